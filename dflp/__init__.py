@@ -1,0 +1,70 @@
+"""A solver for the dynamic facility layout problem. docs/python.md is the reference."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+__version__ = "1.0.0"
+
+# In a checkout, models/, heuristics/, validation/ and data/ lie beside this folder and not inside it.
+if not (Path(__file__).parent / "heuristics").is_dir():
+    __path__.append(str(Path(__file__).parent.parent))
+
+# Names load on first use, so that `dflp --help` and `import dflp` are quick.
+_HOMES = {
+    "data.generators": ("generate",),
+    "data.lookup": ("read",),
+    "modelling": ("build_model", "solve_model"),
+    "problem.cost": ("Costs", "evaluate"),
+    "problem.errors": ("DflpError", "InfeasibleError", "InputError", "TooLargeError"),
+    "problem.instance": ("Instance",),
+    "problem.options": ("DpOptions", "MipOptions", "TabuOptions"),
+    "problem.result": ("Interrupted", "Result"),
+    "saving": ("load_result", "save"),
+    "solver": ("Bound", "bound", "solve"),
+}
+__all__ = [
+    "Bound",
+    "Costs",
+    "DflpError",
+    "DpOptions",
+    "InfeasibleError",
+    "InputError",
+    "Instance",
+    "Interrupted",
+    "MipOptions",
+    "Result",
+    "TabuOptions",
+    "TooLargeError",
+    "bound",
+    "build_model",
+    "evaluate",
+    "generate",
+    "load_result",
+    "read",
+    "save",
+    "solve",
+    "solve_model",
+]
+
+if TYPE_CHECKING:
+    from dflp.data.generators import generate
+    from dflp.data.lookup import read
+    from dflp.modelling import build_model, solve_model
+    from dflp.problem.cost import Costs, evaluate
+    from dflp.problem.errors import DflpError, InfeasibleError, InputError, TooLargeError
+    from dflp.problem.instance import Instance
+    from dflp.problem.options import DpOptions, MipOptions, TabuOptions
+    from dflp.problem.result import Interrupted, Result
+    from dflp.saving import load_result, save
+    from dflp.solver import Bound, bound, solve
+else:
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"dflp.{module}"), name)
+        raise AttributeError(f"module 'dflp' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""The problem and its vocabulary. Imports nothing from the rest of dflp."""

@@ -1,0 +1,129 @@
+"""Checks and prices plans. Every cost that dflp reports comes from `evaluate`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dflp.problem import checks
+from dflp.problem.checks import Array
+from dflp.problem.errors import InfeasibleError, InputError, brief
+from dflp.problem.instance import Instance, allowed_mask, describe_clash, is_integral
+from dflp.problem.result import Cost
+
+BUDGET_TOLERANCE = 1e-12  # relative: moves of 0.1 and 0.2 must fit a budget of 0.3
+
+
+@dataclass(frozen=True)
+class Costs:
+    """What a plan costs, in all and by period."""
+
+    cost: Cost
+    handling_cost: Cost
+    rearrangement_cost: Cost
+    handling_by_period: tuple[Cost, ...]
+    rearrangement_by_period: tuple[Cost, ...]
+
+
+def evaluate(instance: Instance, layouts: Any) -> Costs:
+    """Check a plan (T x N locations) against the instance's rules, and price it.
+
+    Handling is the sum over t, i and k of flows[t][i][k] * distances[at[t][i]][at[t][k]].
+    Rearrangement is the sum of the move costs of the departments that change location.
+
+    >>> plant = Instance(flows=[[[0, 5], [1, 0]]] * 2, floor="1x3", move_costs=2)
+    >>> costs = evaluate(plant, [[0, 2], [0, 1]])
+    >>> costs.handling_cost, costs.rearrangement_cost, costs.cost
+    (18, 2, 20)
+    """
+    require_instance(instance)
+    plan = checked_plan(instance, layouts)
+    handling = [handling_costs(instance, period, layout).item() for period, layout in enumerate(plan)]
+    spending = department_move_costs(instance, plan).sum(axis=1)
+    _check_budget(instance, spending)
+    moves = spending.tolist()
+    return Costs(sum(handling) + sum(moves), sum(handling), sum(moves), tuple(handling), tuple(moves))
+
+
+def require_instance(value: object) -> None:
+    if not isinstance(value, Instance):
+        raise InputError(f"expected an Instance, not {brief(value)}; dflp.read() makes one from a file")
+
+
+def checked_plan(instance: Instance, layouts: Any) -> Array:
+    """The plan as an array, checked against every rule but the budget."""
+    shape = (instance.n_periods, instance.n_departments)
+    plan = checks.location_indices("layouts", layouts, shape, "periods x departments", instance.n_locations)
+    clashing = (np.diff(np.sort(plan), axis=1) == 0).any(axis=1)
+    if clashing.any():
+        period = int(np.argmax(clashing))
+        raise InfeasibleError(f"{_place(instance, period)}: {describe_clash(instance, plan[period])}")
+    if instance.allowed and (barred := ~allowed_mask(instance)[np.arange(shape[1]), plan]).any():
+        period, department = np.argwhere(barred)[0]
+        location = plan[period, department]
+        raise InfeasibleError(
+            f"{_place(instance, period)}: {brief(instance.departments[department])} is not allowed "
+            f"at location {location} ({brief(instance.locations[location])})"
+        )
+    return plan
+
+
+def _place(instance: Instance, period: int) -> str:
+    return f"layouts[{period}] (period {brief(instance.periods[period])})"
+
+
+def handling_costs(instance: Instance, period: int, layouts: Array) -> Array:
+    """One period's handling cost of a layout, or of each of many."""
+    distances = instance.distances[layouts[..., :, None], layouts[..., None, :]]
+    return np.asarray((instance.flows[period] * distances).sum(axis=(-2, -1)))
+
+
+def move_costs(instance: Instance, period: Any, department: Any, origin: Any, destination: Any) -> Array:
+    """The cost of moves into a period. The four indices broadcast against each other."""
+    rate = instance.move_costs_per_distance[period, department]
+    costs = instance.move_costs[period, department] + rate * instance.distances[origin, destination]
+    if instance.move_cost_table is not None:
+        costs = costs + instance.move_cost_table[period, department, origin, destination]
+    return np.where(origin == destination, 0, costs)
+
+
+def move_cost_matrices(instance: Instance, period: int) -> Array:
+    """N x M x M: each department's cost from each location to each, into one period."""
+    departments, origins, destinations = np.ogrid[
+        : instance.n_departments, : instance.n_locations, : instance.n_locations
+    ]
+    return move_costs(instance, period, departments, origins, destinations)
+
+
+def previous_layouts(instance: Instance, plan: Array) -> Array:
+    """T x N: where each department stands just before each period."""
+    return np.vstack([plan[0] if instance.initial_layout is None else instance.initial_layout, plan[:-1]])
+
+
+def department_move_costs(instance: Instance, plan: Array) -> Array:
+    """T x N: what each department pays to move into each period."""
+    periods, departments = np.ogrid[: instance.n_periods, : instance.n_departments]
+    return move_costs(instance, periods, departments, previous_layouts(instance, plan), plan)
+
+
+def spending_limits(instance: Instance) -> Array:
+    """The most that may be spent on moves up to and including each period, in the instance's number type."""
+    ceiling = 2**61 if is_integral(instance) else np.inf
+    if instance.budget is None:
+        return np.full(instance.n_periods, ceiling)
+    if is_integral(instance) and instance.budget.dtype.kind == "i":
+        return np.minimum(np.cumsum(instance.budget.astype(object)), ceiling).astype(np.int64)
+    limits = np.cumsum(np.minimum(instance.budget, 1e300), dtype=float) * (1 + BUDGET_TOLERANCE)
+    return np.minimum(limits, ceiling).astype(instance.flows.dtype)
+
+
+def _check_budget(instance: Instance, spending: Array) -> None:
+    if instance.budget is None:
+        return
+    spent = np.cumsum(spending)
+    if (over := spent > spending_limits(instance)).any():
+        period = int(np.argmax(over))
+        raise InfeasibleError(
+            f"{_place(instance, period)}: moves cost {spent[period]:,} by then, "
+            f"but the budget so far is {instance.budget[: period + 1].sum():,}"
+        )

@@ -1,0 +1,49 @@
+"""The errors that users meet. Each message names the place and the cause."""
+
+import difflib
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class DflpError(ValueError):
+    """Base of every error that dflp raises on purpose."""
+
+
+class InputError(DflpError):
+    """A file, figure or option cannot be used."""
+
+
+class TooLargeError(InputError):
+    """The job is past a stated limit."""
+
+
+class InfeasibleError(DflpError):
+    """No plan meets the rules, or a given plan breaks one."""
+
+
+@contextmanager
+def located(place: object, only: type[DflpError] = DflpError) -> Iterator[None]:
+    """Prefix the errors raised inside with `place`, unless they already start with it."""
+    try:
+        yield
+    except only as error:
+        if str(error).startswith((f"{place}:", f"{place},", f"{place}{os.sep}")):
+            raise
+        raise type(error)(f"{place}: {error}") from None
+
+
+def brief(value: object) -> str:
+    """A user's value, short enough to quote in a message."""
+    if isinstance(value, list | tuple | dict):
+        return "an object" if isinstance(value, dict) else "a list"
+    if isinstance(value, int) and value.bit_length() > 128:
+        return "a number of over 38 digits"
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def suggestion(word: str, known: Iterable[str], closeness: float = 0.5) -> str:
+    """A sentence that offers the nearest known word, or nothing."""
+    nearest = difflib.get_close_matches(word[:100], list(known), n=1, cutoff=closeness)
+    return f" Did you mean {nearest[0]!r}?" if nearest else ""

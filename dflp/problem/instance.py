@@ -1,0 +1,279 @@
+"""The instance: one plant, immutable, and checked when it is made."""
+
+import hashlib
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from dflp.problem import checks
+from dflp.problem.checks import Array
+from dflp.problem.errors import InputError, TooLargeError, brief, suggestion
+from dflp.problem.floor import METRICS, Floor, distances_between, make_coordinates, make_floor
+from dflp.problem.limits import MAX_FRACTIONAL_COST, MAX_INTEGER_COST, MAX_LOCATIONS, check_limit, check_size
+
+KEYS = (
+    *("name", "departments", "periods", "locations", "floor", "coordinates", "metric", "distances", "flows"),
+    *("move_costs", "move_costs_per_distance", "move_cost_table", "initial_layout", "allowed", "budget"),
+)
+_COST_KEYS = ("flows", "distances", "move_costs", "move_costs_per_distance", "move_cost_table")
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Instance:
+    """N departments take M >= N locations in each of T periods.
+
+    The arguments are the keys of the instance file (docs/formats.md). The figures become read-only
+    arrays: int64 if all of them are whole, else float64.
+
+    >>> plant = Instance(flows=[[[0, 5], [1, 0]]], floor={"rows": 1, "columns": 3}, move_costs=2)
+    >>> plant.n_departments, plant.n_locations, plant.n_periods
+    (2, 3, 1)
+    """
+
+    flows: Array  # T x N x N
+    distances: Array  # M x M
+    move_costs: Array  # T x N
+    move_costs_per_distance: Array  # T x N
+    move_cost_table: Array | None  # T x N x M x M
+    initial_layout: Array | None  # N
+    allowed: Mapping[str, tuple[int, ...]]
+    budget: Array | None  # T
+    name: str
+    departments: tuple[str, ...]
+    periods: tuple[str, ...]
+    locations: tuple[str, ...]
+    floor: Floor | None
+    coordinates: Array | None
+    metric: str
+
+    def __init__(
+        self,
+        flows: Any,
+        distances: Any = None,
+        move_costs: Any = None,
+        *,
+        move_costs_per_distance: Any = None,
+        move_cost_table: Any = None,
+        initial_layout: Any = None,
+        allowed: Any = None,
+        budget: Any = None,
+        name: str | None = None,
+        departments: Any = None,
+        periods: Any = None,
+        locations: Any = None,
+        floor: Any = None,
+        coordinates: Any = None,
+        metric: str | None = None,
+    ) -> None:
+        from dflp.problem.plans import resting_plan  # plans are made of instances
+
+        self._set(name=checks.text("name", "" if name is None else name))
+        self._set_geometry(distances, floor, coordinates, "manhattan" if metric is None else metric)
+        self._set_flows(flows)
+        self._set(
+            departments=checks.names("departments", departments, self.n_departments, "D"),
+            locations=checks.names(
+                "locations", self.floor.names if locations is None and self.floor else locations, self.n_locations, "L"
+            ),
+            periods=checks.names("periods", periods, self.n_periods, ""),
+        )
+        self._set_move_costs(move_costs, move_costs_per_distance, move_cost_table)
+        self._set_rules(initial_layout, allowed, budget)
+        self._settle_number_type()
+        resting_plan(self)  # raises where no plan meets the rules
+
+    @property
+    def n_departments(self) -> int:
+        return int(self.flows.shape[1])
+
+    @property
+    def n_locations(self) -> int:
+        return len(self.distances)
+
+    @property
+    def n_periods(self) -> int:
+        return len(self.flows)
+
+    def replace(self, **changes: Any) -> "Instance":
+        """A checked copy with some arguments changed."""
+        arguments = {key: getattr(self, key) for key in KEYS}
+        if changes.keys() & {"floor", "coordinates", "metric"}:
+            arguments["distances"] = None
+        if changes.keys() & {"floor", "coordinates"}:
+            arguments |= {"floor": None, "coordinates": None, "locations": None}
+        return Instance(**arguments | changes)
+
+    def __eq__(self, other: object) -> bool:
+        labels = ("name", "departments", "periods", "locations")
+        return (
+            isinstance(other, Instance)
+            and all(getattr(self, key) == getattr(other, key) for key in labels)
+            and fingerprint(self) == fingerprint(other)
+        )
+
+    def __hash__(self) -> int:
+        return hash(fingerprint(self))
+
+    def __repr__(self) -> str:
+        return f"<Instance {self.name!r}: N={self.n_departments}, M={self.n_locations}, T={self.n_periods}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _from_arguments, ({key: getattr(self, key) for key in KEYS} | {"allowed": dict(self.allowed)},)
+
+    def _set(self, **values: Any) -> None:
+        for key, value in values.items():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+            object.__setattr__(self, key, value)
+
+    def _set_geometry(self, distances: Any, floor: Any, coordinates: Any, metric: Any) -> None:
+        if not isinstance(metric, str) or metric not in METRICS:
+            raise InputError(f"metric must be one of {', '.join(METRICS)}, not {brief(metric)}")
+        if floor is not None and coordinates is not None:
+            raise InputError("give floor or coordinates, not both")
+        if metric == "aisles" and floor is None:
+            raise InputError("the metric 'aisles' needs a floor")
+        floor = None if floor is None else make_floor(floor)
+        coordinates = None if coordinates is None else make_coordinates(coordinates)
+        points = floor.coordinates if floor else coordinates
+        if distances is None:
+            if points is None:
+                raise InputError("distances are missing: give distances, floor or coordinates")
+            distances = floor.distances(metric) if floor else distances_between(points, metric)
+        shape = checks.claimed_shape("distances", distances)
+        if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
+            raise InputError(f"distances must be a square table (M x M), not {checks.shape_text(shape)}")
+        check_limit("locations", shape[0], MAX_LOCATIONS)
+        if points is not None and len(points) != shape[0]:
+            raise InputError(f"distances has {shape[0]} locations, but the floor has {len(points)}")
+        self._set(distances=checks.figures("distances", distances), floor=floor, coordinates=coordinates, metric=metric)
+
+    def _set_flows(self, flows: Any) -> None:
+        shape = checks.claimed_shape("flows", flows)
+        if len(shape) != 3 or shape[1] != shape[2] or 0 in shape:
+            raise InputError(
+                f"flows must be T x N x N (a square table for each period), not {checks.shape_text(shape)}"
+            )
+        check_size(shape[1], self.n_locations, shape[0])
+        if shape[1] > self.n_locations:
+            raise InputError(f"flows has {shape[1]} departments, but distances has only {self.n_locations} locations")
+        self._set(flows=checks.figures("flows", flows))
+
+    def _set_move_costs(self, fixed: Any, per_distance: Any, table: Any) -> None:
+        periods, departments, locations = self.n_periods, self.n_departments, self.n_locations
+        for key, value in (("move_costs", fixed), ("move_costs_per_distance", per_distance)):
+            costs = checks.figures(key, 0 if value is None else value)
+            if costs.shape not in ((), (departments,), (periods, departments)):
+                wanted = f"one number, {departments} numbers or {periods} x {departments}"
+                raise InputError(f"{key} must be {wanted}, not {checks.shape_text(costs.shape)}")
+            self._set(**{key: np.broadcast_to(costs, (periods, departments)).copy()})
+        if table is not None:
+            table = checks.shaped(
+                "move_cost_table", table, (periods, departments, locations, locations), "T x N x M x M"
+            )
+        self._set(move_cost_table=table)
+
+    def _set_rules(self, initial: Any, allowed: Any, budget: Any) -> None:
+        if initial is not None:
+            meaning = "a location for each department"
+            initial = checks.location_indices(
+                "initial_layout", initial, (self.n_departments,), meaning, self.n_locations
+            )
+            if clash := describe_clash(self, initial):
+                raise InputError(f"initial_layout: {clash}")
+        if budget is not None:
+            budget = checks.shaped("budget", budget, (self.n_periods,), "a figure for each period")
+        self._set(initial_layout=initial, budget=budget, allowed=MappingProxyType(self._checked_allowed(allowed)))
+
+    def _checked_allowed(self, allowed: Any) -> dict[str, tuple[int, ...]]:
+        if allowed is None:
+            return {}
+        if not isinstance(allowed, Mapping):
+            raise InputError("allowed must map department names to lists of locations")
+        checked = {}
+        for key, places in allowed.items():
+            name, place = str(key), f"allowed[{brief(key)}]"
+            if name not in self.departments:
+                raise InputError(f"{place}: there is no such department.{suggestion(name, self.departments)}")
+            if not checks.is_list(places):
+                raise InputError(f"{place} must be a list of locations, not {brief(places)}")
+            indices = checks.location_indices(place, places, (len(places),), "locations", self.n_locations)
+            checked[name] = tuple(sorted(set(indices.tolist())))
+        return checked
+
+    def _settle_number_type(self) -> None:
+        arrays = {key: array for key in _COST_KEYS if (array := getattr(self, key)) is not None}
+        whole = all(array.dtype.kind == "i" for array in arrays.values())
+        if not whole:
+            self._set(**{key: array.astype(float, copy=False) for key, array in arrays.items()})
+        limit = MAX_INTEGER_COST if whole else MAX_FRACTIONAL_COST
+        if not (ceiling := cost_ceiling(self)) <= limit:
+            raise TooLargeError(
+                f"the figures are too large: a plan could cost {ceiling:.3g}, and the limit is {limit:.3g}. "
+                "Give flows, distances or move costs in larger units"
+            )
+
+
+def _from_arguments(arguments: dict[str, Any]) -> Instance:
+    return Instance(**arguments)
+
+
+def describe_clash(instance: Instance, layout: Array) -> str | None:
+    """Words for the first two departments that share a location."""
+    occupants: dict[int, str] = {}
+    for name, location in zip(instance.departments, layout.tolist(), strict=True):
+        if (other := occupants.setdefault(location, name)) != name:
+            return f"{brief(other)} and {brief(name)} both stand at location {location} ({brief(instance.locations[location])})"
+    return None
+
+
+def dearest_moves(instance: Instance) -> Array:
+    """T x N floats that no single move exceeds."""
+    dearest: Array = instance.move_costs + instance.move_costs_per_distance * float(instance.distances.max())
+    return dearest if instance.move_cost_table is None else dearest + instance.move_cost_table.max(axis=(2, 3))
+
+
+def cost_ceiling(instance: Instance) -> float:
+    """A figure that no plan's cost exceeds."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        return float(instance.flows.sum(dtype=float) * float(instance.distances.max()) + dearest_moves(instance).sum())
+
+
+def is_integral(instance: Instance) -> bool:
+    return bool(instance.flows.dtype.kind == "i")
+
+
+def cost_step(instance: Instance) -> int:
+    """For integer data: a number that divides every plan's cost."""
+    flow, distance, fee, rate, table = (
+        0 if (array := getattr(instance, key)) is None else int(np.gcd.reduce(array, axis=None)) for key in _COST_KEYS
+    )
+    return math.gcd(flow * distance, fee, rate * distance, table) or 1
+
+
+def has_flat_moves(instance: Instance) -> bool:
+    """Whether a move's cost is the same wherever it leads."""
+    return instance.move_cost_table is None and not instance.move_costs_per_distance.any()
+
+
+def allowed_mask(instance: Instance) -> Array:
+    """N x M: where each department may stand."""
+    mask = np.ones((instance.n_departments, instance.n_locations), dtype=bool)
+    for department, name in enumerate(instance.departments):
+        if name in instance.allowed:
+            mask[department] = False
+            mask[department, list(instance.allowed[name])] = True
+    return mask
+
+
+def fingerprint(instance: Instance) -> str:
+    """A digest of the figures and rules, which ties a stored result to its instance. Names do not count."""
+    digest = hashlib.sha256(allowed_mask(instance).tobytes())
+    for key in (*_COST_KEYS, "initial_layout", "budget"):
+        if (array := getattr(instance, key)) is not None:
+            digest.update(f"{key}{array.shape}".encode() + (array + 0).astype(f"<{array.dtype.kind}8").tobytes())
+    return digest.hexdigest()[:16]

@@ -1,0 +1,63 @@
+"""Mirror images: renumberings of the locations that change no cost."""
+
+import numpy as np
+
+from dflp.problem.checks import Array
+from dflp.problem.instance import Instance, allowed_mask
+
+_MOST_MIRRORS = 16
+_MOST_STEPS = 200  # a floor with all distances alike has M! mirrors
+
+
+def floor_mirrors(instance: Instance) -> Array:
+    """K x M maps that keep every distance and restriction, the identity first. The list may be incomplete."""
+    distances, allowed, size = instance.distances, allowed_mask(instance), instance.n_locations
+    profile = np.hstack([np.sort(distances), np.sort(distances.T), np.diag(distances)[:, None], allowed.T])
+    kinds: dict[bytes, int] = {}
+    kind = np.array([kinds.setdefault(row.tobytes(), len(kinds)) for row in profile])
+    found = [np.arange(size)]
+    stack = [kind[:, None] == kind]  # M x M: the images that are left for each location
+    for _ in range(_MOST_STEPS):
+        if not stack or len(found) == _MOST_MIRRORS:
+            break
+        images = stack.pop()
+        choices = images.sum(axis=1)
+        if (choices == 1).all():
+            mirror = images.argmax(axis=1)
+            if _keeps(distances, mirror) and (mirror != found[0]).any():
+                found.append(mirror)
+        elif choices.all() and len(stack) < 64:
+            location = int(np.argmax(choices > 1))
+            stack += [_fix(distances, images, location, to) for to in np.flatnonzero(images[location])[:8]]
+    return np.array(found)
+
+
+def _fix(distances: Array, images: Array, location: int, image: int) -> Array:
+    """The images that remain once `location` maps to `image`."""
+    remaining: Array = images & (distances[location][:, None] == distances[image])
+    remaining &= distances[:, location][:, None] == distances[:, image]
+    remaining[location], remaining[:, image] = False, False
+    remaining[location, image] = True
+    return remaining
+
+
+def _keeps(table: Array, mirror: Array) -> bool:
+    return len(set(mirror.tolist())) == len(mirror) and np.array_equal(table[..., mirror[:, None], mirror], table)
+
+
+def keeps_rules_and_moves(instance: Instance, mirror: Array) -> bool:
+    """Whether a map of the floor keeps the restrictions and the cost of every move."""
+    allowed, table = allowed_mask(instance), instance.move_cost_table
+    return np.array_equal(allowed[:, mirror], allowed) and (table is None or _keeps(table, mirror))
+
+
+def instance_mirrors(instance: Instance) -> Array:
+    """The floor's mirrors that turn every plan into one of the same cost."""
+    initial = instance.initial_layout
+    return np.array(
+        [
+            mirror
+            for mirror in floor_mirrors(instance)
+            if keeps_rules_and_moves(instance, mirror) and (initial is None or (mirror[initial] == initial).all())
+        ]
+    )
