@@ -1,0 +1,1 @@
+"""The paper's tabu search, the hybrid search, and their kernels."""

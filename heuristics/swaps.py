@@ -1,0 +1,234 @@
+"""Kernels that price swaps, make them, and keep the tables true."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from dflp.heuristics.tables import BLOCK, Borders, Plant, Tables, with_dummies
+from dflp.problem.checks import Array
+from dflp.problem.kernels.compiler import Kernel, inlined
+from dflp.problem.kernels.lanes import LANES, Vector, lane_numbers, load, load_down, peek, poke, repeat, store, where
+from dflp.problem.kernels.references import by_reference
+
+
+@inlined
+def handling_prices(plant: Plant, tables: Tables, t: int, u: int, v: int) -> Vector:
+    """The change in period t's handling cost if location u swaps with v, v + 1, ..., v + 7."""
+    moved = load(tables.gain, (t, u, v)) + load_down(tables.gain, (t, v, u))
+    between = load(tables.weights, (0, t, u, v)) * load(plant.round_trips, (u, v))
+    return moved - load(tables.own, (t, v)) - peek(tables.own, (t, u)) + between
+
+
+@inlined
+def flat_border_prices(borders: Borders, t: int, u: int, v: int) -> Vector:
+    """The change in fees at border t if the swap is made on one side of it. Which side does not matter."""
+    leave_home = load(borders.kept, (t, v)) + peek(borders.kept, (t, u))
+    u_goes_home = where(
+        lane_numbers() + v == peek(borders.origin, (t, u)), repeat(peek(borders.fee, (t, u)), borders.fee), 0
+    )
+    v_goes_home = where(load(borders.origin, (t, v)) == u, load(borders.fee, (t, v)), 0)
+    return leave_home - u_goes_home - v_goes_home
+
+
+@inlined
+def border_prices(flat: bool, borders: Borders, t: int, u: int, v: int) -> tuple[Vector, Vector, Vector]:
+    """The change in move costs at border t if the swap is made after it, before it, and on both sides."""
+    if flat:
+        one_side = flat_border_prices(borders, t, u, v)
+        return one_side, one_side, repeat(0, borders.fee)
+    u_after, v_after = load(borders.arrive, (t, u, v)), load_down(borders.arrive, (t, v, u))
+    u_before, v_before = load(borders.depart, (t, u, v)), load_down(borders.depart, (t, v, u))
+    partners, origins, origin = lane_numbers() + v, load(borders.origin, (t, v)), peek(borders.origin, (t, u))
+    # A department that is swapped on both sides either still stays put, or makes the opposite move.
+    both = where(origins == partners, 0, v_after + v_before)
+    if origin != u:
+        both = (
+            both + u_after + u_before + where(partners == origin, repeat(peek(borders.reverse, (t, u)), borders.fee), 0)
+        )
+    return u_after + v_after, u_before + v_before, both + where(origins == u, load(borders.reverse, (t, v)), 0)
+
+
+@inlined
+def is_allowed(plant: Plant, tables: Tables, t: int, u: int, v: int) -> Any:
+    return plant.allowed[peek(tables.occupant, (t, u)), v] and plant.allowed[peek(tables.occupant, (t, v)), u]
+
+
+@inlined
+def swap_rows(matrix: Array, u: int, v: int) -> None:
+    for column in range(0, matrix.shape[1], LANES):
+        held = load(matrix, (u, column))
+        store(matrix, (u, column), load(matrix, (v, column)))
+        store(matrix, (v, column), held)
+
+
+@inlined
+def swap_rows_and_columns(matrix: Array, size: int, u: int, v: int) -> None:
+    swap_rows(matrix, u, v)
+    for row in range(size):
+        held = peek(matrix, (row, u))
+        poke(matrix, (row, u), peek(matrix, (row, v)))
+        poke(matrix, (row, v), held)
+
+
+@inlined
+def _add_outer_product(gain: Array, size: int, scratch: Array) -> None:
+    """gain[row, column] += scratch[0, row] * scratch[1, column]. Most of a search's time is spent here."""
+    width = gain.shape[1]
+    if width > 4 * BLOCK:
+        for row in range(size):
+            weight = peek(scratch, (0, row))
+            if weight != 0:
+                for column in range(0, width, BLOCK):
+                    for at in (column, column + LANES):
+                        store(gain, (row, at), load(gain, (row, at)) + load(scratch, (1, at)) * weight)
+        return
+    for column in range(0, width, BLOCK):  # short rows: the long loop goes inside
+        low, high = load(scratch, (1, column)), load(scratch, (1, column + LANES))
+        for row in range(size):
+            weight = peek(scratch, (0, row))
+            store(gain, (row, column), load(gain, (row, column)) + low * weight)
+            store(gain, (row, column + LANES), load(gain, (row, column + LANES)) + high * weight)
+
+
+@inlined
+def load_differences(plant: Plant, tables: Tables, layer: int, t: int, u: int, v: int) -> None:
+    """Put into the scratch rows the two vectors whose outer product a swap adds to the gains."""
+    weights, distances = tables.weights, plant.layer_distances
+    for x in range(0, tables.scratch.shape[1], LANES):
+        store(tables.scratch, (0, x), load(weights, (layer, t, u, x)) - load(weights, (layer, t, v, x)))
+        store(tables.scratch, (1, x), load(distances, (layer, v, x)) - load(distances, (layer, u, x)))
+
+
+@inlined
+def _swap_handling(plant: Plant, tables: Tables, t: int, u: int, v: int) -> None:
+    gain, scratch = tables.gain[t], tables.scratch
+    for layer in range(len(tables.weights)):
+        load_differences(plant, tables, layer, t, u, v)
+        for x in range(0, gain.shape[1], LANES):
+            store(tables.own, (t, x), load(tables.own, (t, x)) + load(scratch, (0, x)) * load(scratch, (1, x)))
+        _add_outer_product(gain, plant.size, scratch)
+        swap_rows_and_columns(tables.weights[layer, t], plant.size, u, v)
+    swap_rows(gain, u, v)
+    poke(tables.own, (t, u), peek(gain, (u, u)))
+    poke(tables.own, (t, v), peek(gain, (v, v)))
+
+
+@inlined
+def move_cost(plant: Plant, t: int, department: int, origin: int, destination: int) -> Any:
+    cost = peek(plant.fees, (t, department))
+    if not plant.flat:
+        cost += peek(plant.rates, (t, department)) * peek(plant.distances, (0, origin, destination))
+        if t < len(plant.move_table) and department < plant.departments:
+            cost += peek(plant.move_table, (t, department, origin, destination))
+    return cost * (origin != destination)
+
+
+@inlined
+def _record_alternatives(
+    plant: Plant, borders: Borders, t: int, department: int, origin: int, destination: int
+) -> None:
+    paid, rate = peek(borders.paid, (t, department)), peek(plant.rates, (t, department))
+    extra = peek(plant.fees, (t, department)) - paid
+    for x in range(0, borders.fee.shape[1], LANES):
+        store(borders.arrive, (t, destination, x), load(plant.distances, (0, origin, x)) * rate + extra)
+        store(borders.depart, (t, origin, x), load(plant.distances, (1, destination, x)) * rate + extra)
+    if t < len(plant.move_table) and department < plant.departments:
+        for x in range(plant.size):
+            borders.arrive[t, destination, x] += plant.move_table[t, department, origin, x]
+            borders.depart[t, origin, x] += plant.move_table[t, department, x, destination]
+    poke(borders.arrive, (t, destination, origin), -paid)
+    poke(borders.depart, (t, origin, destination), -paid)
+    poke(borders.reverse, (t, destination), paid + move_cost(plant, t, department, destination, origin))
+
+
+@inlined
+def _record_move(plant: Plant, at: Array, borders: Borders, t: int, department: int) -> None:
+    """Bring one department's entries at border t up to date."""
+    origin = np.int64(peek(at, (t - 1, department)) if t else peek(plant.initial, (department,)))
+    destination = np.int64(peek(at, (t, department)))
+    fee, paid = peek(plant.fees, (t, department)), move_cost(plant, t, department, origin, destination)
+    poke(borders.spent, (t,), peek(borders.spent, (t,)) + paid - peek(borders.paid, (t, department)))
+    poke(borders.paid, (t, department), paid)
+    poke(borders.origin, (t, destination), origin)
+    poke(borders.fee, (t, destination), fee)
+    poke(borders.kept, (t, destination), fee * (origin == destination))
+    if not plant.flat:
+        _record_alternatives(plant, borders, t, department, origin, destination)
+
+
+@inlined
+def swap(plant: Plant, tables: Tables, t: int, u: int, v: int) -> None:
+    """Exchange the contents of two locations in period t. The caller adds the price to the cost."""
+    _swap_handling(plant, tables, t, u, v)
+    first, second = peek(tables.occupant, (t, u)), peek(tables.occupant, (t, v))
+    poke(tables.occupant, (t, u), second)
+    poke(tables.occupant, (t, v), first)
+    poke(tables.at, (t, first), v)
+    poke(tables.at, (t, second), u)
+    for border in range(t, min(t + 2, plant.periods)):
+        for department in (first, second):
+            _record_move(plant, tables.at, tables.borders, border, department)
+
+
+@inlined
+def copy_plan(source: Array, target: Array) -> None:
+    for t in range(source.shape[0]):
+        for department in range(source.shape[1]):
+            poke(target, (t, department), peek(source, (t, department)))
+
+
+@inlined
+def _build_gains(plant: Plant, tables: Tables, t: int) -> None:
+    size, gain, occupant = plant.size, tables.gain[t], tables.occupant[t]
+    for u in range(size):
+        for x in range(0, gain.shape[1], LANES):
+            store(gain, (u, x), load(plant.self_distances, (x,)) * plant.self_flows[t, occupant[u]])
+    for layer in range(len(plant.flows)):
+        weights = tables.weights[layer, t]
+        for u in range(size):
+            for v in range(size):
+                poke(weights, (u, v), peek(plant.flows, (layer, t, occupant[v], occupant[u])))
+            for x in range(0, gain.shape[1], LANES):
+                store(tables.scratch, (0, x), load(weights, (u, x)))
+                store(tables.scratch, (1, x), load(plant.layer_distances, (layer, u, x)))
+            _add_outer_product(gain, size, tables.scratch)
+
+
+@inlined
+def _handling_cost(plant: Plant, tables: Tables, t: int) -> Any:
+    cost = tables.cost[0] * 0
+    for u in range(plant.size):
+        cost += plant.self_flows[t, tables.occupant[t, u]] * plant.self_distances[u]
+        for layer in range(len(plant.flows)):
+            for v in range(u):
+                cost += peek(tables.weights, (layer, t, u, v)) * peek(plant.layer_distances, (layer, u, v))
+    return cost
+
+
+@Kernel
+def _build_periods(state: tuple[Plant, Tables], first: int, stop: int) -> None:
+    """Fill the tables of some periods from `tables.at`, and add those periods to the cost."""
+    plant, tables = by_reference(state)
+    for t in range(first, stop):
+        for department in range(plant.size):
+            tables.occupant[t, tables.at[t, department]] = department
+            _record_move(plant, tables.at, tables.borders, t, department)
+        _build_gains(plant, tables, t)
+        for u in range(plant.size):
+            tables.own[t, u] = tables.gain[t, u, u]
+        tables.cost[0] += tables.borders.spent[t] + _handling_cost(plant, tables, t)
+
+
+def compile_table_kernels(plant: Plant, tables: Tables) -> None:
+    _build_periods.compiled_for((plant, tables), 0, 0)
+
+
+def set_plan(plant: Plant, tables: Tables, plan: Array, check_time: Callable[[], None] = lambda: None) -> None:
+    """Build the tables of a plan afresh, which also clears the rounding errors of fractional data."""
+    tables.at[:] = with_dummies(plan, plant.size)
+    tables.cost[0], tables.borders.paid[:], tables.borders.spent[:] = 0, 0, 0
+    step = max(1, 20_000_000 // plant.size**3)
+    for first in range(0, plant.periods, step):
+        check_time()
+        _build_periods((plant, tables), first, min(first + step, plant.periods))

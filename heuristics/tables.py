@@ -1,0 +1,181 @@
+"""The instance and a plan, laid out for the kernels that both searches share.
+
+Tables are indexed by location, and a swap exchanges the contents of two locations. Empty locations
+hold dummy departments without flows or move costs. Rows are padded to whole cache lines.
+Border t lies before period t; border T, after the last period, is free.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dflp.problem.checks import Array
+from dflp.problem.cost import spending_limits
+from dflp.problem.instance import Instance, allowed_mask, cost_ceiling, dearest_moves, has_flat_moves, is_integral
+from dflp.problem.kernels.lanes import aligned_zeros, padded
+
+BLOCK = 16
+INT32_HEADROOM = 2**29  # prices stay below this, so that a penalty and a barrier fit on top
+
+
+class Plant(NamedTuple):
+    """The instance. Threads share it.
+
+    Handling is split into layers, each a flow table and a distance table with empty diagonals.
+    Two-way distances need one layer; one-way distances add a second for their difference.
+    """
+
+    departments: int
+    size: int  # locations
+    periods: int
+    flat: bool  # a move costs the same wherever it leads
+    restricted: bool
+    budgeted: bool
+    flows: Array  # [layer, t, department, department]
+    layer_distances: Array  # [layer, location, location]
+    round_trips: Array  # [location, location]
+    self_flows: Array  # [t, department]
+    self_distances: Array  # [location]
+    distances: Array  # [0, from, to] and [1, to, from]
+    fees: Array  # [border, department]
+    rates: Array  # [border, department]
+    move_table: Array  # the user's, or empty
+    initial: Array  # [department]; meaningless where border 0 is free
+    allowed: Array  # [department, location]
+    spending_limits: Array  # [t]
+
+
+class Borders(NamedTuple):
+    """What crosses each border, by location. The last three are kept only where moves are not flat."""
+
+    origin: Array  # [border, v]: where the department now at v came from
+    fee: Array  # [border, v]: its fee
+    kept: Array  # [border, v]: its fee if it stayed, else 0
+    paid: Array  # [border, department]
+    spent: Array  # [border]
+    arrive: Array  # [border, v, x]: the extra move cost if the department at v after the border stood at x
+    depart: Array  # [border, v, x]: the same for the department at v before the border
+    reverse: Array  # [border, v]: the cost of the move into v plus that of the opposite move
+
+
+class Tables(NamedTuple):
+    """A plan, and what prices any swap in it in constant time."""
+
+    at: Array  # [t, department]
+    occupant: Array  # [t, location]
+    weights: Array  # [layer, t, u, v]: the flows of the occupants of v and u
+    gain: Array  # [t, u, v]: the handling cost of the department at u if it stood at v
+    own: Array  # [t, u]: gain[t, u, u]
+    borders: Borders
+    cost: Array  # [1]
+    scratch: Array  # [2, location]
+
+
+def price_ceiling(instance: Instance) -> float:
+    """A figure above every table entry, and above every sum of them that prices a swap over any span."""
+    loads = instance.flows.sum(axis=1, dtype=float) + instance.flows.sum(axis=2, dtype=float)
+    reach = max(float(instance.distances.max()), 1)
+    handling = 4 * np.maximum(loads.max(axis=1), 1) * reach
+    return float(handling.sum() + 8 * max(dearest_moves(instance).sum(), instance.move_costs_per_distance.max()))
+
+
+def is_exact_in_floats(instance: Instance, spare_factor: float = 1) -> bool:
+    return is_integral(instance) and max(price_ceiling(instance) * spare_factor, cost_ceiling(instance)) < 2**53
+
+
+def exact_dtype(instance: Instance, spare_factor: float = 1) -> Any:
+    """The narrowest type in which no price overflows or, for integer data, rounds."""
+    ceiling = price_ceiling(instance) * spare_factor
+    if not is_integral(instance) or ceiling >= 2**61:
+        return np.float64
+    if ceiling < INT32_HEADROOM:
+        return np.int32
+    return (
+        np.float64 if is_exact_in_floats(instance, spare_factor) else np.int64
+    )  # few processors multiply 64-bit vectors
+
+
+def sum_dtype(dtype: Any) -> Any:
+    return np.int64 if np.dtype(dtype).kind == "i" else np.float64
+
+
+def row_width(size: int) -> int:
+    width = -(-size // BLOCK) * BLOCK
+    return width + BLOCK if width % 128 == 0 else width  # such strides put a column into few cache sets
+
+
+def make_plant(instance: Instance, dtype: Any) -> Plant:
+    periods, size, width = instance.n_periods, instance.n_locations, row_width(instance.n_locations)
+    distances = padded(instance.distances, (width, width), dtype)
+    np.fill_diagonal(distances, 0)
+    one_way = not np.array_equal(distances, distances.T)
+    flows = aligned_zeros((1 + one_way, periods, size, size), dtype)
+    real = flows[:, :, : instance.n_departments, : instance.n_departments]
+    for period, table in enumerate(instance.flows):
+        real[:, period] = [table + table.T, table.T][: 1 + one_way]
+    flows[:, :, np.arange(size), np.arange(size)] = 0
+    fees, rates = (
+        padded(costs, (periods + 1, size), dtype) for costs in (instance.move_costs, instance.move_costs_per_distance)
+    )
+    table = (
+        np.zeros((0, 0, 0, 0), dtype) if instance.move_cost_table is None else instance.move_cost_table.astype(dtype)
+    )
+    if instance.initial_layout is None:
+        fees[0], rates[0], table[:1] = 0, 0, 0
+    initial = np.arange(instance.n_departments) if instance.initial_layout is None else instance.initial_layout
+    return Plant(
+        departments=instance.n_departments,
+        size=size,
+        periods=periods,
+        flat=has_flat_moves(instance),
+        restricted=bool(instance.allowed),
+        budgeted=instance.budget is not None,
+        flows=flows,
+        layer_distances=padded(
+            np.array([distances.T, distances - distances.T][: 1 + one_way]), (1 + one_way, width, width), dtype
+        ),
+        round_trips=padded(distances + distances.T, (width, width), dtype),
+        self_flows=padded(np.diagonal(instance.flows, axis1=1, axis2=2), (periods, size), dtype),
+        self_distances=padded(np.diag(instance.distances), (width,), dtype),
+        distances=padded(np.array([distances, distances.T]), (2, width, width), dtype),
+        fees=fees,
+        rates=rates,
+        move_table=table,
+        initial=with_dummies(initial[None], size)[0],
+        allowed=np.vstack([allowed_mask(instance), np.ones((size - instance.n_departments, size), dtype=bool)]),
+        spending_limits=spending_limits(instance).astype(sum_dtype(dtype)),
+    )
+
+
+def with_dummies(plan: Array, size: int) -> Array:
+    """Full permutations: dummy departments take the empty locations, in order."""
+    if plan.shape[1] == size:
+        return plan.astype(np.int32)
+    empty = np.ones((len(plan), size), dtype=bool)
+    np.put_along_axis(empty, plan, False, axis=1)
+    return np.hstack([plan, np.nonzero(empty)[1].reshape(len(plan), -1)]).astype(np.int32)
+
+
+def empty_tables(plant: Plant) -> Tables:
+    dtype, periods, width = plant.flows.dtype, plant.periods, len(plant.round_trips)
+    by_border, matrices = (periods + 1, width), (0 if plant.flat else periods + 1, width, width)
+    borders = Borders(
+        origin=aligned_zeros(by_border, np.int32),
+        fee=aligned_zeros(by_border, dtype),
+        kept=aligned_zeros(by_border, dtype),
+        paid=aligned_zeros(by_border, dtype),
+        spent=aligned_zeros((periods + 1,), sum_dtype(dtype)),
+        arrive=aligned_zeros(matrices, dtype),
+        depart=aligned_zeros(matrices, dtype),
+        reverse=aligned_zeros(by_border, dtype),
+    )
+    return Tables(
+        at=aligned_zeros((periods, plant.size), np.int32),
+        occupant=aligned_zeros((periods, width), np.int32),
+        weights=aligned_zeros((len(plant.flows), periods, width, width), dtype),
+        gain=aligned_zeros((periods, width, width), dtype),
+        own=aligned_zeros((periods, width), dtype),
+        borders=borders,
+        cost=aligned_zeros((1,), sum_dtype(dtype)),
+        scratch=aligned_zeros((2, width), dtype),
+    )
