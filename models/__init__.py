@@ -1,0 +1,1 @@
+"""Exact methods and lower bounds: the Pyomo models, the dynamic program and the bounds."""

@@ -1,0 +1,154 @@
+"""Raises a run's lower bound for as long as its time allows, through bounds of growing strength."""
+
+import math
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from dflp.models.gilmore_lawler import period_bound
+from dflp.models.spectral import spectral_bounds
+from dflp.models.static import BranchAndBound, StaticSolver, TooManyLayoutsError
+from dflp.problem.clock import loading_code
+from dflp.problem.floor import Floor, Grid, find_grid
+from dflp.problem.instance import Instance, allowed_mask, dearest_moves
+from dflp.problem.run import Run, check_time, for_each
+
+if TYPE_CHECKING:
+    from dflp.models.two_period import TwoPeriodBound
+
+_ROUNDING = 1e-11  # relative; the bounds work in floats
+_GRID_CELLS, _CHAIN_CELLS = 24, 30
+_CHAIN_SECONDS = 5  # about what one period's chains take at 30 cells
+_GROWTH = 3.0  # of the lists, from one depth to the next
+
+
+def raise_bounds(run: Run, *, quick: bool = False) -> None:
+    """A budget is ignored throughout: it only takes plans away. `quick` keeps to the bounds that need no search."""
+    periods = _PeriodBounds(run)
+    for period in range(run.instance.n_periods):
+        check_time(run)
+        periods.improve(period, period_bound(run.instance, period), "gilmore-lawler")
+    with run.phase(run.seconds_left * (1 if run.instance.n_locations > _GRID_CELLS else 0.2)):
+        _raise_by_eigenvalues(run, periods)
+    if run.proven or quick:
+        return
+    instance, grid = as_grid(run.instance)
+    if grid and _GRID_CELLS < instance.n_locations <= _CHAIN_CELLS:
+        _raise_by_chains(run, instance, grid, periods)
+    elif instance.n_locations <= 2 * _CHAIN_CELLS:  # beyond, branching never lifts the root's bound
+        solver = static_solver(run, instance, grid)
+        optima = _raise_by_static_optima(run, instance, solver, periods)
+        if optima and (instance.n_periods > 1 or instance.initial_layout is not None) and not run.proven:
+            with loading_code():
+                from dflp.models.two_period import TwoPeriodBound
+            with suppress(TooManyLayoutsError):
+                _raise_by_borders(
+                    run, TwoPeriodBound(run, instance, solver, optima), float(dearest_moves(instance).mean())
+                )
+
+
+class _PeriodBounds:
+    """The best bound on each period, from whichever method. Their sum is a bound."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._bounds = run, [0.0] * run.instance.n_periods
+
+    def improve(self, period: int, bound: float, method: str) -> None:
+        self._bounds[period] = max(self._bounds[period], bound)
+        self._run.raise_bound(sum(self._bounds) * (1 - _ROUNDING), method)
+
+
+def as_grid(instance: Instance) -> tuple[Instance, Grid | None]:
+    """An instance with the same optimum on a full rectilinear grid, if there is one."""
+    if instance.n_locations > _CHAIN_CELLS:
+        return instance, None
+    if grid := find_grid(instance.distances):
+        return instance, grid
+    is_static = instance.n_periods == 1 and instance.initial_layout is None and not instance.allowed
+    if is_static and instance.n_departments == instance.n_locations and (grid := find_grid(instance.flows[0])):
+        return Instance(instance.distances[None], instance.flows[0]), grid  # QAPLIB often gives the distances first
+    floor = instance.floor
+    if not floor or floor.rows * floor.columns > _GRID_CELLS or instance.move_cost_table is not None:
+        return instance, None
+    if not np.array_equal(instance.distances, floor.distances("manhattan")):
+        return instance, None
+    cells = np.array([row * floor.columns + column for row, column in floor.cells])
+    unblocked = instance.replace(
+        floor=Floor(floor.rows, floor.columns, floor.cell_size),
+        metric="manhattan",
+        allowed={name: cells[mask] for name, mask in zip(instance.departments, allowed_mask(instance), strict=True)},
+        initial_layout=None if instance.initial_layout is None else cells[instance.initial_layout],
+    )
+    return unblocked, find_grid(unblocked.distances)
+
+
+def static_solver(run: Run, instance: Instance, grid: Grid | None) -> StaticSolver:
+    if grid is None:
+        return BranchAndBound(run, instance)
+    with loading_code():
+        from dflp.models.grid import GridSolver
+    return GridSolver(run, instance, grid)
+
+
+def _raise_by_eigenvalues(run: Run, periods: _PeriodBounds) -> None:
+    for period, flows in enumerate(run.instance.flows):
+        with run.phase(run.seconds_left / (run.instance.n_periods - period)):
+            for bound in () if run.out_of_time else spectral_bounds(flows, run.instance.distances):
+                periods.improve(period, bound, "spectral")
+                if run.out_of_time:
+                    break
+
+
+def _raise_by_chains(run: Run, instance: Instance, grid: Grid, periods: _PeriodBounds) -> None:
+    if run.seconds_left < _CHAIN_SECONDS / 2 ** (_CHAIN_CELLS - instance.n_locations):
+        return
+    with loading_code():
+        from dflp.models.chains import ChainBound
+    chains = ChainBound(run, grid)
+
+    def solve(period: int) -> None:
+        periods.improve(period, chains.lower_bound(instance.flows[period]), "chains")
+
+    for_each(range(instance.n_periods), solve, min(run.threads, 3))  # each takes some 700 MB at 30 cells
+
+
+def _raise_by_static_optima(
+    run: Run, instance: Instance, solver: StaticSolver, periods: _PeriodBounds
+) -> list[float] | None:
+    """Each period's optimum, if time allowed them all. A period that ran short gets what the others left."""
+    optima: dict[int, float] = {}
+    for _ in range(2):
+        unsolved = [period for period in range(instance.n_periods) if period not in optima]
+        for position, period in enumerate(unsolved):
+            check_time(run)
+            bound, is_optimum = solver.lower_bound(
+                instance.flows[period], run.seconds_left / (len(unsolved) - position)
+            )
+            periods.improve(period, bound, "static")
+            if is_optimum:
+                optima[period] = bound
+    return [optima[period] for period in sorted(optima)] if len(optima) == instance.n_periods else None
+
+
+def _raise_by_borders(run: Run, borders: "TwoPeriodBound", usual_move: float) -> None:
+    """Deepen the lists about threefold at a time, and less when that would not fit into the time or the memory."""
+    depth, steepness = usual_move / 8, 2.0  # the lists grow as depth ** steepness
+    while depth > 0 and not run.proven:
+        started, last_depth, last_listed = run.clock.seconds, borders.depth, borders.listed
+        borders.deepen(depth)
+        bound = -math.inf
+        for _ in range(3):
+            shares, prospect = borders.best_shares()
+            if prospect - bound < 0.1 * depth:
+                break
+            bound = max(bound, borders.bound(shares))
+            run.raise_bound(bound * (1 - _ROUNDING), "two-period")
+        if not borders.is_capped and borders.best_shares()[1] - bound < 0.02 * depth:
+            return
+        if last_listed:
+            steepness = max(math.log(borders.listed / last_listed) / math.log(depth / last_depth), 2)
+        in_time = 0.7 * run.seconds_left / max(run.clock.seconds - started, 1e-9)
+        if (growth := min(_GROWTH, max(in_time, 1.2), 0.9 * borders.room / borders.listed)) < 1.1:
+            return
+        depth *= growth ** (1 / steepness)

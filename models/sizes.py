@@ -1,0 +1,62 @@
+"""Estimates the size of each exact model before it is built, and refuses those that are too large."""
+
+import math
+
+from dflp.problem.errors import TooLargeError
+from dflp.problem.instance import Instance, allowed_mask, has_flat_moves
+
+MAX_LAYOUTS = 4_000_000
+MAX_LAYOUT_PERIODS = 40_000_000
+MAX_COEFFICIENTS = 3_000_000
+# RLT wins wherever HiGHS gets through its first relaxation in time.
+_RLT_ALWAYS, _RLT_PER_SECOND, _RLT_AT_MOST = 50_000, 3000, 400_000  # coefficients
+_INSTEAD = "use --method hybrid for a plan and dflp bound for its gap"
+
+
+def layout_count(instance: Instance) -> int:
+    """The number of layouts; under restrictions, a figure that it does not exceed."""
+    if not instance.allowed:
+        return math.perm(instance.n_locations, instance.n_departments)
+    choices = sorted(
+        (int("".join("01"[cell] for cell in row), 2) for row in allowed_mask(instance).tolist()), key=int.bit_count
+    )
+    return math.prod(
+        own.bit_count() - sum(earlier | own == own for earlier in choices[:position])
+        for position, own in enumerate(choices)
+    )
+
+
+def check_dp_size(instance: Instance) -> None:
+    count = layout_count(instance)
+    most = min(MAX_LAYOUTS, MAX_LAYOUT_PERIODS // max(instance.n_periods, instance.n_departments))
+    if count > most:
+        shown = f"{count:,}" if count < 10**12 else f"about 10^{math.log10(count):.0f}"
+        raise TooLargeError(
+            f"the exact dynamic program is too large: {shown} layouts a period, and the limit is {most:,}. "
+            f"Add --candidates 50 for its heuristic mode, or {_INSTEAD}"
+        )
+
+
+def coefficient_count(instance: Instance, formulation: str) -> int:
+    """Roughly how many nonzero coefficients a formulation has."""
+    n, m, periods = instance.n_departments, instance.n_locations, instance.n_periods
+    handling = {"quadratic": (n * m) ** 2, "rlt": 5 * n * (n - 1) * m * (m - 1) // 2, "compact": n * m * (n + m + 5)}
+    moves = 4 * n * m if has_flat_moves(instance) and formulation != "quadratic" else 3 * n * m * m
+    budget_rows = 0 if instance.budget is None else periods * moves // 6
+    return periods * (handling[formulation] + moves + budget_rows + 2 * n * m)
+
+
+def choose_formulation(instance: Instance, wanted: str, seconds: float = math.inf) -> str:
+    if wanted == "auto":
+        wanted = (
+            "rlt"
+            if coefficient_count(instance, "rlt") <= min(max(_RLT_PER_SECOND * seconds, _RLT_ALWAYS), _RLT_AT_MOST)
+            else "compact"
+        )
+    if (count := coefficient_count(instance, wanted)) > MAX_COEFFICIENTS:
+        fits = coefficient_count(instance, "compact") <= MAX_COEFFICIENTS
+        advice = f"Use --formulation compact, or {_INSTEAD}" if fits else _INSTEAD.capitalize()
+        raise TooLargeError(
+            f"the {wanted} model is too large: about {count:,} coefficients, and the limit is {MAX_COEFFICIENTS:,}. {advice}"
+        )
+    return wanted

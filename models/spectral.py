@@ -1,0 +1,49 @@
+"""The quadratic programming bound of Anstreicher and Brixius, for floors too large for the other bounds.
+
+On matrices X whose rows and columns sum to 1, eigenvalues give a convex function that equals the handling
+cost at every permutation matrix. Each of its tangent planes is then a linear assignment problem whose optimum is a bound.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.linalg import helmert
+from scipy.optimize import linear_sum_assignment
+
+from dflp.problem.checks import Array
+
+_STEPS = 150
+_ROUNDING = 1e-10  # of the largest conceivable term
+
+
+def spectral_bounds(flows: Array, distances: Array) -> Iterator[float]:
+    """Bounds on one period's handling cost, by Frank-Wolfe steps; none if both tables are one-way."""
+    size = len(distances)
+    flows, distances = np.pad(flows.astype(float), (0, size - len(flows))), distances.astype(float)
+    if size < 3 or not (np.array_equal(distances, distances.T) or np.array_equal(flows, flows.T)):
+        return
+    linear = np.outer(np.diag(flows), np.diag(distances))
+    a, b = ((table + table.T) / 2 - np.diag(np.diag(table)) for table in (flows, distances))
+    s, t = _convexifiers(a, b)
+    constant = np.trace(s) + np.trace(t) - _ROUNDING * (a.sum() * b.max() + linear.max() * size)
+    x = np.full((size, size), 1 / size)
+    pull = a @ x @ b - s @ x - x @ t  # half the gradient of the quadratic part
+    for _ in range(_STEPS):
+        gradient = 2 * pull + linear
+        rows, columns = linear_sum_assignment(gradient)
+        yield float(constant - (pull * x).sum() + gradient[rows, columns].sum())
+        corner = np.eye(size)[columns]
+        direction, turn = corner - x, a @ b[columns] - s @ corner - t[columns] - pull
+        step = np.clip(-(gradient * direction).sum() / max(2 * (turn * direction).sum(), 1e-300), 0, 1)
+        x, pull = x + step * direction, pull + step * turn
+
+
+def _convexifiers(a: Array, b: Array) -> tuple[Array, Array]:
+    """S and T with s[i] + t[j] <= eigenvalue i of A times eigenvalue j of B, and equal along the cheapest pairing."""
+    basis = helmert(len(a)).T
+    rising, a_vectors = np.linalg.eigh(basis.T @ a @ basis)
+    negated, b_vectors = np.linalg.eigh(-basis.T @ b @ basis)
+    t = np.concatenate([[0], np.cumsum((rising[1:] + rising[:-1]) / 2 * np.diff(-negated))])
+    s = (np.outer(rising, -negated) - t).min(axis=1)
+    left, right = basis @ a_vectors, basis @ b_vectors
+    return left * s @ left.T, right * t @ right.T
