@@ -1,0 +1,1 @@
+"""The example, generated instances, and the catalogue of published instances and costs."""

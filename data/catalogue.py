@@ -1,0 +1,139 @@
+"""Published instances and costs by name. The project holds their costs and checksums, and none of their files."""
+
+import csv
+import os
+import re
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from dflp.data.generators import KINDS, generate
+from dflp.problem.errors import InputError
+from dflp.problem.instance import Instance
+
+PAPER_SETS = {"balakrishnan-cheng": "bc", "lacksonen-enscore": "le"}
+_BUILT_IN_SIZES = (
+    (6, 3),
+    (6, 5),
+    (6, 10),
+    (12, 3),
+    (12, 5),
+    (15, 5),
+    (15, 10),
+    (20, 3),
+    (20, 5),
+    (30, 3),
+    (30, 5),
+    (30, 10),
+)
+_QUICK_SIZES = ((6, 5), (12, 3), (15, 5))
+_GENERATED = re.compile(
+    r"gen-(dense|sparse)-n([0-9]{1,9})-t([0-9]{1,9})(?:-m([0-9]{1,9}(?:\.[0-9]{1,9})?))?-s([0-9]{1,18})"
+)
+
+
+@dataclass(frozen=True)
+class Published:
+    """An instance whose files are known. A Balakrishnan-Cheng instance may have a problem number."""
+
+    name: str
+    set: str
+    problem: str
+    departments: int
+    periods: int
+    cost: int | None
+    standing: str
+    source: str
+    path: str  # below the data directory
+
+
+@dataclass(frozen=True)
+class PaperRow:
+    """A row of Tables 2 to 5 of Bozorgi and Abedzadeh. `standing` is that of the paper's own cost."""
+
+    set: str
+    problem: str
+    departments: int
+    periods: int
+    paper_cost: int
+    standing: str
+    best_other: int
+    mean_time: float
+    source: str
+    note: str
+
+    @property
+    def name(self) -> str:
+        return f"{PAPER_SETS[self.set]}-{self.problem.lower()}"
+
+
+def _table(name: str) -> list[dict[str, str]]:
+    return list(csv.DictReader(Path(__file__).with_name(name).read_text(encoding="utf-8").splitlines()))
+
+
+def _typed(row: dict[str, str]) -> dict[str, object]:
+    numbers = {
+        key: int(row[key]) if row[key] else None
+        for key in ("departments", "periods", "cost", "paper_cost", "best_other")
+        if key in row
+    }
+    return {**row, **numbers, **({"mean_time": float(row["mean_time"])} if "mean_time" in row else {})}
+
+
+@cache
+def published() -> dict[str, Published]:
+    return {row["name"]: Published(**_typed(row)) for row in _table("instances.csv")}  # type: ignore[arg-type]
+
+
+@cache
+def paper_rows() -> dict[str, PaperRow]:
+    return {row.name: row for row in (PaperRow(**_typed(row)) for row in _table("paper_costs.csv"))}  # type: ignore[arg-type]
+
+
+def checksums(name: str) -> dict[str, str]:
+    """An instance's files, below the data directory, with their SHA-256 sums."""
+    return {row["file"]: row["sha256"] for row in _table("checksums.csv") if row["instance"] == name}
+
+
+def data_directory(given: str | os.PathLike[str] | None = None) -> Path:
+    if chosen := given or os.environ.get("DFLP_DATA"):
+        return Path(chosen).expanduser()
+    from platformdirs import user_cache_path
+
+    return user_cache_path("dflp", appauthor=False)
+
+
+def is_present(name: str, data: Path) -> bool:
+    return name in published() and all((data / file).is_file() for file in checksums(name))
+
+
+def how_to_get(name: str, data: Path) -> str:
+    if name not in published():
+        return "dflp knows no public copy of it. If you hold the file, give its path, or see --map in dflp bench --help"
+    if published()[name].path.startswith("single-file/"):
+        return f"dflp fetch cannot download it; save your copy as {data / published()[name].path} (see docs/formats.md)"
+    return f"run 'dflp fetch {name}' to download it into {data}, or point --data or DFLP_DATA at a copy"
+
+
+def locate(name: str, data: Path) -> Path:
+    if not is_present(name, data):
+        raise InputError(f"{name}: this published instance is not in the data directory: {how_to_get(name, data)}")
+    return data / published()[name].path
+
+
+def generated(name: str) -> Instance | None:
+    """The instance that a name such as gen-dense-n15-t5-s1 spells out."""
+    if not (match := _GENERATED.fullmatch(name)):
+        return None
+    return generate(int(match[2]), int(match[3]), kind=match[1], move_cost=float(match[4] or 1), seed=int(match[5]))
+
+
+def sets() -> dict[str, list[str]]:
+    """The names in each set that `dflp bench` knows."""
+    built_in = {
+        name: [f"gen-{kind}-n{departments}-t{periods}-s1" for departments, periods in sizes for kind in KINDS]
+        for name, sizes in (("quick", _QUICK_SIZES), ("generated", _BUILT_IN_SIZES))
+    }
+    held = {name: [entry.name for entry in published().values() if entry.set == name] for name in ("dynamic", "qaplib")}
+    paper = {name: [row.name for row in paper_rows().values() if row.set == name] for name in PAPER_SETS}
+    return built_in | held | {"published": list(published())} | paper

@@ -1,0 +1,145 @@
+"""Seeded instances. Their names start with 'gen-', so that nobody takes one for a published instance."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from dflp.problem import checks
+from dflp.problem.checks import Array
+from dflp.problem.errors import InputError, brief
+from dflp.problem.floor import Floor, make_floor
+from dflp.problem.instance import Instance, dearest_moves
+from dflp.problem.limits import check_size
+
+KINDS = ("dense", "sparse")
+FEATURES = (
+    *("spare", "one-way", "diagonals", "fractional", "large", "period-costs"),
+    *("per-distance", "move-table", "initial", "allowed", "budget"),
+)
+_USUAL_MOVE_SHARE = 0.15  # of one department's handling cost in one period; the published instances have 0.1 to 0.2
+
+
+def generate(
+    departments: int, periods: int, *, kind: str = "dense", move_cost: float = 1, floor: Any = None, seed: int = 0
+) -> Instance:
+    """A plant on a grid floor. `move_cost` scales how dear moves are; at 1, rearranging pays now and then.
+
+    'dense' has flows between all departments, and a few heavy ones that change from period to period.
+    'sparse' has flows along product routings, whose demand rises and falls.
+
+    >>> generate(6, 3, seed=1).name
+    'gen-dense-n6-t3-s1'
+    """
+    departments = checks.whole_number("departments", departments, 1)
+    periods = checks.whole_number("periods", periods, 1)
+    random = np.random.default_rng(checks.whole_number("seed", seed, 0))
+    if kind not in KINDS:
+        raise InputError(f"kind must be one of {', '.join(KINDS)}, not {brief(kind)}")
+    check_size(departments, departments, periods)
+    grid = snug_floor(departments) if floor is None else make_floor(floor)
+    check_size(departments, len(grid.cells), periods)
+    flows = (_dense_flows if kind == "dense" else _routed_flows)(departments, periods, random)
+    usual = _USUAL_MOVE_SHARE * flows.sum() * grid.distances("manhattan").mean() / (departments * periods)
+    costs = np.rint(checks.amount("move_cost", move_cost) * usual * random.uniform(0.65, 1.35, departments))
+    dearness = "" if move_cost == 1 else f"-m{move_cost:g}"
+    return Instance(flows, move_costs=costs, floor=grid, name=f"gen-{kind}-n{departments}-t{periods}{dearness}-s{seed}")
+
+
+def snug_floor(locations: int) -> Floor:
+    """A grid of exactly that many locations: a full rectangle unless that would be a long strip."""
+    side = math.isqrt(locations)
+    rows = next(rows for rows in range(side, 0, -1) if locations % rows == 0)
+    if locations // rows <= 3 * rows:
+        return Floor(rows, locations // rows)
+    columns = -(-locations // side)
+    return Floor(side, columns, blocked=tuple(divmod(cell, columns) for cell in range(locations, side * columns)))
+
+
+def _dense_flows(departments: int, periods: int, random: np.random.Generator) -> Array:
+    flows = np.empty((periods, departments, departments), dtype=np.int64)
+    heavy = random.random(departments) < 0.25
+    for period in range(periods):
+        heavy = np.where(random.random(departments) < 0.6, random.random(departments) < 0.25, heavy)
+        pull = random.uniform(1, 2.5, departments) * np.where(heavy, 4, 1)
+        flows[period] = np.rint(random.uniform(4, 30, (departments, departments)) * pull)
+        np.fill_diagonal(flows[period], 0)
+    return flows
+
+
+def _routed_flows(departments: int, periods: int, random: np.random.Generator) -> Array:
+    flows = np.zeros((periods, departments, departments), dtype=np.int64)
+    for _ in range(max(3, departments)):
+        route = random.permutation(departments)[: random.integers(3, 7)]
+        peak, life = random.uniform(-1, periods), random.uniform(0.7, 2.5)
+        demand = random.uniform(30, 200) * np.exp(-(((np.arange(periods) - peak) / life) ** 2))
+        flows[:, route[:-1], route[1:]] += np.rint(demand).astype(np.int64)[:, None]
+    return flows
+
+
+def with_features(instance: Instance, features: set[str], seed: int) -> Instance:
+    """The plant with some of FEATURES drawn at random. It always has a feasible plan."""
+    random = np.random.default_rng([seed, 1])
+    if "spare" in features:
+        instance = instance.replace(floor=snug_floor(instance.n_locations + int(random.integers(1, 3))))
+    instance = instance.replace(**_varied_figures(instance, features, random))
+    name = "-".join([instance.name, *(feature for feature in FEATURES if feature in features)])
+    return instance.replace(name=name, **_varied_rules(instance, features, random))
+
+
+def _varied_figures(instance: Instance, features: set[str], random: np.random.Generator) -> dict[str, Any]:
+    periods, departments, size = instance.n_periods, instance.n_departments, instance.n_locations
+    figures = {key: getattr(instance, key).copy() for key in ("flows", "distances", "move_costs")}
+    usual = int(instance.move_costs.mean()) + 2
+    if "one-way" in features:
+        figures["distances"] += random.integers(0, 3, (size, size)) * (1 - np.eye(size, dtype=int))
+    if "diagonals" in features:
+        figures["distances"] += np.diag(random.integers(0, 4, size))
+        figures["flows"] += random.integers(0, 60, (periods, departments, 1)) * np.eye(departments, dtype=int)
+    if "period-costs" in features:
+        figures["move_costs"] = random.integers(0, 2 * usual, (periods, departments))
+    if "per-distance" in features:
+        figures["move_costs_per_distance"] = random.integers(0, usual, (periods, departments))
+    if "move-table" in features:
+        figures["move_cost_table"] = random.integers(0, usual, (periods, departments, size, size))
+    for key in figures.keys() - {"distances"} if "large" in features else ():
+        figures[key] = figures[key] * 1_000_003
+    for key in sorted(figures) if "fractional" in features else ():
+        figures[key] = figures[key] * (0.37 if key == "distances" else random.uniform(0.3, 0.4, figures[key].shape))
+    return figures
+
+
+def _varied_rules(instance: Instance, features: set[str], random: np.random.Generator) -> dict[str, Any]:
+    departments, size = instance.n_departments, instance.n_locations
+    rules: dict[str, Any] = {}
+    layout = random.permutation(size)[:departments]
+    if "allowed" in features:
+        chosen = random.permutation(departments)[: max(1, departments // 2)]
+        rules["allowed"] = {
+            instance.departments[i]: [layout[i], *random.permutation(size)[: random.integers(size)]] for i in chosen
+        }
+    if "initial" in features:  # without a budget, today's layout may well break the restrictions
+        rules["initial_layout"] = layout if "budget" in features else random.permutation(size)[:departments]
+    if "budget" in features:
+        rules["budget"] = np.rint(dearest_moves(instance).mean() * random.uniform(0, 2.5, instance.n_periods))
+    return rules
+
+
+def small_instance(seed: int, sizes: tuple[int, int] = (2, 5), *, plain: bool = False) -> Instance:
+    """An instance for cross-checks. Consecutive seeds go through all the features, each mixed with others."""
+    random = np.random.default_rng([seed, 2])
+    departments, periods = (
+        int(random.integers(sizes[0], sizes[1] + 1)),
+        int(random.integers(2 if plain else 1, 6 if plain else 5)),
+    )
+    features = (
+        set()
+        if plain
+        else {feature for feature in FEATURES if random.random() < 0.2} | {FEATURES[seed % len(FEATURES)]}
+    )
+    if "spare" in features:
+        departments = max(sizes[0], min(departments, sizes[1] - 1))
+    plant = generate(
+        departments, periods, kind=KINDS[seed % 2], move_cost=float(random.choice([0.2, 0.5, 1, 3])), seed=seed
+    )
+    return with_features(plant, features, seed)

@@ -1,0 +1,68 @@
+"""Finds the instance that a user names: a file, a folder, the example, or a name from the catalogue."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from dflp.data import catalogue
+from dflp.data.example import example
+from dflp.files.reading import PathLike, ReadOptions, input_files, read_path, with_options
+from dflp.files.sheets.sources import parse_source
+from dflp.problem.errors import InputError, brief, located, suggestion
+from dflp.problem.instance import Instance
+
+
+def read(
+    source: PathLike,
+    *,
+    floor: Any = None,
+    distances: PathLike | None = None,
+    unit_costs: PathLike | None = None,
+    move_cost: Any = None,
+    sheet: str | None = None,
+    cell_range: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    data: PathLike | None = None,
+    notes: Callable[[str], None] | None = None,
+) -> Instance:
+    """Read an instance from a file or folder in any format of docs/formats.md, or by name.
+
+    A path that exists comes before a name. `notes` is called with each sentence on what was read and left out.
+
+    >>> read("example").n_departments
+    12
+    """
+    if not isinstance(source, str | os.PathLike) or not os.fspath(source) or "\0" in os.fspath(source):
+        raise InputError(f"expected a path or an instance's name, not {brief(source)}")
+    options = ReadOptions(
+        floor=floor, distances=distances, unit_costs=unit_costs, move_cost=move_cost,
+        sheet=sheet, cell_range=cell_range, decimal=decimal, encoding=encoding,
+    )  # fmt: skip
+    if os.path.lexists(parse_source(source).path):
+        return read_path(source, options, notes or (lambda _: None))
+    with located(source):
+        return with_options(by_name(os.fspath(source), catalogue.data_directory(data)), options)
+
+
+def files_of(source: str, data: PathLike | None) -> list[Path]:
+    """The files that reading `source` takes in."""
+    if os.path.lexists(parse_source(source).path):
+        return input_files(source)
+    return [catalogue.data_directory(data) / file for file in catalogue.checksums(source)]
+
+
+def by_name(name: str, data: Path) -> Instance:
+    if name == "example":
+        return example()
+    if instance := catalogue.generated(name):
+        return instance
+    if name in catalogue.published() or name in catalogue.paper_rows():
+        return read_path(catalogue.locate(name, data), ReadOptions(), lambda _: None).replace(name=name)
+    hint = (
+        ""
+        if Path(name).suffix or os.sep in name
+        else suggestion(name, ["example", *catalogue.published()], closeness=0.7)
+    )
+    raise InputError(f"{name}: there is no such file, folder or instance name.{hint}")

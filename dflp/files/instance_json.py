@@ -1,0 +1,63 @@
+"""The instance file: JSON whose keys are the arguments of Instance."""
+
+from typing import Any
+
+import numpy as np
+
+from dflp.files.text import check_format
+from dflp.problem.checks import Array
+from dflp.problem.errors import InputError, brief, suggestion
+from dflp.problem.floor import Floor, distances_between
+from dflp.problem.instance import KEYS, Instance
+
+FORMAT = 1
+
+
+def instance_from_json(document: dict[str, Any]) -> Instance:
+    check_format(document, FORMAT)
+    if "layouts" in document:
+        raise InputError("this is a plan or a result, not an instance")
+    for key in document:
+        if key not in (*KEYS, "format"):
+            raise InputError(f"unknown key {brief(key)}.{suggestion(key, (*KEYS, 'format'))}")
+    if document.get("flows") is None:
+        raise InputError("the key 'flows' is missing")
+    return Instance(**{key: value for key, value in document.items() if key != "format"})
+
+
+def instance_to_json(instance: Instance) -> dict[str, Any]:
+    values = {key: getattr(instance, key) for key in KEYS} | {
+        "floor": instance.floor and _floor_to_json(instance.floor),
+        "metric": None if instance.metric == "manhattan" else instance.metric,
+        "distances": None if _follow_from_geometry(instance) else instance.distances,
+        "move_costs": _shortest_form(instance.move_costs),
+        "move_costs_per_distance": _shortest_form(instance.move_costs_per_distance),
+        "allowed": {name: list(places) for name, places in instance.allowed.items()} or None,
+    }
+    return {"format": FORMAT} | {key: _plain(value) for key, value in values.items() if value is not None}
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else list(value) if isinstance(value, tuple) else value
+
+
+def _floor_to_json(floor: Floor) -> dict[str, Any]:
+    document: dict[str, Any] = {"rows": floor.rows, "columns": floor.columns}
+    if floor.cell_size != (1, 1):
+        document["cell_size"] = list(floor.cell_size)
+    if floor.blocked:
+        document["blocked"] = [list(cell) for cell in floor.blocked]
+    return document
+
+
+def _follow_from_geometry(instance: Instance) -> bool:
+    if instance.floor:
+        return np.array_equal(instance.distances, instance.floor.distances(instance.metric))
+    points = instance.coordinates
+    return points is not None and np.array_equal(instance.distances, distances_between(points, instance.metric))
+
+
+def _shortest_form(costs: Array) -> Any:
+    if not costs.any():
+        return None
+    return costs[0] if (costs == costs[0]).all() else costs

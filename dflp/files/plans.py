@@ -1,0 +1,142 @@
+"""Reads anyone's plan: JSON with `layouts`, a QAPLIB solution, or a workbook or CSV file that dflp wrote."""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dflp.files.published import read_qaplib_solution
+from dflp.files.result_json import FORMAT
+from dflp.files.sheets.cells import Sheet
+from dflp.files.sheets.labels import Label, heading_of, key_of, text_of
+from dflp.files.sheets.records import DEPARTMENT, PERIOD, find_records
+from dflp.files.sheets.side_tables import read_settings
+from dflp.files.sheets.sources import Loader, Source
+from dflp.files.sheets.workbook import is_workbook
+from dflp.files.text import check_format, decode, parse_json, read_bytes
+from dflp.problem.cost import handling_costs
+from dflp.problem.errors import InfeasibleError, InputError, brief, located, suggestion
+from dflp.problem.instance import Instance
+from dflp.problem.result import printable
+
+
+def read_plan(path: Path, instance: Instance, say: Callable[[str], None] = lambda _: None) -> Any:
+    """The layouts, not yet checked against the rules."""
+    with located(path):
+        content = read_bytes(path)
+        text = "" if is_workbook(content) else decode(content)[0].lstrip()
+        if text.startswith(("{", "[")) or path.suffix.lower() == ".json":
+            document = parse_json(text)
+            check_format(document, FORMAT)
+            if "layouts" not in document:
+                raise InputError("the key 'layouts' is missing")
+            return document["layouts"]
+        if text[:1].isdigit() and not any(map(str.isalpha, text)):
+            return _qaplib_plan(text, instance, say)
+        return _plan_in_sheets(Loader(say=say).load(Source(path), content), instance)
+
+
+def _qaplib_plan(text: str, instance: Instance, say: Callable[[str], None]) -> Any:
+    """Some files hold the inverse permutation; the cost that they state tells."""
+    permutation, stated = read_qaplib_solution(text)
+    if len(permutation) == instance.n_departments == instance.n_locations:
+        direct, inverse = (
+            handling_costs(instance, 0, layout).item() for layout in (permutation, np.argsort(permutation))
+        )
+        if not math.isclose(direct, stated) and math.isclose(inverse, stated):
+            say("The file holds the inverse permutation; it was read as such.")
+            return [np.argsort(permutation)]
+        if not math.isclose(direct, stated):
+            say(f"The file states a cost of {stated}, but its permutation costs {direct}.")
+    return [permutation]
+
+
+class _Names:
+    """Finds names as they were written out, or as a person retyped them."""
+
+    def __init__(self, kind: str, names: tuple[str, ...]) -> None:
+        self._kind, self._names = kind, names
+        self._loosely = {key_of(printable(name)): number for number, name in enumerate(names)}
+        self._exactly = {text_of(printable(name)): number for number, name in enumerate(names)}
+
+    def find(self, text: str) -> int | None:
+        forms = (text, text.removeprefix("'"))  # CSV files guard formulas with an apostrophe
+        numbers = [self._exactly.get(form) for form in forms] + [self._loosely.get(key_of(form)) for form in forms]
+        return next((number for number in numbers if number is not None), None)
+
+    def number(self, label: Label) -> int:
+        if (number := self.find(label.text)) is None:
+            raise InputError(
+                f"{label.place}: the instance has no {self._kind} {brief(label.text)}.{suggestion(label.text, self._names)}"
+            )
+        return number
+
+
+class _PlanBuilder:
+    def __init__(self, instance: Instance) -> None:
+        self._instance, self._plan = instance, np.full((instance.n_periods, instance.n_departments), -1)
+        self.departments = _Names("department", instance.departments)
+        self.periods, self.locations = _Names("period", instance.periods), _Names("location", instance.locations)
+
+    def put(self, period: int, department: Label, location: int | None) -> None:
+        if department.key in ("", ".", "#") and self.departments.find(department.text) is None:
+            return
+        number = self.departments.number(department)
+        if location is None or self._plan[period, number] >= 0:
+            fault = "stands on a blocked cell, or off the floor" if location is None else "appears twice"
+            raise InfeasibleError(
+                f"{department.place}: {brief(department.text)} {fault} in period {brief(self._instance.periods[period])}"
+            )
+        self._plan[period, number] = location
+
+    def finished(self, place: str) -> Any:
+        for period, department in np.argwhere(self._plan < 0):
+            names = brief(self._instance.departments[department]), brief(self._instance.periods[period])
+            raise InfeasibleError(f"{place}: {names[0]} has no location in period {names[1]}")
+        return self._plan
+
+
+def _plan_in_sheets(sheets: list[Sheet], instance: Instance) -> Any:
+    by_name, builder = {heading_of(sheet.name): sheet for sheet in sheets}, _PlanBuilder(instance)
+    read_settings(by_name.get("settings"))  # refuses a newer format
+    sheet = by_name.get("layouts", sheets[0])
+    if records := find_records(
+        sheet, {"period": PERIOD, "department": DEPARTMENT, "location": ()}, ("period", "department", "location")
+    ):
+        for row in records.rows:
+            period, location = (
+                builder.periods.number(records.label(row, "period")),
+                builder.locations.number(records.label(row, "location")),
+            )
+            builder.put(period, records.label(row, "department"), location)
+    elif records := find_records(sheet, {"location": ()}, ("location",)):
+        for column in records.others:
+            period = builder.periods.number(records.heading(column))
+            for row in records.rows:
+                builder.put(
+                    period, _label(sheet, row, column), builder.locations.number(records.label(row, "location"))
+                )
+    else:
+        _read_drawings(sheet, instance, builder)
+    return builder.finished(sheet.place)
+
+
+def _read_drawings(sheet: Sheet, instance: Instance, builder: _PlanBuilder) -> None:
+    """'Period' and its name head each drawing, which starts in the second column."""
+    heads = [row for row in range(len(sheet.rows)) if key_of(sheet.cell(row, 0)) == "period"]
+    if not heads or not instance.floor:
+        raise InputError(
+            f"{sheet.place}: no layouts found. Expected a plan as 'dflp solve -o' writes it for this instance"
+        )
+    locations = {cell: number for number, cell in enumerate(instance.floor.cells)}
+    for head, end in zip(heads, [*heads[1:], len(sheet.rows)], strict=True):
+        period = builder.periods.number(_label(sheet, head, 1))
+        for row in range(head + 1, end):
+            for column, _ in sheet.filled(row):
+                builder.put(period, _label(sheet, row, column), locations.get((row - head - 1, column - 1)))
+
+
+def _label(sheet: Sheet, row: int, column: int) -> Label:
+    return Label(text_of(sheet.cell(row, column)), sheet.at(row, column))

@@ -1,0 +1,147 @@
+"""The layouts in which benchmark instances are published. All are numbers separated by white space."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dflp.files.text import read_text
+from dflp.problem.checks import Array
+from dflp.problem.errors import InputError, brief, located
+from dflp.problem.floor import Floor
+from dflp.problem.instance import Instance
+from dflp.problem.limits import check_size
+
+_USUAL_FLOORS = {6: Floor(2, 3), 15: Floor(3, 5), 30: Floor(5, 6)}
+_NUMBER = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?")
+
+
+def looks_published(text: str) -> bool:
+    """Whether the text starts with a size, as all these layouts do."""
+    words = text[:2000].split()[:3]
+    return bool(words) and all(map(_NUMBER.fullmatch, words)) and float(words[0]) != 0
+
+
+def _numbers(text: str, stop: int | None = None) -> Array:
+    words = text.split()[:stop]
+    try:
+        return np.array(words, dtype=np.int64)
+    except (ValueError, OverflowError):
+        pass
+    for index, word in enumerate(words):
+        if not _NUMBER.fullmatch(word) or not np.isfinite(float(word)):
+            raise InputError(f"line {_line_of(text, index)}: {brief(word)} is not a finite number")
+    return np.array(words, dtype=float)
+
+
+def _line_of(text: str, word_index: int) -> int:
+    words_so_far = np.cumsum([len(line.split()) for line in text.splitlines()])
+    return int(np.searchsorted(words_so_far, word_index, side="right")) + 1
+
+
+def _header_number(text: str, index: int, meaning: str) -> int:
+    words = text.split(maxsplit=index + 1)
+    if len(words) <= index:
+        raise InputError(f"the file ends early, before the number of {meaning}")
+    if not re.fullmatch(r"0*[1-9][0-9]{0,30}", words[index][:100]):
+        raise InputError(f"the header's number of {meaning} must be a whole number above 0, not {brief(words[index])}")
+    return int(words[index])
+
+
+def read_numbers_file(path: Path, text: str, floor: Any = None) -> Instance:
+    """A single file, a QAPLIB file or a folder's index, told apart by how many numbers they hold."""
+    n = _header_number(text, 0, "departments")
+    check_size(n, n, 1)
+    words = text.split()
+    if len(words) == 2 * n + 3 and not _NUMBER.fullmatch(words[-1]):
+        return _read_index(path, text)
+    has_lone_size = len(text.lstrip().splitlines()[0].split()) == 1
+    if len(words) == 2 * n * n + 1 or (len(words) == 2 * n * n + 2 and words[1] == words[0] and n > 1):
+        return _read_qaplib(path, _numbers(text), n)
+    try:
+        return _read_single_file(path, text, n, floor)
+    except InputError:
+        if len(words) == 2 * n * n + 2 and n > 1 and len(text.lstrip().splitlines()[0].split()) == 2:
+            return _read_qaplib(path, _numbers(text), n)
+        if not has_lone_size:
+            raise
+    _numbers(text)
+    raise InputError(_wrong_count(len(words), 2 * n * n + 1, f"a QAPLIB file of size {n}"))
+
+
+def _wrong_count(found: int, wanted: int, what: str) -> str:
+    problem = "ends early" if found < wanted else "is too long"
+    return f"the file {problem}: it holds {found:,} numbers, and {what} needs {wanted:,}"
+
+
+def _read_qaplib(path: Path, numbers: Array, n: int) -> Instance:
+    flows, distances = numbers[-2 * n * n :].reshape(2, n, n)
+    return Instance(flows[None], distances, name=path.stem)
+
+
+def _read_single_file(path: Path, text: str, n: int, floor: Any) -> Instance:
+    periods = _header_number(text, 1, "periods")
+    check_size(n, n, periods)
+    body, flow_count = _numbers(text)[2:], periods * n * n
+    if len(body) == flow_count + n * n + n:
+        flows, distances = body[:flow_count].reshape(periods, n, n), body[flow_count:-n].reshape(n, n)
+        return Instance(flows, distances, body[-n:], name=path.stem)
+    if len(body) - flow_count - n not in (0, 1):
+        what = f"a single file of {n} departments and {periods} periods"
+        raise InputError(
+            _wrong_count(len(body) + 2, flow_count + n * n + n + 2, what)
+            + f" ({flow_count + n + 2:,} without distances)"
+        )
+    if floor is None and n not in _USUAL_FLOORS:
+        raise InputError(
+            f"the file has no distances, and {n} departments have no usual floor; give --floor ROWSxCOLUMNS"
+        )
+    flows = body[-n - flow_count : -n].reshape(periods, n, n)
+    return Instance(flows, move_costs=body[-n:], floor=_USUAL_FLOORS[n] if floor is None else floor, name=path.stem)
+
+
+def index_files(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.iterdir() if re.fullmatch(r"input.*\.txt", path.name, re.IGNORECASE))
+
+
+def period_files(index: Path, text: str) -> list[Path]:
+    """The files that a folder's index names. Its prefix may carry a stale relative path."""
+    prefix = re.split(r"[/\\]", text.split()[-1])[-1]
+    periods = _header_number(text, 1, "periods")
+    check_size(1, 1, periods)
+    return [index.parent / f"{prefix}{period}.txt" for period in range(1, periods + 1)]
+
+
+def _read_index(path: Path, text: str) -> Instance:
+    n, files = _header_number(text, 0, "departments"), period_files(path, text)
+    check_size(n, n, len(files))
+    move_costs = _numbers(text, stop=-1)[-n:]
+    tables = [_read_period(file, n) for file in files]
+    for file, (_, distances) in zip(files, tables, strict=True):
+        if not np.array_equal(distances, tables[0][1]):
+            raise InputError(f"{file}: its distances differ from those in {files[0].name}")
+    flows = np.array([table[0] for table in tables])
+    return Instance(
+        flows, tables[0][1], move_costs, departments=text.split()[2 : 2 + n], name=path.resolve().parent.name
+    )
+
+
+def _read_period(path: Path, n: int) -> Array:
+    with located(path):
+        numbers = _numbers(read_text(path))
+        if len(numbers) != 2 * n * n:
+            raise InputError(_wrong_count(len(numbers), 2 * n * n, f"a period of {n} departments"))
+        return numbers.reshape(2, n, n)
+
+
+def read_qaplib_solution(text: str) -> tuple[Array, float]:
+    """A .sln file's permutation, counted from 0, and the cost that it states."""
+    text = text.replace(",", " ")
+    n, numbers = _header_number(text, 0, "departments"), _numbers(text)
+    if len(numbers) != n + 2:
+        raise InputError(_wrong_count(len(numbers), n + 2, f"a QAPLIB solution of size {n}"))
+    permutation = numbers[2:] - (numbers[2:].min() == 1)
+    if not np.array_equal(np.sort(permutation), np.arange(n)):
+        raise InputError(f"the {n} numbers after the cost are not a permutation")
+    return permutation.astype(np.int64), numbers[1].item()
