@@ -1,0 +1,94 @@
+"""Options that several commands share, and groups of options as dataclasses."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, is_dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from dflp.cli.terminal import say
+
+if TYPE_CHECKING:
+    from dflp.problem.instance import Instance
+
+Source = Annotated[
+    str,
+    Argument(metavar="INSTANCE", help="A file, a folder, a name from the catalogue, or 'example'.", show_default=False),
+]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else.")]
+TimeLimit = Annotated[float | None, Option(metavar="S", help="Seconds for each run.")]
+Iterations = Annotated[int | None, Option(metavar="K", help="Iterations for each run; this makes a search repeatable.")]
+Seed = Annotated[int, Option(metavar="K", help="The first run's seed.")]
+Runs = Annotated[int, Option(metavar="K", help="Runs, with consecutive seeds.")]
+Threads = Annotated[int | None, Option(metavar="K", help="Cores to use; all, if not given.")]
+Methods = Annotated[
+    list[str] | None,
+    Option("--methods", "--method", metavar="A,B", help="Methods, or variants such as tabu-plain and dp-heuristic."),
+]
+DataDirectory = Annotated[
+    Path | None, Option(metavar="DIR", help="Where published instances are; else DFLP_DATA, else the user's cache.")
+]
+
+
+def _reading(metavar: str, text: str, *names: str) -> Any:
+    return Option(*names, metavar=metavar, help=text, rich_help_panel="Reading the instance")
+
+
+@dataclass(frozen=True)
+class Reading:
+    floor: Annotated[str | None, _reading("RxC", "A grid floor, such as 3x4, for input that has no distances.")] = None
+    distances: Annotated[
+        str | None, _reading("FILE", "A distance table. FILE#Sheet!B4:J12 names part of a workbook.")
+    ] = None
+    unit_costs: Annotated[str | None, _reading("FILE", "A table of handling costs that multiply the flows.")] = None
+    move_cost: Annotated[float | None, _reading("COST", "What it costs to move any department.")] = None
+    sheet: Annotated[str | None, _reading("NAME", "Read only this sheet.")] = None
+    cell_range: Annotated[str | None, _reading("B4:J12", "Read only these cells.", "--range")] = None
+    decimal: Annotated[str | None, _reading("point|comma", "The decimal mark, where a file leaves it in doubt.")] = None
+    encoding: Annotated[str | None, _reading("NAME", "A text file's code page, such as cp1256.")] = None
+    data: Annotated[
+        Path | None, _reading("DIR", "Where published instances are; else DFLP_DATA, else the user's cache.")
+    ] = None
+
+    def read(self, source: str) -> "Instance":
+        from dflp.data.lookup import read
+
+        return read(source, notes=say, **asdict(self))
+
+    def files(self, *sources: str) -> list[Path]:
+        """The files that reading takes in."""
+        from dflp.data.lookup import files_of
+
+        return [
+            file
+            for source in filter(None, (*sources, self.distances, self.unit_costs))
+            for file in files_of(source, self.data)
+        ]
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the fields of each dataclass parameter, and hand the command the dataclass."""
+    own = inspect.signature(command).parameters
+    groups: dict[str, Any] = {
+        name: parameter.annotation for name, parameter in own.items() if is_dataclass(parameter.annotation)
+    }
+    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
+
+    @functools.wraps(command)
+    def flat_command(**values: Any) -> None:
+        grouped = {
+            name: group(**{field: values.pop(field) for field in fields[name]}) for name, group in groups.items()
+        }
+        command(**values, **grouped)
+
+    flat = [
+        part.replace(kind=part.KEYWORD_ONLY)
+        for name, parameter in own.items()
+        for part in fields.get(name, {name: parameter}).values()
+    ]
+    flat_command.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+    flat_command.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return flat_command

@@ -1,0 +1,237 @@
+"""The commands about one plant: solve, evaluate, bound and report."""
+
+import signal
+from dataclasses import asdict, dataclass
+from itertools import chain
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Exit, Option
+
+import dflp
+from dflp.cli.options import AsJson, Iterations, Reading, Runs, Seed, Source, Threads, TimeLimit
+from dflp.cli.terminal import answer, answer_json, say, search_progress, show
+from dflp.problem.errors import InputError, located
+from dflp.problem.result import Interrupted, Result, money
+
+if TYPE_CHECKING:
+    from dflp.problem.instance import Instance
+
+Outputs = Annotated[
+    list[Path] | None,
+    Option("--output", "-o", metavar="FILE", help="Save as .json, .xlsx, .csv, .html, .png or .svg. May be repeated."),
+]
+
+
+@dataclass(frozen=True)
+class Effort:
+    time_limit: TimeLimit = None
+    iterations: Iterations = None
+    stagnation: Annotated[int | None, Option(metavar="K", help="Stop after K iterations without a better plan.")] = None
+    target: Annotated[float | None, Option(metavar="COST", help="Stop at this cost or below.")] = None
+    seed: Seed = 0
+    runs: Runs = 1
+    threads: Threads = None
+
+
+def _tabu(text: str, *names: str) -> Any:
+    return Option(
+        *names,
+        help=text,
+        rich_help_panel="The paper's tabu search (defaults scale with the instance)",
+        show_default=False,
+    )
+
+
+@dataclass(frozen=True)
+class Tabu:
+    tenure_min: Annotated[float | None, _tabu("LB, the shortest tenure.")] = None
+    tenure_max: Annotated[float | None, _tabu("UB, the tenure after a gain of alpha or more.")] = None
+    alpha: Annotated[float | None, _tabu("The gain, in percent, from which the tenure is UB.")] = None
+    beta: Annotated[float | None, _tabu("The gain, in percent, from which the tenure is 2NT.")] = None
+    penalty_weight: Annotated[float | None, _tabu("a, the penalty for each time that a swap was taken.")] = None
+    penalty: Annotated[bool, _tabu("Penalize frequent swaps.")] = True
+    dynamic_tenure: Annotated[bool, _tabu("Without it, the tenure is midway between LB and UB.")] = True
+
+
+def _exact(text: str, *names: str, metavar: str | None = None) -> Any:
+    return Option(*names, metavar=metavar, help=text, rich_help_panel="The dynamic program and the MIP")
+
+
+@dataclass(frozen=True)
+class Exact:
+    candidates: Annotated[
+        str | None,
+        _exact("dp as a heuristic: over K good layouts a period, or the 'layouts' of a JSON file.", metavar="K|FILE"),
+    ] = None
+    formulation: Annotated[str, _exact("The MIP's linearization.", metavar="auto|rlt|compact")] = "auto"
+    warm_start: Annotated[bool, _exact("Start the MIP from a short hybrid search.", "--warm-start")] = False
+
+    @property
+    def candidate_file(self) -> Path | None:
+        return None if self.candidates is None or self.candidates.lstrip("-").isdecimal() else Path(self.candidates)
+
+
+def solve(
+    source: Source,
+    *,
+    method: Annotated[
+        str,
+        Option(metavar="auto|hybrid|tabu|dp|mip", help="auto is exact where that is quick, else hybrid with a bound."),
+    ] = "auto",
+    effort: Effort,
+    start: Annotated[Path | None, Option(metavar="PLAN", help="A plan to start from. It is never made worse.")] = None,
+    outputs: Outputs = None,
+    page: Annotated[Path | None, Option("--report", metavar="FILE", help="Write the report, an HTML page.")] = None,
+    as_json: AsJson = False,
+    reading: Reading,
+    tabu: Tabu,
+    exact: Exact,
+) -> None:
+    """Find a plan. With no limit given, a search ends within about 10 s."""
+    from dflp.files.atomic import check_outputs
+    from dflp.files.result_json import result_to_json
+    from dflp.report.text import outcome_text, plan_text
+    from dflp.saving import RESULT_SUFFIXES, check_suffixes
+
+    instance, outputs = reading.read(source), outputs or []
+    check_suffixes(outputs, RESULT_SUFFIXES)
+    check_outputs([*outputs, page], [*reading.files(source), exact.candidate_file, start])
+    arguments = asdict(effort) | {
+        "start": start and _checked_plan(start, instance),
+        "options": _method_options(method, tabu, exact, instance),
+    }
+    try:
+        with search_progress() as progress, located(source, only=dflp.TooLargeError):
+            result = dflp.solve(instance, method, progress=progress, **arguments)
+    except Interrupted as interruption:
+        result = interruption.result
+        for number in (signal.SIGINT, signal.SIGTERM):  # a second signal must not cost the plan
+            signal.signal(number, signal.SIG_IGN)
+    try:  # files come first, in case nobody reads the output; and the plan is printed even if they fail
+        _save_all(instance, result, outputs, page)
+    finally:
+        if as_json:
+            answer_json(result_to_json(result))
+        else:
+            show(lambda width: chain(plan_text(instance, result.layouts, width), outcome_text(result)))
+    if result.status == "interrupted":
+        raise Exit(130)
+
+
+def _method_options(method: str, tabu: Tabu, exact: Exact, instance: "Instance") -> Any:
+    from dflp.files.plans import read_plan
+
+    given = {
+        "tabu": tabu != Tabu(),
+        "dp": exact.candidates is not None,
+        "mip": exact.formulation != "auto" or exact.warm_start,
+    }
+    if unused := [name for name, is_given in given.items() if is_given and name != method]:
+        raise InputError(f"an option for --method {unused[0]} was given, but the method is {method}")
+    if method == "dp" and exact.candidates is not None:
+        return dflp.DpOptions(
+            candidates=read_plan(exact.candidate_file, instance) if exact.candidate_file else int(exact.candidates[:30])
+        )
+    if method == "mip":
+        return dflp.MipOptions(formulation=exact.formulation, warm_start=exact.warm_start)
+    return dflp.TabuOptions(**asdict(tabu)) if method == "tabu" else None
+
+
+def _checked_plan(path: Path, instance: "Instance") -> list[list[int]]:
+    from dflp.files.plans import read_plan
+
+    layouts = read_plan(path, instance, say)
+    with located(path):
+        dflp.evaluate(instance, layouts)
+    return [[int(location) for location in layout] for layout in layouts]
+
+
+def _save_all(instance: "Instance", result: Result, outputs: list[Path], page: Path | None) -> None:
+    from dflp.files.atomic import write_file
+    from dflp.saving import as_page
+
+    for path in outputs:
+        dflp.save(path, instance, result)
+        say(f"Wrote {path}")
+    if page:
+        write_file(page, as_page(instance, result))
+        say(f"Wrote {page}")
+
+
+def evaluate(
+    source: Source,
+    plan: Annotated[
+        Path,
+        Argument(metavar="PLAN", help="JSON with 'layouts', a workbook or CSV file from dflp, or a QAPLIB .sln file."),
+    ],
+    *,
+    as_json: AsJson = False,
+    reading: Reading,
+) -> None:
+    """Check a plan against the rules, and price it."""
+    from dflp.report.text import plan_text
+
+    instance = reading.read(source)
+    layouts = _checked_plan(plan, instance)
+    if as_json:
+        answer_json(asdict(dflp.evaluate(instance, layouts)))
+    else:
+        show(lambda width: plan_text(instance, layouts, width))
+
+
+def bound(
+    source: Source,
+    *,
+    time_limit: Annotated[float, Option(metavar="S", help="Seconds; more time gives a better bound.")] = 10,
+    threads: Threads = None,
+    as_json: AsJson = False,
+    reading: Reading,
+) -> None:
+    """Prove a cost that no plan can go below."""
+    from dflp.solver import bound_of
+
+    instance, status = reading.read(source), "done"
+    try:
+        with search_progress(with_cost=False) as progress:
+            found = dflp.bound(instance, time_limit=time_limit, threads=threads, progress=progress)
+    except Interrupted as interruption:
+        found, status = bound_of(interruption.result), "interrupted"
+    if as_json:
+        answer_json(asdict(found) | {"status": status})
+    else:
+        answer(
+            f"Lower bound: {money(found.lower_bound)} (method: {found.method}; {status} after {found.seconds:.1f} s)"
+        )
+    if status == "interrupted":
+        raise Exit(130)
+
+
+def report(
+    files: Annotated[
+        list[str],
+        Argument(metavar="[INSTANCE] RESULT", help="A result saved with -o; or an instance, and any result or plan."),
+    ],
+    *,
+    outputs: Outputs = None,
+    reading: Reading,
+) -> None:
+    """Write the report for a saved result; by default beside it, as .html."""
+    from dflp.files.atomic import check_outputs
+    from dflp.saving import RESULT_SUFFIXES, check_suffixes, is_result_file
+
+    if len(files) > 2:
+        raise InputError("give a result, or an instance and a result")
+    path, instance = Path(files[-1]), reading.read(files[0]) if len(files) == 2 else None
+    if instance is None or is_result_file(path):
+        instance, result = dflp.load_result(path, instance)
+    else:
+        layouts = _checked_plan(path, instance)
+        costs = dflp.evaluate(instance, layouts)
+        result = Result(
+            "given plan", "feasible", costs.cost, costs.handling_cost, costs.rearrangement_cost, layouts, None, 0, 0, 0
+        )
+    outputs = outputs or [path.with_suffix(".html")]
+    check_suffixes(outputs, RESULT_SUFFIXES)
+    check_outputs(outputs, [path, *reading.files(*files[:-1])])
+    _save_all(instance, result, outputs, None)

@@ -1,0 +1,69 @@
+"""Standard output is for answers. Progress and remarks go to standard error."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, Any
+
+from dflp.problem.result import money, printable
+
+if TYPE_CHECKING:
+    from dflp.supervisor import Progress
+
+_COMPILING = "Compiling kernels; this happens once and takes some 20 s"
+
+
+def say(remark: str) -> None:
+    with suppress(OSError):
+        print(printable(remark), file=sys.stderr, flush=True)
+
+
+def answer(text: str) -> None:
+    print(text, flush=True)
+
+
+def answer_json(document: dict[str, Any]) -> None:
+    answer(json.dumps(document, allow_nan=False))
+
+
+def show(render: Callable[[int], Iterable[Any]]) -> None:
+    """Print what `render` makes for the terminal's width."""
+    from rich.console import Console
+
+    console = Console(highlight=False, width=None if sys.stdout.isatty() else 200)
+    with console.capture() as captured:
+        for part in render(console.width):
+            console.print(part)
+    answer(captured.get().rstrip("\n"))
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[float, str], None]]:
+    """Yields a function that takes the fraction done and a few words. Without a terminal it shows nothing."""
+    if not sys.stderr.isatty():
+        yield lambda _fraction, _words: None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (
+        progress.SpinnerColumn(),
+        progress.BarColumn(20),
+        progress.TextColumn("{task.description}", markup=False),
+    )
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("", total=1)
+        yield lambda fraction, words: bar.update(task, completed=min(fraction, 0.999), description=printable(words))
+
+
+@contextmanager
+def search_progress(*, with_cost: bool = True) -> Iterator[Callable[["Progress"], None]]:
+    with progress_bar() as update:
+
+        def report(state: "Progress") -> None:
+            figures = {"best": state.cost if with_cost else None, "bound": state.lower_bound}
+            words = ", ".join(f"{name} {money(figure)}" for name, figure in figures.items() if figure is not None)
+            update(state.fraction, _COMPILING if state.compiling else words)
+
+        yield report

@@ -1,0 +1,165 @@
+"""The commands that move data in and out: template, convert, generate, fetch and export."""
+
+import csv
+import io
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+import dflp
+from dflp.cli.options import AsJson, DataDirectory, Reading, Seed, Source
+from dflp.cli.terminal import answer, answer_json, progress_bar, say
+from dflp.problem.errors import InputError, brief, suggestion
+
+if TYPE_CHECKING:
+    from dflp.problem.instance import Instance
+
+Target = Annotated[Path | None, Argument(metavar="[FILE]", help="The same as --output.", show_default=False)]
+JsonOutput = Annotated[
+    Path | None, Option("--output", "-o", metavar="FILE", help="The JSON file to write; without it, standard output.")
+]
+
+
+def template(
+    target: Target = None,
+    output: Annotated[
+        Path | None,
+        Option(
+            "--output", "-o", metavar="FILE", help="A .xlsx file, or a folder for CSV files; plant.xlsx if not given."
+        ),
+    ] = None,
+    force: Annotated[bool, Option("--force", help="Replace what is there.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Write a filled-in workbook to start from. It solves as it is, and explains itself."""
+    from dflp.data.template import template_sheets
+    from dflp.files.atomic import make_folder, write_file
+    from dflp.report.sheets import WorkbookWriter, department_colours
+
+    path, sheets = output or target or Path("plant.xlsx"), template_sheets()
+    if path.suffix.lower() not in (".xlsx", ""):
+        raise InputError(f"{path}: the name must end in .xlsx, or be a folder's")
+    files = [path] if path.suffix else [path / f"{title}.csv" for title in sheets]
+    if not force and (taken := [file for file in files if file.exists()]):
+        raise InputError(f"{taken[0]}: exists already; choose another name, or give --force")
+    if path.suffix:
+        writer, colours = WorkbookWriter(), department_colours([row[0] for row in sheets["Departments"][1:]])
+        for title, rows in sheets.items():
+            writer.add_sheet(title, rows, headed=title != "Floor", colours=colours if title == "Floor" else None)
+        write_file(path, writer.content())
+    else:
+        make_folder(path)
+        for file, rows in zip(files, sheets.values(), strict=True):
+            csv.writer(text := io.StringIO()).writerows(rows)
+            write_file(file, text.getvalue())
+    _report_written(path, as_json, f". Next: dflp solve {path} --report plan.html")
+
+
+def convert(
+    source: Source, target: Target = None, *, output: JsonOutput = None, as_json: AsJson = False, reading: Reading
+) -> None:
+    """Write any instance as JSON."""
+    _write_instance(reading.read(source), output or target, as_json, reading.files(source))
+
+
+def generate(
+    departments: Annotated[int, Option("--departments", "-n", metavar="N", help="How many departments.")] = 12,
+    periods: Annotated[int, Option("--periods", "-t", metavar="T", help="How many periods.")] = 5,
+    kind: Annotated[
+        str,
+        Option(metavar="dense|sparse", help="Dense with changing heavy departments, or sparse from product routings."),
+    ] = "dense",
+    move_cost: Annotated[float, Option(metavar="FACTOR", help="How dear moves are, against the usual.")] = 1,
+    floor: Annotated[str | None, Option(metavar="RxC", help="The floor; a larger one leaves locations spare.")] = None,
+    seed: Seed = 0,
+    output: JsonOutput = None,
+    as_json: AsJson = False,
+) -> None:
+    """Make a seeded random instance."""
+    _write_instance(
+        dflp.generate(departments, periods, kind=kind, move_cost=move_cost, floor=floor, seed=seed), output, as_json, []
+    )
+
+
+def _write_instance(instance: "Instance", path: Path | None, as_json: bool, inputs: list[Path]) -> None:
+    from dflp.files.atomic import check_outputs
+    from dflp.files.instance_json import instance_to_json
+
+    if path is None:
+        answer_json(instance_to_json(instance))
+        return
+    check_outputs([path], inputs)
+    dflp.save(path, instance)
+    _report_written(path, as_json)
+
+
+def _report_written(path: Path, as_json: bool, advice: str = "") -> None:
+    say(f"Wrote {path}{advice}")
+    if as_json:
+        answer_json({"output": str(path)})
+
+
+def fetch(
+    names: Annotated[
+        list[str] | None, Argument(metavar="[NAME]...", help="Instances or sets; all that can be had, if not given.")
+    ] = None,
+    data: DataDirectory = None,
+    mirror: Annotated[
+        str | None,
+        Option(metavar="URL", envvar="DFLP_MIRROR", help="A server that is laid out like the data directory."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Download published instances, and check them against their checksums."""
+    from dflp.data import catalogue, download
+
+    directory, sets = catalogue.data_directory(data), catalogue.sets()
+    wanted = dict.fromkeys(member for name in names or ["published"] for member in sets.get(name, [name]))
+    for name in (name for name in names or [] if name not in sets and not download.is_downloadable(name)):
+        is_known = name in catalogue.published() or name in catalogue.paper_rows()
+        cause = (
+            catalogue.how_to_get(name, directory)
+            if is_known
+            else f"not in the catalogue.{suggestion(name, [*sets, *catalogue.published()])}"
+        )
+        raise InputError(f"{brief(name)}: {cause}")
+    available = list(filter(download.is_downloadable, wanted))
+    with progress_bar() as update:
+        for number, name in enumerate(available):
+            update(number / len(available), name)
+            download.fetch(name, directory, mirror)
+    others = [name for name in wanted if name not in available and not name.startswith("gen-")]
+    if as_json:
+        answer_json({"data": str(directory), "fetched": available, "not_available": others})
+    else:
+        answer(
+            f"{len(available)} instances are in {directory}."
+            + f" No download exists for {', '.join(others)}." * bool(others)
+        )
+
+
+def export(
+    source: Source,
+    target: Target = None,
+    *,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE", help="The .lp or .mps file to write.")
+    ] = None,
+    formulation: Annotated[
+        str, Option(metavar="auto|rlt|compact|quadratic", help="The paper's model is 'quadratic'.")
+    ] = "auto",
+    as_json: AsJson = False,
+    reading: Reading,
+) -> None:
+    """Write the model as LP or MPS, for other solvers."""
+    from dflp.files.atomic import check_outputs
+
+    if not (path := output or target):
+        raise InputError("name the file to write: -o model.lp or -o model.mps")
+    instance = reading.read(source)
+    check_outputs([path], reading.files(source))
+    from dflp.modelling import export_model
+
+    export_model(instance, path, formulation)
+    _report_written(path, as_json)

@@ -1,0 +1,181 @@
+"""What each method does with a run. This is where plans and bounds pass between heuristics and models."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from dflp.models.sizes import check_dp_size, choose_formulation, layout_count
+from dflp.problem import checks
+from dflp.problem.checks import Array
+from dflp.problem.clock import loading_code
+from dflp.problem.errors import InputError
+from dflp.problem.instance import Instance, allowed_mask
+from dflp.problem.options import DpOptions, MipOptions, TabuOptions
+from dflp.problem.run import OutOfTimeError, Run
+
+SEARCH_SECONDS, PROOF_SECONDS = 10.0, 300.0  # the time limits where none is given
+_BOUND_SHARE = 0.08
+_MOST_CANDIDATES = 2000  # in one period's layer
+
+
+def _preload(*modules: str) -> None:
+    """numba, SciPy and Pyomo take a second to import, so each method loads only what it needs, off the clock."""
+    with loading_code():
+        for module in modules:
+            import_module(f"dflp.{module}")
+
+
+def _is_open_ended(run: Run) -> bool:
+    return run.settings["time_limit"] is None and run.stopping.iterations is None and run.stopping.stagnation is None
+
+
+def run_tabu(run: Run, options: TabuOptions) -> None:
+    _preload("heuristics.tabu")
+    from dflp.heuristics import tabu
+
+    if _is_open_ended(run) and run.stopping.target is None:
+        run.stopping = replace(run.stopping, stagnation=tabu.default_patience(run.instance))
+    tabu.search(run, options)
+
+
+def run_hybrid(run: Run, _options: None = None) -> None:
+    _preload("heuristics.hybrid")
+    from dflp.heuristics import hybrid
+
+    if _is_open_ended(run) and run.stopping.target is None:
+        run.stopping = replace(run.stopping, stagnation=hybrid.default_patience(run.instance))
+    hybrid.search(run)
+
+
+def run_dp(run: Run, options: DpOptions) -> None:
+    _preload("models.dp")
+    from dflp.models import dp
+
+    if options.candidates is None:
+        dp.solve_exactly(run)
+    elif checks.is_list(options.candidates):
+        layouts = _checked_candidates(run.instance, options.candidates)
+        run.settings["candidates"] = layouts.tolist()
+        if run.start is None:
+            run.discard_plan()  # the answer must come from the user's layouts
+        dp.solve_over_candidates(run, [layouts] * run.instance.n_periods)
+    else:
+        run.settings["candidates"] = int(options.candidates)
+        dp.solve_over_candidates(run, _found_candidates(run, options.candidates))
+
+
+def _checked_candidates(instance: Instance, value: Any) -> Array:
+    shape = (len(value), instance.n_departments)
+    layouts = checks.location_indices("candidates", value, shape, "layouts x departments", instance.n_locations)
+    checks.whole_number("the number of candidates", len(layouts), 1, 5 * _MOST_CANDIDATES)
+    for number, layout in enumerate(layouts):
+        if len(set(layout.tolist())) < len(layout) or not allowed_mask(instance)[np.arange(len(layout)), layout].all():
+            raise InputError(
+                f"candidates[{number}] puts two departments at one location, or one where it is not allowed"
+            )
+    return layouts
+
+
+def _found_candidates(run: Run, count: int) -> list[Array]:
+    """Each period is offered its own best layouts, those of the nearest periods, and the best for never moving."""
+    _preload("heuristics.candidates")
+    from dflp.heuristics.candidates import best_layouts
+
+    instance, found = run.instance, []
+    tables = [*instance.flows, instance.flows.sum(axis=0)]
+    with run.phase(0.6 * run.seconds_left):
+        for number, flows in enumerate(tables):
+            with run.phase(run.seconds_left / (len(tables) - number)):
+                found.append(best_layouts(run, flows, count))
+    always = [found.pop()[: 1 + count // 4], run.plan]
+    run.offer(np.tile(always[0][0], (instance.n_periods, 1)))
+    reach = max(_MOST_CANDIDATES // count // 2 // (1 + instance.n_periods // 20), 1)
+    return [np.vstack([*found[max(t - reach, 0) : t + reach + 1], *always]) for t in range(instance.n_periods)]
+
+
+def run_mip(run: Run, options: MipOptions) -> None:
+    _preload("models.mip")
+    from dflp.models import mip
+
+    run.settings["warm_start"] = options.warm_start
+    if options.warm_start:
+        _search_briefly(run, min(0.1 * run.seconds_left, 2))
+    mip.solve(run, options.formulation, warm_start=options.warm_start or run.start is not None)
+
+
+def run_auto(run: Run, _options: None = None) -> None:
+    """Exact where that is quick; else a bound, and then the hybrid search, which ends if it meets the bound."""
+    if _is_quick_to_prove(run):
+        run.method = "dp"
+        if run.instance.budget is not None and layout_count(run.instance) > 120:  # labels need a good plan to prune by
+            _search_briefly(run, 0.1 * run.seconds_left)
+        with suppress(OutOfTimeError), run.phase(0.6 * run.seconds_left):
+            run_dp(run, DpOptions())
+    else:
+        seconds = SEARCH_SECONDS if math.isinf(run.deadline) else run.deadline
+        with (
+            suppress(OutOfTimeError),
+            run.phase(_BOUND_SHARE * (seconds if run.stopping.iterations is None else min(seconds, 1))),
+        ):
+            _raise_bounds(run, quick=run.stopping.iterations is not None)
+    if not run.satisfied:
+        run.method, run.iterations = "hybrid", 0
+        run_hybrid(run)
+
+
+def _is_quick_to_prove(run: Run) -> bool:
+    """Under an iteration limit the answer must not depend on the clock, so only the smallest instances qualify."""
+    instance = run.instance
+    work = layout_count(instance) * instance.n_periods * max(instance.n_departments / 9, 1) ** 2
+    per_second = 150_000 if instance.budget is None else 10_000
+    return (
+        work <= per_second * min(run.deadline, SEARCH_SECONDS * 2 if run.stopping.iterations is None else 0.1)
+        if work < 10**12
+        else False
+    )
+
+
+def _search_briefly(run: Run, seconds: float) -> None:
+    stopping = run.stopping
+    run.stopping = replace(stopping, iterations=500 * run.instance.n_departments * run.threads, stagnation=None)
+    with suppress(OutOfTimeError), run.phase(seconds):
+        run_hybrid(run)
+    run.stopping, run.iterations = stopping, 0
+
+
+def _raise_bounds(run: Run, *, quick: bool = False) -> None:
+    _preload("models.bounds")
+    from dflp.models.bounds import raise_bounds
+
+    raise_bounds(run, quick=quick)
+
+
+def run_bound(run: Run, _options: None = None) -> None:
+    run.raise_bound(0, "none")
+    if _is_quick_to_prove(run):
+        with suppress(OutOfTimeError), run.phase(0.6 * run.seconds_left):
+            run_dp(run, DpOptions())
+    if not run.satisfied:
+        _raise_bounds(run)
+
+
+def refuse_if_too_large(instance: Instance, options: object) -> None:
+    if isinstance(options, DpOptions) and options.candidates is None:
+        check_dp_size(instance)
+    elif isinstance(options, MipOptions):
+        choose_formulation(instance, options.formulation)
+
+
+METHODS: dict[str, Callable[[Run, Any], None]] = {
+    "auto": run_auto,
+    "tabu": run_tabu,
+    "hybrid": run_hybrid,
+    "dp": run_dp,
+    "mip": run_mip,
+}
+OPTIONS: dict[str, type] = {"tabu": TabuOptions, "dp": DpOptions, "mip": MipOptions}

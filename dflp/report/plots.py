@@ -1,0 +1,204 @@
+"""Plots, as free functions that draw on the axes given, or on a figure of their own, and return the axes."""
+
+import io
+import math
+import textwrap
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import font_manager, ticker
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import FancyArrowPatch, Rectangle
+
+from dflp.problem import checks
+from dflp.problem.cost import checked_plan, evaluate
+from dflp.problem.instance import Instance
+from dflp.problem.result import Result, money, printable
+from dflp.report.drawing import Drawing, colour_of, drawing_of, heaviest_flows, moves_of
+
+FLOW_COLOUR, MOVE_COLOUR = "#2f5d8a", "#c2410c"
+_CELL_INCHES = 1.15, 0.72
+_WIDE_FONTS = (
+    "Noto Sans CJK SC",
+    "Noto Sans CJK JP",
+    "Microsoft YaHei",
+    "Arial Unicode MS",
+    "Noto Sans Arabic",
+    "Noto Sans Devanagari",
+)
+
+
+def _literal() -> dict[str, Any]:
+    """For users' text: no mathematics, and fallback fonts for scripts that the usual one lacks."""
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return {"parse_math": False, "family": ["DejaVu Sans", *(name for name in _WIDE_FONTS if name in installed)]}
+
+
+def _axes(ax: Axes | None, size: tuple[float, float] = (7, 4)) -> Axes:
+    return ax if ax is not None else Figure(size, layout="constrained").add_subplot()
+
+
+def plot_layout(instance: Instance, layouts: Any, period: int = 0, ax: Axes | None = None) -> Axes:
+    """One period's floor, with its heaviest flows, and arrows for the moves into it. `layouts` may be a Result."""
+    plan, drawing = checked_plan(instance, getattr(layouts, "layouts", layouts)), drawing_of(instance)
+    checks.whole_number("period", period, 0, instance.n_periods - 1)
+    ax = _axes(ax, (drawing.columns * _CELL_INCHES[0], drawing.rows * _CELL_INCHES[1] + 0.4))
+    centres = np.array(drawing.cells)[:, ::-1] + 0.5
+    _draw_cells(ax, instance, drawing, plan[period])
+    for i, k, share in heaviest_flows(instance, period):
+        ax.plot(
+            *centres[plan[period, [i, k]]].T,
+            color=FLOW_COLOUR,
+            alpha=0.45,
+            linewidth=1 + 5 * share,
+            solid_capstyle="round",
+        )
+    for move in (move for move in moves_of(instance, plan) if move.period == period):
+        ends = (tuple(centres[location]) for location in (move.origin, move.destination))
+        style: dict[str, Any] = {
+            "arrowstyle": "-|>",
+            "mutation_scale": 13,
+            "shrinkA": 12,
+            "shrinkB": 14,
+            "linewidth": 1.4,
+            "zorder": 3,
+        }
+        ax.add_patch(FancyArrowPatch(*ends, connectionstyle="arc3,rad=0.3", color=MOVE_COLOUR, **style))
+    ax.set(xlim=(0, drawing.columns), ylim=(drawing.rows, 0), aspect=_CELL_INCHES[1] / _CELL_INCHES[0])
+    ax.set_title(f"Period {printable(instance.periods[period])}", loc="left", fontsize=10, **_literal())
+    ax.set_axis_off()
+    return ax
+
+
+def _draw_cells(ax: Axes, instance: Instance, drawing: Drawing, layout: Any) -> None:
+    occupants, literal = {drawing.cells[location]: department for department, location in enumerate(layout)}, _literal()
+    for row, column in (*drawing.cells, *drawing.blocked):
+        department = occupants.get((row, column))
+        colour = (
+            colour_of(department)
+            if department is not None
+            else "#999999"
+            if (row, column) in drawing.blocked
+            else "#f4f4f4"
+        )
+        ax.add_patch(Rectangle((column + 0.02, row + 0.03), 0.96, 0.94, facecolor=colour, zorder=1))
+        if department is not None:
+            name = textwrap.fill(printable(instance.departments[department]), 14, max_lines=3, placeholder="...")
+            backing = {"facecolor": colour, "edgecolor": "none", "pad": 1, "alpha": 0.9}
+            ax.text(
+                column + 0.5, row + 0.5, name, ha="center", va="center", fontsize=8, bbox=backing, zorder=4, **literal
+            )
+
+
+def plot_plan(instance: Instance, layouts: Any) -> Figure:
+    """Every period's floor on one figure."""
+    drawing, layouts = drawing_of(instance), getattr(layouts, "layouts", layouts)
+    across = math.ceil(math.sqrt(instance.n_periods))
+    down = math.ceil(instance.n_periods / across)
+    size = (across * drawing.columns * _CELL_INCHES[0] + 0.3, down * (drawing.rows * _CELL_INCHES[1] + 0.35) + 0.4)
+    figure = Figure((max(size[0], 6), size[1]), layout="constrained")
+    for period in range(instance.n_periods):
+        plot_layout(instance, layouts, period, figure.add_subplot(down, across, period + 1))
+    caption = f"{printable(instance.name)}: total cost {money(evaluate(instance, layouts).cost)}".removeprefix(": ")
+    figure.suptitle(f"{caption}\nLines are the heaviest flows; arrows are moves.", fontsize=10, **_literal())
+    return figure
+
+
+def plot_costs(instance: Instance, layouts: Any, ax: Axes | None = None) -> Axes:
+    """Rearrangement and handling cost by period, with the money on hand for moves where there is a budget."""
+    costs, ax, periods = (
+        evaluate(instance, getattr(layouts, "layouts", layouts)),
+        _axes(ax),
+        np.arange(instance.n_periods),
+    )
+    moves = np.array(costs.rearrangement_by_period, dtype=float)
+    ax.bar(periods, moves, color=MOVE_COLOUR, label="Rearrangement")
+    ax.bar(periods, costs.handling_by_period, bottom=moves, color=FLOW_COLOUR, alpha=0.6, label="Handling")
+    if instance.budget is not None:
+        ax.hlines(
+            np.cumsum(instance.budget - moves) + moves,
+            periods - 0.45,
+            periods + 0.45,
+            color="black",
+            label="Budget on hand",
+        )
+    ax.set_xticks(periods, map(printable, instance.periods), **_literal())
+    ax.set(xlabel="Period", ylabel="Cost")
+    ax.legend()
+    return ax
+
+
+def plot_progress(result: Result, ax: Axes | None = None) -> Axes:
+    """The best cost against time, above the lower bound."""
+    ax = _axes(ax)
+    end = max([result.mean_seconds, *(seconds for seconds, _ in result.history)])
+    ax.step(
+        *np.array([*result.history, (end, result.cost)], dtype=float).T,
+        where="post",
+        color=FLOW_COLOUR,
+        label="Best plan",
+    )
+    if result.lower_bound is not None:
+        ax.axhline(result.lower_bound, color=MOVE_COLOUR, linestyle="--", label="Lower bound")
+    ax.set(xlabel="Seconds", ylabel="Cost")
+    ax.legend()
+    return ax
+
+
+def plot_convergence(curves: Mapping[str, Sequence[tuple[Result, float]]], ax: Axes | None = None) -> Axes:
+    """For each method, the mean excess of its runs over their reference costs, against time."""
+    ax = _axes(ax)
+    end = max((result.seconds for runs in curves.values() for result, _ in runs), default=1)
+    times = np.geomspace(max(end, 1e-3) / 1000, max(end, 1e-3), 120)
+    for method, runs in curves.items():
+        if runs:
+            ax.plot(
+                times,
+                np.mean([100 * (cost_at(result, times) / (best or 1) - bool(best)) for result, best in runs], axis=0),
+                label=method,
+            )
+    ax.set(xscale="log", xlabel="Seconds", ylabel="Mean cost above the best found (%)")
+    ax.set_yscale("symlog", linthresh=0.01)
+    ax.set_ylim(bottom=-0.001)
+    ax.yaxis.set_major_formatter(ticker.FormatStrFormatter("%g"))
+    ax.grid(alpha=0.3)
+    ax.legend()
+    return ax
+
+
+def cost_at(result: Result, seconds: Any) -> Any:
+    times, costs = np.array(result.history or [(0, result.cost)], dtype=float).T
+    return costs[np.maximum(np.searchsorted(times, seconds, side="right") - 1, 0)]
+
+
+def plot_gaps(rows: Sequence[Mapping[str, Any]], ax: Axes | None = None) -> Axes:
+    """Each method's proven gap on each instance; without bounds, its distance from the best found."""
+    is_proven = all(row["proven_gap_percent"] is not None for row in rows)
+    names, methods = (list(dict.fromkeys(row[key] for row in rows)) for key in ("instance", "method"))
+    ax = _axes(ax, (7, 1.5 + 0.14 * len(names) * (len(methods) + 1)))
+    for number, method in enumerate(methods):
+        own = [row for row in rows if row["method"] == method]
+        places = [names.index(row["instance"]) + (number + 0.5) * 0.8 / len(methods) - 0.4 for row in own]
+        gaps = [row["proven_gap_percent" if is_proven else "above_best_percent"] for row in own]
+        ax.barh(places, gaps, 0.8 / len(methods), label=method)
+    ax.set_yticks(range(len(names)), map(printable, names), **_literal())
+    ax.set(xlabel="Proven gap (%)" if is_proven else "Above the best found (%)", ylim=(len(names) - 0.5, -0.5))
+    ax.legend()
+    return ax
+
+
+def image_of(figure: Any, kind: str) -> bytes:
+    """The figure as 'png' or 'svg'."""
+    file = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure.savefig(
+            file,
+            format=kind,
+            dpi=min(110, 5000 / max(figure.get_size_inches())),
+            metadata={"Date": None} if kind == "svg" else None,
+        )
+    return file.getvalue()

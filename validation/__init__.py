@@ -1,0 +1,1 @@
+"""Cross-checks, gap studies, benchmark campaigns and the audit of published costs."""

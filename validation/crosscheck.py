@@ -1,0 +1,139 @@
+"""Holds the exact methods against each other and against enumeration, and the heuristics against all three."""
+
+import math
+import statistics
+from dataclasses import dataclass, field
+
+from dflp.problem.errors import TooLargeError
+from dflp.problem.instance import Instance, is_integral
+from dflp.problem.result import Cost, Result
+from dflp.validation.reference import Reference
+from dflp.validation.variants import is_exact, solve_variant
+
+
+@dataclass(frozen=True)
+class Protocol:
+    methods: tuple[str, ...] = ("dp", "mip", "tabu", "hybrid")
+    runs: int = 5
+    search_seconds: float = 0.2  # for each run of a heuristic
+    proof_seconds: float = 60
+    max_gap: float | None = None  # percent; a search that misses by more fails
+    seed: int = 0
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """A heuristic's best of its runs, against a proven optimum."""
+
+    method: str
+    gap: float  # percent
+    seconds_to_optimum: float | None  # the mean over the runs that reached it
+
+
+@dataclass
+class Check:
+    instance: Instance
+    optimum: Cost | None = None
+    proofs: dict[str, Cost] = field(default_factory=dict)
+    attempts: list[Attempt] = field(default_factory=list)
+    failures: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def is_below(self, cost: Cost, other: Cost) -> bool:
+        return cost < other if is_integral(self.instance) else cost < other - 1e-9 * abs(other)
+
+
+def check_instance(instance: Instance, protocol: Protocol) -> Check:
+    check, reference, results = Check(instance), Reference(instance), {}
+    if reference.is_tiny:
+        check.proofs["enumeration"] = reference.enumerate()
+    for method in filter(is_exact, protocol.methods):
+        if result := _attempt(check, method, seed=protocol.seed, time_limit=protocol.proof_seconds):
+            results[method] = result
+            if result.status == "optimal":
+                check.proofs[method] = result.cost
+            else:
+                check.notes.append(f"{method} proved no optimum in {protocol.proof_seconds:g} s")
+    _compare_proofs(check)
+    for method in (method for method in protocol.methods if not is_exact(method)):
+        runs, seconds = (
+            (1, protocol.proof_seconds) if method == "dp-heuristic" else (protocol.runs, protocol.search_seconds)
+        )
+        if result := _attempt(check, method, seed=protocol.seed, time_limit=seconds, runs=runs, target=_target(check)):
+            results[method] = result
+            _score(check, method, result, protocol.max_gap)
+    _check_claims(check, reference, results)
+    return check
+
+
+def _attempt(check: Check, method: str, **limits: object) -> Result | None:
+    try:
+        return solve_variant(check.instance, method, threads=1, **limits)
+    except TooLargeError:
+        check.notes.append(f"too large for {method}")
+        return None
+
+
+def _target(check: Check) -> Cost | None:
+    """Stopping at the optimum saves time, and gives the time that it took to get there."""
+    return check.optimum if check.optimum is None or is_integral(check.instance) else check.optimum * (1 + 1e-10)
+
+
+def _compare_proofs(check: Check) -> None:
+    if not check.proofs:
+        check.notes.append("no optimum was proven, so only the prices were checked")
+        return
+    check.optimum = next(iter(check.proofs.values()))
+    if check.is_below(min(check.proofs.values()), max(check.proofs.values())):
+        check.failures.append(
+            "the exact methods disagree: " + ", ".join(f"{name} {cost}" for name, cost in check.proofs.items())
+        )
+
+
+def _score(check: Check, method: str, result: Result, max_gap: float | None) -> None:
+    if (optimum := check.optimum) is None:
+        return
+    gap = 100 * (result.cost - optimum) / (optimum or result.cost) if check.is_below(optimum, result.cost) else 0.0
+    times = [run.seconds_to_best for run in result.runs if not check.is_below(optimum, run.cost)]
+    check.attempts.append(Attempt(method, gap, statistics.fmean(times) if times else None))
+    if gap:
+        misses = check.failures if max_gap is not None and gap > max_gap else check.notes
+        misses.append(f"{method} misses the optimum {optimum} by {gap:.3g} %, with {result.cost}")
+
+
+def _check_claims(check: Check, reference: Reference, results: dict[str, Result]) -> None:
+    prices = {method: reference.price(result.layouts) for method, result in results.items()}
+    reachable = min(
+        (cost for cost in [*prices.values(), check.proofs.get("enumeration")] if cost is not None), default=math.inf
+    )
+    for method, result in results.items():
+        if (price := prices[method]) is None:
+            check.failures.append(f"{method} returns a plan that breaks a rule")
+        elif check.is_below(price, result.cost) or check.is_below(result.cost, price):
+            check.failures.append(f"{method} reports {result.cost} for a plan that costs {price}")
+        if check.optimum is not None and check.is_below(result.cost, check.optimum):
+            check.failures.append(f"{method} reports {result.cost}, below the proven optimum {check.optimum}")
+        claimed = result.cost if result.status == "optimal" else result.lower_bound
+        if claimed is not None and check.is_below(reachable, claimed):
+            check.failures.append(f"{method} claims that no plan costs less than {claimed}, but one costs {reachable}")
+
+
+def heuristic_summary(checks: list[Check]) -> list[dict[str, object]]:
+    rows: list[dict[str, object]] = []
+    attempts = [attempt for check in checks for attempt in check.attempts]
+    for method in dict.fromkeys(attempt.method for attempt in attempts):
+        own = [attempt for attempt in attempts if attempt.method == method]
+        times = [attempt.seconds_to_optimum for attempt in own if attempt.seconds_to_optimum is not None]
+        gaps = [attempt.gap for attempt in own]
+        rows.append(
+            {
+                "method": method,
+                "instances": len(own),
+                "hits": gaps.count(0),
+                "hit_rate_percent": 100 * gaps.count(0) / len(own),
+                "mean_gap_percent": statistics.fmean(gaps),
+                "worst_gap_percent": max(gaps),
+                "mean_seconds_to_optimum": statistics.fmean(times) if times else None,
+            }
+        )
+    return rows

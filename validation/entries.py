@@ -1,0 +1,150 @@
+"""Turns the name of a set, or a folder, into the rows of a campaign."""
+
+import os
+import re
+from pathlib import Path
+
+from dflp.data import catalogue
+from dflp.data.lookup import by_name, read
+from dflp.files.published import index_files, period_files
+from dflp.files.sheets.cells import read_csv
+from dflp.files.text import read_text
+from dflp.problem.errors import InputError, brief, located, suggestion
+from dflp.problem.instance import Instance
+from dflp.validation.campaign import Entry
+
+_SUFFIXES = (".json", ".txt", ".dat", ".xlsx", ".xls", ".ods", "")
+_PROBLEM_IN_NAME = re.compile(r"(?:(bc|le)[-_ ]?)?p?0*([0-9]{1,2})", re.IGNORECASE)
+
+
+def find_entries(
+    source: str, data: Path, *, files: Path | None = None, mapping: Path | None = None, floor: str | None = None
+) -> list[Entry]:
+    """`files` is a folder whose files are named after a set's problems; `mapping` says which file is which."""
+    sets = catalogue.sets()
+    if source not in sets and os.path.isdir(source):
+        return _folder_entries(Path(source), _read_mapping(mapping, "") if mapping else {}, floor)
+    if source not in sets and (files or mapping):
+        raise InputError(f"there is no set {brief(source)}; choose from {', '.join(sets)}.{suggestion(source, sets)}")
+    prefix = catalogue.PAPER_SETS.get(source, "")
+    own = (_named_files(files, prefix) if files else {}) | (_read_mapping(mapping, prefix) if mapping else {})
+    if source in sets:
+        return [
+            _own_entry(name, own[name], floor) if name in own else _catalogue_entry(name, data) for name in sets[source]
+        ]
+    try:
+        instances = {name: read(name, data=data, floor=floor) for name in source.split(",")}
+    except InputError as error:
+        raise InputError(f"{error} (The sets are {', '.join(sets)}.)") from None
+    return [Entry(name, instance, None if os.path.exists(name) else name) for name, instance in instances.items()]
+
+
+def _catalogue_entry(name: str, data: Path) -> Entry:
+    if name.startswith("gen-") or catalogue.is_present(name, data):
+        return Entry(name, by_name(name, data), name)
+    return Entry(name, None, name, catalogue.how_to_get(name, data))
+
+
+def _own_entry(name: str, path: Path, floor: str | None) -> Entry:
+    instance = read(path, floor=floor)
+    _check_size(name, path, instance)
+    return Entry(name, instance, name)
+
+
+def _check_size(name: str, path: Path, instance: Instance) -> None:
+    row = catalogue.paper_rows().get(name) or catalogue.published()[name]
+    if (instance.n_departments, instance.n_periods) != (row.departments, row.periods):
+        raise InputError(
+            f"{path}: has {instance.n_departments} departments and {instance.n_periods} periods, "
+            f"but {name} has {row.departments} and {row.periods}"
+        )
+
+
+def _folder_entries(folder: Path, mapped: dict[str, Path], floor: str | None) -> list[Entry]:
+    problems = {path.resolve(): name for name, path in (_named_files(folder, "") | mapped).items()}
+    entries = []
+    for path in _instance_paths(folder):
+        name = path.relative_to(folder).as_posix()
+        if problem := problems.get(path.resolve()) or problems.get(path.parent.resolve()):
+            entries.append(_own_entry(problem, path, floor))
+            continue
+        try:
+            entries.append(Entry(name, read(path, floor=floor)))
+        except InputError as error:
+            entries.append(Entry(name, None, note=str(error)))
+    if not any(entry.instance for entry in entries):
+        raise InputError(
+            f"{folder}: holds no instance that dflp can read" + (f" ({entries[0].note})" if entries else "")
+        )
+    return entries
+
+
+def _instance_paths(folder: Path) -> list[Path]:
+    """Every instance below a folder. A published folder's period files, and campaigns, are not instances."""
+    indexes = index_files(folder)
+    parts = {part for index in indexes for part in _parts_of(index)}
+    paths = []
+    for path in sorted(folder.iterdir()):
+        if path.name.startswith((".", "~$")) or path in parts or (path / "campaign.json").exists():
+            continue
+        if path.is_dir():
+            paths += (
+                []
+                if path.is_symlink()
+                else [path]
+                if any(path.glob("*.csv")) and not _instance_paths(path)
+                else _instance_paths(path)
+            )
+        elif path.suffix.lower() in _SUFFIXES:
+            paths.append(path)
+    return paths
+
+
+def _parts_of(index: Path) -> list[Path]:
+    try:
+        return period_files(index, read_text(index))
+    except InputError:  # reading it as an instance will say what is wrong
+        return []
+
+
+def _problem_name(text: str, prefix: str) -> str | None:
+    if text in catalogue.published() and prefix:
+        return text
+    match = _PROBLEM_IN_NAME.fullmatch(text.strip())
+    name = match and f"{(match[1] or prefix).lower()}-p{int(match[2]):02}"
+    return name if name in catalogue.paper_rows() else None
+
+
+def _named_files(folder: Path, prefix: str) -> dict[str, Path]:
+    if not folder.is_dir():
+        raise InputError(f"{folder}: is not a folder")
+    found: dict[str, Path] = {}
+    for path in sorted(folder.iterdir()):
+        name = _problem_name(path.stem, prefix) if path.suffix.lower() in _SUFFIXES else None
+        if name and found.setdefault(name, path) != path:
+            raise InputError(
+                f"{folder}: both {found[name].name} and {path.name} look like {name}; say which with --map"
+            )
+    return found
+
+
+def _read_mapping(path: Path, prefix: str) -> dict[str, Path]:
+    """A CSV file of problem and file; files are found from the CSV file's own folder."""
+    mapping: dict[str, Path] = {}
+    with located(path):
+        sheet = read_csv(path)
+        rows = [
+            (number, cells)
+            for number, row in enumerate(sheet.rows, 1)
+            if (cells := [str(cell) for cell in row if cell is not None])
+        ]
+        for position, (number, cells) in enumerate(rows):
+            name = _problem_name(cells[0], prefix)
+            if name is None and (cells[0].lower() == "problem" or (position == 0 and len(cells) == 1)):
+                continue
+            if name is None or len(cells) != 2 or name in mapping:
+                raise InputError(
+                    f"row {number}: expected a new problem, such as {'P07' if prefix else 'bc-p07'}, and its file; found {brief(cells[0])}"
+                )
+            mapping[name] = path.parent / cells[1].replace("\\", "/")
+    return mapping
