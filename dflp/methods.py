@@ -13,13 +13,14 @@ from dflp.models.sizes import check_dp_size, choose_formulation, layout_count
 from dflp.problem import checks
 from dflp.problem.checks import Array
 from dflp.problem.clock import loading_code
-from dflp.problem.errors import InputError
+from dflp.problem.errors import InputError, TooLargeError
 from dflp.problem.instance import Instance, allowed_mask
 from dflp.problem.options import DpOptions, MipOptions, TabuOptions
 from dflp.problem.run import OutOfTimeError, Run
 
 SEARCH_SECONDS, PROOF_SECONDS = 10.0, 300.0  # the time limits where none is given
-_BOUND_SHARE = 0.08
+_BOUND_SHARE, _LATE_BOUND_SECONDS = 0.08, 4
+_LAYOUTS_PER_SECOND = 200_000  # a cautious rate for the exact dynamic program
 _MOST_CANDIDATES = 2000  # in one period's layer
 
 
@@ -109,35 +110,41 @@ def run_mip(run: Run, options: MipOptions) -> None:
 
 
 def run_auto(run: Run, _options: None = None) -> None:
-    """Exact where that is quick; else a bound, and then the hybrid search, which ends if it meets the bound."""
-    if _is_quick_to_prove(run):
-        run.method = "dp"
-        if run.instance.budget is not None and layout_count(run.instance) > 120:  # labels need a good plan to prune by
-            _search_briefly(run, 0.1 * run.seconds_left)
-        with suppress(OutOfTimeError), run.phase(0.6 * run.seconds_left):
-            run_dp(run, DpOptions())
-    else:
-        seconds = SEARCH_SECONDS if math.isinf(run.deadline) else run.deadline
-        with (
-            suppress(OutOfTimeError),
-            run.phase(_BOUND_SHARE * (seconds if run.stopping.iterations is None else min(seconds, 1))),
-        ):
-            _raise_bounds(run, quick=run.stopping.iterations is not None)
+    """Exact where that is quick; else the hybrid search, and a bound."""
+    is_open_ended = _is_open_ended(run)
+    is_counted = run.stopping.iterations is not None or run.stopping.stagnation is not None
+    # A run that is counted in iterations must be repeatable, so only the smallest proofs and bounds join it.
+    if _is_quick_to_prove(run.instance, min(run.deadline, 0.1 if is_counted else math.inf)):
+        _prove(run)
+    else:  # a bound that comes first can end the search
+        with suppress(OutOfTimeError), run.phase(_BOUND_SHARE * min(run.deadline, 1 if is_counted else math.inf)):
+            _raise_bounds(run, quick=is_counted or is_open_ended)
     if not run.satisfied:
         run.method, run.iterations = "hybrid", 0
-        run_hybrid(run)
+        with run.phase((1 - _BOUND_SHARE * is_open_ended) * run.seconds_left):
+            run_hybrid(run)
+    if is_open_ended and not run.satisfied:  # the search has often ended early
+        iterations = run.iterations
+        with suppress(OutOfTimeError), run.phase(_LATE_BOUND_SECONDS):
+            _raise_bounds(run)
+        run.iterations = iterations
 
 
-def _is_quick_to_prove(run: Run) -> bool:
-    """Under an iteration limit the answer must not depend on the clock, so only the smallest instances qualify."""
-    instance = run.instance
+def _prove(run: Run) -> None:
+    run.method = "dp"
+    if run.instance.budget is not None and layout_count(run.instance) > 120:  # labels need a good plan to prune by
+        _search_briefly(run, 0.1 * run.seconds_left)
+    with suppress(OutOfTimeError), run.phase(0.6 * run.seconds_left):
+        run_dp(run, DpOptions())
+
+
+def _is_quick_to_prove(instance: Instance, seconds: float) -> bool:
+    try:
+        check_dp_size(instance)
+    except TooLargeError:
+        return False
     work = layout_count(instance) * instance.n_periods * max(instance.n_departments / 9, 1) ** 2
-    per_second = 150_000 if instance.budget is None else 10_000
-    return (
-        work <= per_second * min(run.deadline, SEARCH_SECONDS * 2 if run.stopping.iterations is None else 0.1)
-        if work < 10**12
-        else False
-    )
+    return work <= seconds * (_LAYOUTS_PER_SECOND if instance.budget is None else _LAYOUTS_PER_SECOND / 15)
 
 
 def _search_briefly(run: Run, seconds: float) -> None:
@@ -157,7 +164,7 @@ def _raise_bounds(run: Run, *, quick: bool = False) -> None:
 
 def run_bound(run: Run, _options: None = None) -> None:
     run.raise_bound(0, "none")
-    if _is_quick_to_prove(run):
+    if _is_quick_to_prove(run.instance, run.deadline):
         with suppress(OutOfTimeError), run.phase(0.6 * run.seconds_left):
             run_dp(run, DpOptions())
     if not run.satisfied:

@@ -1,6 +1,7 @@
 """Raises a run's lower bound for as long as its time allows, through bounds of growing strength."""
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
@@ -11,11 +12,11 @@ from dflp.models.spectral import spectral_bounds
 from dflp.models.static import BranchAndBound, StaticSolver, TooManyLayoutsError
 from dflp.problem.clock import loading_code
 from dflp.problem.floor import Floor, Grid, find_grid
-from dflp.problem.instance import Instance, allowed_mask, dearest_moves
+from dflp.problem.instance import Instance, allowed_mask, cost_ceiling, dearest_moves
 from dflp.problem.run import Run, check_time, for_each
 
 if TYPE_CHECKING:
-    from dflp.models.two_period import TwoPeriodBound
+    from dflp.models.shortlists import Shortlists
 
 _ROUNDING = 1e-11  # relative; the bounds work in floats
 _GRID_CELLS, _CHAIN_CELLS = 24, 30
@@ -40,12 +41,8 @@ def raise_bounds(run: Run, *, quick: bool = False) -> None:
         solver = static_solver(run, instance, grid)
         optima = _raise_by_static_optima(run, instance, solver, periods)
         if optima and (instance.n_periods > 1 or instance.initial_layout is not None) and not run.proven:
-            with loading_code():
-                from dflp.models.two_period import TwoPeriodBound
             with suppress(TooManyLayoutsError):
-                _raise_by_borders(
-                    run, TwoPeriodBound(run, instance, solver, optima), float(dearest_moves(instance).mean())
-                )
+                _raise_by_shortlists(run, instance, solver, optima)
 
 
 class _PeriodBounds:
@@ -131,24 +128,35 @@ def _raise_by_static_optima(
     return [optima[period] for period in sorted(optima)] if len(optima) == instance.n_periods else None
 
 
-def _raise_by_borders(run: Run, borders: "TwoPeriodBound", usual_move: float) -> None:
-    """Deepen the lists about threefold at a time, and less when that would not fit into the time or the memory."""
-    depth, steepness = usual_move / 8, 2.0  # the lists grow as depth ** steepness
-    while depth > 0 and not run.proven:
-        started, last_depth, last_listed = run.clock.seconds, borders.depth, borders.listed
-        borders.deepen(depth)
-        bound = -math.inf
-        for _ in range(3):
-            shares, prospect = borders.best_shares()
-            if prospect - bound < 0.1 * depth:
-                break
-            bound = max(bound, borders.bound(shares))
+def _raise_by_shortlists(run: Run, instance: Instance, solver: StaticSolver, optima: list[float]) -> None:
+    """The two-period bound for as long as deeper lists raise it, and from then on the dynamic program over the lists."""
+    with loading_code():
+        from dflp.models.shortlists import Shortlists, cheapest_listed_plan
+        from dflp.models.two_period import TwoPeriodBound
+    lists = Shortlists(run, instance, solver, optima)
+    borders = TwoPeriodBound(lists)
+    for _ in _ever_deeper(lists, max(float(dearest_moves(instance).mean()) / 8, sum(optima) * 1e-9)):
+        for bound in borders.bounds() if borders.is_capped else ():
             run.raise_bound(bound * (1 - _ROUNDING), "two-period")
-        if not borders.is_capped and borders.best_shares()[1] - bound < 0.02 * depth:
-            return
-        if last_listed:
-            steepness = max(math.log(borders.listed / last_listed) / math.log(depth / last_depth), 2)
+        if not borders.is_capped and sum(optima) + lists.depth > (run.lower_bound or 0):
+            bound, plan = cheapest_listed_plan(lists)
+            run.raise_bound(bound * (1 - _ROUNDING), "shortlists")
+            if plan is not None:
+                if instance is run.instance:
+                    run.offer(plan)
+                return
+
+
+def _ever_deeper(lists: "Shortlists", depth: float) -> Iterator[None]:
+    """Lengthen the lists about threefold at a time, and less when that would not fit into the time or the memory."""
+    run, steepness = lists.run, 2.0  # the lists grow as depth ** steepness
+    while 0 < depth < 2 * cost_ceiling(lists.instance) and not run.proven:
+        started, last_depth, last_length = run.clock.seconds, lists.depth, len(lists)
+        lists.deepen(depth)
+        yield
+        if last_length:
+            steepness = max(math.log(len(lists) / last_length) / math.log(depth / last_depth), 2)
         in_time = 0.7 * run.seconds_left / max(run.clock.seconds - started, 1e-9)
-        if (growth := min(_GROWTH, max(in_time, 1.2), 0.9 * borders.room / borders.listed)) < 1.1:
+        if (growth := min(_GROWTH, max(in_time, 1.2), 0.9 * lists.room / len(lists))) < 1.1:
             return
         depth *= growth ** (1 / steepness)

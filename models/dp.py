@@ -19,7 +19,7 @@ def solve_exactly(run: Run) -> None:
     instance = run.instance
     check_dp_size(instance)
     layouts = all_layouts(instance)
-    layers = [priced_layer(run, period, layouts) for period in range(instance.n_periods)]
+    layers = [priced_layer(run, run.instance, period, layouts) for period in range(instance.n_periods)]
     _report(run, sum(layer.costs.min().item() for layer in layers))
     _offer_path(run, _promising(layers))  # a good plan makes the pruning bite
     if run.satisfied:
@@ -30,7 +30,9 @@ def solve_exactly(run: Run) -> None:
     else:
         with loading_code():
             from dflp.models import sweep_path
-        plan, cost = sweep_path.cheapest_path(run, layers, pruning, report_bounds=True)
+        path = sweep_path.cheapest_path(run, layers, pruning, report_bounds=True)
+        assert path is not None, "the run's own plan is such a path"
+        plan, cost = path
     run.offer(plan)  # refused if it breaks the budget, but its cost is a bound all the same
     _report(run, cost)
     if not run.satisfied and instance.budget is not None:
@@ -42,7 +44,7 @@ def solve_exactly(run: Run) -> None:
 def solve_over_candidates(run: Run, candidates: list[Array]) -> None:
     """The best plan that takes one of `candidates[t]` in each period t. It proves nothing."""
     distinct = [in_order(np.unique(layouts, axis=0)) for layouts in candidates]
-    _offer_path(run, [priced_layer(run, period, layouts) for period, layouts in enumerate(distinct)])
+    _offer_path(run, [priced_layer(run, run.instance, period, layouts) for period, layouts in enumerate(distinct)])
 
 
 def _offer_path(run: Run, layers: list[Layer]) -> None:

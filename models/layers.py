@@ -52,9 +52,9 @@ def lexicographic_order(layouts: Array) -> Array:
     return np.asarray(np.argsort(keys[0]) if len(keys) == 1 else np.lexsort(keys))
 
 
-def priced_layer(run: Run, period: int, layouts: Array) -> Layer:
+def priced_layer(run: Run, instance: Instance, period: int, layouts: Array) -> Layer:
     """The layouts with their handling costs."""
-    flows, distances = run.instance.flows[period], run.instance.distances
+    flows, distances = instance.flows[period], instance.distances
     costs = np.zeros(len(layouts), dtype=flows.dtype)
     for start in range(0, len(layouts), _CHUNK):
         columns = layouts[start : start + _CHUNK].T.astype(np.intp)
@@ -90,6 +90,7 @@ class Pruning:
     """Limits that no node of a cheapest path passes. Each allows for rounding."""
 
     def __init__(self, instance: Instance, layers: list[Layer], known_cost: Cost | None) -> None:
+        self.instance = instance
         least = [layer.costs.min().item() for layer in layers]
         self._least_after = [sum(least[period + 1 :]) for period in range(len(layers))]
         self._dearest = [*dearest_moves(instance).sum(axis=1) * (1 + 1e-12), 0]

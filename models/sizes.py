@@ -6,7 +6,7 @@ from dflp.problem.errors import TooLargeError
 from dflp.problem.instance import Instance, allowed_mask, has_flat_moves
 
 MAX_LAYOUTS = 4_000_000
-MAX_LAYOUT_PERIODS = 40_000_000
+MAX_LAYOUT_PERIODS = 50_000_000
 MAX_COEFFICIENTS = 3_000_000
 # RLT wins wherever HiGHS gets through its first relaxation in time.
 _RLT_ALWAYS, _RLT_PER_SECOND, _RLT_AT_MOST = 50_000, 3000, 400_000  # coefficients

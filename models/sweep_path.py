@@ -15,16 +15,21 @@ _TARGETS_AT_ONCE = 256
 
 def cheapest_path(
     run: Run, layers: list[Layer], pruning: Pruning, *, report_bounds: bool = False
-) -> tuple[Array, Cost]:
+) -> tuple[Array, Cost] | None:
+    """None if no path is as cheap as the pruning's known plan."""
     first = pruning.worth_entering(0, layers[0])
-    reached = Layer(first.layouts, first.costs + first_moves(run.instance, first.layouts))
+    reached = Layer(first.layouts, first.costs + first_moves(pruning.instance, first.layouts))
     trail = []  # for each border, the layouts before it and each later node's parent among them
     for period in range(1, len(layers)):
         if report_bounds:
             run.raise_bound(pruning.bound(period - 1, reached), "dp")
         kept = pruning.worth_leaving(period - 1, reached)
+        if not len(kept):
+            return None
         tails = reached.subset(kept)
         reached, parents = _cross_border(run, period, tails, pruning.worth_entering(period, layers[period]), pruning)
+        if not len(parents):
+            return None
         trail.append((tails.layouts, kept, parents))
     node = int(np.argmin(reached.costs))
     plan, cost = [reached.layouts[node]], reached.costs[node].item()
@@ -35,9 +40,9 @@ def cheapest_path(
 
 
 def _cross_border(run: Run, period: int, tails: Layer, heads: Layer, pruning: Pruning) -> tuple[Layer, Array]:
-    trie, moves = make_trie(tails.layouts, tails.costs), make_moves(move_cost_matrices(run.instance, period))
+    trie, moves = make_trie(tails.layouts, tails.costs), make_moves(move_cost_matrices(pruning.instance, period))
     limits = pruning.ceiling(period) - heads.costs
-    costs = limits + 1 if is_integral(run.instance) else np.nextafter(limits, np.inf)
+    costs = limits + 1 if is_integral(pruning.instance) else np.nextafter(limits, np.inf)
     parents = np.zeros(len(costs), dtype=np.int32)
 
     def connect(start: int) -> None:

@@ -4,22 +4,23 @@ A plan costs the static optima, plus each layout's excess over its period's opti
 Each period's excess is shared between its two borders, and each border is minimized by itself.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linprog
 
-from dflp.models.layers import Layer, first_moves, lexicographic_order
+from dflp.models.layers import Layer, first_moves
 from dflp.models.rearrangements import explore, make_neighbourhood
-from dflp.models.static import StaticSolver, TooManyLayoutsError
+from dflp.models.shortlists import Shortlists
+from dflp.models.static import TooManyLayoutsError
 from dflp.models.trie import Moves, cheapest_sources, make_moves, make_trie
 from dflp.problem.checks import Array
 from dflp.problem.cost import handling_costs, move_cost_matrices, move_costs
-from dflp.problem.instance import Instance, allowed_mask, cost_ceiling
-from dflp.problem.run import Run, check_time, for_each
+from dflp.problem.instance import allowed_mask, cost_ceiling
+from dflp.problem.run import check_time, for_each
 
-_MOST_LISTED_ENTRIES = 400_000_000  # layouts x departments, over all periods: about 2 GB at the peak
 _DIRECT_MOVES = 3.7  # a layout that can afford more moves than this is looked up in the trie instead
 _QUERIES_AT_ONCE, _STEPS_AT_ONCE = 64, 100_000
 
@@ -40,40 +41,28 @@ class _Side:
 
 
 class TwoPeriodBound:
-    def __init__(self, run: Run, instance: Instance, solver: StaticSolver, optima: list[float]) -> None:
-        self._run, self._instance, self._solver, self._optima = run, instance, solver, optima
-        self._borders = range(int(instance.initial_layout is None), instance.n_periods)
+    def __init__(self, lists: Shortlists) -> None:
+        self._lists, self._run, self._instance = lists, lists.run, lists.instance
+        self._solver, self._optima = lists.solver, lists.optima
+        self._borders = range(int(lists.instance.initial_layout is None), lists.instance.n_periods)
         self._least_moves = {border: self._least_rearrangement(border) for border in self._borders}
         self._witnesses: dict[int, list[Witness]] = {border: [] for border in self._borders}
-        self._lists: dict[int, Layer] = {}
-        self.room = _MOST_LISTED_ENTRIES // instance.n_departments
-        self.depth = -1.0
-        self.is_capped = True  # whether a greater depth could raise the last bound
+        self.is_capped = True  # whether deeper lists could raise the last bound
 
-    @property
-    def listed(self) -> int:
-        return sum(len(layer.costs) for layer in list(self._lists.values()))
+    def bounds(self) -> Iterator[float]:
+        """Bounds from the lists as they are, under better and better shares."""
+        best = -np.inf
+        for attempt in range(6):
+            shares, prospect = self._best_shares(evenness=0 if attempt else 0.1)
+            if prospect - best < (0.1 if self.is_capped else 0.001) * self._lists.depth:
+                return
+            yield (best := max(best, self.bound(shares)))
 
-    def deepen(self, depth: float) -> None:
-        """List each period's layouts with an excess of at most `depth`."""
-        self._lists = {}
-
-        def list_period(period: int) -> None:
-            optimum = self._optima[period]
-            layer = self._solver.cheapest_layouts(
-                self._instance.flows[period], (optimum + depth) * (1 + 1e-12), self.room - self.listed
-            )
-            order = lexicographic_order(layer.layouts)
-            self._lists[period] = Layer(layer.layouts[order], np.maximum(layer.costs[order] - optimum, 0))
-
-        for_each(range(self._instance.n_periods), list_period, self._run.threads)
-        self.depth = depth
-
-    def best_shares(self) -> tuple[Array, float]:
+    def _best_shares(self, evenness: float) -> tuple[Array, float]:
         """The share of each period's excess to give the border before it, and the most that the bound can then be."""
         periods, rows, limits = self._instance.n_periods, [], []
         for border, witnesses in self._witnesses.items():
-            cap = Witness(self.depth if border else 0, self.depth, self._least_moves[border])
+            cap = Witness(self._lists.depth if border else 0, self._lists.depth, self._least_moves[border])
             for witness in (*witnesses, cap):
                 row = np.zeros(2 * periods)  # the shares, then each border's minimum
                 row[[periods + border, border]] = 1, -witness.excess_after / self._scale
@@ -90,19 +79,21 @@ class TwoPeriodBound:
         even = np.array([(low + high) / 2 for low, high in ranges[:periods]])
         if not best.success:
             return even, np.inf
-        return 0.9 * np.clip(best.x[:periods], 0, 1) + 0.1 * even, sum(self._optima) - best.fun * self._scale
+        return (1 - evenness) * np.clip(best.x[:periods], 0, 1) + evenness * even, sum(
+            self._optima
+        ) - best.fun * self._scale
 
     @property
     def _scale(self) -> float:
-        return max(self.depth, *self._least_moves.values(), 1e-100)
+        return max(self._lists.depth, *self._least_moves.values(), 1e-100)
 
     def bound(self, shares: Array) -> float:
         minima: dict[int, float] = {}
         self.is_capped = False
 
         def solve(border: int) -> None:
-            after = _Side(border, shares[border], self._lists[border])
-            before = _Side(border - 1, 1 - shares[border - 1], self._lists[max(border - 1, 0)])
+            after = _Side(border, shares[border], self._lists.periods[border])
+            before = _Side(border - 1, 1 - shares[border - 1], self._lists.periods[max(border - 1, 0)])
             minima[border] = self._inner_minimum(before, after) if border else self._first_minimum(after)
 
         heaviest_first = sorted(self._borders, key=lambda border: -max(shares[border], 1 - shares[border - 1]))
@@ -132,7 +123,7 @@ class TwoPeriodBound:
         return max(float(handling_costs(self._instance, period, layout)) - self._optima[period], 0)
 
     def _first_minimum(self, side: _Side) -> float:
-        instance, cap = self._instance, side.weight * self.depth + self._least_moves[0]
+        instance, cap = self._instance, side.weight * self._lists.depth + self._least_moves[0]
         assert instance.initial_layout is not None
         found = [Witness(0, self._excess(0, instance.initial_layout), 0)]
         for mirror in self._solver.mirrors:
@@ -147,7 +138,9 @@ class TwoPeriodBound:
     def _inner_minimum(self, before: _Side, after: _Side) -> float:
         """Two different layouts that are both unlisted cost at least the cap. Every other case is searched."""
         weight = before.weight + after.weight
-        best = cap = weight * self.depth + self._least_moves[after.period]
+        best = cap = weight * self._lists.depth + self._least_moves[after.period]
+        if weight == 0:  # staying put costs nothing
+            return 0
         best = self._without_moves(before, after, best)
         reach = _DIRECT_MOVES * float(np.quantile(self._moves(after.period).least, 0.4, method="lower"))
         deep = (best - reach) / weight  # layouts of less excess can afford many moves
@@ -192,7 +185,7 @@ class TwoPeriodBound:
         base = other.weight * self._optima[other.period]
         values, floors = (
             anchor.weight * excess - base,
-            other.weight * np.where(excess <= deep, self.depth, excess) + base,
+            other.weight * np.where(excess <= deep, self._lists.depth, excess) + base,
         )
         done = 0
         while done < len(layouts):

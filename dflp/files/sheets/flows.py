@@ -210,13 +210,14 @@ def guess_list(sheet: Sheet) -> Records | None:
     header = rows[0] - is_figure(sheet.cell(rows[0], columns[-1]))
     fields = dict(zip(("amount", "to", "from", "period"), reversed(columns), strict=False))
     body = [row for row in rows if row > header]
-    if not body or any(is_figure(sheet.cell(row, fields[end])) for row in body for end in ("from", "to")):
+    ends = [sheet.cell(row, fields[end]) for row in body for end in ("from", "to")]
+    if (
+        None in ends
+        or any(map(is_figure, ends))
+        or not any(is_figure(sheet.cell(row, columns[-1])) for row in body[:3])
+    ):
         return None
-    return (
-        make_records(sheet, header, fields, [])
-        if all(is_figure(sheet.cell(row, fields["amount"]) or 0) for row in body[:3])
-        else None
-    )
+    return make_records(sheet, header, fields, [])
 
 
 def find_routings(sheet: Sheet) -> Records | None:

@@ -140,9 +140,7 @@ def read_distances(source: Chart | Records, drawn: Site | None) -> Site:
 def check_distances(site: Site, flows: Any, allowed: Any, moves_by_distance: bool) -> None:
     """A distance may be missing only if no plan can use it, as the way back from a pinned shipping dock."""
     if site.table:
-        reachable = (
-            allowed.T.astype(float)
-            @ (flows.any(axis=0) | (np.eye(len(allowed), dtype=bool) & moves_by_distance))
-            @ allowed
-        )
-        site.table.require(reachable > 0, "distance")
+        is_pinned = allowed.sum(axis=1) == 1
+        places = allowed & (is_pinned[:, None] | ~allowed[is_pinned].any(axis=0))
+        links = flows.any(axis=0) | (np.eye(len(places), dtype=bool) & moves_by_distance)
+        site.table.require(places.T.astype(float) @ links @ places > 0, "distance")
