@@ -14,9 +14,19 @@ TODAY = (
     ("Battery pack", "Test bench", "Packing", "Shipping"),
 )
 MOVE_COSTS = {
-    "Receiving": 0, "Tube cutting": 9000, "Machining": 21000, "Welding": 16000, "Heat treat": 45000, "Paint shop": 90000,
-    "Wheel build": 4000, "Battery pack": 7000, "Assembly": 12000, "Test bench": 6000, "Packing": 3000, "Shipping": 0,
-}  # fmt: skip
+    "Receiving": 0,
+    "Tube cutting": 9000,
+    "Machining": 21000,
+    "Welding": 16000,
+    "Heat treat": 45000,
+    "Paint shop": 90000,
+    "Wheel build": 4000,
+    "Battery pack": 7000,
+    "Assembly": 12000,
+    "Test bench": 6000,
+    "Packing": 3000,
+    "Shipping": 0,
+}
 PINNED = ("Receiving", "Shipping")  # at the loading docks
 _FRAME = ("Receiving", "Tube cutting", "Welding")
 _FINISH = ("Assembly", "Packing", "Shipping")

@@ -12,14 +12,16 @@ _READ_ME = (
     ("Departments", "A row for each department. Move cost is paid for each move; Move cost per distance comes on top."),
     (
         "",
-        "Pinned: yes keeps a department where it stands today. A location such as R2C3 (row 2, column 3) puts it there.",
+        "Pinned: yes keeps a department where it stands today. A location such as R2C3 (row 2, "
+        "column 3) puts it there.",
     ),
     ("", "Allowed: where it may stand, such as R1C1, R1C2 or R1C1:R2C3 or row 1 or column 4. Blank means anywhere."),
     ("Floor", "Today's floor, one cell for each location. Write . for a free cell and # for a blocked one."),
     ("", "For a new plant, fill the floor with dots. A sheet Distances or Coordinates can take this sheet's place."),
     (
         "Periods",
-        "The periods in order. Budget is money for moves; what is not spent carries forward. Leave all blank for no limit.",
+        "The periods in order. Budget is money for moves; what is not spent carries forward. "
+        "Leave all blank for no limit.",
     ),
     ("Routings", "Each product's way through the plant, with > between the departments, and its loads in each period."),
     ("", "Unit cost is what it costs to carry one load one unit of distance. Blank means 1."),
@@ -29,11 +31,13 @@ _READ_ME = (
     ),
     (
         "",
-        "From-to charts work too: a sheet for each period, named like Flows 2027, with the departments along the top and side.",
+        "From-to charts work too: a sheet for each period, named like Flows 2027, "
+        "with the departments along the top and side.",
     ),
     (
         "Settings",
-        "A cell's size, and how distances run: manhattan (at right angles), euclidean, or aisles (around blocked cells).",
+        "A cell's size, and how distances run: manhattan (at right angles), euclidean, "
+        "or aisles (around blocked cells).",
     ),
 )
 

@@ -7,8 +7,6 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from dflp.files.atomic import write_file
 from dflp.files.instance_json import instance_from_json, instance_to_json
 from dflp.files.result_json import result_from_json, result_to_json
@@ -16,6 +14,7 @@ from dflp.files.text import json_text, parse_json, read_text
 from dflp.problem.cost import evaluate, require_instance
 from dflp.problem.errors import InfeasibleError, InputError, located
 from dflp.problem.instance import Instance, fingerprint
+from dflp.problem.plans import never_moving
 from dflp.problem.result import Cost, Result
 from dflp.report import sheets
 from dflp.solver import bound, solve
@@ -24,7 +23,10 @@ RESULT_SUFFIXES = (".json", ".xlsx", ".csv", ".html", ".png", ".svg")
 
 
 def save(path: str | os.PathLike[str], instance: Instance, result: Result | None = None) -> None:
-    """Write the instance as .json; or its result as .json, .xlsx, .csv, .html, .png or .svg. A failed write harms no file."""
+    """Write the instance as .json; or its result as .json, .xlsx, .csv, .html, .png or .svg.
+
+    A failed write harms no file.
+    """
     path = Path(path)
     require_instance(instance)
     check_suffixes([path], RESULT_SUFFIXES if result else (".json",))
@@ -98,7 +100,6 @@ def _cost_of_staying(instance: Instance, layout: object) -> Cost | None:
 
 
 def _best_without_moves(instance: Instance, result: Result) -> Cost:
-    """One layout for all periods is a one-period problem on the summed flows. Getting there from today counts."""
     cost, first = min(
         (cost, layout) for layout in result.layouts if (cost := _cost_of_staying(instance, layout)) is not None
     )
@@ -108,9 +109,7 @@ def _best_without_moves(instance: Instance, result: Result) -> Cost:
         or (result.status == "optimal" and cost == result.cost)
     ):
         return cost
-    by_period = ("move_costs", "move_costs_per_distance", "move_cost_table", "budget")
-    first_period = {key: values[:1] for key in by_period if (values := getattr(instance, key)) is not None}
-    static = instance.replace(flows=np.sum(instance.flows, axis=0, keepdims=True), periods=None, **first_period)
+    static = never_moving(instance)
     seconds = min(max(result.mean_seconds / 4, 0.3), 3)
     found = solve(static, "hybrid" if static.n_locations > 7 else "dp", time_limit=seconds, start=[first])
     return min(cost, _cost_of_staying(instance, found.layouts[0]) or cost)

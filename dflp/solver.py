@@ -42,8 +42,8 @@ def solve(
     none given, a search ends within 10 s and an exact method within 300 s. The plan `start` is never
     made worse. Ctrl-C raises `Interrupted`, which holds the best plan so far.
 
-    >>> plant = Instance(flows=[[[0, 9, 0], [0, 0, 1], [0, 0, 0]], [[0, 1, 9], [0, 0, 9], [0, 0, 0]]], floor="1x3", move_costs=1)
-    >>> result = solve(plant)
+    >>> flows = [[[0, 9, 0], [0, 0, 1], [0, 0, 0]], [[0, 1, 9], [0, 0, 9], [0, 0, 0]]]
+    >>> result = solve(Instance(flows, floor="1x3", move_costs=1))
     >>> result.cost, result.status
     (31, 'optimal')
     """
@@ -117,7 +117,8 @@ def thread_count(threads: int | None) -> int:
 def _checked_options(method: str, options: Any) -> Any:
     if not isinstance(method, str) or method not in methods.METHODS:
         raise InputError(
-            f"method must be one of {', '.join(methods.METHODS)}, not {brief(method)}.{suggestion(str(method), methods.METHODS)}"
+            f"method must be one of {', '.join(methods.METHODS)}, "
+            f"not {brief(method)}.{suggestion(str(method), methods.METHODS)}"
         )
     kind = methods.OPTIONS.get(method)
     if options is None:

@@ -1,5 +1,6 @@
 """One thread's annealer: it runs temperature schedules within the run's limits, and finds its own temperatures."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -17,9 +18,9 @@ from dflp.problem.result import Cost
 from dflp.problem.run import Run, check_time
 
 # Plans of every kind take their shape where about this share of the departments climbs in each sweep.
-_CRITICAL_CLIMB_RATE = 0.12
+_CLIMB_RATE, _CLIMB_RATE_PER_DEPARTMENT = 0.12, 0.002
 _PROBE_STEP = 1.5
-_ENTRIES_AT_ONCE = 30_000_000
+_ENTRIES_AT_ONCE = 12_000_000
 
 
 @dataclass(frozen=True)
@@ -35,9 +36,19 @@ class Cooling:
 
 class Annealer:
     def __init__(
-        self, run: Run, plant: Plant, random: np.random.Generator, count_sweeps: Callable[[int], int], *, spans: bool
+        self,
+        run: Run,
+        plant: Plant,
+        random: np.random.Generator,
+        count_sweeps: Callable[[int], int],
+        *,
+        spans: bool = True,
+        reports: bool = True,
     ) -> None:
-        """`count_sweeps` is told the sweeps just made, and returns how many more may follow, or raises."""
+        """`count_sweeps` is told the sweeps just made, and returns how many more may follow, or raises.
+
+        Without `reports`, its plans are not the run's, and are never offered to it.
+        """
         self.run, self.plant, self.tables = run, plant, empty_tables(plant)
         self._count_sweeps, self._pacer = count_sweeps, Pacer(run)
         dtype, width = self.tables.gain.dtype, self.tables.own.shape[1]
@@ -57,11 +68,8 @@ class Annealer:
         self._spans, self._shown_at = spans, 0.0
         rows = max(_ENTRIES_AT_ONCE // (plant.periods * plant.size**2), 1)  # a large plant's sweep is done in pieces
         self._row_ranges = [(first, min(first + rows, plant.size)) for first in range(0, plant.size, rows)]
-        self._reports = (
-            plant.periods == run.instance.n_periods
-            and run.stopping.iterations is None
-            and run.stopping.stagnation is None
-        )
+        self._goes_by_clock = run.stopping.iterations is None and run.stopping.stagnation is None
+        self._reports = reports
         self.molten = 1.0  # the mean uphill step from a local optimum: at this temperature nothing holds
         self.critical = 1.0
         self.seconds_per_sweep = 1e-6
@@ -87,60 +95,68 @@ class Annealer:
         self.has_plan = True
 
     def cool(self, cooling: Cooling) -> None:
+        """A quick fall from the melt, the slow stretch, a second stretch without tolls, and a quench."""
         sweeps, middle, started = cooling.sweeps, cooling.heat * self.critical, self.run.clock.seconds
-        lead_in = _falling(max(self.molten / 3, 1.5 * middle), 1.4 * middle, sweeps // 15 if cooling.from_molten else 0)
+        warm = min(middle / 1.4, 1.2 * self.critical)
+        cool = min(warm / 1.4, self.critical / 2)
+        lead_in = _falling(max(self.molten / 3, 1.5 * middle), 1.4 * middle, sweeps // 15 * cooling.from_molten)
+        slow = np.concatenate([lead_in, _falling(1.4 * middle, middle / 1.4, sweeps * 9 // 20)])
+        second = _falling(warm, cool, sweeps * 7 // 20)
+        quench = np.concatenate([_falling(cool, cool / 10, sweeps // 9), np.zeros(2 + sweeps // 200)])
         self.walk.tolls[:] = cooling.toll
-        self._follow(np.concatenate([lead_in, _falling(1.4 * middle, middle / 1.4, sweeps * 9 // 20)]), cooling.window)
+        self._follow(slow, cooling.window, later=len(second) + len(quench))
         if not cooling.from_molten:
             self._forget_best()  # or the child would often be its parent again
-        warm = min(middle / 1.4, 1.2 * self.critical)
-        cool, final_descent = min(warm / 1.4, self.critical / 2), np.zeros(2 + sweeps // 200)
-        if not self.plant.budgeted:
-            self.walk.tolls[:] = 1
-        self._follow(_falling(warm, cool, sweeps * 7 // 20), cooling.window)
+        self.walk.tolls[:] = cooling.toll if self.plant.budgeted else 1
+        self._follow(second, cooling.window, later=len(quench))
         self.walk.tolls[:] = 1
-        self._follow(np.concatenate([_falling(cool, cool / 10, sweeps // 9), final_descent]), cooling.window)
+        self._follow(quench, cooling.window)
         if cooling.from_molten:
             self.seconds_per_sweep = max(self.run.clock.seconds - started, 1e-9) / sweeps
 
     def calibrate(self) -> None:
         """Descend to a local optimum, then warm up until the plan starts to flow."""
+        wanted = max(_CLIMB_RATE, _CLIMB_RATE_PER_DEPARTMENT * self.plant.departments)
         self._follow(np.zeros(3))
         self.molten = self._mean_uphill_step()
         temperature, sweeps = self.molten / 40, 1 + 1500 // (self.plant.departments * self.plant.periods)
-        while (
-            rate := self._climb_rate(temperature, sweeps)
-        ) > _CRITICAL_CLIMB_RATE and temperature > self.molten * 1e-9:
+        while (rate := self._climb_rate(temperature, sweeps)) > wanted and temperature > self.molten * 1e-9:
             temperature /= _PROBE_STEP**3
         while True:
             started, previous = self.run.clock.seconds, rate
             rate = self._climb_rate(temperature := temperature * _PROBE_STEP, sweeps)
-            if rate > _CRITICAL_CLIMB_RATE or temperature > self.molten / 2:
+            if rate > wanted or temperature > self.molten / 2:
                 break
-        overshoot = max(rate - _CRITICAL_CLIMB_RATE, 0) / max(rate - previous, 1e-9)
+        overshoot = max(rate - wanted, 0) / max(rate - previous, 1e-9)
         self.critical = temperature / _PROBE_STEP ** min(overshoot, 1)
         self.seconds_per_sweep = max(self.run.clock.seconds - started, 1e-9) / sweeps
 
     def _forget_best(self) -> None:
         self.walk.best_at[:], self.walk.best_cost[:] = self.tables.at, self.tables.cost
 
-    def _follow(self, temperatures: Array, window: tuple[int, int] | None = None) -> None:
-        """Make one sweep at each temperature."""
-        window, allowed = window or (0, self.plant.periods), self._count_sweeps(0)
-        kernel = self._sweep = self._sweep or sweep.compiled_for(self._state, temperatures, window, window)
+    def _follow(self, temperatures: Array, window: tuple[int, int] | None = None, later: int = 0) -> None:
+        """Make one sweep at each temperature, or skip some if that leaves no time for the `later` sweeps."""
+        allowed = self._count_sweeps(0)
         while len(temperatures):
             steps = self._pacer.start(min(len(temperatures), allowed) if len(self._row_ranges) == 1 else 1)
-            for part in [window] if self._spans else [(t, t + 1) for t in range(*window)]:
-                for rows in self._row_ranges:
-                    kernel(self._state, temperatures[:steps], part, rows)
-                    if rows[1] < self.plant.size:
-                        check_time(self.run)
-            self._pacer.finish(steps)
-            self._show_progress()
-            temperatures, allowed = temperatures[steps:], self._count_sweeps(steps)
+            self._make_sweeps(temperatures[:steps], window or (0, self.plant.periods))
+            pace, allowed = self._pacer.finish(steps), self._count_sweeps(steps)
+            if self._goes_by_clock:
+                self._show_progress()
+                haste = pace * (0.8 * len(temperatures) + 0.4 * later) / max(self.run.seconds_left, 1e-9)
+                steps = math.ceil(steps * min(haste, 1000)) if haste > 1 else steps  # colder sweeps are quicker
+            temperatures = temperatures[steps:]
+
+    def _make_sweeps(self, temperatures: Array, window: tuple[int, int]) -> None:
+        self._sweep = self._sweep or sweep.compiled_for(self._state, temperatures, window, window)
+        for part in [window] if self._spans else [(t, t + 1) for t in range(*window)]:
+            for rows in self._row_ranges:
+                if rows[0]:
+                    check_time(self.run)
+                self._sweep(self._state, temperatures, part, rows)
 
     def _show_progress(self) -> None:
-        """Hand in plans during a long annealing, unless the run must be repeatable: this goes by the clock."""
+        """Hand in plans during a long annealing."""
         if self._reports and self.run.clock.seconds > self._shown_at + max(self.run.deadline / 50, 0.25):
             self.run.offer(self.best_plan)
             self._shown_at = self.run.clock.seconds

@@ -17,7 +17,7 @@ _MOST_ENTRIES = 2_000_000  # swaps x departments^2, in pricing one layout's neig
 
 
 def best_layouts(run: Run, flows: Array, count: int) -> Array:
-    """Up to `count` of the cheapest layouts found for one table of flows: by annealing, by mirroring, and one swap away."""
+    """Up to `count` cheap layouts for one table of flows: from annealing, from mirroring, and one swap away."""
     whole = run.instance
     static = Instance(flows[None], whole.distances, departments=whole.departments, allowed=whole.allowed)
     random = np.random.default_rng(run.seed)
@@ -31,7 +31,7 @@ def _annealed(run: Run, static: Instance, random: np.random.Generator, restarts:
         check_time(run)
         return 2**62
 
-    annealer = Annealer(run, make_plant(static, exact_dtype(static)), random, keep_going, spans=True)
+    annealer = Annealer(run, make_plant(static, exact_dtype(static)), random, keep_going, reports=False)
     found = [random_resting_plan(static, random)]
     with suppress(OutOfTimeError):
         annealer.load(found[0])

@@ -30,6 +30,8 @@ _SWEEPS_PER_DEPARTMENT = 25  # in one annealing of the first population
 _LENGTHENING = 1.25  # from one population to the next
 _PLANS_IN_PATH = 3
 _FEWEST_SWEEPS = 8
+_SWEEPS_FOR_POPULATION = 10  # a department; a shorter run is one annealing
+_HASTY_HEAT = 1.5
 _SINGLE_PRECISION_FROM = 24  # locations
 
 
@@ -131,15 +133,21 @@ class Island:
         self._annealer.calibrate()
         if start is not None and self._number == 0:
             self._admit(self._anneal(start, Cooling(0.5, self._affordable(0.1)), _PLAIN))
+        while self._is_short_of_time:  # a fresh start would not get as far as this plan already is
+            plan = self._best.plan if self._best else self._annealer.best_plan
+            self._admit(self._anneal(plan, Cooling(0.5 if self._best else _HASTY_HEAT, self._affordable(1)), _PLAIN))
         while True:
-            if self._affordable(0.05) >= 5 * _FEWEST_SWEEPS:  # else there is time for one annealing only
-                for style in (_PLAIN, _TOGETHER if self._parts.tolls else _PLAIN):
-                    self._admit(self._from_scratch(style, self._affordable(0.06)))
+            for style in (_PLAIN, _TOGETHER if self._parts.tolls else _PLAIN):
+                self._admit(self._from_scratch(style, self._affordable(0.06)))
             while self._stalled < _PATIENCE:
                 self._stalled += 1
                 self._breed()
             self._meet_others()
             self._members, self._stalled, self._length = [], 0, min(self._length * _LENGTHENING, 1e6)
+
+    @property
+    def _is_short_of_time(self) -> bool:
+        return self._sweeps_in_run()[0] < _SWEEPS_FOR_POPULATION * self._plant.departments
 
     def _breed(self) -> None:
         draw, parts = self._random.random(), self._parts
@@ -195,7 +203,7 @@ class Island:
         return style.toll if self._plant.budgeted else 1
 
     def _any_heat(self) -> float:
-        """Where flows differ by orders of magnitude, the heavy departments settle far above the critical temperature."""
+        """Where flows differ by orders of magnitude, heavy departments settle far above the critical temperature."""
         return float(max(self._annealer.molten / self._annealer.critical / 4, 1) ** self._random.random())
 
     def _jitter(self) -> float:
@@ -206,14 +214,16 @@ class Island:
 
     def _affordable(self, share: float) -> int:
         """The length of the next annealing: the usual one, or less if that would take over `share` of the run."""
-        if self._sweep_limit < math.inf:  # the clock must not steer a run that is meant to be repeatable
-            whole, left = self._sweep_limit, self._sweep_limit - self._sweeps
-        else:
-            whole, left = (
-                seconds / self._annealer.seconds_per_sweep for seconds in (self._run.deadline, self._run.seconds_left)
-            )
+        whole, left = self._sweeps_in_run()
         length = self._length * (4 if share > 0.3 and whole * share < 8 * self._length else 1)
         return int(max(min(length, share * whole, 0.95 * left), _FEWEST_SWEEPS))
+
+    def _sweeps_in_run(self) -> tuple[float, float]:
+        """In all, and from now on. The clock must not steer a run that is counted in iterations."""
+        if self._sweep_limit < math.inf:
+            return self._sweep_limit, self._sweep_limit - self._sweeps
+        pace = self._annealer.seconds_per_sweep
+        return self._run.deadline / pace, self._run.seconds_left / pace
 
     def _anneal(self, plan: Array, cooling: Cooling, style: Style) -> Member:
         self._annealer.load(plan)

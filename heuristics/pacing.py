@@ -17,8 +17,10 @@ class Pacer:
         self._started = self._run.clock.seconds
         return min(self._steps, wanted)
 
-    def finish(self, steps: int) -> None:
+    def finish(self, steps: int) -> float:
+        """Returns the seconds that one step took."""
         seconds = max(self._run.clock.seconds - self._started, 1e-7)
         fitting = int(steps * min(_CHUNK_SECONDS, self._run.seconds_left) / seconds)
         if steps == self._steps or seconds > _CHUNK_SECONDS:
             self._steps = max(1, min(fitting, 8 * steps))
+        return seconds / max(steps, 1)

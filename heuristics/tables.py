@@ -76,7 +76,9 @@ def price_ceiling(instance: Instance) -> float:
     loads = instance.flows.sum(axis=1, dtype=float) + instance.flows.sum(axis=2, dtype=float)
     reach = max(float(instance.distances.max()), 1)
     handling = 4 * np.maximum(loads.max(axis=1), 1) * reach
-    return float(handling.sum() + 8 * max(dearest_moves(instance).sum(), instance.move_costs_per_distance.max()))
+    return float(
+        handling.sum() + 8 * max(dearest_moves(instance).max(axis=1).sum(), instance.move_costs_per_distance.max())
+    )
 
 
 def is_exact_in_floats(instance: Instance, spare_factor: float = 1) -> bool:

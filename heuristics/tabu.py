@@ -34,7 +34,9 @@ _MOST_REPEATS = 10**6  # of one swap, that a 32-bit penalty must be able to coun
 def with_defaults(instance: Instance, options: TabuOptions) -> TabuOptions:
     """Fill in what the user left open. docs/methods.md gives the measurements behind the factors."""
     places = instance.n_departments * instance.n_periods
-    tenure_min, tenure_max = _fill_range(options.tenure_min, options.tenure_max, max(0.05 * places, 1), max(0.2 * places, 3))
+    tenure_min, tenure_max = _fill_range(
+        options.tenure_min, options.tenure_max, max(0.05 * places, 1), max(0.2 * places, 3)
+    )
     alpha, beta = _fill_range(options.alpha, options.beta, 15 / places, 75 / places)
     weight = _default_penalty(instance) if options.penalty_weight is None else options.penalty_weight
     return replace(options, tenure_min=tenure_min, tenure_max=tenure_max, alpha=alpha, beta=beta, penalty_weight=weight)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dflp.models.gilmore_lawler import period_bound
+from dflp.models.gilmore_lawler import pairing_bounds, period_bound
 from dflp.models.spectral import spectral_bounds
 from dflp.models.static import BranchAndBound, StaticSolver, TooManyLayoutsError
 from dflp.problem.clock import loading_code
@@ -27,6 +27,8 @@ _GROWTH = 3.0  # of the lists, from one depth to the next
 def raise_bounds(run: Run, *, quick: bool = False) -> None:
     """A budget is ignored throughout: it only takes plans away. `quick` keeps to the bounds that need no search."""
     periods = _PeriodBounds(run)
+    for period, bound in enumerate(pairing_bounds(run.instance)):
+        periods.improve(period, bound, "gilmore-lawler")
     for period in range(run.instance.n_periods):
         check_time(run)
         periods.improve(period, period_bound(run.instance, period), "gilmore-lawler")
@@ -129,7 +131,7 @@ def _raise_by_static_optima(
 
 
 def _raise_by_shortlists(run: Run, instance: Instance, solver: StaticSolver, optima: list[float]) -> None:
-    """The two-period bound for as long as deeper lists raise it, and from then on the dynamic program over the lists."""
+    """The two-period bound for as long as deeper lists raise it, and then the dynamic program over the lists."""
     with loading_code():
         from dflp.models.shortlists import Shortlists, cheapest_listed_plan
         from dflp.models.two_period import TwoPeriodBound

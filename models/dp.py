@@ -35,10 +35,9 @@ def solve_exactly(run: Run) -> None:
         plan, cost = path
     run.offer(plan)  # refused if it breaks the budget, but its cost is a bound all the same
     _report(run, cost)
-    if not run.satisfied and instance.budget is not None:
-        if path := budget_path.cheapest_path(run, layers, pruning):
-            run.offer(path[0])
-            _report(run, path[1])
+    if instance.budget is not None and not run.satisfied and (path := budget_path.cheapest_path(run, layers, pruning)):
+        run.offer(path[0])
+        _report(run, path[1])
 
 
 def solve_over_candidates(run: Run, candidates: list[Array]) -> None:

@@ -23,6 +23,13 @@ def least_outgoing_costs(flows: Array, distances: Array) -> Array:
     return np.asarray(ranked_flows @ ranked_distances.T)
 
 
+def pairing_bounds(instance: Instance) -> list[float]:
+    """The same pairing over all of a period's flows at once: weaker still, but done in milliseconds on any floor."""
+    pairs = instance.n_departments * (instance.n_departments - 1)
+    shortest = np.sort(off_diagonal(instance.distances), axis=None)[:pairs].astype(float)
+    return [float(np.sort(off_diagonal(flows), axis=None)[::-1] @ shortest) for flows in instance.flows]
+
+
 def period_bound(instance: Instance, period: int) -> float:
     """A bound on one period's handling cost, plus, in period 0, the moves from the initial layout."""
     flows, distances = instance.flows[period].astype(float), instance.distances.astype(float)

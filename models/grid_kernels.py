@@ -53,7 +53,7 @@ def fill_cuts(weights: Array, cuts: Array) -> None:
 
 @Kernel
 def fill_chains(cuts: Array, sizes: Array, line: int, pitch: float, chains: Array, first: int, stop: int) -> None:
-    """For sets from `stop` down to `first`: the least cost of the lines from there on, with `line` cells between two."""
+    """For sets from `stop` down to `first`: the least cost of the lines from there on, `line` cells apart."""
     everyone = len(cuts) - 1
     for members in range(stop - 1, first - 1, -1):
         best, missing = np.inf if members < everyone else 0.0, everyone - members

@@ -127,7 +127,7 @@ def _link_pairs_in_time(model: Model, tick: Tick) -> None:
 
 
 def _compact_handling(model: Model, instance: Instance, tick: Tick) -> Any:
-    """Xia and Yuan: department i at j pays its least possible outgoing cost, plus an excess that a big M switches on."""
+    """Xia and Yuan: department i at j pays its least outgoing cost, plus an excess that a big M switches on."""
     X, places = model.X, (model.departments, model.locations, model.periods)
     model.way = pyo.Var(*places, domain=pyo.NonNegativeReals)  # [k, j, t]: from location j to department k
     model.excess = pyo.Var(*places, domain=pyo.NonNegativeReals)

@@ -3,7 +3,7 @@
 X[i, j, t] is 1 when department i stands at location j in period t.
 Y[i, j, l, t] is 1 when department i goes from j to l at the start of period t.
 """
-# ruff: noqa: E741, N806 (the paper's letters)
+# ruff: noqa: E741, N802, N806 (the paper's letters)
 
 from itertools import product
 from typing import Any, TypeAlias

@@ -182,7 +182,10 @@ def _explore(state: Neighbourhood, anchor: Array, value: float, floor: float) ->
 
 @Kernel
 def explore(neighbourhood: Neighbourhood, anchors: Array, values: Array, floors: Array, steps: int) -> int:
-    """Work through the anchors for about `steps` steps. Returns how many are done, or -1 if one has too many neighbours."""
+    """Work through the anchors for about `steps` steps.
+
+    Returns how many are done, or -1 if one has too many neighbours.
+    """
     (state,) = by_reference((neighbourhood,))
     for index in range(len(anchors)):
         _place_anchor(state, anchors[index])

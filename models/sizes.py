@@ -57,6 +57,7 @@ def choose_formulation(instance: Instance, wanted: str, seconds: float = math.in
         fits = coefficient_count(instance, "compact") <= MAX_COEFFICIENTS
         advice = f"Use --formulation compact, or {_INSTEAD}" if fits else _INSTEAD.capitalize()
         raise TooLargeError(
-            f"the {wanted} model is too large: about {count:,} coefficients, and the limit is {MAX_COEFFICIENTS:,}. {advice}"
+            f"the {wanted} model is too large: about {count:,} coefficients, "
+            f"and the limit is {MAX_COEFFICIENTS:,}. {advice}"
         )
     return wanted

@@ -1,7 +1,7 @@
 """The quadratic programming bound of Anstreicher and Brixius, for floors too large for the other bounds.
 
 On matrices X whose rows and columns sum to 1, eigenvalues give a convex function that equals the handling
-cost at every permutation matrix. Each of its tangent planes is then a linear assignment problem whose optimum is a bound.
+cost at every permutation matrix. Minimizing any of its tangent planes, by a linear assignment, gives a bound.
 """
 
 from collections.abc import Iterator

@@ -176,7 +176,10 @@ class TwoPeriodBound:
         return best
 
     def _by_rearranging(self, anchor: _Side, other: _Side, deep: float, best: float) -> float:
-        """The partner is unlisted if the trie has seen the anchor. Else it has the greater excess, or finds the pair itself."""
+        """The partner is unlisted if the trie has seen the anchor.
+
+        Else it has the greater excess, or finds the pair itself.
+        """
         instance, (layouts, excess) = self._instance, (anchor.listed.layouts, anchor.listed.costs)
         moves = self._moves(max(anchor.period, other.period), forward=anchor.period < other.period)
         state = make_neighbourhood(

@@ -24,7 +24,10 @@ _COLUMNS = (
 
 
 def compare(instance: Instance, methods: Sequence[str], **limits: Any) -> list[dict[str, Any]]:
-    """A row for each method. Its gap is to the best that any of them proved, or else found. Ctrl-C ends the rows early."""
+    """A row for each method.
+
+    Its gap is to the best that any of them proved, or else found. Ctrl-C ends the rows early.
+    """
     results: dict[str, Result] = {}
     rows = {method: dict.fromkeys(_COLUMNS) | {"instance": instance.name, "method": method} for method in methods}
     for method in methods:

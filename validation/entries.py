@@ -144,7 +144,8 @@ def _read_mapping(path: Path, prefix: str) -> dict[str, Path]:
                 continue
             if name is None or len(cells) != 2 or name in mapping:
                 raise InputError(
-                    f"row {number}: expected a new problem, such as {'P07' if prefix else 'bc-p07'}, and its file; found {brief(cells[0])}"
+                    f"row {number}: expected a new problem, such as {'P07' if prefix else 'bc-p07'}, "
+                    f"and its file; found {brief(cells[0])}"
                 )
             mapping[name] = path.parent / cells[1].replace("\\", "/")
     return mapping

@@ -52,7 +52,10 @@ def bench(
     validate: Annotated[bool, Option(help="First check the methods against the exact ones.")] = True,
     as_json: AsJson = False,
 ) -> None:
-    """Run methods (tabu and hybrid, if none are given) over a set. The same command resumes a campaign that was cut short."""
+    """Run methods (tabu and hybrid, if none are given) over a set.
+
+    The same command resumes a campaign that was cut short.
+    """
     from dflp.data.catalogue import data_directory
     from dflp.problem import checks
     from dflp.problem.limits import MAX_RUNS

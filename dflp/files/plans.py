@@ -69,7 +69,8 @@ class _Names:
     def number(self, label: Label) -> int:
         if (number := self.find(label.text)) is None:
             raise InputError(
-                f"{label.place}: the instance has no {self._kind} {brief(label.text)}.{suggestion(label.text, self._names)}"
+                f"{label.place}: the instance has no {self._kind} "
+                f"{brief(label.text)}.{suggestion(label.text, self._names)}"
             )
         return number
 
@@ -87,7 +88,8 @@ class _PlanBuilder:
         if location is None or self._plan[period, number] >= 0:
             fault = "stands on a blocked cell, or off the floor" if location is None else "appears twice"
             raise InfeasibleError(
-                f"{department.place}: {brief(department.text)} {fault} in period {brief(self._instance.periods[period])}"
+                f"{department.place}: {brief(department.text)} {fault} in period "
+                f"{brief(self._instance.periods[period])}"
             )
         self._plan[period, number] = location
 

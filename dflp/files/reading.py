@@ -101,7 +101,8 @@ def with_options(instance: Instance, options: ReadOptions) -> Instance:
     for key in ("distances", "unit_costs", "sheet", "cell_range"):
         if getattr(options, key) is not None:
             raise InputError(
-                f"--{key.removeprefix('cell_').replace('_', '-')} is for spreadsheets and CSV files, and this is neither"
+                f"--{key.removeprefix('cell_').replace('_', '-')} is for spreadsheets and CSV files, "
+                "and this is neither"
             )
     if options.floor is not None and instance.floor != (floor := make_floor(options.floor)):
         if not np.array_equal(floor.distances("manhattan"), instance.distances):

@@ -227,7 +227,10 @@ def describe_clash(instance: Instance, layout: Array) -> str | None:
     occupants: dict[int, str] = {}
     for name, location in zip(instance.departments, layout.tolist(), strict=True):
         if (other := occupants.setdefault(location, name)) != name:
-            return f"{brief(other)} and {brief(name)} both stand at location {location} ({brief(instance.locations[location])})"
+            return (
+                f"{brief(other)} and {brief(name)} both stand at location {location} "
+                f"({brief(instance.locations[location])})"
+            )
     return None
 
 

@@ -63,3 +63,10 @@ def random_plan(instance: Instance, random: np.random.Generator) -> Array:
     if instance.budget is not None:
         return random_resting_plan(instance, random)
     return np.array([random_layout(instance, random) for _ in range(instance.n_periods)])
+
+
+def never_moving(instance: Instance) -> Instance:
+    """The one-period problem of a layout that is kept throughout. Getting there from today's counts."""
+    by_period = ("move_costs", "move_costs_per_distance", "move_cost_table", "budget")
+    first_period = {key: values[:1] for key in by_period if (values := getattr(instance, key)) is not None}
+    return instance.replace(flows=instance.flows.sum(axis=0, keepdims=True), periods=None, **first_period)

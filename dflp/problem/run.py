@@ -110,7 +110,10 @@ class Run:
         return self.proven or self.cost <= (self.stopping.target or 0)
 
     def offer(self, plan: Array) -> None:
-        """Price a plan, and keep it if it is the best so far. Ties are settled by the plans, not by which came first."""
+        """Price a plan, and keep it if it is the best so far.
+
+        Ties are settled by the plans, not by which came first.
+        """
         try:
             costs = evaluate(self.instance, plan)
         except InfeasibleError:

@@ -124,7 +124,8 @@ def plan_workbook(instance: Instance, result: Result) -> bytes:
         [],
         [
             "To try a change",
-            "Swap names on the sheet Layouts, save, and run: dflp evaluate PLANT THIS-FILE. The figures here do not follow.",
+            "Swap names on the sheet Layouts, save, and run: dflp evaluate PLANT THIS-FILE. "
+            "The figures here do not follow.",
         ],
     ]
     writer.add_sheet("Summary", summary)

@@ -107,7 +107,10 @@ def parse_csv(path: Path, content: bytes, encoding: str | None = None) -> Sheet:
 
 
 def _likeliest_delimiter(sample: str) -> str:
-    """The one that splits the most lines into equally many cells. A comma loses ties, since it may be a decimal mark."""
+    """The one that splits the most lines into equally many cells.
+
+    A comma loses ties, since it may be a decimal mark.
+    """
 
     def agreement(delimiter: str) -> int:
         try:

@@ -115,13 +115,9 @@ def _labelled_chart(sheet: Sheet, header: int, first: int) -> Chart | None:
         return None
     if any(map(is_figure, heads)) and not _are_numbered_labels(sheet, header, first, heads, below):
         return None
-    if (
-        corner is not None
-        and key_of(corner) in side_keys - keys
-        and len(sheet.rows[header]) < max(map(len, sheet.rows[header : header + 50]))
-    ):
-        if first == 1:
-            raise sheet.error(header, 0, "the column labels are one cell too far left; put an empty cell before them")
+    is_short = len(sheet.rows[header]) < max(map(len, sheet.rows[header : header + 50]))
+    if first == 1 and is_short and key_of(corner) in side_keys - keys:  # as R's write.table leaves it
+        raise sheet.error(header, 0, "the column labels are one cell too far left; put an empty cell before them")
     check_limit(f"columns in {sheet.place}", len(columns) - 1, MAX_LOCATIONS)
     rows, notes = _body_rows(sheet, header, first - 1, columns, keys)
     return _without_totals(sheet, header, first - 1, rows, columns, notes) if rows else None
@@ -165,7 +161,10 @@ def _are_numbered_labels(sheet: Sheet, header: int, first: int, heads: list[Any]
 
 
 def _body_rows(sheet: Sheet, header: int, side: int, columns: list[int], keys: set[str]) -> tuple[list[int], list[str]]:
-    """The rows down to the next header. A lone text that is no column's label is a note, unless rows with figures enclose it."""
+    """The rows down to the next header.
+
+    A lone text that is no column's label is a note, unless rows with figures enclose it.
+    """
     rows: list[int] = []
     lone: list[int] = []
     notes = []

@@ -53,7 +53,8 @@ class Flows:
         if any(block[0] == key for block in self._blocks):
             which = f"the period {brief(period.text)}" if period else "the same period"
             raise InputError(
-                f"{chart.place}: a second chart for {which}. Title each with its period, or pick one with --sheet or --range"
+                f"{chart.place}: a second chart for {which}. Title each with its period, "
+                "or pick one with --sheet or --range"
             )
         self._blocks.append((key, *chart.indices(self.departments), chart.values()[0]))
         self._check_size()

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from dflp.problem.errors import InputError, brief, suggestion
 
-# Eastern digits, the Arabic forms of two Persian letters, typographic apostrophes and dashes, and marks that do not print
+# Eastern digits, the Arabic forms of two Persian letters, typographic punctuation, and marks that do not print
 _FOLDING = str.maketrans(
     "\u06f0\u06f1\u06f2\u06f3\u06f4\u06f5\u06f6\u06f7\u06f8\u06f9\u0660\u0661\u0662\u0663\u0664\u0665\u0666\u0667\u0668\u0669"
     "\u064a\u0643\u2019\u2013\u2014\u2212\u200c",
@@ -18,7 +18,8 @@ _FOLDING = str.maketrans(
 )
 _TOTAL = re.compile(
     r"((grand|row|column) )?(totals?|sum|summe|gesamt|totale|totaal|suma|soma|toplam|\u03c3|\u2211"
-    r"|\u0438\u0442\u043e\u0433\u043e|\u062c\u0645\u0639( \u06a9\u0644)?|(\u0627\u0644)?\u0645\u062c\u0645\u0648\u0639|\u5408\u8ba1)"
+    r"|\u0438\u0442\u043e\u0433\u043e|\u062c\u0645\u0639( \u06a9\u0644)?"
+    r"|(\u0627\u0644)?\u0645\u062c\u0645\u0648\u0639|\u5408\u8ba1)"
     r"( (in|out|from|to|flows?|inflow|outflow|trips|loads))?:?"
 )
 
@@ -81,7 +82,8 @@ class Register:
         if label.key not in self._numbers:
             if self.listed_in:
                 raise InputError(
-                    f"{label.place}: {brief(label.text)} is not a {self.kind} in {self.listed_in}.{suggestion(label.text, self.names)}"
+                    f"{label.place}: {brief(label.text)} is not a {self.kind} in "
+                    f"{self.listed_in}.{suggestion(label.text, self.names)}"
                 )
             self._add(label)
         return self._numbers[label.key]

@@ -77,6 +77,9 @@ class FigureReader:
         if self._mark:
             raise self._sheet.error(row, column, f"{brief(value)} is not a number with the decimal mark {self._mark!r}")
         if len(set(found.values())) > 1:
-            cause = f"{brief(value)} is ambiguous: it may be {found['.']} or {found[',']}. Give --decimal point or --decimal comma"
+            cause = (
+                f"{brief(value)} is ambiguous: it may be {found['.']} or {found[',']}. "
+                "Give --decimal point or --decimal comma"
+            )
             raise self._sheet.error(row, column, cause)
         return next(iter(found.values()))

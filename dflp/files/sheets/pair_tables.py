@@ -26,7 +26,8 @@ class PairTable:
             row, column = self.cells["rows"].get(i), self.cells["columns"].get(k)
             place = self.source.sheet.place if row is None or column is None else self.source.sheet.at(row, column)
             raise InputError(
-                f"{place}: there is no {what} from {brief(self.names[i])} to {brief(self.names[k])}; write 0 if that is meant"
+                f"{place}: there is no {what} from {brief(self.names[i])} to {brief(self.names[k])}; "
+                "write 0 if that is meant"
             )
 
 

@@ -112,7 +112,8 @@ class PlantReader:
             return read_distances(table, site)
         if site is None:
             raise InputError(
-                f"found flows between {len(self._departments)} departments, but no floor. Give --floor ROWSxCOLUMNS or --distances FILE"
+                f"found flows between {len(self._departments)} departments, but no floor. "
+                "Give --floor ROWSxCOLUMNS or --distances FILE"
             )
         return site
 
@@ -195,7 +196,8 @@ class PlantReader:
         periods = "1 period" if instance.n_periods == 1 else f"{instance.n_periods} periods ({shown})"
         total = sum(table.sum().item() for table in instance.flows)
         self._say(
-            f"Read {instance.n_departments} departments, {instance.n_locations} locations and {periods}; total flow {money(total)}; {counting}."
+            f"Read {instance.n_departments} departments, "
+            f"{instance.n_locations} locations and {periods}; total flow {money(total)}; {counting}."
         )
         if left_out := list(dict.fromkeys(left_out)):
             self._say(f"Left out: {'; '.join(left_out[:12])}{'; and more' * (len(left_out) > 12)}.")

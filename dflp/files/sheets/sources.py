@@ -83,7 +83,8 @@ def _select(sheets: list[Sheet], source: Source) -> list[Sheet]:
         sheets = [sheet for sheet in sheets if key_of(sheet.name) == key_of(source.sheet)]
         if not sheets:
             raise InputError(
-                f"there is no sheet {brief(source.sheet)}; there are {', '.join(map(brief, names))}.{suggestion(source.sheet, names)}"
+                f"there is no sheet {brief(source.sheet)}; "
+                f"there are {', '.join(map(brief, names))}.{suggestion(source.sheet, names)}"
             )
     if not any(any(sheet.rows) for sheet in sheets):
         raise InputError("it is empty" if sheets else "it holds no sheet, CSV file or input*.txt")

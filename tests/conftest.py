@@ -1,0 +1,73 @@
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import dflp
+from dflp.cli.main import run
+from dflp.data import catalogue
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def tiny():
+    """Three departments in a row. B belongs in the middle first, and C then."""
+    flows = [[[0, 9, 0], [0, 0, 5], [0, 0, 0]], [[0, 1, 9], [0, 0, 9], [0, 0, 0]]]
+    return dflp.Instance(flows=flows, floor="1x3", move_costs=[1, 2, 3], departments=["A", "B", "C"], name="tiny")
+
+
+@pytest.fixture
+def published():
+    """Reads a published instance, or skips the test."""
+
+    def read(name):
+        if not os.environ.get("DFLP_DATA") or not catalogue.is_present(name, catalogue.data_directory()):
+            pytest.skip(f"{name} is not in DFLP_DATA")
+        return dflp.read(name)
+
+    return read
+
+
+@dataclass
+class Outcome:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.code == 0, self.err
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """Runs a command line in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def invoke(*arguments):
+        capsys.readouterr()
+        code = run([str(argument) for argument in arguments])
+        return Outcome(code, *capsys.readouterr())
+
+    return invoke
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write_file(name, content):
+        path = Path(tmp_path, name)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(
+            content
+            if isinstance(content, bytes)
+            else (content if isinstance(content, str) else json.dumps(content)).encode()
+        )
+        return path
+
+    return write_file

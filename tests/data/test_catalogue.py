@@ -1,0 +1,95 @@
+import hashlib
+import json
+import threading
+from collections import Counter
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import dflp
+from dflp.data import catalogue, download
+from tests.support import ROOT
+
+FILE, CONTENT = "QAP-instances/QAPLIB/nug12.dat", b"2\n0 1 1 0\n0 3 3 0\n"  # our own figures, under a catalogue name
+
+
+def test_the_catalogue_holds_the_papers_64_rows():
+    rows = catalogue.paper_rows()
+    assert Counter(row.standing for row in rows.values()) == {
+        "claimed": 49,
+        "uncertain in the scan": 6,
+        "proven": 5,
+        "ruled out": 4,
+    }
+    assert (rows["bc-p17"].paper_cost, rows["le-p32"].best_other) == (467785, 24200)
+
+
+@pytest.mark.parametrize("name", catalogue.published())
+def test_each_published_instance_reads_as_catalogued(published, name):
+    instance, entry, data = published(name), catalogue.published()[name], catalogue.data_directory()
+    assert (instance.n_departments, instance.n_periods) == (entry.departments, entry.periods)
+    assert all(
+        hashlib.sha256((data / file).read_bytes()).hexdigest() == sums
+        for file, sums in catalogue.checksums(name).items()
+    )
+
+
+@pytest.mark.parametrize("name", ["bur26a", "kra30a", "kra32", "ste36a", "tai30b", "tai40a"])
+def test_qaplib_solutions_price_to_the_catalogued_cost(published, cli, name):
+    published(name)
+    solution = (catalogue.data_directory() / catalogue.published()[name].path).with_suffix(".sln")
+    assert cli("evaluate", name, solution, "--json").json["cost"] == catalogue.published()[name].cost
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("data/plans/*.json")), ids=lambda path: path.stem)
+def test_the_stored_best_plans_cost_what_they_say(published, path):
+    plan = json.loads(path.read_text())
+    assert (
+        dflp.evaluate(published(path.stem), plan["layouts"]).cost
+        == plan["cost"]
+        <= catalogue.published()[path.stem].cost
+    )
+
+
+def test_a_missing_instance_says_how_to_get_it(cli):
+    outcome = cli("solve", "bc-p17", "--data", "empty")
+    assert (outcome.code, "dflp fetch bc-p17" in outcome.err) == (2, True)
+
+
+@pytest.fixture
+def mirror(tmp_path, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(download, "checksums", lambda _: {FILE: hashlib.sha256(CONTENT).hexdigest()})
+    with HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path / "served")) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+def test_fetch_downloads_once(cli, write, mirror):
+    served = write(f"served/{FILE}", CONTENT)
+    assert cli("fetch", "nug12", "--data", "got", "--mirror", mirror, "--json").json["fetched"] == ["nug12"]
+    served.unlink()
+    assert cli("fetch", "nug12", "--data", "got", "--mirror", mirror).code == 0
+    assert cli("solve", "nug12", "--data", "got", "--json").json["cost"] == 6
+
+
+@pytest.mark.parametrize(("name", "message"), [(FILE, "checksum"), ("other", "404")])
+def test_a_failed_download_leaves_no_file(cli, write, mirror, name, message):
+    write(f"served/{name}", CONTENT[:5])
+    outcome = cli("fetch", "nug12", "--data", "got", "--mirror", mirror)
+    assert (outcome.code, message in outcome.err) == (1, True)
+    assert [path for path in Path("got").rglob("*") if path.is_file()] == []
+
+
+def test_generated_instances_are_seeded_and_named_as_such():
+    dense, sparse = (dflp.generate(20, 4, kind=kind, seed=5) for kind in ("dense", "sparse"))
+    assert dense == dflp.read("gen-dense-n20-t4-s5") != dflp.generate(20, 4, seed=6)
+    assert np.count_nonzero(sparse.flows) < np.count_nonzero(dense.flows) / 4
+    assert dflp.generate(20, 4, move_cost=3, seed=5).move_costs.sum() == pytest.approx(
+        3 * dense.move_costs.sum(), rel=0.01
+    )
+    assert all(name.startswith("gen-") for name in catalogue.sets()["generated"])

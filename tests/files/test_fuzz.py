@@ -1,0 +1,157 @@
+"""Mutations of our own files give an instance or our own error. DFLP_FUZZ sets how many of each."""
+
+import copy
+import json
+import os
+import random
+import zipfile
+from contextlib import suppress
+
+import pytest
+
+import dflp
+from dflp.files.plans import read_plan
+from tests.files.test_charts import CLEAN
+from tests.files.test_formats import PLANT, words
+from tests.files.test_plants import AS_JSON, SHEETS, write_folder, write_ods
+from tests.support import write_xlsx
+
+ROUNDS = int(os.environ.get("DFLP_FUZZ", 150))
+ODD_VALUES = [
+    None,
+    "",
+    "-",
+    "x",
+    "Total",
+    "Saw",
+    "from",
+    "1,5",
+    "1.200",
+    "²",
+    "١",
+    -1,
+    0,
+    1,
+    2.5,
+    10**30,
+    1e308,
+    True,
+    "R1C1:R9C9",
+    "yes",
+    "#",
+]
+ODD_JSON = [*ODD_VALUES, [], [[]], {}, {"rows": 1}, [1, [2]], float("nan"), "\ud800", 10**400]
+SNIPPETS = [
+    b"",
+    b",",
+    b";",
+    b"\n",
+    b'"',
+    b"\0",
+    b"\xff",
+    b"-",
+    b"9" * 30,
+    b"1e999",
+    b" ",
+    b"[",
+    b"{",
+    b"Total",
+    b"\t",
+    b"0",
+]
+TEXTS = {
+    "chart.csv": CLEAN,
+    "plain.csv": "0,5,2\n5,0,1\n2,1,0",
+    "list.csv": "period,from,to,amount\n01/02/2027,A,B,1\nQ2 2027,B,C,2.5\n",
+    "single.txt": words((6, 2), PLANT.flows, PLANT.distances, PLANT.move_costs[0]),
+    "q.dat": words(6, PLANT.flows[0], PLANT.distances),
+    "input.txt": words((6, 1), range(1, 7), range(6), "part"),
+    "plant.json": json.dumps(AS_JSON),
+}
+
+
+def mutated_bytes(content, dice):
+    for _ in range(dice.randint(1, 3)):
+        at = dice.randrange(len(content) + 1)
+        content = (
+            content[:at]
+            + dice.choice([*SNIPPETS, content[at : at + 20]])
+            + content[at + dice.choice([0, 1, 1, 5, 40]) :]
+        )
+    return content
+
+
+def mutated_tree(tree, values, dice, least_depth=0):
+    tree = copy.deepcopy(tree)
+    for _ in range(dice.randint(1, 3)):
+        node, depth = tree, 0
+        while node:
+            key = dice.choice(list(node)) if isinstance(node, dict) else dice.randrange(len(node))
+            if isinstance(node[key], list | dict) and (depth < least_depth or dice.random() < 0.7):
+                node, depth = node[key], depth + 1
+                continue
+            if dice.random() < 0.25:
+                del node[key]
+            else:
+                node[key] = copy.deepcopy(dice.choice(values))
+            break
+    return tree
+
+
+def reads(path, **options):
+    """1 for an instance and 0 for our own error. Anything else is raised."""
+    with suppress(dflp.DflpError):
+        return int(isinstance(dflp.read(path, **options), dflp.Instance))
+    return 0
+
+
+@pytest.mark.parametrize("name", TEXTS)
+def test_text_files(write, name):
+    dice, options = random.Random(name), {"floor": "2x3"} if name.endswith("csv") else {}
+    write("part1.txt", words(PLANT.flows[0], PLANT.distances))
+    assert (
+        0
+        < sum(reads(write(name, mutated_bytes(TEXTS[name].encode(), dice)), **options) for _ in range(ROUNDS))
+        < ROUNDS
+    )
+
+
+def test_json_values(write):
+    dice = random.Random(0)
+    assert 0 < sum(reads(write("p.json", mutated_tree(AS_JSON, ODD_JSON, dice))) for _ in range(ROUNDS)) < ROUNDS
+
+
+def test_cells(tmp_path):
+    dice = random.Random(0)
+    plants = (
+        write_folder(tmp_path / str(number), mutated_tree(SHEETS, ODD_VALUES, dice, 2)) for number in range(ROUNDS)
+    )
+    assert 0 < sum(map(reads, plants)) < ROUNDS
+
+
+@pytest.mark.parametrize("writer", [write_xlsx, write_ods])
+def test_workbook_parts(tmp_path, writer):
+    dice, outcomes = random.Random(0), []
+    with zipfile.ZipFile(writer(tmp_path / "clean", SHEETS)) as clean:
+        parts = {name: clean.read(name) for name in clean.namelist()}
+    for _ in range(ROUNDS):
+        spoilt = dice.choice(list(parts))
+        with zipfile.ZipFile(tmp_path / "plant", "w") as archive:
+            for name, content in parts.items():
+                archive.writestr(name, mutated_bytes(content, dice) if name == spoilt else content)
+        outcomes.append(reads(tmp_path / "plant"))
+    assert 0 < sum(outcomes) < ROUNDS
+
+
+def test_results_and_plans(tmp_path, write, tiny):
+    dice, result, opened = random.Random(0), dflp.solve(tiny), 0
+    for name in ("result.json", "plan.csv"):
+        dflp.save(tmp_path / name, tiny, result)
+    document, table = json.loads((tmp_path / "result.json").read_text()), (tmp_path / "plan.csv").read_bytes()
+    for _ in range(ROUNDS):
+        with suppress(dflp.DflpError):
+            opened += bool(dflp.load_result(write("spoilt.json", mutated_tree(document, ODD_JSON, dice))))
+        for content in (table, b"3 14\n1 2 3"):
+            with suppress(dflp.DflpError):
+                opened += bool(dflp.evaluate(tiny, read_plan(write("spoilt", mutated_bytes(content, dice)), tiny)))
+    assert 0 < opened < 3 * ROUNDS

@@ -1,0 +1,49 @@
+"""Helpers that several test modules share."""
+
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import openpyxl
+
+from dflp.data.generators import FEATURES, generate, with_features
+from dflp.problem.run import Run, Stopping
+
+ROOT = Path(__file__).parent.parent
+DFLP = [sys.executable, "-m", "dflp"]
+FEATURE_SETS = [set(), *({feature} for feature in FEATURES), set(FEATURES), set(FEATURES) - {"fractional", "budget"}]
+
+
+def featured(features, seed=0, departments=4, periods=3, **arguments):
+    return with_features(generate(departments, periods, seed=seed, **arguments), features, seed)
+
+
+def feature_id(features):
+    return "+".join(sorted(features)) if 0 < len(features) < 3 else f"{len(features)} features"
+
+
+def new_run(instance, **limits):
+    return Run(instance, Stopping(**limits))
+
+
+def in_process(*arguments, **options):
+    return subprocess.run([*DFLP, *map(str, arguments)], capture_output=True, text=True, timeout=200, **options)
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+
+
+def write_xlsx(path, sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path

@@ -1,0 +1,107 @@
+"""The two promises: nothing public goes, and stored files keep opening. The fixtures are never regenerated."""
+
+import inspect
+import json
+import shutil
+from dataclasses import fields, is_dataclass
+
+import pytest
+import typer
+
+import dflp
+from dflp import plots
+from dflp.cli.app import app
+from tests.support import ROOT
+
+STORED = ROOT / "tests/fixtures/format-1"
+
+
+def describe(thing):
+    """Its parameters, with the position of those that may be passed by position, and its attributes."""
+    if inspect.isclass(thing) and issubclass(thing, BaseException):
+        return [f"is a {base.__name__}" for base in thing.__mro__[1:-1]]
+    parameters = enumerate(inspect.signature(thing).parameters.values())
+    described = [
+        f"{part.name}=" if part.kind == part.KEYWORD_ONLY else f"{position}: {part.name}"
+        for position, part in parameters
+    ]
+    if is_dataclass(thing):
+        described += sorted(
+            f".{name}" for name in {*(field.name for field in fields(thing)), *dir(thing)} if name[0] != "_"
+        )
+    return described
+
+
+def interface():
+    names = {
+        f"{module.__name__}.{name}": describe(getattr(module, name))
+        for module in (dflp, plots)
+        for name in module.__all__
+    }
+    commands = typer.main.get_command(app).commands.items()
+    return names | {
+        f"dflp {name}": [
+            flag for option in command.params for flag in (*option.opts, *option.secondary_opts) if flag[0] == "-"
+        ]
+        for name, command in commands
+    }
+
+
+def test_the_public_interface_is_the_listed_one():
+    assert interface() == json.loads((STORED.parent / "interface.json").read_text())
+
+
+def test_the_reference_names_every_public_name():
+    page = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    assert [name for name in (*dflp.__all__, *plots.__all__) if name not in page] == []
+
+
+def test_a_stored_instance_and_result_open_whole():
+    instance, result = dflp.load_result(STORED / "result.json")
+    assert instance == dflp.read(STORED / "instance.json")
+    assert (instance.departments, dict(instance.allowed), instance.budget.tolist()) == (
+        ("Dock", "Saw", "Paint"),
+        {"Dock": (0,), "Saw": (1, 2, 3, 4)},
+        [30, 0],
+    )
+    stored = json.loads((STORED / "result.json").read_text())
+    assert (result.cost, result.status, result.layouts, result.settings) == tuple(
+        stored[key] for key in ("cost", "status", "layouts", "settings")
+    )
+    assert dflp.solve(instance).cost == result.cost
+
+
+@pytest.mark.parametrize("plan", ["result.json", "plan.xlsx", "plan.csv"])
+def test_stored_plans_are_priced_as_before(cli, plan):
+    assert (
+        cli("evaluate", STORED / "instance.json", STORED / plan, "--json").json["cost"]
+        == json.loads((STORED / "result.json").read_text())["cost"]
+    )
+
+
+def test_a_stored_workbook_opens_whole():
+    assert dflp.read(STORED / "plant.xlsx") == dflp.read(STORED / "plant.json")
+
+
+def test_a_stored_campaign_resumes_with_nothing_to_do(cli):
+    shutil.copytree(STORED / "campaign", "campaign")
+    shutil.copy(STORED / "instance.json", ".")
+    outcome = cli("bench", "instance.json", "--iterations", 200, "--runs", 2, "--out", "campaign", "--json")
+    assert "5 of 5 runs are done" in outcome.err
+    assert [row["runs"] for row in outcome.json["results"]] == [2, 2]
+
+
+@pytest.mark.parametrize(
+    ("file", "command"),
+    [
+        ("instance.json", "solve instance.json"),
+        ("result.json", "report result.json"),
+        ("result.json", "evaluate instance.json result.json"),
+        ("campaign/campaign.json", "bench instance.json --out campaign"),
+    ],
+)
+def test_a_newer_format_asks_for_an_upgrade(cli, write, file, command):
+    shutil.copytree(STORED, ".", dirs_exist_ok=True)
+    write(file, json.loads((STORED / file).read_text()) | {"format": 2})
+    outcome = cli(*command.split())
+    assert (outcome.code, "upgrade dflp" in outcome.err) == (2, True)

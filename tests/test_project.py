@@ -1,0 +1,129 @@
+"""The project as a whole: the direction of imports, the installed package, and the examples in the docs."""
+
+import ast
+import doctest
+import importlib
+import json
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+from tests.support import ROOT
+
+FOLDERS = ("dflp", "data", "heuristics", "models", "validation")
+CORE = {"problem", "files", "heuristics", "models"}
+SOLVER = {"solver", "methods", "supervisor"}
+MAY_IMPORT = {
+    "problem": set(),
+    **dict.fromkeys(("files", "heuristics", "models", "report"), frozenset({"problem"})),
+    **dict.fromkeys((*SOLVER, "modelling"), CORE | SOLVER),
+    "data": {"problem", "files"},
+    "validation": CORE | SOLVER | {"data"},
+    "benchmarks": CORE | SOLVER | {"data", "validation", "report", "saving"},
+    "saving": CORE | SOLVER | {"report"},
+    "plots": {"report"},
+}
+
+
+def source_files():
+    return [path for folder in FOLDERS for path in (ROOT / folder).rglob("*.py")]
+
+
+def part_of(module):
+    parts = module.split(".")
+    return "benchmarks" if "benchmarks" in parts else parts[1]
+
+
+def module_of(path):
+    return ".".join(["dflp", *path.relative_to(ROOT).with_suffix("").parts]).replace("dflp.dflp", "dflp")
+
+
+def test_imports_run_one_way():
+    wrong = []
+    for path in source_files():
+        own = part_of(module_of(path))
+        for node in (
+            ast.walk(ast.parse(path.read_text(encoding="utf-8"))) if own not in ("cli", "__init__", "__main__") else ()
+        ):
+            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+            names = (
+                [prefix + alias.name for alias in node.names] if isinstance(node, ast.Import | ast.ImportFrom) else []
+            )
+            wrong += [
+                (path.name, name)
+                for name in names
+                if name.startswith("dflp.") and part_of(name) not in {own, *MAY_IMPORT[own]}
+            ]
+    assert wrong == []
+
+
+def test_docstring_examples():
+    modules = [module_of(path) for path in source_files() if ">>>" in path.read_text(encoding="utf-8")]
+    outcomes = [doctest.testmod(importlib.import_module(module)) for module in modules]
+    assert (sum(outcome.failed for outcome in outcomes), len(outcomes) > 3) == (0, True)
+
+
+def blocks(page, language):
+    return re.findall(f"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/guide.md", "docs/python.md", "docs/formats.md"])
+def test_the_examples_in_the_docs(cli, write, page):
+    """A csv or json block is saved under the name in backticks that ends the line before it."""
+    text = (ROOT / page).read_text(encoding="utf-8")
+    for name, content in re.findall(r"`([\w.]+)`:\n\n```(?:csv|json)\n(.*?)```", text, re.DOTALL):
+        write(name, content)
+    commands = [line for block in blocks(page, "sh") for line in block.splitlines() if line.startswith("dflp ")]
+    for command in commands:
+        arguments = shlex.split(command, comments=True)[1:]
+        outcome = cli(*arguments, *["--time-limit", "0.3"] * (arguments[0] in ("solve", "bound", "compare")))
+        assert outcome.code == 0, f"{command}: {outcome.err}"
+    names = {}
+    for block in blocks(page, "python"):
+        exec(re.sub(r"time_limit=\d+", "time_limit=1", block), names)
+    assert commands or names
+
+
+def test_links_in_the_docs_lead_somewhere():
+    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+    links = [
+        page.parent / link for page in pages for link in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
+    ]
+    assert (len(links) > 10, [link for link in links if not link.exists()]) == (True, [])
+
+
+def test_the_wheel_holds_everything_and_runs_beside_a_users_own_modules(tmp_path, write):
+    shutil.copytree(
+        ROOT, tmp_path / "source", ignore=shutil.ignore_patterns(".*", "build", "__pycache__", "*.egg-info")
+    )
+    build = "import setuptools.build_meta as backend; backend.build_wheel('..')"
+    subprocess.run([sys.executable, "-c", build], cwd=tmp_path / "source", check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "site")
+        shipped = set(wheel.namelist())
+    assert {module_of(path).replace(".", "/") + ".py" for path in source_files()} | {
+        "dflp/report/page.html",
+        "dflp/data/instances.csv",
+    } <= shipped
+    assert {name.split("/")[0].split("-")[0] for name in shipped} == {"dflp"}
+    for name in ("models", "heuristics", "validation", "data"):
+        write(f"work/{name}.py", "raise SystemExit('the user’s own module was imported')")
+    script = (
+        "import sys; sys.path.insert(1, '../site'); import dflp.models as m; "
+        "assert 'site' in m.__file__; import dflp.cli.main as c; c.main()"
+    )
+    arguments = ["solve", "gen-dense-n3-t2-s0", "--method", "mip", "--json"]
+    outcome = subprocess.run(
+        [sys.executable, "-c", script, *arguments], cwd=tmp_path / "work", capture_output=True, text=True
+    )
+    assert json.loads(outcome.stdout or "{}").get("status") == "optimal", outcome.stderr
+
+
+def test_the_checkout_is_importable_as_it_lies():
+    """As after a plain 'pip install .', when Python starts in the checkout; -S keeps the editable install out."""
+    subprocess.run([sys.executable, "-S", "-c", "import dflp.models, dflp.heuristics, dflp.data"], cwd=ROOT, check=True)

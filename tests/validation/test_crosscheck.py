@@ -1,0 +1,82 @@
+import csv
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import dflp
+from dflp.data.generators import small_instance
+from dflp.validation import crosscheck
+from dflp.validation.crosscheck import Protocol, check_instance
+
+PATIENT = Protocol(("dp", "mip-rlt", "mip-compact", "tabu", "hybrid"), runs=1, search_seconds=30, max_gap=0)
+
+
+@pytest.mark.parametrize("seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= 22)) for seed in range(240)])
+def test_every_method_agrees_with_enumeration(seed):
+    check = check_instance(small_instance(seed, (2, 4)), PATIENT)
+    assert check.failures == []
+    assert {"dp", "mip-rlt"} <= set(check.proofs)
+    assert [attempt.gap for attempt in check.attempts] == [0, 0]
+
+
+def worse(instance, result):
+    plan = [[0, 2, 1]] * 2
+    return replace(result, layouts=plan, cost=dflp.evaluate(instance, plan).cost)
+
+
+@pytest.mark.parametrize(
+    ("method", "spoil", "message"),
+    [
+        ("mip", worse, "the exact methods disagree"),
+        ("tabu", lambda _, result: replace(result, cost=result.cost - 1), "tabu reports 38 for a plan that costs 39"),
+        (
+            "hybrid",
+            lambda _, result: replace(result, layouts=[[0, 0, 1]] * 2),
+            "hybrid returns a plan that breaks a rule",
+        ),
+        ("hybrid", lambda _, result: replace(result, lower_bound=40), "no plan costs less than 40"),
+        ("tabu", worse, "tabu misses the optimum"),
+    ],
+)
+def test_a_planted_fault_fails_validation_and_saves_the_instance(cli, tiny, monkeypatch, method, spoil, message):
+    honest = crosscheck.solve_variant
+
+    def planted(instance, name, **limits):
+        result = honest(instance, name, **limits)
+        return spoil(instance, result) if name == method else result
+
+    monkeypatch.setattr(crosscheck, "solve_variant", planted)
+    dflp.save("tiny.json", tiny)
+    outcome = cli("validate", "tiny.json", "--max-gap", 1)
+    assert outcome.code == 1
+    assert message in outcome.err
+    assert [dflp.read(path) for path in Path("dflp-failures").iterdir()] == [tiny]
+
+
+def test_validate_reports_hit_rates(cli):
+    report = cli("validate", "--count", 3, "--time-limit", 30, "--json").json
+    assert report["passed"]
+    assert [(row["method"], row["hit_rate_percent"]) for row in report["heuristics"]] == [
+        ("tabu", 100),
+        ("hybrid", 100),
+    ]
+
+
+def test_compare_says_what_each_gap_is_to(cli):
+    def kinds(*arguments):
+        return [
+            (row["status"], row["gap_to"])
+            for row in cli("compare", *arguments, "--iterations", 50, "--json").json["rows"]
+        ]
+
+    assert kinds("gen-dense-n5-t2-s0", "--methods", "tabu,dp") == [
+        ("feasible", "proven optimum"),
+        ("optimal", "proven optimum"),
+    ]
+    assert kinds("gen-dense-n20-t2-s0", "--methods", "tabu,auto") == [("feasible", "lower bound")] * 2
+    assert kinds("gen-dense-n20-t2-s0", "--methods", "tabu,dp", "-o", "table.csv") == [
+        ("feasible", "best found"),
+        ("refused", None),
+    ]
+    assert [row["method"] for row in csv.DictReader(Path("table.csv").read_text().splitlines())] == ["tabu", "dp"]

@@ -1,0 +1,1 @@
+"""The measurements in the docs. Run `python -m dflp.validation.benchmarks --help`."""

@@ -1,0 +1,54 @@
+"""Measures, and writes each table into its place in the docs. Run nothing else meanwhile."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dflp.files.atomic import write_file
+from dflp.report.tables import Rows, as_markdown
+from dflp.validation.benchmarks import proofs, published, searches
+
+# Each takes the docs folder, for its plots and plans, and returns a table.
+STUDIES: dict[str, Callable[[Path], Rows]] = {
+    "quality": searches.quality,
+    "growth": searches.growth,
+    "ablation": searches.ablation,
+    "speed": searches.speed,
+    "tabu-defaults": searches.tabu_defaults,
+    "best-costs": published.best_costs,
+    "qaplib": published.qaplib,
+    "exact": proofs.exact,
+    "bounds": proofs.bounds,
+    "long-bounds": proofs.long_bounds,
+    "scaling": searches.scaling,
+}
+
+
+def main(
+    names: Annotated[list[str], typer.Argument(help=f"Any of: {', '.join(STUDIES)}, results.")],
+    docs: Annotated[Path, typer.Option(help="The folder whose pages are rewritten.")] = Path("docs"),
+) -> None:
+    """Published instances come from DFLP_DATA, or from where 'dflp fetch' puts them."""
+    if unknown := set(names) - {*STUDIES, "results"}:
+        raise typer.BadParameter(f"there is no study {min(unknown)}")
+    for name in names:
+        if name == "results":
+            published.results_page(docs)
+        else:
+            print(table := as_markdown(STUDIES[name](docs)), flush=True)
+            fill_in(docs / "benchmarks.md", name, table)
+
+
+def fill_in(page: Path, name: str, table: str) -> None:
+    slot = re.compile(f"(<!-- {name} -->\n).*?(<!-- end -->)", re.DOTALL)
+    text, count = slot.subn(lambda match: f"{match[1]}{table}\n{match[2]}", page.read_text(encoding="utf-8"))
+    if count != 1:
+        raise typer.BadParameter(f"{page} has no place marked <!-- {name} -->")
+    write_file(page, text)
+
+
+if __name__ == "__main__":
+    typer.run(main)

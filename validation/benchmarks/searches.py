@@ -1,0 +1,194 @@
+"""Benchmarks of the searches: against each other, against their own parts, and against size."""
+
+import statistics
+import sys
+import tempfile
+import time
+from dataclasses import fields
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib import ticker
+from matplotlib.figure import Figure
+
+from dflp.data.generators import generate, small_instance
+from dflp.data.lookup import read
+from dflp.files.atomic import write_file
+from dflp.heuristics.hybrid import Parts
+from dflp.heuristics.tabu import with_defaults
+from dflp.problem.instance import Instance
+from dflp.problem.options import TabuOptions
+from dflp.problem.result import Cost
+from dflp.report.plots import image_of
+from dflp.report.tables import Rows
+from dflp.saving import save
+from dflp.solver import solve
+from dflp.validation.benchmarks.trials import Trial, cost_of, on_all_cores, percent_above
+
+METHODS = ("hybrid", "tabu", "dp-heuristic", "scipy")
+
+
+def _costs(*axes: Any) -> Any:
+    """The costs of the trials of instances x methods x seconds x seeds, in that shape."""
+    trials = [Trial(*arguments) for arguments in product(*axes)]
+    return np.reshape(on_all_cores(cost_of, trials), [len(axis) for axis in axes])
+
+
+def quality(docs: Path) -> Rows:
+    names, times = ("bc-p17", "bc-30a", "gen-dense-n30-t10-s1", "gen-sparse-n30-t5-s1"), (0.1, 0.3, 1, 3)
+    costs, figure, rows = (
+        _costs([read(name) for name in names], METHODS, times, range(3)),
+        Figure((11, 3), layout="constrained"),
+        [],
+    )
+    for name, by_method, ax in zip(names, costs, figure.subplots(1, len(names), sharey=True), strict=True):
+        for method, by_time in zip(METHODS, by_method, strict=True):
+            gaps = [percent_above(runs, by_method.min()) for runs in by_time]
+            rows.append(
+                {"instance": name, "method": method}
+                | {f"{seconds} s_percent": gap for seconds, gap in zip(times, gaps, strict=True)}
+            )
+            ax.plot(times, gaps, "o-", label=method)
+        ax.set(title=name, xscale="log", xlabel="Seconds")
+        ax.set_yscale("symlog", linthresh=0.1)
+        for axis in (ax.xaxis, ax.yaxis):
+            axis.set_major_formatter(ticker.FormatStrFormatter("%g"))
+    figure.axes[0].set(ylabel="Above the best found (%)", ylim=(-0.01, 100))
+    figure.axes[0].legend(loc="upper right", fontsize=8, ncols=2)
+    write_file(docs / "images/quality.png", image_of(figure, "png"))
+    return rows
+
+
+def growth(_docs: Path) -> Rows:
+    sizes = ((15, 5), (30, 5), (60, 5), (100, 5), (30, 10), (30, 20), (100, 10), (300, 20))
+    costs = _costs([generate(*size, seed=1) for size in sizes], METHODS, [3], [0])
+    return [
+        {"N": n, "T": t}
+        | {f"{method}_percent": percent_above(cost, row.min()) for method, cost in zip(METHODS, row, strict=True)}
+        for (n, t), row in zip(sizes, costs, strict=True)
+    ]
+
+
+def ablation(_docs: Path) -> Rows:
+    instances = {
+        "dense 30x10": generate(30, 10, seed=1),
+        "cheap moves": generate(30, 10, move_cost=0.1, seed=2),
+        "dear moves": generate(42, 5, move_cost=3, seed=3),
+        "sparse 30x10": generate(30, 10, kind="sparse", seed=3),
+        "sparse 20x5": generate(20, 5, kind="sparse", move_cost=0.5, seed=4),
+        "ste36a": read("ste36a"),
+    }
+    variants = {"all parts": Parts()} | {f"no {part.name}": Parts(**{part.name: False}) for part in fields(Parts)}
+    costs = _costs(list(instances.values()), list(variants.values()), [1], range(10))
+    gaps = np.array([[percent_above(runs, own.min()) for runs in own] for own in costs]).T
+    return [
+        {"search": name}
+        | {f"{key}_percent": gap for key, gap in zip([*instances, "mean"], [*row.tolist(), row.mean()], strict=True)}
+        for name, row in zip(variants, gaps, strict=True)
+    ]
+
+
+def speed(_docs: Path) -> Rows:
+    """Each ratio is the median of five pairs of runs, made one after the other."""
+
+    def rate(instance: Instance, threads: int, seed: int) -> float:
+        result = solve(instance, "hybrid", time_limit=1, threads=threads, seed=seed)
+        return result.iterations / result.seconds
+
+    rows = []
+    for plant in (generate(15, 5), generate(30, 5), generate(100, 2)):
+        cases = {
+            "two threads": (plant, 2),
+            "fractional": (plant.replace(flows=plant.flows * 0.37, move_costs=plant.move_costs * 0.37), 1),
+            "one-way": (plant.replace(distances=plant.distances + np.triu(np.ones_like(plant.distances), 1)), 1),
+        }
+        usual, ratios = [], {name: list[float]() for name in cases}
+        for seed in range(5):
+            usual.append(rate(plant, 1, seed))
+            for name, case in cases.items():
+                ratios[name].append(rate(*case, seed) / usual[-1])
+        medians = {name: statistics.median(values) for name, values in ratios.items()}
+        rows.append({"instance": plant.name, "sweeps a second": round(statistics.median(usual))} | medians)
+    return rows
+
+
+def _tabu_cost(arguments: tuple[Instance, tuple[float, ...], int, Cost | None]) -> Cost:
+    instance, factors, seed, optimum = arguments
+    usual: Any = with_defaults(instance, TabuOptions())
+    tenure, threshold, weight = factors
+    options = TabuOptions(
+        tenure_min=usual.tenure_min * tenure,
+        tenure_max=usual.tenure_max * tenure,
+        alpha=usual.alpha * threshold,
+        beta=usual.beta * threshold,
+        penalty_weight=usual.penalty_weight * weight,
+    )
+    return solve(
+        instance,
+        "tabu",
+        options=options,
+        iterations=30_000 if optimum else 100_000,
+        seed=seed,
+        target=optimum,
+        threads=1,
+    ).cost
+
+
+def tabu_defaults(_docs: Path) -> Rows:
+    settings = {
+        "defaults": (1, 1, 1),
+        "tenures / 3": (1 / 3, 1, 1),
+        "tenures x 4": (4, 1, 1),
+        "alpha, beta / 10": (1, 0.1, 1),
+    }
+    settings |= {"alpha, beta x 10": (1, 10, 1), "a / 8": (1, 1, 1 / 8), "a x 8": (1, 1, 8)}
+    small = [(plant := small_instance(seed, (4, 7), plain=True), solve(plant, "dp").cost) for seed in range(1000, 1100)]
+    large = [read(name) for name in ("bc-p19", "bc-30a", "gen-sparse-n15-t5-s0", "gen-dense-n20-t10-s0", "tai25a")]
+    found = on_all_cores(
+        _tabu_cost, [(plant, factors, 0, optimum) for factors in settings.values() for plant, optimum in small]
+    )
+    hits = (np.reshape(found, (len(settings), -1)) == [optimum for _, optimum in small]).sum(axis=1)
+    trials = [(plant, factors, seed, None) for factors in settings.values() for plant in large for seed in range(5)]
+    costs = np.reshape(on_all_cores(_tabu_cost, trials), (len(settings), len(large), -1))
+    return [
+        {"setting": name, "small optima of 100": int(hits[row])}
+        | {f"{plant.name}_percent": percent_above(costs[row, k], costs[:, k].min()) for k, plant in enumerate(large)}
+        for row, name in enumerate(settings)
+    ]
+
+
+def scaling(_docs: Path) -> Rows:
+    """Each size has a process of its own, so that the peak memory is its own."""
+    sizes = ((30, 5), (30, 50), (100, 10), (300, 5), (300, 20))
+    return [row for size in sizes for row in on_all_cores(_whole_job, [size])]
+
+
+def _whole_job(size: tuple[int, int]) -> dict[str, Any]:
+    import resource
+
+    def seconds(work: Any, *arguments: Any) -> float:
+        started = time.perf_counter()
+        work(*arguments)
+        return time.perf_counter() - started
+
+    plant = generate(*size)
+    result = solve(plant, "hybrid", time_limit=5)
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 2 ** (20 if sys.platform == "darwin" else 10)
+    row = {"N": size[0], "T": size[1], "solve seconds": result.seconds, "peak MB": megabytes}
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        save(folder / "plant.json", plant)
+        _write_charts(folder, plant)
+        row["read JSON seconds"] = seconds(read, folder / "plant.json")
+        row["read CSV seconds"] = seconds(lambda: read(folder, floor=plant.floor))
+        return row | {
+            f"write {kind} seconds": seconds(save, folder / f"plan.{kind}", plant, result) for kind in ("xlsx", "html")
+        }
+
+
+def _write_charts(folder: Path, plant: Instance) -> None:
+    for period, flows in zip(plant.periods, plant.flows.tolist(), strict=True):
+        rows = [["", *plant.departments], *([name, *row] for name, row in zip(plant.departments, flows, strict=True))]
+        write_file(folder / f"flows {period}.csv", "\n".join(",".join(map(str, row)) for row in rows))
