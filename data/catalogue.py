@@ -72,7 +72,7 @@ def _table(name: str) -> list[dict[str, str]]:
 
 
 def _typed(row: dict[str, str]) -> dict[str, object]:
-    numbers = {
+    numbers: dict[str, int | None] = {
         key: int(row[key]) if row[key] else None
         for key in ("departments", "periods", "cost", "paper_cost", "best_other")
         if key in row

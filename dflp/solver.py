@@ -45,7 +45,7 @@ def solve(
     >>> flows = [[[0, 9, 0], [0, 0, 1], [0, 0, 0]], [[0, 1, 9], [0, 0, 9], [0, 0, 0]]]
     >>> result = solve(Instance(flows, floor="1x3", move_costs=1))
     >>> result.cost, result.status
-    (31, 'optimal')
+    (32, 'optimal')
     """
     require_instance(instance)
     options = _checked_options(method, options)

@@ -82,7 +82,8 @@ class Annealer:
 
     @property
     def best_cost(self) -> Cost:
-        return self.walk.best_cost.item()
+        cost: Cost = self.walk.best_cost.item()
+        return cost
 
     def compile_kernels(self) -> None:
         compile_table_kernels(self.plant, self.tables)

@@ -12,7 +12,20 @@ from dflp.heuristics.swaps import border_prices, copy_plan, handling_prices, is_
 from dflp.heuristics.tables import Plant, Tables
 from dflp.problem.checks import Array
 from dflp.problem.kernels.compiler import Kernel, inlined
-from dflp.problem.kernels.lanes import LANES, Vector, first_lane, lane, lane_numbers, lesser, load, peek, poke, to_float
+from dflp.problem.kernels.lanes import (
+    LANES,
+    Vector,
+    as_flag,
+    as_index,
+    first_lane,
+    lane,
+    lane_numbers,
+    lesser,
+    load,
+    peek,
+    poke,
+    to_float,
+)
 from dflp.problem.kernels.references import by_reference
 
 NOISE_BITS = 12
@@ -35,7 +48,7 @@ class Walk(NamedTuple):
 def _draw(walk: Walk) -> Any:
     state = peek(walk.random, (0,)) * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     poke(walk.random, (0,), state)
-    return np.int64(state >> np.uint64(64 - NOISE_BITS))
+    return as_index(state >> np.uint64(64 - NOISE_BITS))
 
 
 @inlined
@@ -164,9 +177,9 @@ def _sweep_row(
     for v in range(start, plant.size, LANES):
         thresholds, partners = load(walk.noise, (offset + v,)) * temperature, lane_numbers() + v
         if plant.flat:  # each case gets a loop of its own
-            prices = cheapest_spans(plant, tables, walk, np.bool_(True), u, v, window)
+            prices = cheapest_spans(plant, tables, walk, as_flag(True), u, v, window)
         else:
-            prices = cheapest_spans(plant, tables, walk, np.bool_(False), u, v, window)
+            prices = cheapest_spans(plant, tables, walk, as_flag(False), u, v, window)
         is_pair = ((partners > u) & (partners < plant.size)) | (load(walk.vacant, (v,)) > 0)
         passing = (to_float(prices) < thresholds) & is_pair
         chosen = first_lane(passing)

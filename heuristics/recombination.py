@@ -8,7 +8,7 @@ from dflp.heuristics.swaps import move_cost
 from dflp.heuristics.tables import Plant
 from dflp.problem.checks import Array
 from dflp.problem.kernels.compiler import Kernel, inlined
-from dflp.problem.kernels.lanes import peek
+from dflp.problem.kernels.lanes import as_index, peek
 from dflp.problem.kernels.references import by_reference
 
 
@@ -41,7 +41,7 @@ def _moves_between(plant: Plant, t: int, before: Array, after: Array, enough: fl
     cost = 0.0
     for department in range(plant.departments):
         cost += move_cost(
-            plant, t, department, np.int64(peek(before, (department,))), np.int64(peek(after, (department,)))
+            plant, t, department, as_index(peek(before, (department,))), as_index(peek(after, (department,)))
         )
         if cost > enough:
             break

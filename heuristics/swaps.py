@@ -3,12 +3,22 @@
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from dflp.heuristics.tables import BLOCK, Borders, Plant, Tables, with_dummies
 from dflp.problem.checks import Array
 from dflp.problem.kernels.compiler import Kernel, inlined
-from dflp.problem.kernels.lanes import LANES, Vector, lane_numbers, load, load_down, peek, poke, repeat, store, where
+from dflp.problem.kernels.lanes import (
+    LANES,
+    Vector,
+    as_index,
+    lane_numbers,
+    load,
+    load_down,
+    peek,
+    poke,
+    repeat,
+    store,
+    where,
+)
 from dflp.problem.kernels.references import by_reference
 
 
@@ -145,8 +155,8 @@ def _record_alternatives(
 @inlined
 def _record_move(plant: Plant, at: Array, borders: Borders, t: int, department: int) -> None:
     """Bring one department's entries at border t up to date."""
-    origin = np.int64(peek(at, (t - 1, department)) if t else peek(plant.initial, (department,)))
-    destination = np.int64(peek(at, (t, department)))
+    origin = as_index(peek(at, (t - 1, department)) if t else peek(plant.initial, (department,)))
+    destination = as_index(peek(at, (t, department)))
     fee, paid = peek(plant.fees, (t, department)), move_cost(plant, t, department, origin, destination)
     poke(borders.spent, (t,), peek(borders.spent, (t,)) + paid - peek(borders.paid, (t, department)))
     poke(borders.paid, (t, department), paid)

@@ -62,7 +62,7 @@ class TabuSearch:
         self.options = with_defaults(instance, options)
         given: dict[str, Any] = asdict(self.options)
         self._penalty = given["penalty_weight"] if options.penalty else 0
-        self._rules = Rules(*(float(given[key]) for key in Rules._fields[:4]), bool(options.dynamic_tenure))
+        self._rules = Rules._make([*(float(given[key]) for key in Rules._fields[:4]), bool(options.dynamic_tenure)])
         self.plant = make_plant(instance, _table_dtype(instance, self._penalty))
         self.tables = empty_tables(self.plant)
         self.memory = _empty_memory(self.plant, self.tables, self._penalty)

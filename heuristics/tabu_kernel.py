@@ -19,6 +19,8 @@ from dflp.problem.kernels.compiler import Kernel, inlined
 from dflp.problem.kernels.lanes import (
     LANES,
     Vector,
+    as_flag,
+    as_index,
     first_lane,
     greater,
     lane,
@@ -131,7 +133,7 @@ def _price_row(plant: Plant, tables: Tables, memory: Memory, t: int, u: int, wit
 def _price_all(plant: Plant, tables: Tables, memory: Memory) -> None:
     for t in range(plant.periods):
         for u in range(plant.size - 1):
-            _price_row(plant, tables, memory, t, u, np.bool_(False))
+            _price_row(plant, tables, memory, t, u, as_flag(False))
 
 
 @inlined
@@ -236,8 +238,8 @@ def _reprice_swapped(plant: Plant, tables: Tables, memory: Memory, t: int, u: in
     """Price afresh the swaps of the two departments that moved, in period t and beside it."""
     for period in range(max(t - 1, 0), min(t + 2, plant.periods)):
         for location in (u, v):
-            row = np.int64(tables.at[period, tables.occupant[t, location]])
-            _price_row(plant, tables, memory, period, row, np.bool_(True))
+            row = as_index(tables.at[period, tables.occupant[t, location]])
+            _price_row(plant, tables, memory, period, row, as_flag(True))
 
 
 @inlined

@@ -77,10 +77,8 @@ class ChainBound:
             if size == cells - middle:
                 # The other half of the chain, read backwards, ends in the complement. A middle line counts once.
                 others = blocks if size == middle else before
-                best = min(
-                    self._join(blocks[high], others, high, size, weights / unit if size % line == 0 else None)
-                    for high in blocks
-                )
+                middle_line = weights / unit if size == middle and size % line == 0 else None
+                best = min(self._join(blocks[high], others, high, size, middle_line) for high in blocks)
             elif size % line == 0:
                 for high, block in blocks.items():
                     self._add_cuts(block, high, size - high, weights / unit)

@@ -11,10 +11,11 @@ from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
+from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from dflp.models.quadratic import Model
-from dflp.problem.errors import DflpError
+from dflp.problem.errors import DflpError, InfeasibleError, InputError
 from dflp.problem.run import Run
 
 Message = tuple[str, Any]
@@ -22,7 +23,12 @@ Message = tuple[str, Any]
 
 def compile_program(model: Model) -> dict[str, Any]:
     """The model as arrays. 'watched' holds the columns of the X variables, and 'places' their indices."""
-    form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
+    try:
+        form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
+    except InfeasibleConstraintException as error:
+        raise InfeasibleError(f"no plan meets the model's constraints: {error}") from None
+    except ValueError as error:
+        raise InputError(f"HiGHS takes linear constraints only: {error}") from None
     matrix, senses = form.A.tocsr().astype(float), np.array([row.bound_type for row in form.rows])
     # Rows such as a budget's may hold figures that HiGHS would take for infinite or for zero.
     largest = abs(matrix).max(axis=1).toarray().ravel()

@@ -27,7 +27,7 @@ def _exit_with_parent() -> None:
 
 
 def _load(program: dict[str, Any]) -> Any:
-    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    highs: Any = highspy.Highs()
     for option, value in {"output_flag": False, **program["options"]}.items():
         if highs.setOptionValue(option, value) != highspy.HighsStatus.kOk:
             raise RuntimeError(f"HiGHS refuses the option {option} = {value}")

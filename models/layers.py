@@ -100,7 +100,7 @@ class Pruning:
 
     def ceiling(self, period: int) -> Cost:
         """A path that costs more up to this period cannot beat the known plan. This holds under a budget too."""
-        return self._known - self._least_after[period] + self._slack  # type: ignore[no-any-return]
+        return self._known - self._least_after[period] + self._slack
 
     def bound(self, period: int, reached: Layer) -> Cost:
         """A lower bound, from the cheapest ways to the nodes of one period."""

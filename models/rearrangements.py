@@ -12,7 +12,7 @@ import numpy as np
 from dflp.models.trie import Moves
 from dflp.problem.checks import Array
 from dflp.problem.kernels.compiler import Kernel, inlined
-from dflp.problem.kernels.lanes import LANES, aligned_zeros, load, padded, peek, store
+from dflp.problem.kernels.lanes import LANES, aligned_zeros, as_index, load, padded, peek, store
 from dflp.problem.kernels.references import by_reference
 
 MOST_STEPS = 20_000_000  # for one layout
@@ -160,7 +160,7 @@ def _explore(state: Neighbourhood, anchor: Array, value: float, floor: float) ->
     """Try the rearrangements that could beat the best if their weighted handling is at least `floor`."""
     at = state.at
     state.totals[0, 0], state.totals[0, 1] = _first_gains(state), 0.0
-    depth, i, k, steps = np.int64(0), np.int64(0), np.int64(0), 1
+    depth, i, k, steps = as_index(0), as_index(0), as_index(0), 1
     while steps < MOST_STEPS:
         i, k, handling, moves = _next_swap(state, depth, i, k, state.best[0] - value - floor, state.best[0] - value)
         if k:

@@ -52,7 +52,7 @@ class TwoPeriodBound:
     def bounds(self) -> Iterator[float]:
         """Bounds from the lists as they are, under better and better shares."""
         best = -np.inf
-        for attempt in range(6):
+        for attempt in range(6 if self._borders else 0):
             shares, prospect = self._best_shares(evenness=0 if attempt else 0.1)
             if prospect - best < (0.1 if self.is_capped else 0.001) * self._lists.depth:
                 return
@@ -70,13 +70,11 @@ class TwoPeriodBound:
                 rows.append(row)
                 limits.append((witness.excess_before + witness.moves) / self._scale)
         counted = np.isin(np.arange(periods), self._borders)
-        ranges = [(0, 1) if has_border else (0, 0) for has_border in counted] + [
-            (0, None if has else 0) for has in counted
-        ]
-        ranges[periods - 1] = (1, 1)
-        best = linprog(np.concatenate([np.zeros(periods), -1.0 * counted]), np.array(rows), limits, bounds=ranges)
+        lowest, highest = np.eye(periods)[-1], 1.0 * counted  # the last period has no border after it
+        ranges = [*zip(lowest, highest, strict=True), *((0, None if has_border else 0) for has_border in counted)]
+        best = linprog(np.concatenate([np.zeros(periods), -highest]), np.array(rows), limits, bounds=ranges)
         # The program is flat along many edges. Leaning towards even shares keeps it off untried extremes.
-        even = np.array([(low + high) / 2 for low, high in ranges[:periods]])
+        even = (lowest + highest) / 2
         if not best.success:
             return even, np.inf
         return (1 - evenness) * np.clip(best.x[:periods], 0, 1) + evenness * even, sum(
@@ -125,7 +123,8 @@ class TwoPeriodBound:
     def _first_minimum(self, side: _Side) -> float:
         instance, cap = self._instance, side.weight * self._lists.depth + self._least_moves[0]
         assert instance.initial_layout is not None
-        found = [Witness(0, self._excess(0, instance.initial_layout), 0)]
+        may_stay = allowed_mask(instance)[np.arange(instance.n_departments), instance.initial_layout].all()
+        found = [Witness(0, self._excess(0, instance.initial_layout), 0)] if may_stay else []
         for mirror in self._solver.mirrors:
             moves = first_moves(instance, mirror.astype(np.int16)[side.listed.layouts])
             row = np.argmin(side.weight * side.listed.costs + moves)

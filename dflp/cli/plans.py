@@ -97,7 +97,7 @@ def solve(
     instance, outputs = reading.read(source), outputs or []
     check_suffixes(outputs, RESULT_SUFFIXES)
     check_outputs([*outputs, page], [*reading.files(source), exact.candidate_file, start])
-    arguments = asdict(effort) | {
+    arguments: dict[str, Any] = asdict(effort) | {
         "start": start and _checked_plan(start, instance),
         "options": _method_options(method, tabu, exact, instance),
     }

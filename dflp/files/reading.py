@@ -1,6 +1,7 @@
 """Reads an instance from a file or folder, whose format it tells from the content."""
 
 import os
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -39,16 +40,14 @@ class ReadOptions:
 def read_path(given: PathLike, options: ReadOptions, say: Callable[[str], None]) -> Instance:
     source = parse_source(given)
     source = Source(source.path, options.sheet or source.sheet, options.cell_range or source.cell_range)
-    path, content = _index_of(source.path) or source.path, None
+    path = _index_of(source.path) or source.path
     with located(path):
-        if not path.is_dir() and not is_workbook(content := read_bytes(path)):
-            text = decode(content, options.encoding)[0]
-            if (text.lstrip().startswith(("{", "[")) and path.suffix.lower() != ".csv") or (
-                path.suffix.lower() == ".json" and not looks_published(text)
-            ):
-                return with_options(_read_json(path, text, options), options)
-            if looks_published(text) and not _is_chart(text, path):
-                return with_options(read_numbers_file(path, text, options.floor), options)
+        content = None if path.is_dir() else read_bytes(path)
+        text = "" if content is None or is_workbook(content) else decode(content, options.encoding)[0]
+        if _is_json(text, path):
+            return with_options(_read_json(path, text, options), options)
+        if looks_published(text) and not _is_chart(text, path):
+            return with_options(read_numbers_file(path, text, options.floor), options)
         return _read_plant(source, content, options, say)
 
 
@@ -81,6 +80,13 @@ def _index_of(path: Path) -> Path | None:
             f"{path}: holds several instances ({', '.join(index.name for index in indexes)}); name one of these files"
         )
     return indexes[0] if indexes else None
+
+
+def _is_json(text: str, path: Path) -> bool:
+    """The name decides only what the content leaves open: which error a broken file gets."""
+    if text.lstrip().startswith(("{", "[")):
+        return path.suffix.lower() != ".csv" or bool(re.match(r'\s*\{\s*"', text))
+    return path.suffix.lower() == ".json" and bool(text.strip()) and not looks_published(text)
 
 
 def _is_chart(text: str, path: Path) -> bool:

@@ -13,7 +13,7 @@ _STATUSES = ("optimal", "feasible", "interrupted")
 
 
 def result_to_json(result: Result) -> dict[str, Any]:
-    fields = asdict(result)
+    fields = asdict(result) | {"runs": list(map(asdict, result.runs)), "history": list(map(list, result.history))}
     head = ("method", "status", "cost", "handling_cost", "rearrangement_cost", "lower_bound")
     summary = {
         "gap": result.gap,

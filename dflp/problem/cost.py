@@ -112,9 +112,9 @@ def spending_limits(instance: Instance) -> Array:
     if instance.budget is None:
         return np.full(instance.n_periods, ceiling)
     if is_integral(instance) and instance.budget.dtype.kind == "i":
-        return np.minimum(np.cumsum(instance.budget.astype(object)), ceiling).astype(np.int64)
+        return np.array(np.minimum(np.cumsum(instance.budget.astype(object)), ceiling), dtype=np.int64)
     limits = np.cumsum(np.minimum(instance.budget, 1e300), dtype=float) * (1 + BUDGET_TOLERANCE)
-    return np.minimum(limits, ceiling).astype(instance.flows.dtype)
+    return np.array(np.minimum(limits, ceiling), dtype=instance.flows.dtype)
 
 
 def _check_budget(instance: Instance, spending: Array) -> None:

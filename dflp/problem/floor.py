@@ -39,7 +39,7 @@ class Floor:
 
     @property
     def coordinates(self) -> Array:
-        return np.array(self.cells, dtype=float)[:, ::-1] * self.cell_size
+        return np.asarray(np.array(self.cells, dtype=float)[:, ::-1] * self.cell_size)
 
     def distances(self, metric: str) -> Array:
         return self._around_blocked_cells() if metric == "aisles" else distances_between(self.coordinates, metric)

@@ -41,7 +41,7 @@ def drawing_of(instance: Instance) -> Drawing:
     if grid := find_grid(instance.distances):
         locations = grid.locations.T if grid.locations[1:2, :1].sum() == 1 else grid.locations
         rows, columns = np.divmod(np.argsort(locations.ravel()), locations.shape[1])
-        return Drawing(*locations.shape, list(zip(rows.tolist(), columns.tolist(), strict=True)))
+        return Drawing(len(locations), locations.shape[1], list(zip(rows.tolist(), columns.tolist(), strict=True)))
     return _snapped(_points_from(instance.distances))
 
 

@@ -113,7 +113,7 @@ def department_colours(names: Sequence[str]) -> dict[str, str]:
 
 def plan_workbook(instance: Instance, result: Result) -> bytes:
     plan, writer = np.array(result.layouts), WorkbookWriter()
-    summary = [
+    summary: list[list[Any]] = [
         ["Plan", instance.name],
         ["Total cost", result.cost],
         ["Handling cost", result.handling_cost],

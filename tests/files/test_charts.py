@@ -139,7 +139,7 @@ def test_several_periods_in_one_file(write, content):
         (CLEAN.replace("Paint,0,25", "saw,0,25"), "cell A4: the label 'saw' appears twice"),
         (CLEAN.replace("Paint,0,25", ",0,25"), "cell A4: this row has figures but no label"),
         (",5,2,7\n5,,1,1\n2,1,,1\n7,1,1,\n", "cell A1: are the first row and column labels or figures"),
-        ("period,from,to,amount\n03/01/2027,A,B,1\n01/02/2027,A,B,1\n02/03/2027,A,B,1", "day or month first"),
+        ("period,from,to,amount\n01/02/2027,A,B,1\n03/01/2027,A,B,1\n02/03/2027,A,B,1", "day or month first"),
         ("from,to,amount\nA,B,1\nA,,2\n", "cell B3: 'to' is missing"),
         (CLEAN + "\n" + CLEAN, "a second chart for the same period"),
         ("Dear Sir\nplease find attached\n", "no table found"),

@@ -137,7 +137,7 @@ def _tabu_cost(arguments: tuple[Instance, tuple[float, ...], int, Cost | None]) 
 
 
 def tabu_defaults(_docs: Path) -> Rows:
-    settings = {
+    settings: dict[str, tuple[float, ...]] = {
         "defaults": (1, 1, 1),
         "tenures / 3": (1 / 3, 1, 1),
         "tenures x 4": (4, 1, 1),

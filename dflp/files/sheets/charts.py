@@ -54,10 +54,10 @@ class Chart:
         """The figures, and which cells are not blank. Text on the diagonal counts as blank."""
         cells = [[self.sheet.cell(row, column) for column in self.columns] for row in self.rows]
         keys = {label.key: k for k, label in enumerate(self.column_labels)}
-        for i, row in enumerate(cells):
+        for i, line in enumerate(cells):
             k = keys.get(self.row_labels[i].key) if self.row_labels else i
-            if k is not None and not is_figure(row[k]):
-                row[k] = None
+            if k is not None and not is_figure(line[k]):
+                line[k] = None
         reader = FigureReader(self.sheet, (cell for row in cells for cell in row))
         known: dict[Any, Any] = {None: 0}  # most figures come many times over
         for row, line in zip(self.rows, cells, strict=True):
@@ -65,8 +65,8 @@ class Chart:
                 if cell not in known or cell is True or cell is False:
                     known[cell] = reader.read(row, column)
         with located(self.place):
-            return figures("table", [[known[cell] for cell in row] for row in cells]), np.not_equal(
-                np.array(cells, dtype=object), None
+            return figures("table", [[known[cell] for cell in row] for row in cells]), np.array(
+                [[cell is not None for cell in line] for line in cells]
             )
 
 
@@ -107,7 +107,7 @@ def _labelled_chart(sheet: Sheet, header: int, first: int) -> Chart | None:
     heads = [sheet.cell(header, column) for column in columns]
     keys = {key_of(head) for head in heads if not is_total(head)}
     if (
-        is_figure(corner)
+        (is_figure(corner) and any(map(is_figure, heads)))
         or len(keys) < 2
         or 3 * len(keys & side_keys) < min(len(keys), len(side_keys))
         or not keys & side_keys
@@ -175,7 +175,9 @@ def _body_rows(sheet: Sheet, header: int, side: int, columns: list[int], keys: s
         )
         if _is_next_header(sheet, row, header, side, cells):
             break
-        if label is not None and (cells or key_of(label) in keys):
+        if key_of(label) not in keys and ":" in text_of(label) and not sheet.rows[row - 1] and not is_total(label):
+            notes.append(f"the text in {sheet.at(row, side)}")
+        elif label is not None and (cells or key_of(label) in keys):
             is_enclosed = lone and lone[-1] == row - 1 and lone[0] - 1 == (rows[-1] if rows else header)
             notes += [] if is_enclosed else [f"the text in {sheet.at(line, side)}" for line in lone]
             rows, lone = [*rows, *(lone if is_enclosed else []), row], []

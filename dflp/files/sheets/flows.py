@@ -90,7 +90,7 @@ class Flows:
         columns, period = self._amount_columns(amounts, None), None
         for row in amounts.rows:
             period = self._period_of(amounts, row, period)
-            own = routings.rows[products.number(amounts.label(row, "product"))] if products else row
+            own = routings.rows[products.number(amounts.label(row, "product"))] if products is not None else row
             self._add_route(routes[own], amounts, row, columns, period, routings.figure(own, "unit cost", 1))
 
     def table(self, period: str | None) -> Array:

@@ -147,7 +147,7 @@ class PlantReader:
         if not (source := _only(self._roles.unit_costs, "unit costs")):
             return flows
         table = read_pair_table(source, self._departments)
-        table.require(flows.any(axis=0), "unit cost")
+        table.require(np.asarray(flows.any(axis=0)), "unit cost")
         if float(flows.max()) * float(table.values.max()) >= 2**62:
             raise TooLargeError("flows times unit costs are too large; use larger units")
         self._say(f"Each flow is multiplied by its unit cost from {source.sheet.place}.")

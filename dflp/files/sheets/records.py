@@ -31,6 +31,8 @@ class Records:
         return self.sheet.cell(row, self.fields[field]) if field in self.fields else None
 
     def label(self, row: int, field: str) -> Label:
+        if field not in self.fields:
+            raise self.sheet.error(self.header, min(self.fields.values()), f"there is no column headed {field!r}")
         if (value := self.value(row, field)) is None:
             raise self.sheet.error(row, self.fields[field], f"{field!r} is missing in this row")
         return Label(text_of(value), self.sheet.at(row, self.fields[field]))

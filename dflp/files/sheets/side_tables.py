@@ -116,9 +116,10 @@ def read_period_table(sheet: Sheet) -> tuple[Register, list[Any] | None, list[st
 
 def read_settings(sheet: Sheet | None) -> dict[str, Any]:
     settings: dict[str, Any] = {}
-    records = sheet and _required_records(sheet, {"setting": ("settings",), "value": ()}, "setting")
-    for row in records.rows if records else ():
-        assert records is not None
+    if sheet is None:
+        return settings
+    records = _required_records(sheet, {"setting": ("settings",), "value": ()}, "setting")
+    for row in records.rows:
         label, value = records.label(row, "setting"), records.value(row, "value")
         if (name := heading_of(label.text)) not in _SETTINGS:
             raise InputError(f"{label.place}: unknown setting {brief(label.text)}.{suggestion(name, _SETTINGS)}")

@@ -21,6 +21,10 @@ from dflp.problem.checks import Array
 LANES = 8
 Vector: TypeAlias = Any
 
+# These keep numba from compiling a part once more for each literal, or each width of integer.
+as_index = cast("Callable[[Any], int]", np.int64)
+as_flag = cast("Callable[[bool], bool]", np.bool_)
+
 _I32 = ir.IntType(32)
 _CACHE_LINE = 64
 
@@ -30,7 +34,7 @@ def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> Array:
     size = int(np.prod(shape)) * np.dtype(dtype).itemsize
     raw = np.zeros(size + _CACHE_LINE, dtype=np.uint8)
     start = -raw.ctypes.data % _CACHE_LINE
-    return raw[start : start + size].view(dtype).reshape(shape)
+    return np.reshape(raw[start : start + size].view(dtype), shape)
 
 
 def padded(array: Array, shape: tuple[int, ...], dtype: Any) -> Array:
