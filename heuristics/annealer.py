@@ -68,7 +68,7 @@ class Annealer:
         self._spans, self._shown_at = spans, 0.0
         rows = max(_ENTRIES_AT_ONCE // (plant.periods * plant.size**2), 1)  # a large plant's sweep is done in pieces
         self._row_ranges = [(first, min(first + rows, plant.size)) for first in range(0, plant.size, rows)]
-        self._goes_by_clock = run.stopping.iterations is None and run.stopping.stagnation is None
+        self._goes_by_clock = run.stopping.iterations is None and run.deadline < math.inf
         self._reports = reports
         self.molten = 1.0  # the mean uphill step from a local optimum: at this temperature nothing holds
         self.critical = 1.0

@@ -30,6 +30,7 @@ _SWEEPS_PER_DEPARTMENT = 25  # in one annealing of the first population
 _LENGTHENING = 1.25  # from one population to the next
 _PLANS_IN_PATH = 3
 _FEWEST_SWEEPS = 8
+_MOST_TABLE_BYTES = 2**31
 _SWEEPS_FOR_POPULATION = 10  # a department; a shorter run is one annealing
 _HASTY_HEAT = 1.5
 _SINGLE_PRECISION_FROM = 24  # locations
@@ -72,6 +73,8 @@ def default_patience(instance: Instance) -> int:
 
 def search(run: Run, parts: Parts | None = None) -> None:
     plant, mirrors = make_plant(run.instance, _table_dtype(run.instance)), floor_mirrors(run.instance)
+    # Each island has tables of its own, some three times the size of the flows.
+    run.threads = max(min(run.threads, _MOST_TABLE_BYTES // (3 * plant.flows.nbytes)), 1)
     exchange = Exchange(run.threads)
     islands = [Island(run, plant, mirrors, exchange, number, parts or Parts()) for number in range(run.threads)]
     islands[0].compile_kernels()

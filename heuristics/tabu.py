@@ -151,7 +151,7 @@ def default_patience(instance: Instance) -> int:
 def search(run: Run, options: TabuOptions) -> None:
     instance, stopping = run.instance, run.stopping
     tabu, pacer = TabuSearch(instance, options), Pacer(run)
-    run.settings |= asdict(tabu.options)
+    run.settings |= {key: np.asarray(value).item() for key, value in asdict(tabu.options).items()}
     tabu.begin(random_plan(instance, np.random.default_rng(run.seed)) if run.start is None else run.start, run)
     run.offer(tabu.best_plan)
     limit = _ENDLESS if stopping.iterations is None else stopping.iterations

@@ -13,7 +13,7 @@ from dflp.models.static import BranchAndBound, StaticSolver, TooManyLayoutsError
 from dflp.problem.clock import loading_code
 from dflp.problem.floor import Floor, Grid, find_grid
 from dflp.problem.instance import Instance, allowed_mask, cost_ceiling, dearest_moves
-from dflp.problem.run import Run, check_time, for_each
+from dflp.problem.run import OutOfTimeError, Run, check_time, for_each
 
 if TYPE_CHECKING:
     from dflp.models.shortlists import Shortlists
@@ -37,6 +37,15 @@ def raise_bounds(run: Run, *, quick: bool = False) -> None:
     if run.proven or quick:
         return
     instance, grid = as_grid(run.instance)
+    if grid is None and (relaxed := unblocked(instance)):
+        with suppress(OutOfTimeError), run.phase(0.7 * run.seconds_left):
+            _raise_by_search(run, relaxed, find_grid(relaxed.distances), periods)
+    if not run.proven:
+        _raise_by_search(run, instance, grid, periods)
+
+
+def _raise_by_search(run: Run, instance: Instance, grid: Grid | None, periods: "_PeriodBounds") -> None:
+    """`instance` is the run's own, or one in which no plan costs more."""
     if grid and _GRID_CELLS < instance.n_locations <= _CHAIN_CELLS:
         _raise_by_chains(run, instance, grid, periods)
     elif instance.n_locations <= 2 * _CHAIN_CELLS:  # beyond, branching never lifts the root's bound
@@ -59,7 +68,7 @@ class _PeriodBounds:
 
 
 def as_grid(instance: Instance) -> tuple[Instance, Grid | None]:
-    """An instance with the same optimum on a full rectilinear grid, if there is one."""
+    """An instance with the same optimum, the budget aside, on a full rectilinear grid, if there is one."""
     if instance.n_locations > _CHAIN_CELLS:
         return instance, None
     if grid := find_grid(instance.distances):
@@ -67,19 +76,28 @@ def as_grid(instance: Instance) -> tuple[Instance, Grid | None]:
     is_static = instance.n_periods == 1 and instance.initial_layout is None and not instance.allowed
     if is_static and instance.n_departments == instance.n_locations and (grid := find_grid(instance.flows[0])):
         return Instance(instance.distances[None], instance.flows[0]), grid  # QAPLIB often gives the distances first
+    is_rectilinear = instance.floor and np.array_equal(instance.distances, instance.floor.distances("manhattan"))
+    if is_rectilinear and instance.move_cost_table is None and (whole := unblocked(instance)):
+        return whole, find_grid(whole.distances)
+    return instance, None
+
+
+def unblocked(instance: Instance) -> Instance | None:
+    """The plant on its floor's full rectangle, with blocked cells as restrictions, if that lengthens no distance."""
     floor = instance.floor
-    if not floor or floor.rows * floor.columns > _GRID_CELLS or instance.move_cost_table is not None:
-        return instance, None
-    if not np.array_equal(instance.distances, floor.distances("manhattan")):
-        return instance, None
+    if not floor or floor.rows * floor.columns > _CHAIN_CELLS:
+        return None
+    if (instance.distances < floor.distances("manhattan") * (1 - 1e-14)).any():
+        return None
     cells = np.array([row * floor.columns + column for row, column in floor.cells])
-    unblocked = instance.replace(
+    return instance.replace(
         floor=Floor(floor.rows, floor.columns, floor.cell_size),
         metric="manhattan",
+        move_cost_table=None,
+        budget=None,
         allowed={name: cells[mask] for name, mask in zip(instance.departments, allowed_mask(instance), strict=True)},
         initial_layout=None if instance.initial_layout is None else cells[instance.initial_layout],
     )
-    return unblocked, find_grid(unblocked.distances)
 
 
 def static_solver(run: Run, instance: Instance, grid: Grid | None) -> StaticSolver:

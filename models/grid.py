@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dflp.models.grid_kernels import Listing, fill_chains, fill_cuts, list_layouts
+from dflp.models.grid_kernels import Axis, Listing, fill_chains, fill_cuts, list_layouts
 from dflp.models.layers import Layer
 from dflp.models.static import collect
 from dflp.problem.checks import Array
@@ -86,8 +86,8 @@ class GridSolver:
         np.maximum(cuts, 0, out=cuts)[-1] = 0  # rounding errors of fractional flows
         return Listing(
             rows, columns, grid.row_pitch, grid.column_pitch, bool(self._flips[0]), bool(self._flips[1]), cuts,
-            row_chains=self._chains(cuts, columns, grid.row_pitch),
-            column_chains=self._chains(cuts, rows, grid.column_pitch),
+            row_chains=self._chains(cuts, self._allowed, grid.row_pitch),
+            column_chains=self._chains(cuts, self._allowed.T, grid.column_pitch),
             allowed=self._allowed,
             twins=2**self._cells - 2**self._departments,
             step=np.zeros(1, dtype=np.int64),
@@ -99,9 +99,12 @@ class GridSolver:
             limit=np.zeros(1),
         )  # fmt: skip
 
-    def _chains(self, cuts: Array, line: int, pitch: float) -> Array:
+    def _chains(self, cuts: Array, allowed: Array, pitch: float) -> Array:
+        """The lines run between the rows of `allowed`."""
+        strips, union = np.bitwise_or.reduce(allowed, axis=1), np.bitwise_or.accumulate
+        axis = Axis(allowed.shape[1], pitch, np.append(0, union(strips)), np.append(union(strips[::-1])[::-1], 0))
         chains = np.zeros(len(cuts))
         for stop in range(len(cuts), 0, -_SETS_AT_ONCE):
             check_time(self._run)
-            fill_chains(cuts, self._sizes, line, pitch, chains, max(stop - _SETS_AT_ONCE, 0), stop)
+            fill_chains(cuts, self._sizes, axis, chains, max(stop - _SETS_AT_ONCE, 0), stop)
         return chains

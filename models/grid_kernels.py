@@ -14,6 +14,13 @@ from dflp.problem.kernels.compiler import Kernel, inlined
 from dflp.problem.kernels.references import by_reference
 
 
+class Axis(NamedTuple):
+    cells: int  # between two lines
+    pitch: float
+    may_precede: Array  # [line]: the set of departments that are allowed somewhere before it
+    may_follow: Array
+
+
 class Listing(NamedTuple):
     """A depth-first search that can pause. It picks each row's departments, and then each column's."""
 
@@ -52,15 +59,19 @@ def fill_cuts(weights: Array, cuts: Array) -> None:
 
 
 @Kernel
-def fill_chains(cuts: Array, sizes: Array, line: int, pitch: float, chains: Array, first: int, stop: int) -> None:
-    """For sets from `stop` down to `first`: the least cost of the lines from there on, `line` cells apart."""
+def fill_chains(cuts: Array, sizes: Array, axis: Axis, chains: Array, first: int, stop: int) -> None:
+    """For sets from `stop` down to `first`: the least cost of the lines from there on."""
     everyone = len(cuts) - 1
     for members in range(stop - 1, first - 1, -1):
         best, missing = np.inf if members < everyone else 0.0, everyone - members
         while missing:
             best = min(best, chains[members | (missing & -missing)])
             missing &= missing - 1
-        chains[members] = best + (pitch * cuts[members] if sizes[members] % line == 0 else 0.0)
+        if sizes[members] % axis.cells == 0:
+            line = sizes[members] // axis.cells
+            is_allowed = members & ~axis.may_precede[line] == 0 and (everyone - members) & ~axis.may_follow[line] == 0
+            best += axis.pitch * cuts[members] if is_allowed else np.inf
+        chains[members] = best
 
 
 @inlined

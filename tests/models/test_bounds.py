@@ -6,7 +6,7 @@ import pytest
 import dflp
 from dflp.data.generators import FEATURES, small_instance
 from dflp.models import two_period
-from dflp.models.bounds import as_grid, static_solver
+from dflp.models.bounds import as_grid, raise_bounds, static_solver, unblocked
 from dflp.models.chains import ChainBound
 from dflp.models.gilmore_lawler import pairing_bounds, period_bound
 from dflp.models.grid import GridSolver
@@ -16,7 +16,7 @@ from dflp.models.spectral import spectral_bounds
 from dflp.models.static import BranchAndBound
 from dflp.problem.cost import handling_costs
 from dflp.problem.floor import find_grid
-from tests.support import new_run
+from tests.support import featured, new_run
 
 SEEDS = [
     pytest.param(range(start, start + 11), marks=[pytest.mark.slow] * (start >= 44)) for start in range(0, 330, 11)
@@ -121,11 +121,21 @@ def test_half_chains_give_the_cheapest_chains_rounded_down(departments, floor):
 
 @pytest.mark.parametrize("seed", range(11))
 def test_the_whole_ladder_stays_below_the_optimum(seed):
-    from dflp.models.bounds import raise_bounds
-
     instance = small_instance(seed, (5, 6))
     raise_bounds(run := new_run(instance))
     assert 0 < run.lower_bound <= dflp.solve(instance, "dp").cost * (1 + 1e-12)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_floor_with_aisles_is_relaxed_safely(seed):
+    floor = {"rows": 3, "columns": 3, "blocked": [[1, 1], [0, 1]]}
+    plant = featured({"allowed", "initial", "per-distance"}, seed, floor=floor)
+    plant = plant.replace(floor=floor, metric="aisles")
+    relaxed, optimum = unblocked(plant), dflp.solve(plant, "dp").cost
+    raise_bounds(run := new_run(relaxed))
+    assert run.lower_bound == dflp.solve(relaxed, "dp").cost <= optimum
+    raise_bounds(run := new_run(plant))
+    assert run.lower_bound == optimum
 
 
 def test_the_static_optima_of_p17(published):

@@ -28,7 +28,7 @@ _RESULTS_PAGE = """\
 # Results on the published instances
 
 Made by `python -m dflp.validation.benchmarks results`, on the machine of [benchmarks.md](benchmarks.md).
-Each method has five runs of 1 s on one thread, and each instance 30 s on one thread for its bound.
+Each method has five runs of 0.5 s on one thread, and each instance 20 s on one thread for its bound.
 
 ## Best costs and proven gaps
 
@@ -107,7 +107,7 @@ def qaplib(_docs: Path) -> Rows:
 def results_page(docs: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         campaign = Campaign(
-            Path(folder), find_entries("published", data_directory()), _METHODS, range(5), Effort(1, None, 30)
+            Path(folder), find_entries("published", data_directory()), _METHODS, range(5), Effort(0.5, None, 20)
         )
         campaign.complete(campaign.resume(), lambda tasks: on_local_cores(tasks, thread_count(None)))
     tables = summarize(campaign)
