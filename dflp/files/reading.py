@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from dflp.files.encodings import decode
 from dflp.files.instance_json import instance_from_json
 from dflp.files.published import index_files, looks_published, period_files, read_numbers_file
 from dflp.files.sheets.plant import PlantReader
 from dflp.files.sheets.roles import Table, assign_roles, no_table_error, tables_in
 from dflp.files.sheets.sources import Loader, Source, csv_files, parse_source
 from dflp.files.sheets.workbook import is_workbook
-from dflp.files.text import decode, parse_json, read_bytes, read_text
+from dflp.files.text import parse_json, read_bytes, read_text
 from dflp.problem.errors import InputError, located
 from dflp.problem.floor import make_floor
 from dflp.problem.instance import Instance
@@ -43,8 +44,10 @@ def read_path(given: PathLike, options: ReadOptions, say: Callable[[str], None])
     path = _index_of(source.path) or source.path
     with located(path):
         content = None if path.is_dir() else read_bytes(path)
-        text = "" if content is None or is_workbook(content) else decode(content, options.encoding)[0]
+        text, remark = ("", "") if content is None or is_workbook(content) else decode(content, options.encoding)
         if _is_json(text, path):
+            if remark:
+                say(f"{path.name} {remark}")
             return with_options(_read_json(path, text, options), options)
         if looks_published(text) and not _is_chart(text, path):
             return with_options(read_numbers_file(path, text, options.floor), options)

@@ -1,6 +1,5 @@
-"""Reads files as bytes, text and JSON, within the limits."""
+"""Reads files as bytes and as JSON, within the limits."""
 
-import codecs
 import json
 import re
 from pathlib import Path
@@ -8,17 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from dflp.files.encodings import decode
 from dflp.problem.errors import InputError, TooLargeError, brief
 from dflp.problem.limits import MAX_FILE_BYTES, MAX_NESTING, check_limit
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1256", "cp1253", "cp1255")
 _JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
@@ -32,53 +24,6 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     check_limit("bytes in one file", len(content), limit)
     return content
-
-
-def decode(content: bytes, encoding: str | None = None) -> tuple[str, str | None]:
-    """The text, and the code page if one had to be guessed."""
-    chosen = next((name for mark, name in _MARKS if content.startswith(mark)), encoding) or _unmarked_utf16(content)
-    try:
-        text, guessed = content.decode(chosen or "utf-8"), None
-    except LookupError:
-        raise InputError(f"there is no encoding {brief(encoding)}") from None
-    except UnicodeError:
-        if chosen:
-            raise InputError(f"the file is not valid {chosen} text") from None
-        guessed = _likeliest_code_page(content)
-        text = content.decode(guessed, errors="replace")
-    if "\0" in text:
-        raise InputError("the file is not text, nor a workbook")
-    return text.lstrip("\ufeff").rstrip("\x1a"), guessed
-
-
-def _unmarked_utf16(content: bytes) -> str | None:
-    even, odd = content[:2000:2].count(0), content[1:2000:2].count(0)
-    if max(even, odd) * 8 <= len(content[:2000]):
-        return None
-    return "utf-16-be" if even > odd else "utf-16-le"
-
-
-def _likeliest_code_page(content: bytes) -> str:
-    """Western, unless whole words lie outside ASCII or Western would put symbols inside words."""
-    words = re.findall(
-        rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", b" ".join(w[:40] for w in content[:100_000].split())
-    )[:500]
-    foreign = [word for word in words if len(word) > 2 and min(word) >= 0x80]
-    if 2 * len(foreign) < len(words):
-        return max(_CODE_PAGES[:2], key=lambda page: sum(word.decode(page, "replace").isalpha() for word in words))
-
-    def plausibility(page: str) -> int:
-        texts = [word.decode(page, "replace") for word in foreign]
-        return sum(
-            text.isalpha() and text[1:] in (text[1:].lower(), text.upper()[1:]) and _is_one_script(text)
-            for text in texts
-        )
-
-    return max(_CODE_PAGES[2:], key=plausibility)
-
-
-def _is_one_script(word: str) -> bool:
-    return len({ord(letter) >> 8 for letter in word}) == 1 and ord(word[0]) > 0xFF
 
 
 def read_text(path: Path) -> str:

@@ -69,13 +69,17 @@ def make_floor(value: Any) -> Floor:
     for key in value:
         if key not in _KEYS:
             raise InputError(f"floor has the unknown key {brief(key)}.{suggestion(str(key), _KEYS)}")
-    rows, columns = (checks.whole_number(f"floor.{key}", value.get(key), 1) for key in ("rows", "columns"))
+    rows, columns = (checks.whole_number(f"floor.{key}", _as_whole(value.get(key)), 1) for key in ("rows", "columns"))
     check_limit("floor cells", rows * columns, MAX_FLOOR_CELLS)
     blocked = _blocked_cells(value.get("blocked", ()), rows, columns)
     check_limit("locations on the floor", rows * columns - len(blocked), MAX_LOCATIONS)
     if len(blocked) == rows * columns:
         raise InputError("floor: every cell is blocked")
     return Floor(rows, columns, _cell_size(value.get("cell_size", 1)), blocked)
+
+
+def _as_whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _cell_size(value: Any) -> tuple[float, float]:

@@ -203,7 +203,7 @@ class Instance:
                 raise InputError(f"{place} must be a list of locations, not {brief(places)}")
             indices = checks.location_indices(place, places, (len(places),), "locations", self.n_locations)
             checked[name] = tuple(sorted(set(indices.tolist())))
-        return checked
+        return {name: checked[name] for name in self.departments if name in checked}
 
     def _settle_number_type(self) -> None:
         arrays = {key: array for key in _COST_KEYS if (array := getattr(self, key)) is not None}

@@ -38,6 +38,8 @@ def notes_of(write, content, **options):
         ",Saw,Drill,Paint,Total\nSaw,0,1200.5,3,1203.5\nDrill,4,0,0,4\nPaint,0,25,0,25\nTotal,4,1225.5,3,1232.5\n",
         ",Saw,Drill,Paint,Yhteensa\nSaw,0,1200.5,3,1203.5\nDrill,4,0,0,4\nPaint,0,25,0,25\nYhteensa,4,1225.5,3,1232.5\n",
         CLEAN + ",4,1225.5,3\n",
+        CLEAN + "Yhteensa,4,1225.5,3\n",
+        ",Saw,Drill,Paint,Checked by\nSaw,0,1200.5,3,the foreman\nDrill,4,0,0\nPaint,0,25,0,nobody\n",
         "From \\ To,Saw,Drill,Paint\nSaw,X,1200.5,3\nDrill,4,n/a,–\nPaint,-,25,\n",
         ", paint , SAW,Drill\nSaw,3,,1200.5\nDrill ,,4\n Paint,,,25\n",
         "Saw,Drill,Paint\n0,1200.5,3\n4,0,0\n0,25,0\n",
@@ -46,7 +48,7 @@ def notes_of(write, content, **options):
         "Von;Nach;Menge\nSaw;Drill;1200,5\nSaw;Paint;3\nDrill;Saw;4\nPaint;Drill;25\n",
         "Saw,Drill,1200.5\nSaw,Paint,3\nDrill,Saw,4\nPaint,Drill,25\n",
     ],
-    ids=range(22),
+    ids=range(24),
 )
 def test_a_chart_as_people_save_it(write, content):
     instance = read(write, content)
@@ -60,6 +62,9 @@ def test_a_chart_as_people_save_it(write, content):
         ("Пила Сверло Краска", "cp1251"),
         ("برش سوراخ رنگ", "cp1256"),
         ("Piła Wiertło Śrutownia", "cp1250"),
+        ("锯床 钻床 喷漆车间", "gbk"),
+        ("절단 드릴 도장", "cp949"),
+        ("切断 ドリル 塗装", "cp932"),
     ],
 )
 def test_windows_code_pages_are_guessed_aloud(write, names, encoding):
@@ -88,6 +93,10 @@ def test_labels_match_over_the_union_of_rows_and_columns(write):
     instance = read(write, ",Mill,Lathe,Out\nIn,7,1,\nMill,,2,5\nLathe,,,3\n")
     assert instance.departments == ("In", "Mill", "Lathe", "Out")
     assert instance.flows[0].tolist() == [[0, 7, 1, 0], [0, 0, 2, 5], [0, 0, 0, 3], [0, 0, 0, 0]]
+
+
+def test_a_hub_is_not_taken_for_the_totals(write):
+    assert read(write, ",A,B,C,Hub\nA,0,1,1,2\nB,1,0,1,2\nC,1,1,0,2\nHub,2,2,2,0\n").n_departments == 4
 
 
 def test_a_triangle_of_flows_counts_once_and_one_of_costs_holds_both_ways(write):
@@ -142,9 +151,12 @@ def test_several_periods_in_one_file(write, content):
         ("period,from,to,amount\n01/02/2027,A,B,1\n03/01/2027,A,B,1\n02/03/2027,A,B,1", "day or month first"),
         ("from,to,amount\nA,B,1\nA,,2\n", "cell B3: 'to' is missing"),
         (CLEAN + "\n" + CLEAN, "a second chart for the same period"),
+        (CLEAN.replace("Saw", "Säge").replace("Drill", "Fräse").encode() + b"\xe9", "line 5: not valid UTF-8"),
+        (CLEAN.replace("4,0,0", "n/a,n/a,n/a"), "cell B3: 'n/a' is not a number"),
+        ("period,to,amount\nQ1,A,1\nQ2,B,2\n", "cell B1: no column label"),
         ("Dear Sir\nplease find attached\n", "no table found"),
     ],
-    ids=range(10),
+    ids=range(13),
 )
 def test_what_is_ambiguous_or_wrong_is_named(write, content, message):
     with pytest.raises(dflp.InputError, match=f"chart.csv.*{message}"):
@@ -161,3 +173,4 @@ def test_what_is_left_out_and_what_looks_misspelt_is_said(write):
     assert "'Weldnig' and 'Welding' were read as two departments" in notes
     assert "the totals" in notes
     assert "the column 'remark'" in notes
+    assert "2 figure(s) outside the tables" in notes_of(write, ",A,B,,Out\nA,,1,,5\nB,2,,,6\n")

@@ -8,6 +8,7 @@ import dflp
 from dflp.data.generators import small_instance
 from dflp.validation import crosscheck
 from dflp.validation.crosscheck import Protocol, check_instance
+from dflp.validation.reference import Reference
 
 PATIENT = Protocol(("dp", "mip-rlt", "mip-compact", "tabu", "hybrid"), runs=1, search_seconds=30, max_gap=0)
 
@@ -18,6 +19,10 @@ def test_every_method_agrees_with_enumeration(seed):
     assert check.failures == []
     assert {"dp", "mip-rlt"} <= set(check.proofs)
     assert [attempt.gap for attempt in check.attempts] == [0, 0]
+
+
+def test_at_least_200_of_those_seeds_are_enumerated():
+    assert sum(Reference(small_instance(seed, (2, 4))).is_tiny for seed in range(240)) >= 200
 
 
 def worse(instance, result):

@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from dflp.files.text import decode, read_bytes
+from dflp.files.encodings import decode
+from dflp.files.text import read_bytes
 from dflp.problem.errors import InputError, brief
 from dflp.problem.limits import MAX_SHEET_BYTES, MAX_SHEET_CELLS, MAX_SHEET_ROWS, check_limit
 
@@ -86,7 +87,7 @@ def read_csv(path: Path, encoding: str | None = None) -> Sheet:
 
 def parse_csv(path: Path, content: bytes, encoding: str | None = None) -> Sheet:
     check_limit("bytes in one CSV file", len(content), MAX_SHEET_BYTES)
-    text, guessed = decode(content, encoding)
+    text, remark = decode(content, encoding)
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip(_INVISIBLE)
     if hint := re.match(r'"?sep=([^\n"])"?[,;\t]*(?=\n)', text):
         delimiter, text = hint[1], text[hint.end() :]
@@ -100,10 +101,7 @@ def parse_csv(path: Path, content: bytes, encoding: str | None = None) -> Sheet:
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: not valid CSV: {error}") from None
     check_extent(len(rows), max(map(len, rows), default=0))
-    remark = (
-        f"{path.name} is not UTF-8, and was read as {guessed}; if names look wrong, give --encoding." if guessed else ""
-    )
-    return Sheet(path.stem, str(path), rows, delimiter=delimiter, remark=remark)
+    return Sheet(path.stem, str(path), rows, delimiter=delimiter, remark=remark and f"{path.name} {remark}")
 
 
 def _likeliest_delimiter(sample: str) -> str:

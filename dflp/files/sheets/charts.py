@@ -8,7 +8,8 @@ import numpy as np
 
 from dflp.files.sheets.cells import Sheet, address
 from dflp.files.sheets.labels import Label, Register, is_total, key_of, text_of
-from dflp.files.sheets.numbers import FigureReader, is_figure, readings
+from dflp.files.sheets.numbers import FigureReader, is_figure
+from dflp.files.sheets.totals import find_totals
 from dflp.problem.checks import Array, figures
 from dflp.problem.errors import brief, located
 from dflp.problem.limits import MAX_LOCATIONS, check_limit
@@ -85,6 +86,23 @@ def find_charts(sheet: Sheet) -> list[Chart]:
     return charts or _plain_charts(sheet)
 
 
+def stray_figures(sheet: Sheet, charts: list[Chart]) -> list[str]:
+    """Words for the figures that belong to no chart, since a gap in the labels can cut a chart short."""
+    strays = []
+    for row in (row for row in range(len(sheet.rows)) if sheet.rows[row]):
+        spans = [(left, right) for top, left, bottom, right in (chart.span for chart in charts) if top <= row <= bottom]
+        if sum(right - left + 1 for left, right in spans) + min((left for left, _ in spans), default=0) < len(
+            sheet.rows[row]
+        ):
+            cells = [
+                column
+                for column, value in sheet.filled(row)
+                if not any(left <= column <= right for left, right in spans) and is_figure(value)
+            ]
+            strays += [(row, column) for column in cells if spans or len(cells) > 1]  # a lone one may be a title
+    return [f"{len(strays)} figure(s) outside the tables, the first in {sheet.at(*strays[0])}"] if strays else []
+
+
 def _header_starts(sheet: Sheet, row: int, taken: list[tuple[int, int, int, int]]) -> list[int]:
     """Columns at which column labels may start: the first and second of each run of filled cells."""
     cells, starts = sheet.rows[row], []
@@ -120,7 +138,7 @@ def _labelled_chart(sheet: Sheet, header: int, first: int) -> Chart | None:
         raise sheet.error(header, 0, "the column labels are one cell too far left; put an empty cell before them")
     check_limit(f"columns in {sheet.place}", len(columns) - 1, MAX_LOCATIONS)
     rows, notes = _body_rows(sheet, header, first - 1, columns, keys)
-    return _without_totals(sheet, header, first - 1, rows, columns, notes) if rows else None
+    return _trimmed_chart(sheet, header, first - 1, rows, columns, notes) if rows else None
 
 
 def _header_columns(sheet: Sheet, header: int, first: int, side_keys: set[str]) -> list[int]:
@@ -173,7 +191,7 @@ def _body_rows(sheet: Sheet, header: int, side: int, columns: list[int], keys: s
             sheet.cell(row, side),
             [cell for column in columns if (cell := sheet.cell(row, column)) is not None] if sheet.rows[row] else [],
         )
-        if _is_next_header(sheet, row, header, side, cells):
+        if _is_next_header(sheet, row, header, side, cells, keys):
             break
         if key_of(label) not in keys and ":" in text_of(label) and not sheet.rows[row - 1] and not is_total(label):
             notes.append(f"the text in {sheet.at(row, side)}")
@@ -189,9 +207,9 @@ def _body_rows(sheet: Sheet, header: int, side: int, columns: list[int], keys: s
     return rows, notes
 
 
-def _is_next_header(sheet: Sheet, row: int, header: int, side: int, cells: list[Any]) -> bool:
-    if len(cells) > 1 and not any(map(is_figure, cells)):
-        return True
+def _is_next_header(sheet: Sheet, row: int, header: int, side: int, cells: list[Any], keys: set[str]) -> bool:
+    if len(cells) > 1 and not any(map(is_figure, cells)):  # or a department's row, with words where figures belong
+        return key_of(sheet.cell(row, side)) not in keys or any(key_of(cell) in keys for cell in cells)
     heads = [cell for column, cell in sheet.filled(header) if column > side][: len(cells)]
     return (
         len(cells) > 1
@@ -201,30 +219,29 @@ def _is_next_header(sheet: Sheet, row: int, header: int, side: int, cells: list[
     )
 
 
-def _without_totals(
+def _trimmed_chart(
     sheet: Sheet, header: int, side: int, rows: list[int], columns: list[int], notes: list[str]
 ) -> Chart:
-    span = (header, side, rows[-1], columns[-1])
-    total_rows = [row for row in rows if is_total(sheet.cell(row, side))]
-    total_columns = [column for column in columns if is_total(sheet.cell(header, column))]
-    if (
-        not total_rows
-        and (sheet.cell(rows[-1], side) is None or not total_columns)
-        and _ends_in_sums(sheet, rows, columns)
-    ):
-        if sheet.cell(rows[-1], side) is None:
-            total_rows = rows[-1:]
-        elif _ends_in_sums(sheet, rows, columns, across=True):  # totals under a word that we do not know
-            total_rows, total_columns = rows[-1:], columns[-1:]
-    rows, columns = (
-        [row for row in rows if row not in total_rows],
-        [column for column in columns if column not in total_columns],
+    """Without totals, and without a last column of remarks."""
+    span, remarks = (
+        (header, side, rows[-1], columns[-1]),
+        [cell for row in rows if (cell := sheet.cell(row, columns[-1]))],
     )
+    last = sheet.cell(header, columns[-1])
+    if (
+        remarks
+        and not any(map(is_figure, remarks))
+        and key_of(last) not in {key_of(sheet.cell(row, side)) for row in rows}
+    ):
+        columns, notes = columns[:-1], [*notes, f"the column {brief(last)} in {sheet.place}"]
+    total_rows, total_columns = find_totals(sheet, header, side, rows, columns)
+    rows = [row for row in rows if row not in total_rows]
+    columns = [column for column in columns if column not in total_columns]
     for row in rows:
         if sheet.cell(row, side) is None:
             raise sheet.error(row, side, "this row has figures but no label")
-    if not rows:
-        raise sheet.error(header, side, "the table has no rows")
+    if not rows or not columns:
+        raise sheet.error(header, side, "the table holds nothing but totals")
     return Chart(
         sheet, rows, columns,
         row_labels=[Label(text_of(sheet.cell(row, side)), sheet.at(row, side)) for row in rows],
@@ -233,26 +250,6 @@ def _without_totals(
         span=span,
         left_out=notes + [f"the totals in {sheet.place}"] * bool(total_rows or total_columns),
     )  # fmt: skip
-
-
-def _ends_in_sums(sheet: Sheet, rows: list[int], columns: list[int], *, across: bool = False) -> bool:
-    def figure(row: int, column: int) -> float:
-        value = sheet.cell(row, column)
-        return float(
-            next(iter(readings(value).values()), 0) if isinstance(value, str) else value if is_figure(value) else 0
-        )
-
-    lines = (
-        ([figure(row, column) for column in columns] for row in rows[:-1])
-        if across
-        else ([figure(row, column) for row in rows] for column in columns[:-1])
-    )
-    terms = 0
-    for line in lines:
-        if not np.isclose(sum(line[:-1]), line[-1]):
-            return False
-        terms = max(terms, int(np.count_nonzero(line[:-1])))
-    return terms > 1
 
 
 def _titles(sheet: Sheet, header: int, left: int, right: int, *, with_corner: bool) -> list[str]:

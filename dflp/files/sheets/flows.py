@@ -210,6 +210,8 @@ def guess_list(sheet: Sheet) -> Records | None:
         return None
     header = rows[0] - is_figure(sheet.cell(rows[0], columns[-1]))
     fields = dict(zip(("amount", "to", "from", "period"), reversed(columns), strict=False))
+    if any(heading_of(sheet.cell(header, fields[end])) in PERIOD for end in ("from", "to")):
+        return None  # a list that lacks a column
     body = [row for row in rows if row > header]
     ends = [sheet.cell(row, fields[end]) for row in body for end in ("from", "to")]
     if (

@@ -38,7 +38,8 @@ def text_of(value: Any) -> str:
         return str(int(value))
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return value.date().isoformat()
-    return "" if value is None else " ".join(str(value).split())
+    text = "" if value is None else " ".join(str(value).split())
+    return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text  # a year that went through floats
 
 
 @lru_cache(maxsize=2**16)

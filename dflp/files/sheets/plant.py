@@ -181,7 +181,7 @@ class PlantReader:
         return [site.today[number] for number in range(len(self._departments))] if site.today else None
 
     def _warn_of_similar_names(self) -> None:
-        words = [name for name in self._departments.names[:200] if len(name) > 4 and not re.search(r"[0-9]| \w$", name)]
+        words = [name for name in self._departments.names[:200] if len(name) > 3 and not re.search(r"[0-9]| \w$", name)]
         for position, name in enumerate(words):
             for other in difflib.get_close_matches(name, words[:position], n=1, cutoff=0.85):
                 self._say(f"Check: {brief(name)} and {brief(other)} were read as two departments.")

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from dflp.files.sheets.cells import Sheet
-from dflp.files.sheets.charts import Chart, find_charts
+from dflp.files.sheets.charts import Chart, find_charts, stray_figures
 from dflp.files.sheets.flows import find_list, find_routings, guess_list
 from dflp.files.sheets.labels import Label, heading_of
 from dflp.files.sheets.periods import looks_like_period
@@ -70,6 +70,8 @@ def _assign_tables(roles: Roles, sheet: Sheet, *, is_alone: bool) -> None:
     if not tables and _FLOW_WORDS.search(sheet.name) and not is_alone:
         raise no_table_error(sheet)
     roles.left_out += [] if tables else [f"{sheet.place} (no table found)"]
+    if charts := [table for table in tables if isinstance(table, Chart)]:
+        roles.left_out += stray_figures(sheet, charts)
     for table in tables:
         titles = table.titles if isinstance(table, Chart) else []
         if kind := None if is_alone and len(tables) == 1 else _kind([*titles, *([] if is_alone else [sheet.name])]):

@@ -1,0 +1,85 @@
+"""Turns bytes into text, whatever program saved them."""
+
+import codecs
+import re
+from contextlib import suppress
+
+from dflp.problem.errors import InputError, brief
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LATIN_PAGES, _OTHER_PAGES = ("cp1252", "cp1250"), ("cp1251", "cp1256", "cp1253", "cp1255")
+# For each: a narrower codec that holds its common characters, and what those look like
+_EAST_ASIAN_PAGES = {
+    "cp949": ("euc_kr", "[\uac00-\ud7a3]"),
+    "gbk": ("gb2312", "[\u4e00-\u9fff\uff01-\uff5e]"),
+    "cp932": ("shift_jis", "[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]"),
+}
+_SAMPLE = 100_000  # bytes
+
+
+def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
+    """The text, and a remark for the user if its code page had to be guessed."""
+    chosen = next((name for mark, name in _MARKS if content.startswith(mark)), encoding) or _unmarked_utf16(content)
+    try:
+        text, remark = content.decode(chosen or "utf-8"), ""
+    except LookupError:
+        raise InputError(f"there is no encoding {brief(encoding)}") from None
+    except UnicodeError as error:
+        if chosen or _is_mostly_utf8(content):
+            line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise InputError(f"line {line}: not valid {chosen or 'UTF-8'} text; mend it, or give --encoding") from None
+        guessed = _likeliest_code_page(content)
+        text = content.decode(guessed, errors="replace")
+        remark = f"is not UTF-8, and was read as {guessed}; if names look wrong, give --encoding."
+    if "\0" in text:
+        raise InputError("the file is not text, nor a workbook")
+    return text.lstrip("\ufeff").rstrip("\x1a"), remark
+
+
+def _unmarked_utf16(content: bytes) -> str | None:
+    even, odd = content[:2000:2].count(0), content[1:2000:2].count(0)
+    if max(even, odd) * 8 <= len(content[:2000]):
+        return None
+    return "utf-16-be" if even > odd else "utf-16-le"
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    """Then a stray byte is damage, and a code page would garble every name."""
+    text = content[:_SAMPLE].decode(errors="replace")
+    faults = text.count("\ufffd")
+    return sum(not letter.isascii() for letter in text) - faults > 2 * faults
+
+
+def _likeliest_code_page(content: bytes) -> str:
+    """Western, unless whole words lie outside ASCII or Western would put symbols inside words."""
+    words = [word for word in re.findall(rb"[A-Za-z\x80-\xff]+", content[:_SAMPLE]) if not word.isascii()][:500]
+    foreign = [word for word in words if len(word) > 2 and min(word) >= 0x80]
+    pages, judged = (_OTHER_PAGES, foreign) if 2 * len(foreign) >= len(words) else (_LATIN_PAGES, words)
+    scores = {
+        page: sum(_is_word(word.decode(page, "replace"), pages is _LATIN_PAGES) for word in judged) for page in pages
+    }
+    best = max(scores, key=scores.__getitem__)
+    return (
+        best
+        if scores[best] == len(judged)
+        else next(filter(lambda page: _fits(content, page), _EAST_ASIAN_PAGES), best)
+    )
+
+
+def _is_word(text: str, is_latin: bool) -> bool:
+    is_one_script = is_latin or (len({ord(letter) >> 8 for letter in text}) == 1 and ord(text[0]) > 0xFF)
+    return text.isalpha() and is_one_script and text[1:] in (text[1:].lower(), text.upper()[1:])
+
+
+def _fits(content: bytes, page: str) -> bool:
+    common, letters = _EAST_ASIAN_PAGES[page]
+    with suppress(UnicodeError):
+        text = content.decode(common)[:_SAMPLE]
+        return re.sub(f"{letters}{{2,}}", "", text).isascii()
+    return False
