@@ -95,6 +95,13 @@ def test_labels_match_over_the_union_of_rows_and_columns(write):
     assert instance.flows[0].tolist() == [[0, 7, 1, 0], [0, 0, 2, 5], [0, 0, 0, 3], [0, 0, 0, 0]]
 
 
+def test_lists_of_flows_with_unit_costs_and_of_distances(write):
+    flows, distances = "from,to,trips,cost,distance\nA,B,10,2,99\n", write("ways.csv", "from,to,distance\nP,Q,7\n")
+    instance = read(write, flows, floor=None, distances=distances)
+    assert (instance.flows[0, 0, 1], instance.distances.tolist()) == (20, [[0, 7], [7, 0]])
+    assert "multiplied by the unit cost" in notes_of(write, flows)
+
+
 def test_a_hub_is_not_taken_for_the_totals(write):
     assert read(write, ",A,B,C,Hub\nA,0,1,1,2\nB,1,0,1,2\nC,1,1,0,2\nHub,2,2,2,0\n").n_departments == 4
 

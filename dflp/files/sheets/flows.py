@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -22,7 +22,8 @@ _UNIT_COST = ("unit costs", "cost", "unit handling cost", "handling cost", "cost
 _LIST = {
     "from": ("source", "origin", "from department", "from dept"),
     "to": ("destination", "target", "to department", "to dept"),
-    "amount": ("volume", "flow", "flows", "trips", "quantity", "qty", "loads", "count", "value", "weight", "distance"),
+    "amount": ("volume", "flow", "flows", "trips", "quantity", "qty", "loads"),
+    "distance": (),
     "period": PERIOD,
     "unit cost": _UNIT_COST,
 }
@@ -33,6 +34,7 @@ _ROUTINGS = {
     "period": PERIOD,
     "unit cost": _UNIT_COST,
 }
+_STEP = re.compile(r"(step|operation) [0-9]+")
 _ARROWS = (r"\s*(?:-+>|=>|\u2192)\s*", r"\s*>\s*", r"\s*;\s*", r"\s*,\s*", r"\s+[-\u2013]\s+", r"\s*[-\u2013]\s*")
 
 
@@ -43,6 +45,7 @@ class Flows:
     departments: Register
     periods: dict[str | None, Label | None] = field(default_factory=dict)
     left_out: list[str] = field(default_factory=list)
+    has_unit_costs: bool = False
     _blocks: list[tuple[str | None, list[int], list[int], Array]] = field(default_factory=list)
     _pairs: dict[str | None, dict[tuple[int, int], Cost]] = field(
         default_factory=lambda: defaultdict(lambda: defaultdict(int))
@@ -68,29 +71,15 @@ class Flows:
             self._add_route(route, records, row, columns, period, records.figure(row, "unit cost", 1))
 
     def add_routings(self, routings: Records, demand: Records | None) -> None:
-        steps = [
-            column
-            for column in routings.others
-            if re.fullmatch(r"(step|operation) [0-9]+", heading_of(routings.heading(column).text))
-        ]
+        steps = [column for column in routings.others if _STEP.fullmatch(heading_of(routings.heading(column).text))]
         routes = {row: self._route(routings, row, steps) for row in routings.rows}
-        amounts = demand or Records(
-            routings.sheet,
-            routings.header,
-            routings.fields,
-            sorted(set(routings.others) - set(steps)),
-            routings.rows,
-            routings.left_out,
-        )
-        products = (
-            Register("product", (routings.label(row, "product") for row in routings.rows), routings.sheet.place)
-            if demand
-            else None
-        )
+        amounts = demand or replace(routings, others=[column for column in routings.others if column not in steps])
+        names = (routings.label(row, "product") for row in routings.rows if demand)
+        products = Register("product", names, routings.sheet.place)
         columns, period = self._amount_columns(amounts, None), None
         for row in amounts.rows:
             period = self._period_of(amounts, row, period)
-            own = routings.rows[products.number(amounts.label(row, "product"))] if products is not None else row
+            own = routings.rows[products.number(amounts.label(row, "product"))] if demand else row
             self._add_route(routes[own], amounts, row, columns, period, routings.figure(own, "unit cost", 1))
 
     def table(self, period: str | None) -> Array:
@@ -140,6 +129,7 @@ class Flows:
             raise records.sheet.error(
                 records.header, min(records.fields.values()), "which column holds the amounts? Head it 'amount'"
             )
+        self.has_unit_costs |= "unit cost" in records.fields
         self.left_out += records.left_out + records.unused(
             [column for column in records.others if column not in columns]
         )
@@ -194,12 +184,15 @@ def _is_remark(heading: Label) -> bool:
 
 
 def find_list(sheet: Sheet) -> Records | None:
-    """A chart with 'From' and 'To' written over its labels is no list: its 'to' column holds figures."""
+    """The two words alone, as over a chart's labels, make no list."""
     records = find_records(sheet, _LIST, ("from", "to"))
-    if records and "amount" not in records.fields and "unit cost" in records.fields and not records.others:
-        fields = {"amount" if name == "unit cost" else name: column for name, column in records.fields.items()}
-        return make_records(sheet, records.header, fields, [])
-    return records if records and len(records.fields) + len(records.others) > 2 else None
+    if records is None or len(records.fields) + len(records.others) == 2:
+        return None
+    fields, stand_ins = dict(records.fields), {"distance", "unit cost"} & records.fields.keys()
+    if "amount" not in fields and len(stand_ins) == 1 and not any(_holds_figures(records, k) for k in records.others):
+        fields["amount"] = fields.pop(stand_ins.pop())  # a list of distances, or of unit costs
+    unused = [f"the column 'distance' in {sheet.place}"] if fields.pop("distance", None) is not None else []
+    return replace(records, fields=fields, left_out=records.left_out + unused)
 
 
 def guess_list(sheet: Sheet) -> Records | None:

@@ -102,6 +102,8 @@ class PlantReader:
             raise InputError(
                 "no flows found. Expected a from-to chart, a list with the headings from, to and amount, or routings"
             )
+        if flows.has_unit_costs:
+            self._say("Each amount is multiplied by the unit cost in its row.")
         if not self._departments.listed_in:
             self._warn_of_similar_names()
             self._departments.listed_in = "the flows"
