@@ -17,7 +17,6 @@ from dflp.heuristics.exchange import Exchange
 from dflp.heuristics.recombination import recombine
 from dflp.heuristics.tables import Plant, exact_dtype, make_plant, price_ceiling
 from dflp.problem.checks import Array
-from dflp.problem.clock import loading_code
 from dflp.problem.instance import Instance, is_integral
 from dflp.problem.plans import random_resting_plan
 from dflp.problem.result import Cost
@@ -116,8 +115,6 @@ class Island:
     def compile_kernels(self) -> None:
         """Before any thread starts, since the clock stands still meanwhile."""
         self._annealer.compile_kernels()
-        with loading_code():
-            import scipy.optimize  # noqa: F401 (blending needs it)
         if self._plant.periods > 1:
             recombine(self._plant, [self._run.plan], self._mirrors[:1])
 

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 import numpy as np
 from scipy.linalg import helmert
-from scipy.optimize import linear_sum_assignment
 
+from dflp.problem.assignment import linear_sum_assignment
 from dflp.problem.checks import Array
 
 _STEPS = 150

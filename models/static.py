@@ -7,10 +7,10 @@ from itertools import permutations
 from typing import Protocol
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from dflp.models.gilmore_lawler import least_outgoing_costs
 from dflp.models.layers import Layer
+from dflp.problem.assignment import linear_sum_assignment
 from dflp.problem.checks import Array
 from dflp.problem.instance import Instance, allowed_mask
 from dflp.problem.run import Run, check_time

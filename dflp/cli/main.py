@@ -1,5 +1,6 @@
 """The program's entry point: signals, exit codes, and errors as one line."""
 
+import gc
 import os
 import signal
 import sys
@@ -16,6 +17,7 @@ def main() -> None:
         signal.signal(number, signal.default_int_handler)
     # Small matrices gain nothing from BLAS threads, which would only compete with the search's own.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(50_000)  # start-up makes many objects and little garbage
     stream: Any
     for stream in filter(None, (sys.stdout, sys.stderr)):
         stream.reconfigure(errors="backslashreplace")

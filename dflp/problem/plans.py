@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from dflp.problem.assignment import linear_sum_assignment
 from dflp.problem.checks import Array
-from dflp.problem.clock import loading_code
 from dflp.problem.cost import move_costs, spending_limits
 from dflp.problem.errors import InfeasibleError, brief
 from dflp.problem.instance import Instance, allowed_mask
@@ -11,9 +11,6 @@ from dflp.problem.instance import Instance, allowed_mask
 
 def cheapest_layout(costs: Array, allowed: Array) -> Array:
     """The allowed layout of least total cost, given each department's cost at each location."""
-    with loading_code():
-        from scipy.optimize import linear_sum_assignment
-
     return np.asarray(linear_sum_assignment(np.where(allowed, costs, np.inf))[1], dtype=np.int64)
 
 

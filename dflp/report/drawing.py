@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dflp.problem.assignment import linear_sum_assignment
 from dflp.problem.checks import Array
 from dflp.problem.cost import department_move_costs, previous_layouts
 from dflp.problem.floor import find_grid
@@ -59,8 +60,6 @@ def _snapped(points: Array) -> Drawing:
     cells = list(zip(rows.tolist(), columns.tolist(), strict=True))
     if len(set(cells)) == len(cells) and (rows.max() + 1) * (columns.max() + 1) <= 2 * len(cells):
         return Drawing(int(rows.max()) + 1, int(columns.max()) + 1, cells, is_schematic=True)
-    from scipy.optimize import linear_sum_assignment
-
     width = math.ceil(math.sqrt(1.6 * len(points)))
     height = math.ceil(1.15 * len(points) / width)
     scaled = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-300) * (width - 1, height - 1)
