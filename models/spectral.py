@@ -7,7 +7,6 @@ cost at every permutation matrix. Minimizing any of its tangent planes, by a lin
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.linalg import helmert
 
 from dflp.problem.assignment import linear_sum_assignment
 from dflp.problem.checks import Array
@@ -40,7 +39,7 @@ def spectral_bounds(flows: Array, distances: Array) -> Iterator[float]:
 
 def _convexifiers(a: Array, b: Array) -> tuple[Array, Array]:
     """S and T with s[i] + t[j] <= eigenvalue i of A times eigenvalue j of B, and equal along the cheapest pairing."""
-    basis = helmert(len(a)).T
+    basis = np.linalg.qr(np.ones((len(a), 1)), mode="complete")[0][:, 1:]  # of the vectors that sum to 0
     rising, a_vectors = np.linalg.eigh(basis.T @ a @ basis)
     negated, b_vectors = np.linalg.eigh(-basis.T @ b @ basis)
     t = np.concatenate([[0], np.cumsum((rising[1:] + rising[:-1]) / 2 * np.diff(-negated))])

@@ -19,6 +19,7 @@ R = TypeVar("R")
 # Kernels never allocate, so they need no reference counts, which would dominate small inlined functions.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _compiling = threading.RLock()
+_loaded: list[Any] = []  # an entry point does not keep its own code alive
 
 
 def inlined(function: Callable[P, R]) -> Callable[P, R]:
@@ -56,12 +57,29 @@ class Kernel(Generic[P, R]):
         copy = types.FunctionType(source.__code__, source.__globals__, source.__name__)
         copy.__qualname__ = f"{source.__name__}_{digest}"
         try:
-            compiled = numba.njit(cache=True, **_OPTIONS)(copy).compile(signature)
+            dispatcher = numba.njit(cache=True, **_OPTIONS)(copy)
+            compiled = _load_quickly(dispatcher, signature) or dispatcher.compile(signature)
         except numba.errors.NumbaError:
             raise
         except Exception:  # no writable folder, a full disk or a damaged entry: all mean "do without the cache"
             compiled = numba.njit(**_OPTIONS)(copy).compile(signature)
         return cast("Callable[..., R]", compiled)
+
+
+def _load_quickly(dispatcher: Any, signature: tuple[Any, ...]) -> Any:
+    """A cached kernel, or None. numba's own way first imports its whole compiler, a third of a short solve's time."""
+    try:
+        from numba.core.runtime import rtsys
+
+        with numba.core.compiler_lock.global_compiler_lock:
+            rtsys.initialize(dispatcher.targetctx)
+            cached = dispatcher._cache._load_overload(signature, dispatcher.targetctx)
+    except (AttributeError, ImportError, TypeError):  # these are numba's internals, so its own way is the fallback
+        return None
+    if cached is None:
+        return None
+    _loaded.append(cached)
+    return cached.entry_point
 
 
 def _type_key(value: Any) -> Any:
