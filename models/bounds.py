@@ -149,16 +149,20 @@ def _raise_by_static_optima(
 
 
 def _raise_by_shortlists(run: Run, instance: Instance, solver: StaticSolver, optima: list[float]) -> None:
-    """The two-period bound for as long as deeper lists raise it, and then the dynamic program over the lists."""
+    """The two-period bound while deeper lists raise it, then the three-period bound and the dynamic program."""
     with loading_code():
         from dflp.models.shortlists import Shortlists, cheapest_listed_plan
+        from dflp.models.three_period import ThreePeriodBound
         from dflp.models.two_period import TwoPeriodBound
     lists = Shortlists(run, instance, solver, optima)
-    borders = TwoPeriodBound(lists)
+    borders, windows = TwoPeriodBound(lists), None
     for _ in _ever_deeper(lists, max(float(dearest_moves(instance).mean()) / 8, sum(optima) * 1e-9)):
-        for bound in borders.bounds() if borders.is_capped else ():
+        for bound in borders.bounds(run.lower_bound or 0):
             run.raise_bound(bound * (1 - _ROUNDING), "two-period")
-        if not borders.is_capped and sum(optima) + lists.depth > (run.lower_bound or 0):
+        if windows is None or windows.shares is not borders.shares:
+            windows = ThreePeriodBound(lists, borders.shares, borders.minima)
+        windows.improve(lambda bound: run.raise_bound(bound * (1 - _ROUNDING), "three-period"))
+        if sum(optima) + lists.depth > (run.lower_bound or 0):
             bound, plan = cheapest_listed_plan(lists)
             run.raise_bound(bound * (1 - _ROUNDING), "shortlists")
             if plan is not None:

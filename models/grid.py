@@ -67,7 +67,7 @@ class GridSolver:
         return best
 
     def cheapest_layouts(self, flows: Array, limit: float, most: int) -> Layer:
-        return collect(self._search(self._listing(flows), limit, narrowing=False), most)
+        return collect(self._search(self._listing(flows), limit, narrowing=False), len(flows), most)
 
     def _search(self, listing: Listing, limit: float, *, narrowing: bool) -> Iterator[tuple[Array, Array]]:
         cells, costs = np.zeros((_LAYOUTS_AT_ONCE, self._cells), dtype=np.int8), np.zeros(_LAYOUTS_AT_ONCE)

@@ -18,7 +18,7 @@ class Layer:
     layouts: Array  # K x N, in lexicographic order
     costs: Array  # K
 
-    def subset(self, keep: Array) -> "Layer":
+    def subset(self, keep: Array | slice) -> "Layer":
         return Layer(self.layouts[keep], self.costs[keep])
 
 

@@ -1,21 +1,26 @@
-"""Tries every cheap rearrangement of some layouts, for the two-period bound.
+"""Tries every cheap rearrangement of some layouts, for the bounds across periods.
 
 A rearrangement is a set of cycles. Each is reached once: a cycle grows by swapping its lowest member
 with one more department, and later cycles start higher. Departments are renumbered from the cheapest
 to move up, so that a loop can end at the first that is too dear.
 """
 
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from dflp.models.layers import Layer
+from dflp.models.static import TooManyLayoutsError
 from dflp.models.trie import Moves
 from dflp.problem.checks import Array
+from dflp.problem.instance import Instance, allowed_mask
 from dflp.problem.kernels.compiler import Kernel, inlined
 from dflp.problem.kernels.lanes import LANES, aligned_zeros, as_index, load, padded, peek, store
 from dflp.problem.kernels.references import by_reference
 
-MOST_STEPS = 20_000_000  # for one layout
+_MOST_STEPS = 20_000_000  # for one layout
+_STEPS_AT_ONCE, _FINDS_AT_ONCE = 100_000, 4096
 
 
 class Neighbourhood(NamedTuple):
@@ -34,11 +39,43 @@ class Neighbourhood(NamedTuple):
     gains: Array  # [depth, department, location]: its handling cost there
     swaps: Array  # [depth, 2]
     totals: Array  # [depth, 2]: weighted handling, and the least that the moves cost
-    best: Array  # [1]: the anchor's value + weighted handling + moves
-    best_pair: Array  # [2, the instance's department]
+    limit: Array  # [1]: on the anchor's cost + weighted handling + moves
+    finds: "Finds"
 
 
-def make_neighbourhood(flows: Array, distances: Array, moves: Moves, allowed: Array, best: float) -> Neighbourhood:
+class Finds(NamedTuple):
+    cursor: Array  # [2]: the anchor at hand, and the count of finds, which may pass the room for them
+    anchors: Array
+    layouts: Array  # [find, the instance's department]
+    values: Array
+
+
+def cheap_rearrangements(
+    instance: Instance, flows: Array, moves: Moves, anchors: Layer, floors: Array, limit: Callable[[], float]
+) -> Iterator[tuple[Array, Array, Array]]:
+    """Batches of anchor rows, rearrangements and values: the anchor's cost + handling under `flows` + moves.
+
+    Every value below the limit is found whose handling is at least the anchor's floor. The limit may fall meanwhile.
+    """
+    state = _make_neighbourhood(flows, instance.distances, moves, allowed_mask(instance))
+    done = 0
+    while done < len(floors):
+        finds = state.finds
+        state.limit[0], finds.cursor[:] = limit(), (done, 0)
+        if not _explore_anchors(state, anchors.layouts, anchors.costs, floors):
+            raise TooManyLayoutsError
+        done, count = finds.cursor
+        yield finds.anchors[:count], finds.layouts[:count], finds.values[:count]
+        if count > len(finds.values):  # the last anchor's finds did not all fit
+            done, state = done - 1, state._replace(finds=_room_for_finds(2 * len(finds.values), len(flows)))
+
+
+def _room_for_finds(count: int, departments: int) -> Finds:
+    layouts = np.zeros((count, departments), dtype=np.int16)
+    return Finds(np.zeros(2, dtype=np.int64), np.zeros(count, dtype=np.int64), layouts, np.zeros(count))
+
+
+def _make_neighbourhood(flows: Array, distances: Array, moves: Moves, allowed: Array) -> Neighbourhood:
     departments, size, order = len(flows), len(distances), np.argsort(moves.least)
     flows, distances = np.pad(flows[np.ix_(order, order)], (0, size - departments)), distances.astype(float)
     self_costs = np.outer(np.diag(flows), np.diag(distances))
@@ -61,8 +98,8 @@ def make_neighbourhood(flows: Array, distances: Array, moves: Moves, allowed: Ar
         gains=aligned_zeros((size + 1, size, width), float),
         swaps=np.zeros((size + 1, 2), dtype=np.int64),
         totals=np.zeros((size + 1, 2)),
-        best=np.array([best]),
-        best_pair=np.zeros((2, departments), dtype=np.int64),
+        limit=np.zeros(1),
+        finds=_room_for_finds(_FINDS_AT_ONCE, departments),
     )
 
 
@@ -123,10 +160,15 @@ def _swap_price(state: Neighbourhood, depth: int, i: int, k: int) -> Any:
 def _consider(state: Neighbourhood, anchor: Array, value: float) -> None:
     for i in range(len(anchor)):
         value += state.moves[i, anchor[state.order[i]], state.at[i]]
-    if value < state.best[0]:
-        state.best[0] = value
+    if value >= state.limit[0]:
+        return
+    finds = state.finds
+    row = finds.cursor[1]
+    finds.cursor[1] += 1
+    if row < len(finds.values):
+        finds.anchors[row], finds.values[row] = finds.cursor[0], value
         for i in range(len(anchor)):
-            state.best_pair[0, i], state.best_pair[1, state.order[i]] = anchor[i], state.at[i]
+            finds.layouts[row, state.order[i]] = state.at[i]
 
 
 @inlined
@@ -157,15 +199,15 @@ def _next_swap(
 
 @inlined
 def _explore(state: Neighbourhood, anchor: Array, value: float, floor: float) -> int:
-    """Try the rearrangements that could beat the best if their weighted handling is at least `floor`."""
-    at = state.at
+    """Try the rearrangements that could get below the limit if their weighted handling is at least `floor`."""
+    at, goal = state.at, state.limit[0] - value
     state.totals[0, 0], state.totals[0, 1] = _first_gains(state), 0.0
     depth, i, k, steps = as_index(0), as_index(0), as_index(0), 1
-    while steps < MOST_STEPS:
-        i, k, handling, moves = _next_swap(state, depth, i, k, state.best[0] - value - floor, state.best[0] - value)
+    while steps < _MOST_STEPS:
+        i, k, handling, moves = _next_swap(state, depth, i, k, goal - floor, goal)
         if k:
             at[i], at[k], state.is_moved[k] = at[k], at[i], 1
-            if value + handling + moves < state.best[0]:
+            if handling + moves < goal:
                 _consider(state, anchor, value + handling)
             _next_gains(state, depth, i, k)
             state.swaps[depth, 0], state.swaps[depth, 1] = i, k
@@ -181,18 +223,16 @@ def _explore(state: Neighbourhood, anchor: Array, value: float, floor: float) ->
 
 
 @Kernel
-def explore(neighbourhood: Neighbourhood, anchors: Array, values: Array, floors: Array, steps: int) -> int:
-    """Work through the anchors for about `steps` steps.
-
-    Returns how many are done, or -1 if one has too many neighbours.
-    """
+def _explore_anchors(neighbourhood: Neighbourhood, anchors: Array, values: Array, floors: Array) -> bool:
+    """Work on from the cursor for a while. False if an anchor has too many neighbours."""
     (state,) = by_reference((neighbourhood,))
-    for index in range(len(anchors)):
+    cursor, steps = state.finds.cursor, 0
+    while cursor[0] < len(anchors) and steps < _STEPS_AT_ONCE and 2 * cursor[1] < len(state.finds.values):
+        index = cursor[0]
         _place_anchor(state, anchors[index])
         taken = _explore(state, anchors[index], values[index], floors[index])
-        if taken >= MOST_STEPS:
-            return -1
-        steps -= taken + 5
-        if steps <= 0:
-            return index + 1
-    return len(anchors)
+        if taken >= _MOST_STEPS:
+            return False
+        steps += taken + 5
+        cursor[0] += 1
+    return True

@@ -24,6 +24,9 @@ class Shortlists:
     def __len__(self) -> int:
         return sum(len(layer.costs) for layer in list(self.periods.values()))
 
+    def excess(self, period: int, layouts: Array) -> Array:
+        return np.maximum(priced_layer(self.run, self.instance, period, layouts).costs - float(self.optima[period]), 0)
+
     def deepen(self, depth: float) -> None:
         def list_period(period: int) -> None:
             optimum, flows = self.optima[period], self.instance.flows[period]

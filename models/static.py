@@ -38,8 +38,8 @@ class StaticSolver(Protocol):
         """All layouts whose handling cost is at most `limit`."""
 
 
-def collect(batches: Iterator[tuple[Array, Array]], most: int) -> Layer:
-    layouts, costs, count = [], [], 0
+def collect(batches: Iterator[tuple[Array, Array]], departments: int, most: int) -> Layer:
+    layouts, costs, count = [np.zeros((0, departments), dtype=np.int16)], [np.zeros(0)], 0
     for batch, prices in batches:
         layouts.append(batch)
         costs.append(prices)
@@ -76,7 +76,7 @@ class BranchAndBound:
         return best
 
     def cheapest_layouts(self, flows: Array, limit: float, most: int) -> Layer:
-        return collect(self._search(flows, limit, narrowing=False), most)
+        return collect(self._search(flows, limit, narrowing=False), len(flows), most)
 
     def _search(self, flows: Array, limit: float, *, narrowing: bool) -> Iterator[tuple[Array, Array]]:
         order, flows = self._ordered(flows)

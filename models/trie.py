@@ -28,6 +28,13 @@ class Moves(NamedTuple):
     least: Array  # [department]: its cheapest move
 
 
+class _Walk(NamedTuple):
+    marks: Array  # [3, location]
+    paid: Array  # [depth]
+    hits: Array  # rows
+    hit_costs: Array
+
+
 def make_moves(matrices: Array) -> Moves:
     """From N x M x M costs, indexed by department, origin and destination."""
     size = matrices.shape[1]
@@ -60,13 +67,14 @@ def _fill(trie: Trie, costs: Array, shared: Array, open_nodes: Array) -> None:
 
 
 @inlined
-def _cheapest_source(trie: Trie, moves: Moves, target: Array, best: Any, marks: Array, paid: Array) -> tuple[Any, int]:
-    owner, taken_at, path = marks[0], marks[1], marks[2]
+def _cheapest_source(trie: Trie, moves: Moves, target: Array, best: Any, walk: _Walk) -> tuple[Any, int]:
+    """The least cost below `best`, and its row. If the walk has room for hits: all of them, and their count."""
+    owner, taken_at, path, paid = walk.marks[0], walk.marks[1], walk.marks[2], walk.paid
     for location in range(len(owner)):
         owner[location] = -1
     for department in range(len(target)):
         owner[target[department]] = department
-    node, found = 0, -1
+    node, found = 0, 0 if len(walk.hits) else -1
     while node < len(trie.skip):
         depth, location = trie.depth[node], trie.location[node]
         cost, wanted = paid[depth], target[depth]
@@ -85,21 +93,41 @@ def _cheapest_source(trie: Trie, moves: Moves, target: Array, best: Any, marks: 
             cost = trie.least[node]
             for department in range(len(target)):
                 cost += moves.costs[department, target[department], trie.layouts[trie.row[node], department]]
-            if cost < best:
+            if cost < best and len(walk.hits):
+                walk.hits[found], walk.hit_costs[found] = trie.row[node], cost
+                found += 1
+            elif cost < best:
                 best, found = cost, trie.row[node]
         node += 1
     return best, found
 
 
 @Kernel
-def _search(trie: Trie, moves: Moves, targets: Array, costs: Array, sources: Array, marks: Array, paid: Array) -> None:
+def _search(trie: Trie, moves: Moves, targets: Array, costs: Array, sources: Array, walk: _Walk) -> None:
     for index in range(len(targets)):
-        costs[index], sources[index] = _cheapest_source(trie, moves, targets[index], costs[index], marks, paid)
+        costs[index], sources[index] = _cheapest_source(trie, moves, targets[index], costs[index], walk)
 
 
 def cheapest_sources(trie: Trie, moves: Moves, targets: Array, limits: Array) -> tuple[Array, Array]:
     """For each target, the least of a layout's cost plus the moves from it, and its row; -1 unless below the limit."""
     costs, sources = limits.astype(trie.least.dtype), np.zeros(len(targets), dtype=np.int64)
-    marks, paid = np.zeros((3, moves.costs.shape[1]), dtype=np.int64), np.zeros(targets.shape[1] + 1, dtype=costs.dtype)
-    _search(trie, moves, np.ascontiguousarray(targets, dtype=np.int16), costs, sources, marks, paid)
+    _search(trie, moves, np.ascontiguousarray(targets, dtype=np.int16), costs, sources, _new_walk(trie, moves, 0))
     return costs, sources
+
+
+def sources_within(trie: Trie, moves: Moves, targets: Array, limits: Array) -> tuple[Array, Array, Array]:
+    """Every way to a target that costs less than its limit: the target's index, the layout's row, and the cost."""
+    walk, counts = _new_walk(trie, moves, len(trie.layouts)), np.zeros(len(targets), dtype=np.int64)
+    targets, limits, rows, costs = np.ascontiguousarray(targets, dtype=np.int16), limits.astype(walk.paid.dtype), [], []
+    for index in range(len(targets)):
+        one = slice(index, index + 1)
+        _search(trie, moves, targets[one], limits[one], counts[one], walk)
+        rows.append(walk.hits[: counts[index]].copy())
+        costs.append(walk.hit_costs[: counts[index]].copy())
+    return np.repeat(np.arange(len(targets)), counts), np.concatenate(rows), np.concatenate(costs)
+
+
+def _new_walk(trie: Trie, moves: Moves, hits: int) -> _Walk:
+    (departments, size), dtype = moves.costs.shape[:2], trie.least.dtype
+    marks = np.zeros((3, size), dtype=np.int64)
+    return _Walk(marks, np.zeros(departments + 1, dtype), np.empty(hits, dtype=np.int64), np.empty(hits, dtype))
