@@ -77,11 +77,13 @@ def ablation(_docs: Path) -> Rows:
         "cheap moves": generate(30, 10, move_cost=0.1, seed=2),
         "dear moves": generate(42, 5, move_cost=3, seed=3),
         "sparse 30x10": generate(30, 10, kind="sparse", seed=3),
-        "sparse 20x5": generate(20, 5, kind="sparse", move_cost=0.5, seed=4),
-        "ste36a": read("ste36a"),
+        "sparse 20x12": generate(20, 12, kind="sparse", move_cost=0.5, seed=4),
+        "sparse 40x5": generate(40, 5, kind="sparse", seed=5),
+        "sparse 30x6": generate(30, 6, kind="sparse", move_cost=0.3, seed=6),
+        "tai25a": read("tai25a"),
     }
     variants = {"all parts": Parts()} | {f"no {part.name}": Parts(**{part.name: False}) for part in fields(Parts)}
-    costs = _costs(list(instances.values()), list(variants.values()), [1], range(10))
+    costs = _costs(list(instances.values()), list(variants.values()), [1], range(14))
     gaps = np.array([[percent_above(runs, own.min()) for runs in own] for own in costs]).T
     return [
         {"search": name}
