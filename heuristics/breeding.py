@@ -1,4 +1,4 @@
-"""Ways to make a new plan from old ones. A father comes with all his mirror images, and the nearest is used."""
+"""Ways to make a new plan from two. The father comes with all his mirror images, and the nearest is used."""
 
 import numpy as np
 
@@ -26,12 +26,6 @@ def blend(instance: Instance, mother: Array, fathers: Array, random: np.random.G
         for hers, his in zip(mother, father, strict=True)
     ]
     return _if_affordable(instance, np.array(layouts))
-
-
-def relocate(instance: Instance, plan: Array, misses: Array) -> Array | None:
-    """Every period takes the allowed layout that is nearest to its image. `misses` goes by old and new location."""
-    allowed = allowed_mask(instance)
-    return _if_affordable(instance, np.array([cheapest_layout(misses[layout], allowed) for layout in plan]))
 
 
 def random_window(periods: int, random: np.random.Generator) -> tuple[int, int]:

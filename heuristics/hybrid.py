@@ -12,9 +12,8 @@ from typing import Any
 import numpy as np
 
 from dflp.heuristics.annealer import Annealer, Cooling
-from dflp.heuristics.breeding import blend, random_window, relocate, splice
+from dflp.heuristics.breeding import blend, random_window, splice
 from dflp.heuristics.exchange import Exchange
-from dflp.heuristics.folding import floor_points, random_fold
 from dflp.heuristics.recombination import recombine
 from dflp.heuristics.tables import Plant, exact_dtype, make_plant, price_ceiling
 from dflp.problem.checks import Array
@@ -43,7 +42,6 @@ class Parts:
     spans: bool = True
     tolls: bool = True
     reheats: bool = True
-    folds: bool = True
     crossover: bool = True
     paths: bool = True
 
@@ -106,7 +104,6 @@ class Island:
         )
         self._random = np.random.default_rng([run.seed, number])
         self._annealer = Annealer(run, plant, self._random, self._count_sweeps, spans=parts.spans)
-        self._points = floor_points(run.instance) if parts.folds else None
         self._members: list[Member] = []
         self._best: Member | None = None
         self._sweeps = self._record_sweeps = self._stalled = 0
@@ -152,18 +149,9 @@ class Island:
     def _is_short_of_time(self) -> bool:
         return self._sweeps_in_run()[0] < _SWEEPS_FOR_POPULATION * self._plant.departments
 
-    @property
-    def _fold_share(self) -> float:
-        """Of the children. Folds pay most where tolls do: both suit sparse flows."""
-        if len(self._members) < 2:
-            return 0
-        return 0.4 if self._members[0].style.toll > 1 else 0.15
-
     def _breed(self) -> None:
         draw, parts = self._random.random(), self._parts
-        if self._points is not None and self._random.random() < self._fold_share:
-            self._fold(self._pick(), self._points)
-        elif (len(self._members) < 3 and self._stalled < 10) or draw < 0.25 or not self._members:
+        if (len(self._members) < 3 and self._stalled < 10) or draw < 0.25 or not self._members:
             self._admit(self._from_scratch(self._next_style(), self._affordable(0.4 if self._members else 1)))
         elif draw < 0.55 and parts.reheats:
             self._reheat(self._pick())
@@ -181,17 +169,10 @@ class Island:
         cooling = Cooling(
             heat,
             self._affordable(0.2),
-            parent.style.toll if self._random.random() < 0.7 else self._budget_toll(parent.style),
+            self._budget_toll(parent.style),
             window=random_window(self._plant.periods, self._random),
         )
         self._admit(self._anneal(parent.plan, cooling, parent.style), parent)
-
-    def _fold(self, parent: Member, points: Array) -> None:
-        child = relocate(self._run.instance, parent.plan, random_fold(points, self._random))
-        if child is not None:
-            sweeps = max(self._affordable(0.2) // 3, _FEWEST_SWEEPS)
-            cooling = Cooling(0.65 * parent.style.heat * self._jitter(), sweeps, parent.style.toll)
-            self._admit(self._anneal(child, cooling, parent.style), parent)
 
     def _cross(self, mother: Member, father: Array) -> None:
         mate = splice if self._plant.periods > 1 and self._random.random() < 0.5 else blend

@@ -72,24 +72,22 @@ def growth(_docs: Path) -> Rows:
 
 
 def ablation(_docs: Path) -> Rows:
-    instances = {
-        "dense 30x10": generate(30, 10, seed=1),
-        "cheap moves": generate(30, 10, move_cost=0.1, seed=2),
-        "dear moves": generate(42, 5, move_cost=3, seed=3),
-        "sparse 30x10": generate(30, 10, kind="sparse", seed=3),
-        "sparse 20x12": generate(20, 12, kind="sparse", move_cost=0.5, seed=4),
-        "sparse 40x5": generate(40, 5, kind="sparse", seed=5),
-        "sparse 30x6": generate(30, 6, kind="sparse", move_cost=0.3, seed=6),
-        "tai25a": read("tai25a"),
+    sizes = product((24, 30, 36), (5, 10), (0.5, 1.5))  # runs on sparse plants scatter, so it takes many to see a trend
+    groups = {
+        "dense 30x10": [generate(30, 10, seed=1)],
+        "cheap moves": [generate(30, 10, move_cost=0.1, seed=2)],
+        "dear moves": [generate(42, 5, move_cost=3, seed=3)],
+        "12 sparse": [generate(n, t, kind="sparse", move_cost=m, seed=seed) for seed, (n, t, m) in enumerate(sizes)],
+        "tai25a": [read("tai25a")],
     }
     variants = {"all parts": Parts()} | {f"no {part.name}": Parts(**{part.name: False}) for part in fields(Parts)}
-    costs = _costs(list(instances.values()), list(variants.values()), [1], range(14))
-    gaps = np.array([[percent_above(runs, own.min()) for runs in own] for own in costs]).T
-    return [
-        {"search": name}
-        | {f"{key}_percent": gap for key, gap in zip([*instances, "mean"], [*row.tolist(), row.mean()], strict=True)}
-        for name, row in zip(variants, gaps, strict=True)
-    ]
+    rows: Rows = [{"search": name} for name in variants]
+    for group, instances in groups.items():
+        costs = _costs(instances, list(variants.values()), [1], range(8))
+        gaps = np.mean([[percent_above(runs, own.min()) for runs in own] for own in costs], axis=0)
+        for row, gap in zip(rows, gaps.tolist(), strict=True):
+            row[f"{group}_percent"] = gap
+    return rows
 
 
 def speed(_docs: Path) -> Rows:
