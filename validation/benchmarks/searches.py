@@ -81,7 +81,7 @@ def ablation(_docs: Path) -> Rows:
         "tai25a": [read("tai25a")],
     }
     variants = {"all parts": Parts()} | {f"no {part.name}": Parts(**{part.name: False}) for part in fields(Parts)}
-    rows: Rows = [{"search": name} for name in variants]
+    rows: list[dict[str, Any]] = [{"search": name} for name in variants]
     for group, instances in groups.items():
         costs = _costs(instances, list(variants.values()), [1], range(8))
         gaps = np.mean([[percent_above(runs, own.min()) for runs in own] for own in costs], axis=0)
