@@ -108,7 +108,7 @@ class TabuSearch:
         """Restart the 32-bit tabu clock, and clear rounding errors."""
         free_from = self.memory.free_from
         np.maximum(free_from - (self.iteration - int(self._counters["epoch"])), 0, out=free_from)
-        self._counters["epoch"] = self.iteration
+        self._counters["epoch"], self.memory.stale_from[:] = self.iteration, 0
         if self.tables.cost.dtype.kind == "f":
             set_plan(self.plant, self.tables, self.tables.at)
             self._counters["priced"] = False
@@ -133,6 +133,8 @@ def _empty_memory(plant: Plant, tables: Tables, penalty: float) -> Memory:
         free_from=aligned_zeros(shape, np.int32),
         penalties=aligned_zeros(shape, dtype),
         blocks=blocks,
+        minima=np.zeros((2, plant.periods), dtype),
+        stale_from=np.zeros(plant.periods, np.int32),
         penalty=dtype.type(penalty),
         barrier=barrier,
         tolerance=sum_dtype(dtype)(0),

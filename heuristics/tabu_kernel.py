@@ -69,6 +69,8 @@ class Memory(NamedTuple):
     free_from: Array  # [t, u, v]: the iteration, counted from `epoch`, from which the swap is not tabu
     penalties: Array  # [t, u, v]: the penalty weight times how often the swap was taken
     blocks: Array  # flat positions of the vectors of `prices[0]` that hold moves
+    minima: Array  # [2, t]: the least rank and the least price at the last scan
+    stale_from: Array  # [t]: the iteration, counted from `epoch`, from which the period needs a new scan
     penalty: Any
     barrier: Any
     tolerance: Any  # a smaller gain is a rounding error, not a record
@@ -132,6 +134,7 @@ def _price_row(plant: Plant, tables: Tables, memory: Memory, t: int, u: int, wit
 @inlined
 def _price_all(plant: Plant, tables: Tables, memory: Memory) -> None:
     for t in range(plant.periods):
+        poke(memory.stale_from, (t,), 0)
         for u in range(plant.size - 1):
             _price_row(plant, tables, memory, t, u, as_flag(False))
 
@@ -159,25 +162,38 @@ def _ranks(memory: Memory, position: int, now: int) -> Vector:
 
 
 @inlined
+def _scan_period(memory: Memory, t: int, now: int) -> None:
+    start = t * memory.prices.shape[1] * memory.prices.shape[2]
+    lowest = cheapest = repeat(memory.barrier, memory.prices)
+    soonest = repeat(_NOWHERE, memory.free_from)
+    for block in memory.blocks:
+        free_from = load(memory.free_from, (0, 0, start + block))
+        soonest = lesser(soonest, where(free_from > now, free_from, _NOWHERE))
+        lowest = lesser(lowest, _ranks(memory, start + block, now))
+        cheapest = lesser(cheapest, load(memory.prices, (0, 0, start + block)))
+    poke(memory.minima, (0, t), least(lowest))
+    poke(memory.minima, (1, t), least(cheapest))
+    poke(memory.stale_from, (t,), least(soonest))
+
+
+@inlined
 def _best_admissible(plant: Plant, memory: Memory, now: int, record_price: Any) -> int:
     """The flat position of the best move that is not tabu or sets a record; the first of equals."""
-    stride = memory.prices.shape[1] * memory.prices.shape[2]
-    cheapest = repeat(memory.barrier, memory.prices)
-    best, best_start = memory.barrier, _NOWHERE
-    for start in range(0, plant.periods * stride, stride):
-        lowest = repeat(memory.barrier, memory.prices)
+    best, cheapest, best_period = memory.barrier, memory.barrier, 0
+    for t in range(plant.periods):
+        if peek(memory.stale_from, (t,)) <= now:
+            _scan_period(memory, t, now)
+        if peek(memory.minima, (0, t)) < best:
+            best, best_period = peek(memory.minima, (0, t)), t
+        cheapest = min(cheapest, peek(memory.minima, (1, t)))
+    if cheapest < record_price:  # a record needs a negative price, which has no penalty
+        return _first_priced(memory, cheapest)
+    if best < memory.barrier:
+        start = best_period * memory.prices.shape[1] * memory.prices.shape[2]
         for block in memory.blocks:
-            lowest = lesser(lowest, _ranks(memory, start + block, now))
-            cheapest = lesser(cheapest, load(memory.prices, (0, 0, start + block)))
-        if least(lowest) < best:
-            best, best_start = least(lowest), start
-    if least(cheapest) < record_price:  # a record needs a negative price, which has no penalty
-        return _first_priced(memory, least(cheapest))
-    if best_start != _NOWHERE:
-        for block in memory.blocks:
-            found = first_lane(_ranks(memory, best_start + block, now) == best)
+            found = first_lane(_ranks(memory, start + block, now) == best)
             if found < LANES:
-                return int(best_start + block + found)
+                return int(start + block + found)
     return _NOWHERE
 
 
@@ -237,6 +253,7 @@ def _take(plant: Plant, tables: Tables, memory: Memory, t: int, u: int, v: int) 
 def _reprice_swapped(plant: Plant, tables: Tables, memory: Memory, t: int, u: int, v: int) -> None:
     """Price afresh the swaps of the two departments that moved, in period t and beside it."""
     for period in range(max(t - 1, 0), min(t + 2, plant.periods)):
+        poke(memory.stale_from, (period,), 0)
         for location in (u, v):
             row = as_index(tables.at[period, tables.occupant[t, location]])
             _price_row(plant, tables, memory, period, row, as_flag(True))
