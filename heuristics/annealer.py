@@ -8,11 +8,12 @@ from functools import partial
 import numpy as np
 
 from dflp.heuristics.annealing_kernel import NOISE_BITS, Walk, sweep
+from dflp.heuristics.leniency import FREE, PRICED, STRICT, TIGHTENING, scale_fines, strict_leniency
 from dflp.heuristics.pacing import Pacer
 from dflp.heuristics.swaps import compile_table_kernels, set_plan
 from dflp.heuristics.tables import Plant, empty_tables
 from dflp.problem.checks import Array
-from dflp.problem.instance import is_integral
+from dflp.problem.instance import dearest_moves, is_integral
 from dflp.problem.kernels.lanes import aligned_zeros
 from dflp.problem.result import Cost
 from dflp.problem.run import Run, check_time
@@ -21,6 +22,7 @@ from dflp.problem.run import Run, check_time
 _CLIMB_RATE, _CLIMB_RATE_PER_DEPARTMENT = 0.12, 0.002
 _PROBE_STEP = 1.5
 _ENTRIES_AT_ONCE = 12_000_000
+_FEWEST_LENIENT_SWEEPS = 50  # in fewer, the prices do not settle
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,7 @@ class Cooling:
     toll: float = 1  # how many times over moves count, until the slow stretch ends
     from_molten: bool = False
     window: tuple[int, int] | None = None
+    lenient: bool = False  # whether it may break the rules on its way
 
 
 class Annealer:
@@ -62,6 +65,7 @@ class Annealer:
             best_at=self.tables.at.copy(),
             best_cost=self.tables.cost.copy(),
             climbs=np.zeros(1, np.int64),
+            leniency=strict_leniency(plant),
         )
         self._state = (plant, self.tables, self.walk)
         self._sweep: Callable[..., None] | None = None
@@ -69,7 +73,7 @@ class Annealer:
         rows = max(_ENTRIES_AT_ONCE // (plant.periods * plant.size**2), 1)  # a large plant's sweep is done in pieces
         self._row_ranges = [(first, min(first + rows, plant.size)) for first in range(0, plant.size, rows)]
         self._goes_by_clock = run.stopping.iterations is None and run.deadline < math.inf
-        self._reports = reports
+        self._reports, self.has_rules = reports, plant.restricted or plant.budgeted
         self.molten = 1.0  # the mean uphill step from a local optimum: at this temperature nothing holds
         self.critical = 1.0
         self.seconds_per_sweep = 1e-6
@@ -90,36 +94,55 @@ class Annealer:
         sweep.compiled_for(self._state, np.zeros(1), (0, 1), (0, 1))
 
     def load(self, plan: Array) -> None:
-        self.has_plan = False
+        """Start a strict walk from a plan that keeps the rules."""
         set_plan(self.plant, self.tables, plan, partial(check_time, self.run))
+        self.walk.leniency.mode[:], self.walk.leniency.fines_in_tables[:] = STRICT, 0
         self._forget_best()
         self.has_plan = True
 
     def cool(self, cooling: Cooling) -> None:
         """A quick fall from the melt, the slow stretch, a second stretch without tolls, and a quench."""
-        sweeps, middle, started = cooling.sweeps, cooling.heat * self.critical, self.run.clock.seconds
-        warm = min(middle / 1.4, 1.2 * self.critical)
-        cool = min(warm / 1.4, self.critical / 2)
-        lead_in = _falling(max(self.molten / 3, 1.5 * middle), 1.4 * middle, sweeps // 15 * cooling.from_molten)
-        slow = np.concatenate([lead_in, _falling(1.4 * middle, middle / 1.4, sweeps * 9 // 20)])
-        second = _falling(warm, cool, sweeps * 7 // 20)
-        quench = np.concatenate([_falling(cool, cool / 10, sweeps // 9), np.zeros(2 + sweeps // 200)])
-        self.walk.tolls[:] = cooling.toll
+        started, mode = self.run.clock.seconds, self.walk.leniency.mode
+        slow, second, quench = self._stretches(cooling)
+        is_lenient = cooling.lenient and self.has_rules and cooling.sweeps >= _FEWEST_LENIENT_SWEEPS
+        mode[:], self.walk.tolls[:] = PRICED if is_lenient else STRICT, cooling.toll
         self._follow(slow, cooling.window, later=len(second) + len(quench))
         if not cooling.from_molten:
             self._forget_best()  # or the child would often be its parent again
-        self.walk.tolls[:] = cooling.toll if self.plant.budgeted else 1
-        self._follow(second, cooling.window, later=len(quench))
         self.walk.tolls[:] = 1
+        self._follow(second, cooling.window, later=len(quench))
+        if is_lenient:
+            mode[:], (tightening, quench) = TIGHTENING, np.array_split(quench, 2)
+            self._follow(tightening, cooling.window, later=len(quench))
+            self.load(self.best_plan)
+            self.walk.tolls[:] = 1
         self._follow(quench, cooling.window)
         if cooling.from_molten:
-            self.seconds_per_sweep = max(self.run.clock.seconds - started, 1e-9) / sweeps
+            self.seconds_per_sweep = max(self.run.clock.seconds - started, 1e-9) / cooling.sweeps
+
+    def _stretches(self, cooling: Cooling) -> tuple[Array, Array, Array]:
+        sweeps, middle = cooling.sweeps, cooling.heat * self.critical
+        warm = min(middle / 1.4, 1.2 * self.critical)
+        cool = min(warm / 1.4, self.critical / 2)
+        lead_in = _falling(max(self.molten / 3, 1.5 * middle), 1.4 * middle, sweeps // 15 * cooling.from_molten)
+        return (
+            np.concatenate([lead_in, _falling(1.4 * middle, middle / 1.4, sweeps * 9 // 20)]),
+            _falling(warm, cool, sweeps * 7 // 20),
+            np.concatenate([_falling(cool, cool / 10, sweeps // 9), np.zeros(2 + sweeps // 200)]),
+        )
 
     def calibrate(self) -> None:
-        """Descend to a local optimum, then warm up until the plan starts to flow."""
-        wanted = max(_CLIMB_RATE, _CLIMB_RATE_PER_DEPARTMENT * self.plant.departments)
+        """Descend to a local optimum, then warm up until the plan starts to flow. A `load` must follow."""
         self._follow(np.zeros(3))
+        if self.has_rules:  # under tight rules, the plan would flow at no temperature
+            self.walk.leniency.mode[:] = FREE
+            self._follow(np.zeros(3))
         self.molten = self._mean_uphill_step()
+        scale_fines(self.plant, self.walk.leniency, self.molten, float(dearest_moves(self.run.instance).max()))
+        self._find_critical_temperature()
+
+    def _find_critical_temperature(self) -> None:
+        wanted = max(_CLIMB_RATE, _CLIMB_RATE_PER_DEPARTMENT * self.plant.departments)
         temperature, sweeps = self.molten / 40, 1 + 1500 // (self.plant.departments * self.plant.periods)
         while (rate := self._climb_rate(temperature, sweeps)) > wanted and temperature > self.molten * 1e-9:
             temperature /= _PROBE_STEP**3
@@ -133,7 +156,10 @@ class Annealer:
         self.seconds_per_sweep = max(self.run.clock.seconds - started, 1e-9) / sweeps
 
     def _forget_best(self) -> None:
-        self.walk.best_at[:], self.walk.best_cost[:] = self.tables.at, self.tables.cost
+        if self.walk.leniency.mode[0] == STRICT:
+            self.walk.best_at[:], self.walk.best_cost[:] = self.tables.at, self.tables.cost
+        else:  # the plan may break a rule just now, so the next legal one takes over
+            self.walk.best_cost[:] = 2**62 if self.walk.best_cost.dtype.kind == "i" else np.inf
 
     def _follow(self, temperatures: Array, window: tuple[int, int] | None = None, later: int = 0) -> None:
         """Make one sweep at each temperature, or skip some if that leaves no time for the `later` sweeps."""

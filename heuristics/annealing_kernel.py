@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dflp.heuristics.leniency import PRICED, STRICT, Leniency, adjust_prices, is_legal
 from dflp.heuristics.swaps import border_prices, copy_plan, handling_prices, is_allowed, swap
 from dflp.heuristics.tables import Plant, Tables
 from dflp.problem.checks import Array
@@ -39,9 +40,10 @@ class Walk(NamedTuple):
     vacant: Array  # [location]: 1 where empty throughout the window
     tolls: Array  # [border]: how many times over a move's cost counts
     crossings: Array  # [3, border]: one pair's entering, leaving and inside prices
-    best_at: Array
+    best_at: Array  # always keeps the rules
     best_cost: Array  # [1]
     climbs: Array  # [1]: periods swapped by moves that made the plan worse
+    leniency: Leniency
 
 
 @inlined
@@ -94,8 +96,13 @@ def _handling_price(plant: Plant, tables: Tables, t: int, u: int, v: int) -> Any
 
 
 @inlined
-def _is_move(plant: Plant, tables: Tables, t: int, u: int, v: int) -> Any:
-    return not plant.restricted or is_allowed(plant, tables, t, u, v)
+def _is_strict(walk: Walk) -> Any:
+    return peek(walk.leniency.mode, (0,)) == STRICT
+
+
+@inlined
+def _is_move(plant: Plant, tables: Tables, walk: Walk, t: int, u: int, v: int) -> Any:
+    return not (plant.restricted and _is_strict(walk)) or is_allowed(plant, tables, t, u, v)
 
 
 @inlined
@@ -111,7 +118,7 @@ def _choose_span(
         running += peek(walk.crossings, (2, t)) * toll
         if first < 0 or entering < running:
             running, first = entering, t
-        if not _is_move(plant, tables, t, u, v):
+        if not _is_move(plant, tables, walk, t, u, v):
             first = -1
             continue
         running += _handling_price(plant, tables, t, u, v)
@@ -144,7 +151,9 @@ def _try_pair(
 ) -> None:
     _price_crossings(plant, tables, walk, u, v, window)
     price, first, stop = _choose_span(plant, tables, walk, u, v, window)
-    if stop == 0 or price >= threshold or (plant.budgeted and not _is_affordable(plant, tables, walk, first, stop)):
+    if stop == 0 or price >= threshold:
+        return
+    if plant.budgeted and _is_strict(walk) and not _is_affordable(plant, tables, walk, first, stop):
         return
     change = tables.cost[0] * 0 + _spending_change(walk, stop, first, stop)
     for t in range(first, stop):
@@ -152,7 +161,7 @@ def _try_pair(
         swap(plant, tables, t, u, v)
     walk.climbs[0] += (stop - first) * (price > 0)
     tables.cost[0] += change
-    if tables.cost[0] < walk.best_cost[0] and change < 0:
+    if tables.cost[0] < walk.best_cost[0] and (change < 0 if _is_strict(walk) else is_legal(plant, tables)):
         walk.best_cost[0] = tables.cost[0]
         copy_plan(tables.at, walk.best_at)
 
@@ -200,3 +209,5 @@ def sweep(
         for u in range(rows[0], rows[1]):
             if not peek(walk.vacant, (u,)):
                 _sweep_row(plant, tables, walk, u, 0 if has_vacancies else (u + 1) & -LANES, window, temperature)
+        if walk.leniency.mode[0] >= PRICED and rows[1] == plant.size:
+            adjust_prices(plant, tables, walk.leniency, walk.tolls, temperature)

@@ -38,7 +38,7 @@ def _annealed(run: Run, static: Instance, random: np.random.Generator, restarts:
         annealer.calibrate()
         for _ in range(restarts):
             annealer.load(random_resting_plan(static, random))
-            annealer.cool(Cooling(1.3, 25 * static.n_departments, from_molten=True))
+            annealer.cool(Cooling(1.3, 25 * static.n_departments, from_molten=True, lenient=True))
             found.append(annealer.best_plan)
     return np.concatenate([*found, annealer.best_plan] if annealer.has_plan else found)
 

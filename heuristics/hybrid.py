@@ -5,7 +5,7 @@ Each thread is an island with a population of its own. An iteration is one sweep
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -32,6 +32,7 @@ _FEWEST_SWEEPS = 8
 _MOST_TABLE_BYTES = 2**31
 _SWEEPS_FOR_POPULATION = 10  # a department; a shorter run is one annealing
 _HASTY_HEAT = 1.5
+_STRICT_SHARE = 0.15  # of the children; prices alone can miss a plan that just fits the budget
 _SINGLE_PRECISION_FROM = 24  # locations
 
 
@@ -44,6 +45,7 @@ class Parts:
     reheats: bool = True
     crossover: bool = True
     paths: bool = True
+    leniency: bool = True
 
 
 @dataclass(frozen=True)
@@ -166,18 +168,13 @@ class Island:
 
     def _reheat(self, parent: Member) -> None:
         heat = self._any_heat() if self._random.random() < 0.2 else parent.style.heat * 0.75 * self._jitter()
-        cooling = Cooling(
-            heat,
-            self._affordable(0.2),
-            self._budget_toll(parent.style),
-            window=random_window(self._plant.periods, self._random),
-        )
+        cooling = Cooling(heat, self._affordable(0.2), window=random_window(self._plant.periods, self._random))
         self._admit(self._anneal(parent.plan, cooling, parent.style), parent)
 
     def _cross(self, mother: Member, father: Array) -> None:
         mate = splice if self._plant.periods > 1 and self._random.random() < 0.5 else blend
         child = mate(self._run.instance, mother.plan, self._mirrors[:, father], self._random)
-        cooling = Cooling(0.75 * self._jitter(), self._affordable(0.2) // 2, self._budget_toll(mother.style))
+        cooling = Cooling(0.75 * self._jitter(), self._affordable(0.2) // 2)
         self._admit(self._anneal(mother.plan if child is None else child, cooling, mother.style))
 
     def _meet_others(self) -> None:
@@ -193,14 +190,9 @@ class Island:
     def _next_style(self) -> Style:
         draw = self._random.random()
         inherited = self._pick().style if self._members else _PLAIN
-        if self._plant.budgeted and self._members:  # the right toll is the budget's shadow price, which may be high
-            return Style(inherited.heat * self._jitter(), max(inherited.toll * self._jitter() ** 2, 1))
         if draw < 0.7 or (len(self._members) < 3 and self._affordable(0.1) < self._length):
             return inherited
         return _PLAIN if draw < 0.8 else _TOGETHER if draw < 0.9 and self._parts.tolls else Style(self._any_heat(), 1)
-
-    def _budget_toll(self, style: Style) -> float:
-        return style.toll if self._plant.budgeted else 1
 
     def _any_heat(self) -> float:
         """Where flows differ by orders of magnitude, heavy departments settle far above the critical temperature."""
@@ -227,8 +219,13 @@ class Island:
 
     def _anneal(self, plan: Array, cooling: Cooling, style: Style) -> Member:
         self._annealer.load(plan)
-        self._annealer.cool(cooling)
+        self._annealer.cool(replace(cooling, lenient=self._is_next_lenient()))
         return Member(self._annealer.best_cost, self._annealer.best_plan, style)
+
+    def _is_next_lenient(self) -> bool:
+        if not (self._parts.leniency and self._annealer.has_rules):
+            return False
+        return not self._members or self._random.random() > _STRICT_SHARE
 
     def _admit(self, child: Member, parent: Member | None = None) -> None:
         """A reheated plan may only replace its parent, which keeps near copies from filling the population."""

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import dflp
-from dflp.heuristics import annealer, hybrid, pacing
+from dflp.heuristics import annealer, hybrid, leniency, pacing
 from dflp.heuristics.annealing_kernel import cheapest_spans
 from dflp.heuristics.recombination import recombine
 from dflp.heuristics.swaps import set_plan
@@ -25,12 +25,14 @@ def span_prices(state, window, prices):
             store(prices, (u, v), cheapest_spans(plant, tables, walk, plant.flat, u, v, window))
 
 
-def stirred(instance):
+def stirred(instance, mode=leniency.STRICT):
     """An annealer that has made many swaps without rebuilding its tables."""
     random, plant = np.random.default_rng(0), make_plant(instance, hybrid._table_dtype(instance))
     walker = annealer.Annealer(new_run(instance, iterations=10**6), plant, random, lambda _: 10**6)
     walker.load(random_resting_plan(instance, random))
     walker.calibrate()
+    walker.load(walker.best_plan)
+    walker.walk.leniency.mode[:] = mode
     walker._follow(np.full(30, 2 * walker.critical))
     return walker
 
@@ -48,6 +50,32 @@ def test_every_table_equals_a_rebuilt_one(features, departments):
     assert tables.cost[0] == pytest.approx(
         dflp.evaluate(instance, tables.at[:, :departments]).cost, rel=tolerance, abs=0
     )
+
+
+@pytest.mark.parametrize("extra", [set(), {"large"}, {"spare", "one-way", "per-distance"}, {"budget"}], ids=feature_id)
+def test_a_lenient_walk_holds_its_fines_and_keeps_a_legal_best_plan(extra):
+    instance = featured({"allowed", *extra}, departments=20)
+    walker = stirred(instance, leniency.PRICED)
+    walker._follow(np.array([walker.molten]))  # hot enough to end on a plan that breaks the rules
+    tables, fresh, prices = walker.tables, empty_tables(walker.plant), walker.walk.leniency
+    set_plan(walker.plant, fresh, tables.at)
+    size = instance.n_locations
+    fines = np.pad(prices.fines_in_tables, (0, size - 20))[:, None] * prices.forbidden
+    breaches = fines[np.arange(size), tables.at].sum()
+    assert breaches > 0
+    np.testing.assert_allclose(tables.gain[:, :size], fresh.gain[:, :size] + fines[tables.occupant[:, :size]], 1e-12)
+    assert tables.cost[0] == pytest.approx(fresh.cost[0] + breaches, rel=1e-12)
+    assert walker.best_cost == pytest.approx(dflp.evaluate(instance, walker.best_plan).cost, rel=1e-12)
+
+
+@pytest.mark.parametrize("factor", [1, 300, 10**11])
+@pytest.mark.parametrize("seed", range(3))
+def test_it_crosses_between_plans_that_no_allowed_swap_connects(seed, factor):
+    """In rings of three, each department may take its own location or the next one. Only a whole ring can turn."""
+    plant = dflp.generate(18, 4, move_cost=0.1, seed=seed)
+    rings = {name: [i, i // 3 * 3 + (i + 1) % 3] for i, name in enumerate(plant.departments)}
+    plant = plant.replace(allowed=rings, flows=plant.flows * factor, move_costs=plant.move_costs * factor)
+    assert dflp.solve(plant, "hybrid", iterations=20_000, threads=1).cost == dflp.solve(plant, "dp").cost
 
 
 @pytest.mark.parametrize("window", [(0, 4), (1, 3)])
@@ -80,7 +108,7 @@ def test_recombination_finds_the_best_mix_of_plans_and_mirrors(features):
 
 
 @pytest.mark.parametrize(
-    ("features", "threads"), [(set(), 1), (set(), 3), ({"fractional"}, 2), ({"budget", "spare"}, 2)]
+    ("features", "threads"), [(set(), 1), (set(), 3), ({"fractional"}, 2), ({"budget", "spare"}, 2), ({"allowed"}, 2)]
 )
 def test_timing_does_not_change_a_counted_search(features, threads, monkeypatch):
     instance, results = featured(features, departments=20, periods=4, kind="sparse"), []

@@ -13,7 +13,7 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.figure import Figure
 
-from dflp.data.generators import generate, small_instance
+from dflp.data.generators import KINDS, generate, small_instance, with_features
 from dflp.data.lookup import read
 from dflp.files.atomic import write_file
 from dflp.heuristics.hybrid import Parts
@@ -73,12 +73,15 @@ def growth(_docs: Path) -> Rows:
 
 def ablation(_docs: Path) -> Rows:
     sizes = product((24, 30, 36), (5, 10), (0.5, 1.5))  # runs on sparse plants scatter, so it takes many to see a trend
+    mixed = [generate(n, 5, kind=kind, move_cost=0.5, seed=n) for n, kind in product((24, 36), KINDS)]
     groups = {
         "dense 30x10": [generate(30, 10, seed=1)],
         "cheap moves": [generate(30, 10, move_cost=0.1, seed=2)],
         "dear moves": [generate(42, 5, move_cost=3, seed=3)],
         "12 sparse": [generate(n, t, kind="sparse", move_cost=m, seed=seed) for seed, (n, t, m) in enumerate(sizes)],
         "tai25a": [read("tai25a")],
+        "4 restricted": [with_features(plant, {"allowed"}, seed) for seed, plant in enumerate(mixed)],
+        "4 budgeted": [with_features(plant, {"budget", "initial"}, seed) for seed, plant in enumerate(mixed)],
     }
     variants = {"all parts": Parts()} | {f"no {part.name}": Parts(**{part.name: False}) for part in fields(Parts)}
     rows: list[dict[str, Any]] = [{"search": name} for name in variants]
