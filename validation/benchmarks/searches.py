@@ -1,7 +1,6 @@
 """Benchmarks of the searches: against each other, against their own parts, and against size."""
 
 import statistics
-import sys
 import tempfile
 import time
 from dataclasses import fields
@@ -168,9 +167,13 @@ def scaling(_docs: Path) -> Rows:
     return [row for size in sizes for row in on_all_cores(_whole_job, [size])]
 
 
-def _whole_job(size: tuple[int, int]) -> dict[str, Any]:
-    import resource
+def _peak_megabytes() -> int | None:
+    """On Linux only. `getrusage` will not do: its peak includes that of the parent process."""
+    status = Path("/proc/self/status")
+    return int(status.read_text().split("VmHWM:")[1].split()[0]) // 1024 if status.exists() else None
 
+
+def _whole_job(size: tuple[int, int]) -> dict[str, Any]:
     def seconds(work: Any, *arguments: Any) -> float:
         started = time.perf_counter()
         work(*arguments)
@@ -178,8 +181,7 @@ def _whole_job(size: tuple[int, int]) -> dict[str, Any]:
 
     plant = generate(*size)
     result = solve(plant, "hybrid", time_limit=5)
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 2 ** (20 if sys.platform == "darwin" else 10)
-    row = {"N": size[0], "T": size[1], "solve seconds": result.seconds, "peak MB": megabytes}
+    row = {"N": size[0], "T": size[1], "solve seconds": result.seconds, "peak MB": _peak_megabytes()}
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         save(folder / "plant.json", plant)
