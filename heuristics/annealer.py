@@ -138,7 +138,8 @@ class Annealer:
             self.walk.leniency.mode[:] = FREE
             self._follow(np.zeros(3))
         self.molten = self._mean_uphill_step()
-        scale_fines(self.plant, self.walk.leniency, self.molten, float(dearest_moves(self.run.instance).max()))
+        if self.plant.restricted:
+            scale_fines(self.plant, self.walk.leniency, self.molten, float(dearest_moves(self.run.instance).max()))
         self._find_critical_temperature()
 
     def _find_critical_temperature(self) -> None:

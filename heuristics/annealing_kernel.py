@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dflp.heuristics.leniency import PRICED, STRICT, Leniency, adjust_prices, is_legal
+from dflp.heuristics.leniency import PRICED, STRICT, Leniency, adjust_prices, keeps_restrictions
 from dflp.heuristics.swaps import border_prices, copy_plan, handling_prices, is_allowed, swap
 from dflp.heuristics.tables import Plant, Tables
 from dflp.problem.checks import Array
@@ -146,6 +146,12 @@ def _is_affordable(plant: Plant, tables: Tables, walk: Walk, first: int, stop: i
 
 
 @inlined
+def _is_legal(plant: Plant, tables: Tables, walk: Walk) -> bool:
+    """A span that ends before it starts changes nothing, so the budget check sees the plan as it stands."""
+    return _is_affordable(plant, tables, walk, 1, 0) and keeps_restrictions(plant, tables)
+
+
+@inlined
 def _try_pair(
     plant: Plant, tables: Tables, walk: Walk, u: int, v: int, window: tuple[int, int], threshold: float
 ) -> None:
@@ -161,7 +167,7 @@ def _try_pair(
         swap(plant, tables, t, u, v)
     walk.climbs[0] += (stop - first) * (price > 0)
     tables.cost[0] += change
-    if tables.cost[0] < walk.best_cost[0] and (change < 0 if _is_strict(walk) else is_legal(plant, tables)):
+    if tables.cost[0] < walk.best_cost[0] and (change < 0 if _is_strict(walk) else _is_legal(plant, tables, walk)):
         walk.best_cost[0] = tables.cost[0]
         copy_plan(tables.at, walk.best_at)
 

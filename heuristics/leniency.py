@@ -59,12 +59,7 @@ def _breaches(plant: Plant, tables: Tables, department: int) -> int:
 
 
 @inlined
-def is_legal(plant: Plant, tables: Tables) -> bool:
-    spent = tables.cost[0] * 0
-    for t in range(plant.periods):
-        spent += peek(tables.borders.spent, (t,))
-        if spent > peek(plant.spending_limits, (t,)):
-            return False
+def keeps_restrictions(plant: Plant, tables: Tables) -> bool:
     breaches = 0
     for department in range(plant.departments * plant.restricted):
         breaches += _breaches(plant, tables, department)
