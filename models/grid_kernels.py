@@ -7,10 +7,10 @@ line, those before the second, and so on.
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from dflp.problem.checks import Array
 from dflp.problem.kernels.compiler import Kernel, inlined
+from dflp.problem.kernels.lanes import trailing_zeros
 from dflp.problem.kernels.references import by_reference
 
 

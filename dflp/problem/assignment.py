@@ -1,10 +1,6 @@
-"""SciPy's solver for linear assignments, loaded without the rest of scipy.optimize."""
+"""SciPy's solver for linear assignments, loaded on first use: the import takes longer than many a solve."""
 
-from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
-from importlib import import_module, machinery, util
-from pathlib import Path
 from typing import Any
 
 from dflp.problem.checks import Array
@@ -17,14 +13,7 @@ def linear_sum_assignment(costs: Array) -> tuple[Array, Array]:
 
 
 @cache
-def _solver() -> Callable[[Array], Any]:
-    """Importing the whole package takes longer than a short solve. The public name is the fallback."""
+def _solver() -> Any:
     with loading_code():
-        with suppress(ImportError, AttributeError):
-            scipy: Any = util.find_spec("scipy")
-            spec: Any = machinery.PathFinder.find_spec(
-                "scipy.optimize._lsap", [str(Path(scipy.origin).with_name("optimize"))]
-            )
-            spec.loader.exec_module(module := util.module_from_spec(spec))
-            return module.linear_sum_assignment  # type: ignore[no-any-return]
-        return import_module("scipy.optimize").linear_sum_assignment  # type: ignore[no-any-return]
+        from scipy import optimize
+    return optimize.linear_sum_assignment

@@ -40,10 +40,14 @@ class Clock:
 
 
 current_clock: ContextVar[Clock | None] = ContextVar("current_clock", default=None)
+_loading = threading.RLock()
 
 
 @contextmanager
 def loading_code() -> Iterator[None]:
-    """Stop this thread's clock while code is imported or compiled."""
-    with (current_clock.get() or Clock()).paused():
+    """Stop this thread's clock while code is imported or compiled.
+
+    Threads take turns: two that import a package's circular modules at once may see them half made.
+    """
+    with (current_clock.get() or Clock()).paused(), _loading:
         yield

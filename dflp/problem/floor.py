@@ -9,6 +9,7 @@ import numpy as np
 
 from dflp.problem import checks
 from dflp.problem.checks import Array
+from dflp.problem.clock import loading_code
 from dflp.problem.errors import InfeasibleError, InputError, brief, suggestion
 from dflp.problem.limits import MAX_FLOOR_CELLS, MAX_LOCATIONS, check_limit
 
@@ -45,7 +46,8 @@ class Floor:
         return self._around_blocked_cells() if metric == "aisles" else distances_between(self.coordinates, metric)
 
     def _around_blocked_cells(self) -> Array:
-        from scipy.sparse.csgraph import shortest_path
+        with loading_code():
+            from scipy.sparse.csgraph import shortest_path
 
         cells = np.array(self.cells)
         adjacent = distances_between(cells, "manhattan") == 1

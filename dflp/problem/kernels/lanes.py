@@ -13,10 +13,10 @@ from typing import Any, TypeAlias, cast
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from dflp.problem.checks import Array
+from dflp.problem.kernels.internals import cgutils
 
 LANES = 8
 Vector: TypeAlias = Any
@@ -237,6 +237,12 @@ def least(_typing: Any, vector: Any) -> Any:
         return builder.extract_element(value, _I32(0))
 
     return vector.lane(vector), emit
+
+
+@_primitive
+def trailing_zeros(_typing: Any, bits: Any) -> Any:
+    """The number of an integer's lowest set bit."""
+    return bits(bits), lambda _context, builder, _, args: builder.cttz(args[0], cgutils.false_bit)
 
 
 @_primitive

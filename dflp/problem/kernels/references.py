@@ -7,10 +7,9 @@ time, but it slows the compiler.
 from typing import Any, TypeVar
 
 from numba import types
-from numba.core import cgutils
-from numba.core.imputils import lower_getattr_generic
-from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import lower_builtin, models, register_model, type_callable
+from numba.extending import infer_getattr, lower_builtin, lower_getattr_generic, models, register_model, type_callable
+
+from dflp.problem.kernels.internals import AttributeTemplate, cgutils
 
 T = TypeVar("T")
 
