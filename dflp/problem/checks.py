@@ -20,6 +20,11 @@ def is_list(value: object) -> bool:
     return isinstance(value, list | tuple | range) or (isinstance(value, np.ndarray) and value.ndim > 0)
 
 
+def is_table(value: object) -> bool:
+    """A list, or an array of any library."""
+    return is_list(value) or bool(getattr(value, "shape", ()))
+
+
 def is_number(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool)
 

@@ -8,7 +8,8 @@ import numpy as np
 from dflp.problem import checks
 from dflp.problem.checks import Array
 from dflp.problem.errors import InfeasibleError, InputError, brief
-from dflp.problem.instance import Instance, allowed_mask, describe_clash, is_integral
+from dflp.problem.instance import Instance, allowed_mask, describe_clash, is_integral, names_of
+from dflp.problem.labels import layouts_by_position
 from dflp.problem.result import Cost
 
 BUDGET_TOLERANCE = 1e-12  # relative: moves of 0.1 and 0.2 must fit a budget of 0.3
@@ -53,6 +54,7 @@ def require_instance(value: object) -> None:
 def checked_plan(instance: Instance, layouts: Any) -> Array:
     """The plan as an array, checked against every rule but the budget."""
     shape = (instance.n_periods, instance.n_departments)
+    layouts = layouts_by_position("layouts", layouts, names_of(instance))
     plan = checks.location_indices("layouts", layouts, shape, "periods x departments", instance.n_locations)
     clashing = (np.diff(np.sort(plan), axis=1) == 0).any(axis=1)
     if clashing.any():

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from dflp.problem import checks
+from dflp.problem import checks, labels
 from dflp.problem.checks import Array
 from dflp.problem.errors import InputError, TooLargeError, brief, suggestion
 from dflp.problem.floor import METRICS, Floor, distances_between, make_coordinates, make_floor
@@ -27,7 +27,8 @@ class Instance:
     """N departments take M >= N locations in each of T periods.
 
     The arguments are the keys of the instance file (docs/formats.md). The figures become read-only
-    arrays: int64 if all of them are whole, else float64.
+    arrays: int64 if all of them are whole, else float64. Tables with labels, such as pandas frames, are read
+    by their labels, which also give the names that are missing.
 
     >>> plant = Instance(flows=[[[0, 5], [1, 0]]], floor={"rows": 1, "columns": 3}, move_costs=2)
     >>> plant.n_departments, plant.n_locations, plant.n_periods
@@ -71,18 +72,26 @@ class Instance:
     ) -> None:
         from dflp.problem.plans import resting_plan  # plans are made of instances
 
+        tables = {
+            "flows": flows,
+            "distances": distances,
+            "coordinates": coordinates,
+            "move_costs": move_costs,
+            "move_costs_per_distance": move_costs_per_distance,
+            "move_cost_table": move_cost_table,
+            "initial_layout": initial_layout,
+            "allowed": allowed,
+            "budget": budget,
+        }
+        floor = None if floor is None else make_floor(floor)
+        names = {"departments": departments, "periods": periods, "locations": locations}
+        given = labels.by_position(tables | names, floor and floor.names)
         self._set(name=checks.text("name", "" if name is None else name))
-        self._set_geometry(distances, floor, coordinates, "manhattan" if metric is None else metric)
-        self._set_flows(flows)
-        self._set(
-            departments=checks.names("departments", departments, self.n_departments, "D"),
-            locations=checks.names(
-                "locations", self.floor.names if locations is None and self.floor else locations, self.n_locations, "L"
-            ),
-            periods=checks.names("periods", periods, self.n_periods, ""),
-        )
-        self._set_move_costs(move_costs, move_costs_per_distance, move_cost_table)
-        self._set_rules(initial_layout, allowed, budget)
+        self._set_geometry(given["distances"], floor, given["coordinates"], "manhattan" if metric is None else metric)
+        self._set_flows(given["flows"])
+        self._set_names(given["departments"], given["periods"], given["locations"])
+        self._set_move_costs(given["move_costs"], given["move_costs_per_distance"], given["move_cost_table"])
+        self._set_rules(given["initial_layout"], given["allowed"], given["budget"])
         self._settle_number_type()
         resting_plan(self)  # raises where no plan meets the rules
 
@@ -108,10 +117,10 @@ class Instance:
         return Instance(**arguments | changes)
 
     def __eq__(self, other: object) -> bool:
-        labels = ("name", "departments", "periods", "locations")
+        names = ("name", "departments", "periods", "locations")
         return (
             isinstance(other, Instance)
-            and all(getattr(self, key) == getattr(other, key) for key in labels)
+            and all(getattr(self, key) == getattr(other, key) for key in names)
             and fingerprint(self) == fingerprint(other)
         )
 
@@ -137,7 +146,6 @@ class Instance:
             raise InputError("give floor or coordinates, not both")
         if metric == "aisles" and floor is None:
             raise InputError("the metric 'aisles' needs a floor")
-        floor = None if floor is None else make_floor(floor)
         coordinates = None if coordinates is None else make_coordinates(coordinates)
         points = floor.coordinates if floor else coordinates
         if distances is None:
@@ -163,6 +171,14 @@ class Instance:
             raise InputError(f"flows has {shape[1]} departments, but distances has only {self.n_locations} locations")
         self._set(flows=checks.figures("flows", flows))
 
+    def _set_names(self, departments: Any, periods: Any, locations: Any) -> None:
+        locations = self.floor.names if locations is None and self.floor else locations
+        self._set(
+            departments=checks.names("departments", departments, self.n_departments, "D"),
+            locations=checks.names("locations", locations, self.n_locations, "L"),
+            periods=checks.names("periods", periods, self.n_periods, ""),
+        )
+
     def _set_move_costs(self, fixed: Any, per_distance: Any, table: Any) -> None:
         periods, departments, locations = self.n_periods, self.n_departments, self.n_locations
         for key, value in (("move_costs", fixed), ("move_costs_per_distance", per_distance)):
@@ -179,6 +195,7 @@ class Instance:
 
     def _set_rules(self, initial: Any, allowed: Any, budget: Any) -> None:
         if initial is not None:
+            initial = labels.layouts_by_position("initial_layout", initial, names_of(self))
             meaning = "a location for each department"
             initial = checks.location_indices(
                 "initial_layout", initial, (self.n_departments,), meaning, self.n_locations
@@ -220,6 +237,10 @@ class Instance:
 
 def _from_arguments(arguments: dict[str, Any]) -> Instance:
     return Instance(**arguments)
+
+
+def names_of(instance: Instance) -> labels.Names:
+    return {"departments": instance.departments, "periods": instance.periods, "locations": instance.locations}
 
 
 def describe_clash(instance: Instance, layout: Array) -> str | None:

@@ -37,7 +37,7 @@ class DpOptions:
     candidates: Any = None
 
     def __post_init__(self) -> None:
-        if self.candidates is not None and not checks.is_list(self.candidates):
+        if self.candidates is not None and not checks.is_table(self.candidates):
             checks.whole_number("candidates", self.candidates, 1, 1000)
 
 

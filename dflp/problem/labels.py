@@ -1,0 +1,215 @@
+"""Reads labelled tables, such as pandas frames and series, by their labels. It never imports pandas."""
+
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from numbers import Integral
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from dflp.problem import checks
+from dflp.problem.errors import InputError, brief, suggestion
+
+Names: TypeAlias = Mapping[str, Sequence[str]]  # by kind: departments, periods or locations
+Axes: TypeAlias = tuple[str | None, ...]  # the kind along each axis; None where the order is free
+
+_LIBRARIES = ("pandas", "xarray", "polars")
+# In the order in which they are asked for names.
+_AXES: dict[str, Axes] = {
+    "flows": ("periods", "departments", "departments"),
+    "distances": ("locations", "locations"),
+    "coordinates": ("locations", None),
+    "move_costs": ("periods", "departments"),
+    "move_costs_per_distance": ("periods", "departments"),
+    "move_cost_table": ("periods", "departments", "locations", "locations"),
+    "initial_layout": ("departments",),
+    "budget": ("periods",),
+}
+_PREFIXES = {"departments": "D", "periods": "", "locations": "L"}
+
+
+def by_position(arguments: dict[str, Any], floor_names: Sequence[str] | None) -> dict[str, Any]:
+    """An instance's arguments with each labelled table as an array, and the names that the labels give.
+
+    The initial layout is left to `layouts_by_position`, since it may name locations.
+    """
+    if not _may_have_labels():
+        return arguments
+    arguments = arguments | {kind: _as_list(arguments[kind]) for kind in _PREFIXES}
+    if _axis_labels(flows := arguments["flows"]) and len(flows.shape) == 2:
+        arguments["flows"] = [flows]
+    names = {}
+    for kind in _PREFIXES:
+        if arguments[kind] is None:
+            arguments[kind] = _names_from_labels(kind, arguments, floor_names if kind == "locations" else None)
+        if checks.is_list(given := arguments[kind]):
+            names[kind] = checks.names(kind, given, len(given), "")
+    arguments |= {
+        key: _aligned(key, arguments[key], axes, names) for key, axes in _AXES.items() if key != "initial_layout"
+    }
+    if len(_axis_labels(allowed := arguments["allowed"])) == 1:
+        allowed = dict(zip(_texts("allowed", _axis_labels(allowed)[0]), allowed, strict=True))
+    if isinstance(allowed, Mapping):
+        arguments["allowed"] = {key: _as_list(places) for key, places in allowed.items()}
+    return arguments
+
+
+def layouts_by_position(key: str, layouts: Any, names: Names, *, by_period: bool = True) -> Any:
+    """A layout, a plan, or without `by_period` any number of layouts, with the departments in the instance's order."""
+    if not _may_have_labels():
+        return layouts
+    return _aligned(key, layouts, ("periods" if by_period else None, "departments"), names, holds_locations=True)
+
+
+def _may_have_labels() -> bool:
+    return any(library in sys.modules for library in _LIBRARIES)
+
+
+def _axis_labels(value: Any) -> list[Any]:
+    """Each axis's labels; nothing for anything but a labelled table."""
+    if checks.is_list(value) or not hasattr(value, "__array__"):
+        return []
+    if hasattr(value, "axes"):  # pandas
+        return list(value.axes)
+    if hasattr(value, "get_index"):  # xarray
+        return [value.get_index(dimension) for dimension in value.dims]
+    return [range(len(value)), value.columns] if hasattr(value, "columns") else []  # polars
+
+
+def _as_list(value: Any) -> Any:
+    return list(value) if not checks.is_list(value) and len(getattr(value, "shape", ())) == 1 else value
+
+
+def _is_numbering(labels: Any) -> bool:
+    """0, 1, 2 and so on, in any order: what pandas gives a table that has no labels."""
+    return all(isinstance(label, Integral) for label in labels) and sorted(labels) == list(range(len(labels)))
+
+
+def _texts(place: str, labels: Any) -> list[str]:
+    texts: dict[str, None] = {}
+    for label in labels:
+        if isinstance(label, tuple):
+            raise InputError(f"{place} has labels of several levels, such as {str(label)[:60]}; give it one level")
+        if str(label) in texts:
+            raise InputError(f"{place} has the label {brief(str(label))} twice")
+        texts[str(label)] = None
+    return list(texts)
+
+
+def _is_tables_by_label(value: Any) -> bool:
+    return isinstance(value, Mapping) and bool(value) and all(map(_axis_labels, value.values()))
+
+
+def _labelled_axes(place: str, value: Any, axes: Axes) -> Iterator[tuple[str, str | None, Any]]:
+    """The place, kind and labels of each labelled axis within a value."""
+    if labels := _axis_labels(value):
+        yield from ((place, kind, own) for kind, own in zip(axes[-len(labels) :], labels, strict=False))
+    elif len(axes) > 1 and _is_tables_by_label(value):
+        yield place, axes[0], list(value)
+        yield from _labelled_axes(place, list(value.values()), axes)
+    elif len(axes) > 1 and isinstance(value, list | tuple):
+        for index, entry in enumerate(value):
+            yield from _labelled_axes(f"{place}[{index}]", entry, axes[1:])
+
+
+def _names_from_labels(kind: str, arguments: dict[str, Any], usual: Sequence[str] | None) -> Sequence[str] | None:
+    """The first labels of this kind. If they are the default names in another order, the default order holds."""
+    found = [
+        (key, place, _texts(place, labels))
+        for key, axes in _AXES.items()
+        for place, own_kind, labels in _labelled_axes(key, _upright(key, arguments[key], arguments), axes)
+        if own_kind == kind and not _is_numbering(labels)
+    ]
+    if not found:
+        return usual
+    key, place, names = found[0]
+    usual = usual or checks.names(kind, None, len(names), _PREFIXES[kind])
+    if set(names) == set(usual):
+        return usual
+    # Where the main table has no labels, only the order of the others can say which of its rows is which.
+    if key not in ("flows", "distances", "coordinates"):
+        for _, other_place, others in found:
+            if others != names and set(others) == set(names):
+                raise InputError(f"{place} and {other_place} list the {kind} in different orders; give {kind}")
+    return names
+
+
+def _upright(key: str, value: Any, arguments: dict[str, Any]) -> Any:
+    """A table of move costs as periods x departments, if its rows are known to be the departments."""
+    departments = arguments["departments"]
+    if _AXES[key] == ("periods", "departments") and checks.is_list(departments):
+        return value.T if _is_turned(_axis_labels(value), list(map(str, departments))) else value
+    return value
+
+
+def _is_turned(labels: list[Any], departments: Sequence[str]) -> bool:
+    return len(labels) == 2 and set(map(str, labels[0])) == set(departments) != set(map(str, labels[1]))
+
+
+def _aligned(place: str, value: Any, axes: Axes, names: Names, *, holds_locations: bool = False) -> Any:
+    if _axis_labels(value):
+        table = _table_in_order(place, value, axes, names)
+        return _as_locations(place, table, names.get("locations", ())) if holds_locations else table
+    if len(axes) > 1 and _is_tables_by_label(value):
+        tables = list(value.values())
+        value = [tables[position] for position in _positions(place, list(value), axes[0], names)]
+    if len(axes) > 1 and isinstance(value, list | tuple):
+        return [
+            _aligned(f"{place}[{index}]", entry, axes[1:], names, holds_locations=holds_locations)
+            for index, entry in enumerate(value)
+        ]
+    return value
+
+
+def _table_in_order(place: str, value: Any, axes: Axes, names: Names) -> checks.Array:
+    labels, table = _axis_labels(value), np.asarray(value)
+    if len(labels) > len(axes):
+        return table  # the check of its shape says what is wrong
+    axes = axes[-len(labels) :]
+    if axes[-1] == "departments" != axes[0] and _is_turned(labels, names.get("departments", ())):
+        labels, table = labels[::-1], table.T
+    if len(axes) > 1 and axes[-1] == axes[-2] and table.shape[-1] == table.shape[-2]:
+        for plain, other in ((-1, -2), (-2, -1)):  # a square table with labels on one side has them on both
+            if _is_numbering(labels[plain]) and not _is_numbering(labels[other]):
+                labels[plain] = [labels[other][number] for number in labels[plain]]
+    orders = [_positions(place, own, kind, names) for own, kind in zip(labels, axes, strict=True)]
+    if table.dtype.kind == "f" and np.isnan(table).any():
+        cell = ", ".join(
+            brief(str(own[int(at)])) for own, at in zip(labels, np.argwhere(np.isnan(table))[0], strict=True)
+        )
+        raise InputError(f"{place} has no figure at {cell}; if a blank means 0, say so with fillna(0)")
+    if place == "coordinates" and [str(label).lower() for label in labels[-1]] == ["y", "x"]:
+        orders[-1] = [1, 0]
+    return np.asarray(table[np.ix_(*orders)])
+
+
+def _positions(place: str, labels: Any, kind: str | None, names: Names) -> list[int]:
+    """Where each of the names stands among the labels."""
+    if kind is None:
+        return list(range(len(labels)))
+    wanted, positions = names.get(kind, ()), {text: at for at, text in enumerate(_texts(place, labels))}
+    if positions.keys() == set(wanted):
+        return [positions[name] for name in wanted]
+    if _is_numbering(labels):
+        return [positions[str(number)] for number in range(len(labels))]
+    missing, known = [name for name in wanted if name not in positions], set(wanted)
+    if strangers := [text for text in positions if text not in known]:
+        raise InputError(
+            f"{place}: the label {brief(strangers[0])} is not among the {kind} ({_listed(wanted)})."
+            f"{suggestion(strangers[0], missing)}"
+        )
+    raise InputError(f"{place} has no label for the {kind} {_listed(missing)}")
+
+
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(map(brief, names[:5])) + ", ..." * (len(names) > 5)
+
+
+def _as_locations(place: str, table: checks.Array, locations: Sequence[str]) -> checks.Array:
+    """Text is a location's name. A number is its index, as in every plan."""
+    numbers = {name: number for number, name in enumerate(locations)}
+    for entry in table.flat:
+        if isinstance(entry, str) and entry not in numbers:
+            raise InputError(f"{place}: there is no location {brief(str(entry))}.{suggestion(entry, locations)}")
+    entries = [numbers[entry] if isinstance(entry, str) else entry for entry in table.ravel().tolist()]
+    return np.array(entries, dtype=object).reshape(table.shape)
