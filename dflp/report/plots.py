@@ -3,8 +3,10 @@
 import io
 import math
 import textwrap
+import threading
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -29,6 +31,7 @@ _WIDE_FONTS = (
     "Noto Sans Arabic",
     "Noto Sans Devanagari",
 )
+_is_for_a_file = ContextVar("is_for_a_file", default=False)
 
 
 def _literal() -> dict[str, Any]:
@@ -37,8 +40,17 @@ def _literal() -> dict[str, Any]:
     return {"parse_math": False, "family": ["DejaVu Sans", *(name for name in _WIDE_FONTS if name in installed)]}
 
 
+def _new_figure(size: tuple[float, float]) -> Figure:
+    """pyplot's, so that notebooks and `show` display it. Only the main thread may open windows."""
+    if _is_for_a_file.get() or threading.current_thread() is not threading.main_thread():
+        return Figure(size, layout="constrained")
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=size, layout="constrained")
+
+
 def _axes(ax: Axes | None, size: tuple[float, float] = (7, 4)) -> Axes:
-    return ax if ax is not None else Figure(size, layout="constrained").add_subplot()
+    return ax if ax is not None else _new_figure(size).add_subplot()
 
 
 def plot_layout(instance: Instance, layouts: Any, period: int = 0, ax: Axes | None = None) -> Axes:
@@ -99,7 +111,7 @@ def plot_plan(instance: Instance, layouts: Any) -> Figure:
     across = math.ceil(math.sqrt(instance.n_periods))
     down = math.ceil(instance.n_periods / across)
     size = (across * drawing.columns * _CELL_INCHES[0] + 0.3, down * (drawing.rows * _CELL_INCHES[1] + 0.35) + 0.4)
-    figure = Figure((max(size[0], 6), size[1]), layout="constrained")
+    figure = _new_figure((max(size[0], 6), size[1]))
     for period in range(instance.n_periods):
         plot_layout(instance, layouts, period, figure.add_subplot(down, across, period + 1))
     caption = f"{printable(instance.name)}: total cost {money(evaluate(instance, layouts).cost)}".removeprefix(": ")
@@ -188,6 +200,15 @@ def plot_gaps(rows: Sequence[Mapping[str, Any]], ax: Axes | None = None) -> Axes
     ax.set(xlabel="Proven gap (%)" if is_proven else "Above the best found (%)", ylim=(len(names) - 0.5, -0.5))
     ax.legend()
     return ax
+
+
+def plot_as_image(kind: str, plot: Callable[..., Any], *arguments: Any) -> bytes:
+    """What a plot function draws, as 'png' or 'svg'. It opens no window, and leaves nothing behind in pyplot."""
+    token = _is_for_a_file.set(True)
+    try:
+        return image_of(plot(*arguments).figure, kind)
+    finally:
+        _is_for_a_file.reset(token)
 
 
 def image_of(figure: Any, kind: str) -> bytes:
