@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from dflp.data.magnitudes import with_mixed_magnitudes
 from dflp.problem import checks
 from dflp.problem.checks import Array
 from dflp.problem.errors import InputError, brief
@@ -15,7 +16,7 @@ from dflp.problem.limits import check_size
 KINDS = ("dense", "sparse")
 FEATURES = (
     *("spare", "one-way", "diagonals", "fractional", "large", "period-costs"),
-    *("per-distance", "move-table", "initial", "allowed", "budget"),
+    *("per-distance", "move-table", "initial", "allowed", "budget", "mixed"),
 )
 _USUAL_MOVE_SHARE = 0.15  # of one department's handling cost in one period; the published instances have 0.1 to 0.2
 
@@ -84,7 +85,8 @@ def with_features(instance: Instance, features: set[str], seed: int) -> Instance
         instance = instance.replace(floor=snug_floor(instance.n_locations + int(random.integers(1, 3))))
     instance = instance.replace(**_varied_figures(instance, features, random))
     name = "-".join([instance.name, *(feature for feature in FEATURES if feature in features)])
-    return instance.replace(name=name, **_varied_rules(instance, features, random))
+    instance = instance.replace(name=name, **_varied_rules(instance, features, random))
+    return with_mixed_magnitudes(instance, random) if "mixed" in features else instance
 
 
 def _varied_figures(instance: Instance, features: set[str], random: np.random.Generator) -> dict[str, Any]:
@@ -125,21 +127,29 @@ def _varied_rules(instance: Instance, features: set[str], random: np.random.Gene
     return rules
 
 
-def small_instance(seed: int, sizes: tuple[int, int] = (2, 5), *, plain: bool = False) -> Instance:
-    """An instance for cross-checks. Consecutive seeds go through all the features, each mixed with others."""
+def small_instance(seed: int, sizes: tuple[int, int] = (2, 5), *, plain: bool = False, mixed: bool = False) -> Instance:
+    """An instance for cross-checks. Consecutive seeds go through all the features, each together with others.
+
+    `mixed` gives every seed figures of very different size.
+    """
     random = np.random.default_rng([seed, 2])
     departments, periods = (
         int(random.integers(sizes[0], sizes[1] + 1)),
         int(random.integers(2 if plain else 1, 6 if plain else 5)),
     )
-    features = (
-        set()
-        if plain
-        else {feature for feature in FEATURES if random.random() < 0.2} | {FEATURES[seed % len(FEATURES)]}
-    )
+    features = set() if plain else _drawn_features(seed, random, mixed=mixed)
     if "spare" in features:
         departments = max(sizes[0], min(departments, sizes[1] - 1))
     plant = generate(
         departments, periods, kind=KINDS[seed % 2], move_cost=float(random.choice([0.2, 0.5, 1, 3])), seed=seed
     )
     return with_features(plant, features, seed)
+
+
+def _drawn_features(seed: int, random: np.random.Generator, *, mixed: bool) -> set[str]:
+    """Mixed magnitudes come with every third seed, and often with a budget, because they do most harm there."""
+    usual = [feature for feature in FEATURES if feature != "mixed"]
+    features = {feature for feature in usual if random.random() < 0.2} | {usual[seed % len(usual)]}
+    if mixed or seed % 3 == 2:
+        features |= {"mixed", "budget"} if random.random() < 0.5 else {"mixed"}
+    return features

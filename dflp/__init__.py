@@ -4,7 +4,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 # In a checkout, models/, heuristics/, validation/ and data/ lie beside this folder and not inside it.
 if not (Path(__file__).parent / "heuristics").is_dir():
@@ -16,7 +16,7 @@ _HOMES = {
     "data.lookup": ("read",),
     "modelling": ("build_model", "solve_model"),
     "problem.cost": ("Costs", "evaluate"),
-    "problem.errors": ("DflpError", "InfeasibleError", "InputError", "TooLargeError"),
+    "problem.errors": ("DflpError", "InfeasibleError", "InputError", "TimeLimitError", "TooLargeError"),
     "problem.instance": ("Instance",),
     "problem.options": ("DpOptions", "MipOptions", "TabuOptions"),
     "problem.result": ("Interrupted", "Result"),
@@ -35,6 +35,7 @@ __all__ = [
     "MipOptions",
     "Result",
     "TabuOptions",
+    "TimeLimitError",
     "TooLargeError",
     "bound",
     "build_model",
@@ -52,7 +53,7 @@ if TYPE_CHECKING:
     from dflp.data.lookup import read
     from dflp.modelling import build_model, solve_model
     from dflp.problem.cost import Costs, evaluate
-    from dflp.problem.errors import DflpError, InfeasibleError, InputError, TooLargeError
+    from dflp.problem.errors import DflpError, InfeasibleError, InputError, TimeLimitError, TooLargeError
     from dflp.problem.instance import Instance
     from dflp.problem.options import DpOptions, MipOptions, TabuOptions
     from dflp.problem.result import Interrupted, Result

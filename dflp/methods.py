@@ -14,7 +14,8 @@ from dflp.problem import checks
 from dflp.problem.checks import Array
 from dflp.problem.clock import loading_code
 from dflp.problem.errors import InputError, TooLargeError
-from dflp.problem.instance import Instance, allowed_mask
+from dflp.problem.instance import Instance, allowed_mask, names_of
+from dflp.problem.labels import layouts_by_position
 from dflp.problem.options import DpOptions, MipOptions, TabuOptions
 from dflp.problem.run import OutOfTimeError, Run
 
@@ -59,7 +60,7 @@ def run_dp(run: Run, options: DpOptions) -> None:
 
     if options.candidates is None:
         dp.solve_exactly(run)
-    elif checks.is_list(options.candidates):
+    elif checks.is_table(options.candidates):
         layouts = _checked_candidates(run.instance, options.candidates)
         run.settings["candidates"] = layouts.tolist()
         if run.start is None:
@@ -71,6 +72,7 @@ def run_dp(run: Run, options: DpOptions) -> None:
 
 
 def _checked_candidates(instance: Instance, value: Any) -> Array:
+    value = layouts_by_position("candidates", value, names_of(instance), by_period=False)
     shape = (len(value), instance.n_departments)
     layouts = checks.location_indices("candidates", value, shape, "layouts x departments", instance.n_locations)
     checks.whole_number("the number of candidates", len(layouts), 1, 5 * _MOST_CANDIDATES)
@@ -103,7 +105,7 @@ def run_mip(run: Run, options: MipOptions) -> None:
     _preload("models.mip")
     from dflp.models import mip
 
-    run.settings["warm_start"] = options.warm_start
+    run.settings["warm_start"] = bool(options.warm_start)
     if options.warm_start:
         _search_briefly(run, min(0.1 * run.seconds_left, 2))
     mip.solve(run, options.formulation, warm_start=options.warm_start or run.start is not None)
@@ -162,9 +164,10 @@ def _raise_bounds(run: Run, *, quick: bool = False) -> None:
     raise_bounds(run, quick=quick)
 
 
-def run_bound(run: Run, _options: None = None) -> None:
+def run_bound(run: Run, *, may_solve: bool = True) -> None:
+    """`may_solve` lets the dynamic program answer where it is quick."""
     run.raise_bound(0, "none")
-    if _is_quick_to_prove(run.instance, run.deadline):
+    if may_solve and _is_quick_to_prove(run.instance, run.deadline):
         with suppress(OutOfTimeError), run.phase(0.6 * run.seconds_left):
             run_dp(run, DpOptions())
     if not run.satisfied:

@@ -3,12 +3,15 @@
 import tempfile
 from functools import partial
 from pathlib import Path
-from typing import Any
+
+import numpy as np
 
 from dflp.files.atomic import write_file
 from dflp.methods import PROOF_SECONDS
-from dflp.models.linear import linear_model, linearized
-from dflp.models.mip import solve_linear_model
+from dflp.models.branching import Branching
+from dflp.models.extended import Origin, check_changes, load_values, parts_of_extended
+from dflp.models.linear import linear_model
+from dflp.models.program import compile_program, using_pyomo
 from dflp.models.quadratic import Model, quadratic_model
 from dflp.models.sizes import choose_formulation
 from dflp.problem import checks
@@ -16,7 +19,7 @@ from dflp.problem.cost import require_instance
 from dflp.problem.errors import InputError, brief
 from dflp.problem.instance import Instance
 from dflp.problem.options import FORMULATIONS
-from dflp.problem.result import Result
+from dflp.problem.result import Interrupted, Result
 from dflp.problem.run import Run, Stopping, check_time
 from dflp.solver import supervised_result, thread_count
 from dflp.supervisor import Supervisor
@@ -32,40 +35,43 @@ def build_model(instance: Instance, formulation: str = "quadratic") -> Model:
     if formulation not in (known := ("quadratic", *FORMULATIONS)):
         raise InputError(f"formulation must be one of {', '.join(known)}, not {brief(formulation)}")
     formulation = choose_formulation(instance, formulation)
-    model = quadratic_model(instance) if formulation == "quadratic" else linear_model(instance, formulation)
-    model.dflp_origin = _Origin(instance, formulation, model.cost.expr)
+    with using_pyomo():
+        model = quadratic_model(instance) if formulation == "quadratic" else linear_model(instance, formulation)
+    model.dflp_origin = Origin.of(model, instance, formulation)
     return model
-
-
-class _Origin:
-    def __init__(self, instance: Instance, formulation: str, objective: Any) -> None:
-        self.instance, self.formulation, self.objective = instance, formulation, objective
 
 
 def solve_model(model: Model, *, time_limit: float = PROOF_SECONDS, threads: int | None = None) -> Result:
     """Solve a model of `build_model` with HiGHS, under the linear constraints that were added to it.
 
-    The status and the bound then speak of the plans that meet those constraints.
+    The status and the bound then speak of the plans that meet those constraints. The plan is checked against
+    the model as written, and its variables take their values. `TimeLimitError` means that no plan was found in time.
     """
     origin = getattr(model, "dflp_origin", None)
-    if not isinstance(origin, _Origin):
+    if not isinstance(origin, Origin):
         raise InputError("solve_model needs a model made by build_model")
-    if not (model.cost.active and model.cost.is_minimizing() and model.cost.expr is origin.objective):
-        raise InputError("the model's objective was changed; solve such a model with a Pyomo solver directly")
-    run = Run(
-        origin.instance, Stopping(checks.amount("time_limit", time_limit, positive=True)), threads=thread_count(threads)
-    )
-    run.method, run.settings = "mip", {"method": "mip", "time_limit": time_limit, "own_constraints": True}
+    check_changes(model, origin)
+    seconds = checks.amount("time_limit", time_limit, positive=True)
+    run = Run(origin.instance, Stopping(seconds), threads=thread_count(threads))
+    run.method, run.settings = "mip", {"method": "mip", "time_limit": seconds, "own_constraints": True}
     run.discard_plan()
+    branching: Branching
 
     def method(_: Run) -> None:
-        if origin.formulation == "quadratic":
-            formulation = choose_formulation(origin.instance, "auto")
-            solve_linear_model(run, linearized(model, origin.instance, formulation, partial(check_time, run)))
-        else:
-            solve_linear_model(run, model)
+        nonlocal branching
+        with using_pyomo(tick := partial(check_time, run)):
+            branching = Branching(run, compile_program(parts_of_extended(model, origin, tick), tick))
+        branching.solve()
 
-    return supervised_result(Supervisor([lambda: run], method, 1), None)
+    def loaded(result: Result) -> Result:
+        load_values(model, origin, branching.program, branching.values_of(np.array(result.layouts, dtype=np.int64)))
+        return result
+
+    try:
+        return loaded(supervised_result(Supervisor([lambda: run], method, 1), None))
+    except Interrupted as interruption:
+        loaded(interruption.result)
+        raise
 
 
 def export_model(instance: Instance, path: Path, formulation: str) -> None:

@@ -15,6 +15,7 @@ from dflp.problem.cost import evaluate, require_instance
 from dflp.problem.errors import InfeasibleError, InputError, located
 from dflp.problem.instance import Instance, fingerprint
 from dflp.problem.plans import never_moving
+from dflp.problem.proofs import judge, warn_of, without_proof
 from dflp.problem.result import Cost, Result
 from dflp.report import sheets
 from dflp.solver import bound, solve
@@ -69,6 +70,10 @@ def repriced(instance: Instance, result: Result) -> Result:
         result = replace(
             result, status="feasible", history=(), runs=(), lower_bound=result.lower_bound if is_same_plant else None
         )
+    claimant = result.bound_method or result.method
+    if contradictions := judge(instance, costs.cost, {claimant: result.lower_bound}).contradictions:
+        warn_of(contradictions.values(), instance.name)
+        result = without_proof(result)
     return replace(
         result, cost=costs.cost, handling_cost=costs.handling_cost, rearrangement_cost=costs.rearrangement_cost
     )
@@ -90,7 +95,10 @@ def as_page(instance: Instance, result: Result) -> str:
 def _with_a_bound(instance: Instance, result: Result) -> Result:
     if result.lower_bound is not None or result.status == "interrupted":
         return result
-    return replace(result, lower_bound=min(bound(instance, time_limit=1).lower_bound, result.cost))
+    found = bound(instance, time_limit=1)
+    proof = judge(instance, result.cost, {found.method: found.lower_bound})
+    warn_of(proof.contradictions.values(), instance.name)
+    return replace(result, lower_bound=proof.lower_bound)
 
 
 def _cost_of_staying(instance: Instance, layout: object) -> Cost | None:
@@ -117,9 +125,9 @@ def _best_without_moves(instance: Instance, result: Result) -> Cost:
 
 def _as_image(kind: str) -> Callable[[Instance, Result], bytes]:
     def render(instance: Instance, result: Result) -> bytes:
-        from dflp.report.plots import image_of, plot_plan
+        from dflp.report.plots import plot_as_image, plot_plan
 
-        return image_of(plot_plan(instance, result), kind)
+        return plot_as_image(kind, plot_plan, instance, result)
 
     return render
 

@@ -12,12 +12,13 @@ import dflp
 from dflp import methods
 from dflp.problem import checks
 from dflp.problem.cost import checked_plan, evaluate, require_instance
-from dflp.problem.errors import InfeasibleError, InputError, brief, located, suggestion
+from dflp.problem.errors import InputError, TimeLimitError, brief, located, suggestion
 from dflp.problem.instance import Instance, fingerprint
 from dflp.problem.limits import MAX_RUNS, MAX_THREADS
 from dflp.problem.options import DpOptions, MipOptions, TabuOptions
+from dflp.problem.proofs import contradictions_in, warn_of
 from dflp.problem.result import Cost, Interrupted, Result, RunSummary, Status
-from dflp.problem.run import Run, Stopping
+from dflp.problem.run import Run, Stopping, joint_proof
 from dflp.supervisor import Progress, Supervisor
 
 
@@ -94,12 +95,17 @@ def bound(
 
 
 def prove_bound(
-    instance: Instance, time_limit: float | None, threads: int | None, progress: Callable[[Progress], None] | None
+    instance: Instance,
+    time_limit: float | None,
+    threads: int | None,
+    progress: Callable[[Progress], None] | None = None,
+    *,
+    may_solve: bool = True,
 ) -> Result:
     require_instance(instance)
     run = Run(instance, _checked_stopping("auto", Stopping(time_limit)), threads=thread_count(threads))
     run.method = "bound"
-    return supervised_result(Supervisor([lambda: run], methods.run_bound, 1), progress)
+    return supervised_result(Supervisor([lambda: run], partial(methods.run_bound, may_solve=may_solve), 1), progress)
 
 
 def bound_of(result: Result) -> Bound:
@@ -160,22 +166,22 @@ def _checked_start(instance: Instance, start: Any) -> Any:
 def supervised_result(supervisor: Supervisor, progress: Callable[[Progress], None] | None) -> Result:
     runs = [run for run in supervisor.supervise(progress) if run.has_plan]
     if not runs:
-        raise (
-            KeyboardInterrupt
-            if supervisor.interrupted
-            else InfeasibleError("no plan within the given restrictions was found")
-        )
+        if supervisor.interrupted:
+            raise KeyboardInterrupt
+        raise TimeLimitError("the time limit came before any plan was found; there may still be one")
     result = _combine(runs, interrupted=supervisor.interrupted)
+    warn_of(contradictions_in(result), runs[0].instance.name)
     if supervisor.interrupted:
         raise Interrupted(result)
     return result
 
 
 def _combine(runs: list[Run], *, interrupted: bool) -> Result:
-    best = min(runs, key=lambda run: run.cost)
-    for run in runs:
-        best.adopt_bound(run)
-    status: Status = "interrupted" if interrupted else "optimal" if best.proven else "feasible"
+    best, proof = min(runs, key=lambda run: run.cost), joint_proof(runs)
+    status: Status = "interrupted" if interrupted else "optimal" if proof.is_optimal else "feasible"
+    settings = {key: value for key, value in best.settings.items() if key != "no_proof" or not proof.is_optimal}
+    if proof.contradictions:
+        settings["contradictions"] = list(proof.contradictions.values())
     summaries = tuple(RunSummary(run.seed, run.cost, run.iterations, run.seconds, run.history[-1][0]) for run in runs)
     return Result(
         method=best.method,
@@ -184,14 +190,14 @@ def _combine(runs: list[Run], *, interrupted: bool) -> Result:
         handling_cost=best.costs.handling_cost,
         rearrangement_cost=best.costs.rearrangement_cost,
         layouts=best.plan.tolist(),
-        lower_bound=best.cost if best.proven else best.lower_bound,
+        lower_bound=proof.lower_bound,
         seed=runs[0].seed,
         iterations=sum(summary.iterations for summary in summaries),
         seconds=sum(summary.seconds for summary in summaries),
-        bound_method=best.bound_method,
+        bound_method=proof.method,
         runs=summaries,
         history=tuple(best.history),
-        settings=dict(best.settings),
+        settings=settings,
         fingerprint=fingerprint(best.instance),
         versions=dict(versions()),
     )

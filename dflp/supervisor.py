@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from dflp.problem.clock import current_clock
 from dflp.problem.result import Cost
-from dflp.problem.run import OutOfTimeError, Run, for_each
+from dflp.problem.run import OutOfTimeError, Run, for_each, joint_proof
 
 _POLL_SECONDS = 0.05
 _INTERRUPT_GRACE = 0.7  # for workers to hand in their plans
@@ -98,6 +98,6 @@ class Supervisor:
         return Progress(
             fraction=sum(run.fraction_done for run in runs) / len(self._starts),
             cost=min((run.cost for run in runs if run.has_plan), default=None),
-            lower_bound=max((run.lower_bound for run in runs if run.lower_bound is not None), default=None),
+            lower_bound=joint_proof(runs).lower_bound,
             compiling=any(run.clock.paused_seconds > _COMPILING_AFTER for run in runs),
         )

@@ -7,7 +7,9 @@ from dflp.models.layers import Layer, Pruning, all_layouts, in_order, priced_lay
 from dflp.models.sizes import check_dp_size
 from dflp.problem.checks import Array
 from dflp.problem.clock import loading_code
+from dflp.problem.errors import InfeasibleError
 from dflp.problem.instance import is_integral
+from dflp.problem.proofs import INFEASIBLE
 from dflp.problem.result import Cost
 from dflp.problem.run import Run
 
@@ -31,19 +33,24 @@ def solve_exactly(run: Run) -> None:
         with loading_code():
             from dflp.models import sweep_path
         path = sweep_path.cheapest_path(run, layers, pruning, report_bounds=True)
-        assert path is not None, "the run's own plan is such a path"
+        if path is None:  # though the run's own plan is such a path
+            run.raise_bound(INFEASIBLE, "dp")
+            return
         plan, cost = path
     run.offer(plan)  # refused if it breaks the budget, but its cost is a bound all the same
     _report(run, cost)
-    if instance.budget is not None and not run.satisfied and (path := budget_path.cheapest_path(run, layers, pruning)):
-        run.offer(path[0])
-        _report(run, path[1])
+    if instance.budget is not None and not run.satisfied:
+        if path := budget_path.cheapest_path(run, layers, pruning):
+            run.offer(path[0])
+        _report(run, path[1] if path else INFEASIBLE)
 
 
 def solve_over_candidates(run: Run, candidates: list[Array]) -> None:
     """The best plan that takes one of `candidates[t]` in each period t. It proves nothing."""
     distinct = [in_order(np.unique(layouts, axis=0)) for layouts in candidates]
     _offer_path(run, [priced_layer(run, run.instance, period, layouts) for period, layouts in enumerate(distinct)])
+    if not run.has_plan:
+        raise InfeasibleError("no plan within the given restrictions was found")
 
 
 def _offer_path(run: Run, layers: list[Layer]) -> None:

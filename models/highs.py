@@ -1,89 +1,94 @@
-"""Hands a linear Pyomo model to HiGHS, and relays what it finds."""
+"""Hands programs to the HiGHS process, and relays what it finds."""
 
 import pickle
 import queue
+import signal
 import subprocess
 import sys
 import threading
+from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
-import numpy as np
-from pyomo.common.errors import InfeasibleConstraintException
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
-
-from dflp.models.quadratic import Model
-from dflp.problem.errors import DflpError, InfeasibleError, InputError
+from dflp.problem.errors import DflpError
 from dflp.problem.run import Run
 
 Message = tuple[str, Any]
 
-
-def compile_program(model: Model) -> dict[str, Any]:
-    """The model as arrays. 'watched' holds the columns of the X variables, and 'places' their indices."""
-    try:
-        form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
-    except InfeasibleConstraintException as error:
-        raise InfeasibleError(f"no plan meets the model's constraints: {error}") from None
-    except ValueError as error:
-        raise InputError(f"HiGHS takes linear constraints only: {error}") from None
-    matrix, senses = form.A.tocsr().astype(float), np.array([row.bound_type for row in form.rows])
-    # Rows such as a budget's may hold figures that HiGHS would take for infinite or for zero.
-    largest = abs(matrix).max(axis=1).toarray().ravel()
-    scales = np.where((largest > 2**30) | ((largest < 1) & (largest > 0)), 2.0 ** (16 - np.frexp(largest)[1]), 1)
-    sides = np.array(form.rhs, dtype=float) * scales
-    bounds = np.array([column.bounds for column in form.columns], dtype=float)
-    watched = [number for number, column in enumerate(form.columns) if column.parent_component() is model.X]
-    return {
-        "costs": form.c.toarray()[0].astype(float),
-        "offset": float(form.c_offset[0]),
-        "column_bounds": (np.nan_to_num(bounds[:, 0], nan=-np.inf), np.nan_to_num(bounds[:, 1], nan=np.inf)),
-        "row_bounds": (np.where(senses == 1, -np.inf, sides), np.where(senses == -1, np.inf, sides)),
-        "rows": (matrix.indptr[:-1], matrix.indices, matrix.data * np.repeat(scales, np.diff(matrix.indptr))),
-        "integers": np.flatnonzero([column.is_integer() for column in form.columns]).astype(np.int32),
-        "watched": np.array(watched, dtype=np.int32),
-        "places": np.array([form.columns[number].index() for number in watched]),
-        "start": None,
-    }
+_GREETING = "dflp's messages begin"  # Python's start-up files may print before it
+_LAST_WORDS_SECONDS = 2
 
 
-def messages_from_highs(program: dict[str, Any], run: Run) -> Iterator[Message]:
-    """Solutions, bounds and at last the status, until HiGHS ends or the run must."""
-    command = [sys.executable, "-P", str(Path(__file__).with_name("highs_process.py"))]
-    inbox: queue.SimpleQueue[Message] = queue.SimpleQueue()
-    pipe = subprocess.PIPE
-    with (
-        suppress(BrokenPipeError),
-        subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL) as process,
-    ):
-        relay = threading.Thread(target=_relay, args=(program, process.stdin, process.stdout, inbox), daemon=True)
-        relay.start()
+class Highs:
+    """A process that solves one program after another. `close` ends it."""
+
+    def __init__(self) -> None:
+        script, path = (
+            Path(__file__).with_name("highs_process.py"),
+            [part for part in sys.path if isinstance(part, str)],
+        )
+        command, pipe = [sys.executable or "", "-P", str(script), _GREETING, *path], subprocess.PIPE
         try:
-            yield from _until_done(inbox, run)
-        finally:
-            process.kill()
-            relay.join()
+            self._process: Any = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe)
+        except OSError as error:
+            raise DflpError(f"HiGHS could not be started with {command[0]!r}: {error.strerror or error}") from None
+        self._outbox: queue.SimpleQueue[dict[str, Any] | None] = queue.SimpleQueue()
+        self._inbox: queue.SimpleQueue[Message] = queue.SimpleQueue()
+        self._errors: deque[bytes] = deque(maxlen=50)
+        self._listener = threading.Thread(target=self._listen, daemon=True)
+        self._relay = threading.Thread(target=self._pass_messages, daemon=True)
+        self._listener.start()
+        self._relay.start()
 
+    def solve(self, program: dict[str, Any], run: Run) -> Iterator[Message]:
+        """Solutions, bounds and at last the status, until HiGHS ends or the run must."""
+        self._outbox.put(program)
+        kind = None
+        while kind != "status" and not (run.out_of_time or run.satisfied):
+            with suppress(queue.Empty):
+                kind, value = self._inbox.get(timeout=0.01)
+                if kind == "failure":
+                    raise DflpError(f"HiGHS failed: {self._cause(value)}")
+                yield kind, value
 
-def _relay(
-    program: dict[str, Any], to_highs: IO[bytes], from_highs: IO[bytes], inbox: "queue.SimpleQueue[Message]"
-) -> None:
-    try:
-        pickle.dump(program, to_highs)
-        to_highs.flush()
-        while True:
-            inbox.put(pickle.load(from_highs))
-    except (OSError, EOFError, pickle.UnpicklingError):
-        inbox.put(("failure", "its process ended early, perhaps for lack of memory"))
+    def close(self) -> None:
+        self._outbox.put(None)
+        self._process.kill()
+        with suppress(OSError):
+            self._process.stdin.close()
+        self._process.wait()
+        self._relay.join()
 
+    def _listen(self) -> None:
+        with self._process.stderr as stream:
+            for line in filter(bytes.strip, stream):
+                self._errors.append(line)
 
-def _until_done(inbox: "queue.SimpleQueue[Message]", run: Run) -> Iterator[Message]:
-    kind = None
-    while kind != "status" and not (run.out_of_time or run.satisfied):
-        with suppress(queue.Empty):
-            kind, value = inbox.get(timeout=0.01)
-            if kind == "failure":
-                raise DflpError(f"HiGHS failed: {value}")
-            yield kind, value
+    def _pass_messages(self) -> None:
+        """In a thread, because a pipe blocks and the run must stay free to end."""
+        try:
+            with self._process.stdout as stream:
+                if not any(line.endswith(f"{_GREETING}\n".encode()) for line in stream):
+                    raise EOFError
+                while program := self._outbox.get():
+                    pickle.dump(program, self._process.stdin)
+                    self._process.stdin.flush()
+                    while (message := pickle.load(stream))[0] != "status":
+                        self._inbox.put(message)
+                    self._inbox.put(message)
+        except Exception as error:
+            self._inbox.put(("failure", error))
+
+    def _cause(self, error: Exception) -> str:
+        try:
+            code = self._process.wait(_LAST_WORDS_SECONDS)
+        except subprocess.TimeoutExpired:
+            return f"its answer could not be read ({error!r})"
+        if code == -getattr(signal, "SIGKILL", 9):
+            return "its process was killed, perhaps for lack of memory"
+        self._listener.join(_LAST_WORDS_SECONDS)
+        ending = f"exit code {code}" if code >= 0 else signal.strsignal(-code)
+        last_words = f": {self._errors[-1].decode(errors='replace').strip()[:500]}" if self._errors else ""
+        return f"its process ({sys.executable}) ended with {ending}{last_words}"

@@ -10,77 +10,112 @@ import numpy as np
 import pyomo.environ as pyo
 
 from dflp.models.gilmore_lawler import least_outgoing_costs, off_diagonal
-from dflp.models.quadratic import Model, add_budget, add_move_variables, assignment_model, stood_at
+from dflp.models.program import Parts, Tick
+from dflp.models.quadratic import (
+    Model,
+    add_budget,
+    add_move_variables,
+    assignment_model,
+    rule_out_unaffordable,
+    stood_at,
+)
 from dflp.problem.checks import Array
-from dflp.problem.instance import Instance, has_flat_moves
+from dflp.problem.instance import Instance, has_flat_moves, is_integral
 from dflp.problem.symmetry import instance_mirrors
 
-Tick = Callable[[], None]  # called now and then while a model is built; it may raise to give up
+Moves = Callable[[int, int], Any]  # 1 if department i moves into period t
 
 _MOST_LINKED_LOCATIONS = 8
+_WIDEST_COMPACT = 10**7
 
 
 def linear_model(instance: Instance, formulation: str, tick: Tick = lambda: None) -> Model:
+    """The parts that only serve the linearization stand in a block, which leaves their names to the user."""
     model = assignment_model(instance)
+    block = model.linearization = pyo.Block()
     if has_flat_moves(instance):
-        _add_flat_moves(model, instance)
+        moves = _add_flat_moves(model, block, instance)
     else:
         add_move_variables(model, instance, pyo.UnitInterval)
-        _link_moves(model, instance)
+        moves = _link_moves(model, block, instance)
     add_budget(model, instance)
-    _add_objective(model, instance, formulation, tick)
+    model.cost = pyo.Objective(expr=_linear_cost(model, block, instance, formulation, moves, tick))
     return model
 
 
-def linearized(quadratic: Model, instance: Instance, formulation: str, tick: Tick) -> Model:
-    """A linear copy of a quadratic model, with whatever constraints the user has added."""
-    model = quadratic.clone()
-    model.del_component(model.cost)
-    model.del_component(model.move_definition)
-    model.Y.domain = pyo.UnitInterval
-    _link_moves(model, instance)
-    _add_objective(model, instance, formulation, tick)
-    return model
+def parts_of(model: Model, instance: Instance, formulation: str) -> Parts:
+    """Of a model that `linear_model` made."""
+    moves = model.arrives if has_flat_moves(instance) else model.Y
+    return _parts(model, model.linearization, formulation, model.cost.expr, moves, active_constraints(model))
 
 
-def _add_flat_moves(model: Model, instance: Instance) -> None:
+def linearization_beside(quadratic: Model, instance: Instance, formulation: str, rules: list[Any], tick: Tick) -> Parts:
+    """Parts that price the quadratic model's plans under these rules. The model is left as it is."""
+    block = pyo.ConcreteModel()
+    cost = _linear_cost(quadratic, block, instance, formulation, _link_moves(quadratic, block, instance), tick)
+    return _parts(quadratic, block, formulation, cost, quadratic.Y, [*rules, *active_constraints(block)])
+
+
+def _parts(model: Model, block: Model, formulation: str, cost: Any, moves: Any, constraints: list[Any]) -> Parts:
+    rules, pricing = list[Any](), list[Any]()
+    for constraint in constraints:
+        (pricing if constraint.parent_block() is block.handling else rules).append(constraint)
+    switches = [moves, block.handling.Z] if formulation == "rlt" else [moves]
+    return Parts(formulation, cost, model.X, switches, rules, pricing)
+
+
+def active_constraints(model: Model) -> list[Any]:
+    return list(model.component_data_objects(pyo.Constraint, active=True))
+
+
+def _add_flat_moves(model: Model, block: Model, instance: Instance) -> Moves:
     """arrives[i, j, t] is 1 when department i moves into j; where it came from does not matter."""
+    X, fees, places = model.X, instance.move_costs.tolist(), list(product(model.departments, model.locations))
     arrives = model.arrives = pyo.Var(model.departments, model.locations, model.move_periods, domain=pyo.UnitInterval)
-    model.arrival = pyo.Constraint(
-        arrives.index_set(),
-        rule=lambda _, i, j, t: arrives[i, j, t] >= model.X[i, j, t] - stood_at(model, instance, i, j, t),
-    )
-    fees, places = instance.move_costs.tolist(), list(product(model.departments, model.locations))
+    block.arrival = pyo.ConstraintList()
+    for (i, j, t), arrival in arrives.items():
+        block.arrival.add(arrival >= X[i, j, t] - stood_at(model, instance, i, j, t))
+        block.arrival.add(arrival <= X[i, j, t])
+        block.arrival.add(arrival <= 1 - stood_at(model, instance, i, j, t))
+    for t in model.move_periods:
+        rule_out_unaffordable(arrives, instance, t, np.repeat(instance.move_costs[t, :, None], len(model.locations), 1))
     model.rearrangement = pyo.Expression(
         model.move_periods,
-        rule=lambda _, t: pyo.quicksum(fees[t][i] * arrives[i, j, t] for i, j in places if fees[t][i]),
+        rule=lambda _, t: pyo.quicksum(
+            fees[t][i] * arrives[i, j, t] for i, j in places if fees[t][i] and arrives[i, j, t].ub
+        ),
     )
+    return lambda i, t: sum(arrives[i, j, t] for j in model.locations)
 
 
-def _link_moves(model: Model, instance: Instance) -> None:
+def _link_moves(model: Model, block: Model, instance: Instance) -> Moves:
     """Equation 4 as a flow: each department leaves where it stood, and reaches where it stands."""
     Y, places = model.Y, (model.departments, model.locations, model.move_periods)
-    model.leaves = pyo.Constraint(
+    block.leaves = pyo.Constraint(
         *places,
         rule=lambda _, i, j, t: sum(Y[i, j, l, t] for l in model.locations) == stood_at(model, instance, i, j, t),
     )
-    model.reaches = pyo.Constraint(
+    block.reaches = pyo.Constraint(
         *places, rule=lambda _, i, l, t: sum(Y[i, j, l, t] for j in model.locations) == model.X[i, l, t]
     )
+    return lambda i, t: 1 - sum(Y[i, j, j, t] for j in model.locations)
 
 
-def _add_objective(model: Model, instance: Instance, formulation: str, tick: Tick) -> None:
-    between = (_rlt_handling if formulation == "rlt" else _compact_handling)(model, instance, tick)
+def _linear_cost(model: Model, block: Model, instance: Instance, formulation: str, moves: Moves, tick: Tick) -> Any:
+    handling = block.handling = pyo.Block()
+    between = (_rlt_handling if formulation == "rlt" else _compact_handling)(model, handling, instance, tick)
+    if formulation == "rlt" and instance.n_locations <= _MOST_LINKED_LOCATIONS:
+        _link_pairs_in_time(model, handling, moves, tick)
     within = np.einsum("tii,jj->ijt", instance.flows, instance.distances)
     own = pyo.quicksum(within[i, j, t].item() * model.X[i, j, t] for i, j, t in np.argwhere(within).tolist())
-    model.cost = pyo.Objective(expr=pyo.quicksum(model.rearrangement.values()) + own + between)
+    return pyo.quicksum(model.rearrangement.values()) + own + between
 
 
-def _rlt_handling(model: Model, instance: Instance, tick: Tick) -> Any:
+def _rlt_handling(model: Model, block: Model, instance: Instance, tick: Tick) -> Any:
     """Level-1 RLT (Adams and Johnson): Z[i, j, k, l, t] stands for X[i, j, t] * X[k, l, t], with i < k."""
     X, flow, distance = model.X, instance.flows.tolist(), instance.distances.tolist()
-    Z = model.Z = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
-    model.products = pyo.ConstraintList()
+    Z = block.Z = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
+    block.products = pyo.ConstraintList()
     is_full, terms = instance.n_departments == instance.n_locations, []
 
     def both(i: int, j: int, k: int, l: int, t: int) -> Any:
@@ -90,48 +125,40 @@ def _rlt_handling(model: Model, instance: Instance, tick: Tick) -> Any:
         tick()
         others, elsewhere = [k for k in model.departments if k != i], [l for l in model.locations if l != j]
         for k in others:  # equation 2 times X[i, j, t]
-            model.products.add(pyo.quicksum(both(i, j, k, l, t) for l in elsewhere) == X[i, j, t])
+            block.products.add(pyo.quicksum(both(i, j, k, l, t) for l in elsewhere) - X[i, j, t] == 0)
         for l in elsewhere if others else ():  # equation 3 times X[i, j, t]
-            taken = pyo.quicksum(both(i, j, k, l, t) for k in others)
-            model.products.add(taken == X[i, j, t] if is_full else taken <= X[i, j, t])
+            surplus = pyo.quicksum(both(i, j, k, l, t) for k in others) - X[i, j, t]
+            block.products.add(surplus == 0 if is_full else surplus <= 0)
         costs = (
             (flow[t][i][k] * distance[j][l] + flow[t][k][i] * distance[l][j], k, l)
             for k in others[i:]
             for l in elsewhere
         )
         terms += [cost * Z[i, j, k, l, t] for cost, k, l in costs if cost]
-    if instance.n_locations <= _MOST_LINKED_LOCATIONS:
-        _link_pairs_in_time(model, tick)
     return pyo.quicksum(terms)
 
 
-def _link_pairs_in_time(model: Model, tick: Tick) -> None:
+def _link_pairs_in_time(model: Model, block: Model, moves: Moves, tick: Tick) -> None:
     """Two departments take a new pair of locations only if one of them moves.
 
     Without this, the relaxation mixes mirror images so that X stands still while the layouts behind it change for free.
     """
-    Z, new_pair = model.Z, pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
-    model.new_pair, model.new_pairs = new_pair, pyo.ConstraintList()
+    Z, new_pair = block.Z, pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
+    block.new_pair, block.new_pairs = new_pair, pyo.ConstraintList()
     places = list(permutations(model.locations, 2))
-
-    def moves(i: int, t: int) -> Any:
-        if hasattr(model, "Y"):
-            return 1 - sum(model.Y[i, j, j, t] for j in model.locations)
-        return sum(model.arrives[i, j, t] for j in model.locations)
-
     for t, (i, k) in product(list(model.periods)[1:], combinations(model.departments, 2)):
         tick()
         for j, l in places:
-            model.new_pairs.add(new_pair[i, j, k, l, t] >= Z[i, j, k, l, t] - Z[i, j, k, l, t - 1])
-        model.new_pairs.add(sum(new_pair[i, j, k, l, t] for j, l in places) <= moves(i, t) + moves(k, t))
+            block.new_pairs.add(new_pair[i, j, k, l, t] >= Z[i, j, k, l, t] - Z[i, j, k, l, t - 1])
+        block.new_pairs.add(sum(new_pair[i, j, k, l, t] for j, l in places) <= moves(i, t) + moves(k, t))
 
 
-def _compact_handling(model: Model, instance: Instance, tick: Tick) -> Any:
+def _compact_handling(model: Model, block: Model, instance: Instance, tick: Tick) -> Any:
     """Xia and Yuan: department i at j pays its least outgoing cost, plus an excess that a big M switches on."""
     X, places = model.X, (model.departments, model.locations, model.periods)
-    model.way = pyo.Var(*places, domain=pyo.NonNegativeReals)  # [k, j, t]: from location j to department k
-    model.excess = pyo.Var(*places, domain=pyo.NonNegativeReals)
-    model.ways, model.excesses, terms = pyo.ConstraintList(), pyo.ConstraintList(), []
+    way = block.way = pyo.Var(*places, domain=pyo.NonNegativeReals)  # [k, j, t]: from location j to department k
+    excess = block.excess = pyo.Var(*places, domain=pyo.NonNegativeReals)
+    block.ways, block.excesses, terms = pyo.Constraint(*places), pyo.Constraint(*places), []
     # Rows of very large or very small figures would drown in the solver's absolute tolerances.
     flow_unit, distance_unit = _unit_of(instance.flows), _unit_of(instance.distances)
     distances, unit = instance.distances / distance_unit * (1 - np.eye(instance.n_locations)), flow_unit * distance_unit
@@ -140,15 +167,38 @@ def _compact_handling(model: Model, instance: Instance, tick: Tick) -> Any:
         least, most = least_outgoing_costs(flows, distances).tolist(), _most_outgoing_costs(flows, distances).tolist()
         for i, j in product(model.departments, model.locations):
             tick()
-            model.ways.add(
-                model.way[i, j, t] == pyo.quicksum(d * X[i, l, t] for l, d in enumerate(distances[j].tolist()) if d)
-            )
-            outgoing = pyo.quicksum(f * model.way[k, j, t] for k, f in enumerate(flows[i].tolist()) if f)
-            model.excesses.add(
-                model.excess[i, j, t] >= outgoing - least[i][j] * X[i, j, t] - most[i][j] * (1 - X[i, j, t])
-            )
-            terms += [unit * least[i][j] * X[i, j, t], unit * model.excess[i, j, t]]
+            lengths = pyo.quicksum(d * X[i, l, t] for l, d in enumerate(distances[j].tolist()) if d)
+            block.ways[i, j, t] = way[i, j, t] == lengths
+            outgoing = pyo.quicksum(f * way[k, j, t] for k, f in enumerate(flows[i].tolist()) if f)
+            covered = least[i][j] * X[i, j, t] + most[i][j] * (1 - X[i, j, t])
+            block.excesses[i, j, t] = excess[i, j, t] >= outgoing - covered
+            terms += [unit * least[i][j] * X[i, j, t], unit * excess[i, j, t]]
     return pyo.quicksum(terms)
+
+
+def settle_compact(block: Model) -> None:
+    """Give the compact form's variables the least values that X allows, so that the objective is the plan's cost."""
+    handling = block.handling
+    for variables, rows in ((handling.way, handling.ways), (handling.excess, handling.excesses)):
+        for index, variable in variables.items():
+            variable.value = 0
+            variable.value = max(-rows[index].slack(), 0)
+
+
+def is_too_wide_for_compact(instance: Instance) -> bool:
+    """Its rows hold flows and distances, so HiGHS's tolerances must not hide the finest step in their products."""
+    whole = is_integral(instance)
+    return _in_finest_steps(instance.flows, whole) * _in_finest_steps(instance.distances, whole) > _WIDEST_COMPACT
+
+
+def _in_finest_steps(tables: Array, whole: bool) -> float:
+    """The largest figure off the diagonal. A fractional step is the least figure, or the usual gap between two."""
+    figures = np.union1d(tables[..., ~np.eye(tables.shape[-1], dtype=bool)], [0])
+    if len(figures) == 1:
+        return 1
+    gaps = np.diff(figures)
+    step = np.gcd.reduce(figures) if whole else min(gaps[0], np.median(gaps[gaps > 1e-14 * figures[1:]]))
+    return float(figures[-1] / step)
 
 
 def _unit_of(figures: Array) -> float:

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pyomo.environ as pyo
 
+from dflp.problem.checks import Array
 from dflp.problem.cost import move_cost_matrices, spending_limits
 from dflp.problem.instance import Instance, allowed_mask
 
@@ -71,9 +72,18 @@ def add_move_variables(model: Model, instance: Instance, domain: Any) -> None:
 
     def rearrangement(_: Model, t: int) -> Any:
         A = move_cost_matrices(instance, t)
-        return pyo.quicksum(A[i, j, l].item() * Y[i, j, l, t] for i, j, l in np.argwhere(A).tolist())
+        rule_out_unaffordable(Y, instance, t, A)
+        return pyo.quicksum(
+            A[i, j, l].item() * Y[i, j, l, t] for i, j, l in np.argwhere(A).tolist() if Y[i, j, l, t].ub
+        )
 
     model.rearrangement = pyo.Expression(model.move_periods, rule=rearrangement)
+
+
+def rule_out_unaffordable(moves: Any, instance: Instance, t: int, costs: Array) -> None:
+    """Ours: no move that the budget cannot pay. Left in its row, a cost that means "never" drowns the others."""
+    for index in np.argwhere(costs > spending_limits(instance)[t]).tolist():
+        moves[(*index, t)].setub(0)
 
 
 def stood_at(model: Model, instance: Instance, i: int, j: int, t: int) -> Any:

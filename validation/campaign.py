@@ -20,10 +20,9 @@ from dflp.problem.errors import InputError, TooLargeError, located
 from dflp.problem.instance import Instance, fingerprint
 from dflp.problem.result import Result
 from dflp.solver import prove_bound
-from dflp.validation.variants import is_exact, solve_variant
+from dflp.validation.variants import BOUND, is_exact, solve_variant
 
 FORMAT = 1
-BOUND = "bound"  # stands where a method's name would
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +75,7 @@ def perform(task: Task) -> dict[str, Any]:
     effort = task.effort
     try:
         if task.method == BOUND:
-            return result_to_json(prove_bound(task.instance, effort.bound_time, threads=1, progress=None))
+            return result_to_json(prove_bound(task.instance, effort.bound_time, threads=1))
         limits = {"time_limit": effort.time_limit, "iterations": effort.iterations}
         return result_to_json(solve_variant(task.instance, task.method, seed=task.seed, threads=1, **limits))
     except TooLargeError as error:

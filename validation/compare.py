@@ -6,7 +6,8 @@ from typing import Any
 from dflp.methods import SEARCH_SECONDS
 from dflp.problem.errors import TooLargeError
 from dflp.problem.instance import Instance
-from dflp.problem.result import Interrupted, Result, relative_gap
+from dflp.problem.proofs import claim_of, contradictions_in, judge, warn_of, without_proof
+from dflp.problem.result import Interrupted, Result, relative_gap, why_unproven
 from dflp.validation.variants import is_exact, solve_variant
 
 _COLUMNS = (
@@ -42,17 +43,26 @@ def compare(instance: Instance, methods: Sequence[str], **limits: Any) -> list[d
             break
         except TooLargeError as error:
             rows[method] |= {"status": "refused", "note": str(error)}
+    for method, figures in _figures(instance, results).items():
+        rows[method] |= figures
+    return list(rows.values())
+
+
+def _figures(instance: Instance, results: dict[str, Result]) -> dict[str, dict[str, Any]]:
+    """One method's plan may disprove another's bound, which then counts for nothing."""
     best = min((result.cost for result in results.values()), default=0)
-    bound = max((result.lower_bound for result in results.values() if result.lower_bound), default=None)
-    if any(result.status == "optimal" for result in results.values()) or (bound is not None and bound >= best):
-        reference, kind = best, "proven optimum"
-    else:
-        reference, kind = (best, "best found") if bound is None else (bound, "lower bound")
-    for method, result in results.items():
-        figures = {key: getattr(result, key) for key in ("status", "cost", "lower_bound", "seconds")}
-        rows[method] |= figures | {
+    proof = judge(instance, best, {method: claim_of(result) for method, result in results.items()})
+    warn_of(proof.contradictions.values(), instance.name)
+    reference = proof.lower_bound or best
+    kind = "proven optimum" if proof.is_optimal else "lower bound" if proof.lower_bound else "best found"
+    rows = {}
+    for method, claimed in results.items():
+        result = without_proof(claimed) if method in proof.contradictions else claimed
+        notes = [*contradictions_in(result), proof.contradictions.get(method), why_unproven(result).removeprefix("; ")]
+        rows[method] = {key: getattr(result, key) for key in ("status", "cost", "lower_bound", "seconds")} | {
             "gap_percent": 100 * relative_gap(result.cost, reference),
             "gap_to": kind,
             "reference": reference,
+            "note": "; ".join(filter(None, notes)) or None,
         }
-    return list(rows.values())
+    return rows

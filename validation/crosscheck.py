@@ -2,18 +2,22 @@
 
 import math
 import statistics
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
-from dflp.problem.errors import TooLargeError
+from dflp.problem.errors import InfeasibleError, TooLargeError
 from dflp.problem.instance import Instance, is_integral
-from dflp.problem.result import Cost, Result
+from dflp.problem.proofs import claim_of, contradictions_in, judge
+from dflp.problem.result import Cost, Result, why_unproven
+from dflp.solver import prove_bound
 from dflp.validation.reference import Reference
-from dflp.validation.variants import is_exact, solve_variant
+from dflp.validation.variants import BOUND, is_exact, solve_variant
 
 
 @dataclass(frozen=True)
 class Protocol:
-    methods: tuple[str, ...] = ("dp", "mip", "tabu", "hybrid")
+    methods: tuple[str, ...] = ("dp", "mip", BOUND, "tabu", "hybrid")
     runs: int = 5
     search_seconds: float = 0.2  # for each run of a heuristic
     proof_seconds: float = 60
@@ -39,39 +43,79 @@ class Check:
     failures: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
+    @property
+    def verdict(self) -> str:
+        """Without an optimum, no search has been held against anything."""
+        return "failed" if self.failures else "inconclusive" if self.optimum is None else "passed"
+
     def is_below(self, cost: Cost, other: Cost) -> bool:
         return cost < other if is_integral(self.instance) else cost < other - 1e-9 * abs(other)
 
 
 def check_instance(instance: Instance, protocol: Protocol) -> Check:
-    check, reference, results = Check(instance), Reference(instance), {}
+    check, reference = Check(instance), Reference(instance)
     if reference.is_tiny:
         check.proofs["enumeration"] = reference.enumerate()
-    for method in filter(is_exact, protocol.methods):
-        if result := _attempt(check, method, seed=protocol.seed, time_limit=protocol.proof_seconds):
-            results[method] = result
-            if result.status == "optimal":
-                check.proofs[method] = result.cost
-            else:
-                check.notes.append(f"{method} proved no optimum in {protocol.proof_seconds:g} s")
+    bounds = _run_proofs(check, protocol)
+    check.optimum = next(iter(check.proofs.values()), None)
+    searches = _run_searches(check, protocol)
+    if check.optimum is None:
+        _meet_bounds_with_plans(check, bounds, searches)
     _compare_proofs(check)
-    for method in (method for method in protocol.methods if not is_exact(method)):
-        runs, seconds = (
-            (1, protocol.proof_seconds) if method == "dp-heuristic" else (protocol.runs, protocol.search_seconds)
-        )
-        if result := _attempt(check, method, seed=protocol.seed, time_limit=seconds, runs=runs, target=_target(check)):
-            results[method] = result
-            _score(check, method, result, protocol.max_gap)
-    _check_claims(check, reference, results)
+    for method, result in searches.items():
+        _score(check, method, result, protocol.max_gap)
+    _check_claims(check, reference, bounds | searches)
     return check
 
 
-def _attempt(check: Check, method: str, **limits: object) -> Result | None:
+def _run_proofs(check: Check, protocol: Protocol) -> dict[str, Result]:
+    instance, seconds, results = check.instance, protocol.proof_seconds, dict[str, Result]()
+    for method in filter(is_exact, protocol.methods):
+        solve = partial(solve_variant, instance, method, threads=1, seed=protocol.seed, time_limit=seconds)
+        if result := _attempt(check, method, solve):
+            results[method] = result
+            if result.status != "optimal":
+                check.notes.append(
+                    method + (why_unproven(result).replace(";", " has", 1) or f" proved no optimum in {seconds:g} s")
+                )
+    if BOUND in protocol.methods and (result := _attempt(check, BOUND, partial(prove_bound, instance, seconds, 1))):
+        results[BOUND] = result
+        # On a small instance the dynamic program answers, and the bounds for large ones would go unchecked.
+        name, solve = "bound without dp", partial(prove_bound, instance, seconds, 1, may_solve=False)
+        if result.bound_method == "dp" and (result := _attempt(check, name, solve)):
+            results[name] = result
+    check.proofs |= {method: result.cost for method, result in results.items() if result.status == "optimal"}
+    return results
+
+
+def _run_searches(check: Check, protocol: Protocol) -> dict[str, Result]:
+    results = {}
+    for method in (method for method in protocol.methods if not is_exact(method) and method != BOUND):
+        runs, seconds = (
+            (1, protocol.proof_seconds) if method == "dp-heuristic" else (protocol.runs, protocol.search_seconds)
+        )
+        limits = {"seed": protocol.seed, "time_limit": seconds, "runs": runs, "target": _target(check)}
+        if result := _attempt(check, method, partial(solve_variant, check.instance, method, threads=1, **limits)):
+            results[method] = result
+    return results
+
+
+def _attempt(check: Check, method: str, solve: Callable[[], Result]) -> Result | None:
     try:
-        return solve_variant(check.instance, method, threads=1, **limits)
+        return solve()
     except TooLargeError:
         check.notes.append(f"too large for {method}")
-        return None
+    except InfeasibleError as error:  # every instance has a plan
+        check.failures.append(f"{method} finds no plan: {error}")
+    return None
+
+
+def _meet_bounds_with_plans(check: Check, bounds: dict[str, Result], searches: dict[str, Result]) -> None:
+    """A bound that has no plan of its own to meet is a proof once a search's plan meets it."""
+    best = min((result.cost for result in (bounds | searches).values()), default=math.inf)
+    proof = judge(check.instance, best, {method: result.lower_bound for method, result in bounds.items()})
+    if proof.is_optimal and proof.method:
+        check.optimum = check.proofs[proof.method] = best
 
 
 def _target(check: Check) -> Cost | None:
@@ -81,10 +125,8 @@ def _target(check: Check) -> Cost | None:
 
 def _compare_proofs(check: Check) -> None:
     if not check.proofs:
-        check.notes.append("no optimum was proven, so only the prices were checked")
-        return
-    check.optimum = next(iter(check.proofs.values()))
-    if check.is_below(min(check.proofs.values()), max(check.proofs.values())):
+        check.notes.append("inconclusive: no optimum was proven, so only prices and bounds were checked")
+    elif check.is_below(min(check.proofs.values()), max(check.proofs.values())):
         check.failures.append(
             "the exact methods disagree: " + ", ".join(f"{name} {cost}" for name, cost in check.proofs.items())
         )
@@ -113,9 +155,15 @@ def _check_claims(check: Check, reference: Reference, results: dict[str, Result]
             check.failures.append(f"{method} reports {result.cost} for a plan that costs {price}")
         if check.optimum is not None and check.is_below(result.cost, check.optimum):
             check.failures.append(f"{method} reports {result.cost}, below the proven optimum {check.optimum}")
-        claimed = result.cost if result.status == "optimal" else result.lower_bound
-        if claimed is not None and check.is_below(reachable, claimed):
-            check.failures.append(f"{method} claims that no plan costs less than {claimed}, but one costs {reachable}")
+        check.failures += contradictions_in(result)
+    claims = {method: claim_of(result) for method, result in results.items()}
+    check.failures += judge(check.instance, reachable, claims).contradictions.values()
+
+
+def has_passed(checks: list[Check], protocol: Protocol) -> bool:
+    """An inconclusive instance is let through only if no gap was asked for, and another one was proven."""
+    verdicts = {check.verdict for check in checks}
+    return verdicts == {"passed"} or (verdicts == {"passed", "inconclusive"} and protocol.max_gap is None)
 
 
 def heuristic_summary(checks: list[Check]) -> list[dict[str, object]]:

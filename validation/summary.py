@@ -4,8 +4,10 @@ import statistics
 from typing import Any
 
 from dflp.data.catalogue import paper_rows, published
+from dflp.problem.proofs import Proof, claim_of, contradictions_in, judge, warn_of
 from dflp.problem.result import Cost, Result, relative_gap
-from dflp.validation.campaign import BOUND, Campaign, Entry
+from dflp.validation.campaign import Campaign, Entry
+from dflp.validation.variants import BOUND
 
 Row = dict[str, Any]
 
@@ -19,6 +21,7 @@ TITLES = {
 
 
 def summarize(campaign: Campaign) -> dict[str, list[Row]]:
+    _warn_of_contradictions(campaign)
     held = [entry for entry in campaign.entries if any(campaign.runs_of(entry, method) for method in campaign.methods)]
     results = [row for entry in held for row in _result_rows(campaign, entry)]
     return {
@@ -51,10 +54,28 @@ def convergence_runs(campaign: Campaign) -> dict[str, list[tuple[Result, float]]
 
 
 def _standing(campaign: Campaign, entry: Entry) -> tuple[Cost | None, Cost | None]:
-    """The best cost and the best bound of all the entry's runs."""
-    runs = [run for method in campaign.methods for run in campaign.runs_of(entry, method)]
-    bounds = [run.lower_bound for run in runs + campaign.runs_of(entry, BOUND) if run.lower_bound is not None]
-    return min((run.cost for run in runs), default=None), max(bounds, default=None)
+    """The best cost of the entry's methods, and the best bound that no plan disproves."""
+    costs = [run.cost for method in campaign.methods for run in campaign.runs_of(entry, method)]
+    return min(costs, default=None), _proof(campaign, entry).lower_bound
+
+
+def _all_runs(campaign: Campaign, entry: Entry) -> dict[str, Result]:
+    methods = (*campaign.methods, BOUND)
+    return {f"{method} (seed {run.seed})": run for method in methods for run in campaign.runs_of(entry, method)}
+
+
+def _proof(campaign: Campaign, entry: Entry) -> Proof:
+    if entry.instance is None or not (runs := _all_runs(campaign, entry)):
+        return Proof(None, None, False, {})
+    claims = {name: claim_of(run) for name, run in runs.items()}
+    return judge(entry.instance, min(run.cost for run in runs.values()), claims)
+
+
+def _warn_of_contradictions(campaign: Campaign) -> None:
+    """Those within a run too: it may have been made by a worker, whose warnings nobody sees."""
+    for entry in campaign.entries:
+        within = [words for run in _all_runs(campaign, entry).values() for words in contradictions_in(run)]
+        warn_of([*within, *_proof(campaign, entry).contradictions.values()], entry.name)
 
 
 def _result_rows(campaign: Campaign, entry: Entry) -> list[Row]:
@@ -71,7 +92,7 @@ def _result_rows(campaign: Campaign, entry: Entry) -> list[Row]:
                     "above_best_percent": 100 * (own - (best or 0)) / (best or own or 1),
                     "deviation_percent": _deviation(paper.best_other, own) if paper else None,
                     "lower_bound": bound,
-                    "proven_gap_percent": None if bound is None else 100 * max(relative_gap(own, bound), 0),
+                    "proven_gap_percent": None if bound is None else 100 * relative_gap(own, bound),
                 }
             )
     return rows

@@ -9,6 +9,7 @@ from dflp.problem.options import DpOptions, MipOptions, TabuOptions
 from dflp.problem.result import Result
 from dflp.solver import solve
 
+BOUND = "bound"  # stands where a method's name would
 VARIANTS: dict[str, tuple[str, TabuOptions | DpOptions | MipOptions | None]] = {
     **{method: (method, None) for method in ("auto", "hybrid", "tabu", "dp", "mip")},
     "tabu-no-penalty": ("tabu", TabuOptions(penalty=False)),
@@ -20,13 +21,14 @@ VARIANTS: dict[str, tuple[str, TabuOptions | DpOptions | MipOptions | None]] = {
 }
 
 
-def checked_variants(names: Sequence[str]) -> tuple[str, ...]:
+def checked_variants(names: Sequence[str], also: Sequence[str] = ()) -> tuple[str, ...]:
     """The names, each once. An entry may hold several, separated by commas."""
     flat = [name.strip() for entry in names for name in entry.split(",") if name.strip()]
+    known = [*VARIANTS, *also]
     for name in flat or [""]:
-        if name not in VARIANTS:
+        if name not in known:
             raise InputError(
-                f"there is no method {brief(name)}; choose from {', '.join(VARIANTS)}.{suggestion(name, VARIANTS)}"
+                f"there is no method {brief(name)}; choose from {', '.join(known)}.{suggestion(name, known)}"
             )
     return tuple(dict.fromkeys(flat))
 

@@ -30,10 +30,11 @@ def main() -> None:
 def run(arguments: list[str]) -> int:
     """Run a command line, and return its exit code."""
     from dflp.cli.app import app
-    from dflp.cli.terminal import say
+    from dflp.cli.terminal import say, warnings_as_remarks
 
     try:
-        app(arguments, prog_name="dflp")
+        with warnings_as_remarks():
+            app(arguments, prog_name="dflp")
     except SystemExit as ending:
         return _CLOSED_PIPE if isinstance(ending.__context__, BrokenPipeError) else int(ending.code or 0)
     except BrokenPipeError:

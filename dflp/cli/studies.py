@@ -1,5 +1,6 @@
 """The commands that hold methods against each other: compare and validate."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -75,7 +76,7 @@ def compare(
     for path in outputs or []:
         save_tables(path, {"rows": rows}, {"rows": "Comparison"})
     for row in (row for row in rows if row["note"]):
-        say(f"{row['instance']}: {row['note']}")
+        say(f"{row['instance']}, {row['method']}: {row['note']}")
     answer_json({"rows": rows}) if as_json else answer(as_text([row | {"note": None} for row in rows]))
     if rows[-1]["status"] == "interrupted":
         raise Exit(130)
@@ -91,6 +92,9 @@ def validate(
     plain: Annotated[
         bool, Option("--plain", help="Seed only the paper's problem, without the further features.")
     ] = False,
+    mixed: Annotated[
+        bool, Option("--mixed", help="Give every seeded instance figures of very different size, not one in three.")
+    ] = False,
     methods: Methods = None,
     runs: Runs = 5,
     time_limit: Annotated[float, Option(metavar="S", help="Seconds for each run of a search.")] = 0.2,
@@ -105,49 +109,63 @@ def validate(
     as_json: AsJson = False,
     reading: Reading,
 ) -> None:
-    """Check the searches against enumeration, the dynamic program and the MIP. Exits with 1 if a check fails."""
+    """Check the searches and the bounds against enumeration, the dynamic program and the MIP.
+
+    Exits with 1 if a check fails, if no optimum is proven at all, or if --max-gap cannot be checked.
+    """
     from dflp.data.generators import small_instance
     from dflp.problem.checks import whole_number
-    from dflp.report.tables import as_text
-    from dflp.validation.crosscheck import Protocol, heuristic_summary
-    from dflp.validation.variants import checked_variants
+    from dflp.validation.crosscheck import Protocol, has_passed
+    from dflp.validation.variants import BOUND, checked_variants
 
+    if plain and mixed:
+        raise InputError("give --plain or --mixed, not both")
     protocol = Protocol(
-        checked_variants(methods or Protocol.methods),
+        checked_variants(methods or Protocol.methods, also=[BOUND]),
         runs,
         time_limit,
         proof_time,
         max_gap,
         whole_number("seed", seed, 0),
     )
-    seeded = (small_instance(seed + number, _size_range(departments), plain=plain) for number in range(count))
-    checks = run_checks([reading.read(source) for source in sources] if sources else list(seeded), protocol, failures)
-    failed, proofs = (
-        [check for check in checks if check.failures],
-        [method for check in checks for method in check.proofs],
+    seeded = (
+        small_instance(seed + number, _size_range(departments), plain=plain, mixed=mixed) for number in range(count)
     )
-    counts = {method: proofs.count(method) for method in dict.fromkeys(proofs)}
+    checks = run_checks([reading.read(source) for source in sources] if sources else list(seeded), protocol, failures)
+    passed = has_passed(checks, protocol)
+    _tell_outcome(checks, passed=passed, as_json=as_json)
+    if not passed:
+        raise Exit(1)
+
+
+def _tell_outcome(checks: list["Check"], *, passed: bool, as_json: bool) -> None:
+    from dflp.report.tables import as_text
+    from dflp.validation.crosscheck import heuristic_summary
+
+    proofs = Counter(method for check in checks for method in check.proofs)
+    verdicts = Counter(check.verdict for check in checks)
     if as_json:
-        details = [
-            {"instance": check.instance.name}
-            | {key: getattr(check, key) for key in ("optimum", "proofs", "failures", "notes")}
-            for check in checks
-        ]
+        keys = ("verdict", "optimum", "proofs", "failures", "notes")
         answer_json(
             {
-                "passed": not failed,
+                "passed": passed,
                 "instances": len(checks),
-                "proofs": counts,
+                "inconclusive": verdicts["inconclusive"],
+                "proofs": proofs,
                 "heuristics": heuristic_summary(checks),
-                "checks": details,
+                "checks": [
+                    {"instance": check.instance.name} | {key: getattr(check, key) for key in keys} for check in checks
+                ],
             }
         )
-    else:
-        answer(f"Optima proven: {', '.join(f'{method} {number}' for method, number in counts.items()) or 'none'}\n")
-        answer(as_text(heuristic_summary(checks)))
-        answer(f"\n{len(checks) - len(failed)} of {len(checks)} instances passed.")
-    if failed:
-        raise Exit(1)
+        return
+    answer(f"Optima proven: {', '.join(f'{method} {number}' for method, number in proofs.items()) or 'none'}\n")
+    if rows := heuristic_summary(checks):
+        answer(as_text(rows) + "\n")
+    others = "".join(f", {verdicts[verdict]} {verdict}" for verdict in ("failed", "inconclusive") if verdicts[verdict])
+    answer(f"{verdicts['passed']} of {len(checks)} instances passed{others}.")
+    if verdicts["inconclusive"]:
+        say("An instance is inconclusive until its optimum is proven; try a smaller one, or more --proof-time.")
 
 
 def _size_range(text: str) -> tuple[int, int]:

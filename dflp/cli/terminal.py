@@ -2,10 +2,12 @@
 
 import json
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
+from dflp.problem.errors import ContradictionWarning
 from dflp.problem.result import money, printable
 
 if TYPE_CHECKING:
@@ -17,6 +19,23 @@ _COMPILING = "Compiling kernels; this happens once and takes some 20 s"
 def say(remark: str) -> None:
     with suppress(OSError):
         print(printable(remark), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def warnings_as_remarks() -> Iterator[None]:
+    """A contradiction is always told, once and on one line, whatever Python's filters say."""
+    usual, told = warnings.showwarning, set[str]()
+
+    def show_warning(message: Warning | str, category: type[Warning], *place: Any) -> None:
+        if category is not ContradictionWarning:
+            usual(message, category, *place)
+        elif str(message) not in told:
+            told.add(str(message))
+            say(f"dflp: warning: {message}")
+
+    with warnings.catch_warnings(action="always", category=ContradictionWarning):
+        warnings.showwarning = show_warning  # type: ignore[assignment]
+        yield
 
 
 def answer(text: str) -> None:

@@ -22,6 +22,14 @@ class InfeasibleError(DflpError):
     """No plan meets the rules, or a given plan breaks one."""
 
 
+class TimeLimitError(InfeasibleError, TimeoutError):
+    """Time ran out before any plan was found, though there may be one. Older programs catch it as InfeasibleError."""
+
+
+class ContradictionWarning(RuntimeWarning):
+    """A method claimed what a plan disproves."""
+
+
 @contextmanager
 def located(place: object, only: type[DflpError] = DflpError) -> Iterator[None]:
     """Prefix the errors raised inside with `place`, unless they already start with it."""

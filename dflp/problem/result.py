@@ -63,7 +63,8 @@ class Result:
         proof = "" if self.gap is None or self.status == "optimal" else f", proven gap {self.gap:.2%}"
         return (
             f"cost {money(self.cost)} (handling {money(self.handling_cost)}, rearrangement "
-            f"{money(self.rearrangement_cost)}); {self.status}{proof}; {self.method}, {self.seconds:.2f} s"
+            f"{money(self.rearrangement_cost)}); {self.status}{proof}{why_unproven(self)}; "
+            f"{self.method}, {self.seconds:.2f} s"
         )
 
 
@@ -73,6 +74,12 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, result: Result) -> None:
         super().__init__(result)
         self.result = result
+
+
+def why_unproven(result: Result) -> str:
+    """A clause for an exact method that ran to its end without a proof, or nothing."""
+    reason = result.settings.get("no_proof")
+    return f"; no proof, as {printable(str(reason))}" if reason else ""
 
 
 def relative_gap(cost: Cost, reference: Cost) -> float:

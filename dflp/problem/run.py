@@ -18,11 +18,11 @@ from dflp.problem.cost import Costs, evaluate, previous_layouts
 from dflp.problem.errors import InfeasibleError
 from dflp.problem.instance import Instance, cost_step, is_integral
 from dflp.problem.plans import resting_plan
+from dflp.problem.proofs import INFEASIBLE, Proof, judge
 from dflp.problem.result import Cost
 
 T = TypeVar("T")
 
-PROOF_TOLERANCE = 1e-9  # relative; for fractional data only
 _MOST_HISTORY = 256
 
 
@@ -50,8 +50,7 @@ class Run:
         self.iterations = 0
         self.method = ""
         self.settings: dict[str, Any] = {}
-        self.lower_bound: Cost | None = None
-        self.bound_method: str | None = None
+        self.bounds: dict[str, Cost] = {}  # each method's best claim, the latest last
         self.history: list[tuple[float, Cost]] = []  # seconds and cost at improvements, thinned
         self.lock = threading.RLock()
         self.plan: Array = resting_plan(instance) if start is None else start
@@ -100,9 +99,16 @@ class Run:
         return self.cancelled or self.seconds_left <= 0
 
     @property
+    def proof(self) -> Proof:
+        return judge(self.instance, self.cost, self.bounds)
+
+    @property
+    def lower_bound(self) -> Cost | None:
+        return self.proof.lower_bound
+
+    @property
     def proven(self) -> bool:
-        slack = 0 if is_integral(self.instance) else PROOF_TOLERANCE * self.cost
-        return self.has_plan and self.lower_bound is not None and abs(self.cost - self.lower_bound) <= slack
+        return self.proof.is_optimal
 
     @property
     def satisfied(self) -> bool:
@@ -136,18 +142,15 @@ class Run:
         return moves, self.start is None or not np.array_equal(plan, self.start), plan.tolist()
 
     def raise_bound(self, bound: Cost, method: str) -> None:
-        """Record a proven lower bound. The caller has allowed for its own rounding errors."""
+        """Record a method's lower bound, or INFEASIBLE. The caller has allowed for its own rounding errors."""
         bound = max(bound, 0)
-        bound = (
-            -(-math.ceil(bound) // self._cost_step) * self._cost_step if is_integral(self.instance) else float(bound)
-        )
-        with self.lock:
-            if self.lower_bound is None or bound > self.lower_bound:
-                self.lower_bound, self.bound_method = bound, method
-
-    def adopt_bound(self, other: "Run") -> None:
-        if other.lower_bound is not None and other.bound_method:
-            self.raise_bound(other.lower_bound, other.bound_method)
+        if is_integral(self.instance) and bound != INFEASIBLE:
+            bound = -(-math.ceil(bound) // self._cost_step) * self._cost_step
+        else:
+            bound = float(bound)
+        with self.lock:  # a new dictionary, because other threads read it without the lock
+            if bound > self.bounds.get(method, -1):
+                self.bounds = {name: claim for name, claim in self.bounds.items() if name != method} | {method: bound}
 
     @contextmanager
     def phase(self, seconds: float) -> Iterator[None]:
@@ -158,6 +161,14 @@ class Run:
             yield
         finally:
             self.deadline = deadline
+
+
+def joint_proof(runs: Sequence[Run]) -> Proof:
+    """What all the runs' bounds prove about the best of their plans."""
+    bounds: dict[str, Cost] = {}
+    for method, bound in (claim for run in runs for claim in run.bounds.items()):
+        bounds[method] = max(bound, bounds.get(method, 0))
+    return judge(runs[0].instance, min(run.cost for run in runs), bounds)
 
 
 class OutOfTimeError(Exception):

@@ -116,7 +116,7 @@ def _progress(result: Result) -> dict[str, Any]:
     history = list(result.history) or [(0, result.cost)]
     end = max(result.mean_seconds, history[-1][0], 1e-3)
     high = max(history[0][1], result.cost)
-    low = result.cost if result.lower_bound is None else min(result.lower_bound, result.cost)
+    low = result.cost if result.lower_bound is None else result.lower_bound
 
     def x(seconds: float) -> float:
         return round(_CHART[0] * (1 + math.log10(max(seconds / end, 1e-3)) / 3), 1)

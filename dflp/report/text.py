@@ -12,7 +12,7 @@ from rich.text import Text
 from dflp.problem.checks import Array
 from dflp.problem.cost import Costs, evaluate, previous_layouts
 from dflp.problem.instance import Instance
-from dflp.problem.result import Result, money, printable
+from dflp.problem.result import Result, money, printable, why_unproven
 from dflp.report.drawing import Drawing, drawing_of
 
 _MOST_DRAWN_CELLS = 4000  # over all periods
@@ -86,7 +86,7 @@ def outcome_text(result: Result) -> Iterator[RenderableType]:
     proof = ""
     if result.status != "optimal" and result.lower_bound is not None:
         proof = f"; proven gap {result.gap:.2%} (no plan costs less than {money(result.lower_bound)})"
-    yield Text(f"Status: {result.status}{proof}")
+    yield Text(f"Status: {result.status}{proof}{why_unproven(result)}")
     yield Text(
         f"Method: {result.method}, seed {result.seed}, {result.iterations:,} iterations, {result.seconds:.2f} s",
         style="dim",

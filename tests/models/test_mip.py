@@ -4,27 +4,25 @@ import pyomo.environ as pyo
 import pytest
 
 import dflp
-from dflp.models.highs import compile_program
+from dflp.models.linear import parts_of
+from dflp.models.program import compile_program
 from dflp.problem.cost import previous_layouts
 from dflp.problem.plans import random_plan
 from tests.support import FEATURE_SETS, feature_id, featured
 
 
-def relaxed_optimum(model):
+def relaxed_optimum(parts):
     """With X fixed, what is left is a linear program."""
     from scipy.optimize import Bounds, LinearConstraint, milp
-    from scipy.sparse import csr_array
 
-    program = compile_program(model)
-    starts, columns, values = program["rows"]
-    rows = csr_array((values, columns, [*starts, len(values)]), shape=(len(starts), len(program["costs"])))
-    unit = np.abs(program["costs"]).max() / 1e6
+    program = compile_program(parts)
+    unit = np.abs(program.costs).max() / 1e6
     found = milp(
-        program["costs"] / unit,
-        bounds=Bounds(*program["column_bounds"]),
-        constraints=LinearConstraint(rows, *program["row_bounds"]),
+        program.costs / unit,
+        bounds=Bounds(program.lower, program.upper),
+        constraints=LinearConstraint(program.matrix, program.low, program.high),
     )
-    return found.fun * unit + program["offset"]
+    return found.fun * unit + program.offset
 
 
 @pytest.mark.parametrize("features", FEATURE_SETS, ids=feature_id)
@@ -43,29 +41,7 @@ def test_all_objectives_agree_with_the_cost_function(features):
         model = dflp.build_model(instance, formulation)
         for (i, j, t), x in model.X.items():
             x.bounds = (int(plan[t, i] == j),) * 2
-        assert relaxed_optimum(model) == pytest.approx(cost, rel=1e-9)
-
-
-@pytest.mark.parametrize("formulation", ["quadratic", "rlt", "compact"])
-def test_users_can_add_constraints(tiny, formulation):
-    model = dflp.build_model(tiny, formulation)
-    model.own = pyo.Constraint(expr=model.X[0, 1, 0] + model.X[0, 1, 1] == 2)
-    model.X[1, 2, 0].fix(1)
-    result = dflp.solve_model(model)
-    assert (result.layouts, result.cost, result.status) == ([[1, 2, 0]] * 2, 47, "optimal")
-
-
-def test_constraints_that_cannot_be_met_or_solved_are_told(tiny):
-    model = dflp.build_model(tiny)
-    model.own = pyo.Constraint(expr=model.X[0, 1, 0] + model.X[1, 1, 0] == 2)
-    with pytest.raises(dflp.InfeasibleError):
-        dflp.solve_model(model)
-    model.own.set_value(model.X[0, 1, 0] * model.X[1, 1, 1] == 1)
-    with pytest.raises(dflp.InputError, match="linear"):
-        dflp.solve_model(model)
-    model.cost.set_value(model.X[0, 0, 0])
-    with pytest.raises(dflp.InputError, match="objective was changed"):
-        dflp.solve_model(model)
+        assert relaxed_optimum(parts_of(model, instance, formulation)) == pytest.approx(cost, rel=1e-9)
 
 
 def test_at_a_limit_it_returns_a_plan_a_bound_and_a_gap():

@@ -1,0 +1,60 @@
+"""What bounds prove about a plan. Every bound that dflp reports has been held against the best plan here."""
+
+import math
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+from dflp.problem.errors import ContradictionWarning
+from dflp.problem.instance import Instance, is_integral
+from dflp.problem.result import Cost, Result
+
+INFEASIBLE = math.inf  # as a bound: the claim that there is no plan
+PROOF_TOLERANCE = 1e-9  # relative; for fractional data only
+
+
+@dataclass(frozen=True)
+class Proof:
+    lower_bound: Cost | None
+    method: str | None
+    is_optimal: bool
+    contradictions: dict[str, str]  # by method, in words
+
+
+def judge(instance: Instance, cost: Cost, bounds: Mapping[str, Cost | None]) -> Proof:
+    """The best of the methods' bounds that a plan of this cost does not disprove; of equal ones, the first."""
+    slack = 0 if is_integral(instance) or cost == math.inf else PROOF_TOLERANCE * cost
+    claims = {method: bound for method, bound in bounds.items() if bound is not None}
+    disproved = {method: _words(method, bound, cost) for method, bound in claims.items() if bound > cost + slack}
+    method = max((method for method in claims if method not in disproved), key=claims.__getitem__, default=None)
+    if method is None:
+        return Proof(None, None, False, disproved)
+    is_optimal = claims[method] >= cost - slack
+    return Proof(cost if is_optimal else claims[method], method, is_optimal, disproved)
+
+
+def _words(method: str, bound: Cost, cost: Cost) -> str:
+    claim = "there is no plan" if bound == INFEASIBLE else f"no plan costs less than {bound}"
+    return f"{method} claims that {claim}, but one costs {cost}"
+
+
+def claim_of(result: Result) -> Cost | None:
+    """The cost that a result says no plan goes below."""
+    return result.cost if result.status == "optimal" else result.lower_bound
+
+
+def contradictions_in(result: Result) -> list[str]:
+    """The claims that were dropped while the result was made."""
+    recorded = result.settings.get("contradictions")
+    return list(map(str, recorded)) if isinstance(recorded, list) else []
+
+
+def without_proof(result: Result) -> Result:
+    status = "feasible" if result.status == "optimal" else result.status
+    return replace(result, status=status, lower_bound=None, bound_method=None)
+
+
+def warn_of(contradictions: Iterable[str], place: str = "") -> None:
+    for words in contradictions:
+        message = f"{place}{': ' if place else ''}{words}; the claim is dropped, and the plan kept"
+        warnings.warn(message, ContradictionWarning, stacklevel=4)
