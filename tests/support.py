@@ -1,5 +1,6 @@
 """Helpers that several test modules share."""
 
+import json
 import subprocess
 import sys
 import time
@@ -13,6 +14,10 @@ from dflp.problem.run import Run, Stopping
 ROOT = Path(__file__).parent.parent
 DFLP = [sys.executable, "-m", "dflp"]
 FEATURE_SETS = [set(), *({feature} for feature in FEATURES), set(FEATURES), set(FEATURES) - {"fractional", "budget"}]
+LONGER = (  # a campaign that lasts long enough to be disturbed
+    *("gen-dense-n20-t4-s1,gen-sparse-n20-t4-s1", "--iterations", "30000", "--runs", "4"),
+    *("--bound-time", "0", "--no-validate"),
+)
 
 
 def featured(features, seed=0, departments=4, periods=3, **arguments):
@@ -29,6 +34,14 @@ def new_run(instance, **limits):
 
 def in_process(*arguments, **options):
     return subprocess.run([*DFLP, *map(str, arguments)], capture_output=True, text=True, timeout=200, **options)
+
+
+def in_fresh_python(script, **options):
+    return subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=400, **options)
+
+
+def plans(folder):
+    return {path.name: json.loads(path.read_text())["layouts"] for path in Path(folder, "runs").glob("*.json")}
 
 
 def wait_until(condition, seconds=120):

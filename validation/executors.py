@@ -1,4 +1,4 @@
-"""Where a campaign's runs are made: on this machine's cores, or on a Dask cluster."""
+"""Makes a campaign's runs on this machine's cores."""
 
 import multiprocessing
 import os
@@ -6,9 +6,8 @@ import signal
 import threading
 from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
-from typing import Any
 
-from dflp.problem.errors import DflpError, InputError
+from dflp.problem.errors import DflpError
 from dflp.validation.campaign import Outcomes, Task, perform
 
 
@@ -40,22 +39,3 @@ def _follow_parent() -> None:
             os._exit(1)
 
     threading.Thread(target=exit_with_parent, daemon=True).start()
-
-
-def on_cluster(tasks: Sequence[Task], scheduler: str) -> Outcomes:
-    try:
-        import distributed
-    except ImportError:
-        raise InputError("--scheduler needs Dask: install dflp with its extra, pip install '.[cluster]'") from None
-    dask: Any = distributed
-    try:
-        client = dask.Client(scheduler, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"no Dask scheduler answers at {scheduler}: {error}") from None
-    with client:
-        futures = {client.submit(perform, task, pure=False): task for task in tasks}
-        for future in dask.as_completed(futures, loop=client.loop):
-            try:
-                yield futures.pop(future), future.result()
-            except (dask.KilledWorker, dask.client.FutureCancelledError) as error:
-                raise DflpError(f"the cluster lost a run ({error}); the same command resumes the campaign") from None

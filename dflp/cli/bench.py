@@ -61,18 +61,19 @@ def bench(
     from dflp.problem.limits import MAX_RUNS
     from dflp.report.tables import as_sections
     from dflp.solver import thread_count
-    from dflp.validation import executors
     from dflp.validation.campaign import Campaign, Effort
+    from dflp.validation.cluster import on_cluster
     from dflp.validation.entries import find_entries
+    from dflp.validation.executors import on_local_cores
     from dflp.validation.summary import TITLES, summarize
     from dflp.validation.variants import checked_variants
 
     effort = Effort(1.0 if time_limit is None and iterations is None else time_limit, iterations, bound_time)
     seeds = range(checks.whole_number("seed", seed, 0), seed + checks.whole_number("runs", runs, 1, MAX_RUNS))
     executor = (
-        partial(executors.on_cluster, scheduler=scheduler)
+        partial(on_cluster, scheduler=scheduler, notes=say)
         if scheduler
-        else partial(executors.on_local_cores, workers=thread_count(threads))
+        else partial(on_local_cores, workers=thread_count(threads))
     )
     folder = out or Path("bench-" + re.sub(r"[^\w-]+", "-", Path(source).resolve().name)[:60])
     names, entries = (
@@ -119,7 +120,7 @@ def _validate_briefly(campaign: "Campaign") -> None:
 
 def _save_summary(campaign: "Campaign", tables: Tables) -> None:
     from dflp.files.atomic import write_file
-    from dflp.report.plots import image_of, plot_convergence, plot_gaps
+    from dflp.report.plots import plot_as_image, plot_convergence, plot_gaps
     from dflp.validation.summary import TITLES, convergence_runs
 
     for suffix in TABLE_SUFFIXES:
@@ -127,8 +128,7 @@ def _save_summary(campaign: "Campaign", tables: Tables) -> None:
     if tables["audit"]:
         save_tables(campaign.folder / "audit.csv", {"audit": tables["audit"]}, TITLES)
     if tables["results"]:
-        for name, ax in (
-            ("convergence", plot_convergence(convergence_runs(campaign))),
-            ("gaps", plot_gaps(tables["results"])),
-        ):
-            write_file(campaign.folder / f"{name}.png", image_of(ax.figure, "png"))
+        write_file(
+            campaign.folder / "convergence.png", plot_as_image("png", plot_convergence, convergence_runs(campaign))
+        )
+        write_file(campaign.folder / "gaps.png", plot_as_image("png", plot_gaps, tables["results"]))

@@ -1,31 +1,14 @@
 import json
-import re
 import subprocess
-import sys
-from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
 
 import dflp
 from dflp.validation.summary import verdict
-from tests.support import DFLP, wait_until
+from tests.support import DFLP, LONGER, plans, wait_until
 
 BRIEF = ("--iterations", 300, "--runs", 2, "--bound-time", 0, "--no-validate", "--threads", 1)
-LONGER = (
-    "gen-dense-n20-t4-s1,gen-sparse-n20-t4-s1",
-    "--iterations",
-    "30000",
-    "--runs",
-    "4",
-    "--bound-time",
-    "0",
-    "--no-validate",
-)
-
-
-def plans(folder):
-    return {path.name: json.loads(path.read_text())["layouts"] for path in Path(folder, "runs").glob("*.json")}
 
 
 def test_a_campaign_keeps_every_plan_and_writes_its_tables(cli):
@@ -87,47 +70,3 @@ def test_a_killed_campaign_resumes_without_repeating_a_run(cli):
     assert f"{len(before)} of 16 runs are done" in cli("bench", *LONGER, "--threads", 1, "--out", "killed").err
     assert {path: path.stat().st_mtime_ns for path in before} == before
     assert len(plans("killed")) == 16
-
-
-def test_a_cluster_gives_the_local_plans_though_a_worker_dies(cli):
-    assert cli("bench", *LONGER, "--threads", 1, "--out", "local").code == 0
-    with ExitStack() as stack:
-
-        def start(*command):
-            process = stack.enter_context(
-                subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-            )
-            stack.callback(process.kill)
-            return process
-
-        on_loopback = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
-        start(
-            sys.executable,
-            "-m",
-            "distributed.cli.dask_scheduler",
-            *on_loopback,
-            "--port",
-            "0",
-            "--scheduler-file",
-            "at.json",
-        )
-        wait_until(lambda: Path("at.json").exists() and Path("at.json").read_text().endswith("}"))
-        address = re.search(r"tcp://127\.0\.0\.1:\d+", Path("at.json").read_text())[0]
-        worker = (
-            sys.executable,
-            "-m",
-            "distributed.cli.dask_worker",
-            address,
-            *on_loopback,
-            "--nthreads",
-            "1",
-            "--no-nanny",
-        )
-        doomed = start(*worker)
-        campaign = start(*DFLP, "bench", *LONGER, "--scheduler", address, "--out", "remote")
-        wait_until(lambda: len(list(Path("remote/runs").glob("*.json"))) >= 2)
-        start(*worker)
-        doomed.kill()
-        assert len(plans("remote")) < 16
-        assert campaign.wait(200) == 0
-    assert plans("remote") == plans("local")

@@ -1,0 +1,89 @@
+"""Campaigns on a Dask cluster that each test starts on the loopback address."""
+
+import re
+import subprocess
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+
+import dflp
+from tests.support import DFLP, LONGER, plans, wait_until
+
+ON_LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+WITHOUT_DFLP = "import sys; sys.modules['dflp'] = None"
+WITHOUT_NUMPY = "import sys; sys.modules['numpy'] = None"
+OLDER_DFLP = "import dflp; dflp.__version__ = '0.9'"
+
+
+class Cluster:
+    def __init__(self, stack):
+        self.stack, self.address = stack, None
+
+    def start(self, *command, errors=subprocess.DEVNULL):
+        process = self.stack.enter_context(subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=errors))
+        self.stack.callback(process.kill)
+        return process
+
+    def start_dask(self, role, preamble, *arguments):
+        script = f"{preamble}\nfrom distributed.cli.dask_{role} import main; main()"
+        return self.start(sys.executable, "-c", script, *ON_LOOPBACK, *arguments)
+
+    def scheduler(self, preamble=""):
+        self.start_dask("scheduler", preamble, "--port", "0", "--scheduler-file", "at.json")
+        wait_until(lambda: Path("at.json").exists() and Path("at.json").read_text().endswith("}"))
+        self.address = re.search(r"tcp://127\.0\.0\.1:\d+", Path("at.json").read_text())[0]
+
+    def worker(self, preamble=""):
+        return self.start_dask("worker", preamble, self.address, "--nthreads", "1", "--no-nanny")
+
+    def campaign(self):
+        errors = self.stack.enter_context(Path("errors.txt").open("w"))  # noqa: SIM115
+        return self.start(*DFLP, "bench", *LONGER, "--scheduler", self.address, "--out", "remote", errors=errors)
+
+    @property
+    def errors(self):
+        return Path("errors.txt").read_text()
+
+
+@pytest.fixture
+def cluster(cli):
+    with ExitStack() as stack:
+        yield Cluster(stack)
+
+
+def test_a_cluster_gives_the_local_plans_though_workers_come_late_and_die(cli, cluster):
+    assert cli("bench", *LONGER, "--threads", 1, "--out", "local").code == 0
+    cluster.scheduler()
+    campaign = cluster.campaign()
+    wait_until(lambda: f"no workers; waiting for one. Start it with: dask worker {cluster.address}" in cluster.errors)
+    doomed = cluster.worker()
+    wait_until(lambda: len(list(Path("remote/runs").glob("*.json"))) >= 2)
+    cluster.worker()
+    doomed.kill()
+    assert len(plans("remote")) < 16
+    assert campaign.wait(200) == 0
+    assert plans("remote") == plans("local")
+
+
+@pytest.mark.parametrize(
+    ("preamble", "message"),
+    [
+        (WITHOUT_DFLP, "cannot load dflp"),
+        (WITHOUT_NUMPY, "cannot load dflp"),
+        (OLDER_DFLP, f"has dflp 0.9, but this is {dflp.__version__}"),
+    ],
+)
+def test_an_unfit_worker_is_named_and_none_of_its_runs_kept(cluster, preamble, message):
+    cluster.scheduler()
+    cluster.worker(preamble)
+    assert cluster.campaign().wait(100) == 1
+    assert re.search(rf"the worker tcp://127\.0\.0\.1:\d+ {message}", cluster.errors)
+    assert plans("remote") == {}
+
+
+def test_a_scheduler_without_dflp_is_named(cluster):
+    cluster.scheduler(WITHOUT_DFLP)
+    assert cluster.campaign().wait(100) == 1
+    assert f"the scheduler {cluster.address} cannot load dflp" in cluster.errors

@@ -1,0 +1,84 @@
+"""Makes a campaign's runs on a Dask cluster, whose machines must all have this version of dflp."""
+
+import pkgutil
+import queue
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import dflp
+from dflp.problem.errors import DflpError, InputError
+from dflp.validation.campaign import Outcomes, Task, perform
+
+_POLL_SECONDS = 1
+# A function of the standard library, because a machine without dflp could not even receive one of ours.
+_LOOK_UP = pkgutil.resolve_name
+
+
+def on_cluster(tasks: Sequence[Task], scheduler: str, notes: Callable[[str], None]) -> Outcomes:
+    """Without workers it says so and waits, because many clusters start them only once there is work."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("--scheduler needs Dask: install dflp with its extra, pip install '.[cluster]'") from None
+    dask: Any = distributed
+    try:
+        client = dask.Client(scheduler, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {scheduler}: {error}") from None
+    with client:
+        _check_machine(f"the scheduler {scheduler}", client.run_on_scheduler)
+        roster = _Roster(client, scheduler, notes)
+        roster.check()
+        futures = {client.submit(perform, task, pure=False): task for task in tasks}
+        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        for future in futures:
+            future.add_done_callback(finished.put)
+        while futures:
+            future = None
+            with suppress(queue.Empty):
+                future = finished.get(timeout=_POLL_SECONDS)
+            roster.check()  # before any run of a worker that joined late is taken
+            try:
+                if future is not None:
+                    yield futures.pop(future), future.result()
+            except (dask.KilledWorker, dask.client.FutureCancelledError) as error:
+                raise DflpError(f"the cluster lost a run ({error}); the same command resumes the campaign") from None
+
+
+class _Roster:
+    """Checks each worker once, whenever it joins."""
+
+    def __init__(self, client: Any, scheduler: str, notes: Callable[[str], None]) -> None:
+        self._client, self._scheduler, self._notes = client, scheduler, notes
+        self._checked: set[str] = set()
+        self._is_empty = False
+
+    def check(self) -> None:
+        try:
+            workers = set(self._client.nthreads())
+        except OSError as error:
+            raise DflpError(
+                f"the scheduler stopped answering ({error}); the same command resumes the campaign"
+            ) from None
+        if not workers and not self._is_empty:
+            self._notes(f"The cluster has no workers; waiting for one. Start it with: dask worker {self._scheduler}")
+        self._is_empty = not workers
+        for worker in sorted(workers - self._checked):
+            with suppress(OSError):  # it has left again
+                _check_machine(f"the worker {worker}", partial(self._run_on, worker))
+                self._checked.add(worker)
+
+    def _run_on(self, worker: str, function: Callable[[str], Any], argument: str) -> Any:
+        return self._client.run(function, argument, workers=[worker])[worker]
+
+
+def _check_machine(name: str, run: Callable[..., Any]) -> None:
+    try:
+        if (version := run(_LOOK_UP, "dflp:__version__")) == dflp.__version__:
+            run(_LOOK_UP, f"{perform.__module__}:__name__")  # which needs dflp's own packages
+            return
+    except (ImportError, AttributeError) as error:
+        raise DflpError(f"{name} cannot load dflp ({error}); install dflp {dflp.__version__} there") from None
+    raise DflpError(f"{name} has dflp {version}, but this is {dflp.__version__}; install the same version on both")
