@@ -80,6 +80,25 @@ def test_rearranging_pays_in_the_example():
     assert result.cost < dflp.solve(dflp.read("example").replace(move_costs=10**7), "hybrid", iterations=5000).cost
 
 
+@pytest.mark.parametrize(
+    ("method", "options"),
+    [
+        ("auto", None),
+        (
+            "tabu",
+            dflp.TabuOptions(tenure_min=np.int64(2), tenure_max=np.int8(5), alpha=np.float32(1), penalty=np.True_),
+        ),
+        ("dp", dflp.DpOptions(candidates=np.int64(3))),
+        ("mip", dflp.MipOptions(warm_start=np.False_)),
+    ],
+)
+def test_numpy_numbers_give_a_result_that_can_be_saved(tiny, tmp_path, method, options):
+    whole = dict.fromkeys(("time_limit", "iterations", "stagnation", "target", "seed"), np.int64(30))
+    result = dflp.solve(tiny, method, runs=np.int32(1), threads=np.int8(1), options=options, **whole)
+    dflp.save(tmp_path / "result.json", tiny, result)
+    assert dflp.load_result(tmp_path / "result.json")[1].settings == result.settings
+
+
 def test_solves_may_run_in_several_threads():
     instance = dflp.generate(5, 3)
     with ThreadPoolExecutor(5) as pool:

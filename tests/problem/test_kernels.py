@@ -2,7 +2,12 @@ import os
 import subprocess
 import sys
 
+import numba
+import numpy as np
 import pytest
+
+from dflp.problem.kernels.internals import load_quickly, private_options
+from tests.support import in_fresh_python, in_process
 
 KERNEL = """
 from dflp.problem.kernels.compiler import Kernel
@@ -15,8 +20,8 @@ def answer(x):
 HELPER = "from dflp.problem.kernels.compiler import inlined\n\n@inlined\ndef constant():\n    return {}\n"
 
 
-def start(folder, argument="1", **environment):
-    command = [sys.executable, "-B", "-c", f"import kernel; print(kernel.answer({argument}))"]
+def start(folder, argument="1", before="", **environment):
+    command = [sys.executable, "-B", "-c", f"{before}\nimport kernel; print(kernel.answer({argument}))"]
     inherited = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
     return subprocess.Popen(command, cwd=folder, env=inherited | environment, stdout=subprocess.PIPE, text=True)
 
@@ -47,8 +52,62 @@ def test_kernels_work_without_any_writable_cache(folder, write):
     assert output(start(folder, HOME=str(blocker), XDG_CACHE_HOME=str(blocker))) == "2"
 
 
-def test_a_damaged_cache_is_passed_over(folder):
+def entries(folder):
+    return {path.name: path.stat().st_mtime_ns for path in folder.glob("__pycache__/*.nb[ic]")}
+
+
+@pytest.mark.parametrize("suffix", ["nbc", "nbi"])
+@pytest.mark.parametrize(
+    "damage", [lambda _: b"rubbish", lambda whole: whole[:-900] + bytes(400) + whole[-500:]], ids=["lost", "a hole"]
+)
+def test_a_damaged_entry_is_written_anew_and_then_used(folder, suffix, damage):
     output(start(folder))
-    (entry,) = folder.glob("__pycache__/*.nbc")
-    entry.write_bytes(b"rubbish")
-    assert output(start(folder)) == "2"
+    (entry,) = folder.glob(f"__pycache__/*.{suffix}")
+    entry.write_bytes(damaged := damage(entry.read_bytes()))
+    assert (output(start(folder)), entry.read_bytes() != damaged) == ("2", True)
+    rewritten = entries(folder)
+    assert (output(start(folder)), entries(folder)) == ("2", rewritten)
+
+
+def test_two_processors_never_share_an_entry(folder):
+    assert [output(process) for process in (start(folder), start(folder, NUMBA_CPU_NAME="generic"))] == ["2", "2"]
+    assert len(list(folder.glob("__pycache__/*.nbi"))) == 2
+
+
+@pytest.mark.parametrize(("method", "code"), [("hybrid", 2), ("tabu", 2), ("mip", 0)])
+def test_without_the_compiler_a_method_works_or_says_why_not(method, code):
+    outcome = in_process("solve", "gen-dense-n3-t2-s0", "--method", method, env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
+    assert (outcome.returncode, "Traceback" in outcome.stderr) == (code, False)
+    assert ("NUMBA_DISABLE_JIT is set" in outcome.stderr) == bool(code)
+
+
+def test_numba_still_loads_a_cached_kernel_without_its_compiler(folder):
+    output(start(folder))
+    assert output(start(folder, before="import numba; numba.core.dispatcher.Dispatcher.compile = None")) == "2"
+
+
+def test_numba_still_leaves_out_reference_counts(monkeypatch):
+    def allocate():
+        return np.zeros(3).size
+
+    assert numba.njit(allocate)() == 3
+    with pytest.raises(numba.errors.NumbaError):
+        numba.njit(**private_options())(allocate)()
+    monkeypatch.delattr(numba.core.cpu, "CPUTargetOptions")
+    assert private_options() == {}
+
+
+def test_if_the_quick_way_goes_numbas_own_serves(folder):
+    assert load_quickly(object(), ()) is None
+    output(start(folder))
+    cached = entries(folder)
+    gone = "from dflp.problem.kernels import compiler; compiler.load_quickly = lambda *_: None"
+    assert (output(start(folder, before=gone)), entries(folder)) == ("2", cached)
+
+
+@pytest.mark.parametrize(
+    "change", ["del core.typing.templates.AttributeTemplate", "core.compiler.compile_extra = None"]
+)
+def test_a_numba_that_cannot_serve_is_named(folder, change):
+    outcome = in_fresh_python(f"from numba import core; {change}; import kernel; kernel.answer(1)", cwd=folder)
+    assert f"DflpError: numba {numba.__version__} cannot compile dflp's kernels" in outcome.stderr

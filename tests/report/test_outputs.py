@@ -9,6 +9,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+from matplotlib import pyplot
 
 import dflp
 from dflp import plots
@@ -90,6 +91,18 @@ def test_plots_draw_on_the_axes_given(tiny):
     assert plots.plot_layout(tiny, result, 1, ax) is ax
     assert [text.get_text() for text in ax.texts] == ["A", "C", "B"]
     assert plots.plot_progress(result).lines[0].get_ydata()[-1] == 39
+
+
+def test_plots_belong_to_pyplot_but_saved_images_do_not(tiny, tmp_path):
+    """A notebook shows the figures that pyplot holds at the end of a cell."""
+    result = dflp.solve(tiny)
+    pyplot.close("all")
+    dflp.save(tmp_path / "plan.png", tiny, result)
+    assert pyplot.get_fignums() == []
+    axes = [plots.plot_layout(tiny, result), plots.plot_costs(tiny, result), plots.plot_progress(result)]
+    figures = [*(ax.figure for ax in axes), plots.plot_plan(tiny, result)]
+    assert list(map(pyplot.figure, pyplot.get_fignums())) == figures
+    pyplot.close("all")
 
 
 def test_published_grids_are_drawn_row_by_row():

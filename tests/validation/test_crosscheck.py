@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import dflp
+from dflp import methods
 from dflp.data.generators import small_instance
 from dflp.validation import crosscheck
 from dflp.validation.crosscheck import Protocol, check_instance
@@ -85,3 +86,28 @@ def test_compare_says_what_each_gap_is_to(cli):
         ("refused", None),
     ]
     assert [row["method"] for row in csv.DictReader(Path("table.csv").read_text().splitlines())] == ["tabu", "dp"]
+
+
+UNPROVABLE = ("--methods", "dp,tabu", "--runs", 1, "--time-limit", 0.05)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "words"),
+    [
+        ((), 1, "0 of 1 instances passed, 1 inconclusive"),
+        (("gen-dense-n2-t2-s0",), 0, "1 of 2 instances passed, 1 inconclusive"),
+        (("gen-dense-n2-t2-s0", "--max-gap", 50), 1, "1 of 2 instances passed, 1 inconclusive"),
+    ],
+)
+def test_an_instance_without_a_proof_is_inconclusive(cli, arguments, code, words):
+    outcome = cli("validate", "gen-dense-n20-t2-s0", *arguments, *UNPROVABLE)
+    assert (outcome.code, words in outcome.out) == (code, True)
+    assert not Path("dflp-failures").exists()
+
+
+def test_the_bounds_are_checked_even_where_the_dynamic_program_would_answer(cli, monkeypatch):
+    arguments = ("validate", "gen-dense-n4-t2-s0", "--methods", "bound")
+    assert cli(*arguments, "--json").json["proofs"]["bound"] == 1
+    monkeypatch.setattr(methods, "_raise_bounds", lambda run, **_: run.raise_bound(10**9, "planted"))
+    outcome = cli(*arguments)
+    assert (outcome.code, "planted claims that no plan costs less than" in outcome.err) == (1, True)

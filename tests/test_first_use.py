@@ -1,0 +1,51 @@
+"""Threads in a fresh process, where no library has set itself up yet."""
+
+import json
+
+import pytest
+
+import dflp
+from tests.support import in_fresh_python, in_process
+
+PLANT = "gen-dense-n4-t2-s1"
+AT_ONCE = """
+import sys, threading
+from concurrent.futures import ThreadPoolExecutor
+import dflp
+
+sys.setswitchinterval(1e-5)
+calls, barrier = {calls}, threading.Barrier({threads})
+
+def make(call):
+    barrier.wait()
+    plant = dflp.read("{plant}")
+    return eval(call).lower_bound if "bound" in call else eval(call).cost
+
+with ThreadPoolExecutor(len(calls)) as pool:
+    print(set(pool.map(make, calls)))
+"""
+CALLS = [
+    *(f"dflp.solve(plant, '{method}', iterations=3000)" for method in ("auto", "hybrid", "tabu", "dp", "mip")),
+    "dflp.solve(plant, 'dp', options=dflp.DpOptions(candidates=24))",
+    "dflp.solve(plant, 'mip', options=dflp.MipOptions(formulation='compact', warm_start=True))",
+    "dflp.solve_model(dflp.build_model(plant))",
+    "dflp.bound(plant)",
+]
+
+
+@pytest.fixture(scope="module")
+def optimum():
+    return dflp.solve(dflp.read(PLANT), "dp").cost
+
+
+@pytest.mark.parametrize("method", ["auto", "hybrid", "tabu", "dp", "mip"])
+def test_runs_on_two_threads(method, optimum):
+    outcome = in_process("solve", PLANT, "--method", method, "--runs", 2, "--threads", 2, "--target", optimum, "--json")
+    assert (outcome.returncode, outcome.stderr) == (0, "")
+    assert json.loads(outcome.stdout)["cost"] == optimum
+
+
+@pytest.mark.parametrize("calls", [*([call] * 3 for call in CALLS), CALLS], ids=[*CALLS, "all"])
+def test_calls_from_several_threads(calls, optimum):
+    outcome = in_fresh_python(AT_ONCE.format(calls=calls, threads=len(calls), plant=PLANT))
+    assert (outcome.stdout, outcome.stderr) == (f"{{{optimum}}}\n", "")
