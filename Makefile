@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+FLOORS := build/floors
 
-.PHONY: example test test-slow lint
+.PHONY: example test test-slow test-floors lint
 
 example: .venv/installed
 	$(BIN)/dflp solve example
@@ -11,6 +12,9 @@ test: .venv/installed-test
 
 test-slow: .venv/installed-test
 	$(BIN)/python -m pytest -m slow
+
+test-floors: $(FLOORS)/installed
+	$(FLOORS)/bin/python -m pytest -n auto --maxprocesses 4
 
 # mypy does not follow the package mapping in pyproject.toml, so it reads a copy laid out as installed.
 lint: .venv/installed-lint
@@ -30,3 +34,10 @@ $(BIN)/python:
 .venv/installed-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[$*]'
 	touch $@ .venv/installed
+
+# Each "name>=version" of pyproject.toml, held to exactly that version.
+$(FLOORS)/installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(FLOORS)
+	grep -oE '[a-z0-9-]+>=[0-9.]+"' pyproject.toml | tr -d '"' | sed 's/>=/==/' > $(FLOORS)/pins.txt
+	$(FLOORS)/bin/python -m pip install --quiet --constraint $(FLOORS)/pins.txt --editable '.[test]'
+	touch $@
