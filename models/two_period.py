@@ -35,7 +35,7 @@ class TwoPeriodBound:
         self.minima = dict.fromkeys(self._borders, 0.0)  # by border, under those shares
 
     def bounds(self, best: float = 0) -> Iterator[float]:
-        """Bounds from the lists as they are, under better and better shares, while they may pass the best known."""
+        """Bounds from the lists as they are, under better and better shares, while they may pass the best so far."""
         for attempt in range(6 if self._borders else 0):
             shares, prospect = self._best_shares(evenness=0 if attempt else 0.1)
             if prospect - best < (0.1 if self.is_capped else 0.001) * self._lists.depth:

@@ -68,7 +68,7 @@ def best_costs(docs: Path) -> Rows:
         ]
         costs, winner = [result.cost for result in results], min(results, key=lambda result: result.cost)
         rows.append(
-            {"instance": name, "method": method, "limit": f"{seconds} s", "threads": threads, "best known": best}
+            {"instance": name, "method": method, "limit": f"{seconds} s", "threads": threads, "best found": best}
             | {
                 "reached": f"{sum(cost <= best for cost in costs)} of {seeds}",
                 "mean gap_percent": percent_above(costs, best),
@@ -89,19 +89,15 @@ def qaplib(_docs: Path) -> Rows:
     trials = [Trial(read(entry.name), method, 5, seed, entry.cost) for entry in entries for method, seed in runs]
     costs = np.reshape(on_all_cores(cost_of, trials), (len(entries), -1))
     rows: list[dict[str, Any]] = [
-        {"instance": entry.name, "best known": entry.cost, "hybrid mean_percent": percent_above(row[:-1], entry.cost)}
+        {"instance": entry.name, "listed cost": entry.cost, "hybrid mean_percent": percent_above(row[:-1], entry.cost)}
         | {
             "hybrid worst_percent": percent_above(row[:-1].max(), entry.cost),
             "scipy_percent": percent_above(row[-1], entry.cost),
         }
         for entry, row in zip(entries, costs, strict=True)
     ]
-    means = {
-        key: statistics.fmean(row[key] for row in rows if row["instance"] != "tai40a")
-        for key in rows[0]
-        if key.endswith("percent")
-    }
-    return [*rows, {"instance": "mean without tai40a"} | means]
+    means = {key: statistics.fmean(row[key] for row in rows) for key in rows[0] if key.endswith("percent")}
+    return [*rows, {"instance": "mean"} | means]
 
 
 def results_page(docs: Path) -> None:
