@@ -135,6 +135,8 @@ def whole_number(key: str, value: Any, least: int, most: int = 2**63 - 1) -> int
 
 
 def amount(key: str, value: Any, *, positive: bool = False) -> float:
+    if isinstance(value, np.floating):  # a narrow float would overflow on being compared with the limit
+        value = float(value)
     if not is_number(value) or not 0 <= value < 1e300 or (positive and value == 0):
         wanted = "above 0" if positive else "of at least 0"
         raise InputError(f"{key} must be a finite number {wanted}, not {brief(value)}")
