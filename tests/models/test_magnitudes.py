@@ -62,7 +62,7 @@ def test_a_tamed_row_admits_all_that_the_row_does():
 def test_the_generator_sets_prohibitive_moves_beside_budgets():
     instances = [small_instance(seed, mixed=True) for seed in range(100)]
     with_budget = [instance for instance in instances if instance.budget is not None]
-    assert sum(each.move_costs.max() > 10**6 * (spending_limits(each).max() + 1) for each in with_budget) >= 10
+    assert sum(each.move_costs.max() > 1e6 * (spending_limits(each).max() + 1) for each in with_budget) >= 10
     assert sum(each.flows.max() > 10**6 * each.flows[each.flows > 0].min(initial=10**18) for each in instances) >= 5
 
 
