@@ -1,6 +1,7 @@
 """Helpers that several test modules share."""
 
 import json
+import shutil
 import subprocess
 import sys
 import time
@@ -12,6 +13,7 @@ from dflp.data.generators import FEATURES, generate, with_features
 from dflp.problem.run import Run, Stopping
 
 ROOT = Path(__file__).parent.parent
+FOLDERS = ("dflp", "data", "heuristics", "models", "validation")
 DFLP = [sys.executable, "-m", "dflp"]
 FEATURE_SETS = [set(), *({feature} for feature in FEATURES), set(FEATURES), set(FEATURES) - {"fractional", "budget"}]
 LONGER = (  # a campaign that lasts long enough to be disturbed
@@ -38,6 +40,12 @@ def in_process(*arguments, **options):
 
 def in_fresh_python(script, **options):
     return subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=400, **options)
+
+
+def copy_of_the_source(target):
+    for folder in FOLDERS:
+        shutil.copytree(ROOT / folder, target / folder, ignore=shutil.ignore_patterns("__pycache__"))
+    return target
 
 
 def plans(folder):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from dflp.problem.kernels.internals import load_quickly, private_options
-from tests.support import in_fresh_python, in_process
+from tests.support import copy_of_the_source, in_fresh_python, in_process
 
 KERNEL = """
 from dflp.problem.kernels.compiler import Kernel
@@ -45,6 +45,22 @@ def test_a_change_in_a_called_file_is_never_served_from_the_cache(folder, write)
     assert output(start(folder)) == "2"
     write("helper.py", HELPER.format(5))
     assert output(start(folder)) == "6"
+
+
+@pytest.mark.parametrize("helper", ["heuristics.helper", "heuristics.other.helper", "models.helper", "problem.helper"])
+def test_nor_is_a_change_in_another_folder(tmp_path, write, helper):
+    source, path = copy_of_the_source(tmp_path), helper.replace("problem", "dflp.problem").replace(".", "/") + ".py"
+    write("heuristics/own/kernel.py", KERNEL.replace("from helper", f"from dflp.{helper}"))
+    for constant in (1, 5):
+        write(path, HELPER.format(constant))
+        script = "from dflp.heuristics.own.kernel import answer; print(answer(1))"
+        outcome = in_fresh_python(script, cwd=source, env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"})
+        assert outcome.stdout == f"{1 + constant}\n", outcome.stderr
+
+
+def test_a_process_that_outlives_an_upgrade_leaves_no_stale_entry(folder):
+    upgrade = f"import kernel, pathlib; pathlib.Path('helper.py').write_text({HELPER.format(5)!r})"
+    assert (output(start(folder, before=upgrade)), output(start(folder))) == ("2", "6")
 
 
 def test_kernels_work_without_any_writable_cache(folder, write):

@@ -9,21 +9,25 @@ import functools
 import hashlib
 import os
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 import llvmlite.binding as llvm
 import numba
 
+WATCHED = ("dflp.problem", "dflp.heuristics", "dflp.models")  # all that a kernel may import
 
-def entry_name(function_name: str, folder: Path, signature: tuple[Any, ...]) -> str:
-    key = f"{_source_digest(folder)}{signature}{sys.version}{numba.__version__}{_processor()}"
+
+def entry_name(function_name: str, sources: str, signature: tuple[Any, ...]) -> str:
+    key = f"{sources}{signature}{sys.version}{numba.__version__}{_processor()}"
     return f"{function_name}_{hashlib.sha256(key.encode()).hexdigest()[:16]}"
 
 
 @functools.cache
-def _source_digest(folder: Path) -> str:
-    return _digest(sorted([*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")]))
+def source_digest(own_folder: Path) -> str:
+    roots = [Path(spec.origin or "").parent for spec in map(find_spec, WATCHED) if spec]
+    return _digest(sorted({*own_folder.glob("*.py"), *(file for root in roots for file in root.rglob("*.py"))}))
 
 
 @functools.cache

@@ -1,6 +1,5 @@
 """Compiles kernels with numba."""
 
-import sys
 import types
 from collections.abc import Callable
 from contextlib import suppress
@@ -11,7 +10,7 @@ import numba
 
 from dflp.problem.clock import loading_code
 from dflp.problem.errors import InputError
-from dflp.problem.kernels.cache import Entry, entry_name
+from dflp.problem.kernels.cache import Entry, entry_name, source_digest
 from dflp.problem.kernels.internals import load_quickly, private_options, unusable_numba
 
 P = ParamSpec("P")
@@ -30,6 +29,8 @@ class Kernel(Generic[P, R]):
 
     def __init__(self, function: Callable[P, R]) -> None:
         self._function = cast("types.FunctionType", function)
+        # Taken at import, so that it describes the code in memory even if the files are upgraded later.
+        self._sources = source_digest(Path(function.__globals__["__file__"]).parent)
         self._compiled: dict[tuple[Any, ...], Callable[..., R]] = {}
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
@@ -48,8 +49,7 @@ class Kernel(Generic[P, R]):
             raise InputError("NUMBA_DISABLE_JIT is set, but this method exists only as compiled code; unset it")
         source = self._function
         copy = types.FunctionType(source.__code__, source.__globals__, source.__name__)
-        folder = Path(sys.modules[source.__module__].__file__ or "").parent
-        copy.__qualname__ = entry_name(source.__name__, folder, signature)
+        copy.__qualname__ = entry_name(source.__name__, self._sources, signature)
         try:
             compiled = _through_cache(copy, signature) or numba.njit(**_OPTIONS)(copy).compile(signature)
         except MemoryError:
