@@ -1,14 +1,25 @@
 """A solver for the dynamic facility layout problem. docs/python.md is the reference."""
 
+import sys
 from importlib import import_module
+from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 __version__ = "1.1.0"
 
-# In a checkout, models/, heuristics/, validation/ and data/ lie beside this folder and not inside it.
+
+class _OuterFolders:
+    """In a checkout, these four lie beside this folder and not inside it."""
+
+    @staticmethod
+    def find_spec(name: str, _path: object, _target: object = None) -> ModuleSpec | None:
+        is_outer = name in ("dflp.data", "dflp.heuristics", "dflp.models", "dflp.validation")
+        return PathFinder.find_spec(name, [str(Path(__file__).parent.parent)]) if is_outer else None
+
+
 if not (Path(__file__).parent / "heuristics").is_dir():
-    __path__.append(str(Path(__file__).parent.parent))
+    sys.meta_path.insert(0, _OuterFolders)
 
 # Names load on first use, so that `dflp --help` and `import dflp` are quick.
 _HOMES = {

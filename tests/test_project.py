@@ -13,9 +13,8 @@ import zipfile
 
 import pytest
 
-from tests.support import ROOT
+from tests.support import FOLDERS, ROOT
 
-FOLDERS = ("dflp", "data", "heuristics", "models", "validation")
 CORE = {"problem", "files", "heuristics", "models"}
 SOLVER = {"solver", "methods", "supervisor"}
 MAY_IMPORT = {
@@ -124,6 +123,10 @@ def test_the_wheel_holds_everything_and_runs_beside_a_users_own_modules(tmp_path
     assert json.loads(outcome.stdout or "{}").get("status") == "optimal", outcome.stderr
 
 
-def test_the_checkout_is_importable_as_it_lies():
-    """As after a plain 'pip install .', when Python starts in the checkout; -S keeps the editable install out."""
-    subprocess.run([sys.executable, "-S", "-c", "import dflp.models, dflp.heuristics, dflp.data"], cwd=ROOT, check=True)
+@pytest.mark.parametrize("flags", [[], ["-S"]], ids=["editable", "plain"])
+def test_of_a_checkout_only_the_four_folders_join_the_package(flags):
+    """-S keeps the editable install out, as after a plain 'pip install .' when Python starts in the checkout."""
+    names = sorted({path.stem for path in ROOT.iterdir() if path.stem.isidentifier()} - {"__pycache__"})
+    script = f"import importlib.util as u; print(*(name for name in {names} if u.find_spec('dflp.' + name)))"
+    found = subprocess.check_output([sys.executable, *flags, "-c", script], cwd=ROOT, text=True)
+    assert found.split() == ["data", "heuristics", "models", "validation"]
