@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from dflp.data.catalogue import checksums, published
-from dflp.files.atomic import make_folder
+from dflp.files.raw.atomic import make_folder
 from dflp.problem.errors import DflpError
 
 _REPOSITORIES = {

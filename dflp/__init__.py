@@ -1,4 +1,7 @@
-"""A solver for the dynamic facility layout problem. docs/python.md is the reference."""
+"""A solver for the dynamic facility layout problem. docs/python.md is the reference for the names below.
+
+docs/architecture.md maps the folders. Start with problem/, then solving/.
+"""
 
 import sys
 from importlib import import_module
@@ -25,14 +28,14 @@ if not (Path(__file__).parent / "heuristics").is_dir():
 _HOMES = {
     "data.generators": ("generate",),
     "data.lookup": ("read",),
-    "modelling": ("build_model", "solve_model"),
+    "solving.modelling": ("build_model", "solve_model"),
     "problem.cost": ("Costs", "evaluate"),
     "problem.errors": ("DflpError", "InfeasibleError", "InputError", "TimeLimitError", "TooLargeError"),
     "problem.instance": ("Instance",),
     "problem.options": ("DpOptions", "MipOptions", "TabuOptions"),
     "problem.result": ("Interrupted", "Result"),
-    "saving": ("load_result", "save"),
-    "solver": ("Bound", "bound", "solve"),
+    "saving.results": ("load_result", "save"),
+    "solving.solver": ("Bound", "bound", "solve"),
 }
 __all__ = [
     "Bound",
@@ -62,14 +65,14 @@ __all__ = [
 if TYPE_CHECKING:
     from dflp.data.generators import generate
     from dflp.data.lookup import read
-    from dflp.modelling import build_model, solve_model
     from dflp.problem.cost import Costs, evaluate
     from dflp.problem.errors import DflpError, InfeasibleError, InputError, TimeLimitError, TooLargeError
     from dflp.problem.instance import Instance
     from dflp.problem.options import DpOptions, MipOptions, TabuOptions
     from dflp.problem.result import Interrupted, Result
-    from dflp.saving import load_result, save
-    from dflp.solver import Bound, bound, solve
+    from dflp.saving.results import load_result, save
+    from dflp.solving.modelling import build_model, solve_model
+    from dflp.solving.solver import Bound, bound, solve
 else:
 
     def __getattr__(name: str) -> Any:

@@ -1,1 +1,4 @@
-"""The paper's tabu search, the hybrid search, and their kernels."""
+"""The searches: the paper's in tabu/, and the default in hybrid/. docs/methods.md describes both.
+
+This folder holds what they share. Start with tables.py, which prices any swap in constant time; swaps.py keeps it true.
+"""

@@ -4,9 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from dflp.heuristics.tables import BLOCK, Borders, Plant, Tables, with_dummies
-from dflp.problem.checks import Array
-from dflp.problem.kernels.compiler import Kernel, inlined
-from dflp.problem.kernels.lanes import (
+from dflp.kernels.compiler import Kernel, inlined
+from dflp.kernels.lanes import (
     LANES,
     Vector,
     as_index,
@@ -19,7 +18,8 @@ from dflp.problem.kernels.lanes import (
     store,
     where,
 )
-from dflp.problem.kernels.references import by_reference
+from dflp.kernels.references import by_reference
+from dflp.problem.checks import Array
 
 
 @inlined

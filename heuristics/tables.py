@@ -9,10 +9,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dflp.kernels.lanes import aligned_zeros, padded
 from dflp.problem.checks import Array
-from dflp.problem.cost import spending_limits
-from dflp.problem.instance import Instance, allowed_mask, cost_ceiling, dearest_moves, has_flat_moves, is_integral
-from dflp.problem.kernels.lanes import aligned_zeros, padded
+from dflp.problem.instance import (
+    Instance,
+    allowed_mask,
+    cost_ceiling,
+    dearest_moves,
+    has_flat_moves,
+    is_integral,
+    spending_limits,
+)
 
 BLOCK = 16
 INT32_HEADROOM = 2**29  # prices stay below this, so that a penalty and a barrier fit on top

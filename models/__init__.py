@@ -1,1 +1,4 @@
-"""Exact methods and lower bounds: the Pyomo models, the dynamic program and the bounds."""
+"""The methods that prove: the MIP in mip/, the dynamic program in dp/, and the lower bounds in bounds/.
+
+Start with dp/, the simplest. sizes.py says what is too large for the first two, without loading either.
+"""

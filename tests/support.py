@@ -10,7 +10,7 @@ from pathlib import Path
 import openpyxl
 
 from dflp.data.generators import FEATURES, generate, with_features
-from dflp.problem.run import Run, Stopping
+from dflp.running.run import Run, Stopping
 
 ROOT = Path(__file__).parent.parent
 FOLDERS = ("dflp", "data", "heuristics", "models", "validation")
@@ -40,6 +40,14 @@ def in_process(*arguments, **options):
 
 def in_fresh_python(script, **options):
     return subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=400, **options)
+
+
+def source_files():
+    return [path for folder in FOLDERS for path in (ROOT / folder).rglob("*.py")]
+
+
+def module_of(path):
+    return ".".join(["dflp", *path.relative_to(ROOT).with_suffix("").parts]).replace("dflp.dflp", "dflp")
 
 
 def copy_of_the_source(target):

@@ -1,6 +1,5 @@
-"""The project as a whole: the direction of imports, the installed package, and the examples in the docs."""
+"""The project as a whole: the installed package, and the examples in the docs."""
 
-import ast
 import doctest
 import importlib
 import json
@@ -13,52 +12,7 @@ import zipfile
 
 import pytest
 
-from tests.support import FOLDERS, ROOT
-
-CORE = {"problem", "files", "heuristics", "models"}
-SOLVER = {"solver", "methods", "supervisor"}
-MAY_IMPORT = {
-    "problem": set(),
-    **dict.fromkeys(("files", "heuristics", "models", "report"), frozenset({"problem"})),
-    **dict.fromkeys((*SOLVER, "modelling"), CORE | SOLVER),
-    "data": {"problem", "files"},
-    "validation": CORE | SOLVER | {"data"},
-    "benchmarks": CORE | SOLVER | {"data", "validation", "report", "saving"},
-    "saving": CORE | SOLVER | {"report"},
-    "plots": {"report"},
-}
-
-
-def source_files():
-    return [path for folder in FOLDERS for path in (ROOT / folder).rglob("*.py")]
-
-
-def part_of(module):
-    parts = module.split(".")
-    return "benchmarks" if "benchmarks" in parts else parts[1]
-
-
-def module_of(path):
-    return ".".join(["dflp", *path.relative_to(ROOT).with_suffix("").parts]).replace("dflp.dflp", "dflp")
-
-
-def test_imports_run_one_way():
-    wrong = []
-    for path in source_files():
-        own = part_of(module_of(path))
-        for node in (
-            ast.walk(ast.parse(path.read_text(encoding="utf-8"))) if own not in ("cli", "__init__", "__main__") else ()
-        ):
-            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-            names = (
-                [prefix + alias.name for alias in node.names] if isinstance(node, ast.Import | ast.ImportFrom) else []
-            )
-            wrong += [
-                (path.name, name)
-                for name in names
-                if name.startswith("dflp.") and part_of(name) not in {own, *MAY_IMPORT[own]}
-            ]
-    assert wrong == []
+from tests.support import ROOT, module_of, source_files
 
 
 def test_docstring_examples():

@@ -11,15 +11,15 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from dflp.files.atomic import check_outputs, make_folder, write_file
+from dflp.files.raw.atomic import check_outputs, make_folder, write_file
+from dflp.files.raw.text import check_format, json_text, parse_json, read_text
 from dflp.files.result_json import result_from_json, result_to_json
-from dflp.files.text import check_format, json_text, parse_json, read_text
 from dflp.problem import checks
 from dflp.problem.cost import evaluate
 from dflp.problem.errors import InputError, TooLargeError, located
 from dflp.problem.instance import Instance, fingerprint
 from dflp.problem.result import Result
-from dflp.solver import prove_bound
+from dflp.solving.solver import prove_bound
 from dflp.validation.variants import BOUND, is_exact, solve_variant
 
 FORMAT = 1

@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-import dflp
+from dflp import __version__
 from dflp.problem.errors import DflpError, InputError
 from dflp.validation.campaign import Outcomes, Task, perform
 
@@ -76,9 +76,9 @@ class _Roster:
 
 def _check_machine(name: str, run: Callable[..., Any]) -> None:
     try:
-        if (version := run(_LOOK_UP, "dflp:__version__")) == dflp.__version__:
+        if (version := run(_LOOK_UP, "dflp:__version__")) == __version__:
             run(_LOOK_UP, f"{perform.__module__}:__name__")  # which needs dflp's own packages
             return
     except (ImportError, AttributeError) as error:
-        raise DflpError(f"{name} cannot load dflp ({error}); install dflp {dflp.__version__} there") from None
-    raise DflpError(f"{name} has dflp {version}, but this is {dflp.__version__}; install the same version on both")
+        raise DflpError(f"{name} cannot load dflp ({error}); install dflp {__version__} there") from None
+    raise DflpError(f"{name} has dflp {version}, but this is {__version__}; install the same version on both")

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from dflp.methods import SEARCH_SECONDS
 from dflp.problem.errors import TooLargeError
 from dflp.problem.instance import Instance
 from dflp.problem.proofs import claim_of, contradictions_in, judge, warn_of, without_proof
 from dflp.problem.result import Interrupted, Result, relative_gap, why_unproven
+from dflp.solving.methods import SEARCH_SECONDS
 from dflp.validation.variants import is_exact, solve_variant
 
 _COLUMNS = (

@@ -10,7 +10,7 @@ from dflp.problem.errors import InfeasibleError, TooLargeError
 from dflp.problem.instance import Instance, is_integral
 from dflp.problem.proofs import claim_of, contradictions_in, judge
 from dflp.problem.result import Cost, Result, why_unproven
-from dflp.solver import prove_bound
+from dflp.solving.solver import prove_bound
 from dflp.validation.reference import Reference
 from dflp.validation.variants import BOUND, is_exact, solve_variant
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from dflp.data import catalogue
 from dflp.data.lookup import by_name, read
 from dflp.files.published import index_files, period_files
+from dflp.files.raw.text import read_text
 from dflp.files.sheets.cells import read_csv
-from dflp.files.text import read_text
 from dflp.problem.errors import InputError, brief, located, suggestion
 from dflp.problem.instance import Instance
 from dflp.validation.campaign import Entry

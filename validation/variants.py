@@ -7,7 +7,7 @@ from dflp.problem.errors import InputError, brief, suggestion
 from dflp.problem.instance import Instance
 from dflp.problem.options import DpOptions, MipOptions, TabuOptions
 from dflp.problem.result import Result
-from dflp.solver import solve
+from dflp.solving.solver import solve
 
 BOUND = "bound"  # stands where a method's name would
 VARIANTS: dict[str, tuple[str, TabuOptions | DpOptions | MipOptions | None]] = {

@@ -60,7 +60,7 @@ def bench(
     from dflp.problem import checks
     from dflp.problem.limits import MAX_RUNS
     from dflp.report.tables import as_sections
-    from dflp.solver import thread_count
+    from dflp.solving.solver import thread_count
     from dflp.validation.campaign import Campaign, Effort
     from dflp.validation.cluster import on_cluster
     from dflp.validation.entries import find_entries
@@ -119,7 +119,7 @@ def _validate_briefly(campaign: "Campaign") -> None:
 
 
 def _save_summary(campaign: "Campaign", tables: Tables) -> None:
-    from dflp.files.atomic import write_file
+    from dflp.files.raw.atomic import write_file
     from dflp.report.plots import plot_as_image, plot_convergence, plot_gaps
     from dflp.validation.summary import TITLES, convergence_runs
 

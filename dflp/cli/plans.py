@@ -89,10 +89,10 @@ def solve(
     exact: Exact,
 ) -> None:
     """Find a plan. With no limit given, a search ends within about 10 s."""
-    from dflp.files.atomic import check_outputs
+    from dflp.files.raw.atomic import check_outputs
     from dflp.files.result_json import result_to_json
     from dflp.report.text import outcome_text, plan_text
-    from dflp.saving import RESULT_SUFFIXES, check_suffixes
+    from dflp.saving.results import RESULT_SUFFIXES, check_suffixes
 
     instance, outputs = reading.read(source), outputs or []
     check_suffixes(outputs, RESULT_SUFFIXES)
@@ -148,8 +148,8 @@ def _checked_plan(path: Path, instance: "Instance") -> list[list[int]]:
 
 
 def _save_all(instance: "Instance", result: Result, outputs: list[Path], page: Path | None) -> None:
-    from dflp.files.atomic import write_file
-    from dflp.saving import as_page
+    from dflp.files.raw.atomic import write_file
+    from dflp.saving.baselines import as_page
 
     for path in outputs:
         dflp.save(path, instance, result)
@@ -189,7 +189,7 @@ def bound(
     reading: Reading,
 ) -> None:
     """Prove a cost that no plan can go below."""
-    from dflp.solver import bound_of
+    from dflp.solving.solver import bound_of
 
     instance, status = reading.read(source), "done"
     try:
@@ -217,8 +217,8 @@ def report(
     reading: Reading,
 ) -> None:
     """Write the report for a saved result; by default beside it, as .html."""
-    from dflp.files.atomic import check_outputs
-    from dflp.saving import RESULT_SUFFIXES, check_suffixes, is_result_file
+    from dflp.files.raw.atomic import check_outputs
+    from dflp.saving.results import RESULT_SUFFIXES, check_suffixes, is_result_file
 
     if len(files) > 2:
         raise InputError("give a result, or an instance and a result")

@@ -25,8 +25,8 @@ TABLE_SUFFIXES = (".csv", ".json", ".md", ".txt")
 
 
 def check_table_outputs(outputs: list[Path] | None, inputs: Iterable[Path]) -> None:
-    from dflp.files.atomic import check_outputs
-    from dflp.saving import check_suffixes
+    from dflp.files.raw.atomic import check_outputs
+    from dflp.saving.results import check_suffixes
 
     check_suffixes(outputs or [], TABLE_SUFFIXES)
     check_outputs(outputs or [], inputs)
@@ -34,8 +34,8 @@ def check_table_outputs(outputs: list[Path] | None, inputs: Iterable[Path]) -> N
 
 def save_tables(path: Path, tables: Tables, titles: Mapping[str, str]) -> None:
     """A CSV file takes the first table."""
-    from dflp.files.atomic import write_file
-    from dflp.files.text import json_text
+    from dflp.files.raw.atomic import write_file
+    from dflp.files.raw.text import json_text
     from dflp.report.tables import as_csv, as_sections
 
     kind = path.suffix.lower()
@@ -181,7 +181,7 @@ def _size_range(text: str) -> tuple[int, int]:
 
 def run_checks(instances: list["Instance"], protocol: "Protocol", folder: Path) -> list["Check"]:
     """Each failure is told, and its instance saved, at once."""
-    from dflp.files.atomic import make_folder
+    from dflp.files.raw.atomic import make_folder
     from dflp.problem.instance import fingerprint
     from dflp.validation.crosscheck import check_instance
 

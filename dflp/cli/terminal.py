@@ -11,7 +11,7 @@ from dflp.problem.errors import ContradictionWarning
 from dflp.problem.result import money, printable
 
 if TYPE_CHECKING:
-    from dflp.supervisor import Progress
+    from dflp.solving.supervisor import Progress
 
 _COMPILING = "Compiling kernels; this happens once and takes some 20 s"
 

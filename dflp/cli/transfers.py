@@ -34,7 +34,7 @@ def template(
 ) -> None:
     """Write a filled-in workbook to start from. It solves as it is, and explains itself."""
     from dflp.data.template import template_sheets
-    from dflp.files.atomic import make_folder, write_file
+    from dflp.files.raw.atomic import make_folder, write_file
     from dflp.report.sheets import WorkbookWriter, department_colours
 
     path, sheets = output or target or Path("plant.xlsx"), template_sheets()
@@ -83,8 +83,8 @@ def generate(
 
 
 def _write_instance(instance: "Instance", path: Path | None, as_json: bool, inputs: list[Path]) -> None:
-    from dflp.files.atomic import check_outputs
     from dflp.files.instance_json import instance_to_json
+    from dflp.files.raw.atomic import check_outputs
 
     if path is None:
         answer_json(instance_to_json(instance))
@@ -153,13 +153,13 @@ def export(
     reading: Reading,
 ) -> None:
     """Write the model as LP or MPS, for other solvers."""
-    from dflp.files.atomic import check_outputs
+    from dflp.files.raw.atomic import check_outputs
 
     if not (path := output or target):
         raise InputError("name the file to write: -o model.lp or -o model.mps")
     instance = reading.read(source)
     check_outputs([path], reading.files(source))
-    from dflp.modelling import export_model
+    from dflp.solving.modelling import export_model
 
     export_model(instance, path, formulation)
     _report_written(path, as_json)

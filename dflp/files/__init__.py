@@ -1,1 +1,4 @@
-"""Reading and writing: one module a format."""
+"""Reads and writes instances, plans and results: one module a format, and sheets/ for spreadsheets.
+
+Start with reading.py, which tells the formats apart. Bytes come and go through raw/.
+"""

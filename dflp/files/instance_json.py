@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from dflp.files.text import check_format
+from dflp.files.raw.text import check_format
 from dflp.problem.checks import Array
 from dflp.problem.errors import InputError, brief, suggestion
 from dflp.problem.floor import Floor, distances_between

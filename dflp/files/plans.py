@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from dflp.files.encodings import decode
 from dflp.files.published import read_qaplib_solution
+from dflp.files.raw.encodings import decode
+from dflp.files.raw.text import check_format, parse_json, read_bytes
 from dflp.files.result_json import FORMAT
 from dflp.files.sheets.cells import Sheet
 from dflp.files.sheets.labels import Label, heading_of, key_of, text_of
@@ -16,7 +17,6 @@ from dflp.files.sheets.records import DEPARTMENT, PERIOD, find_records
 from dflp.files.sheets.side_tables import read_settings
 from dflp.files.sheets.sources import Loader, Source
 from dflp.files.sheets.workbook import is_workbook
-from dflp.files.text import check_format, parse_json, read_bytes
 from dflp.problem.cost import handling_costs
 from dflp.problem.errors import InfeasibleError, InputError, brief, located, suggestion
 from dflp.problem.instance import Instance

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dflp.files.text import read_text
+from dflp.files.raw.text import read_text
 from dflp.problem.checks import Array
 from dflp.problem.errors import InputError, brief, located
 from dflp.problem.floor import Floor

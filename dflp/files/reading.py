@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from dflp.files.encodings import decode
 from dflp.files.instance_json import instance_from_json
 from dflp.files.published import index_files, looks_published, period_files, read_numbers_file
+from dflp.files.raw.encodings import decode
+from dflp.files.raw.text import parse_json, read_bytes, read_text
 from dflp.files.sheets.plant import PlantReader
 from dflp.files.sheets.roles import Table, assign_roles, no_table_error, tables_in
 from dflp.files.sheets.sources import Loader, Source, csv_files, parse_source
 from dflp.files.sheets.workbook import is_workbook
-from dflp.files.text import parse_json, read_bytes, read_text
 from dflp.problem.errors import InputError, located
 from dflp.problem.floor import make_floor
 from dflp.problem.instance import Instance

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from dflp.files.text import check_format
+from dflp.files.raw.text import check_format
 from dflp.problem import checks
 from dflp.problem.errors import InputError, brief
 from dflp.problem.result import Result, RunSummary

@@ -1,1 +1,4 @@
-"""The problem and its vocabulary. Imports nothing from the rest of dflp."""
+"""What a problem and a plan are, and what they cost. Imports nothing else of ours.
+
+Start with instance.py.
+"""

@@ -1,10 +1,32 @@
-"""SciPy's solver for linear assignments, loaded on first use: the import takes longer than many a solve."""
+"""Linear assignments of departments to locations."""
 
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from dflp.problem.checks import Array
-from dflp.problem.clock import loading_code
+from dflp.problem.errors import InfeasibleError, brief
+from dflp.problem.loading import loading_code
+
+
+def cheapest_layout(costs: Array, allowed: Array) -> Array:
+    """The allowed layout of least total cost, given each department's cost at each location."""
+    return np.asarray(linear_sum_assignment(np.where(allowed, costs, np.inf))[1], dtype=np.int64)
+
+
+def check_restrictions(allowed: Array, departments: tuple[str, ...]) -> None:
+    """Name a group of departments that has fewer locations than members (Hall's condition)."""
+    layout = cheapest_layout(~allowed, np.ones_like(allowed))
+    placed = allowed[np.arange(len(layout)), layout]
+    if placed.all():
+        return
+    group = np.arange(len(layout)) == np.argmin(placed)
+    while ((grown := group | (placed & allowed[group].any(axis=0)[layout])) != group).any():
+        group = grown
+    members = ", ".join(brief(departments[i]) for i in np.flatnonzero(group)[:10])
+    count = allowed[group].any(axis=0).sum()
+    raise InfeasibleError(f"allowed: no layout meets the restrictions: {count} location(s) are allowed for {members}")
 
 
 def linear_sum_assignment(costs: Array) -> tuple[Array, Array]:
@@ -14,6 +36,6 @@ def linear_sum_assignment(costs: Array) -> tuple[Array, Array]:
 
 @cache
 def _solver() -> Any:
-    with loading_code():
+    with loading_code():  # on first use, since the import takes longer than many a solve
         from scipy import optimize
     return optimize.linear_sum_assignment

@@ -8,11 +8,9 @@ import numpy as np
 from dflp.problem import checks
 from dflp.problem.checks import Array
 from dflp.problem.errors import InfeasibleError, InputError, brief
-from dflp.problem.instance import Instance, allowed_mask, describe_clash, is_integral, names_of
+from dflp.problem.instance import Instance, allowed_mask, describe_clash, move_costs, names_of, spending_limits
 from dflp.problem.labels import layouts_by_position
 from dflp.problem.result import Cost
-
-BUDGET_TOLERANCE = 1e-12  # relative: moves of 0.1 and 0.2 must fit a budget of 0.3
 
 
 @dataclass(frozen=True)
@@ -80,15 +78,6 @@ def handling_costs(instance: Instance, period: int, layouts: Array) -> Array:
     return np.asarray((instance.flows[period] * distances).sum(axis=(-2, -1)))
 
 
-def move_costs(instance: Instance, period: Any, department: Any, origin: Any, destination: Any) -> Array:
-    """The cost of moves into a period. The four indices broadcast against each other."""
-    rate = instance.move_costs_per_distance[period, department]
-    costs = instance.move_costs[period, department] + rate * instance.distances[origin, destination]
-    if instance.move_cost_table is not None:
-        costs = costs + instance.move_cost_table[period, department, origin, destination]
-    return np.where(origin == destination, 0, costs)
-
-
 def move_cost_matrices(instance: Instance, period: int) -> Array:
     """N x M x M: each department's cost from each location to each, into one period."""
     departments, origins, destinations = np.ogrid[
@@ -106,17 +95,6 @@ def department_move_costs(instance: Instance, plan: Array) -> Array:
     """T x N: what each department pays to move into each period."""
     periods, departments = np.ogrid[: instance.n_periods, : instance.n_departments]
     return move_costs(instance, periods, departments, previous_layouts(instance, plan), plan)
-
-
-def spending_limits(instance: Instance) -> Array:
-    """The most that may be spent on moves up to and including each period, in the instance's number type."""
-    ceiling = 2**61 if is_integral(instance) else np.inf
-    if instance.budget is None:
-        return np.full(instance.n_periods, ceiling)
-    if is_integral(instance) and instance.budget.dtype.kind == "i":
-        return np.array(np.minimum(np.cumsum(instance.budget.astype(object)), ceiling), dtype=np.int64)
-    limits = np.cumsum(np.minimum(instance.budget, 1e300), dtype=float) * (1 + BUDGET_TOLERANCE)
-    return np.array(np.minimum(limits, ceiling), dtype=instance.flows.dtype)
 
 
 def _check_budget(instance: Instance, spending: Array) -> None:

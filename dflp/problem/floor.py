@@ -9,9 +9,9 @@ import numpy as np
 
 from dflp.problem import checks
 from dflp.problem.checks import Array
-from dflp.problem.clock import loading_code
 from dflp.problem.errors import InfeasibleError, InputError, brief, suggestion
 from dflp.problem.limits import MAX_FLOOR_CELLS, MAX_LOCATIONS, check_limit
+from dflp.problem.loading import loading_code
 
 METRICS = ("manhattan", "euclidean", "aisles")
 _KEYS = ("rows", "columns", "cell_size", "blocked")

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from dflp.problem import checks, labels
+from dflp.problem.assignment import cheapest_layout, check_restrictions
 from dflp.problem.checks import Array
-from dflp.problem.errors import InputError, TooLargeError, brief, suggestion
+from dflp.problem.errors import InfeasibleError, InputError, TooLargeError, brief, suggestion
 from dflp.problem.floor import METRICS, Floor, distances_between, make_coordinates, make_floor
 from dflp.problem.limits import MAX_FRACTIONAL_COST, MAX_INTEGER_COST, MAX_LOCATIONS, check_limit, check_size
 
@@ -19,6 +20,7 @@ KEYS = (
     *("name", "departments", "periods", "locations", "floor", "coordinates", "metric", "distances", "flows"),
     *("move_costs", "move_costs_per_distance", "move_cost_table", "initial_layout", "allowed", "budget"),
 )
+_BUDGET_TOLERANCE = 1e-12  # relative: moves of 0.1 and 0.2 must fit a budget of 0.3
 _COST_KEYS = ("flows", "distances", "move_costs", "move_costs_per_distance", "move_cost_table")
 
 
@@ -70,8 +72,6 @@ class Instance:
         coordinates: Any = None,
         metric: str | None = None,
     ) -> None:
-        from dflp.problem.plans import resting_plan  # plans are made of instances
-
         tables = {
             "flows": flows,
             "distances": distances,
@@ -255,6 +255,15 @@ def describe_clash(instance: Instance, layout: Array) -> str | None:
     return None
 
 
+def move_costs(instance: Instance, period: Any, department: Any, origin: Any, destination: Any) -> Array:
+    """The cost of moves into a period. The four indices broadcast against each other."""
+    rate = instance.move_costs_per_distance[period, department]
+    costs = instance.move_costs[period, department] + rate * instance.distances[origin, destination]
+    if instance.move_cost_table is not None:
+        costs = costs + instance.move_cost_table[period, department, origin, destination]
+    return np.where(origin == destination, 0, costs)
+
+
 def dearest_moves(instance: Instance) -> Array:
     """T x N floats that no single move exceeds."""
     dearest: Array = instance.move_costs + instance.move_costs_per_distance * float(instance.distances.max())
@@ -292,6 +301,33 @@ def allowed_mask(instance: Instance) -> Array:
             mask[department] = False
             mask[department, list(instance.allowed[name])] = True
     return mask
+
+
+def spending_limits(instance: Instance) -> Array:
+    """The most that may be spent on moves up to and including each period, in the instance's number type."""
+    ceiling = 2**61 if is_integral(instance) else np.inf
+    if instance.budget is None:
+        return np.full(instance.n_periods, ceiling)
+    if is_integral(instance) and instance.budget.dtype.kind == "i":
+        return np.array(np.minimum(np.cumsum(instance.budget.astype(object)), ceiling), dtype=np.int64)
+    limits = np.cumsum(np.minimum(instance.budget, 1e300), dtype=float) * (1 + _BUDGET_TOLERANCE)
+    return np.array(np.minimum(limits, ceiling), dtype=instance.flows.dtype)
+
+
+def resting_plan(instance: Instance) -> Array:
+    """The plan that spends least on moves. `allowed` never changes, so if this plan is infeasible, all are."""
+    allowed, departments = allowed_mask(instance), np.arange(instance.n_departments)
+    layout = departments if instance.initial_layout is None else instance.initial_layout
+    if not allowed[departments, layout].all():
+        check_restrictions(allowed, instance.departments)
+        costs = move_costs(instance, 0, departments[:, None], layout[:, None], np.arange(instance.n_locations))
+        layout = cheapest_layout(costs, allowed)
+        if (
+            instance.initial_layout is not None
+            and (due := costs[departments, layout].sum()) > spending_limits(instance)[0]
+        ):
+            raise InfeasibleError(f"budget[0] is too small: the moves that 'allowed' forces cost at least {due:,}")
+    return np.tile(layout, (instance.n_periods, 1))
 
 
 def fingerprint(instance: Instance) -> str:

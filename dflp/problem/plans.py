@@ -2,46 +2,9 @@
 
 import numpy as np
 
-from dflp.problem.assignment import linear_sum_assignment
+from dflp.problem.assignment import cheapest_layout
 from dflp.problem.checks import Array
-from dflp.problem.cost import move_costs, spending_limits
-from dflp.problem.errors import InfeasibleError, brief
-from dflp.problem.instance import Instance, allowed_mask
-
-
-def cheapest_layout(costs: Array, allowed: Array) -> Array:
-    """The allowed layout of least total cost, given each department's cost at each location."""
-    return np.asarray(linear_sum_assignment(np.where(allowed, costs, np.inf))[1], dtype=np.int64)
-
-
-def resting_plan(instance: Instance) -> Array:
-    """The plan that spends least on moves. `allowed` never changes, so if this plan is infeasible, all are."""
-    allowed, departments = allowed_mask(instance), np.arange(instance.n_departments)
-    layout = departments if instance.initial_layout is None else instance.initial_layout
-    if not allowed[departments, layout].all():
-        _check_restrictions(instance, allowed)
-        costs = move_costs(instance, 0, departments[:, None], layout[:, None], np.arange(instance.n_locations))
-        layout = cheapest_layout(costs, allowed)
-        if (
-            instance.initial_layout is not None
-            and (due := costs[departments, layout].sum()) > spending_limits(instance)[0]
-        ):
-            raise InfeasibleError(f"budget[0] is too small: the moves that 'allowed' forces cost at least {due:,}")
-    return np.tile(layout, (instance.n_periods, 1))
-
-
-def _check_restrictions(instance: Instance, allowed: Array) -> None:
-    """Name a group of departments that has fewer locations than members (Hall's condition)."""
-    layout = cheapest_layout(~allowed, np.ones_like(allowed))
-    placed = allowed[np.arange(len(layout)), layout]
-    if placed.all():
-        return
-    group = np.arange(len(layout)) == np.argmin(placed)
-    while ((grown := group | (placed & allowed[group].any(axis=0)[layout])) != group).any():
-        group = grown
-    members = ", ".join(brief(instance.departments[i]) for i in np.flatnonzero(group)[:10])
-    count = allowed[group].any(axis=0).sum()
-    raise InfeasibleError(f"allowed: no layout meets the restrictions: {count} location(s) are allowed for {members}")
+from dflp.problem.instance import Instance, allowed_mask, resting_plan
 
 
 def random_layout(instance: Instance, random: np.random.Generator) -> Array:

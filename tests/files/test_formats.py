@@ -1,10 +1,7 @@
-import os
-
 import numpy as np
 import pytest
 
 import dflp
-from dflp.files.atomic import write_file
 from tests.support import FEATURE_SETS, feature_id, featured
 
 PLANT = dflp.generate(6, 2)
@@ -85,15 +82,3 @@ def test_qaplib_solutions_may_count_from_0_or_be_inverse(cli, write, tiny, solut
 def test_errors_name_the_file_the_place_and_the_cause(write, content, message):
     with pytest.raises(dflp.InputError, match=f"bad.txt.*{message}"):
         dflp.read(write("bad.txt", content))
-
-
-def test_a_failed_write_keeps_the_old_file(write, monkeypatch):
-    path = write("plan.json", "old")
-
-    def fail(_):
-        raise OSError(28, "No space left on device")
-
-    monkeypatch.setattr(os, "fsync", fail)
-    with pytest.raises(dflp.InputError, match="No space left"):
-        write_file(path, "new")
-    assert (path.read_text(), list(path.parent.iterdir())) == ("old", [path])

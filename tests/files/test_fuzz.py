@@ -11,9 +11,9 @@ import pytest
 
 import dflp
 from dflp.files.plans import read_plan
-from tests.files.test_charts import CLEAN
+from tests.files.sheets.test_charts import CLEAN
+from tests.files.sheets.test_plants import AS_JSON, SHEETS, write_folder, write_ods
 from tests.files.test_formats import PLANT, words
-from tests.files.test_plants import AS_JSON, SHEETS, write_folder, write_ods
 from tests.support import write_xlsx
 
 ROUNDS = int(os.environ.get("DFLP_FUZZ", 150))

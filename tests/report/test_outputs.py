@@ -78,12 +78,6 @@ def test_the_report_opens_with_the_answer(cli, tiny):
     assert not re.search(r"https?:|<script|src=", page)
 
 
-def test_a_proof_does_not_outlive_its_figures(tmp_path, tiny):
-    dflp.save(tmp_path / "plan.json", tiny, dflp.solve(tiny))
-    _, result = dflp.load_result(tmp_path / "plan.json", tiny.replace(move_costs=100))
-    assert (result.cost, result.status, result.lower_bound) == (234, "feasible", None)
-
-
 def test_plots_draw_on_the_axes_given(tiny):
     result = dflp.solve(tiny.replace(budget=[1, 9]))
     ax = plots.plot_costs(tiny.replace(budget=[1, 9]), result)

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from dflp.files.atomic import write_file
+from dflp.files.raw.atomic import write_file
 from dflp.report.tables import Rows, as_markdown
 from dflp.validation.benchmarks import proofs, published, searches
 

@@ -8,7 +8,7 @@ from dflp.data.lookup import read
 from dflp.problem.errors import TooLargeError
 from dflp.problem.result import relative_gap
 from dflp.report.tables import Rows
-from dflp.solver import bound
+from dflp.solving.solver import bound
 from dflp.validation.benchmarks.published import FIFTEENS, SIXES, THIRTIES
 from dflp.validation.benchmarks.trials import on_all_cores
 from dflp.validation.variants import solve_variant

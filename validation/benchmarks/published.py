@@ -9,10 +9,10 @@ import numpy as np
 
 from dflp.data.catalogue import data_directory, published, sets
 from dflp.data.lookup import read
-from dflp.files.atomic import write_file
-from dflp.files.text import json_text
+from dflp.files.raw.atomic import write_file
+from dflp.files.raw.text import json_text
 from dflp.report.tables import Rows, as_markdown
-from dflp.solver import solve, thread_count
+from dflp.solving.solver import solve, thread_count
 from dflp.validation.benchmarks.trials import Trial, cost_of, on_all_cores, percent_above
 from dflp.validation.campaign import Campaign, Effort
 from dflp.validation.entries import find_entries

@@ -14,16 +14,16 @@ from matplotlib.figure import Figure
 
 from dflp.data.generators import KINDS, generate, small_instance, with_features
 from dflp.data.lookup import read
-from dflp.files.atomic import write_file
-from dflp.heuristics.hybrid import Parts
-from dflp.heuristics.tabu import with_defaults
+from dflp.files.raw.atomic import write_file
+from dflp.heuristics.hybrid.search import Parts
+from dflp.heuristics.tabu.search import with_defaults
 from dflp.problem.instance import Instance
 from dflp.problem.options import TabuOptions
 from dflp.problem.result import Cost
 from dflp.report.plots import image_of
 from dflp.report.tables import Rows
-from dflp.saving import save
-from dflp.solver import solve
+from dflp.saving.results import save
+from dflp.solving.solver import solve
 from dflp.validation.benchmarks.trials import Trial, cost_of, on_all_cores, percent_above
 
 METHODS = ("hybrid", "tabu", "dp-heuristic", "scipy")

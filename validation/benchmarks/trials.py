@@ -10,14 +10,13 @@ from typing import Any, TypeVar
 import numpy as np
 from scipy.optimize import quadratic_assignment
 
-from dflp.heuristics import hybrid
-from dflp.problem.clock import current_clock
+from dflp.heuristics.hybrid import search as hybrid
 from dflp.problem.cost import evaluate, handling_costs
 from dflp.problem.instance import Instance
 from dflp.problem.plans import never_moving
 from dflp.problem.result import Cost
-from dflp.problem.run import Run, Stopping
-from dflp.solver import thread_count
+from dflp.running.run import Run, Stopping
+from dflp.solving.solver import thread_count
 from dflp.validation.variants import solve_variant
 
 T = TypeVar("T")
@@ -41,7 +40,7 @@ def cost_of(trial: Trial) -> Cost:
         limits = {"time_limit": trial.seconds, "target": trial.target}
         return solve_variant(trial.instance, trial.method, seed=trial.seed, threads=1, **limits).cost
     run = Run(trial.instance, Stopping(trial.seconds), trial.seed)
-    current_clock.set(run.clock)
+    run.clock.time_this_thread()
     hybrid.search(run, trial.method)
     return run.cost
 

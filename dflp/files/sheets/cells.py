@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from dflp.files.encodings import decode
-from dflp.files.text import read_bytes
+from dflp.files.raw.encodings import decode
+from dflp.files.raw.text import read_bytes
 from dflp.problem.errors import InputError, brief
 from dflp.problem.limits import MAX_SHEET_BYTES, MAX_SHEET_CELLS, MAX_SHEET_ROWS, check_limit
 

@@ -3,11 +3,11 @@
 import re
 from typing import Any
 
+from dflp.files.raw.text import check_format
 from dflp.files.sheets.cells import Sheet
 from dflp.files.sheets.labels import Label, Register, heading_of, key_of
 from dflp.files.sheets.records import DEPARTMENT, PERIOD, Headings, Records, find_records
 from dflp.files.sheets.site import Site
-from dflp.files.text import check_format
 from dflp.problem.errors import InputError, brief, located, suggestion
 
 FORMAT = 1

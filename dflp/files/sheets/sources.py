@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from dflp.files.raw.text import read_bytes
 from dflp.files.sheets.cells import Sheet, is_range, parse_csv, read_csv
 from dflp.files.sheets.labels import key_of
 from dflp.files.sheets.workbook import is_workbook, read_workbook
-from dflp.files.text import read_bytes
 from dflp.problem.errors import InputError, brief, located, suggestion
 from dflp.problem.limits import MAX_FILE_BYTES, MAX_SHEETS, check_limit
 

@@ -1,0 +1,67 @@
+"""Keeps numba's cache from serving code that is stale, damaged or made for another processor.
+
+numba watches only a function's own file, and two processes that fill one entry at once can mix up its parts.
+So each entry has a name of its own for everything that its code depends on. A seal beside it holds the digest
+of its files, because damaged machine code would crash the process that loads it.
+"""
+
+import functools
+import hashlib
+import os
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import llvmlite.binding as llvm
+import numba
+
+WATCHED = ("problem", "kernels", "running", "heuristics", "models")  # all that a kernel may import
+
+
+def entry_name(function_name: str, sources: str, signature: tuple[Any, ...]) -> str:
+    key = f"{sources}{signature}{sys.version}{numba.__version__}{_processor()}"
+    return f"{function_name}_{hashlib.sha256(key.encode()).hexdigest()[:16]}"
+
+
+@functools.cache
+def source_digest(own_folder: Path) -> str:
+    roots = [Path(spec.origin or "").parent for name in WATCHED if (spec := find_spec(f"dflp.{name}"))]
+    return _digest(sorted({*own_folder.glob("*.py"), *(file for root in roots for file in root.rglob("*.py"))}))
+
+
+@functools.cache
+def _processor() -> tuple[str | None, ...]:
+    try:
+        features = llvm.get_host_cpu_features().flatten()
+    except RuntimeError:  # not every system tells
+        features = ""
+    settings = (os.environ.get(f"NUMBA_{name}") for name in ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX"))
+    return llvm.get_process_triple(), llvm.get_host_cpu_name(), features, *settings
+
+
+def _digest(files: list[Path]) -> str:
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+
+
+class Entry:
+    """The files in which numba keeps one compiled kernel."""
+
+    def __init__(self, folder: Path, name: str) -> None:
+        self._folder, self._pattern = folder, f"*.{name}-*.nb[ic]"
+        self._seal = folder / f"{name}.seal"
+
+    def discard_if_damaged(self) -> None:
+        if not self._is_sealed():
+            for file in self._files():
+                file.unlink(missing_ok=True)
+
+    def seal(self) -> None:
+        if not self._is_sealed():
+            self._seal.write_text(_digest(self._files()), encoding="ascii")
+
+    def _is_sealed(self) -> bool:
+        return self._seal.is_file() and self._seal.read_bytes() == _digest(self._files()).encode()
+
+    def _files(self) -> list[Path]:
+        return sorted(self._folder.glob(self._pattern))

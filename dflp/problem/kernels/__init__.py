@@ -1,1 +1,0 @@
-"""What the kernels of the searches and of the bounds share: compilation, caching and vector types."""

@@ -1,0 +1,44 @@
+"""A run's clock, which stands still while kernels compile."""
+
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from dflp.problem.loading import pause_while_loading
+
+
+class Clock:
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._started = time.perf_counter()
+        self._pauses = 0
+        self._paused_at = 0.0
+
+    @property
+    def seconds(self) -> float:
+        with self._lock:
+            return (self._paused_at if self._pauses else time.perf_counter()) - self._started
+
+    @property
+    def paused_seconds(self) -> float:
+        """How long the present pause has lasted."""
+        return time.perf_counter() - self._paused_at if self._pauses else 0.0
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        with self._lock:
+            if not self._pauses:
+                self._paused_at = time.perf_counter()
+            self._pauses += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._pauses -= 1
+                if not self._pauses:
+                    self._started += time.perf_counter() - self._paused_at
+
+    def time_this_thread(self) -> None:
+        """From now on it stands still while this thread, or one that `in_threads` starts from it, loads code."""
+        pause_while_loading.set(self.paused)

@@ -1,0 +1,101 @@
+"""Saves instances and results in the format that a file's name asks for, and opens saved results."""
+
+import math
+import os
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from dflp.files.instance_json import instance_from_json, instance_to_json
+from dflp.files.raw.atomic import write_file
+from dflp.files.raw.text import json_text, parse_json, read_text
+from dflp.files.result_json import result_from_json, result_to_json
+from dflp.problem.cost import evaluate, require_instance
+from dflp.problem.errors import InputError, located
+from dflp.problem.instance import Instance, fingerprint
+from dflp.problem.proofs import judge, warn_of, without_proof
+from dflp.problem.result import Result
+from dflp.report import sheets
+from dflp.saving.baselines import as_page
+
+RESULT_SUFFIXES = (".json", ".xlsx", ".csv", ".html", ".png", ".svg")
+
+
+def save(path: str | os.PathLike[str], instance: Instance, result: Result | None = None) -> None:
+    """Write the instance as .json; or its result as .json, .xlsx, .csv, .html, .png or .svg.
+
+    A failed write harms no file.
+    """
+    path = Path(path)
+    require_instance(instance)
+    check_suffixes([path], RESULT_SUFFIXES if result else (".json",))
+    if result is None:
+        write_file(path, json_text(instance_to_json(instance)))
+    else:
+        write_file(path, _RENDERERS[path.suffix.lower() or ".json"](instance, repriced(instance, result)))
+
+
+def check_suffixes(paths: Iterable[Path], known: tuple[str, ...]) -> None:
+    for path in paths:
+        if path.suffix and path.suffix.lower() not in known:
+            raise InputError(f"{path}: the name must end in {', '.join(known)}")
+
+
+def load_result(path: str | os.PathLike[str], instance: Instance | None = None) -> tuple[Instance, Result]:
+    """A saved result, repriced, with the instance that it holds or the one given."""
+    with located(path):
+        document = parse_json(read_text(Path(path)))
+        result = result_from_json(document)
+        if instance is None:
+            if not isinstance(document.get("instance"), dict):
+                raise InputError("the file does not hold its instance; name that too: dflp report INSTANCE RESULT")
+            instance = instance_from_json(document["instance"])
+        return instance, repriced(instance, result)
+
+
+def is_result_file(path: Path) -> bool:
+    """As against a bare plan."""
+    with suppress(InputError):
+        return "status" in parse_json(read_text(path))
+    return False
+
+
+def repriced(instance: Instance, result: Result) -> Result:
+    """A proof holds only for the figures and the plan that it was made for."""
+    costs = evaluate(instance, result.layouts)
+    is_same_plant = result.fingerprint == fingerprint(instance)
+    if not is_same_plant or not math.isclose(costs.cost, result.cost, rel_tol=1e-14):
+        result = replace(
+            result, status="feasible", history=(), runs=(), lower_bound=result.lower_bound if is_same_plant else None
+        )
+    claimant = result.bound_method or result.method
+    if contradictions := judge(instance, costs.cost, {claimant: result.lower_bound}).contradictions:
+        warn_of(contradictions.values(), instance.name)
+        result = without_proof(result)
+    return replace(
+        result, cost=costs.cost, handling_cost=costs.handling_cost, rearrangement_cost=costs.rearrangement_cost
+    )
+
+
+def _as_json(instance: Instance, result: Result) -> str:
+    return json_text(result_to_json(result) | {"instance": instance_to_json(instance)})
+
+
+def _as_image(kind: str) -> Callable[[Instance, Result], bytes]:
+    def render(instance: Instance, result: Result) -> bytes:
+        from dflp.report.plots import plot_as_image, plot_plan
+
+        return plot_as_image(kind, plot_plan, instance, result)
+
+    return render
+
+
+_RENDERERS: dict[str, Callable[[Instance, Result], bytes | str]] = {
+    ".json": _as_json,
+    ".xlsx": sheets.plan_workbook,
+    ".csv": sheets.plan_csv,
+    ".html": as_page,
+    ".png": _as_image("png"),
+    ".svg": _as_image("svg"),
+}

@@ -1,0 +1,85 @@
+"""The Pyomo models, for users who want to read, extend or export them."""
+
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from dflp.files.raw.atomic import write_file
+from dflp.models.mip.branching import Branching
+from dflp.models.mip.extended import Origin, check_changes, load_values, parts_of_extended
+from dflp.models.mip.linear import linear_model
+from dflp.models.mip.program import compile_program, using_pyomo
+from dflp.models.mip.quadratic import Model, quadratic_model
+from dflp.models.sizes import choose_formulation
+from dflp.problem import checks
+from dflp.problem.cost import require_instance
+from dflp.problem.errors import InputError, brief
+from dflp.problem.instance import Instance
+from dflp.problem.options import FORMULATIONS
+from dflp.problem.result import Interrupted, Result
+from dflp.running.run import Run, Stopping, check_time
+from dflp.solving.methods import PROOF_SECONDS
+from dflp.solving.solver import supervised_result, thread_count
+from dflp.solving.supervisor import Supervisor
+
+
+def build_model(instance: Instance, formulation: str = "quadratic") -> Model:
+    """The paper's model ('quadratic') or an exact linearization ('rlt', 'compact' or 'auto'), as a Pyomo model.
+
+    `model.X[i, j, t]` is 1 when department i stands at location j in period t. No symmetry is broken,
+    so constraints may be added freely.
+    """
+    require_instance(instance)
+    if formulation not in (known := ("quadratic", *FORMULATIONS)):
+        raise InputError(f"formulation must be one of {', '.join(known)}, not {brief(formulation)}")
+    formulation = choose_formulation(instance, formulation)
+    with using_pyomo():
+        model = quadratic_model(instance) if formulation == "quadratic" else linear_model(instance, formulation)
+    model.dflp_origin = Origin.of(model, instance, formulation)
+    return model
+
+
+def solve_model(model: Model, *, time_limit: float = PROOF_SECONDS, threads: int | None = None) -> Result:
+    """Solve a model of `build_model` with HiGHS, under the linear constraints that were added to it.
+
+    The status and the bound then speak of the plans that meet those constraints. The plan is checked against
+    the model as written, and its variables take their values. `TimeLimitError` means that no plan was found in time.
+    """
+    origin = getattr(model, "dflp_origin", None)
+    if not isinstance(origin, Origin):
+        raise InputError("solve_model needs a model made by build_model")
+    check_changes(model, origin)
+    seconds = checks.amount("time_limit", time_limit, positive=True)
+    run = Run(origin.instance, Stopping(seconds), threads=thread_count(threads))
+    run.method, run.settings = "mip", {"method": "mip", "time_limit": seconds, "own_constraints": True}
+    run.discard_plan()
+    branching: Branching
+
+    def method(_: Run) -> None:
+        nonlocal branching
+        with using_pyomo(tick := partial(check_time, run)):
+            branching = Branching(run, compile_program(parts_of_extended(model, origin, tick), tick))
+        branching.solve()
+
+    def loaded(result: Result) -> Result:
+        load_values(model, origin, branching.program, branching.values_of(np.array(result.layouts, dtype=np.int64)))
+        return result
+
+    try:
+        return loaded(supervised_result(Supervisor([lambda: run], method, 1), None))
+    except Interrupted as interruption:
+        loaded(interruption.result)
+        raise
+
+
+def export_model(instance: Instance, path: Path, formulation: str) -> None:
+    kind = path.suffix.lower()
+    if kind not in (".lp", ".mps"):
+        raise InputError(f"{path}: the name must end in .lp or .mps")
+    model = build_model(instance, formulation)
+    with tempfile.TemporaryDirectory() as folder:
+        draft = Path(folder, f"model{kind}")
+        model.write(str(draft), io_options={"symbolic_solver_labels": True})
+        write_file(path, draft.read_bytes())

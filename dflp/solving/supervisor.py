@@ -1,0 +1,103 @@
+"""Does runs in worker threads, so that the caller's thread stays free for Ctrl-C, progress and the deadline."""
+
+import threading
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from dflp.problem.result import Cost
+from dflp.running.run import OutOfTimeError, Run, joint_proof
+from dflp.running.threads import for_each
+
+_POLL_SECONDS = 0.05
+_INTERRUPT_GRACE = 0.7  # for workers to hand in their plans
+_COMPILING_AFTER = 1.5  # a shorter pause is an import, or the kernel cache loading
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a progress callback is told, some twenty times a second."""
+
+    fraction: float
+    cost: Cost | None
+    lower_bound: Cost | None
+    compiling: bool
+
+
+class Supervisor:
+    def __init__(self, starts: Sequence[Callable[[], Run]], method: Callable[[Run], None], at_once: int) -> None:
+        self._starts, self._method, self._at_once = starts, method, at_once
+        self._runs: dict[int, Run] = {}
+        self._errors: list[BaseException] = []
+        self._done = threading.Event()
+        self.interrupted = False
+
+    def supervise(self, progress: Callable[[Progress], None] | None) -> list[Run]:
+        """Returns the runs that were started, in order."""
+        self._begin(0)  # so that there is a plan to return, however soon Ctrl-C comes
+        try:
+            threading.Thread(target=self._work, daemon=True).start()
+            while not self._done.wait(_POLL_SECONDS):
+                if progress:
+                    progress(self._progress())
+        except BaseException as error:
+            self._cancel()
+            if not isinstance(error, KeyboardInterrupt):
+                raise
+        if self._errors and not self.interrupted:
+            raise self._errors[0]
+        return [run for _, run in sorted(self._runs.copy().items())]
+
+    def _begin(self, number: int) -> Run:
+        if number not in self._runs:
+            self._runs[number] = self._starts[number]()
+        return self._runs[number]
+
+    def _work(self) -> None:
+        try:
+            for_each(range(len(self._starts)), self._do_run, self._at_once)
+        except BaseException as error:
+            self._errors.append(error)
+        finally:
+            self._done.set()
+
+    def _do_run(self, number: int) -> None:
+        """A method that is stuck in a library call past its deadline is left to end by itself."""
+        if self.interrupted and number:
+            return
+        run, errors = self._begin(number), list[BaseException]()
+        run.cancelled = self.interrupted
+        worker = threading.Thread(target=self._apply_method, args=(run, errors), daemon=True)
+        worker.start()
+        limit = run.stopping.time_limit or float("inf")
+        while worker.is_alive() and (overdue := run.clock.seconds - 1.02 * limit - 0.03) < 0:
+            worker.join(min(-overdue + 1e-3, _POLL_SECONDS))
+        run.finish()
+        if errors:
+            raise errors[0]
+
+    def _apply_method(self, run: Run, errors: list[BaseException]) -> None:
+        run.clock.time_this_thread()
+        try:
+            with suppress(OutOfTimeError):
+                self._method(run)
+        except BaseException as error:
+            errors.append(error)
+
+    def _cancel(self) -> None:
+        self.interrupted = True
+        for run in list(self._runs.values()):
+            run.cancelled = True
+        with suppress(KeyboardInterrupt):  # a second Ctrl-C skips the wait
+            self._done.wait(_INTERRUPT_GRACE)
+        for run in list(self._runs.values()):
+            run.finish()
+
+    def _progress(self) -> Progress:
+        runs = list(self._runs.values())
+        return Progress(
+            fraction=sum(run.fraction_done for run in runs) / len(self._starts),
+            cost=min((run.cost for run in runs if run.has_plan), default=None),
+            lower_bound=joint_proof(runs).lower_bound,
+            compiling=any(run.clock.paused_seconds > _COMPILING_AFTER for run in runs),
+        )

@@ -1,0 +1,46 @@
+"""Ways to make a new plan from two. The father comes with all his mirror images, and the nearest is used."""
+
+import numpy as np
+
+from dflp.problem.assignment import cheapest_layout
+from dflp.problem.checks import Array
+from dflp.problem.cost import department_move_costs
+from dflp.problem.instance import Instance, allowed_mask, spending_limits
+
+
+def splice(instance: Instance, mother: Array, fathers: Array, random: np.random.Generator) -> Array | None:
+    """The mother up to a random period, and the father from there on; or the other way round."""
+    cut = int(random.integers(1, instance.n_periods))
+    father = _nearest(instance, mother[cut - 1 : cut + 1], fathers, slice(cut - 1, cut + 1))
+    early, late = (mother, father) if random.random() < 0.5 else (father, mother)
+    return _if_affordable(instance, np.vstack([early[:cut], late[cut:]]))
+
+
+def blend(instance: Instance, mother: Array, fathers: Array, random: np.random.Generator) -> Array | None:
+    """Each department goes near its place in one parent or the other, and leans the same way in every period."""
+    father, allowed = _nearest(instance, mother, fathers, slice(None)), allowed_mask(instance)
+    leaning = random.random((instance.n_departments, 1))
+    ways = instance.distances * (1 - np.eye(instance.n_locations))
+    layouts = [
+        cheapest_layout(leaning * ways[hers] + (1 - leaning) * ways[his], allowed)
+        for hers, his in zip(mother, father, strict=True)
+    ]
+    return _if_affordable(instance, np.array(layouts))
+
+
+def random_window(periods: int, random: np.random.Generator) -> tuple[int, int]:
+    """Up to four periods in a row. The first and the last period are as likely as any."""
+    length = int(random.integers(1, min(periods, 4) + 1))
+    first = int(random.integers(1 - length, periods))
+    return max(first, 0), min(first + length, periods)
+
+
+def _nearest(instance: Instance, layouts: Array, plans: Array, periods: slice) -> Array:
+    return np.asarray(plans[np.argmin(instance.distances[layouts, plans[:, periods]].sum(axis=(1, 2), dtype=float))])
+
+
+def _if_affordable(instance: Instance, plan: Array) -> Array | None:
+    if instance.budget is None:
+        return plan
+    spent = np.cumsum(department_move_costs(instance, plan).sum(axis=1))
+    return plan if (spent <= spending_limits(instance)).all() else None

@@ -1,0 +1,60 @@
+"""Good static layouts for each period, as candidates for the dynamic program."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from dflp.heuristics.hybrid.annealer import Annealer, Cooling
+from dflp.heuristics.tables import exact_dtype, make_plant, with_dummies
+from dflp.problem.checks import Array
+from dflp.problem.cost import handling_costs
+from dflp.problem.instance import Instance, allowed_mask
+from dflp.problem.plans import random_resting_plan
+from dflp.problem.symmetry import floor_mirrors
+from dflp.running.run import OutOfTimeError, Run, check_time
+
+_MOST_ENTRIES = 2_000_000  # swaps x departments^2, in pricing one layout's neighbours
+
+
+def best_layouts(run: Run, flows: Array, count: int) -> Array:
+    """Up to `count` cheap layouts for one table of flows: from annealing, from mirroring, and one swap away."""
+    whole = run.instance
+    static = Instance(flows[None], whole.distances, departments=whole.departments, allowed=whole.allowed)
+    random = np.random.default_rng(run.seed)
+    found = _annealed(run, static, random, restarts=10 + count // 4)
+    found = _cheapest(static, np.vstack([found, _neighbours(static, _cheapest(static, found, 1)[0], random)]), count)
+    return _cheapest(static, np.concatenate(floor_mirrors(static)[:, found]), count)
+
+
+def _annealed(run: Run, static: Instance, random: np.random.Generator, restarts: int) -> Array:
+    def keep_going(_sweeps: int) -> int:
+        check_time(run)
+        return 2**62
+
+    annealer = Annealer(run, make_plant(static, exact_dtype(static)), random, keep_going, reports=False)
+    found = [random_resting_plan(static, random)]
+    with suppress(OutOfTimeError):
+        annealer.load(found[0])
+        annealer.calibrate()
+        for _ in range(restarts):
+            annealer.load(random_resting_plan(static, random))
+            annealer.cool(Cooling(1.3, 25 * static.n_departments, from_molten=True, lenient=True))
+            found.append(annealer.best_plan)
+    return np.concatenate([*found, annealer.best_plan] if annealer.has_plan else found)
+
+
+def _neighbours(static: Instance, layout: Array, random: np.random.Generator) -> Array:
+    departments, full = static.n_departments, with_dummies(layout[None], static.n_locations)[0]
+    swaps = np.argwhere(np.triu(np.ones((departments, static.n_locations)), 1))
+    swaps = random.permutation(swaps)[: _MOST_ENTRIES // departments**2]
+    layouts, rows = np.tile(full, (len(swaps), 1)), np.arange(len(swaps))[:, None]
+    layouts[rows, swaps] = full[swaps[:, ::-1]]
+    return np.asarray(
+        layouts[allowed_mask(static)[np.arange(departments), layouts[:, :departments]].all(axis=1), :departments]
+    )
+
+
+def _cheapest(static: Instance, layouts: Array, count: int) -> Array:
+    layouts = np.unique(layouts, axis=0)
+    costs = [handling_costs(static, 0, layout) for layout in layouts]
+    return np.asarray(layouts[np.argsort(costs, kind="stable")[:count]])

@@ -1,0 +1,303 @@
+"""The steps of the paper's tabu search, compiled. docs/methods.md states them in words."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dflp.heuristics.swaps import (
+    border_prices,
+    copy_plan,
+    handling_prices,
+    is_allowed,
+    load_differences,
+    swap,
+    swap_rows_and_columns,
+)
+from dflp.heuristics.tables import Plant, Tables
+from dflp.kernels.compiler import Kernel, inlined
+from dflp.kernels.lanes import (
+    LANES,
+    Vector,
+    as_flag,
+    as_index,
+    first_lane,
+    greater,
+    lane,
+    lane_numbers,
+    least,
+    lesser,
+    load,
+    peek,
+    poke,
+    repeat,
+    store,
+    where,
+)
+from dflp.kernels.references import by_reference
+from dflp.problem.checks import Array
+
+COUNTERS = np.dtype(
+    [
+        ("iteration", "i8"),
+        ("best_iteration", "i8"),
+        ("epoch", "i8"),
+        ("tenure", "f8"),
+        ("toll", "f8"),
+        ("priced", "?"),
+        ("stuck", "?"),
+    ],
+    align=True,
+)
+_NOWHERE = 2**31 - 1
+_TOLL_STEP, _TOLL_RANGE = 1.05, 1e6
+
+
+class Rules(NamedTuple):
+    """The paper's parameters, apart from the penalty, whose type follows the tables."""
+
+    tenure_min: float
+    tenure_max: float
+    alpha: float
+    beta: float
+    dynamic_tenure: bool
+
+
+class Memory(NamedTuple):
+    """The search's own state. The two memories are indexed by location, and follow the departments around."""
+
+    prices: Array  # [t, u, v] for u < v; `barrier` for what is no move
+    free_from: Array  # [t, u, v]: the iteration, counted from `epoch`, from which the swap is not tabu
+    penalties: Array  # [t, u, v]: the penalty weight times how often the swap was taken
+    blocks: Array  # flat positions of the vectors of `prices[0]` that hold moves
+    minima: Array  # [2, t]: the least rank and the least price at the last scan
+    stale_from: Array  # [t]: the iteration, counted from `epoch`, from which the period needs a new scan
+    penalty: Any
+    barrier: Any
+    tolerance: Any  # a smaller gain is a rounding error, not a record
+    overspend: Array  # [3, t]: the worst overspend before, at and after each period
+    best_at: Array
+    best_cost: Array  # [1]
+    counters: Array  # [1] of COUNTERS
+
+
+@inlined
+def _measure_overspend(plant: Plant, tables: Tables, memory: Memory) -> Any:
+    """Returns how far the plan is over its budget at the worst point, or 0."""
+    over = memory.overspend
+    spent = worst = over[0, 0] * 0
+    for t in range(plant.periods):
+        spent += tables.borders.spent[t]
+        over[0, t], over[1, t] = worst, spent - plant.spending_limits[t]
+        worst = max(worst, over[1, t])
+    over[2, plant.periods - 1] = -memory.barrier
+    for t in range(plant.periods - 1, 0, -1):
+        over[2, t - 1] = max(over[2, t], over[1, t])
+    return worst
+
+
+@inlined
+def _swap_prices(plant: Plant, tables: Tables, memory: Memory, t: int, u: int, v: int) -> Vector:
+    entering = border_prices(plant.flat, tables.borders, t, u, v)[0]
+    leaving = border_prices(plant.flat, tables.borders, t + 1, u, v)[1]
+    prices = handling_prices(plant, tables, t, u, v) + entering + leaving
+    if plant.budgeted:
+        # Swaps within one period cannot get around a tight budget, so the search may cross it for a toll.
+        before, at, after = memory.overspend[0, t], memory.overspend[1, t], memory.overspend[2, t]
+        change = greater(greater(entering + at, entering + leaving + after), before) - max(before, at, after)
+        prices = prices + change * memory.counters[0].toll
+    return prices
+
+
+@inlined
+def _is_move(plant: Plant, tables: Tables, t: int, u: int, v: int) -> Any:
+    has_department = min(peek(tables.occupant, (t, u)), peek(tables.occupant, (t, v))) < plant.departments
+    return has_department and is_allowed(plant, tables, t, u, v)
+
+
+@inlined
+def _price_row(plant: Plant, tables: Tables, memory: Memory, t: int, u: int, with_column: bool) -> None:
+    """Price location u's swaps with the locations above it, and with those below it if `with_column`."""
+    start = 0 if with_column else (u + 1) & -LANES
+    for v in range(start, plant.size, LANES):
+        prices, partners = _swap_prices(plant, tables, memory, t, u, v), lane_numbers() + v
+        store(memory.prices, (t, u, v), where((partners > u) & (partners < plant.size), prices, memory.barrier))
+        store(tables.scratch, (0, v), prices)
+    if with_column:
+        for v in range(u):
+            poke(memory.prices, (t, v, u), peek(tables.scratch, (0, v)))
+    if plant.restricted or plant.departments < plant.size - 1:
+        for v in range(start, plant.size):
+            if not _is_move(plant, tables, t, u, v):
+                poke(memory.prices, (t, min(u, v), max(u, v)), memory.barrier)
+
+
+@inlined
+def _price_all(plant: Plant, tables: Tables, memory: Memory) -> None:
+    for t in range(plant.periods):
+        poke(memory.stale_from, (t,), 0)
+        for u in range(plant.size - 1):
+            _price_row(plant, tables, memory, t, u, as_flag(False))
+
+
+@inlined
+def _shift_prices(plant: Plant, tables: Tables, memory: Memory, t: int, u: int, v: int) -> None:
+    """Taillard's rule: how swapping u and v will change the price of every swap of two other locations."""
+    prices, scratch = memory.prices[t], tables.scratch
+    for layer in range(len(tables.weights)):
+        load_differences(plant, tables, layer, t, u, v)
+        for column in range(0, plant.size, LANES):
+            weights, shifts = load(scratch, (0, column)), load(scratch, (1, column))
+            for row in range(min(column + LANES, plant.size) - 1):
+                old = load(prices, (row, column))
+                new = old - (weights - peek(scratch, (0, row))) * (shifts - peek(scratch, (1, row)))
+                store(prices, (row, column), where(old < memory.barrier, new, old))
+
+
+@inlined
+def _ranks(memory: Memory, position: int, now: int) -> Vector:
+    """Prices with their penalties; the barrier where a move is tabu."""
+    price = load(memory.prices, (0, 0, position))
+    penalty = where(price < 0, 0, load(memory.penalties, (0, 0, position)))
+    return where(load(memory.free_from, (0, 0, position)) > now, memory.barrier, price + penalty)
+
+
+@inlined
+def _scan_period(memory: Memory, t: int, now: int) -> None:
+    start = t * memory.prices.shape[1] * memory.prices.shape[2]
+    lowest = cheapest = repeat(memory.barrier, memory.prices)
+    soonest = repeat(_NOWHERE, memory.free_from)
+    for block in memory.blocks:
+        free_from = load(memory.free_from, (0, 0, start + block))
+        soonest = lesser(soonest, where(free_from > now, free_from, _NOWHERE))
+        lowest = lesser(lowest, _ranks(memory, start + block, now))
+        cheapest = lesser(cheapest, load(memory.prices, (0, 0, start + block)))
+    poke(memory.minima, (0, t), least(lowest))
+    poke(memory.minima, (1, t), least(cheapest))
+    poke(memory.stale_from, (t,), least(soonest))
+
+
+@inlined
+def _best_admissible(plant: Plant, memory: Memory, now: int, record_price: Any) -> int:
+    """The flat position of the best move that is not tabu or sets a record; the first of equals."""
+    best, cheapest, best_period = memory.barrier, memory.barrier, 0
+    for t in range(plant.periods):
+        if peek(memory.stale_from, (t,)) <= now:
+            _scan_period(memory, t, now)
+        if peek(memory.minima, (0, t)) < best:
+            best, best_period = peek(memory.minima, (0, t)), t
+        cheapest = min(cheapest, peek(memory.minima, (1, t)))
+    if cheapest < record_price:  # a record needs a negative price, which has no penalty
+        return _first_priced(memory, cheapest)
+    if best < memory.barrier:
+        start = best_period * memory.prices.shape[1] * memory.prices.shape[2]
+        for block in memory.blocks:
+            found = first_lane(_ranks(memory, start + block, now) == best)
+            if found < LANES:
+                return int(start + block + found)
+    return _NOWHERE
+
+
+@inlined
+def _first_priced(memory: Memory, price: Any) -> int:
+    for position in range(0, memory.prices.size, LANES):
+        found = first_lane(load(memory.prices, (0, 0, position)) == price)
+        if found < LANES:
+            return int(position + found)
+    return _NOWHERE
+
+
+@inlined
+def _freed_soonest(memory: Memory) -> int:
+    soonest, chosen = _NOWHERE, _NOWHERE
+    for start in range(0, memory.prices.size, LANES):
+        is_move = load(memory.prices, (0, 0, start)) < memory.barrier
+        free_from = where(is_move, load(memory.free_from, (0, 0, start)), _NOWHERE)
+        if least(free_from) < soonest:
+            soonest = least(free_from)
+            chosen = start + first_lane(free_from == soonest)
+    return chosen
+
+
+@inlined
+def _next_tenure(plant: Plant, rules: Rules, tenure: float, before: Any, after: Any) -> float:
+    reduction = 100.0 * (before - after) / before if before > 0 else 0.0
+    if reduction < 0 or not rules.dynamic_tenure:
+        return tenure
+    if reduction < rules.alpha:
+        return rules.tenure_min + (rules.tenure_max - rules.tenure_min) * reduction / rules.alpha
+    return rules.tenure_max if reduction < rules.beta else 2.0 * plant.departments * plant.periods
+
+
+@inlined
+def _remember(plant: Plant, memory: Memory, t: int, u: int, v: int) -> None:
+    counters = memory.counters[0]
+    swap_rows_and_columns(memory.free_from[t], plant.size, u, v)
+    swap_rows_and_columns(memory.penalties[t], plant.size, u, v)
+    free_from = counters.iteration - counters.epoch + int(counters.tenure)
+    penalty = min(memory.penalties[t, u, v] + memory.penalty, memory.barrier // 2)
+    memory.free_from[t, u, v] = memory.free_from[t, v, u] = free_from
+    memory.penalties[t, u, v] = memory.penalties[t, v, u] = penalty
+
+
+@inlined
+def _take(plant: Plant, tables: Tables, memory: Memory, t: int, u: int, v: int) -> None:
+    spent = tables.borders.spent
+    before, block = spent[t] + spent[t + 1], v & -LANES
+    handling = lane(handling_prices(plant, tables, t, u, block), v - block)
+    _shift_prices(plant, tables, memory, t, u, v)
+    swap(plant, tables, t, u, v)
+    tables.cost[0] += handling + (spent[t] + spent[t + 1] - before)
+
+
+@inlined
+def _reprice_swapped(plant: Plant, tables: Tables, memory: Memory, t: int, u: int, v: int) -> None:
+    """Price afresh the swaps of the two departments that moved, in period t and beside it."""
+    for period in range(max(t - 1, 0), min(t + 2, plant.periods)):
+        poke(memory.stale_from, (period,), 0)
+        for location in (u, v):
+            row = as_index(tables.at[period, tables.occupant[t, location]])
+            _price_row(plant, tables, memory, period, row, as_flag(True))
+
+
+@inlined
+def _adjust_toll(memory: Memory, overspend: Any) -> None:
+    counters = memory.counters[0]
+    toll = counters.toll * _TOLL_STEP if overspend > 0 else counters.toll / _TOLL_STEP
+    counters.toll = min(max(toll, 0.01), _TOLL_RANGE)
+
+
+@Kernel
+def advance(state: tuple[Plant, Tables, Memory], rules: Rules, stop: int, patience: int, target: Any) -> None:
+    """Search until iteration `stop`, until `patience` iterations bring no record, or until the target."""
+    plant, tables, memory = by_reference(state)
+    counters, width = memory.counters[0], tables.own.shape[1]
+    overspend = _measure_overspend(plant, tables, memory) if plant.budgeted else 0
+    while counters.iteration < min(stop, counters.best_iteration + patience) and memory.best_cost[0] > target:
+        if not counters.priced:
+            _price_all(plant, tables, memory)
+            counters.priced = not plant.budgeted  # the toll touches every price
+        before = tables.cost[0]
+        record_price = memory.best_cost[0] - memory.tolerance - before
+        if plant.budgeted and overspend > 0:
+            record_price = -memory.barrier
+        position = _best_admissible(
+            plant, memory, counters.iteration - counters.epoch, max(record_price, -memory.barrier)
+        )
+        if position == _NOWHERE:
+            position = _freed_soonest(memory)
+        if position == _NOWHERE:
+            counters.stuck = True
+            return
+        t, u, v = position // (width * width), position // width % width, position % width
+        _take(plant, tables, memory, t, u, v)
+        counters.iteration += 1
+        counters.tenure = _next_tenure(plant, rules, counters.tenure, before, tables.cost[0])
+        _remember(plant, memory, t, u, v)
+        if plant.budgeted:
+            overspend = _measure_overspend(plant, tables, memory)
+            _adjust_toll(memory, overspend)
+        else:
+            _reprice_swapped(plant, tables, memory, t, u, v)
+        if overspend == 0 and tables.cost[0] < memory.best_cost[0] - memory.tolerance:
+            memory.best_cost[0], counters.best_iteration = tables.cost[0], counters.iteration
+            copy_plan(tables.at, memory.best_at)

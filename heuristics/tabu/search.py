@@ -1,0 +1,171 @@
+"""The tabu search of Bozorgi and Abedzadeh: its defaults, its set-up and its main loop."""
+
+from dataclasses import asdict, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from dflp.heuristics.swaps import set_plan
+from dflp.heuristics.tables import (
+    INT32_HEADROOM,
+    Plant,
+    Tables,
+    empty_tables,
+    exact_dtype,
+    is_exact_in_floats,
+    make_plant,
+    sum_dtype,
+)
+from dflp.heuristics.tabu.kernel import COUNTERS, Memory, Rules, advance
+from dflp.kernels.lanes import LANES, aligned_zeros
+from dflp.problem.checks import Array
+from dflp.problem.instance import Instance, is_integral
+from dflp.problem.options import TabuOptions
+from dflp.problem.plans import random_plan
+from dflp.running.pacing import Pacer
+from dflp.running.run import Run, check_time
+
+_ENDLESS = 2**61
+_REFRESH_ITERATIONS = 2**16  # fixed, so that the timing of chunks cannot change a fractional search
+_MOST_REPEATS = 10**6  # of one swap, that a 32-bit penalty must be able to count
+
+
+def with_defaults(instance: Instance, options: TabuOptions) -> TabuOptions:
+    """Fill in what the user left open. docs/methods.md gives the measurements behind the factors."""
+    places = instance.n_departments * instance.n_periods
+    tenure_min, tenure_max = _fill_range(
+        options.tenure_min, options.tenure_max, max(0.05 * places, 1), max(0.2 * places, 3)
+    )
+    alpha, beta = _fill_range(options.alpha, options.beta, 15 / places, 75 / places)
+    weight = _default_penalty(instance) if options.penalty_weight is None else options.penalty_weight
+    return replace(options, tenure_min=tenure_min, tenure_max=tenure_max, alpha=alpha, beta=beta, penalty_weight=weight)
+
+
+def _fill_range(low: float | None, high: float | None, usual_low: float, usual_high: float) -> tuple[float, float]:
+    if low is None:
+        low = usual_low if high is None else min(usual_low, high)
+    return low, max(usual_high, low) if high is None else high
+
+
+def _default_penalty(instance: Instance) -> float:
+    """A small share of what one department costs in one period of a random plan."""
+    places = instance.n_departments * instance.n_periods
+    weight = float(0.002 * instance.flows.sum(dtype=float) * instance.distances.mean() / places)
+    return round(weight) if is_integral(instance) and weight >= 1 else weight
+
+
+class TabuSearch:
+    """One search from one plan."""
+
+    def __init__(self, instance: Instance, options: TabuOptions) -> None:
+        self.options = with_defaults(instance, options)
+        given: dict[str, Any] = asdict(self.options)
+        self._penalty = given["penalty_weight"] if options.penalty else 0
+        self._rules = Rules._make([*(float(given[key]) for key in Rules._fields[:4]), bool(options.dynamic_tenure)])
+        self.plant = make_plant(instance, _table_dtype(instance, self._penalty))
+        self.tables = empty_tables(self.plant)
+        self.memory = _empty_memory(self.plant, self.tables, self._penalty)
+        self._counters = self.memory.counters[0]
+
+    @property
+    def iteration(self) -> int:
+        return int(self._counters["iteration"])
+
+    @property
+    def best_iteration(self) -> int:
+        return int(self._counters["best_iteration"])
+
+    @property
+    def stuck(self) -> bool:
+        """Whether the restrictions leave no swap at all."""
+        return bool(self._counters["stuck"])
+
+    @property
+    def best_plan(self) -> Array:
+        return self.memory.best_at[:, : self.plant.departments]
+
+    def begin(self, plan: Array, run: Run) -> None:
+        set_plan(self.plant, self.tables, plan, partial(check_time, run))
+        self.memory.best_at[:], self.memory.best_cost[:] = self.tables.at, self.tables.cost
+        rules = self._rules
+        self._counters["tenure"] = (
+            rules.tenure_min if rules.dynamic_tenure else (rules.tenure_min + rules.tenure_max) / 2
+        )
+        self._counters["toll"] = 1
+        if self.tables.cost.dtype.kind == "f" and not is_exact_in_floats(run.instance):
+            self.memory = self.memory._replace(tolerance=self.tables.cost[0] * 1e-12)
+
+    def advance(self, steps: int, patience: int = _ENDLESS, target: float = -1) -> None:
+        next_refresh = (self.iteration // _REFRESH_ITERATIONS + 1) * _REFRESH_ITERATIONS
+        stop = min(self.iteration + steps, next_refresh)
+        goal = self.tables.cost.dtype.type(min(target, _ENDLESS) if self.tables.cost.dtype.kind == "i" else target)
+        advance((self.plant, self.tables, self.memory), self._rules, stop, min(patience, _ENDLESS), goal)
+        if self.iteration == next_refresh:
+            self._refresh()
+
+    def _refresh(self) -> None:
+        """Restart the 32-bit tabu clock, and clear rounding errors."""
+        free_from = self.memory.free_from
+        np.maximum(free_from - (self.iteration - int(self._counters["epoch"])), 0, out=free_from)
+        self._counters["epoch"], self.memory.stale_from[:] = self.iteration, 0
+        if self.tables.cost.dtype.kind == "f":
+            set_plan(self.plant, self.tables, self.tables.at)
+            self._counters["priced"] = False
+
+
+def _table_dtype(instance: Instance, penalty: float) -> Any:
+    if instance.budget is not None or penalty != int(penalty) or penalty > 2**40:
+        return np.float64
+    dtype = exact_dtype(instance)
+    return np.float64 if dtype == np.int32 and penalty * _MOST_REPEATS > INT32_HEADROOM else dtype
+
+
+def _empty_memory(plant: Plant, tables: Tables, penalty: float) -> Memory:
+    dtype, shape = tables.gain.dtype, tables.gain.shape
+    barrier = dtype.type(np.iinfo(dtype).max // 2 if dtype.kind == "i" else 1e200)
+    prices = aligned_zeros(shape, dtype)
+    prices[:] = barrier
+    u, v = np.ogrid[: shape[1], : shape[2] : LANES]
+    blocks = np.flatnonzero((u < plant.size - 1) & (v + LANES > u + 1) & (v < plant.size)) * LANES
+    return Memory(
+        prices=prices,
+        free_from=aligned_zeros(shape, np.int32),
+        penalties=aligned_zeros(shape, dtype),
+        blocks=blocks,
+        minima=np.zeros((2, plant.periods), dtype),
+        stale_from=np.zeros(plant.periods, np.int32),
+        penalty=dtype.type(penalty),
+        barrier=barrier,
+        tolerance=sum_dtype(dtype)(0),
+        overspend=np.zeros((3, plant.periods), sum_dtype(dtype)),
+        best_at=tables.at.copy(),
+        best_cost=tables.cost.copy(),
+        counters=np.zeros(1, COUNTERS),
+    )
+
+
+def default_patience(instance: Instance) -> int:
+    """The iterations without a record after which a search with no limit ends."""
+    return 1000 * instance.n_periods * instance.n_departments * instance.n_locations
+
+
+def search(run: Run, options: TabuOptions) -> None:
+    instance, stopping = run.instance, run.stopping
+    tabu, pacer = TabuSearch(instance, options), Pacer(run)
+    run.settings |= {key: np.asarray(value).item() for key, value in asdict(tabu.options).items()}
+    tabu.begin(random_plan(instance, np.random.default_rng(run.seed)) if run.start is None else run.start, run)
+    run.offer(tabu.best_plan)
+    limit = _ENDLESS if stopping.iterations is None else stopping.iterations
+    patience, target = stopping.stagnation or _ENDLESS, stopping.target or 0
+    while not (run.out_of_time or run.satisfied or tabu.stuck):
+        before = tabu.iteration
+        if before >= min(limit, tabu.best_iteration + patience):
+            break
+        if tabu.memory.best_cost[0] <= target:  # reached by the running total only
+            target = -1
+        tabu.advance(pacer.start(limit - before), patience, target)
+        run.iterations = tabu.iteration
+        pacer.finish(tabu.iteration - before)
+        if tabu.best_iteration > before:
+            run.offer(tabu.best_plan)

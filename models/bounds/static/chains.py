@@ -1,0 +1,119 @@
+"""The cheapest chain of rows plus the cheapest chain of columns, for grids of up to 30 cells.
+
+A table of all 2^30 sets would not fit. A chain read backwards is a chain too, so only sets up to half
+the size are needed, one size at a time. A set is a pair: its part among the low departments, and its part
+among the high ones. Costs are rounded down to 16 bits, which keeps the bound valid.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dflp.kernels.compiler import Kernel
+from dflp.models.bounds.static.grid import padded_weights
+from dflp.problem.checks import Array
+from dflp.problem.floor import Grid
+from dflp.running.run import Run, check_time
+
+_TOP = 2**16 - 1
+_ROWS_AT_ONCE = 256
+
+
+class _Half(NamedTuple):
+    """The subsets of some of the departments, by size. Complementing them reverses their order."""
+
+    members: list[Array]  # [size][set, department]: 0 or 1
+    parents: list[Array]  # [size][k, set]: the set without its k-th member
+
+
+def _half(count: int) -> _Half:
+    bits = (np.arange(2**count)[:, None] >> np.arange(count)) & 1
+    masks = [np.flatnonzero(bits.sum(axis=1) == size) for size in range(count + 1)]
+    parents = [np.zeros((0, 1), dtype=np.uint16)]
+    for size in range(1, count + 1):
+        smaller = masks[size][:, None] - 2 ** np.nonzero(bits[masks[size]])[1].reshape(-1, size)
+        parents.append(np.ascontiguousarray(np.searchsorted(masks[size - 1], smaller).T, dtype=np.uint16))
+    return _Half([bits[sets].astype(float) for sets in masks], parents)
+
+
+@Kernel
+def _extend(
+    block: Array, by_high: Array, high_parents: Array, by_low: Array, low_parents: Array, first: int, stop: int
+) -> None:
+    """Each set's least cost among the sets with one member fewer."""
+    for row in range(first, stop):
+        out = block[row]
+        for k in range(len(high_parents)):
+            source = by_high[high_parents[k, row]]
+            for column in range(len(out)):
+                out[column] = min(out[column], source[column])
+        for k in range(len(low_parents)):
+            source, columns = by_low[row], low_parents[k]
+            for column in range(len(out)):
+                out[column] = min(out[column], source[columns[column]])
+
+
+class ChainBound:
+    def __init__(self, run: Run, grid: Grid) -> None:
+        self._run, self._grid, self._cells = run, grid, grid.locations.size
+        self._low_count = self._cells // 2
+        self._low, self._high = _half(self._low_count), _half(self._cells - self._low_count)
+
+    def lower_bound(self, flows: Array) -> float:
+        weights, (rows, columns) = padded_weights(flows, self._cells), self._grid.locations.shape
+        return self._grid.row_pitch * self._cheapest_chain(
+            weights, columns
+        ) + self._grid.column_pitch * self._cheapest_chain(weights, rows)
+
+    def _cheapest_chain(self, weights: Array, line: int) -> float:
+        cells, middle = self._cells, self._cells // 2
+        any_chain = sum(weights[:size, size:].sum() for size in range(line, cells, line))
+        if any_chain == 0:
+            return 0.0
+        unit = any_chain / _TOP  # a dearer half chain saturates, and is of no interest
+        blocks, best = {0: np.zeros((1, 1), dtype=np.uint16)}, np.inf
+        for size in range(1, cells - middle + 1):
+            before, blocks = blocks, self._grow(blocks, size)
+            if size == cells - middle:
+                # The other half of the chain, read backwards, ends in the complement. A middle line counts once.
+                others = blocks if size == middle else before
+                middle_line = weights / unit if size == middle and size % line == 0 else None
+                best = min(self._join(blocks[high], others, high, size, middle_line) for high in blocks)
+            elif size % line == 0:
+                for high, block in blocks.items():
+                    self._add_cuts(block, high, size - high, weights / unit)
+        return float(best * unit)
+
+    def _grow(self, blocks: dict[int, Array], size: int) -> dict[int, Array]:
+        """Blocks are keyed by how many high departments their sets hold."""
+        grown, nothing = {}, np.zeros((0, 0), dtype=np.uint16)
+        for high in range(max(0, size - self._low_count), min(size, self._cells - self._low_count) + 1):
+            rows, columns = self._high.parents[high], self._low.parents[size - high]
+            block = grown[high] = np.full((rows.shape[1], columns.shape[1]), _TOP, dtype=np.uint16)
+            for first in range(0, len(block), _ROWS_AT_ONCE):
+                check_time(self._run)
+                stop = min(first + _ROWS_AT_ONCE, len(block))
+                _extend(block, blocks.get(high - 1, nothing), rows, blocks.get(high, nothing), columns, first, stop)
+        return grown
+
+    def _add_cuts(self, block: Array, high: int, low: int, weights: Array) -> None:
+        split, degrees = self._low_count, weights.sum(axis=1)
+        lows, highs = self._low.members[low], self._high.members[high]
+        low_cuts = lows @ degrees[:split] - ((lows @ weights[:split, :split]) * lows).sum(axis=1)
+        high_cuts = highs @ degrees[split:] - ((highs @ weights[split:, split:]) * highs).sum(axis=1)
+        left = np.column_stack([-2 * highs @ weights[split:, :split], high_cuts - 1e-6, np.ones(len(highs))])
+        right = np.vstack([lows.T, np.ones(len(lows)), low_cuts])
+        for first in range(0, len(block), 16):
+            check_time(self._run)
+            rows = block[first : first + 16]
+            rows[:] = np.clip(left[first : first + 16] @ right + rows, 0, _TOP)
+
+    def _join(self, block: Array, others: dict[int, Array], high: int, size: int, weights: Array | None) -> int:
+        complements, best = others[self._cells - self._low_count - high][::-1, ::-1], 2 * _TOP
+        if weights is not None:
+            block = block.copy()
+            self._add_cuts(block, high, size - high, weights)
+        for first in range(0, len(block), _ROWS_AT_ONCE):
+            rows = slice(first, first + _ROWS_AT_ONCE)
+            best = min(best, int((block[rows].astype(np.int32) + complements[rows]).min()))
+        return best

@@ -1,0 +1,76 @@
+"""The cheapest path that keeps to a budget.
+
+The cheapest way to a layout may have spent too much for later moves. So each layout keeps a label
+for every way to it that no other beats in both cost and spending.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dflp.models.dp.layers import Layer, Pruning, first_moves, move_table
+from dflp.problem.checks import Array
+from dflp.problem.instance import spending_limits
+from dflp.problem.result import Cost
+from dflp.running.run import OutOfTimeError, Run, check_time
+
+_MOST_LABELS = 20_000_000
+_ARCS_AT_ONCE = 2_000_000
+
+
+class Labels(NamedTuple):
+    node: Array
+    cost: Array
+    spent: Array
+    parent: Array  # a label of the period before
+
+
+def cheapest_path(run: Run, layers: list[Layer], pruning: Pruning) -> tuple[Array, Cost] | None:
+    """None if no path is affordable and at least as cheap as the pruning's known plan."""
+    layers, limits = [pruning.within_reach(layer) for layer in layers], spending_limits(run.instance)
+    spent = first_moves(run.instance, layers[0].layouts)
+    nodes = np.flatnonzero((spent <= limits[0]) & (spent + layers[0].costs <= pruning.ceiling(0)))
+    trail = [Labels(nodes, (spent + layers[0].costs)[nodes], spent[nodes], nodes)]
+    for period in range(1, len(layers)):
+        if not len(trail[-1].node):
+            return None
+        trail.append(_extend(run, period, trail[-1], layers, (pruning.ceiling(period), limits[period])))
+        if sum(len(labels.node) for labels in trail) > _MOST_LABELS:
+            raise OutOfTimeError  # memory ends the proof as time would
+    if not len(trail[-1].node):
+        return None
+    label, plan = int(np.argmin(trail[-1].cost)), []
+    for layer, labels in zip(layers[::-1], trail[::-1], strict=True):
+        plan.append(layer.layouts[labels.node[label]])
+        label = labels.parent[label]
+    return np.array(plan[::-1]), trail[-1].cost.min().item()
+
+
+def _extend(run: Run, period: int, labels: Labels, layers: list[Layer], most: tuple[Cost, Cost]) -> Labels:
+    """`most` is the highest useful cost and the highest allowed spending."""
+    tails, first_label, label_count = np.unique(labels.node, return_index=True, return_counts=True)
+    least_cost, least_spent = (np.minimum.reduceat(values, first_label) for values in (labels.cost, labels.spent))
+    layer, found, step = layers[period], [], max(1, _ARCS_AT_ONCE // len(labels.node))
+    for start in range(0, len(layer.costs), step):
+        check_time(run)
+        heads = layer.subset(np.arange(start, min(start + step, len(layer.costs))))
+        moves = move_table(run.instance, period, layers[period - 1].layouts[tails], heads.layouts)
+        usable = (least_spent[:, None] + moves <= most[1]) & (least_cost[:, None] + moves + heads.costs <= most[0])
+        tail, head = np.nonzero(usable)
+        counts = label_count[tail]
+        parent = np.arange(counts.sum()) + np.repeat(first_label[tail] - (np.cumsum(counts) - counts), counts)
+        head, move = np.repeat(head, counts), np.repeat(moves[usable], counts)
+        cost, spent = labels.cost[parent] + move + heads.costs[head], labels.spent[parent] + move
+        kept = np.flatnonzero((cost <= most[0]) & (spent <= most[1]))
+        kept = kept[_undominated(head[kept], cost[kept], spent[kept])]
+        found.append((head[kept] + start, cost[kept], spent[kept], parent[kept]))
+    run.iterations += len(layer.costs)
+    return Labels(*map(np.concatenate, zip(*found, strict=True)))
+
+
+def _undominated(node: Array, cost: Array, spent: Array) -> Array:
+    """By node and rising cost: the labels that spent less than every cheaper one of their node."""
+    order = np.lexsort((spent, cost, node))
+    # Each node's ranks lie below all ranks of the nodes before it, so one running minimum serves them all.
+    ranks = (np.unique(spent, return_inverse=True)[1] - node * len(node))[order]
+    return np.asarray(order[ranks < np.concatenate([[len(node)], np.minimum.accumulate(ranks)[:-1]])])

@@ -1,0 +1,133 @@
+"""Finds, among millions of priced layouts, the cheapest to move from to a given one.
+
+The layouts form a trie by department. A branch is skipped when its cheapest layout, plus the moves
+that its prefix already forces, cannot beat the best so far.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dflp.kernels.compiler import Kernel, inlined
+from dflp.problem.checks import Array
+
+
+class Trie(NamedTuple):
+    """Nodes in depth-first order. A prefix that only one layout has ends in a leaf."""
+
+    layouts: Array  # K x N, distinct and in lexicographic order
+    row: Array  # [node]: its first layout
+    depth: Array  # [node]: the department that it places
+    location: Array  # [node]
+    skip: Array  # [node]: the node after its subtree
+    least: Array  # [node]: the least cost in its subtree
+
+
+class Moves(NamedTuple):
+    costs: Array  # [department, to, from]
+    least: Array  # [department]: its cheapest move
+
+
+class _Walk(NamedTuple):
+    marks: Array  # [3, location]
+    paid: Array  # [depth]
+    hits: Array  # rows
+    hit_costs: Array
+
+
+def make_moves(matrices: Array) -> Moves:
+    """From N x M x M costs, indexed by department, origin and destination."""
+    size = matrices.shape[1]
+    least = matrices[:, ~np.eye(size, dtype=bool)].min(axis=1) if size > 1 else matrices[:, 0, 0]
+    return Moves(np.ascontiguousarray(matrices.transpose(0, 2, 1)), np.ascontiguousarray(least))
+
+
+def make_trie(layouts: Array, costs: Array) -> Trie:
+    shared = np.zeros(len(layouts) + 1, dtype=np.int16)  # the prefix length in common with the row before
+    shared[1:-1] = (layouts[1:] != layouts[:-1]).argmax(axis=1)
+    nodes = len(layouts) + int(np.maximum(np.diff(shared), 0).sum())
+    trie = Trie(layouts, *(np.zeros(nodes, dtype) for dtype in (np.int32, np.int16, np.int16, np.int32, costs.dtype)))
+    _fill(trie, costs, shared, np.zeros(layouts.shape[1], dtype=np.int64))
+    return trie
+
+
+@Kernel
+def _fill(trie: Trie, costs: Array, shared: Array, open_nodes: Array) -> None:
+    node = 0
+    for row in range(len(costs)):
+        leaf_depth = max(shared[row], shared[row + 1])
+        for depth in range(shared[row]):
+            trie.least[open_nodes[depth]] = min(trie.least[open_nodes[depth]], costs[row])
+        for depth in range(shared[row], leaf_depth + 1):
+            trie.row[node], trie.depth[node], trie.least[node] = row, depth, costs[row]
+            trie.location[node], open_nodes[depth] = trie.layouts[row, depth], node
+            node += 1
+        for depth in range(shared[row + 1], leaf_depth + 1):
+            trie.skip[open_nodes[depth]] = node
+
+
+@inlined
+def _cheapest_source(trie: Trie, moves: Moves, target: Array, best: Any, walk: _Walk) -> tuple[Any, int]:
+    """The least cost below `best`, and its row. If the walk has room for hits: all of them, and their count."""
+    owner, taken_at, path, paid = walk.marks[0], walk.marks[1], walk.marks[2], walk.paid
+    for location in range(len(owner)):
+        owner[location] = -1
+    for department in range(len(target)):
+        owner[target[department]] = department
+    node, found = 0, 0 if len(walk.hits) else -1
+    while node < len(trie.skip):
+        depth, location = trie.depth[node], trie.location[node]
+        cost, wanted = paid[depth], target[depth]
+        if location != wanted:
+            cost += moves.costs[depth, wanted, location]
+            if owner[location] > depth:  # a later department has lost its place: charge its move now
+                cost += moves.least[owner[location]]
+            if taken_at[wanted] < depth and path[taken_at[wanted]] == wanted:
+                cost -= moves.least[depth]
+        if cost + trie.least[node] >= best:
+            node = trie.skip[node]
+            continue
+        if trie.skip[node] > node + 1:
+            paid[depth + 1], path[depth], taken_at[location] = cost, location, depth
+        else:
+            cost = trie.least[node]
+            for department in range(len(target)):
+                cost += moves.costs[department, target[department], trie.layouts[trie.row[node], department]]
+            if cost < best and len(walk.hits):
+                walk.hits[found], walk.hit_costs[found] = trie.row[node], cost
+                found += 1
+            elif cost < best:
+                best, found = cost, trie.row[node]
+        node += 1
+    return best, found
+
+
+@Kernel
+def _search(trie: Trie, moves: Moves, targets: Array, costs: Array, sources: Array, walk: _Walk) -> None:
+    for index in range(len(targets)):
+        costs[index], sources[index] = _cheapest_source(trie, moves, targets[index], costs[index], walk)
+
+
+def cheapest_sources(trie: Trie, moves: Moves, targets: Array, limits: Array) -> tuple[Array, Array]:
+    """For each target, the least of a layout's cost plus the moves from it, and its row; -1 unless below the limit."""
+    costs, sources = limits.astype(trie.least.dtype), np.zeros(len(targets), dtype=np.int64)
+    _search(trie, moves, np.ascontiguousarray(targets, dtype=np.int16), costs, sources, _new_walk(trie, moves, 0))
+    return costs, sources
+
+
+def sources_within(trie: Trie, moves: Moves, targets: Array, limits: Array) -> tuple[Array, Array, Array]:
+    """Every way to a target that costs less than its limit: the target's index, the layout's row, and the cost."""
+    walk, counts = _new_walk(trie, moves, len(trie.layouts)), np.zeros(len(targets), dtype=np.int64)
+    targets, limits, rows, costs = np.ascontiguousarray(targets, dtype=np.int16), limits.astype(walk.paid.dtype), [], []
+    for index in range(len(targets)):
+        one = slice(index, index + 1)
+        _search(trie, moves, targets[one], limits[one], counts[one], walk)
+        rows.append(walk.hits[: counts[index]].copy())
+        costs.append(walk.hit_costs[: counts[index]].copy())
+    return np.repeat(np.arange(len(targets)), counts), np.concatenate(rows), np.concatenate(costs)
+
+
+def _new_walk(trie: Trie, moves: Moves, hits: int) -> _Walk:
+    (departments, size), dtype = moves.costs.shape[:2], trie.least.dtype
+    marks = np.zeros((3, size), dtype=np.int64)
+    return _Walk(marks, np.zeros(departments + 1, dtype), np.empty(hits, dtype=np.int64), np.empty(hits, dtype))

@@ -1,0 +1,31 @@
+import pytest
+
+import dflp
+from dflp.data.generators import small_instance
+from dflp.models.bounds.ladder import raise_bounds, unblocked
+from tests.support import featured, new_run
+
+
+@pytest.mark.parametrize("seed", range(11))
+def test_the_whole_ladder_stays_below_the_optimum(seed):
+    instance = small_instance(seed, (5, 6))
+    raise_bounds(run := new_run(instance))
+    assert 0 < run.lower_bound <= dflp.solve(instance, "dp").cost * (1 + 1e-12)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_floor_with_aisles_is_relaxed_safely(seed):
+    floor = {"rows": 3, "columns": 3, "blocked": [[1, 1], [0, 1]]}
+    plant = featured({"allowed", "initial", "per-distance"}, seed, floor=floor)
+    plant = plant.replace(floor=floor, metric="aisles")
+    relaxed, optimum = unblocked(plant), dflp.solve(plant, "dp").cost
+    raise_bounds(run := new_run(relaxed))
+    assert run.lower_bound == dflp.solve(relaxed, "dp").cost <= optimum
+    raise_bounds(run := new_run(plant))
+    assert run.lower_bound == optimum
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "paper", "best"), [("bc-p17", 467785, 480453), ("bc-p19", 476514, 488748)])
+def test_the_papers_costs_are_ruled_out(published, name, paper, best):
+    assert paper < dflp.bound(published(name), time_limit=60).lower_bound <= best
