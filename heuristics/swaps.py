@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from dflp.heuristics.tables import BLOCK, Borders, Plant, Tables, with_dummies
+from dflp.heuristics.tables import BLOCK, PackedPlant, Tables, Transitions, with_dummies
 from dflp.kernels.compiler import Kernel, inlined
 from dflp.kernels.lanes import (
     LANES,
@@ -23,7 +23,7 @@ from dflp.problem.checks import Array
 
 
 @inlined
-def handling_prices(plant: Plant, tables: Tables, t: int, u: int, v: int) -> Vector:
+def handling_prices(plant: PackedPlant, tables: Tables, t: int, u: int, v: int) -> Vector:
     """The change in period t's handling cost if location u swaps with v, v + 1, ..., v + 7."""
     moved = load(tables.gain, (t, u, v)) + load_down(tables.gain, (t, v, u))
     between = load(tables.weights, (0, t, u, v)) * load(plant.round_trips, (u, v))
@@ -31,36 +31,41 @@ def handling_prices(plant: Plant, tables: Tables, t: int, u: int, v: int) -> Vec
 
 
 @inlined
-def flat_border_prices(borders: Borders, t: int, u: int, v: int) -> Vector:
-    """The change in fees at border t if the swap is made on one side of it. Which side does not matter."""
-    leave_home = load(borders.kept, (t, v)) + peek(borders.kept, (t, u))
+def flat_transition_prices(transitions: Transitions, t: int, u: int, v: int) -> Vector:
+    """The change in fees at transition t if the swap is made on one side of it. Which side does not matter."""
+    leave_home = load(transitions.kept, (t, v)) + peek(transitions.kept, (t, u))
     u_goes_home = where(
-        lane_numbers() + v == peek(borders.origin, (t, u)), repeat(peek(borders.fee, (t, u)), borders.fee), 0
+        lane_numbers() + v == peek(transitions.origin, (t, u)),
+        repeat(peek(transitions.fee, (t, u)), transitions.fee),
+        0,
     )
-    v_goes_home = where(load(borders.origin, (t, v)) == u, load(borders.fee, (t, v)), 0)
+    v_goes_home = where(load(transitions.origin, (t, v)) == u, load(transitions.fee, (t, v)), 0)
     return leave_home - u_goes_home - v_goes_home
 
 
 @inlined
-def border_prices(flat: bool, borders: Borders, t: int, u: int, v: int) -> tuple[Vector, Vector, Vector]:
-    """The change in move costs at border t if the swap is made after it, before it, and on both sides."""
+def transition_prices(flat: bool, transitions: Transitions, t: int, u: int, v: int) -> tuple[Vector, Vector, Vector]:
+    """The change in move costs at transition t if the swap is made after it, before it, and on both sides."""
     if flat:
-        one_side = flat_border_prices(borders, t, u, v)
-        return one_side, one_side, repeat(0, borders.fee)
-    u_after, v_after = load(borders.arrive, (t, u, v)), load_down(borders.arrive, (t, v, u))
-    u_before, v_before = load(borders.depart, (t, u, v)), load_down(borders.depart, (t, v, u))
-    partners, origins, origin = lane_numbers() + v, load(borders.origin, (t, v)), peek(borders.origin, (t, u))
+        one_side = flat_transition_prices(transitions, t, u, v)
+        return one_side, one_side, repeat(0, transitions.fee)
+    u_after, v_after = load(transitions.arrive, (t, u, v)), load_down(transitions.arrive, (t, v, u))
+    u_before, v_before = load(transitions.depart, (t, u, v)), load_down(transitions.depart, (t, v, u))
+    partners, origins, origin = lane_numbers() + v, load(transitions.origin, (t, v)), peek(transitions.origin, (t, u))
     # A department that is swapped on both sides either still stays put, or makes the opposite move.
     both = where(origins == partners, 0, v_after + v_before)
     if origin != u:
         both = (
-            both + u_after + u_before + where(partners == origin, repeat(peek(borders.reverse, (t, u)), borders.fee), 0)
+            both
+            + u_after
+            + u_before
+            + where(partners == origin, repeat(peek(transitions.reverse, (t, u)), transitions.fee), 0)
         )
-    return u_after + v_after, u_before + v_before, both + where(origins == u, load(borders.reverse, (t, v)), 0)
+    return u_after + v_after, u_before + v_before, both + where(origins == u, load(transitions.reverse, (t, v)), 0)
 
 
 @inlined
-def is_allowed(plant: Plant, tables: Tables, t: int, u: int, v: int) -> Any:
+def is_allowed(plant: PackedPlant, tables: Tables, t: int, u: int, v: int) -> Any:
     return plant.allowed[peek(tables.occupant, (t, u)), v] and plant.allowed[peek(tables.occupant, (t, v)), u]
 
 
@@ -102,7 +107,7 @@ def _add_outer_product(gain: Array, size: int, scratch: Array) -> None:
 
 
 @inlined
-def load_differences(plant: Plant, tables: Tables, layer: int, t: int, u: int, v: int) -> None:
+def load_differences(plant: PackedPlant, tables: Tables, layer: int, t: int, u: int, v: int) -> None:
     """Put into the scratch rows the two vectors whose outer product a swap adds to the gains."""
     weights, distances = tables.weights, plant.layer_distances
     for x in range(0, tables.scratch.shape[1], LANES):
@@ -111,7 +116,7 @@ def load_differences(plant: Plant, tables: Tables, layer: int, t: int, u: int, v
 
 
 @inlined
-def _swap_handling(plant: Plant, tables: Tables, t: int, u: int, v: int) -> None:
+def _swap_handling(plant: PackedPlant, tables: Tables, t: int, u: int, v: int) -> None:
     gain, scratch = tables.gain[t], tables.scratch
     for layer in range(len(tables.weights)):
         load_differences(plant, tables, layer, t, u, v)
@@ -125,7 +130,7 @@ def _swap_handling(plant: Plant, tables: Tables, t: int, u: int, v: int) -> None
 
 
 @inlined
-def move_cost(plant: Plant, t: int, department: int, origin: int, destination: int) -> Any:
+def move_cost(plant: PackedPlant, t: int, department: int, origin: int, destination: int) -> Any:
     cost = peek(plant.fees, (t, department))
     if not plant.flat:
         cost += peek(plant.rates, (t, department)) * peek(plant.distances, (0, origin, destination))
@@ -136,39 +141,39 @@ def move_cost(plant: Plant, t: int, department: int, origin: int, destination: i
 
 @inlined
 def _record_alternatives(
-    plant: Plant, borders: Borders, t: int, department: int, origin: int, destination: int
+    plant: PackedPlant, transitions: Transitions, t: int, department: int, origin: int, destination: int
 ) -> None:
-    paid, rate = peek(borders.paid, (t, department)), peek(plant.rates, (t, department))
+    paid, rate = peek(transitions.paid, (t, department)), peek(plant.rates, (t, department))
     extra = peek(plant.fees, (t, department)) - paid
-    for x in range(0, borders.fee.shape[1], LANES):
-        store(borders.arrive, (t, destination, x), load(plant.distances, (0, origin, x)) * rate + extra)
-        store(borders.depart, (t, origin, x), load(plant.distances, (1, destination, x)) * rate + extra)
+    for x in range(0, transitions.fee.shape[1], LANES):
+        store(transitions.arrive, (t, destination, x), load(plant.distances, (0, origin, x)) * rate + extra)
+        store(transitions.depart, (t, origin, x), load(plant.distances, (1, destination, x)) * rate + extra)
     if t < len(plant.move_table) and department < plant.departments:
         for x in range(plant.size):
-            borders.arrive[t, destination, x] += plant.move_table[t, department, origin, x]
-            borders.depart[t, origin, x] += plant.move_table[t, department, x, destination]
-    poke(borders.arrive, (t, destination, origin), -paid)
-    poke(borders.depart, (t, origin, destination), -paid)
-    poke(borders.reverse, (t, destination), paid + move_cost(plant, t, department, destination, origin))
+            transitions.arrive[t, destination, x] += plant.move_table[t, department, origin, x]
+            transitions.depart[t, origin, x] += plant.move_table[t, department, x, destination]
+    poke(transitions.arrive, (t, destination, origin), -paid)
+    poke(transitions.depart, (t, origin, destination), -paid)
+    poke(transitions.reverse, (t, destination), paid + move_cost(plant, t, department, destination, origin))
 
 
 @inlined
-def _record_move(plant: Plant, at: Array, borders: Borders, t: int, department: int) -> None:
-    """Bring one department's entries at border t up to date."""
+def _record_move(plant: PackedPlant, at: Array, transitions: Transitions, t: int, department: int) -> None:
+    """Bring one department's entries at transition t up to date."""
     origin = as_index(peek(at, (t - 1, department)) if t else peek(plant.initial, (department,)))
     destination = as_index(peek(at, (t, department)))
     fee, paid = peek(plant.fees, (t, department)), move_cost(plant, t, department, origin, destination)
-    poke(borders.spent, (t,), peek(borders.spent, (t,)) + paid - peek(borders.paid, (t, department)))
-    poke(borders.paid, (t, department), paid)
-    poke(borders.origin, (t, destination), origin)
-    poke(borders.fee, (t, destination), fee)
-    poke(borders.kept, (t, destination), fee * (origin == destination))
+    poke(transitions.spent, (t,), peek(transitions.spent, (t,)) + paid - peek(transitions.paid, (t, department)))
+    poke(transitions.paid, (t, department), paid)
+    poke(transitions.origin, (t, destination), origin)
+    poke(transitions.fee, (t, destination), fee)
+    poke(transitions.kept, (t, destination), fee * (origin == destination))
     if not plant.flat:
-        _record_alternatives(plant, borders, t, department, origin, destination)
+        _record_alternatives(plant, transitions, t, department, origin, destination)
 
 
 @inlined
-def swap(plant: Plant, tables: Tables, t: int, u: int, v: int) -> None:
+def swap(plant: PackedPlant, tables: Tables, t: int, u: int, v: int) -> None:
     """Exchange the contents of two locations in period t. The caller adds the price to the cost."""
     _swap_handling(plant, tables, t, u, v)
     first, second = peek(tables.occupant, (t, u)), peek(tables.occupant, (t, v))
@@ -176,9 +181,9 @@ def swap(plant: Plant, tables: Tables, t: int, u: int, v: int) -> None:
     poke(tables.occupant, (t, v), first)
     poke(tables.at, (t, first), v)
     poke(tables.at, (t, second), u)
-    for border in range(t, min(t + 2, plant.periods)):
+    for transition in range(t, min(t + 2, plant.periods)):
         for department in (first, second):
-            _record_move(plant, tables.at, tables.borders, border, department)
+            _record_move(plant, tables.at, tables.transitions, transition, department)
 
 
 @inlined
@@ -189,7 +194,7 @@ def copy_plan(source: Array, target: Array) -> None:
 
 
 @inlined
-def _build_gains(plant: Plant, tables: Tables, t: int) -> None:
+def _build_gains(plant: PackedPlant, tables: Tables, t: int) -> None:
     size, gain, occupant = plant.size, tables.gain[t], tables.occupant[t]
     for u in range(size):
         for x in range(0, gain.shape[1], LANES):
@@ -206,7 +211,7 @@ def _build_gains(plant: Plant, tables: Tables, t: int) -> None:
 
 
 @inlined
-def _handling_cost(plant: Plant, tables: Tables, t: int) -> Any:
+def _handling_cost(plant: PackedPlant, tables: Tables, t: int) -> Any:
     cost = tables.cost[0] * 0
     for u in range(plant.size):
         cost += plant.self_flows[t, tables.occupant[t, u]] * plant.self_distances[u]
@@ -217,27 +222,27 @@ def _handling_cost(plant: Plant, tables: Tables, t: int) -> Any:
 
 
 @Kernel
-def _build_periods(state: tuple[Plant, Tables], first: int, stop: int) -> None:
+def _build_periods(state: tuple[PackedPlant, Tables], first: int, stop: int) -> None:
     """Fill the tables of some periods from `tables.at`, and add those periods to the cost."""
     plant, tables = by_reference(state)
     for t in range(first, stop):
         for department in range(plant.size):
             tables.occupant[t, tables.at[t, department]] = department
-            _record_move(plant, tables.at, tables.borders, t, department)
+            _record_move(plant, tables.at, tables.transitions, t, department)
         _build_gains(plant, tables, t)
         for u in range(plant.size):
             tables.own[t, u] = tables.gain[t, u, u]
-        tables.cost[0] += tables.borders.spent[t] + _handling_cost(plant, tables, t)
+        tables.cost[0] += tables.transitions.spent[t] + _handling_cost(plant, tables, t)
 
 
-def compile_table_kernels(plant: Plant, tables: Tables) -> None:
+def compile_table_kernels(plant: PackedPlant, tables: Tables) -> None:
     _build_periods.compiled_for((plant, tables), 0, 0)
 
 
-def set_plan(plant: Plant, tables: Tables, plan: Array, check_time: Callable[[], None] = lambda: None) -> None:
+def set_plan(plant: PackedPlant, tables: Tables, plan: Array, check_time: Callable[[], None] = lambda: None) -> None:
     """Build the tables of a plan afresh, which also clears the rounding errors of fractional data."""
     tables.at[:] = with_dummies(plan, plant.size)
-    tables.cost[0], tables.borders.paid[:], tables.borders.spent[:] = 0, 0, 0
+    tables.cost[0], tables.transitions.paid[:], tables.transitions.spent[:] = 0, 0, 0
     step = max(1, 20_000_000 // plant.size**3)
     for first in range(0, plant.periods, step):
         check_time()

@@ -2,7 +2,7 @@
 
 Tables are indexed by location, and a swap exchanges the contents of two locations. Empty locations
 hold dummy departments without flows or move costs. Rows are padded to whole cache lines.
-Border t lies before period t; border T, after the last period, is free.
+Transition t lies before period t; transition T, after the last period, is free.
 """
 
 from typing import Any, NamedTuple
@@ -25,8 +25,8 @@ BLOCK = 16
 INT32_HEADROOM = 2**29  # prices stay below this, so that a penalty and a barrier fit on top
 
 
-class Plant(NamedTuple):
-    """The instance. Threads share it.
+class PackedPlant(NamedTuple):
+    """The instance as padded arrays of one number type. Threads share it.
 
     Handling is split into layers, each a flow table and a distance table with empty diagonals.
     Two-way distances need one layer; one-way distances add a second for their difference.
@@ -44,25 +44,25 @@ class Plant(NamedTuple):
     self_flows: Array  # [t, department]
     self_distances: Array  # [location]
     distances: Array  # [0, from, to] and [1, to, from]
-    fees: Array  # [border, department]
-    rates: Array  # [border, department]
+    fees: Array  # [transition, department]
+    rates: Array  # [transition, department]
     move_table: Array  # the user's, or empty
-    initial: Array  # [department]; meaningless where border 0 is free
+    initial: Array  # [department]; meaningless where transition 0 is free
     allowed: Array  # [department, location]
     spending_limits: Array  # [t]
 
 
-class Borders(NamedTuple):
-    """What crosses each border, by location. The last three are kept only where moves are not flat."""
+class Transitions(NamedTuple):
+    """What crosses each transition, by location. The last three are kept only where moves are not flat."""
 
-    origin: Array  # [border, v]: where the department now at v came from
-    fee: Array  # [border, v]: its fee
-    kept: Array  # [border, v]: its fee if it stayed, else 0
-    paid: Array  # [border, department]
-    spent: Array  # [border]
-    arrive: Array  # [border, v, x]: the extra move cost if the department at v after the border stood at x
-    depart: Array  # [border, v, x]: the same for the department at v before the border
-    reverse: Array  # [border, v]: the cost of the move into v plus that of the opposite move
+    origin: Array  # [transition, v]: where the department now at v came from
+    fee: Array  # [transition, v]: its fee
+    kept: Array  # [transition, v]: its fee if it stayed, else 0
+    paid: Array  # [transition, department]
+    spent: Array  # [transition]
+    arrive: Array  # [transition, v, x]: the extra move cost if the department at v after the transition stood at x
+    depart: Array  # [transition, v, x]: the same for the department at v before the transition
+    reverse: Array  # [transition, v]: the cost of the move into v plus that of the opposite move
 
 
 class Tables(NamedTuple):
@@ -73,7 +73,7 @@ class Tables(NamedTuple):
     weights: Array  # [layer, t, u, v]: the flows of the occupants of v and u
     gain: Array  # [t, u, v]: the handling cost of the department at u if it stood at v
     own: Array  # [t, u]: gain[t, u, u]
-    borders: Borders
+    transitions: Transitions
     cost: Array  # [1]
     scratch: Array  # [2, location]
 
@@ -113,7 +113,7 @@ def row_width(size: int) -> int:
     return width + BLOCK if width % 128 == 0 else width  # such strides put a column into few cache sets
 
 
-def make_plant(instance: Instance, dtype: Any) -> Plant:
+def pack_plant(instance: Instance, dtype: Any) -> PackedPlant:
     periods, size, width = instance.n_periods, instance.n_locations, row_width(instance.n_locations)
     distances = padded(instance.distances, (width, width), dtype)
     np.fill_diagonal(distances, 0)
@@ -132,7 +132,7 @@ def make_plant(instance: Instance, dtype: Any) -> Plant:
     if instance.initial_layout is None:
         fees[0], rates[0], table[:1] = 0, 0, 0
     initial = np.arange(instance.n_departments) if instance.initial_layout is None else instance.initial_layout
-    return Plant(
+    return PackedPlant(
         departments=instance.n_departments,
         size=size,
         periods=periods,
@@ -165,18 +165,18 @@ def with_dummies(plan: Array, size: int) -> Array:
     return np.hstack([plan, np.nonzero(empty)[1].reshape(len(plan), -1)]).astype(np.int32)
 
 
-def empty_tables(plant: Plant) -> Tables:
+def empty_tables(plant: PackedPlant) -> Tables:
     dtype, periods, width = plant.flows.dtype, plant.periods, len(plant.round_trips)
-    by_border, matrices = (periods + 1, width), (0 if plant.flat else periods + 1, width, width)
-    borders = Borders(
-        origin=aligned_zeros(by_border, np.int32),
-        fee=aligned_zeros(by_border, dtype),
-        kept=aligned_zeros(by_border, dtype),
-        paid=aligned_zeros(by_border, dtype),
+    by_transition, matrices = (periods + 1, width), (0 if plant.flat else periods + 1, width, width)
+    transitions = Transitions(
+        origin=aligned_zeros(by_transition, np.int32),
+        fee=aligned_zeros(by_transition, dtype),
+        kept=aligned_zeros(by_transition, dtype),
+        paid=aligned_zeros(by_transition, dtype),
         spent=aligned_zeros((periods + 1,), sum_dtype(dtype)),
         arrive=aligned_zeros(matrices, dtype),
         depart=aligned_zeros(matrices, dtype),
-        reverse=aligned_zeros(by_border, dtype),
+        reverse=aligned_zeros(by_transition, dtype),
     )
     return Tables(
         at=aligned_zeros((periods, plant.size), np.int32),
@@ -184,7 +184,7 @@ def empty_tables(plant: Plant) -> Tables:
         weights=aligned_zeros((len(plant.flows), periods, width, width), dtype),
         gain=aligned_zeros((periods, width, width), dtype),
         own=aligned_zeros((periods, width), dtype),
-        borders=borders,
+        transitions=transitions,
         cost=aligned_zeros((1,), sum_dtype(dtype)),
         scratch=aligned_zeros((2, width), dtype),
     )

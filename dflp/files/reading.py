@@ -13,7 +13,7 @@ from dflp.files.instance_json import instance_from_json
 from dflp.files.published import index_files, looks_published, period_files, read_numbers_file
 from dflp.files.raw.encodings import decode
 from dflp.files.raw.text import parse_json, read_bytes, read_text
-from dflp.files.sheets.plant import PlantReader
+from dflp.files.sheets.plant import SheetsReader
 from dflp.files.sheets.roles import Table, assign_roles, no_table_error, tables_in
 from dflp.files.sheets.sources import Loader, Source, csv_files, parse_source
 from dflp.files.sheets.workbook import is_workbook
@@ -131,7 +131,7 @@ def _read_plant(source: Source, content: bytes | None, options: ReadOptions, say
     if options.unit_costs is not None:
         roles.unit_costs = [_one_table(loader, options.unit_costs, "unit_costs")]
     name = source.path.resolve().stem.encode(errors="replace").decode()
-    return PlantReader(roles, options.floor, say).read(name, options.move_cost)
+    return SheetsReader(roles, options.floor, say).read(name, options.move_cost)
 
 
 def _one_table(loader: Loader, given: PathLike, role: str) -> Table:

@@ -8,9 +8,9 @@ from functools import partial
 import numpy as np
 
 from dflp.heuristics.hybrid.kernel import NOISE_BITS, Walk, sweep
-from dflp.heuristics.hybrid.penalties import FREE, PRICED, STRICT, TIGHTENING, scale_fines, strict_leniency
+from dflp.heuristics.hybrid.penalties import FREE, PENALIZED, STRICT, TIGHTENING, no_penalties, scale_penalties
 from dflp.heuristics.swaps import compile_table_kernels, set_plan
-from dflp.heuristics.tables import Plant, empty_tables
+from dflp.heuristics.tables import PackedPlant, empty_tables
 from dflp.kernels.lanes import aligned_zeros
 from dflp.problem.checks import Array
 from dflp.problem.instance import dearest_moves, is_integral
@@ -22,7 +22,7 @@ from dflp.running.run import Run, check_time
 _CLIMB_RATE, _CLIMB_RATE_PER_DEPARTMENT = 0.12, 0.002
 _PROBE_STEP = 1.5
 _ENTRIES_AT_ONCE = 12_000_000
-_FEWEST_LENIENT_SWEEPS = 50  # in fewer, the prices do not settle
+_FEWEST_PENALIZED_SWEEPS = 50  # in fewer, the penalties do not settle
 
 
 @dataclass(frozen=True)
@@ -31,17 +31,17 @@ class Cooling:
 
     heat: float
     sweeps: int
-    toll: float = 1  # how many times over moves count, until the slow stretch ends
+    move_weight: float = 1  # how many times over moves count, until the slow stretch ends
     from_molten: bool = False
     window: tuple[int, int] | None = None
-    lenient: bool = False  # whether it may break the rules on its way
+    penalized: bool = False  # whether it may break the rules on its way
 
 
 class Annealer:
     def __init__(
         self,
         run: Run,
-        plant: Plant,
+        plant: PackedPlant,
         random: np.random.Generator,
         count_sweeps: Callable[[int], int],
         *,
@@ -60,12 +60,12 @@ class Annealer:
             noise=random.permutation(-np.log((np.arange(variates) + 0.5) / variates)).astype(f"f{dtype.itemsize}"),
             random=random.integers(2**63, size=1, dtype=np.uint64),
             vacant=aligned_zeros((width,), np.int32),
-            tolls=np.ones(plant.periods + 1, dtype),
+            move_weights=np.ones(plant.periods + 1, dtype),
             crossings=np.zeros((3, plant.periods + 1), dtype),
             best_at=self.tables.at.copy(),
             best_cost=self.tables.cost.copy(),
             climbs=np.zeros(1, np.int64),
-            leniency=strict_leniency(plant),
+            penalties=no_penalties(plant),
         )
         self._state = (plant, self.tables, self.walk)
         self._sweep: Callable[..., None] | None = None
@@ -96,26 +96,26 @@ class Annealer:
     def load(self, plan: Array) -> None:
         """Start a strict walk from a plan that keeps the rules."""
         set_plan(self.plant, self.tables, plan, partial(check_time, self.run))
-        self.walk.leniency.mode[:], self.walk.leniency.fines_in_tables[:] = STRICT, 0
+        self.walk.penalties.mode[:], self.walk.penalties.in_tables[:] = STRICT, 0
         self._forget_best()
         self.has_plan = True
 
     def cool(self, cooling: Cooling) -> None:
-        """A quick fall from the melt, the slow stretch, a second stretch without tolls, and a quench."""
-        started, mode = self.run.clock.seconds, self.walk.leniency.mode
+        """A quick fall from the melt, the slow stretch, a second stretch at the true move costs, and a quench."""
+        started, mode = self.run.clock.seconds, self.walk.penalties.mode
         slow, second, quench = self._stretches(cooling)
-        is_lenient = cooling.lenient and self.has_rules and cooling.sweeps >= _FEWEST_LENIENT_SWEEPS
-        mode[:], self.walk.tolls[:] = PRICED if is_lenient else STRICT, cooling.toll
+        is_penalized = cooling.penalized and self.has_rules and cooling.sweeps >= _FEWEST_PENALIZED_SWEEPS
+        mode[:], self.walk.move_weights[:] = PENALIZED if is_penalized else STRICT, cooling.move_weight
         self._follow(slow, cooling.window, later=len(second) + len(quench))
         if not cooling.from_molten:
             self._forget_best()  # or the child would often be its parent again
-        self.walk.tolls[:] = 1
+        self.walk.move_weights[:] = 1
         self._follow(second, cooling.window, later=len(quench))
-        if is_lenient:
+        if is_penalized:
             mode[:], (tightening, quench) = TIGHTENING, np.array_split(quench, 2)
             self._follow(tightening, cooling.window, later=len(quench))
             self.load(self.best_plan)
-            self.walk.tolls[:] = 1
+            self.walk.move_weights[:] = 1
         self._follow(quench, cooling.window)
         if cooling.from_molten:
             self.seconds_per_sweep = max(self.run.clock.seconds - started, 1e-9) / cooling.sweeps
@@ -135,11 +135,11 @@ class Annealer:
         """Descend to a local optimum, then warm up until the plan starts to flow. A `load` must follow."""
         self._follow(np.zeros(3))
         if self.has_rules:  # under tight rules, the plan would flow at no temperature
-            self.walk.leniency.mode[:] = FREE
+            self.walk.penalties.mode[:] = FREE
             self._follow(np.zeros(3))
         self.molten = self._mean_uphill_step()
         if self.plant.restricted:
-            scale_fines(self.plant, self.walk.leniency, self.molten, float(dearest_moves(self.run.instance).max()))
+            scale_penalties(self.plant, self.walk.penalties, self.molten, float(dearest_moves(self.run.instance).max()))
         self._find_critical_temperature()
 
     def _find_critical_temperature(self) -> None:
@@ -157,7 +157,7 @@ class Annealer:
         self.seconds_per_sweep = max(self.run.clock.seconds - started, 1e-9) / sweeps
 
     def _forget_best(self) -> None:
-        if self.walk.leniency.mode[0] == STRICT:
+        if self.walk.penalties.mode[0] == STRICT:
             self.walk.best_at[:], self.walk.best_cost[:] = self.tables.at, self.tables.cost
         else:  # the plan may break a rule just now, so the next legal one takes over
             self.walk.best_cost[:] = 2**62 if self.walk.best_cost.dtype.kind == "i" else np.inf

@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from dflp.heuristics.hybrid.annealer import Annealer, Cooling
-from dflp.heuristics.tables import exact_dtype, make_plant, with_dummies
+from dflp.heuristics.tables import exact_dtype, pack_plant, with_dummies
 from dflp.problem.checks import Array
 from dflp.problem.cost import handling_costs
 from dflp.problem.instance import Instance, allowed_mask
@@ -31,14 +31,14 @@ def _annealed(run: Run, static: Instance, random: np.random.Generator, restarts:
         check_time(run)
         return 2**62
 
-    annealer = Annealer(run, make_plant(static, exact_dtype(static)), random, keep_going, reports=False)
+    annealer = Annealer(run, pack_plant(static, exact_dtype(static)), random, keep_going, reports=False)
     found = [random_resting_plan(static, random)]
     with suppress(OutOfTimeError):
         annealer.load(found[0])
         annealer.calibrate()
         for _ in range(restarts):
             annealer.load(random_resting_plan(static, random))
-            annealer.cool(Cooling(1.3, 25 * static.n_departments, from_molten=True, lenient=True))
+            annealer.cool(Cooling(1.3, 25 * static.n_departments, from_molten=True, penalized=True))
             found.append(annealer.best_plan)
     return np.concatenate([*found, annealer.best_plan] if annealer.has_plan else found)
 

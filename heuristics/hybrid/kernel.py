@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dflp.heuristics.hybrid.penalties import PRICED, STRICT, Leniency, adjust_prices, keeps_restrictions
-from dflp.heuristics.swaps import border_prices, copy_plan, handling_prices, is_allowed, swap
-from dflp.heuristics.tables import Plant, Tables
+from dflp.heuristics.hybrid.penalties import PENALIZED, STRICT, Penalties, adjust_penalties, keeps_restrictions
+from dflp.heuristics.swaps import copy_plan, handling_prices, is_allowed, swap, transition_prices
+from dflp.heuristics.tables import PackedPlant, Tables
 from dflp.kernels.compiler import Kernel, inlined
 from dflp.kernels.lanes import (
     LANES,
@@ -38,12 +38,12 @@ class Walk(NamedTuple):
     noise: Array  # exponential variates, read from random offsets
     random: Array  # [1]: the state of a linear congruential generator
     vacant: Array  # [location]: 1 where empty throughout the window
-    tolls: Array  # [border]: how many times over a move's cost counts
-    crossings: Array  # [3, border]: one pair's entering, leaving and inside prices
+    move_weights: Array  # [transition]: how many times over a move's cost counts
+    crossings: Array  # [3, transition]: one pair's entering, leaving and inside prices
     best_at: Array  # always keeps the rules
     best_cost: Array  # [1]
     climbs: Array  # [1]: periods swapped by moves that made the plan worse
-    leniency: Leniency
+    penalties: Penalties
 
 
 @inlined
@@ -54,38 +54,38 @@ def _draw(walk: Walk) -> Any:
 
 
 @inlined
-def _tolled_prices(flat: bool, tables: Tables, walk: Walk, t: int, u: int, v: int) -> tuple[Vector, Vector, Vector]:
-    entering, leaving, inside = border_prices(flat, tables.borders, t, u, v)
-    toll = peek(walk.tolls, (t,))
-    return entering * toll, leaving * toll, inside * toll
+def _weighted_prices(flat: bool, tables: Tables, walk: Walk, t: int, u: int, v: int) -> tuple[Vector, Vector, Vector]:
+    entering, leaving, inside = transition_prices(flat, tables.transitions, t, u, v)
+    move_weight = peek(walk.move_weights, (t,))
+    return entering * move_weight, leaving * move_weight, inside * move_weight
 
 
 @inlined
 def cheapest_spans(
-    plant: Plant, tables: Tables, walk: Walk, flat: bool, u: int, v: int, window: tuple[int, int]
+    plant: PackedPlant, tables: Tables, walk: Walk, flat: bool, u: int, v: int, window: tuple[int, int]
 ) -> Vector:
     """The price of the cheapest span in the window, for u with each of v to v + 7."""
-    running = _tolled_prices(flat, tables, walk, window[0], u, v)[0] + handling_prices(plant, tables, window[0], u, v)
-    entering, leaving, inside = _tolled_prices(flat, tables, walk, window[0] + 1, u, v)
+    running = _weighted_prices(flat, tables, walk, window[0], u, v)[0] + handling_prices(plant, tables, window[0], u, v)
+    entering, leaving, inside = _weighted_prices(flat, tables, walk, window[0] + 1, u, v)
     best = running + leaving
     for t in range(window[0] + 1, window[1]):
         running = lesser(running + inside, entering) + handling_prices(plant, tables, t, u, v)
-        entering, leaving, inside = _tolled_prices(flat, tables, walk, t + 1, u, v)
+        entering, leaving, inside = _weighted_prices(flat, tables, walk, t + 1, u, v)
         best = lesser(best, running + leaving)
     return best
 
 
 @inlined
-def _price_crossings(plant: Plant, tables: Tables, walk: Walk, u: int, v: int, window: tuple[int, int]) -> None:
+def _price_crossings(plant: PackedPlant, tables: Tables, walk: Walk, u: int, v: int, window: tuple[int, int]) -> None:
     for t in range(window[0], window[1] + 1):
-        entering, leaving, inside = border_prices(plant.flat, tables.borders, t, u, v & -LANES)
+        entering, leaving, inside = transition_prices(plant.flat, tables.transitions, t, u, v & -LANES)
         poke(walk.crossings, (0, t), lane(entering, v % LANES))
         poke(walk.crossings, (1, t), lane(leaving, v % LANES))
         poke(walk.crossings, (2, t), lane(inside, v % LANES))
 
 
 @inlined
-def _handling_price(plant: Plant, tables: Tables, t: int, u: int, v: int) -> Any:
+def _handling_price(plant: PackedPlant, tables: Tables, t: int, u: int, v: int) -> Any:
     moved = (
         peek(tables.gain, (t, u, v))
         + peek(tables.gain, (t, v, u))
@@ -97,32 +97,32 @@ def _handling_price(plant: Plant, tables: Tables, t: int, u: int, v: int) -> Any
 
 @inlined
 def _is_strict(walk: Walk) -> Any:
-    return peek(walk.leniency.mode, (0,)) == STRICT
+    return peek(walk.penalties.mode, (0,)) == STRICT
 
 
 @inlined
-def _is_move(plant: Plant, tables: Tables, walk: Walk, t: int, u: int, v: int) -> Any:
+def _is_move(plant: PackedPlant, tables: Tables, walk: Walk, t: int, u: int, v: int) -> Any:
     return not (plant.restricted and _is_strict(walk)) or is_allowed(plant, tables, t, u, v)
 
 
 @inlined
 def _choose_span(
-    plant: Plant, tables: Tables, walk: Walk, u: int, v: int, window: tuple[int, int]
+    plant: PackedPlant, tables: Tables, walk: Walk, u: int, v: int, window: tuple[int, int]
 ) -> tuple[Any, int, int]:
-    """The tolled price, the first period and the end of the pair's cheapest allowed span; an end of 0 if none."""
+    """The weighted price, the first period and the end of the pair's cheapest allowed span; an end of 0 if none."""
     best = running = tables.cost[0] * 0
     best_first, best_stop, first = 0, 0, -1
     for t in range(window[0], window[1]):
-        toll = peek(walk.tolls, (t,))
-        entering = peek(walk.crossings, (0, t)) * toll
-        running += peek(walk.crossings, (2, t)) * toll
+        move_weight = peek(walk.move_weights, (t,))
+        entering = peek(walk.crossings, (0, t)) * move_weight
+        running += peek(walk.crossings, (2, t)) * move_weight
         if first < 0 or entering < running:
             running, first = entering, t
         if not _is_move(plant, tables, walk, t, u, v):
             first = -1
             continue
         running += _handling_price(plant, tables, t, u, v)
-        price = running + peek(walk.crossings, (1, t + 1)) * peek(walk.tolls, (t + 1,))
+        price = running + peek(walk.crossings, (1, t + 1)) * peek(walk.move_weights, (t + 1,))
         has_department = min(peek(tables.occupant, (t, u)), peek(tables.occupant, (t, v))) < plant.departments
         if has_department and (best_stop == 0 or price < best):
             best, best_first, best_stop = price, first, t + 1
@@ -136,24 +136,24 @@ def _spending_change(walk: Walk, t: int, first: int, stop: int) -> Any:
 
 
 @inlined
-def _is_affordable(plant: Plant, tables: Tables, walk: Walk, first: int, stop: int) -> bool:
+def _is_affordable(plant: PackedPlant, tables: Tables, walk: Walk, first: int, stop: int) -> bool:
     spent = tables.cost[0] * 0
     for t in range(plant.periods):
-        spent += peek(tables.borders.spent, (t,)) + _spending_change(walk, t, first, stop)
+        spent += peek(tables.transitions.spent, (t,)) + _spending_change(walk, t, first, stop)
         if spent > peek(plant.spending_limits, (t,)):
             return False
     return True
 
 
 @inlined
-def _is_legal(plant: Plant, tables: Tables, walk: Walk) -> bool:
+def _is_legal(plant: PackedPlant, tables: Tables, walk: Walk) -> bool:
     """A span that ends before it starts changes nothing, so the budget check sees the plan as it stands."""
     return _is_affordable(plant, tables, walk, 1, 0) and keeps_restrictions(plant, tables)
 
 
 @inlined
 def _try_pair(
-    plant: Plant, tables: Tables, walk: Walk, u: int, v: int, window: tuple[int, int], threshold: float
+    plant: PackedPlant, tables: Tables, walk: Walk, u: int, v: int, window: tuple[int, int], threshold: float
 ) -> None:
     _price_crossings(plant, tables, walk, u, v, window)
     price, first, stop = _choose_span(plant, tables, walk, u, v, window)
@@ -173,7 +173,7 @@ def _try_pair(
 
 
 @inlined
-def _mark_vacancies(plant: Plant, tables: Tables, walk: Walk, window: tuple[int, int]) -> bool:
+def _mark_vacancies(plant: PackedPlant, tables: Tables, walk: Walk, window: tuple[int, int]) -> bool:
     found = False
     for location in range(plant.size):
         vacant = True
@@ -186,7 +186,7 @@ def _mark_vacancies(plant: Plant, tables: Tables, walk: Walk, window: tuple[int,
 
 @inlined
 def _sweep_row(
-    plant: Plant, tables: Tables, walk: Walk, u: int, start: int, window: tuple[int, int], temperature: float
+    plant: PackedPlant, tables: Tables, walk: Walk, u: int, start: int, window: tuple[int, int], temperature: float
 ) -> None:
     offset = _draw(walk)
     for v in range(start, plant.size, LANES):
@@ -205,7 +205,7 @@ def _sweep_row(
 
 @Kernel
 def sweep(
-    state: tuple[Plant, Tables, Walk], temperatures: Array, window: tuple[int, int], rows: tuple[int, int]
+    state: tuple[PackedPlant, Tables, Walk], temperatures: Array, window: tuple[int, int], rows: tuple[int, int]
 ) -> None:
     """At each temperature, offer each pair of locations in `rows` its cheapest span within the window of periods."""
     plant, tables, walk = by_reference(state)
@@ -215,5 +215,5 @@ def sweep(
         for u in range(rows[0], rows[1]):
             if not peek(walk.vacant, (u,)):
                 _sweep_row(plant, tables, walk, u, 0 if has_vacancies else (u + 1) & -LANES, window, temperature)
-        if walk.leniency.mode[0] >= PRICED and rows[1] == plant.size:
-            adjust_prices(plant, tables, walk.leniency, walk.tolls, temperature)
+        if walk.penalties.mode[0] >= PENALIZED and rows[1] == plant.size:
+            adjust_penalties(plant, tables, walk.penalties, walk.move_weights, temperature)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dflp.heuristics.swaps import move_cost
-from dflp.heuristics.tables import Plant
+from dflp.heuristics.tables import PackedPlant
 from dflp.kernels.compiler import Kernel, inlined
 from dflp.kernels.lanes import as_index, peek
 from dflp.kernels.references import by_reference
@@ -23,7 +23,7 @@ class Paths(NamedTuple):
 
 
 @inlined
-def _handling_cost(plant: Plant, t: int, layout: Array) -> float:
+def _handling_cost(plant: PackedPlant, t: int, layout: Array) -> float:
     cost = 0.0
     for i in range(plant.departments):
         here = peek(layout, (i,))
@@ -37,7 +37,7 @@ def _handling_cost(plant: Plant, t: int, layout: Array) -> float:
 
 
 @inlined
-def _moves_between(plant: Plant, t: int, before: Array, after: Array, enough: float) -> Any:
+def _moves_between(plant: PackedPlant, t: int, before: Array, after: Array, enough: float) -> Any:
     cost = 0.0
     for department in range(plant.departments):
         cost += move_cost(
@@ -49,7 +49,7 @@ def _moves_between(plant: Plant, t: int, before: Array, after: Array, enough: fl
 
 
 @inlined
-def _connect(plant: Plant, paths: Paths, t: int, node: int, handling: float) -> None:
+def _connect(plant: PackedPlant, paths: Paths, t: int, node: int, handling: float) -> None:
     """Find a node's cheapest affordable arc. Under a budget this is greedy, which a heuristic may be."""
     best = np.inf
     for parent in range(paths.layouts.shape[1] if t else 1):
@@ -64,7 +64,7 @@ def _connect(plant: Plant, paths: Paths, t: int, node: int, handling: float) -> 
 
 
 @Kernel
-def _find_paths(plant_data: Plant, paths: Paths) -> None:
+def _find_paths(plant_data: PackedPlant, paths: Paths) -> None:
     plant = by_reference((plant_data,))[0]
     for t in range(plant.periods):
         for first in range(0, paths.layouts.shape[1], paths.images):
@@ -73,7 +73,7 @@ def _find_paths(plant_data: Plant, paths: Paths) -> None:
                 _connect(plant, paths, t, node, handling)
 
 
-def recombine(plant: Plant, plans: list[Array], mirrors: Array) -> tuple[float, Array] | None:
+def recombine(plant: PackedPlant, plans: list[Array], mirrors: Array) -> tuple[float, Array] | None:
     """The cost and the plan of the shortest path through the plans' layouts; None if it found no affordable one."""
     periods, departments = plant.periods, plant.departments
     layouts = mirrors[:, np.array(plans)].transpose(2, 1, 0, 3).reshape(periods, -1, departments)

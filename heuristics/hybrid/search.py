@@ -15,7 +15,7 @@ from dflp.heuristics.hybrid.annealer import Annealer, Cooling
 from dflp.heuristics.hybrid.breeding import blend, random_window, splice
 from dflp.heuristics.hybrid.exchange import Exchange
 from dflp.heuristics.hybrid.recombination import recombine
-from dflp.heuristics.tables import Plant, exact_dtype, make_plant, price_ceiling
+from dflp.heuristics.tables import PackedPlant, exact_dtype, pack_plant, price_ceiling
 from dflp.problem.checks import Array
 from dflp.problem.instance import Instance, is_integral
 from dflp.problem.plans import random_resting_plan
@@ -33,7 +33,7 @@ _FEWEST_SWEEPS = 8
 _MOST_TABLE_BYTES = 2**31
 _SWEEPS_FOR_POPULATION = 10  # a department; a shorter run is one annealing
 _HASTY_HEAT = 1.5
-_STRICT_SHARE = 0.15  # of the children; prices alone can miss a plan that just fits the budget
+_STRICT_SHARE = 0.15  # of the children; penalties alone can miss a plan that just fits the budget
 _SINGLE_PRECISION_FROM = 24  # locations
 
 
@@ -42,11 +42,11 @@ class Parts:
     """Switches for the ablation study."""
 
     spans: bool = True
-    tolls: bool = True
+    move_weights: bool = True
     reheats: bool = True
     crossover: bool = True
     paths: bool = True
-    leniency: bool = True
+    penalties: bool = True
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Style:
     """How to anneal from scratch. Children inherit it, so a run settles on what suits its instance."""
 
     heat: float  # the middle of the slow stretch, in critical temperatures
-    toll: float  # how many times over moves count during it
+    move_weight: float  # how many times over moves count during it
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +74,7 @@ def default_patience(instance: Instance) -> int:
 
 
 def search(run: Run, parts: Parts | None = None) -> None:
-    plant, mirrors = make_plant(run.instance, _table_dtype(run.instance)), floor_mirrors(run.instance)
+    plant, mirrors = pack_plant(run.instance, _table_dtype(run.instance)), floor_mirrors(run.instance)
     # Each island has tables of its own, some three times the size of the flows.
     run.threads = max(min(run.threads, _MOST_TABLE_BYTES // (3 * plant.flows.nbytes)), 1)
     exchange = Exchange(run.threads)
@@ -84,10 +84,10 @@ def search(run: Run, parts: Parts | None = None) -> None:
 
 
 def _table_dtype(instance: Instance) -> Any:
-    if instance.budget is not None:  # its tolls are fractional
+    if instance.budget is not None:  # its prices are fractional
         return np.float64
     if is_integral(instance) or instance.n_locations < _SINGLE_PRECISION_FROM:
-        return exact_dtype(instance, _TOGETHER.toll)
+        return exact_dtype(instance, _TOGETHER.move_weight)
     # Single precision fills a vector as integers do. It serves unless the figures are extreme or far apart.
     for figures in (instance.flows, instance.distances):
         if not figures.any() or not 1e-12 < figures.max() < min(1e12, 1e4 * np.median(figures[figures > 0][:10_000])):
@@ -96,7 +96,9 @@ def _table_dtype(instance: Instance) -> Any:
 
 
 class Island:
-    def __init__(self, run: Run, plant: Plant, mirrors: Array, exchange: Exchange, number: int, parts: Parts) -> None:
+    def __init__(
+        self, run: Run, plant: PackedPlant, mirrors: Array, exchange: Exchange, number: int, parts: Parts
+    ) -> None:
         self._run, self._plant, self._mirrors, self._exchange, self._number, self._parts = (
             run,
             plant,
@@ -140,7 +142,7 @@ class Island:
             plan = self._best.plan if self._best else self._annealer.best_plan
             self._admit(self._anneal(plan, Cooling(0.5 if self._best else _HASTY_HEAT, self._affordable(1)), _PLAIN))
         while True:
-            for style in (_PLAIN, _TOGETHER if self._parts.tolls else _PLAIN):
+            for style in (_PLAIN, _TOGETHER if self._parts.move_weights else _PLAIN):
                 self._admit(self._from_scratch(style, self._affordable(0.06)))
             while self._stalled < _PATIENCE:
                 self._stalled += 1
@@ -165,7 +167,7 @@ class Island:
 
     def _from_scratch(self, style: Style, sweeps: int) -> Member:
         plan = random_resting_plan(self._run.instance, self._random)
-        return self._anneal(plan, Cooling(style.heat, sweeps, style.toll, from_molten=True), style)
+        return self._anneal(plan, Cooling(style.heat, sweeps, style.move_weight, from_molten=True), style)
 
     def _reheat(self, parent: Member) -> None:
         heat = self._any_heat() if self._random.random() < 0.2 else parent.style.heat * 0.75 * self._jitter()
@@ -193,7 +195,13 @@ class Island:
         inherited = self._pick().style if self._members else _PLAIN
         if draw < 0.7 or (len(self._members) < 3 and self._affordable(0.1) < self._length):
             return inherited
-        return _PLAIN if draw < 0.8 else _TOGETHER if draw < 0.9 and self._parts.tolls else Style(self._any_heat(), 1)
+        return (
+            _PLAIN
+            if draw < 0.8
+            else _TOGETHER
+            if draw < 0.9 and self._parts.move_weights
+            else Style(self._any_heat(), 1)
+        )
 
     def _any_heat(self) -> float:
         """Where flows differ by orders of magnitude, heavy departments settle far above the critical temperature."""
@@ -220,11 +228,11 @@ class Island:
 
     def _anneal(self, plan: Array, cooling: Cooling, style: Style) -> Member:
         self._annealer.load(plan)
-        self._annealer.cool(replace(cooling, lenient=self._is_next_lenient()))
+        self._annealer.cool(replace(cooling, penalized=self._is_next_penalized()))
         return Member(self._annealer.best_cost, self._annealer.best_plan, style)
 
-    def _is_next_lenient(self) -> bool:
-        if not (self._parts.leniency and self._annealer.has_rules):
+    def _is_next_penalized(self) -> bool:
+        if not (self._parts.penalties and self._annealer.has_rules):
             return False
         return not self._members or self._random.random() > _STRICT_SHARE
 

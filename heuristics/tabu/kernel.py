@@ -5,15 +5,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dflp.heuristics.swaps import (
-    border_prices,
     copy_plan,
     handling_prices,
     is_allowed,
     load_differences,
     swap,
     swap_rows_and_columns,
+    transition_prices,
 )
-from dflp.heuristics.tables import Plant, Tables
+from dflp.heuristics.tables import PackedPlant, Tables
 from dflp.kernels.compiler import Kernel, inlined
 from dflp.kernels.lanes import (
     LANES,
@@ -42,14 +42,14 @@ COUNTERS = np.dtype(
         ("best_iteration", "i8"),
         ("epoch", "i8"),
         ("tenure", "f8"),
-        ("toll", "f8"),
+        ("budget_price", "f8"),
         ("priced", "?"),
         ("stuck", "?"),
     ],
     align=True,
 )
 _NOWHERE = 2**31 - 1
-_TOLL_STEP, _TOLL_RANGE = 1.05, 1e6
+_PRICE_STEP, _LEAST_PRICE, _MOST_PRICE = 1.05, 0.01, 1e6  # of the budget
 
 
 class Rules(NamedTuple):
@@ -81,12 +81,12 @@ class Memory(NamedTuple):
 
 
 @inlined
-def _measure_overspend(plant: Plant, tables: Tables, memory: Memory) -> Any:
+def _measure_overspend(plant: PackedPlant, tables: Tables, memory: Memory) -> Any:
     """Returns how far the plan is over its budget at the worst point, or 0."""
     over = memory.overspend
     spent = worst = over[0, 0] * 0
     for t in range(plant.periods):
-        spent += tables.borders.spent[t]
+        spent += tables.transitions.spent[t]
         over[0, t], over[1, t] = worst, spent - plant.spending_limits[t]
         worst = max(worst, over[1, t])
     over[2, plant.periods - 1] = -memory.barrier
@@ -96,26 +96,26 @@ def _measure_overspend(plant: Plant, tables: Tables, memory: Memory) -> Any:
 
 
 @inlined
-def _swap_prices(plant: Plant, tables: Tables, memory: Memory, t: int, u: int, v: int) -> Vector:
-    entering = border_prices(plant.flat, tables.borders, t, u, v)[0]
-    leaving = border_prices(plant.flat, tables.borders, t + 1, u, v)[1]
+def _swap_prices(plant: PackedPlant, tables: Tables, memory: Memory, t: int, u: int, v: int) -> Vector:
+    entering = transition_prices(plant.flat, tables.transitions, t, u, v)[0]
+    leaving = transition_prices(plant.flat, tables.transitions, t + 1, u, v)[1]
     prices = handling_prices(plant, tables, t, u, v) + entering + leaving
     if plant.budgeted:
-        # Swaps within one period cannot get around a tight budget, so the search may cross it for a toll.
+        # Swaps within one period cannot get around a tight budget, so the search may cross it at a price.
         before, at, after = memory.overspend[0, t], memory.overspend[1, t], memory.overspend[2, t]
         change = greater(greater(entering + at, entering + leaving + after), before) - max(before, at, after)
-        prices = prices + change * memory.counters[0].toll
+        prices = prices + change * memory.counters[0].budget_price
     return prices
 
 
 @inlined
-def _is_move(plant: Plant, tables: Tables, t: int, u: int, v: int) -> Any:
+def _is_move(plant: PackedPlant, tables: Tables, t: int, u: int, v: int) -> Any:
     has_department = min(peek(tables.occupant, (t, u)), peek(tables.occupant, (t, v))) < plant.departments
     return has_department and is_allowed(plant, tables, t, u, v)
 
 
 @inlined
-def _price_row(plant: Plant, tables: Tables, memory: Memory, t: int, u: int, with_column: bool) -> None:
+def _price_row(plant: PackedPlant, tables: Tables, memory: Memory, t: int, u: int, with_column: bool) -> None:
     """Price location u's swaps with the locations above it, and with those below it if `with_column`."""
     start = 0 if with_column else (u + 1) & -LANES
     for v in range(start, plant.size, LANES):
@@ -132,7 +132,7 @@ def _price_row(plant: Plant, tables: Tables, memory: Memory, t: int, u: int, wit
 
 
 @inlined
-def _price_all(plant: Plant, tables: Tables, memory: Memory) -> None:
+def _price_all(plant: PackedPlant, tables: Tables, memory: Memory) -> None:
     for t in range(plant.periods):
         poke(memory.stale_from, (t,), 0)
         for u in range(plant.size - 1):
@@ -140,7 +140,7 @@ def _price_all(plant: Plant, tables: Tables, memory: Memory) -> None:
 
 
 @inlined
-def _shift_prices(plant: Plant, tables: Tables, memory: Memory, t: int, u: int, v: int) -> None:
+def _shift_prices(plant: PackedPlant, tables: Tables, memory: Memory, t: int, u: int, v: int) -> None:
     """Taillard's rule: how swapping u and v will change the price of every swap of two other locations."""
     prices, scratch = memory.prices[t], tables.scratch
     for layer in range(len(tables.weights)):
@@ -177,7 +177,7 @@ def _scan_period(memory: Memory, t: int, now: int) -> None:
 
 
 @inlined
-def _best_admissible(plant: Plant, memory: Memory, now: int, record_price: Any) -> int:
+def _best_admissible(plant: PackedPlant, memory: Memory, now: int, record_price: Any) -> int:
     """The flat position of the best move that is not tabu or sets a record; the first of equals."""
     best, cheapest, best_period = memory.barrier, memory.barrier, 0
     for t in range(plant.periods):
@@ -219,7 +219,7 @@ def _freed_soonest(memory: Memory) -> int:
 
 
 @inlined
-def _next_tenure(plant: Plant, rules: Rules, tenure: float, before: Any, after: Any) -> float:
+def _next_tenure(plant: PackedPlant, rules: Rules, tenure: float, before: Any, after: Any) -> float:
     reduction = 100.0 * (before - after) / before if before > 0 else 0.0
     if reduction < 0 or not rules.dynamic_tenure:
         return tenure
@@ -229,7 +229,7 @@ def _next_tenure(plant: Plant, rules: Rules, tenure: float, before: Any, after: 
 
 
 @inlined
-def _remember(plant: Plant, memory: Memory, t: int, u: int, v: int) -> None:
+def _remember(plant: PackedPlant, memory: Memory, t: int, u: int, v: int) -> None:
     counters = memory.counters[0]
     swap_rows_and_columns(memory.free_from[t], plant.size, u, v)
     swap_rows_and_columns(memory.penalties[t], plant.size, u, v)
@@ -240,8 +240,8 @@ def _remember(plant: Plant, memory: Memory, t: int, u: int, v: int) -> None:
 
 
 @inlined
-def _take(plant: Plant, tables: Tables, memory: Memory, t: int, u: int, v: int) -> None:
-    spent = tables.borders.spent
+def _take(plant: PackedPlant, tables: Tables, memory: Memory, t: int, u: int, v: int) -> None:
+    spent = tables.transitions.spent
     before, block = spent[t] + spent[t + 1], v & -LANES
     handling = lane(handling_prices(plant, tables, t, u, block), v - block)
     _shift_prices(plant, tables, memory, t, u, v)
@@ -250,7 +250,7 @@ def _take(plant: Plant, tables: Tables, memory: Memory, t: int, u: int, v: int) 
 
 
 @inlined
-def _reprice_swapped(plant: Plant, tables: Tables, memory: Memory, t: int, u: int, v: int) -> None:
+def _reprice_swapped(plant: PackedPlant, tables: Tables, memory: Memory, t: int, u: int, v: int) -> None:
     """Price afresh the swaps of the two departments that moved, in period t and beside it."""
     for period in range(max(t - 1, 0), min(t + 2, plant.periods)):
         poke(memory.stale_from, (period,), 0)
@@ -260,14 +260,14 @@ def _reprice_swapped(plant: Plant, tables: Tables, memory: Memory, t: int, u: in
 
 
 @inlined
-def _adjust_toll(memory: Memory, overspend: Any) -> None:
+def _adjust_budget_price(memory: Memory, overspend: Any) -> None:
     counters = memory.counters[0]
-    toll = counters.toll * _TOLL_STEP if overspend > 0 else counters.toll / _TOLL_STEP
-    counters.toll = min(max(toll, 0.01), _TOLL_RANGE)
+    price = counters.budget_price * _PRICE_STEP if overspend > 0 else counters.budget_price / _PRICE_STEP
+    counters.budget_price = min(max(price, _LEAST_PRICE), _MOST_PRICE)
 
 
 @Kernel
-def advance(state: tuple[Plant, Tables, Memory], rules: Rules, stop: int, patience: int, target: Any) -> None:
+def advance(state: tuple[PackedPlant, Tables, Memory], rules: Rules, stop: int, patience: int, target: Any) -> None:
     """Search until iteration `stop`, until `patience` iterations bring no record, or until the target."""
     plant, tables, memory = by_reference(state)
     counters, width = memory.counters[0], tables.own.shape[1]
@@ -275,7 +275,7 @@ def advance(state: tuple[Plant, Tables, Memory], rules: Rules, stop: int, patien
     while counters.iteration < min(stop, counters.best_iteration + patience) and memory.best_cost[0] > target:
         if not counters.priced:
             _price_all(plant, tables, memory)
-            counters.priced = not plant.budgeted  # the toll touches every price
+            counters.priced = not plant.budgeted  # the budget price touches every price
         before = tables.cost[0]
         record_price = memory.best_cost[0] - memory.tolerance - before
         if plant.budgeted and overspend > 0:
@@ -295,7 +295,7 @@ def advance(state: tuple[Plant, Tables, Memory], rules: Rules, stop: int, patien
         _remember(plant, memory, t, u, v)
         if plant.budgeted:
             overspend = _measure_overspend(plant, tables, memory)
-            _adjust_toll(memory, overspend)
+            _adjust_budget_price(memory, overspend)
         else:
             _reprice_swapped(plant, tables, memory, t, u, v)
         if overspend == 0 and tables.cost[0] < memory.best_cost[0] - memory.tolerance:

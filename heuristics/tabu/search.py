@@ -9,12 +9,12 @@ import numpy as np
 from dflp.heuristics.swaps import set_plan
 from dflp.heuristics.tables import (
     INT32_HEADROOM,
-    Plant,
+    PackedPlant,
     Tables,
     empty_tables,
     exact_dtype,
     is_exact_in_floats,
-    make_plant,
+    pack_plant,
     sum_dtype,
 )
 from dflp.heuristics.tabu.kernel import COUNTERS, Memory, Rules, advance
@@ -63,7 +63,7 @@ class TabuSearch:
         given: dict[str, Any] = asdict(self.options)
         self._penalty = given["penalty_weight"] if options.penalty else 0
         self._rules = Rules._make([*(float(given[key]) for key in Rules._fields[:4]), bool(options.dynamic_tenure)])
-        self.plant = make_plant(instance, _table_dtype(instance, self._penalty))
+        self.plant = pack_plant(instance, _table_dtype(instance, self._penalty))
         self.tables = empty_tables(self.plant)
         self.memory = _empty_memory(self.plant, self.tables, self._penalty)
         self._counters = self.memory.counters[0]
@@ -92,7 +92,7 @@ class TabuSearch:
         self._counters["tenure"] = (
             rules.tenure_min if rules.dynamic_tenure else (rules.tenure_min + rules.tenure_max) / 2
         )
-        self._counters["toll"] = 1
+        self._counters["budget_price"] = 1
         if self.tables.cost.dtype.kind == "f" and not is_exact_in_floats(run.instance):
             self.memory = self.memory._replace(tolerance=self.tables.cost[0] * 1e-12)
 
@@ -121,7 +121,7 @@ def _table_dtype(instance: Instance, penalty: float) -> Any:
     return np.float64 if dtype == np.int32 and penalty * _MOST_REPEATS > INT32_HEADROOM else dtype
 
 
-def _empty_memory(plant: Plant, tables: Tables, penalty: float) -> Memory:
+def _empty_memory(plant: PackedPlant, tables: Tables, penalty: float) -> Memory:
     dtype, shape = tables.gain.dtype, tables.gain.shape
     barrier = dtype.type(np.iinfo(dtype).max // 2 if dtype.kind == "i" else 1e200)
     prices = aligned_zeros(shape, dtype)

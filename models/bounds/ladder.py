@@ -156,12 +156,12 @@ def _raise_by_shortlists(run: Run, instance: Instance, solver: StaticSolver, opt
         from dflp.models.bounds.multi_period.three_period import ThreePeriodBound
         from dflp.models.bounds.multi_period.two_period import TwoPeriodBound
     lists = Shortlists(run, instance, solver, optima)
-    borders, windows = TwoPeriodBound(lists), None
+    transitions, windows = TwoPeriodBound(lists), None
     for _ in _ever_deeper(lists, max(float(dearest_moves(instance).mean()) / 8, sum(optima) * 1e-9)):
-        for bound in borders.bounds(run.lower_bound or 0):
+        for bound in transitions.bounds(run.lower_bound or 0):
             run.raise_bound(bound * (1 - _ROUNDING), "two-period")
-        if windows is None or windows.shares is not borders.shares:
-            windows = ThreePeriodBound(lists, borders.shares, borders.minima)
+        if windows is None or windows.multipliers is not transitions.multipliers:
+            windows = ThreePeriodBound(lists, transitions.multipliers, transitions.minima)
         windows.improve(lambda bound: run.raise_bound(bound * (1 - _ROUNDING), "three-period"))
         if sum(optima) + lists.depth > (run.lower_bound or 0):
             bound, plan = cheapest_listed_plan(lists)

@@ -20,7 +20,7 @@ def cheapest_path(
     """None if no path is as cheap as the pruning's known plan."""
     first = pruning.worth_entering(0, layers[0])
     reached = Layer(first.layouts, first.costs + first_moves(pruning.instance, first.layouts))
-    trail = []  # for each border, the layouts before it and each later node's parent among them
+    trail = []  # for each transition, the layouts before it and each later node's parent among them
     for period in range(1, len(layers)):
         if report_bounds:
             run.raise_bound(pruning.bound(period - 1, reached), "dp")
@@ -28,7 +28,7 @@ def cheapest_path(
         if not len(kept):
             return None
         tails = reached.subset(kept)
-        reached, parents = _cross_border(run, period, tails, pruning.worth_entering(period, layers[period]), pruning)
+        reached, parents = _next_period(run, period, tails, pruning.worth_entering(period, layers[period]), pruning)
         if not len(parents):
             return None
         trail.append((tails.layouts, kept, parents))
@@ -40,7 +40,7 @@ def cheapest_path(
     return np.array(plan[::-1]), cost
 
 
-def _cross_border(run: Run, period: int, tails: Layer, heads: Layer, pruning: Pruning) -> tuple[Layer, Array]:
+def _next_period(run: Run, period: int, tails: Layer, heads: Layer, pruning: Pruning) -> tuple[Layer, Array]:
     trie, moves = make_trie(tails.layouts, tails.costs), make_moves(move_cost_matrices(pruning.instance, period))
     limits = pruning.ceiling(period) - heads.costs
     costs = limits + 1 if is_integral(pruning.instance) else np.nextafter(limits, np.inf)

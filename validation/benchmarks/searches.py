@@ -3,7 +3,7 @@
 import statistics
 import tempfile
 import time
-from dataclasses import fields
+from dataclasses import asdict
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -82,7 +82,9 @@ def ablation(_docs: Path) -> Rows:
         "4 restricted": [with_features(plant, {"allowed"}, seed) for seed, plant in enumerate(mixed)],
         "4 budgeted": [with_features(plant, {"budget", "initial"}, seed) for seed, plant in enumerate(mixed)],
     }
-    variants = {"all parts": Parts()} | {f"no {part.name}": Parts(**{part.name: False}) for part in fields(Parts)}
+    variants = {"all parts": Parts()} | {
+        f"no {name.replace('_', ' ')}": Parts(**{name: False}) for name in asdict(Parts())
+    }
     rows: list[dict[str, Any]] = [{"search": name} for name in variants]
     for group, instances in groups.items():
         costs = _costs(instances, list(variants.values()), [1], range(8))

@@ -30,7 +30,7 @@ from dflp.problem.limits import check_size
 from dflp.problem.result import money
 
 
-class PlantReader:
+class SheetsReader:
     def __init__(self, roles: Roles, floor: Any, say: Callable[[str], None]) -> None:
         self._roles, self._floor, self._say = roles, floor, say
         self._settings = read_settings(roles.singles.get("settings"))

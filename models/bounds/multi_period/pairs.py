@@ -1,4 +1,4 @@
-"""Keeps the cheapest pairs of layouts that a search at one border finds."""
+"""Keeps the cheapest pairs of layouts that a search at one transition finds."""
 
 from collections.abc import Mapping
 

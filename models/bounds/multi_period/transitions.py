@@ -1,6 +1,6 @@
-"""Searches the pairs of layouts on either side of one border. docs/bounds.md gives the argument.
+"""Searches the pairs of layouts on either side of one transition. docs/bounds.md gives the argument.
 
-A pair's value is its moves, plus each layout's weighted excess over its period's optimum.
+Transition t leads into period t. A pair's value is its moves, plus each layout's weighted excess over its optimum.
 """
 
 from abc import ABC, abstractmethod
@@ -21,32 +21,27 @@ _DIRECT_MOVES = 4.5  # a layout that can afford more moves than this is looked u
 _QUERIES_AT_ONCE = 64
 
 
-def border_numbers(instance: Instance) -> range:
-    """Border t lies before period t."""
-    return range(int(instance.initial_layout is None), instance.n_periods)
+def make_transition(lists: Shortlists, number: int, multipliers: Array) -> "Transition":
+    """`multipliers[t]` of period t's excess counts at the transition before it, and the rest at the one after it."""
+    weights = {number - 1: float(1 - multipliers[number - 1]) if number else 0, number: float(multipliers[number])}
+    return (_InnerTransition if number else _FirstTransition)(lists, number, weights)
 
 
-def make_border(lists: Shortlists, number: int, shares: Array) -> "Border":
-    """`shares[t]` of period t's excess counts at the border before it, and the rest at the one after it."""
-    weights = {number - 1: float(1 - shares[number - 1]) if number else 0, number: float(shares[number])}
-    return (_InnerBorder if number else _FirstBorder)(lists, number, weights)
-
-
-def least_rearrangement(instance: Instance, border: int) -> float:
+def least_rearrangement(instance: Instance, transition: int) -> float:
     """Without a spare location, departments move at least in twos."""
-    least = np.sort(_moves(instance, border).least)
+    least = np.sort(_moves(instance, transition).least)
     return float(least[: 2 if instance.n_departments == instance.n_locations else 1].sum())
 
 
-def _moves(instance: Instance, border: int, *, forward: bool = False) -> Moves:
+def _moves(instance: Instance, transition: int, *, forward: bool = False) -> Moves:
     """Indexed by department, the later location and the earlier one; the other way round if `forward`."""
-    matrices, allowed = move_cost_matrices(instance, border).astype(float), allowed_mask(instance)
-    is_possible = allowed[:, None, :] & (allowed[:, :, None] | (border == 0)) | np.eye(allowed.shape[1], dtype=bool)
+    matrices, allowed = move_cost_matrices(instance, transition).astype(float), allowed_mask(instance)
+    is_possible = allowed[:, None, :] & (allowed[:, :, None] | (transition == 0)) | np.eye(allowed.shape[1], dtype=bool)
     matrices[~is_possible] = 2 * cost_ceiling(instance)  # or a pinned department would count as the cheapest to move
     return make_moves(matrices.transpose(0, 2, 1) if forward else matrices)
 
 
-class Border(ABC):
+class Transition(ABC):
     def __init__(self, lists: Shortlists, number: int, weights: dict[int, float]) -> None:
         self.number, self.weights = number, weights
         self._lists, self._instance, self._mirrors = lists, lists.instance, lists.solver.mirrors.astype(np.int16)
@@ -63,7 +58,7 @@ class Border(ABC):
         """Offer the best pair of each layout of `pairs.period`, plus its cost. The limit may exceed the cap."""
 
 
-class _FirstBorder(Border):
+class _FirstTransition(Transition):
     """Between the initial layout and period 0."""
 
     def search(self, pairs: Pairs) -> None:
@@ -83,7 +78,7 @@ class _FirstBorder(Border):
             pairs.offer({0: images}, values + first_moves(self._instance, images))
 
 
-class _InnerBorder(Border):
+class _InnerTransition(Transition):
     """Pairs are found from one of their layouts, the anchor. An anchor's cost is its part of the pair's value."""
 
     def search(self, pairs: Pairs) -> None:

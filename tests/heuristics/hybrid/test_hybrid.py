@@ -9,7 +9,7 @@ from dflp.heuristics.hybrid import search as hybrid
 from dflp.heuristics.hybrid.kernel import cheapest_spans
 from dflp.heuristics.hybrid.recombination import recombine
 from dflp.heuristics.swaps import set_plan
-from dflp.heuristics.tables import empty_tables, exact_dtype, make_plant
+from dflp.heuristics.tables import empty_tables, exact_dtype, pack_plant
 from dflp.kernels.compiler import Kernel
 from dflp.kernels.lanes import LANES, store
 from dflp.kernels.references import by_reference
@@ -29,12 +29,12 @@ def span_prices(state, window, prices):
 
 def stirred(instance, mode=penalties.STRICT):
     """An annealer that has made many swaps without rebuilding its tables."""
-    random, plant = np.random.default_rng(0), make_plant(instance, hybrid._table_dtype(instance))
+    random, plant = np.random.default_rng(0), pack_plant(instance, hybrid._table_dtype(instance))
     walker = annealer.Annealer(new_run(instance, iterations=10**6), plant, random, lambda _: 10**6)
     walker.load(random_resting_plan(instance, random))
     walker.calibrate()
     walker.load(walker.best_plan)
-    walker.walk.leniency.mode[:] = mode
+    walker.walk.penalties.mode[:] = mode
     walker._follow(np.full(30, 2 * walker.critical))
     return walker
 
@@ -47,7 +47,7 @@ def test_every_table_equals_a_rebuilt_one(features, departments):
     tables, fresh = walker.tables, empty_tables(walker.plant)
     set_plan(walker.plant, fresh, tables.at)
     tolerance = {"i": 0, "f": 1e-4 if tables.gain.itemsize == 4 else 1e-11}[tables.gain.dtype.kind]
-    for kept, rebuilt in zip([*tables[:5], *tables.borders], [*fresh[:5], *fresh.borders], strict=True):
+    for kept, rebuilt in zip([*tables[:5], *tables.transitions], [*fresh[:5], *fresh.transitions], strict=True):
         np.testing.assert_allclose(kept, rebuilt, rtol=0, atol=tolerance * np.abs(rebuilt).max(initial=1))
     assert tables.cost[0] == pytest.approx(
         dflp.evaluate(instance, tables.at[:, :departments]).cost, rel=tolerance, abs=0
@@ -55,17 +55,17 @@ def test_every_table_equals_a_rebuilt_one(features, departments):
 
 
 @pytest.mark.parametrize("extra", [set(), {"large"}, {"spare", "one-way", "per-distance"}, {"budget"}], ids=feature_id)
-def test_a_lenient_walk_holds_its_fines_and_keeps_a_legal_best_plan(extra):
+def test_a_penalized_walk_holds_its_penalties_and_keeps_a_legal_best_plan(extra):
     instance = featured({"allowed", *extra}, departments=20)
-    walker = stirred(instance, penalties.PRICED)
+    walker = stirred(instance, penalties.PENALIZED)
     walker._follow(np.array([walker.molten]))  # hot enough to end on a plan that breaks the rules
-    tables, fresh, prices = walker.tables, empty_tables(walker.plant), walker.walk.leniency
+    tables, fresh, prices = walker.tables, empty_tables(walker.plant), walker.walk.penalties
     set_plan(walker.plant, fresh, tables.at)
     size = instance.n_locations
-    fines = np.pad(prices.fines_in_tables, (0, size - 20))[:, None] * prices.forbidden
-    breaches = fines[np.arange(size), tables.at].sum()
+    amounts = np.pad(prices.in_tables, (0, size - 20))[:, None] * prices.forbidden
+    breaches = amounts[np.arange(size), tables.at].sum()
     assert breaches > 0
-    np.testing.assert_allclose(tables.gain[:, :size], fresh.gain[:, :size] + fines[tables.occupant[:, :size]], 1e-12)
+    np.testing.assert_allclose(tables.gain[:, :size], fresh.gain[:, :size] + amounts[tables.occupant[:, :size]], 1e-12)
     assert tables.cost[0] == pytest.approx(fresh.cost[0] + breaches, rel=1e-12)
     assert walker.best_cost == pytest.approx(dflp.evaluate(instance, walker.best_plan).cost, rel=1e-12)
 
@@ -103,7 +103,7 @@ def test_each_pair_is_offered_its_cheapest_span(features, window):
 def test_recombination_finds_the_best_mix_of_plans_and_mirrors(features):
     instance, random = featured(features), np.random.default_rng(0)
     plans, mirrors = [random_plan(instance, random) for _ in range(2)], floor_mirrors(instance)[:4]
-    cost, plan = recombine(make_plant(instance, exact_dtype(instance)), plans, mirrors)
+    cost, plan = recombine(pack_plant(instance, exact_dtype(instance)), plans, mirrors)
     choices = [[mirror[other[t]] for other in plans for mirror in mirrors] for t in range(3)]
     assert dflp.evaluate(instance, plan).cost == pytest.approx(cost)
     assert cost == pytest.approx(min(dflp.evaluate(instance, mix).cost for mix in product(*choices)))
