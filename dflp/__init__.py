@@ -29,11 +29,11 @@ _HOMES = {
     "data.generators": ("generate",),
     "data.lookup": ("read",),
     "solving.modelling": ("build_model", "solve_model"),
-    "problem.cost": ("Costs", "evaluate"),
+    "problem.cost": ("evaluate",),
     "problem.errors": ("DflpError", "InfeasibleError", "InputError", "TimeLimitError", "TooLargeError"),
     "problem.instance": ("Instance",),
     "problem.options": ("DpOptions", "MipOptions", "TabuOptions"),
-    "problem.result": ("Interrupted", "Result"),
+    "problem.result": ("Costs", "Interrupted", "Result"),
     "saving.results": ("load_result", "save"),
     "solving.solver": ("Bound", "bound", "solve"),
 }
@@ -65,11 +65,11 @@ __all__ = [
 if TYPE_CHECKING:
     from dflp.data.generators import generate
     from dflp.data.lookup import read
-    from dflp.problem.cost import Costs, evaluate
+    from dflp.problem.cost import evaluate
     from dflp.problem.errors import DflpError, InfeasibleError, InputError, TimeLimitError, TooLargeError
     from dflp.problem.instance import Instance
     from dflp.problem.options import DpOptions, MipOptions, TabuOptions
-    from dflp.problem.result import Interrupted, Result
+    from dflp.problem.result import Costs, Interrupted, Result
     from dflp.saving.results import load_result, save
     from dflp.solving.modelling import build_model, solve_model
     from dflp.solving.solver import Bound, bound, solve

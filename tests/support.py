@@ -10,6 +10,7 @@ from pathlib import Path
 import openpyxl
 
 from dflp.data.generators import FEATURES, generate, with_features
+from dflp.problem.equal_areas import EqualAreas
 from dflp.running.run import Run, Stopping
 
 ROOT = Path(__file__).parent.parent
@@ -31,7 +32,7 @@ def feature_id(features):
 
 
 def new_run(instance, **limits):
-    return Run(instance, Stopping(**limits))
+    return Run(EqualAreas(instance), Stopping(**limits))
 
 
 def in_process(*arguments, **options):

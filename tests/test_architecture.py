@@ -51,6 +51,12 @@ def test_no_modules_import_each_other_in_a_circle():
     assert [group for group in nx.strongly_connected_components(IMPORTS) if len(group) > 1] == []
 
 
+def test_a_run_is_told_nothing_of_layouts():
+    running = [module for module in FILES if folder_of(module) == "dflp/running/"]
+    known = {other.removeprefix("dflp.problem.") for _, other in IMPORTS.out_edges(running) if other not in running}
+    assert known == {"checks", "loading", "proofs", "result"}
+
+
 def test_the_kernel_cache_watches_all_that_a_kernel_imports():
     compiled = set(IMPORTS.predecessors("dflp.kernels.compiler"))
     reached = compiled.union(*(nx.descendants(IMPORTS, module) for module in compiled))

@@ -19,8 +19,9 @@ from dflp.problem.cost import evaluate
 from dflp.problem.errors import InputError, TooLargeError, located
 from dflp.problem.instance import Instance, fingerprint
 from dflp.problem.result import Result
+from dflp.solving.methods import METHODS
 from dflp.solving.solver import prove_bound
-from dflp.validation.variants import BOUND, is_exact, solve_variant
+from dflp.validation.variants import BOUND, solve_variant
 
 FORMAT = 1
 
@@ -93,7 +94,7 @@ class Campaign:
             for entry in entries
             if entry.instance
             for method in [*methods, *([BOUND] if effort.bound_time else [])]
-            for seed in ([0] if method == BOUND else seeds[:1] if is_exact(method) else seeds)
+            for seed in ([0] if method == BOUND else seeds[:1] if METHODS[method].is_exact else seeds)
         ]
 
     def resume(self) -> list[Task]:

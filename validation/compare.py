@@ -7,8 +7,8 @@ from dflp.problem.errors import TooLargeError
 from dflp.problem.instance import Instance
 from dflp.problem.proofs import claim_of, contradictions_in, judge, warn_of, without_proof
 from dflp.problem.result import Interrupted, Result, relative_gap, why_unproven
-from dflp.solving.methods import SEARCH_SECONDS
-from dflp.validation.variants import is_exact, solve_variant
+from dflp.solving.methods import METHODS, SEARCH_SECONDS
+from dflp.validation.variants import solve_variant
 
 _COLUMNS = (
     "instance",
@@ -33,7 +33,7 @@ def compare(instance: Instance, methods: Sequence[str], **limits: Any) -> list[d
     rows = {method: dict.fromkeys(_COLUMNS) | {"instance": instance.name, "method": method} for method in methods}
     for method in methods:
         try:
-            has_limit = limits.get("time_limit") is not None or not is_exact(method)
+            has_limit = limits.get("time_limit") is not None or not METHODS[method].is_exact
             results[method] = solve_variant(
                 instance, method, **(limits if has_limit else limits | {"time_limit": SEARCH_SECONDS})
             )

@@ -10,9 +10,10 @@ from dflp.problem.errors import InfeasibleError, TooLargeError
 from dflp.problem.instance import Instance, is_integral
 from dflp.problem.proofs import claim_of, contradictions_in, judge
 from dflp.problem.result import Cost, Result, why_unproven
+from dflp.solving.methods import METHODS
 from dflp.solving.solver import prove_bound
 from dflp.validation.reference import Reference
-from dflp.validation.variants import BOUND, is_exact, solve_variant
+from dflp.validation.variants import BOUND, solve_variant
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,9 @@ class Protocol:
     proof_seconds: float = 60
     max_gap: float | None = None  # percent; a search that misses by more fails
     seed: int = 0
+
+    def solvers(self, *, exact: bool) -> list[str]:
+        return [name for name in self.methods if name != BOUND and METHODS[name].is_exact == exact]
 
 
 @dataclass(frozen=True)
@@ -70,7 +74,7 @@ def check_instance(instance: Instance, protocol: Protocol) -> Check:
 
 def _run_proofs(check: Check, protocol: Protocol) -> dict[str, Result]:
     instance, seconds, results = check.instance, protocol.proof_seconds, dict[str, Result]()
-    for method in filter(is_exact, protocol.methods):
+    for method in protocol.solvers(exact=True):
         solve = partial(solve_variant, instance, method, threads=1, seed=protocol.seed, time_limit=seconds)
         if result := _attempt(check, method, solve):
             results[method] = result
@@ -90,10 +94,9 @@ def _run_proofs(check: Check, protocol: Protocol) -> dict[str, Result]:
 
 def _run_searches(check: Check, protocol: Protocol) -> dict[str, Result]:
     results = {}
-    for method in (method for method in protocol.methods if not is_exact(method) and method != BOUND):
-        runs, seconds = (
-            (1, protocol.proof_seconds) if method == "dp-heuristic" else (protocol.runs, protocol.search_seconds)
-        )
+    for method in protocol.solvers(exact=False):
+        is_search = METHODS[method].is_search
+        runs, seconds = (protocol.runs, protocol.search_seconds) if is_search else (1, protocol.proof_seconds)
         limits = {"seed": protocol.seed, "time_limit": seconds, "runs": runs, "target": _target(check)}
         if result := _attempt(check, method, partial(solve_variant, check.instance, method, threads=1, **limits)):
             results[method] = result

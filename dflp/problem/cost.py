@@ -1,6 +1,5 @@
 """Checks and prices plans. Every cost that dflp reports comes from `evaluate`."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,18 +9,7 @@ from dflp.problem.checks import Array
 from dflp.problem.errors import InfeasibleError, InputError, brief
 from dflp.problem.instance import Instance, allowed_mask, describe_clash, move_costs, names_of, spending_limits
 from dflp.problem.labels import layouts_by_position
-from dflp.problem.result import Cost
-
-
-@dataclass(frozen=True)
-class Costs:
-    """What a plan costs, in all and by period."""
-
-    cost: Cost
-    handling_cost: Cost
-    rearrangement_cost: Cost
-    handling_by_period: tuple[Cost, ...]
-    rearrangement_by_period: tuple[Cost, ...]
+from dflp.problem.result import Costs
 
 
 def evaluate(instance: Instance, layouts: Any) -> Costs:
@@ -44,8 +32,8 @@ def evaluate(instance: Instance, layouts: Any) -> Costs:
     return Costs(sum(handling) + sum(moves), sum(handling), sum(moves), tuple(handling), tuple(moves))
 
 
-def require_instance(value: object) -> None:
-    if not isinstance(value, Instance):
+def require_instance(value: object, kinds: tuple[type, ...] = (Instance,)) -> None:
+    if not isinstance(value, kinds):
         raise InputError(f"expected an Instance, not {brief(value)}; dflp.read() makes one from a file")
 
 

@@ -13,6 +13,17 @@ Status = Literal["optimal", "feasible", "interrupted"]
 
 
 @dataclass(frozen=True)
+class Costs:
+    """What a plan costs, in all and by period."""
+
+    cost: Cost
+    handling_cost: Cost
+    rearrangement_cost: Cost
+    handling_by_period: tuple[Cost, ...]
+    rearrangement_by_period: tuple[Cost, ...]
+
+
+@dataclass(frozen=True)
 class RunSummary:
     seed: int
     cost: Cost

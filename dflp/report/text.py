@@ -10,9 +10,9 @@ from rich.table import Table
 from rich.text import Text
 
 from dflp.problem.checks import Array
-from dflp.problem.cost import Costs, evaluate, previous_layouts
+from dflp.problem.cost import evaluate, previous_layouts
 from dflp.problem.instance import Instance
-from dflp.problem.result import Result, money, printable, why_unproven
+from dflp.problem.result import Costs, Result, money, printable, why_unproven
 from dflp.report.drawing import Drawing, drawing_of
 
 _MOST_DRAWN_CELLS = 4000  # over all periods

@@ -1,4 +1,4 @@
 """What a method sees of its run: limits, a clock, threads, and the best plan and bound so far.
 
-Start with run.py.
+Start with run.py. Nothing here knows what a layout is; incumbent.py says what it asks of a problem instead.
 """

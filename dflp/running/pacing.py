@@ -1,5 +1,7 @@
 """Sizes the chunks of work that kernels do, since compiled loops see neither the clock nor Ctrl-C."""
 
+from typing import Any
+
 from dflp.running.run import Run
 
 _CHUNK_SECONDS = 0.01
@@ -8,7 +10,7 @@ _CHUNK_SECONDS = 0.01
 class Pacer:
     """Learns how many steps take about a hundredth of a second. Results must not depend on the answer."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run[Any]) -> None:
         self._run = run
         self._steps = 1
         self._started = 0.0

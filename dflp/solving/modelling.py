@@ -1,7 +1,6 @@
 """The Pyomo models, for users who want to read, extend or export them."""
 
 import tempfile
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,11 +14,12 @@ from dflp.models.mip.quadratic import Model, quadratic_model
 from dflp.models.sizes import choose_formulation
 from dflp.problem import checks
 from dflp.problem.cost import require_instance
+from dflp.problem.equal_areas import EqualAreas
 from dflp.problem.errors import InputError, brief
 from dflp.problem.instance import Instance
 from dflp.problem.options import FORMULATIONS
 from dflp.problem.result import Interrupted, Result
-from dflp.running.run import Run, Stopping, check_time
+from dflp.running.run import Run, Stopping
 from dflp.solving.methods import PROOF_SECONDS
 from dflp.solving.solver import supervised_result, thread_count
 from dflp.solving.supervisor import Supervisor
@@ -52,15 +52,17 @@ def solve_model(model: Model, *, time_limit: float = PROOF_SECONDS, threads: int
         raise InputError("solve_model needs a model made by build_model")
     check_changes(model, origin)
     seconds = checks.amount("time_limit", time_limit, positive=True)
-    run = Run(origin.instance, Stopping(seconds), threads=thread_count(threads))
+    run = Run(EqualAreas(origin.instance), Stopping(seconds), threads=thread_count(threads))
     run.method, run.settings = "mip", {"method": "mip", "time_limit": seconds, "own_constraints": True}
-    run.discard_plan()
+    run.best.discard_plan()
     branching: Branching
 
-    def method(_: Run) -> None:
+    def method(_: Run[Instance]) -> None:
         nonlocal branching
-        with using_pyomo(tick := partial(check_time, run)):
-            branching = Branching(run, compile_program(parts_of_extended(model, origin, tick), tick))
+        with using_pyomo(run.check_time):
+            branching = Branching(
+                run, compile_program(parts_of_extended(model, origin, run.check_time), run.check_time)
+            )
         branching.solve()
 
     def loaded(result: Result) -> Result:

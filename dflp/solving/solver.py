@@ -3,7 +3,7 @@
 import os
 import platform
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cache, partial
 from importlib import metadata
 from typing import Any
@@ -11,14 +11,17 @@ from typing import Any
 from dflp import __version__
 from dflp.problem import checks
 from dflp.problem.cost import checked_plan, evaluate, require_instance
+from dflp.problem.equal_areas import EqualAreas
 from dflp.problem.errors import InputError, TimeLimitError, brief, located, suggestion
 from dflp.problem.instance import Instance, fingerprint
 from dflp.problem.limits import MAX_RUNS, MAX_THREADS
 from dflp.problem.options import DpOptions, MipOptions, TabuOptions
 from dflp.problem.proofs import contradictions_in, warn_of
 from dflp.problem.result import Cost, Interrupted, Result, RunSummary, Status
-from dflp.running.run import Run, Stopping, joint_proof
-from dflp.solving import methods
+from dflp.running.incumbent import joint_proof
+from dflp.running.run import Run, Stopping
+from dflp.solving.methods import METHODS, PROOF_SECONDS, SEARCH_SECONDS, Method
+from dflp.solving.recipes import run_bound
 from dflp.solving.supervisor import Progress, Supervisor
 
 
@@ -48,30 +51,25 @@ def solve(
     >>> result.cost, result.status
     (32, 'optimal')
     """
-    require_instance(instance)
-    options = _checked_options(method, options)
-    stopping = _checked_stopping(method, Stopping(time_limit, iterations, stagnation, target))
+    chosen = _checked_method(method)
+    require_instance(instance, chosen.problems)
+    options = _checked_options(chosen, options)
+    stopping = _checked_stopping(chosen, Stopping(time_limit, iterations, stagnation, target))
     seed, runs = checks.whole_number("seed", seed, 0), checks.whole_number("runs", runs, 1, MAX_RUNS)
     threads, start = thread_count(threads), _checked_start(instance, start)
-    methods.refuse_if_too_large(instance, options)
+    chosen.check_size(instance, options)
     at_once = min(threads, runs)
-    settings = {
-        "method": method,
-        **asdict(stopping),
-        "time_limit": time_limit and float(time_limit),
-        "runs": runs,
-        "threads": threads,
-    }
+    limits = {key: getattr(stopping, key) for key in ("iterations", "stagnation", "target")}
+    settings = {"method": method, "time_limit": time_limit and float(time_limit), **limits}
+    settings |= {"runs": runs, "threads": threads} | ({} if start is None else {"start": start.tolist()})
 
-    def new_run(number: int) -> Run:
-        run = Run(instance, stopping, seed + number, threads // at_once, start)
-        run.method, run.settings = method, settings | ({} if start is None else {"start": start.tolist()})
+    def new_run(number: int) -> Run[Instance]:
+        run = Run(EqualAreas(instance), stopping, seed + number, threads // at_once, start)
+        run.method, run.settings = method, dict(settings)
         return run
 
-    supervisor = Supervisor(
-        [partial(new_run, number) for number in range(runs)], lambda run: methods.METHODS[method](run, options), at_once
-    )
-    return supervised_result(supervisor, progress)
+    starts = [partial(new_run, number) for number in range(runs)]
+    return supervised_result(Supervisor(starts, lambda run: chosen.function(run, options), at_once), progress)
 
 
 @dataclass(frozen=True)
@@ -103,9 +101,10 @@ def prove_bound(
     may_solve: bool = True,
 ) -> Result:
     require_instance(instance)
-    run = Run(instance, _checked_stopping("auto", Stopping(time_limit)), threads=thread_count(threads))
+    seconds = checks.amount("time_limit", SEARCH_SECONDS if time_limit is None else time_limit, positive=True)
+    run = Run(EqualAreas(instance), Stopping(seconds), threads=thread_count(threads))
     run.method = "bound"
-    return supervised_result(Supervisor([lambda: run], partial(methods.run_bound, may_solve=may_solve), 1), progress)
+    return supervised_result(Supervisor([lambda: run], partial(run_bound, may_solve=may_solve), 1), progress)
 
 
 def bound_of(result: Result) -> Bound:
@@ -114,44 +113,35 @@ def bound_of(result: Result) -> Bound:
 
 def thread_count(threads: int | None) -> int:
     if threads is None:
-        return min(
-            len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, MAX_THREADS
-        )
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return min(cores or 1, MAX_THREADS)
     return checks.whole_number("threads", threads, 1, MAX_THREADS)
 
 
-def _checked_options(method: str, options: Any) -> Any:
-    if not isinstance(method, str) or method not in methods.METHODS:
-        raise InputError(
-            f"method must be one of {', '.join(methods.METHODS)}, "
-            f"not {brief(method)}.{suggestion(str(method), methods.METHODS)}"
-        )
-    kind = methods.OPTIONS.get(method)
-    if options is None:
-        return kind() if kind else None
-    if kind is None or not isinstance(options, kind):
-        raise InputError(
-            f"the method {method!r} takes {kind.__name__ if kind else 'no options'}, not {type(options).__name__}"
-        )
-    return options
+def _checked_method(name: object) -> Method:
+    known = [method.name for method in METHODS.values() if not method.variant_of]
+    if not isinstance(name, str) or name not in known:
+        raise InputError(f"method must be one of {', '.join(known)}, not {brief(name)}.{suggestion(str(name), known)}")
+    return METHODS[name]
 
 
-def _checked_stopping(method: str, given: Stopping) -> Stopping:
+def _checked_options(method: Method, options: Any) -> Any:
+    if options is not None and not isinstance(options, type(method.options)):
+        wanted = type(method.options).__name__ if method.options else "no options"
+        raise InputError(f"the method {method.name!r} takes {wanted}, not {type(options).__name__}")
+    return options or method.options
+
+
+def _checked_stopping(method: Method, given: Stopping) -> Stopping:
     iterations = None if given.iterations is None else checks.whole_number("iterations", given.iterations, 0, 2**60)
     stagnation = None if given.stagnation is None else checks.whole_number("stagnation", given.stagnation, 1, 2**60)
-    if given.time_limit is not None:
-        seconds: float | None = checks.amount("time_limit", given.time_limit, positive=True)
-    elif method in ("dp", "mip"):
-        seconds = methods.PROOF_SECONDS
-    else:
-        seconds = methods.SEARCH_SECONDS if iterations is None and stagnation is None else None
+    seconds = None if given.time_limit is None else checks.amount("time_limit", given.time_limit, positive=True)
     target = None if given.target is None else checks.amount("target", given.target)
-    return Stopping(
-        seconds,
-        iterations,
-        stagnation,
-        int(given.target or 0) if target is not None and target.is_integer() else target,
-    )
+    if target is not None and target.is_integer():
+        target = int(given.target or 0)  # as given, since a float rounds large integers
+    is_open_ended = seconds is None and iterations is None and stagnation is None
+    default = PROOF_SECONDS if not method.is_search else SEARCH_SECONDS if is_open_ended else None
+    return Stopping(seconds or default, iterations, stagnation, target, is_open_ended)
 
 
 def _checked_start(instance: Instance, start: Any) -> Any:
@@ -164,7 +154,7 @@ def _checked_start(instance: Instance, start: Any) -> Any:
 
 
 def supervised_result(supervisor: Supervisor, progress: Callable[[Progress], None] | None) -> Result:
-    runs = [run for run in supervisor.supervise(progress) if run.has_plan]
+    runs = [run for run in supervisor.supervise(progress) if run.best.has_plan]
     if not runs:
         if supervisor.interrupted:
             raise KeyboardInterrupt
@@ -176,29 +166,29 @@ def supervised_result(supervisor: Supervisor, progress: Callable[[Progress], Non
     return result
 
 
-def _combine(runs: list[Run], *, interrupted: bool) -> Result:
-    best, proof = min(runs, key=lambda run: run.cost), joint_proof(runs)
+def _combine(runs: list[Run[Instance]], *, interrupted: bool) -> Result:
+    winner, proof = min(runs, key=lambda run: run.best.cost), joint_proof([run.best for run in runs])
     status: Status = "interrupted" if interrupted else "optimal" if proof.is_optimal else "feasible"
-    settings = {key: value for key, value in best.settings.items() if key != "no_proof" or not proof.is_optimal}
+    settings = {key: value for key, value in winner.settings.items() if key != "no_proof" or not proof.is_optimal}
     if proof.contradictions:
         settings["contradictions"] = list(proof.contradictions.values())
-    summaries = tuple(RunSummary(run.seed, run.cost, run.iterations, run.seconds, run.history[-1][0]) for run in runs)
+    summaries = [RunSummary(r.seed, r.best.cost, r.iterations, r.seconds, r.best.history[-1][0]) for r in runs]
     return Result(
-        method=best.method,
+        method=winner.method,
         status=status,
-        cost=best.cost,
-        handling_cost=best.costs.handling_cost,
-        rearrangement_cost=best.costs.rearrangement_cost,
-        layouts=best.plan.tolist(),
+        cost=winner.best.cost,
+        handling_cost=winner.best.costs.handling_cost,
+        rearrangement_cost=winner.best.costs.rearrangement_cost,
+        layouts=winner.best.plan.tolist(),
         lower_bound=proof.lower_bound,
         seed=runs[0].seed,
         iterations=sum(summary.iterations for summary in summaries),
         seconds=sum(summary.seconds for summary in summaries),
         bound_method=proof.method,
-        runs=summaries,
-        history=tuple(best.history),
+        runs=tuple(summaries),
+        history=tuple(winner.best.history),
         settings=settings,
-        fingerprint=fingerprint(best.instance),
+        fingerprint=fingerprint(winner.instance),
         versions=dict(versions()),
     )
 

@@ -4,9 +4,11 @@ import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 from dflp.problem.result import Cost
-from dflp.running.run import OutOfTimeError, Run, joint_proof
+from dflp.running.incumbent import joint_proof
+from dflp.running.run import OutOfTimeError, Run
 from dflp.running.threads import for_each
 
 _POLL_SECONDS = 0.05
@@ -25,14 +27,16 @@ class Progress:
 
 
 class Supervisor:
-    def __init__(self, starts: Sequence[Callable[[], Run]], method: Callable[[Run], None], at_once: int) -> None:
+    def __init__(
+        self, starts: Sequence[Callable[[], Run[Any]]], method: Callable[[Run[Any]], None], at_once: int
+    ) -> None:
         self._starts, self._method, self._at_once = starts, method, at_once
-        self._runs: dict[int, Run] = {}
+        self._runs: dict[int, Run[Any]] = {}
         self._errors: list[BaseException] = []
         self._done = threading.Event()
         self.interrupted = False
 
-    def supervise(self, progress: Callable[[Progress], None] | None) -> list[Run]:
+    def supervise(self, progress: Callable[[Progress], None] | None) -> list[Run[Any]]:
         """Returns the runs that were started, in order."""
         self._begin(0)  # so that there is a plan to return, however soon Ctrl-C comes
         try:
@@ -48,7 +52,7 @@ class Supervisor:
             raise self._errors[0]
         return [run for _, run in sorted(self._runs.copy().items())]
 
-    def _begin(self, number: int) -> Run:
+    def _begin(self, number: int) -> Run[Any]:
         if number not in self._runs:
             self._runs[number] = self._starts[number]()
         return self._runs[number]
@@ -66,17 +70,17 @@ class Supervisor:
         if self.interrupted and number:
             return
         run, errors = self._begin(number), list[BaseException]()
-        run.cancelled = self.interrupted
+        if self.interrupted:
+            run.cancelled.set()
         worker = threading.Thread(target=self._apply_method, args=(run, errors), daemon=True)
         worker.start()
-        limit = run.stopping.time_limit or float("inf")
-        while worker.is_alive() and (overdue := run.clock.seconds - 1.02 * limit - 0.03) < 0:
+        while worker.is_alive() and (overdue := run.clock.seconds - 1.02 * run.deadline - 0.03) < 0:
             worker.join(min(-overdue + 1e-3, _POLL_SECONDS))
         run.finish()
         if errors:
             raise errors[0]
 
-    def _apply_method(self, run: Run, errors: list[BaseException]) -> None:
+    def _apply_method(self, run: Run[Any], errors: list[BaseException]) -> None:
         run.clock.time_this_thread()
         try:
             with suppress(OutOfTimeError):
@@ -87,7 +91,7 @@ class Supervisor:
     def _cancel(self) -> None:
         self.interrupted = True
         for run in list(self._runs.values()):
-            run.cancelled = True
+            run.cancelled.set()
         with suppress(KeyboardInterrupt):  # a second Ctrl-C skips the wait
             self._done.wait(_INTERRUPT_GRACE)
         for run in list(self._runs.values()):
@@ -97,7 +101,7 @@ class Supervisor:
         runs = list(self._runs.values())
         return Progress(
             fraction=sum(run.fraction_done for run in runs) / len(self._starts),
-            cost=min((run.cost for run in runs if run.has_plan), default=None),
-            lower_bound=joint_proof(runs).lower_bound,
+            cost=min((run.best.cost for run in runs if run.best.has_plan), default=None),
+            lower_bound=joint_proof([run.best for run in runs]).lower_bound,
             compiling=any(run.clock.paused_seconds > _COMPILING_AFTER for run in runs),
         )

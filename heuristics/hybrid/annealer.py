@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -13,10 +12,10 @@ from dflp.heuristics.swaps import compile_table_kernels, set_plan
 from dflp.heuristics.tables import PackedPlant, empty_tables
 from dflp.kernels.lanes import aligned_zeros
 from dflp.problem.checks import Array
-from dflp.problem.instance import dearest_moves, is_integral
+from dflp.problem.instance import Instance, dearest_moves, is_integral
 from dflp.problem.result import Cost
 from dflp.running.pacing import Pacer
-from dflp.running.run import Run, check_time
+from dflp.running.run import Run
 
 # Plans of every kind take their shape where about this share of the departments climbs in each sweep.
 _CLIMB_RATE, _CLIMB_RATE_PER_DEPARTMENT = 0.12, 0.002
@@ -40,7 +39,7 @@ class Cooling:
 class Annealer:
     def __init__(
         self,
-        run: Run,
+        run: Run[Instance],
         plant: PackedPlant,
         random: np.random.Generator,
         count_sweeps: Callable[[int], int],
@@ -95,7 +94,7 @@ class Annealer:
 
     def load(self, plan: Array) -> None:
         """Start a strict walk from a plan that keeps the rules."""
-        set_plan(self.plant, self.tables, plan, partial(check_time, self.run))
+        set_plan(self.plant, self.tables, plan, self.run.check_time)
         self.walk.penalties.mode[:], self.walk.penalties.in_tables[:] = STRICT, 0
         self._forget_best()
         self.has_plan = True
@@ -180,13 +179,13 @@ class Annealer:
         for part in [window] if self._spans else [(t, t + 1) for t in range(*window)]:
             for rows in self._row_ranges:
                 if rows[0]:
-                    check_time(self.run)
+                    self.run.check_time()
                 self._sweep(self._state, temperatures, part, rows)
 
     def _show_progress(self) -> None:
         """Hand in plans during a long annealing."""
         if self._reports and self.run.clock.seconds > self._shown_at + max(self.run.deadline / 50, 0.25):
-            self.run.offer(self.best_plan)
+            self.run.best.offer(self.best_plan)
             self._shown_at = self.run.clock.seconds
 
     def _climb_rate(self, temperature: float, sweeps: int) -> float:

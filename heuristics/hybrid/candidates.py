@@ -11,12 +11,12 @@ from dflp.problem.cost import handling_costs
 from dflp.problem.instance import Instance, allowed_mask
 from dflp.problem.plans import random_resting_plan
 from dflp.problem.symmetry import floor_mirrors
-from dflp.running.run import OutOfTimeError, Run, check_time
+from dflp.running.run import OutOfTimeError, Run
 
 _MOST_ENTRIES = 2_000_000  # swaps x departments^2, in pricing one layout's neighbours
 
 
-def best_layouts(run: Run, flows: Array, count: int) -> Array:
+def best_layouts(run: Run[Instance], flows: Array, count: int) -> Array:
     """Up to `count` cheap layouts for one table of flows: from annealing, from mirroring, and one swap away."""
     whole = run.instance
     static = Instance(flows[None], whole.distances, departments=whole.departments, allowed=whole.allowed)
@@ -26,9 +26,9 @@ def best_layouts(run: Run, flows: Array, count: int) -> Array:
     return _cheapest(static, np.concatenate(floor_mirrors(static)[:, found]), count)
 
 
-def _annealed(run: Run, static: Instance, random: np.random.Generator, restarts: int) -> Array:
+def _annealed(run: Run[Instance], static: Instance, random: np.random.Generator, restarts: int) -> Array:
     def keep_going(_sweeps: int) -> int:
-        check_time(run)
+        run.check_time()
         return 2**62
 
     annealer = Annealer(run, pack_plant(static, exact_dtype(static)), random, keep_going, reports=False)

@@ -6,7 +6,6 @@ Each thread is an island with a population of its own. An iteration is one sweep
 import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -73,14 +72,14 @@ def default_patience(instance: Instance) -> int:
     return 200 * instance.n_periods * instance.n_departments * instance.n_locations + 2000
 
 
-def search(run: Run, parts: Parts | None = None) -> None:
+def search(run: Run[Instance], parts: Parts | None = None) -> None:
     plant, mirrors = pack_plant(run.instance, _table_dtype(run.instance)), floor_mirrors(run.instance)
     # Each island has tables of its own, some three times the size of the flows.
     run.threads = max(min(run.threads, _MOST_TABLE_BYTES // (3 * plant.flows.nbytes)), 1)
     exchange = Exchange(run.threads)
     islands = [Island(run, plant, mirrors, exchange, number, parts or Parts()) for number in range(run.threads)]
     islands[0].compile_kernels()
-    in_threads([island.search for island in islands], on_failure=partial(setattr, run, "cancelled", True))
+    in_threads([island.search for island in islands], on_failure=run.cancelled.set)
 
 
 def _table_dtype(instance: Instance) -> Any:
@@ -97,7 +96,7 @@ def _table_dtype(instance: Instance) -> Any:
 
 class Island:
     def __init__(
-        self, run: Run, plant: PackedPlant, mirrors: Array, exchange: Exchange, number: int, parts: Parts
+        self, run: Run[Instance], plant: PackedPlant, mirrors: Array, exchange: Exchange, number: int, parts: Parts
     ) -> None:
         self._run, self._plant, self._mirrors, self._exchange, self._number, self._parts = (
             run,
@@ -113,7 +112,7 @@ class Island:
         self._best: Member | None = None
         self._sweeps = self._record_sweeps = self._stalled = 0
         self._length = float(_SWEEPS_PER_DEPARTMENT * plant.departments)
-        limit, patience = run.stopping.iterations, run.stopping.stagnation
+        limit, patience = run.stopping.iterations, run.stopping.patience(default_patience(run.instance))
         self._sweep_limit = math.inf if limit is None else (limit + run.threads - 1 - number) // run.threads
         self._patience = math.inf if patience is None else -(-patience // run.threads)
 
@@ -121,14 +120,14 @@ class Island:
         """Before any thread starts, since the clock stands still meanwhile."""
         self._annealer.compile_kernels()
         if self._plant.periods > 1:
-            recombine(self._plant, [self._run.plan], self._mirrors[:1])
+            recombine(self._plant, [self._run.best.plan], self._mirrors[:1])
 
     def search(self) -> None:
         try:
             with suppress(OutOfTimeError):
                 self._evolve()
             if self._annealer.has_plan:
-                self._run.offer(self._annealer.best_plan)
+                self._run.best.offer(self._annealer.best_plan)
         finally:
             self._exchange.leave(self._number)
 
@@ -257,7 +256,7 @@ class Island:
             self._best, self._record_sweeps = child, self._sweeps
             self._exchange.post(self._number, self._sweeps, child.cost, child.plan)
         if child.cost <= self._best.cost + margin:
-            self._run.offer(child.plan)
+            self._run.best.offer(child.plan)
         if any(abs(member.cost - child.cost) <= margin for member in self._members) or (
             parent and parent.cost < child.cost
         ):
@@ -270,8 +269,7 @@ class Island:
 
     def _count_sweeps(self, sweeps: int) -> int:
         self._sweeps += sweeps
-        with self._run.lock:
-            self._run.iterations += sweeps
+        self._run.count(sweeps)
         self._exchange.advance(self._number, self._sweeps)
         left = min(self._sweep_limit, self._record_sweeps + self._patience, 2**62) - self._sweeps
         if left <= 0 or self._run.out_of_time or self._run.satisfied:

@@ -1,7 +1,6 @@
 """The tabu search of Bozorgi and Abedzadeh: its defaults, its set-up and its main loop."""
 
 from dataclasses import asdict, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,7 +23,7 @@ from dflp.problem.instance import Instance, is_integral
 from dflp.problem.options import TabuOptions
 from dflp.problem.plans import random_plan
 from dflp.running.pacing import Pacer
-from dflp.running.run import Run, check_time
+from dflp.running.run import Run
 
 _ENDLESS = 2**61
 _REFRESH_ITERATIONS = 2**16  # fixed, so that the timing of chunks cannot change a fractional search
@@ -85,8 +84,8 @@ class TabuSearch:
     def best_plan(self) -> Array:
         return self.memory.best_at[:, : self.plant.departments]
 
-    def begin(self, plan: Array, run: Run) -> None:
-        set_plan(self.plant, self.tables, plan, partial(check_time, run))
+    def begin(self, plan: Array, run: Run[Instance]) -> None:
+        set_plan(self.plant, self.tables, plan, run.check_time)
         self.memory.best_at[:], self.memory.best_cost[:] = self.tables.at, self.tables.cost
         rules = self._rules
         self._counters["tenure"] = (
@@ -145,19 +144,15 @@ def _empty_memory(plant: PackedPlant, tables: Tables, penalty: float) -> Memory:
     )
 
 
-def default_patience(instance: Instance) -> int:
-    """The iterations without a record after which a search with no limit ends."""
-    return 1000 * instance.n_periods * instance.n_departments * instance.n_locations
-
-
-def search(run: Run, options: TabuOptions) -> None:
+def search(run: Run[Instance], options: TabuOptions) -> None:
     instance, stopping = run.instance, run.stopping
     tabu, pacer = TabuSearch(instance, options), Pacer(run)
     run.settings |= {key: np.asarray(value).item() for key, value in asdict(tabu.options).items()}
     tabu.begin(random_plan(instance, np.random.default_rng(run.seed)) if run.start is None else run.start, run)
-    run.offer(tabu.best_plan)
+    run.best.offer(tabu.best_plan)
     limit = _ENDLESS if stopping.iterations is None else stopping.iterations
-    patience, target = stopping.stagnation or _ENDLESS, stopping.target or 0
+    usual_patience = 1000 * instance.n_periods * instance.n_departments * instance.n_locations
+    patience, target = stopping.patience(usual_patience) or _ENDLESS, stopping.target or 0
     while not (run.out_of_time or run.satisfied or tabu.stuck):
         before = tabu.iteration
         if before >= min(limit, tabu.best_iteration + patience):
@@ -165,7 +160,7 @@ def search(run: Run, options: TabuOptions) -> None:
         if tabu.memory.best_cost[0] <= target:  # reached by the running total only
             target = -1
         tabu.advance(pacer.start(limit - before), patience, target)
-        run.iterations = tabu.iteration
+        run.count(tabu.iteration - before)
         pacer.finish(tabu.iteration - before)
         if tabu.best_iteration > before:
-            run.offer(tabu.best_plan)
+            run.best.offer(tabu.best_plan)

@@ -13,7 +13,7 @@ from dflp.models.bounds.static.spectral import spectral_bounds
 from dflp.problem.floor import Floor, Grid, find_grid
 from dflp.problem.instance import Instance, allowed_mask, cost_ceiling, dearest_moves
 from dflp.problem.loading import loading_code
-from dflp.running.run import OutOfTimeError, Run, check_time
+from dflp.running.run import Run
 from dflp.running.threads import for_each
 
 if TYPE_CHECKING:
@@ -25,34 +25,34 @@ _CHAIN_SECONDS = 5  # about what one period's chains take at 30 cells
 _GROWTH = 3.0  # of the lists, from one depth to the next
 
 
-def raise_bounds(run: Run, *, quick: bool = False) -> None:
+def raise_bounds(run: Run[Instance], *, quick: bool = False) -> None:
     """A budget is ignored throughout: it only takes plans away. `quick` keeps to the bounds that need no search."""
     periods = _PeriodBounds(run)
     for period, bound in enumerate(pairing_bounds(run.instance)):
         periods.improve(period, bound, "gilmore-lawler")
     for period in range(run.instance.n_periods):
-        check_time(run)
+        run.check_time()
         periods.improve(period, period_bound(run.instance, period), "gilmore-lawler")
-    with run.phase(run.seconds_left * (1 if run.instance.n_locations > _GRID_CELLS else 0.2)):
-        _raise_by_eigenvalues(run, periods)
-    if run.proven or quick:
+    with run.child(run.seconds_left * (1 if run.instance.n_locations > _GRID_CELLS else 0.2)) as child:
+        _raise_by_eigenvalues(child, periods)
+    if run.best.proof.is_optimal or quick:
         return
     instance, grid = as_grid(run.instance)
     if grid is None and (relaxed := unblocked(instance)):
-        with suppress(OutOfTimeError), run.phase(0.7 * run.seconds_left):
-            _raise_by_search(run, relaxed, find_grid(relaxed.distances), periods)
-    if not run.proven:
+        with run.child(0.7 * run.seconds_left) as child:
+            _raise_by_search(child, relaxed, find_grid(relaxed.distances), periods)
+    if not run.best.proof.is_optimal:
         _raise_by_search(run, instance, grid, periods)
 
 
-def _raise_by_search(run: Run, instance: Instance, grid: Grid | None, periods: "_PeriodBounds") -> None:
+def _raise_by_search(run: Run[Instance], instance: Instance, grid: Grid | None, periods: "_PeriodBounds") -> None:
     """`instance` is the run's own, or one in which no plan costs more."""
     if grid and _GRID_CELLS < instance.n_locations <= _CHAIN_CELLS:
         _raise_by_chains(run, instance, grid, periods)
     elif instance.n_locations <= 2 * _CHAIN_CELLS:  # beyond, branching never lifts the root's bound
         solver = static_solver(run, instance, grid)
         optima = _raise_by_static_optima(run, instance, solver, periods)
-        if optima and (instance.n_periods > 1 or instance.initial_layout is not None) and not run.proven:
+        if optima and (instance.n_periods > 1 or instance.initial_layout is not None) and not run.best.proof.is_optimal:
             with suppress(TooManyLayoutsError):
                 _raise_by_shortlists(run, instance, solver, optima)
 
@@ -60,12 +60,12 @@ def _raise_by_search(run: Run, instance: Instance, grid: Grid | None, periods: "
 class _PeriodBounds:
     """The best bound on each period, from whichever method. Their sum is a bound."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run[Instance]) -> None:
         self._run, self._bounds = run, [0.0] * run.instance.n_periods
 
     def improve(self, period: int, bound: float, method: str) -> None:
         self._bounds[period] = max(self._bounds[period], bound)
-        self._run.raise_bound(sum(self._bounds) * (1 - _ROUNDING), method)
+        self._run.best.raise_bound(sum(self._bounds) * (1 - _ROUNDING), method)
 
 
 def as_grid(instance: Instance) -> tuple[Instance, Grid | None]:
@@ -101,7 +101,7 @@ def unblocked(instance: Instance) -> Instance | None:
     )
 
 
-def static_solver(run: Run, instance: Instance, grid: Grid | None) -> StaticSolver:
+def static_solver(run: Run[Instance], instance: Instance, grid: Grid | None) -> StaticSolver:
     if grid is None:
         return BranchAndBound(run, instance)
     with loading_code():
@@ -109,16 +109,16 @@ def static_solver(run: Run, instance: Instance, grid: Grid | None) -> StaticSolv
     return GridSolver(run, instance, grid)
 
 
-def _raise_by_eigenvalues(run: Run, periods: _PeriodBounds) -> None:
+def _raise_by_eigenvalues(run: Run[Instance], periods: _PeriodBounds) -> None:
     for period, flows in enumerate(run.instance.flows):
-        with run.phase(run.seconds_left / (run.instance.n_periods - period)):
-            for bound in () if run.out_of_time else spectral_bounds(flows, run.instance.distances):
+        with run.child(run.seconds_left / (run.instance.n_periods - period)) as child:
+            child.check_time()
+            for bound in spectral_bounds(flows, run.instance.distances):
                 periods.improve(period, bound, "spectral")
-                if run.out_of_time:
-                    break
+                child.check_time()
 
 
-def _raise_by_chains(run: Run, instance: Instance, grid: Grid, periods: _PeriodBounds) -> None:
+def _raise_by_chains(run: Run[Instance], instance: Instance, grid: Grid, periods: _PeriodBounds) -> None:
     if run.seconds_left < _CHAIN_SECONDS / 2 ** (_CHAIN_CELLS - instance.n_locations):
         return
     with loading_code():
@@ -132,14 +132,14 @@ def _raise_by_chains(run: Run, instance: Instance, grid: Grid, periods: _PeriodB
 
 
 def _raise_by_static_optima(
-    run: Run, instance: Instance, solver: StaticSolver, periods: _PeriodBounds
+    run: Run[Instance], instance: Instance, solver: StaticSolver, periods: _PeriodBounds
 ) -> list[float] | None:
     """Each period's optimum, if time allowed them all. A period that ran short gets what the others left."""
     optima: dict[int, float] = {}
     for _ in range(2):
         unsolved = [period for period in range(instance.n_periods) if period not in optima]
         for position, period in enumerate(unsolved):
-            check_time(run)
+            run.check_time()
             bound, is_optimum = solver.lower_bound(
                 instance.flows[period], run.seconds_left / (len(unsolved) - position)
             )
@@ -149,7 +149,7 @@ def _raise_by_static_optima(
     return [optima[period] for period in sorted(optima)] if len(optima) == instance.n_periods else None
 
 
-def _raise_by_shortlists(run: Run, instance: Instance, solver: StaticSolver, optima: list[float]) -> None:
+def _raise_by_shortlists(run: Run[Instance], instance: Instance, solver: StaticSolver, optima: list[float]) -> None:
     """The two-period bound while deeper lists raise it, then the three-period bound and the dynamic program."""
     with loading_code():
         from dflp.models.bounds.multi_period.shortlists import Shortlists, cheapest_listed_plan
@@ -158,24 +158,24 @@ def _raise_by_shortlists(run: Run, instance: Instance, solver: StaticSolver, opt
     lists = Shortlists(run, instance, solver, optima)
     transitions, windows = TwoPeriodBound(lists), None
     for _ in _ever_deeper(lists, max(float(dearest_moves(instance).mean()) / 8, sum(optima) * 1e-9)):
-        for bound in transitions.bounds(run.lower_bound or 0):
-            run.raise_bound(bound * (1 - _ROUNDING), "two-period")
+        for bound in transitions.bounds(run.best.proof.lower_bound or 0):
+            run.best.raise_bound(bound * (1 - _ROUNDING), "two-period")
         if windows is None or windows.multipliers is not transitions.multipliers:
             windows = ThreePeriodBound(lists, transitions.multipliers, transitions.minima)
-        windows.improve(lambda bound: run.raise_bound(bound * (1 - _ROUNDING), "three-period"))
-        if sum(optima) + lists.depth > (run.lower_bound or 0):
+        windows.improve(lambda bound: run.best.raise_bound(bound * (1 - _ROUNDING), "three-period"))
+        if sum(optima) + lists.depth > (run.best.proof.lower_bound or 0):
             bound, plan = cheapest_listed_plan(lists)
-            run.raise_bound(bound * (1 - _ROUNDING), "shortlists")
+            run.best.raise_bound(bound * (1 - _ROUNDING), "shortlists")
             if plan is not None:
                 if instance is run.instance:
-                    run.offer(plan)
+                    run.best.offer(plan)
                 return
 
 
 def _ever_deeper(lists: "Shortlists", depth: float) -> Iterator[None]:
     """Lengthen the lists about threefold at a time, and less when that would not fit into the time or the memory."""
     run, steepness = lists.run, 2.0  # the lists grow as depth ** steepness
-    while 0 < depth < 2 * cost_ceiling(lists.instance) and not run.proven:
+    while 0 < depth < 2 * cost_ceiling(lists.instance) and not run.best.proof.is_optimal:
         started, last_depth, last_length = run.clock.seconds, lists.depth, len(lists)
         lists.deepen(depth)
         yield

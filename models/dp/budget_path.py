@@ -10,9 +10,9 @@ import numpy as np
 
 from dflp.models.dp.layers import Layer, Pruning, first_moves, move_table
 from dflp.problem.checks import Array
-from dflp.problem.instance import spending_limits
+from dflp.problem.instance import Instance, spending_limits
 from dflp.problem.result import Cost
-from dflp.running.run import OutOfTimeError, Run, check_time
+from dflp.running.run import OutOfTimeError, Run
 
 _MOST_LABELS = 20_000_000
 _ARCS_AT_ONCE = 2_000_000
@@ -25,7 +25,7 @@ class Labels(NamedTuple):
     parent: Array  # a label of the period before
 
 
-def cheapest_path(run: Run, layers: list[Layer], pruning: Pruning) -> tuple[Array, Cost] | None:
+def cheapest_path(run: Run[Instance], layers: list[Layer], pruning: Pruning) -> tuple[Array, Cost] | None:
     """None if no path is affordable and at least as cheap as the pruning's known plan."""
     layers, limits = [pruning.within_reach(layer) for layer in layers], spending_limits(run.instance)
     spent = first_moves(run.instance, layers[0].layouts)
@@ -46,13 +46,13 @@ def cheapest_path(run: Run, layers: list[Layer], pruning: Pruning) -> tuple[Arra
     return np.array(plan[::-1]), trail[-1].cost.min().item()
 
 
-def _extend(run: Run, period: int, labels: Labels, layers: list[Layer], most: tuple[Cost, Cost]) -> Labels:
+def _extend(run: Run[Instance], period: int, labels: Labels, layers: list[Layer], most: tuple[Cost, Cost]) -> Labels:
     """`most` is the highest useful cost and the highest allowed spending."""
     tails, first_label, label_count = np.unique(labels.node, return_index=True, return_counts=True)
     least_cost, least_spent = (np.minimum.reduceat(values, first_label) for values in (labels.cost, labels.spent))
     layer, found, step = layers[period], [], max(1, _ARCS_AT_ONCE // len(labels.node))
     for start in range(0, len(layer.costs), step):
-        check_time(run)
+        run.check_time()
         heads = layer.subset(np.arange(start, min(start + step, len(layer.costs))))
         moves = move_table(run.instance, period, layers[period - 1].layouts[tails], heads.layouts)
         usable = (least_spent[:, None] + moves <= most[1]) & (least_cost[:, None] + moves + heads.costs <= most[0])
@@ -64,7 +64,7 @@ def _extend(run: Run, period: int, labels: Labels, layers: list[Layer], most: tu
         kept = np.flatnonzero((cost <= most[0]) & (spent <= most[1]))
         kept = kept[_undominated(head[kept], cost[kept], spent[kept])]
         found.append((head[kept] + start, cost[kept], spent[kept], parent[kept]))
-    run.iterations += len(layer.costs)
+    run.count(len(layer.costs))
     return Labels(*map(np.concatenate, zip(*found, strict=True)))
 
 

@@ -8,14 +8,15 @@ import numpy as np
 
 from dflp.models.dp.layers import Layer, Pruning, first_moves, move_table
 from dflp.problem.checks import Array
+from dflp.problem.instance import Instance
 from dflp.problem.result import Cost
-from dflp.running.run import Run, check_time
+from dflp.running.run import Run
 
 _REFERENCE_NODES = 16
 _TARGETS_AT_ONCE = 256
 
 
-def cheapest_path(run: Run, layers: list[Layer], pruning: Pruning) -> tuple[Array, Cost]:
+def cheapest_path(run: Run[Instance], layers: list[Layer], pruning: Pruning) -> tuple[Array, Cost]:
     """Nodes are (period, layout); an arc costs the moves into its head plus the handling there."""
     layers = [pruning.worth_entering(period, layer) for period, layer in enumerate(layers)]
     graph: Any = nx.DiGraph()
@@ -27,17 +28,17 @@ def cheapest_path(run: Run, layers: list[Layer], pruning: Pruning) -> tuple[Arra
         reached = Layer(layers[period].layouts, costs)
     graph.add_weighted_edges_from(((len(layers) - 1, node), "end", 0) for node in range(len(reached.costs)))
     cost, path = nx.single_source_dijkstra(graph, "start", "end")
-    run.iterations += graph.number_of_nodes() - 2
+    run.count(graph.number_of_nodes() - 2)
     return np.array([layers[period].layouts[node] for period, node in path[1:-1]]), cost
 
 
 def _useful_arcs(
-    run: Run, period: int, reached: Layer, tails: Array, layer: Layer, costs: Array
+    run: Run[Instance], period: int, reached: Layer, tails: Array, layer: Layer, costs: Array
 ) -> Iterator[tuple[Any, Any, Cost]]:
     """For each head: the best arc from the cheapest few tails, and every arc that beats it. Fills in `costs`."""
     tails = tails[np.argsort(reached.costs[tails], kind="stable")]
     for start in range(0, len(layer.costs), _TARGETS_AT_ONCE):
-        check_time(run)
+        run.check_time()
         heads = slice(start, start + _TARGETS_AT_ONCE)
         weights = move_table(run.instance, period, reached.layouts[tails], layer.layouts[heads]) + layer.costs[heads]
         totals = reached.costs[tails, None] + weights

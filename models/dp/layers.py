@@ -7,7 +7,7 @@ import numpy as np
 from dflp.problem.checks import Array
 from dflp.problem.instance import Instance, allowed_mask, cost_ceiling, dearest_moves, is_integral, move_costs
 from dflp.problem.result import Cost
-from dflp.running.run import Run, check_time
+from dflp.running.run import Run
 
 _CHUNK = 100_000
 
@@ -51,14 +51,14 @@ def lexicographic_order(layouts: Array) -> Array:
     return np.asarray(np.argsort(keys[0]) if len(keys) == 1 else np.lexsort(keys))
 
 
-def priced_layer(run: Run, instance: Instance, period: int, layouts: Array) -> Layer:
+def priced_layer(run: Run[Instance], instance: Instance, period: int, layouts: Array) -> Layer:
     """The layouts with their handling costs."""
     flows, distances = instance.flows[period], instance.distances
     costs = np.zeros(len(layouts), dtype=flows.dtype)
     for start in range(0, len(layouts), _CHUNK):
         columns = layouts[start : start + _CHUNK].T.astype(np.intp)
         for i, at in enumerate(columns):
-            check_time(run)
+            run.check_time()
             rows = at * len(distances)
             for k in np.flatnonzero(flows[i]):
                 costs[start : start + _CHUNK] += flows[i, k] * distances.take(rows + columns[k])

@@ -7,7 +7,7 @@ from dflp.models.dp.layers import Layer, Pruning, all_layouts, in_order, priced_
 from dflp.models.sizes import check_dp_size
 from dflp.problem.checks import Array
 from dflp.problem.errors import InfeasibleError
-from dflp.problem.instance import is_integral
+from dflp.problem.instance import Instance, is_integral
 from dflp.problem.loading import loading_code
 from dflp.problem.proofs import INFEASIBLE
 from dflp.problem.result import Cost
@@ -17,7 +17,7 @@ GRAPH_LAYOUTS = 1000  # networkx takes layers up to this size; 6 departments hav
 _FIRST_GUESSES = 400
 
 
-def solve_exactly(run: Run) -> None:
+def solve_exactly(run: Run[Instance]) -> None:
     instance = run.instance
     check_dp_size(instance)
     layouts = all_layouts(instance)
@@ -26,7 +26,7 @@ def solve_exactly(run: Run) -> None:
     _offer_path(run, _promising(layers))  # a good plan makes the pruning bite
     if run.satisfied:
         return
-    pruning = Pruning(instance, layers, run.cost)
+    pruning = Pruning(instance, layers, run.best.cost)
     if len(layouts) <= GRAPH_LAYOUTS:
         plan, cost = graph_path.cheapest_path(run, layers, pruning)
     else:
@@ -34,32 +34,32 @@ def solve_exactly(run: Run) -> None:
             from dflp.models.dp import sweep_path
         path = sweep_path.cheapest_path(run, layers, pruning, report_bounds=True)
         if path is None:  # though the run's own plan is such a path
-            run.raise_bound(INFEASIBLE, "dp")
+            run.best.raise_bound(INFEASIBLE, "dp")
             return
         plan, cost = path
-    run.offer(plan)  # refused if it breaks the budget, but its cost is a bound all the same
+    run.best.offer(plan)  # refused if it breaks the budget, but its cost is a bound all the same
     _report(run, cost)
     if instance.budget is not None and not run.satisfied:
         if path := budget_path.cheapest_path(run, layers, pruning):
-            run.offer(path[0])
+            run.best.offer(path[0])
         _report(run, path[1] if path else INFEASIBLE)
 
 
-def solve_over_candidates(run: Run, candidates: list[Array]) -> None:
+def solve_over_candidates(run: Run[Instance], candidates: list[Array]) -> None:
     """The best plan that takes one of `candidates[t]` in each period t. It proves nothing."""
     distinct = [in_order(np.unique(layouts, axis=0)) for layouts in candidates]
     _offer_path(run, [priced_layer(run, run.instance, period, layouts) for period, layouts in enumerate(distinct)])
-    if not run.has_plan:
+    if not run.best.has_plan:
         raise InfeasibleError("no plan within the given restrictions was found")
 
 
-def _offer_path(run: Run, layers: list[Layer]) -> None:
+def _offer_path(run: Run[Instance], layers: list[Layer]) -> None:
     if run.instance.budget is None:
-        run.offer(graph_path.cheapest_path(run, layers, Pruning(run.instance, layers, None))[0])
+        run.best.offer(graph_path.cheapest_path(run, layers, Pruning(run.instance, layers, None))[0])
     elif path := budget_path.cheapest_path(
-        run, layers, Pruning(run.instance, layers, run.cost if run.has_plan else None)
+        run, layers, Pruning(run.instance, layers, run.best.cost if run.best.has_plan else None)
     ):
-        run.offer(path[0])
+        run.best.offer(path[0])
 
 
 def _promising(layers: list[Layer]) -> list[Layer]:
@@ -74,5 +74,5 @@ def _promising(layers: list[Layer]) -> list[Layer]:
     return [layer.subset(np.unique(np.concatenate(rows))) for layer, rows in zip(layers, spans, strict=True)]
 
 
-def _report(run: Run, bound: Cost) -> None:
-    run.raise_bound(bound if is_integral(run.instance) else bound * (1 - 1e-12), "dp")
+def _report(run: Run[Instance], bound: Cost) -> None:
+    run.best.raise_bound(bound if is_integral(run.instance) else bound * (1 - 1e-12), "dp")

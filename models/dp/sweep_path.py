@@ -6,16 +6,16 @@ from dflp.models.dp.layers import Layer, Pruning, first_moves
 from dflp.models.dp.trie import cheapest_sources, make_moves, make_trie
 from dflp.problem.checks import Array
 from dflp.problem.cost import move_cost_matrices
-from dflp.problem.instance import is_integral
+from dflp.problem.instance import Instance, is_integral
 from dflp.problem.result import Cost
-from dflp.running.run import Run, check_time
+from dflp.running.run import Run
 from dflp.running.threads import for_each
 
 _TARGETS_AT_ONCE = 256
 
 
 def cheapest_path(
-    run: Run, layers: list[Layer], pruning: Pruning, *, report_bounds: bool = False
+    run: Run[Instance], layers: list[Layer], pruning: Pruning, *, report_bounds: bool = False
 ) -> tuple[Array, Cost] | None:
     """None if no path is as cheap as the pruning's known plan."""
     first = pruning.worth_entering(0, layers[0])
@@ -23,7 +23,7 @@ def cheapest_path(
     trail = []  # for each transition, the layouts before it and each later node's parent among them
     for period in range(1, len(layers)):
         if report_bounds:
-            run.raise_bound(pruning.bound(period - 1, reached), "dp")
+            run.best.raise_bound(pruning.bound(period - 1, reached), "dp")
         kept = pruning.worth_leaving(period - 1, reached)
         if not len(kept):
             return None
@@ -40,17 +40,17 @@ def cheapest_path(
     return np.array(plan[::-1]), cost
 
 
-def _next_period(run: Run, period: int, tails: Layer, heads: Layer, pruning: Pruning) -> tuple[Layer, Array]:
+def _next_period(run: Run[Instance], period: int, tails: Layer, heads: Layer, pruning: Pruning) -> tuple[Layer, Array]:
     trie, moves = make_trie(tails.layouts, tails.costs), make_moves(move_cost_matrices(pruning.instance, period))
     limits = pruning.ceiling(period) - heads.costs
     costs = limits + 1 if is_integral(pruning.instance) else np.nextafter(limits, np.inf)
     parents = np.zeros(len(costs), dtype=np.int32)
 
     def connect(start: int) -> None:
-        check_time(run)
+        run.check_time()
         part = slice(start, start + _TARGETS_AT_ONCE)
         costs[part], parents[part] = cheapest_sources(trie, moves, heads.layouts[part], costs[part])
 
     for_each(range(0, len(costs), _TARGETS_AT_ONCE), connect, run.threads)
-    run.iterations += len(costs)
+    run.count(len(costs))
     return Layer(heads.layouts, costs + heads.costs).subset(parents >= 0), parents[parents >= 0]

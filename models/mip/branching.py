@@ -20,7 +20,7 @@ from dflp.problem.cost import evaluate
 from dflp.problem.errors import InfeasibleError, InputError, brief
 from dflp.problem.instance import Instance, cost_step, is_integral
 from dflp.problem.proofs import INFEASIBLE, PROOF_TOLERANCE
-from dflp.running.run import Run, check_time
+from dflp.running.run import Run
 
 _OPTIONS = {
     "mip_rel_gap": 0.0,  # the default of 1e-4 is no proof
@@ -50,7 +50,7 @@ class _Branch:
 class Branching:
     """Offers the run each legal plan, and raises its bound. `values_of` gives the variables behind a plan."""
 
-    def __init__(self, run: Run, program: Program) -> None:
+    def __init__(self, run: Run[Instance], program: Program) -> None:
         self._run, self.program, self._units = run, program, column_units(program)
         self._is_trusted = program.parts.formulation != "compact" or not is_too_wide_for_compact(run.instance)
         self._open, self._least_closed = [_Branch()], INFEASIBLE
@@ -62,26 +62,26 @@ class Branching:
         run = self._run
         with closing(Highs()) as highs:
             while self._open and not run.satisfied:
-                check_time(run)
+                run.check_time()
                 if not self._explore(highs, self._open.pop(), start):
                     return
                 start = None
         if run.satisfied:
             return
-        if not run.has_plan:
+        if not run.best.has_plan:
             if self._is_trusted and self._least_closed == INFEASIBLE:
                 raise InfeasibleError("no plan meets the model's constraints")
             raise InputError(f"HiGHS found neither a plan nor a proof that there is none: {self._doubt}")
         self._report(INFEASIBLE)
-        if not run.proven:
-            run.settings["no_proof"] = "HiGHS contradicted a plan" if run.proof.contradictions else self._doubt
+        if not run.best.proof.is_optimal:
+            run.settings["no_proof"] = "HiGHS contradicted a plan" if run.best.proof.contradictions else self._doubt
 
     def values_of(self, plan: Array) -> Array:
         return self._values[plan.tobytes()]
 
     def _explore(self, highs: Highs, branch: _Branch, start: Array | None) -> bool:
         """Close the branch, or open others in its place. False if a limit came first."""
-        if self._run.has_plan and branch.bound > self._cost_to_beat():
+        if self._run.best.has_plan and branch.bound > self._cost_to_beat():
             self._least_closed = min(self._least_closed, branch.bound)
             return True
         lower, upper = self._bounds_in(branch)
@@ -103,7 +103,9 @@ class Branching:
 
     def _cost_to_beat(self) -> float:
         run = self._run
-        return run.cost - (cost_step(run.instance) if is_integral(run.instance) else PROOF_TOLERANCE * run.cost)
+        return run.best.cost - (
+            cost_step(run.instance) if is_integral(run.instance) else PROOF_TOLERANCE * run.best.cost
+        )
 
     def _bounds_in(self, branch: _Branch) -> tuple[Array, Array]:
         """No cost is negative, so a switch that alone costs more than the run's plan stays off."""
@@ -111,7 +113,7 @@ class Branching:
         lower, upper = program.lower.copy(), program.upper.copy()
         for column, ends in branch.ranges.items():
             lower[column], upper[column] = ends
-        upper[program.is_switch & (lower < upper) & (program.costs > self._run.cost * (1 + PROOF_TOLERANCE))] = 0
+        upper[program.is_switch & (lower < upper) & (program.costs > self._run.best.cost * (1 + PROOF_TOLERANCE))] = 0
         return lower, upper
 
     def _largest_cost(self, lower: Array, upper: Array) -> float:
@@ -133,7 +135,7 @@ class Branching:
                 values = np.where(program.is_whole, np.rint(values), values)
                 self._offer(values)
             elif kind == "bound":
-                run.iterations = iterations + max(int(content[1]), 0)
+                run.count(iterations + max(int(content[1]), 0) - run.iterations)
                 if self._is_trusted and math.isfinite(bound := (content[0] - _ABSOLUTE_ERROR) * unit + offset):
                     branch.bound = max(branch.bound, bound - _RELATIVE_ERROR * max(abs(bound), largest))
                     self._report(branch.bound)
@@ -171,12 +173,12 @@ class Branching:
             self._doubt = f"the model admits a plan that breaks the instance's rules ({error})"
             return
         self._values[plan.tobytes()] = values
-        self._run.offer(plan)
+        self._run.best.offer(plan)
 
     def _report(self, bound: float) -> None:
         """`bound` holds for the branch in hand, and the least of all branches for the whole."""
         if self._is_trusted:
-            self._run.raise_bound(min(bound, self._least_closed, *(branch.bound for branch in self._open)), "mip")
+            self._run.best.raise_bound(min(bound, self._least_closed, *(branch.bound for branch in self._open)), "mip")
 
     def _split(self, branch: _Branch, broken: Array, values: Array) -> bool:
         """Open a branch for each of: the variable below its value, at it, and above it."""

@@ -42,7 +42,7 @@ class Highs:
         self._listener.start()
         self._relay.start()
 
-    def solve(self, program: dict[str, Any], run: Run) -> Iterator[Message]:
+    def solve(self, program: dict[str, Any], run: Run[Any]) -> Iterator[Message]:
         """Solutions, bounds and at last the status, until HiGHS ends or the run must."""
         self._outbox.put(program)
         kind = None

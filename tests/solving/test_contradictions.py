@@ -22,9 +22,9 @@ def lying_dp(monkeypatch, request):
     bound, words = request.param
 
     def solve_exactly(run):
-        run.offer(np.array([[0, 1, 2], [0, 2, 1]]))
-        run.raise_bound(30, "other")
-        run.raise_bound(bound, "dp")
+        run.best.offer(np.array([[0, 1, 2], [0, 2, 1]]))
+        run.best.raise_bound(30, "other")
+        run.best.raise_bound(bound, "dp")
 
     monkeypatch.setattr(dp, "solve_exactly", solve_exactly)
     return f"dp claims that {words}, but one costs 39"

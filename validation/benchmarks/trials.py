@@ -12,6 +12,7 @@ from scipy.optimize import quadratic_assignment
 
 from dflp.heuristics.hybrid import search as hybrid
 from dflp.problem.cost import evaluate, handling_costs
+from dflp.problem.equal_areas import EqualAreas
 from dflp.problem.instance import Instance
 from dflp.problem.plans import never_moving
 from dflp.problem.result import Cost
@@ -39,10 +40,10 @@ def cost_of(trial: Trial) -> Cost:
     if isinstance(trial.method, str):
         limits = {"time_limit": trial.seconds, "target": trial.target}
         return solve_variant(trial.instance, trial.method, seed=trial.seed, threads=1, **limits).cost
-    run = Run(trial.instance, Stopping(trial.seconds), trial.seed)
+    run = Run(EqualAreas(trial.instance), Stopping(trial.seconds), trial.seed)
     run.clock.time_this_thread()
     hybrid.search(run, trial.method)
-    return run.cost
+    return run.best.cost
 
 
 def on_all_cores(work: Callable[[Any], T], items: Sequence[Any]) -> list[T]:

@@ -16,7 +16,7 @@ _MOST_ENTRIES = 400_000_000  # layouts x departments, over all periods: about 2 
 class Shortlists:
     """All layouts whose handling cost exceeds their period's optimum by at most `depth`, mirror images aside."""
 
-    def __init__(self, run: Run, instance: Instance, solver: StaticSolver, optima: list[float]) -> None:
+    def __init__(self, run: Run[Instance], instance: Instance, solver: StaticSolver, optima: list[float]) -> None:
         self.run, self.instance, self.solver, self.optima = run, instance, solver, optima
         self.room = _MOST_ENTRIES // instance.n_departments
         self.depth = -1.0

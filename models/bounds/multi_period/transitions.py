@@ -15,7 +15,6 @@ from dflp.models.dp.trie import Moves, cheapest_sources, make_moves, make_trie, 
 from dflp.problem.checks import Array
 from dflp.problem.cost import move_cost_matrices
 from dflp.problem.instance import Instance, allowed_mask, cost_ceiling
-from dflp.running.run import check_time
 
 _DIRECT_MOVES = 4.5  # a layout that can afford more moves than this is looked up in the trie instead
 _QUERIES_AT_ONCE = 64
@@ -134,7 +133,7 @@ class _InnerTransition(Transition):
         listed, moves = self._lists.periods[other], self._moves_from(period)
         trie = make_trie(listed.layouts, self.weights[other] * listed.costs)
         for start in range(0, len(anchors.costs), _QUERIES_AT_ONCE):
-            check_time(self._lists.run)
+            self._lists.run.check_time()
             part = anchors.subset(slice(start, start + _QUERIES_AT_ONCE))
             targets, values = np.concatenate(self._mirrors[:, part.layouts]), np.tile(part.costs, len(self._mirrors))
             if pairs.most > 1 and other == pairs.period:
@@ -158,5 +157,5 @@ class _InnerTransition(Transition):
             weight * floors + base,
             lambda: pairs.limit,
         ):
-            check_time(self._lists.run)
+            self._lists.run.check_time()
             pairs.offer({period: anchors.layouts[rows], other: partners}, values)

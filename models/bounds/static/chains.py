@@ -13,7 +13,8 @@ from dflp.kernels.compiler import Kernel
 from dflp.models.bounds.static.grid import padded_weights
 from dflp.problem.checks import Array
 from dflp.problem.floor import Grid
-from dflp.running.run import Run, check_time
+from dflp.problem.instance import Instance
+from dflp.running.run import Run
 
 _TOP = 2**16 - 1
 _ROWS_AT_ONCE = 256
@@ -54,7 +55,7 @@ def _extend(
 
 
 class ChainBound:
-    def __init__(self, run: Run, grid: Grid) -> None:
+    def __init__(self, run: Run[Instance], grid: Grid) -> None:
         self._run, self._grid, self._cells = run, grid, grid.locations.size
         self._low_count = self._cells // 2
         self._low, self._high = _half(self._low_count), _half(self._cells - self._low_count)
@@ -91,7 +92,7 @@ class ChainBound:
             rows, columns = self._high.parents[high], self._low.parents[size - high]
             block = grown[high] = np.full((rows.shape[1], columns.shape[1]), _TOP, dtype=np.uint16)
             for first in range(0, len(block), _ROWS_AT_ONCE):
-                check_time(self._run)
+                self._run.check_time()
                 stop = min(first + _ROWS_AT_ONCE, len(block))
                 _extend(block, blocks.get(high - 1, nothing), rows, blocks.get(high, nothing), columns, first, stop)
         return grown
@@ -104,7 +105,7 @@ class ChainBound:
         left = np.column_stack([-2 * highs @ weights[split:, :split], high_cuts - 1e-6, np.ones(len(highs))])
         right = np.vstack([lows.T, np.ones(len(lows)), low_cuts])
         for first in range(0, len(block), 16):
-            check_time(self._run)
+            self._run.check_time()
             rows = block[first : first + 16]
             rows[:] = np.clip(left[first : first + 16] @ right + rows, 0, _TOP)
 

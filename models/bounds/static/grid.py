@@ -11,7 +11,7 @@ from dflp.problem.checks import Array
 from dflp.problem.floor import Grid
 from dflp.problem.instance import Instance, allowed_mask
 from dflp.problem.symmetry import keeps_rules_and_moves
-from dflp.running.run import Run, check_time
+from dflp.running.run import Run
 
 _SETS_AT_ONCE, _STEPS_AT_ONCE, _LAYOUTS_AT_ONCE = 2**18, 2**19, 2**15
 
@@ -25,7 +25,7 @@ def padded_weights(flows: Array, cells: int) -> Array:
 
 
 class GridSolver:
-    def __init__(self, run: Run, instance: Instance, grid: Grid) -> None:
+    def __init__(self, run: Run[Instance], instance: Instance, grid: Grid) -> None:
         if grid.locations.shape[0] > grid.locations.shape[1]:  # few, long rows make the search shallower
             grid = Grid(grid.locations.T, grid.column_pitch, grid.row_pitch)
         self._run, self._grid, self._departments = run, grid, instance.n_departments
@@ -77,7 +77,7 @@ class GridSolver:
         while listing.step[0] >= 0:
             found = list_layouts(listing, _STEPS_AT_ONCE, narrowing, cells, costs)
             yield locations[cells[:found, : self._departments]], costs[:found].copy()
-            check_time(self._run)
+            self._run.check_time()
 
     def _listing(self, flows: Array) -> Listing:
         grid, (rows, columns), depths = self._grid, self._grid.locations.shape, 2 * self._cells + 1
@@ -105,6 +105,6 @@ class GridSolver:
         axis = Axis(allowed.shape[1], pitch, np.append(0, union(strips)), np.append(union(strips[::-1])[::-1], 0))
         chains = np.zeros(len(cuts))
         for stop in range(len(cuts), 0, -_SETS_AT_ONCE):
-            check_time(self._run)
+            self._run.check_time()
             fill_chains(cuts, self._sizes, axis, chains, max(stop - _SETS_AT_ONCE, 0), stop)
         return chains

@@ -13,7 +13,7 @@ from dflp.models.dp.layers import Layer
 from dflp.problem.assignment import linear_sum_assignment
 from dflp.problem.checks import Array
 from dflp.problem.instance import Instance, allowed_mask
-from dflp.running.run import Run, check_time
+from dflp.running.run import Run
 
 _MOST_OPEN_NODES = 500_000
 _LISTED_AT_ONCE = 120  # a node with no more completions than this is priced whole
@@ -51,7 +51,7 @@ def collect(batches: Iterator[tuple[Array, Array]], departments: int, most: int)
 class BranchAndBound:
     """Places departments one by one, the busiest first, under Gilmore-Lawler bounds."""
 
-    def __init__(self, run: Run, instance: Instance) -> None:
+    def __init__(self, run: Run[Instance], instance: Instance) -> None:
         self._run, self._distances, self._allowed = run, instance.distances.astype(float), allowed_mask(instance)
         self._two_way = np.array_equal(self._distances, self._distances.T)
         self.mirrors = np.arange(instance.n_locations)[None]
@@ -82,7 +82,7 @@ class BranchAndBound:
         order, flows = self._ordered(flows)
         stack: list[tuple[int, ...]] = [()]
         while stack:
-            check_time(self._run)
+            self._run.check_time()
             placed = stack.pop()
             if math.perm(len(self._distances) - len(placed), len(flows) - len(placed)) > _LISTED_AT_ONCE:
                 stack += [child for child in self._children(order, placed) if self._bound(flows, order, child) <= limit]

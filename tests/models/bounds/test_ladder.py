@@ -10,7 +10,7 @@ from tests.support import featured, new_run
 def test_the_whole_ladder_stays_below_the_optimum(seed):
     instance = small_instance(seed, (5, 6))
     raise_bounds(run := new_run(instance))
-    assert 0 < run.lower_bound <= dflp.solve(instance, "dp").cost * (1 + 1e-12)
+    assert 0 < run.best.proof.lower_bound <= dflp.solve(instance, "dp").cost * (1 + 1e-12)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -20,9 +20,9 @@ def test_a_floor_with_aisles_is_relaxed_safely(seed):
     plant = plant.replace(floor=floor, metric="aisles")
     relaxed, optimum = unblocked(plant), dflp.solve(plant, "dp").cost
     raise_bounds(run := new_run(relaxed))
-    assert run.lower_bound == dflp.solve(relaxed, "dp").cost <= optimum
+    assert run.best.proof.lower_bound == dflp.solve(relaxed, "dp").cost <= optimum
     raise_bounds(run := new_run(plant))
-    assert run.lower_bound == optimum
+    assert run.best.proof.lower_bound == optimum
 
 
 @pytest.mark.slow

@@ -1,0 +1,92 @@
+"""The best plan and the bounds so far, which a run shares with its child runs."""
+
+import math
+import threading
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol, TypeVar
+
+from dflp.problem.checks import Array
+from dflp.problem.proofs import Proof
+from dflp.problem.result import Cost, Costs
+from dflp.running.clock import Clock
+
+AnyInstance = TypeVar("AnyInstance")
+
+_MOST_HISTORY = 256
+_NO_PLAN = Costs(math.inf, math.inf, math.inf, (), ())
+
+
+class Problem(Protocol[AnyInstance]):
+    """All that a run knows of its instance. To a run, a plan is only an array."""
+
+    instance: AnyInstance
+
+    def first_plan(self) -> Array: ...
+
+    def priced(self, plan: Array) -> tuple[Array, Costs] | None:
+        """A checked copy of the plan, with its costs; None for one that is to be passed over."""
+
+    def count_moves(self, plan: Array) -> int: ...
+
+    def rounded_up(self, bound: Cost) -> Cost:
+        """To the next cost that a plan can have."""
+
+    def judge(self, cost: Cost, bounds: Mapping[str, Cost]) -> Proof: ...
+
+
+class Incumbent:
+    def __init__(self, problem: Problem[Any], clock: Clock, start: Array | None) -> None:
+        self.problem, self._clock, self._start, self.lock = problem, clock, start, threading.RLock()
+        self.closed_at: float | None = None  # from then on, a worker that is still winding down is not heard
+        self.bounds: dict[str, Cost] = {}  # each method's best claim, the latest last
+        first = problem.first_plan() if start is None else start
+        self.plan, self.costs = problem.priced(first) or (first, _NO_PLAN)
+        self.history = [(0.0, self.cost)] * self.has_plan  # seconds and cost at improvements, thinned
+
+    @property
+    def cost(self) -> Cost:
+        return self.costs.cost
+
+    @property
+    def has_plan(self) -> bool:
+        return math.isfinite(self.cost)
+
+    @property
+    def proof(self) -> Proof:
+        return self.problem.judge(self.cost, self.bounds)
+
+    def discard_plan(self) -> None:
+        """For rules of the user's own, which the first plan may break."""
+        self.costs, self.history = _NO_PLAN, []
+
+    def offer(self, plan: Array) -> None:
+        """Price a plan, and keep it if it is the best so far. Ties are settled by the plans, not by their order."""
+        plan, costs = self.problem.priced(plan) or (plan, _NO_PLAN)
+        with self.lock:
+            if self.closed_at is not None or costs is _NO_PLAN:
+                return
+            if costs.cost < self.cost:
+                if len(self.history) == _MOST_HISTORY:
+                    del self.history[1::2]
+                self.history.append((self._clock.seconds, costs.cost))
+            elif costs.cost > self.cost or self._tie_rank(plan) >= self._tie_rank(self.plan):
+                return
+            self.plan, self.costs = plan, costs
+
+    def _tie_rank(self, plan: Array) -> tuple[int, bool, list[Any]]:
+        return self.problem.count_moves(plan), self._start is None or bool((plan != self._start).any()), plan.tolist()
+
+    def raise_bound(self, bound: Cost, method: str) -> None:
+        """Record a method's lower bound, or INFEASIBLE. The caller has allowed for its own rounding errors."""
+        bound = self.problem.rounded_up(max(bound, 0))
+        with self.lock:  # a new dictionary, because other threads read it without the lock
+            if bound > self.bounds.get(method, -1):
+                self.bounds = {name: claim for name, claim in self.bounds.items() if name != method} | {method: bound}
+
+
+def joint_proof(incumbents: Sequence[Incumbent]) -> Proof:
+    """What the bounds of several runs prove about the best of their plans."""
+    bounds: dict[str, Cost] = {}
+    for method, bound in (claim for best in incumbents for claim in best.bounds.items()):
+        bounds[method] = max(bound, bounds.get(method, 0))
+    return incumbents[0].problem.judge(min(best.cost for best in incumbents), bounds)

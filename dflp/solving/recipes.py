@@ -1,0 +1,144 @@
+"""What each method does with its run. numba, SciPy and Pyomo are slow to import, so each loads only what it needs."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from dflp.models.sizes import check_dp_size, layout_count
+from dflp.problem import checks
+from dflp.problem.checks import Array
+from dflp.problem.errors import InputError, TooLargeError
+from dflp.problem.instance import Instance, allowed_mask, names_of
+from dflp.problem.labels import layouts_by_position
+from dflp.problem.loading import loading_code
+from dflp.problem.options import DpOptions, MipOptions, TabuOptions
+from dflp.running.run import Run, Stopping
+
+_BOUND_SHARE, _LATE_BOUND_SECONDS = 0.08, 4
+_DP_SHARE = 0.6  # of the time left, for a quick proof or for finding candidates
+_LAYOUTS_PER_SECOND = 200_000  # a cautious rate for the exact dynamic program
+_MOST_CANDIDATES = 2000  # in one period's layer
+
+
+def run_tabu(run: Run[Instance], options: TabuOptions) -> None:
+    with loading_code():
+        from dflp.heuristics.tabu.search import search
+    search(run, options)
+
+
+def run_hybrid(run: Run[Instance], _options: None = None) -> None:
+    with loading_code():
+        from dflp.heuristics.hybrid.search import search
+    search(run)
+
+
+def run_dp(run: Run[Instance], options: DpOptions) -> None:
+    with loading_code():
+        from dflp.models.dp.solve import solve_exactly, solve_over_candidates
+    if options.candidates is None:
+        solve_exactly(run)
+    elif checks.is_table(options.candidates):
+        layouts = _checked_candidates(run.instance, options.candidates)
+        run.settings["candidates"] = layouts.tolist()
+        if run.start is None:
+            run.best.discard_plan()  # the answer must come from the user's layouts
+        solve_over_candidates(run, [layouts] * run.instance.n_periods)
+    else:
+        run.settings["candidates"] = int(options.candidates)
+        solve_over_candidates(run, _found_candidates(run, options.candidates))
+
+
+def _checked_candidates(instance: Instance, value: Any) -> Array:
+    value = layouts_by_position("candidates", value, names_of(instance), by_period=False)
+    shape = (len(value), instance.n_departments)
+    layouts = checks.location_indices("candidates", value, shape, "layouts x departments", instance.n_locations)
+    checks.whole_number("the number of candidates", len(layouts), 1, 5 * _MOST_CANDIDATES)
+    for number, layout in enumerate(layouts):
+        if len(set(layout.tolist())) < len(layout) or not allowed_mask(instance)[np.arange(len(layout)), layout].all():
+            raise InputError(
+                f"candidates[{number}] puts two departments at one location, or one where it is not allowed"
+            )
+    return layouts
+
+
+def _found_candidates(run: Run[Instance], count: int) -> list[Array]:
+    """Each period is offered its own best layouts, those of the nearest periods, and the best for never moving."""
+    with loading_code():
+        from dflp.heuristics.hybrid.candidates import best_layouts
+    instance, found = run.instance, []
+    tables = [*instance.flows, instance.flows.sum(axis=0)]
+    with run.child(_DP_SHARE * run.seconds_left) as finding:
+        for number, flows in enumerate(tables):
+            with finding.child(finding.seconds_left / (len(tables) - number)) as child:
+                found.append(best_layouts(child, flows, count))
+    always = [found.pop()[: 1 + count // 4], run.best.plan]
+    run.best.offer(np.tile(always[0][0], (instance.n_periods, 1)))
+    reach = max(_MOST_CANDIDATES // count // 2 // (1 + instance.n_periods // 20), 1)
+    return [np.vstack([*found[max(t - reach, 0) : t + reach + 1], *always]) for t in range(instance.n_periods)]
+
+
+def run_mip(run: Run[Instance], options: MipOptions) -> None:
+    with loading_code():
+        from dflp.models.mip.solve import solve
+    run.settings["warm_start"] = bool(options.warm_start)
+    if options.warm_start:
+        _search_briefly(run, min(0.1 * run.seconds_left, 2))
+    solve(run, options.formulation, warm_start=options.warm_start or run.start is not None)
+
+
+def run_auto(run: Run[Instance], _options: None = None) -> None:
+    """Exact where that is quick; else the hybrid search, and a bound."""
+    is_open_ended = run.stopping.is_open_ended
+    is_counted = run.stopping.iterations is not None or run.stopping.stagnation is not None
+    # A run that is counted in iterations must be repeatable, so only the smallest proofs and bounds join it.
+    if _is_quick_to_prove(run.instance, min(run.deadline, 0.1 if is_counted else math.inf)):
+        run.report_as("dp")
+        if run.instance.budget is not None and layout_count(run.instance) > 120:  # labels need a good plan to prune by
+            _search_briefly(run, 0.1 * run.seconds_left)
+        _try_dp(run)
+    else:  # a bound that comes first can end the search
+        with run.child(_BOUND_SHARE * min(run.deadline, 1 if is_counted else math.inf)) as child:
+            _raise_bounds(child, quick=is_counted or is_open_ended)
+    if not run.satisfied:
+        run.report_as("hybrid")
+        with run.child((1 - _BOUND_SHARE * is_open_ended) * run.seconds_left) as child:
+            run_hybrid(child)
+    if is_open_ended and not run.satisfied:  # the search has often ended early
+        with run.child(_LATE_BOUND_SECONDS, counted=False) as child:
+            _raise_bounds(child)
+
+
+def run_bound(run: Run[Instance], *, may_solve: bool = True) -> None:
+    """`may_solve` lets the dynamic program answer where it is quick."""
+    run.best.raise_bound(0, "none")
+    if may_solve and _is_quick_to_prove(run.instance, run.deadline):
+        _try_dp(run)
+    if not run.satisfied:
+        _raise_bounds(run)
+
+
+def _is_quick_to_prove(instance: Instance, seconds: float) -> bool:
+    try:
+        check_dp_size(instance)
+    except TooLargeError:
+        return False
+    work = layout_count(instance) * instance.n_periods * max(instance.n_departments / 9, 1) ** 2
+    return work <= seconds * (_LAYOUTS_PER_SECOND if instance.budget is None else _LAYOUTS_PER_SECOND / 15)
+
+
+def _try_dp(run: Run[Instance]) -> None:
+    with run.child(_DP_SHARE * run.seconds_left) as child:
+        run_dp(child, DpOptions())
+
+
+def _search_briefly(run: Run[Instance], seconds: float) -> None:
+    stopping = Stopping(iterations=500 * run.instance.n_departments * run.threads, target=run.stopping.target)
+    with run.child(seconds, stopping, counted=False) as child:
+        run_hybrid(child)
+
+
+def _raise_bounds(run: Run[Instance], *, quick: bool = False) -> None:
+    with loading_code():
+        from dflp.models.bounds.ladder import raise_bounds
+    raise_bounds(run, quick=quick)
