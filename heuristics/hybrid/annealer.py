@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
+from dflp.heuristics.hybrid import schedule
 from dflp.heuristics.hybrid.kernel import NOISE_BITS, Walk, sweep
 from dflp.heuristics.hybrid.penalties import FREE, PENALIZED, STRICT, TIGHTENING, no_penalties, scale_penalties
 from dflp.heuristics.swaps import compile_table_kernels, set_plan
@@ -17,23 +18,8 @@ from dflp.problem.result import Cost
 from dflp.running.pacing import Pacer
 from dflp.running.run import Run
 
-# Plans of every kind take their shape where about this share of the departments climbs in each sweep.
-_CLIMB_RATE, _CLIMB_RATE_PER_DEPARTMENT = 0.12, 0.002
-_PROBE_STEP = 1.5
 _ENTRIES_AT_ONCE = 12_000_000
-_FEWEST_PENALIZED_SWEEPS = 50  # in fewer, the penalties do not settle
-
-
-@dataclass(frozen=True)
-class Cooling:
-    """One annealing. Most of its sweeps go to a slow stretch around `heat` critical temperatures."""
-
-    heat: float
-    sweeps: int
-    move_weight: float = 1  # how many times over moves count, until the slow stretch ends
-    from_molten: bool = False
-    window: tuple[int, int] | None = None
-    penalized: bool = False  # whether it may break the rules on its way
+_PACE_NOW, _PACE_LATER = 0.8, 0.4  # of the last sweep's time, for this stretch and later ones: colder is quicker
 
 
 class Annealer:
@@ -85,25 +71,25 @@ class Annealer:
 
     @property
     def best_cost(self) -> Cost:
-        cost: Cost = self.walk.best_cost.item()
-        return cost
+        return cast("Cost", self.walk.best_cost.item())
 
     def compile_kernels(self) -> None:
         compile_table_kernels(self.plant, self.tables)
         sweep.compiled_for(self._state, np.zeros(1), (0, 1), (0, 1))
 
-    def load(self, plan: Array) -> None:
+    def _load(self, plan: Array) -> None:
         """Start a strict walk from a plan that keeps the rules."""
         set_plan(self.plant, self.tables, plan, self.run.check_time)
         self.walk.penalties.mode[:], self.walk.penalties.in_tables[:] = STRICT, 0
         self._forget_best()
         self.has_plan = True
 
-    def cool(self, cooling: Cooling) -> None:
+    def cool(self, plan: Array, cooling: schedule.Cooling) -> None:
         """A quick fall from the melt, the slow stretch, a second stretch at the true move costs, and a quench."""
+        self._load(plan)
         started, mode = self.run.clock.seconds, self.walk.penalties.mode
-        slow, second, quench = self._stretches(cooling)
-        is_penalized = cooling.penalized and self.has_rules and cooling.sweeps >= _FEWEST_PENALIZED_SWEEPS
+        slow, second, quench = cooling.stretches(self.critical, self.molten)
+        is_penalized = cooling.penalized and self.has_rules and cooling.sweeps >= schedule.FEWEST_PENALIZED_SWEEPS
         mode[:], self.walk.move_weights[:] = PENALIZED if is_penalized else STRICT, cooling.move_weight
         self._follow(slow, cooling.window, later=len(second) + len(quench))
         if not cooling.from_molten:
@@ -113,46 +99,37 @@ class Annealer:
         if is_penalized:
             mode[:], (tightening, quench) = TIGHTENING, np.array_split(quench, 2)
             self._follow(tightening, cooling.window, later=len(quench))
-            self.load(self.best_plan)
+            self._load(self.best_plan)
             self.walk.move_weights[:] = 1
         self._follow(quench, cooling.window)
         if cooling.from_molten:
             self.seconds_per_sweep = max(self.run.clock.seconds - started, 1e-9) / cooling.sweeps
 
-    def _stretches(self, cooling: Cooling) -> tuple[Array, Array, Array]:
-        sweeps, middle = cooling.sweeps, cooling.heat * self.critical
-        warm = min(middle / 1.4, 1.2 * self.critical)
-        cool = min(warm / 1.4, self.critical / 2)
-        lead_in = _falling(max(self.molten / 3, 1.5 * middle), 1.4 * middle, sweeps // 15 * cooling.from_molten)
-        return (
-            np.concatenate([lead_in, _falling(1.4 * middle, middle / 1.4, sweeps * 9 // 20)]),
-            _falling(warm, cool, sweeps * 7 // 20),
-            np.concatenate([_falling(cool, cool / 10, sweeps // 9), np.zeros(2 + sweeps // 200)]),
-        )
-
-    def calibrate(self) -> None:
-        """Descend to a local optimum, then warm up until the plan starts to flow. A `load` must follow."""
-        self._follow(np.zeros(3))
+    def calibrate(self, plan: Array) -> None:
+        """Descend to a local optimum, then warm up until the plan starts to flow."""
+        self._load(plan)
+        self._follow(np.zeros(schedule.DESCENT_SWEEPS))
         if self.has_rules:  # under tight rules, the plan would flow at no temperature
             self.walk.penalties.mode[:] = FREE
-            self._follow(np.zeros(3))
+            self._follow(np.zeros(schedule.DESCENT_SWEEPS))
         self.molten = self._mean_uphill_step()
         if self.plant.restricted:
             scale_penalties(self.plant, self.walk.penalties, self.molten, float(dearest_moves(self.run.instance).max()))
         self._find_critical_temperature()
 
     def _find_critical_temperature(self) -> None:
-        wanted = max(_CLIMB_RATE, _CLIMB_RATE_PER_DEPARTMENT * self.plant.departments)
-        temperature, sweeps = self.molten / 40, 1 + 1500 // (self.plant.departments * self.plant.periods)
+        wanted = max(schedule.CLIMB_RATE, schedule.CLIMB_RATE_PER_DEPARTMENT * self.plant.departments)
+        temperature = self.molten / schedule.FIRST_PROBE
+        sweeps = 1 + schedule.PROBE_PLACES // (self.plant.departments * self.plant.periods)
         while (rate := self._climb_rate(temperature, sweeps)) > wanted and temperature > self.molten * 1e-9:
-            temperature /= _PROBE_STEP**3
+            temperature /= schedule.PROBE_STEP**3
         while True:
             started, previous = self.run.clock.seconds, rate
-            rate = self._climb_rate(temperature := temperature * _PROBE_STEP, sweeps)
-            if rate > wanted or temperature > self.molten / 2:
+            rate = self._climb_rate(temperature := temperature * schedule.PROBE_STEP, sweeps)
+            if rate > wanted or temperature > self.molten / schedule.LAST_PROBE:
                 break
         overshoot = max(rate - wanted, 0) / max(rate - previous, 1e-9)
-        self.critical = temperature / _PROBE_STEP ** min(overshoot, 1)
+        self.critical = temperature / schedule.PROBE_STEP ** min(overshoot, 1)
         self.seconds_per_sweep = max(self.run.clock.seconds - started, 1e-9) / sweeps
 
     def _forget_best(self) -> None:
@@ -170,8 +147,8 @@ class Annealer:
             pace, allowed = self._pacer.finish(steps), self._count_sweeps(steps)
             if self._goes_by_clock:
                 self._show_progress()
-                haste = pace * (0.8 * len(temperatures) + 0.4 * later) / max(self.run.seconds_left, 1e-9)
-                steps = math.ceil(steps * min(haste, 1000)) if haste > 1 else steps  # colder sweeps are quicker
+                haste = pace * (_PACE_NOW * len(temperatures) + _PACE_LATER * later) / max(self.run.seconds_left, 1e-9)
+                steps = math.ceil(steps * min(haste, 1000)) if haste > 1 else steps
             temperatures = temperatures[steps:]
 
     def _make_sweeps(self, temperatures: Array, window: tuple[int, int]) -> None:
@@ -200,7 +177,3 @@ class Annealer:
             steps = moved + moved.T + tables.weights[0, t, :size, :size] * self.plant.round_trips[:size, :size]
             means += [np.abs(steps[steps != 0]).mean()] if steps.any() else []
         return float(np.mean(means)) if means else max(float(self.plant.fees.max()), 1.0)
-
-
-def _falling(hot: float, cold: float, steps: int) -> Array:
-    return np.asarray(hot * (cold / hot) ** (np.arange(steps) / max(steps, 1)))

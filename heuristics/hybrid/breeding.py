@@ -28,9 +28,9 @@ def blend(instance: Instance, mother: Array, fathers: Array, random: np.random.G
     return _if_affordable(instance, np.array(layouts))
 
 
-def random_window(periods: int, random: np.random.Generator) -> tuple[int, int]:
-    """Up to four periods in a row. The first and the last period are as likely as any."""
-    length = int(random.integers(1, min(periods, 4) + 1))
+def random_window(periods: int, longest: int, random: np.random.Generator) -> tuple[int, int]:
+    """Some periods in a row. The first and the last period are as likely as any."""
+    length = int(random.integers(1, min(periods, longest) + 1))
     first = int(random.integers(1 - length, periods))
     return max(first, 0), min(first + length, periods)
 

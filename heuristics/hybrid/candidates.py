@@ -4,7 +4,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from dflp.heuristics.hybrid.annealer import Annealer, Cooling
+from dflp.heuristics.hybrid.annealer import Annealer
+from dflp.heuristics.hybrid.schedule import PLAIN, SWEEPS_PER_DEPARTMENT, Cooling
 from dflp.heuristics.tables import exact_dtype, pack_plant, with_dummies
 from dflp.problem.checks import Array
 from dflp.problem.cost import handling_costs
@@ -33,12 +34,11 @@ def _annealed(run: Run[Instance], static: Instance, random: np.random.Generator,
 
     annealer = Annealer(run, pack_plant(static, exact_dtype(static)), random, keep_going, reports=False)
     found = [random_resting_plan(static, random)]
+    cooling = Cooling(PLAIN.heat, SWEEPS_PER_DEPARTMENT * static.n_departments, from_molten=True, penalized=True)
     with suppress(OutOfTimeError):
-        annealer.load(found[0])
-        annealer.calibrate()
+        annealer.calibrate(found[0])
         for _ in range(restarts):
-            annealer.load(random_resting_plan(static, random))
-            annealer.cool(Cooling(1.3, 25 * static.n_departments, from_molten=True, penalized=True))
+            annealer.cool(random_resting_plan(static, random), cooling)
             found.append(annealer.best_plan)
     return np.concatenate([*found, annealer.best_plan] if annealer.has_plan else found)
 

@@ -14,7 +14,7 @@ class Exchange:
     """
 
     def __init__(self, threads: int) -> None:
-        self._changed = threading.Condition()
+        self.threads, self._changed = threads, threading.Condition()
         self._progress = [0.0] * threads
         self._posts: list[list[tuple[int, Cost, Array]]] = [[] for _ in range(threads)]
 
@@ -34,11 +34,11 @@ class Exchange:
             while len(posts) > 1 and posts[1][0] < min(self._progress) // 2:
                 del posts[0]
 
-    def read(self, thread: int, sweeps: int) -> list[tuple[Cost, Array]]:
-        """The other threads' best plans, cheapest first."""
+    def best_of_others(self, thread: int, sweeps: int) -> list[Array]:
+        """One plan, or none."""
         horizon = sweeps // 2
         with self._changed:
             self._changed.wait_for(lambda: min(self._progress) >= horizon)
             visible = [[post for post in posts if post[0] < horizon] for posts in self._posts]
-        latest = [posts[-1][1:] for other, posts in enumerate(visible) if posts and other != thread]
-        return sorted(latest, key=lambda post: post[0])
+        latest = [posts[-1] for other, posts in enumerate(visible) if posts and other != thread]
+        return [min(latest, key=lambda post: post[1])[2]] if latest else []

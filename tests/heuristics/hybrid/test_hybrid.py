@@ -31,9 +31,8 @@ def stirred(instance, mode=penalties.STRICT):
     """An annealer that has made many swaps without rebuilding its tables."""
     random, plant = np.random.default_rng(0), pack_plant(instance, hybrid._table_dtype(instance))
     walker = annealer.Annealer(new_run(instance, iterations=10**6), plant, random, lambda _: 10**6)
-    walker.load(random_resting_plan(instance, random))
-    walker.calibrate()
-    walker.load(walker.best_plan)
+    walker.calibrate(random_resting_plan(instance, random))
+    walker._load(walker.best_plan)
     walker.walk.penalties.mode[:] = mode
     walker._follow(np.full(30, 2 * walker.critical))
     return walker
