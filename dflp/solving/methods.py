@@ -1,4 +1,4 @@
-"""The table of methods. Other code asks a method's record what it is, and never its name."""
+"""The table of methods. `solve` and the studies learn what a method is from its record here."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
