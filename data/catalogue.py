@@ -12,20 +12,8 @@ from dflp.problem.errors import InputError
 from dflp.problem.instance import Instance
 
 PAPER_SETS = {"balakrishnan-cheng": "bc", "lacksonen-enscore": "le"}
-_BUILT_IN_SIZES = (
-    (6, 3),
-    (6, 5),
-    (6, 10),
-    (12, 3),
-    (12, 5),
-    (15, 5),
-    (15, 10),
-    (20, 3),
-    (20, 5),
-    (30, 3),
-    (30, 5),
-    (30, 10),
-)
+_BUILT_IN_PERIODS = {6: (3, 5, 10), 12: (3, 5), 15: (5, 10), 20: (3, 5), 30: (3, 5, 10)}  # by departments
+_BUILT_IN_SIZES = tuple((size, periods) for size, choices in _BUILT_IN_PERIODS.items() for periods in choices)
 _QUICK_SIZES = ((6, 5), (12, 3), (15, 5))
 _GENERATED = re.compile(
     r"gen-(dense|sparse)-n([0-9]{1,9})-t([0-9]{1,9})(?:-m([0-9]{1,9}(?:\.[0-9]{1,9})?))?-s([0-9]{1,18})"

@@ -133,10 +133,8 @@ def small_instance(seed: int, sizes: tuple[int, int] = (2, 5), *, plain: bool = 
     `mixed` gives every seed figures of very different size.
     """
     random = np.random.default_rng([seed, 2])
-    departments, periods = (
-        int(random.integers(sizes[0], sizes[1] + 1)),
-        int(random.integers(2 if plain else 1, 6 if plain else 5)),
-    )
+    departments = int(random.integers(sizes[0], sizes[1] + 1))
+    periods = int(random.integers(2 if plain else 1, 6 if plain else 5))
     features = set() if plain else _drawn_features(seed, random, mixed=mixed)
     if "spare" in features:
         departments = max(sizes[0], min(departments, sizes[1] - 1))

@@ -60,9 +60,6 @@ def by_name(name: str, data: Path) -> Instance:
         return instance
     if name in catalogue.published() or name in catalogue.paper_rows():
         return read_path(catalogue.locate(name, data), ReadOptions(), lambda _: None).replace(name=name)
-    hint = (
-        ""
-        if Path(name).suffix or os.sep in name
-        else suggestion(name, ["example", *catalogue.published()], closeness=0.7)
-    )
+    is_path = Path(name).suffix or os.sep in name
+    hint = "" if is_path else suggestion(name, ["example", *catalogue.published()], closeness=0.7)
     raise InputError(f"{name}: there is no such file, folder or instance name.{hint}")

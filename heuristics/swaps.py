@@ -34,11 +34,8 @@ def handling_prices(plant: PackedPlant, tables: Tables, t: int, u: int, v: int) 
 def flat_transition_prices(transitions: Transitions, t: int, u: int, v: int) -> Vector:
     """The change in fees at transition t if the swap is made on one side of it. Which side does not matter."""
     leave_home = load(transitions.kept, (t, v)) + peek(transitions.kept, (t, u))
-    u_goes_home = where(
-        lane_numbers() + v == peek(transitions.origin, (t, u)),
-        repeat(peek(transitions.fee, (t, u)), transitions.fee),
-        0,
-    )
+    u_fee = repeat(peek(transitions.fee, (t, u)), transitions.fee)
+    u_goes_home = where(lane_numbers() + v == peek(transitions.origin, (t, u)), u_fee, 0)
     v_goes_home = where(load(transitions.origin, (t, v)) == u, load(transitions.fee, (t, v)), 0)
     return leave_home - u_goes_home - v_goes_home
 
@@ -55,12 +52,8 @@ def transition_prices(flat: bool, transitions: Transitions, t: int, u: int, v: i
     # A department that is swapped on both sides either still stays put, or makes the opposite move.
     both = where(origins == partners, 0, v_after + v_before)
     if origin != u:
-        both = (
-            both
-            + u_after
-            + u_before
-            + where(partners == origin, repeat(peek(transitions.reverse, (t, u)), transitions.fee), 0)
-        )
+        reverse = repeat(peek(transitions.reverse, (t, u)), transitions.fee)
+        both = both + u_after + u_before + where(partners == origin, reverse, 0)
     return u_after + v_after, u_before + v_before, both + where(origins == u, load(transitions.reverse, (t, v)), 0)
 
 

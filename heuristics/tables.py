@@ -83,9 +83,8 @@ def price_ceiling(instance: Instance) -> float:
     loads = instance.flows.sum(axis=1, dtype=float) + instance.flows.sum(axis=2, dtype=float)
     reach = max(float(instance.distances.max()), 1)
     handling = 4 * np.maximum(loads.max(axis=1), 1) * reach
-    return float(
-        handling.sum() + 8 * max(dearest_moves(instance).max(axis=1).sum(), instance.move_costs_per_distance.max())
-    )
+    moves = max(dearest_moves(instance).max(axis=1).sum(), instance.move_costs_per_distance.max())
+    return float(handling.sum() + 8 * moves)
 
 
 def is_exact_in_floats(instance: Instance, spare_factor: float = 1) -> bool:
@@ -99,9 +98,8 @@ def exact_dtype(instance: Instance, spare_factor: float = 1) -> Any:
         return np.float64
     if ceiling < INT32_HEADROOM:
         return np.int32
-    return (
-        np.float64 if is_exact_in_floats(instance, spare_factor) else np.int64
-    )  # few processors multiply 64-bit vectors
+    # Few processors multiply vectors of 64-bit integers.
+    return np.float64 if is_exact_in_floats(instance, spare_factor) else np.int64
 
 
 def sum_dtype(dtype: Any) -> Any:
@@ -123,12 +121,9 @@ def pack_plant(instance: Instance, dtype: Any) -> PackedPlant:
     for period, table in enumerate(instance.flows):
         real[:, period] = [table + table.T, table.T][: 1 + one_way]
     flows[:, :, np.arange(size), np.arange(size)] = 0
-    fees, rates = (
-        padded(costs, (periods + 1, size), dtype) for costs in (instance.move_costs, instance.move_costs_per_distance)
-    )
-    table = (
-        np.zeros((0, 0, 0, 0), dtype) if instance.move_cost_table is None else instance.move_cost_table.astype(dtype)
-    )
+    fees = padded(instance.move_costs, (periods + 1, size), dtype)
+    rates = padded(instance.move_costs_per_distance, (periods + 1, size), dtype)
+    table = np.zeros((0,) * 4, dtype) if instance.move_cost_table is None else instance.move_cost_table.astype(dtype)
     if instance.initial_layout is None:
         fees[0], rates[0], table[:1] = 0, 0, 0
     initial = np.arange(instance.n_departments) if instance.initial_layout is None else instance.initial_layout

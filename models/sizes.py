@@ -17,9 +17,8 @@ def layout_count(instance: Instance) -> int:
     """The number of layouts; under restrictions, a figure that it does not exceed."""
     if not instance.allowed:
         return math.perm(instance.n_locations, instance.n_departments)
-    choices = sorted(
-        (int("".join("01"[cell] for cell in row), 2) for row in allowed_mask(instance).tolist()), key=int.bit_count
-    )
+    choices = [int("".join("01"[cell] for cell in row), 2) for row in allowed_mask(instance).tolist()]
+    choices.sort(key=int.bit_count)
     return math.prod(
         own.bit_count() - sum(earlier | own == own for earlier in choices[:position])
         for position, own in enumerate(choices)
@@ -48,11 +47,8 @@ def coefficient_count(instance: Instance, formulation: str) -> int:
 
 def choose_formulation(instance: Instance, wanted: str, seconds: float = math.inf) -> str:
     if wanted == "auto":
-        wanted = (
-            "rlt"
-            if coefficient_count(instance, "rlt") <= min(max(_RLT_PER_SECOND * seconds, _RLT_ALWAYS), _RLT_AT_MOST)
-            else "compact"
-        )
+        most = min(max(_RLT_PER_SECOND * seconds, _RLT_ALWAYS), _RLT_AT_MOST)
+        wanted = "rlt" if coefficient_count(instance, "rlt") <= most else "compact"
     if (count := coefficient_count(instance, wanted)) > MAX_COEFFICIENTS:
         fits = coefficient_count(instance, "compact") <= MAX_COEFFICIENTS
         advice = f"Use --formulation compact, or {_INSTEAD}" if fits else _INSTEAD.capitalize()

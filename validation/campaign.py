@@ -133,9 +133,8 @@ class Campaign:
             )
         if "refused" not in document:
             result = result_from_json(document)
-            if abs((cost := evaluate(task.instance, result.layouts).cost) - result.cost) > 1e-12 * cost * isinstance(
-                cost, float
-            ):
+            cost = evaluate(task.instance, result.layouts).cost
+            if abs(cost - result.cost) > (1e-12 * cost if isinstance(cost, float) else 0):
                 raise InputError(f"the run states a cost of {result.cost}, but its plan costs {cost}")
             self.results.setdefault((task.name, task.method), {})[task.seed] = result
 

@@ -33,10 +33,9 @@ def compare(instance: Instance, methods: Sequence[str], **limits: Any) -> list[d
     rows = {method: dict.fromkeys(_COLUMNS) | {"instance": instance.name, "method": method} for method in methods}
     for method in methods:
         try:
-            has_limit = limits.get("time_limit") is not None or not METHODS[method].is_exact
-            results[method] = solve_variant(
-                instance, method, **(limits if has_limit else limits | {"time_limit": SEARCH_SECONDS})
-            )
+            needs_limit = limits.get("time_limit") is None and METHODS[method].is_exact
+            own_limits = limits | {"time_limit": SEARCH_SECONDS} if needs_limit else limits
+            results[method] = solve_variant(instance, method, **own_limits)
         except Interrupted as interruption:
             results[method] = interruption.result
             rows = {name: row for name, row in rows.items() if name in results or row["status"]}

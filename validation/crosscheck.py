@@ -79,9 +79,8 @@ def _run_proofs(check: Check, protocol: Protocol) -> dict[str, Result]:
         if result := _attempt(check, method, solve):
             results[method] = result
             if result.status != "optimal":
-                check.notes.append(
-                    method + (why_unproven(result).replace(";", " has", 1) or f" proved no optimum in {seconds:g} s")
-                )
+                reason = why_unproven(result).replace(";", " has", 1) or f" proved no optimum in {seconds:g} s"
+                check.notes.append(method + reason)
     if BOUND in protocol.methods and (result := _attempt(check, BOUND, partial(prove_bound, instance, seconds, 1))):
         results[BOUND] = result
         # On a small instance the dynamic program answers, and the bounds for large ones would go unchecked.
@@ -130,9 +129,8 @@ def _compare_proofs(check: Check) -> None:
     if not check.proofs:
         check.notes.append("inconclusive: no optimum was proven, so only prices and bounds were checked")
     elif check.is_below(min(check.proofs.values()), max(check.proofs.values())):
-        check.failures.append(
-            "the exact methods disagree: " + ", ".join(f"{name} {cost}" for name, cost in check.proofs.items())
-        )
+        claims = ", ".join(f"{name} {cost}" for name, cost in check.proofs.items())
+        check.failures.append(f"the exact methods disagree: {claims}")
 
 
 def _score(check: Check, method: str, result: Result, max_gap: float | None) -> None:
@@ -148,9 +146,8 @@ def _score(check: Check, method: str, result: Result, max_gap: float | None) -> 
 
 def _check_claims(check: Check, reference: Reference, results: dict[str, Result]) -> None:
     prices = {method: reference.price(result.layouts) for method, result in results.items()}
-    reachable = min(
-        (cost for cost in [*prices.values(), check.proofs.get("enumeration")] if cost is not None), default=math.inf
-    )
+    costs = [*prices.values(), check.proofs.get("enumeration")]
+    reachable = min((cost for cost in costs if cost is not None), default=math.inf)
     for method, result in results.items():
         if (price := prices[method]) is None:
             check.failures.append(f"{method} returns a plan that breaks a rule")

@@ -88,13 +88,8 @@ def _instance_paths(folder: Path) -> list[Path]:
         if path.name.startswith((".", "~$")) or path in parts or (path / "campaign.json").exists():
             continue
         if path.is_dir():
-            paths += (
-                []
-                if path.is_symlink()
-                else [path]
-                if any(path.glob("*.csv")) and not _instance_paths(path)
-                else _instance_paths(path)
-            )
+            if not path.is_symlink():
+                paths += _instance_paths(path) or ([path] if any(path.glob("*.csv")) else [])
         elif path.suffix.lower() in _SUFFIXES:
             paths.append(path)
     return paths

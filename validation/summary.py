@@ -43,12 +43,9 @@ def summarize(campaign: Campaign) -> dict[str, list[Row]]:
 
 def convergence_runs(campaign: Campaign) -> dict[str, list[tuple[Result, float]]]:
     """Each method's runs, each with the best cost that any run found on its instance."""
+    best = {entry: _standing(campaign, entry)[0] or 0 for entry in campaign.entries}
     return {
-        method: [
-            (run, _standing(campaign, entry)[0] or 0)
-            for entry in campaign.entries
-            for run in campaign.runs_of(entry, method)
-        ]
+        method: [(run, cost) for entry, cost in best.items() for run in campaign.runs_of(entry, method)]
         for method in campaign.methods
     }
 

@@ -70,16 +70,13 @@ def bench(
 
     effort = Effort(1.0 if time_limit is None and iterations is None else time_limit, iterations, bound_time)
     seeds = range(checks.whole_number("seed", seed, 0), seed + checks.whole_number("runs", runs, 1, MAX_RUNS))
-    executor = (
-        partial(on_cluster, scheduler=scheduler, notes=say)
-        if scheduler
-        else partial(on_local_cores, workers=thread_count(threads))
-    )
+    if scheduler:
+        executor = partial(on_cluster, scheduler=scheduler, notes=say)
+    else:
+        executor = partial(on_local_cores, workers=thread_count(threads))
     folder = out or Path("bench-" + re.sub(r"[^\w-]+", "-", Path(source).resolve().name)[:60])
-    names, entries = (
-        checked_variants(methods or ["tabu,hybrid"]),
-        find_entries(source, data_directory(data), files=files, mapping=mapping, floor=floor),
-    )
+    names = checked_variants(methods or ["tabu,hybrid"])
+    entries = find_entries(source, data_directory(data), files=files, mapping=mapping, floor=floor)
     campaign = Campaign(folder, entries, names, seeds, effort)
     _complete(campaign, executor, validate=validate)
     tables = summarize(campaign)

@@ -120,14 +120,8 @@ def validate(
 
     if plain and mixed:
         raise InputError("give --plain or --mixed, not both")
-    protocol = Protocol(
-        checked_variants(methods or Protocol.methods, also=[BOUND]),
-        runs,
-        time_limit,
-        proof_time,
-        max_gap,
-        whole_number("seed", seed, 0),
-    )
+    names = checked_variants(methods or Protocol.methods, also=[BOUND])
+    protocol = Protocol(names, runs, time_limit, proof_time, max_gap, whole_number("seed", seed, 0))
     seeded = (
         small_instance(seed + number, _size_range(departments), plain=plain, mixed=mixed) for number in range(count)
     )
@@ -170,11 +164,8 @@ def _tell_outcome(checks: list["Check"], *, passed: bool, as_json: bool) -> None
 
 def _size_range(text: str) -> tuple[int, int]:
     parts = text.split("-")
-    if (
-        len(parts) > 2
-        or not all(part.isdecimal() and len(part) < 3 for part in parts)
-        or not 1 <= int(parts[0]) <= int(parts[-1]) <= 10
-    ):
+    is_range = len(parts) <= 2 and all(part.isdecimal() and len(part) < 3 for part in parts)
+    if not (is_range and 1 <= int(parts[0]) <= int(parts[-1]) <= 10):
         raise InputError(f"--departments must be a range within 1-10, such as 4-8, not {text!r}")
     return int(parts[0]), int(parts[-1])
 

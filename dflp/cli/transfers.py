@@ -117,13 +117,9 @@ def fetch(
     directory, sets = catalogue.data_directory(data), catalogue.sets()
     wanted = dict.fromkeys(member for name in names or ["published"] for member in sets.get(name, [name]))
     for name in (name for name in names or [] if name not in sets and not download.is_downloadable(name)):
-        is_known = name in catalogue.published() or name in catalogue.paper_rows()
-        cause = (
-            catalogue.how_to_get(name, directory)
-            if is_known
-            else f"not in the catalogue.{suggestion(name, [*sets, *catalogue.published()])}"
-        )
-        raise InputError(f"{brief(name)}: {cause}")
+        if name in catalogue.published() or name in catalogue.paper_rows():
+            raise InputError(f"{brief(name)}: {catalogue.how_to_get(name, directory)}")
+        raise InputError(f"{brief(name)}: not in the catalogue.{suggestion(name, [*sets, *catalogue.published()])}")
     available = list(filter(download.is_downloadable, wanted))
     with progress_bar() as update:
         for number, name in enumerate(available):
@@ -133,10 +129,8 @@ def fetch(
     if as_json:
         answer_json({"data": str(directory), "fetched": available, "not_available": others})
     else:
-        answer(
-            f"{len(available)} instances are in {directory}."
-            + f" No download exists for {', '.join(others)}." * bool(others)
-        )
+        remark = f" No download exists for {', '.join(others)}." if others else ""
+        answer(f"{len(available)} instances are in {directory}.{remark}")
 
 
 def export(

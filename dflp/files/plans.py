@@ -109,10 +109,8 @@ def _plan_in_sheets(sheets: list[Sheet], instance: Instance) -> Any:
         sheet, {"period": PERIOD, "department": DEPARTMENT, "location": ()}, ("period", "department", "location")
     ):
         for row in records.rows:
-            period, location = (
-                builder.periods.number(records.label(row, "period")),
-                builder.locations.number(records.label(row, "location")),
-            )
+            period = builder.periods.number(records.label(row, "period"))
+            location = builder.locations.number(records.label(row, "location"))
             builder.put(period, records.label(row, "department"), location)
     elif records := find_records(sheet, {"location": ()}, ("location",)):
         for column in records.others:

@@ -61,11 +61,8 @@ def input_files(given: PathLike) -> list[Path]:
         if path.is_dir():
             return csv_files(path)
         index = path
-    return (
-        [index, *period_files(index, read_text(index))]
-        if index in index_files(index.parent) and _is_index(index)
-        else [index]
-    )
+    has_periods = index in index_files(index.parent) and _is_index(index)
+    return [index, *period_files(index, read_text(index))] if has_periods else [index]
 
 
 def _is_index(path: Path) -> bool:

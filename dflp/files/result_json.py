@@ -15,12 +15,7 @@ _STATUSES = ("optimal", "feasible", "interrupted")
 def result_to_json(result: Result) -> dict[str, Any]:
     fields = asdict(result) | {"runs": list(map(asdict, result.runs)), "history": list(map(list, result.history))}
     head = ("method", "status", "cost", "handling_cost", "rearrangement_cost", "lower_bound")
-    summary = {
-        "gap": result.gap,
-        "mean_cost": result.mean_cost,
-        "worst_cost": result.worst_cost,
-        "mean_seconds": result.mean_seconds,
-    }
+    summary = {key: getattr(result, key) for key in ("gap", "mean_cost", "worst_cost", "mean_seconds")}
     return {"format": FORMAT} | {key: fields[key] for key in head} | summary | fields
 
 

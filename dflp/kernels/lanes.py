@@ -126,9 +126,8 @@ def _address(context: Any, builder: Any, signature: Any, args: Any) -> tuple[Any
     array = context.make_array(array_type)(context, builder, args[0])
     parts = zip(cgutils.unpack_tuple(builder, args[1]), index_type, strict=True)
     index = [context.cast(builder, part, kind, types.intp) for part, kind in parts]
-    return cgutils.get_item_pointer(context, builder, array_type, array, index), cgutils.unpack_tuple(
-        builder, array.shape
-    )
+    address = cgutils.get_item_pointer(context, builder, array_type, array, index)
+    return address, cgutils.unpack_tuple(builder, array.shape)
 
 
 @_primitive
@@ -142,9 +141,8 @@ def poke(_typing: Any, array: Any, index: Any, value: Any) -> Any:
     """`array[index] = value`, without the test for negative indices."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(
-            context.cast(builder, args[2], value, array.dtype), _address(context, builder, signature, args)[0]
-        )
+        address = _address(context, builder, signature, args)[0]
+        builder.store(context.cast(builder, args[2], value, array.dtype), address)
 
     return types.void(array, index, value), emit
 

@@ -68,9 +68,8 @@ def handling_costs(instance: Instance, period: int, layouts: Array) -> Array:
 
 def move_cost_matrices(instance: Instance, period: int) -> Array:
     """N x M x M: each department's cost from each location to each, into one period."""
-    departments, origins, destinations = np.ogrid[
-        : instance.n_departments, : instance.n_locations, : instance.n_locations
-    ]
+    size = instance.n_locations
+    departments, origins, destinations = np.ogrid[: instance.n_departments, :size, :size]
     return move_costs(instance, period, departments, origins, destinations)
 
 

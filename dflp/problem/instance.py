@@ -118,11 +118,9 @@ class Instance:
 
     def __eq__(self, other: object) -> bool:
         names = ("name", "departments", "periods", "locations")
-        return (
-            isinstance(other, Instance)
-            and all(getattr(self, key) == getattr(other, key) for key in names)
-            and fingerprint(self) == fingerprint(other)
-        )
+        if not isinstance(other, Instance) or any(getattr(self, key) != getattr(other, key) for key in names):
+            return False
+        return fingerprint(self) == fingerprint(other)
 
     def __hash__(self) -> int:
         return hash(fingerprint(self))
@@ -188,18 +186,15 @@ class Instance:
                 raise InputError(f"{key} must be {wanted}, not {checks.shape_text(costs.shape)}")
             self._set(**{key: np.broadcast_to(costs, (periods, departments)).copy()})
         if table is not None:
-            table = checks.shaped(
-                "move_cost_table", table, (periods, departments, locations, locations), "T x N x M x M"
-            )
+            shape = (periods, departments, locations, locations)
+            table = checks.shaped("move_cost_table", table, shape, "T x N x M x M")
         self._set(move_cost_table=table)
 
     def _set_rules(self, initial: Any, allowed: Any, budget: Any) -> None:
         if initial is not None:
             initial = labels.layouts_by_position("initial_layout", initial, names_of(self))
-            meaning = "a location for each department"
-            initial = checks.location_indices(
-                "initial_layout", initial, (self.n_departments,), meaning, self.n_locations
-            )
+            shape, meaning = (self.n_departments,), "a location for each department"
+            initial = checks.location_indices("initial_layout", initial, shape, meaning, self.n_locations)
             if clash := describe_clash(self, initial):
                 raise InputError(f"initial_layout: {clash}")
         if budget is not None:
@@ -248,10 +243,8 @@ def describe_clash(instance: Instance, layout: Array) -> str | None:
     occupants: dict[int, str] = {}
     for name, location in zip(instance.departments, layout.tolist(), strict=True):
         if (other := occupants.setdefault(location, name)) != name:
-            return (
-                f"{brief(other)} and {brief(name)} both stand at location {location} "
-                f"({brief(instance.locations[location])})"
-            )
+            place = f"location {location} ({brief(instance.locations[location])})"
+            return f"{brief(other)} and {brief(name)} both stand at {place}"
     return None
 
 
@@ -262,6 +255,11 @@ def move_costs(instance: Instance, period: Any, department: Any, origin: Any, de
     if instance.move_cost_table is not None:
         costs = costs + instance.move_cost_table[period, department, origin, destination]
     return np.where(origin == destination, 0, costs)
+
+
+def first_move_costs(instance: Instance, layout: Array) -> Array:
+    """N x M: what each department pays to go from a layout to each location, into period 0."""
+    return move_costs(instance, 0, np.arange(len(layout))[:, None], layout[:, None], np.arange(instance.n_locations))
 
 
 def dearest_moves(instance: Instance) -> Array:
@@ -320,12 +318,10 @@ def resting_plan(instance: Instance) -> Array:
     layout = departments if instance.initial_layout is None else instance.initial_layout
     if not allowed[departments, layout].all():
         check_restrictions(allowed, instance.departments)
-        costs = move_costs(instance, 0, departments[:, None], layout[:, None], np.arange(instance.n_locations))
+        costs = first_move_costs(instance, layout)
         layout = cheapest_layout(costs, allowed)
-        if (
-            instance.initial_layout is not None
-            and (due := costs[departments, layout].sum()) > spending_limits(instance)[0]
-        ):
+        due = costs[departments, layout].sum()
+        if instance.initial_layout is not None and due > spending_limits(instance)[0]:
             raise InfeasibleError(f"budget[0] is too small: the moves that 'allowed' forces cost at least {due:,}")
     return np.tile(layout, (instance.n_periods, 1))
 

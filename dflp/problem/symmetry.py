@@ -54,10 +54,5 @@ def keeps_rules_and_moves(instance: Instance, mirror: Array) -> bool:
 def instance_mirrors(instance: Instance) -> Array:
     """The floor's mirrors that turn every plan into one of the same cost."""
     initial = instance.initial_layout
-    return np.array(
-        [
-            mirror
-            for mirror in floor_mirrors(instance)
-            if keeps_rules_and_moves(instance, mirror) and (initial is None or (mirror[initial] == initial).all())
-        ]
-    )
+    mirrors = [mirror for mirror in floor_mirrors(instance) if keeps_rules_and_moves(instance, mirror)]
+    return np.array([mirror for mirror in mirrors if initial is None or (mirror[initial] == initial).all()])

@@ -81,11 +81,8 @@ def heaviest_flows(instance: Instance, period: int, count: int = 8) -> list[tupl
     pairs = np.triu(instance.flows[period] + instance.flows[period].T, 1).astype(float)
     order = np.argsort(-pairs, axis=None, kind="stable")[:count]
     top = float(pairs.max())
-    return [
-        (i, k, float(pairs[i, k]) / top)
-        for i, k in (divmod(int(flat), len(pairs)) for flat in order)
-        if pairs[i, k] > 0
-    ]
+    ranked = [divmod(int(flat), len(pairs)) for flat in order]
+    return [(i, k, float(pairs[i, k]) / top) for i, k in ranked if pairs[i, k] > 0]
 
 
 def colour_of(department: int) -> str:

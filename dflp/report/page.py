@@ -66,10 +66,8 @@ def report_page(instance: Instance, result: Result, baselines: Baselines) -> str
 def _floor(
     instance: Instance, drawing: Drawing, layout: Array, period: int | None, moves: list[Move]
 ) -> dict[str, Any]:
-    occupants, moved = (
-        {location: department for department, location in enumerate(layout.tolist())},
-        {move.department for move in moves},
-    )
+    occupants = {location: department for department, location in enumerate(layout.tolist())}
+    moved = {move.department for move in moves}
     cells = [
         {
             "row": row + 1,

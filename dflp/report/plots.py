@@ -61,13 +61,8 @@ def plot_layout(instance: Instance, layouts: Any, period: int = 0, ax: Axes | No
     centres = np.array(drawing.cells)[:, ::-1] + 0.5
     _draw_cells(ax, instance, drawing, plan[period])
     for i, k, share in heaviest_flows(instance, period):
-        ax.plot(
-            *centres[plan[period, [i, k]]].T,
-            color=FLOW_COLOUR,
-            alpha=0.45,
-            linewidth=1 + 5 * share,
-            solid_capstyle="round",
-        )
+        line = centres[plan[period, [i, k]]]
+        ax.plot(*line.T, color=FLOW_COLOUR, alpha=0.45, linewidth=1 + 5 * share, solid_capstyle="round")
     for move in (move for move in moves_of(instance, plan) if move.period == period):
         ends = (tuple(centres[location]) for location in (move.origin, move.destination))
         style: dict[str, Any] = {
@@ -89,13 +84,8 @@ def _draw_cells(ax: Axes, instance: Instance, drawing: Drawing, layout: Any) -> 
     occupants, literal = {drawing.cells[location]: department for department, location in enumerate(layout)}, _literal()
     for row, column in (*drawing.cells, *drawing.blocked):
         department = occupants.get((row, column))
-        colour = (
-            colour_of(department)
-            if department is not None
-            else "#999999"
-            if (row, column) in drawing.blocked
-            else "#f4f4f4"
-        )
+        background = "#999999" if (row, column) in drawing.blocked else "#f4f4f4"
+        colour = background if department is None else colour_of(department)
         ax.add_patch(Rectangle((column + 0.02, row + 0.03), 0.96, 0.94, facecolor=colour, zorder=1))
         if department is not None:
             name = textwrap.fill(printable(instance.departments[department]), 14, max_lines=3, placeholder="...")
@@ -121,22 +111,14 @@ def plot_plan(instance: Instance, layouts: Any) -> Figure:
 
 def plot_costs(instance: Instance, layouts: Any, ax: Axes | None = None) -> Axes:
     """Rearrangement and handling cost by period, with the money on hand for moves where there is a budget."""
-    costs, ax, periods = (
-        evaluate(instance, getattr(layouts, "layouts", layouts)),
-        _axes(ax),
-        np.arange(instance.n_periods),
-    )
+    costs = evaluate(instance, getattr(layouts, "layouts", layouts))
+    ax, periods = _axes(ax), np.arange(instance.n_periods)
     moves = np.array(costs.rearrangement_by_period, dtype=float)
     ax.bar(periods, moves, color=MOVE_COLOUR, label="Rearrangement")
     ax.bar(periods, costs.handling_by_period, bottom=moves, color=FLOW_COLOUR, alpha=0.6, label="Handling")
     if instance.budget is not None:
-        ax.hlines(
-            np.cumsum(instance.budget - moves) + moves,
-            periods - 0.45,
-            periods + 0.45,
-            color="black",
-            label="Budget on hand",
-        )
+        on_hand = np.cumsum(instance.budget - moves) + moves
+        ax.hlines(on_hand, periods - 0.45, periods + 0.45, color="black", label="Budget on hand")
     ax.set_xticks(periods, map(printable, instance.periods), **_literal())
     ax.set(xlabel="Period", ylabel="Cost")
     ax.legend()
@@ -147,12 +129,8 @@ def plot_progress(result: Result, ax: Axes | None = None) -> Axes:
     """The best cost against time, above the lower bound."""
     ax = _axes(ax)
     end = max([result.mean_seconds, *(seconds for seconds, _ in result.history)])
-    ax.step(
-        *np.array([*result.history, (end, result.cost)], dtype=float).T,
-        where="post",
-        color=FLOW_COLOUR,
-        label="Best plan",
-    )
+    times, costs = np.array([*result.history, (end, result.cost)], dtype=float).T
+    ax.step(times, costs, where="post", color=FLOW_COLOUR, label="Best plan")
     if result.lower_bound is not None:
         ax.axhline(result.lower_bound, color=MOVE_COLOUR, linestyle="--", label="Lower bound")
     ax.set(xlabel="Seconds", ylabel="Cost")
@@ -167,11 +145,8 @@ def plot_convergence(curves: Mapping[str, Sequence[tuple[Result, float]]], ax: A
     times = np.geomspace(max(end, 1e-3) / 1000, max(end, 1e-3), 120)
     for method, runs in curves.items():
         if runs:
-            ax.plot(
-                times,
-                np.mean([100 * (cost_at(result, times) / (best or 1) - bool(best)) for result, best in runs], axis=0),
-                label=method,
-            )
+            excesses = [100 * (cost_at(result, times) / (best or 1) - bool(best)) for result, best in runs]
+            ax.plot(times, np.mean(excesses, axis=0), label=method)
     ax.set(xscale="log", xlabel="Seconds", ylabel="Mean cost above the best found (%)")
     ax.set_yscale("symlog", linthresh=0.01)
     ax.set_ylim(bottom=-0.001)
@@ -216,10 +191,6 @@ def image_of(figure: Any, kind: str) -> bytes:
     file = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure.savefig(
-            file,
-            format=kind,
-            dpi=min(110, 5000 / max(figure.get_size_inches())),
-            metadata={"Date": None} if kind == "svg" else None,
-        )
+        dpi = min(110, 5000 / max(figure.get_size_inches()))
+        figure.savefig(file, format=kind, dpi=dpi, metadata={"Date": None} if kind == "svg" else None)
     return file.getvalue()

@@ -96,10 +96,8 @@ class WorkbookWriter:
             sheet.column_dimensions[letter].width = max(widths.values()) if colours else width
 
     def add_records(self, title: str, headings: Sequence[str], rows: Iterable[dict[str, Any]]) -> None:
-        self.add_sheet(
-            title,
-            [[heading.capitalize() for heading in headings], *([row.get(key) for key in headings] for row in rows)],
-        )
+        header = [heading.capitalize() for heading in headings]
+        self.add_sheet(title, [header, *([row.get(key) for key in headings] for row in rows)])
 
     def content(self) -> bytes:
         file = io.BytesIO()
@@ -129,12 +127,8 @@ def plan_workbook(instance: Instance, result: Result) -> bytes:
         ],
     ]
     writer.add_sheet("Summary", summary)
-    writer.add_sheet(
-        "Layouts",
-        _layout_rows(instance, plan),
-        headed=not instance.floor,
-        colours=department_colours(instance.departments),
-    )
+    colours = department_colours(instance.departments)
+    writer.add_sheet("Layouts", _layout_rows(instance, plan), headed=not instance.floor, colours=colours)
     writer.add_records("Moves", ("period", "department", "from", "to", "cost"), move_rows(instance, plan))
     costs = cost_rows(instance, plan)
     total = {

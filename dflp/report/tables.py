@@ -20,30 +20,18 @@ def _heading(key: str) -> str:
 def _shown(key: str, value: Any) -> str:
     if value is None or isinstance(value, str):
         return printable(value or "")
-    if key.endswith("percent"):
+    if key.endswith("percent") or "seconds" in key:
         return f"{value:.3f}"
-    return (
-        f"{value:.3f}"
-        if "seconds" in key
-        else f"{value:,.1f}"
-        if isinstance(value, float) and value >= 1000
-        else money(value)
-    )
+    return f"{value:,.1f}" if isinstance(value, float) and value >= 1000 else money(value)
 
 
 def _columns(rows: Rows) -> list[tuple[list[str], bool]]:
     """Each column that holds anything, with its heading, and whether it holds figures."""
-    keys = [
-        key
-        for key in dict.fromkeys(key for row in rows for key in row)
-        if any(row.get(key) not in (None, "") for row in rows)
-    ]
+    columns = {key: [row.get(key) for row in rows] for key in dict.fromkeys(key for row in rows for key in row)}
     return [
-        (
-            [_heading(key), *(_shown(key, row.get(key)) for row in rows)],
-            not any(isinstance(row.get(key), str) for row in rows),
-        )
-        for key in keys
+        ([_heading(key), *(_shown(key, cell) for cell in cells)], not any(isinstance(cell, str) for cell in cells))
+        for key, cells in columns.items()
+        if any(cell not in (None, "") for cell in cells)
     ]
 
 
@@ -61,14 +49,10 @@ def as_text(rows: Rows) -> str:
 
 
 def as_markdown(rows: Rows) -> str:
-    columns = [
-        [
-            cells[0],
-            "---:" if is_numeric else "---",
-            *(re.sub(r"[\\`*_\[\]<>|$&~]", r"\\\g<0>", cell) for cell in cells[1:]),
-        ]
-        for cells, is_numeric in _columns(rows)
-    ]
+    columns = []
+    for (heading, *cells), is_numeric in _columns(rows):
+        escaped = [re.sub(r"[\\`*_\[\]<>|$&~]", r"\\\g<0>", cell) for cell in cells]
+        columns.append([heading, "---:" if is_numeric else "---", *escaped])
     return "\n".join(f"| {' | '.join(line)} |" for line in zip(*columns, strict=True))
 
 

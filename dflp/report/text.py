@@ -41,11 +41,8 @@ def plan_text(instance: Instance, layouts: list[list[int]], width: int) -> Itera
 def _periods(instance: Instance, plan: Array, costs: Costs, width: int) -> Iterator[RenderableType]:
     drawing, has_moved = drawing_of(instance), plan != previous_layouts(instance, plan)
     for period, layout in enumerate(plan):
-        moves = (
-            f", {has_moved[period].sum()} moved for {money(costs.rearrangement_by_period[period])}"
-            if has_moved[period].any()
-            else ""
-        )
+        count = has_moved[period].sum()
+        moves = f", {count} moved for {money(costs.rearrangement_by_period[period])}" if count else ""
         yield Text(
             f"\nPeriod {printable(instance.periods[period])}: handling {money(costs.handling_by_period[period])}{moves}"
         )

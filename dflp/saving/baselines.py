@@ -16,9 +16,8 @@ def as_page(instance: Instance, result: Result) -> str:
     from dflp.report.page import Baselines, report_page
 
     today = None if instance.initial_layout is None else _cost_of_staying(instance, instance.initial_layout)
-    return report_page(
-        instance, _with_a_bound(instance, result), Baselines(today, _best_without_moves(instance, result))
-    )
+    baselines = Baselines(today, _best_without_moves(instance, result))
+    return report_page(instance, _with_a_bound(instance, result), baselines)
 
 
 def _with_a_bound(instance: Instance, result: Result) -> Result:
@@ -40,11 +39,8 @@ def _best_without_moves(instance: Instance, result: Result) -> Cost:
     cost, first = min(
         (cost, layout) for layout in result.layouts if (cost := _cost_of_staying(instance, layout)) is not None
     )
-    if (
-        instance.n_periods == 1
-        or result.status == "interrupted"
-        or (result.status == "optimal" and cost == result.cost)
-    ):
+    is_proven = result.status == "optimal" and cost == result.cost
+    if is_proven or instance.n_periods == 1 or result.status == "interrupted":
         return cost
     static = never_moving(instance)
     seconds = min(max(result.mean_seconds / 4, 0.3), 3)

@@ -66,9 +66,8 @@ def repriced(instance: Instance, result: Result) -> Result:
     costs = evaluate(instance, result.layouts)
     is_same_plant = result.fingerprint == fingerprint(instance)
     if not is_same_plant or not math.isclose(costs.cost, result.cost, rel_tol=1e-14):
-        result = replace(
-            result, status="feasible", history=(), runs=(), lower_bound=result.lower_bound if is_same_plant else None
-        )
+        bound = result.lower_bound if is_same_plant else None
+        result = replace(result, status="feasible", history=(), runs=(), lower_bound=bound)
     claimant = result.bound_method or result.method
     if contradictions := judge(instance, costs.cost, {claimant: result.lower_bound}).contradictions:
         warn_of(contradictions.values(), instance.name)

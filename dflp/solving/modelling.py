@@ -60,9 +60,8 @@ def solve_model(model: Model, *, time_limit: float = PROOF_SECONDS, threads: int
     def method(_: Run[Instance]) -> None:
         nonlocal branching
         with using_pyomo(run.check_time):
-            branching = Branching(
-                run, compile_program(parts_of_extended(model, origin, run.check_time), run.check_time)
-            )
+            parts = parts_of_extended(model, origin, run.check_time)
+            branching = Branching(run, compile_program(parts, run.check_time))
         branching.solve()
 
     def loaded(result: Result) -> Result:

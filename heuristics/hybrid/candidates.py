@@ -49,9 +49,8 @@ def _neighbours(static: Instance, layout: Array, random: np.random.Generator) ->
     swaps = random.permutation(swaps)[: _MOST_ENTRIES // departments**2]
     layouts, rows = np.tile(full, (len(swaps), 1)), np.arange(len(swaps))[:, None]
     layouts[rows, swaps] = full[swaps[:, ::-1]]
-    return np.asarray(
-        layouts[allowed_mask(static)[np.arange(departments), layouts[:, :departments]].all(axis=1), :departments]
-    )
+    layouts = layouts[:, :departments]
+    return np.asarray(layouts[allowed_mask(static)[np.arange(departments), layouts].all(axis=1)])
 
 
 def _cheapest(static: Instance, layouts: Array, count: int) -> Array:

@@ -86,12 +86,8 @@ def _price_crossings(plant: PackedPlant, tables: Tables, walk: Walk, u: int, v: 
 
 @inlined
 def _handling_price(plant: PackedPlant, tables: Tables, t: int, u: int, v: int) -> Any:
-    moved = (
-        peek(tables.gain, (t, u, v))
-        + peek(tables.gain, (t, v, u))
-        - peek(tables.own, (t, u))
-        - peek(tables.own, (t, v))
-    )
+    swapped = peek(tables.gain, (t, u, v)) + peek(tables.gain, (t, v, u))
+    moved = swapped - peek(tables.own, (t, u)) - peek(tables.own, (t, v))
     return moved + peek(tables.weights, (0, t, u, v)) * peek(plant.round_trips, (u, v))
 
 

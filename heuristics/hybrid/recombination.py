@@ -30,9 +30,8 @@ def _handling_cost(plant: PackedPlant, t: int, layout: Array) -> float:
         cost += float(plant.self_flows[t, i]) * plant.self_distances[here]
         for layer in range(len(plant.flows)):
             for k in range(i):
-                cost += peek(plant.flows, (layer, t, k, i)) * peek(
-                    plant.layer_distances, (layer, here, peek(layout, (k,)))
-                )
+                distance = peek(plant.layer_distances, (layer, here, peek(layout, (k,))))
+                cost += peek(plant.flows, (layer, t, k, i)) * distance
     return cost
 
 
@@ -40,9 +39,8 @@ def _handling_cost(plant: PackedPlant, t: int, layout: Array) -> float:
 def _moves_between(plant: PackedPlant, t: int, before: Array, after: Array, enough: float) -> Any:
     cost = 0.0
     for department in range(plant.departments):
-        cost += move_cost(
-            plant, t, department, as_index(peek(before, (department,))), as_index(peek(after, (department,)))
-        )
+        origin, destination = as_index(peek(before, (department,))), as_index(peek(after, (department,)))
+        cost += move_cost(plant, t, department, origin, destination)
         if cost > enough:
             break
     return cost

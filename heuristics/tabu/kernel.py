@@ -280,9 +280,8 @@ def advance(state: tuple[PackedPlant, Tables, Memory], rules: Rules, stop: int, 
         record_price = memory.best_cost[0] - memory.tolerance - before
         if plant.budgeted and overspend > 0:
             record_price = -memory.barrier
-        position = _best_admissible(
-            plant, memory, counters.iteration - counters.epoch, max(record_price, -memory.barrier)
-        )
+        now = counters.iteration - counters.epoch
+        position = _best_admissible(plant, memory, now, max(record_price, -memory.barrier))
         if position == _NOWHERE:
             position = _freed_soonest(memory)
         if position == _NOWHERE:

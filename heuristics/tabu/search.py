@@ -33,9 +33,8 @@ _MOST_REPEATS = 10**6  # of one swap, that a 32-bit penalty must be able to coun
 def with_defaults(instance: Instance, options: TabuOptions) -> TabuOptions:
     """Fill in what the user left open. docs/methods.md gives the measurements behind the factors."""
     places = instance.n_departments * instance.n_periods
-    tenure_min, tenure_max = _fill_range(
-        options.tenure_min, options.tenure_max, max(0.05 * places, 1), max(0.2 * places, 3)
-    )
+    usual_tenures = max(0.05 * places, 1), max(0.2 * places, 3)
+    tenure_min, tenure_max = _fill_range(options.tenure_min, options.tenure_max, *usual_tenures)
     alpha, beta = _fill_range(options.alpha, options.beta, 15 / places, 75 / places)
     weight = _default_penalty(instance) if options.penalty_weight is None else options.penalty_weight
     return replace(options, tenure_min=tenure_min, tenure_max=tenure_max, alpha=alpha, beta=beta, penalty_weight=weight)
@@ -87,10 +86,8 @@ class TabuSearch:
     def begin(self, plan: Array, run: Run[Instance]) -> None:
         set_plan(self.plant, self.tables, plan, run.check_time)
         self.memory.best_at[:], self.memory.best_cost[:] = self.tables.at, self.tables.cost
-        rules = self._rules
-        self._counters["tenure"] = (
-            rules.tenure_min if rules.dynamic_tenure else (rules.tenure_min + rules.tenure_max) / 2
-        )
+        shortest, longest = self._rules.tenure_min, self._rules.tenure_max
+        self._counters["tenure"] = shortest if self._rules.dynamic_tenure else (shortest + longest) / 2
         self._counters["budget_price"] = 1
         if self.tables.cost.dtype.kind == "f" and not is_exact_in_floats(run.instance):
             self.memory = self.memory._replace(tolerance=self.tables.cost[0] * 1e-12)

@@ -140,9 +140,8 @@ def _raise_by_static_optima(
         unsolved = [period for period in range(instance.n_periods) if period not in optima]
         for position, period in enumerate(unsolved):
             run.check_time()
-            bound, is_optimum = solver.lower_bound(
-                instance.flows[period], run.seconds_left / (len(unsolved) - position)
-            )
+            seconds = run.seconds_left / (len(unsolved) - position)
+            bound, is_optimum = solver.lower_bound(instance.flows[period], seconds)
             periods.improve(period, bound, "static")
             if is_optimum:
                 optima[period] = bound

@@ -47,7 +47,6 @@ def _useful_arcs(
         useful[references.argmin(axis=0), np.arange(totals.shape[1])] = True
         costs[heads] = totals.min(axis=0)
         rows, columns = np.nonzero(useful)
-        for tail, head, weight in zip(
-            tails[rows].tolist(), (columns + start).tolist(), weights[useful].tolist(), strict=True
-        ):
+        arcs = zip(tails[rows].tolist(), (columns + start).tolist(), weights[useful].tolist(), strict=True)
+        for tail, head, weight in arcs:
             yield (period - 1, tail), (period, head), weight

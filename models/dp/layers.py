@@ -5,7 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from dflp.problem.checks import Array
-from dflp.problem.instance import Instance, allowed_mask, cost_ceiling, dearest_moves, is_integral, move_costs
+from dflp.problem.instance import (
+    Instance,
+    allowed_mask,
+    cost_ceiling,
+    dearest_moves,
+    first_move_costs,
+    is_integral,
+    move_costs,
+)
 from dflp.problem.result import Cost
 from dflp.running.run import Run
 
@@ -24,9 +32,8 @@ class Layer:
 def all_layouts(instance: Instance) -> Array:
     """Every allowed layout, in lexicographic order."""
     allowed = allowed_mask(instance)
-    order = np.argsort(
-        allowed.sum(axis=1), kind="stable"
-    )  # the most restricted first, so that no step outgrows the estimate
+    # The most restricted come first, so that no step outgrows the estimate.
+    order = np.argsort(allowed.sum(axis=1), kind="stable")
     layouts = np.zeros((1, 0), dtype=np.int16)
     for department in order:
         free = np.tile(allowed[department], (len(layouts), 1))
@@ -78,11 +85,8 @@ def first_moves(instance: Instance, layouts: Array) -> Array:
     """What it costs to reach each layout in period 0."""
     if instance.initial_layout is None:
         return np.zeros(len(layouts), dtype=instance.flows.dtype)
-    departments = np.arange(instance.n_departments)
-    costs = move_costs(
-        instance, 0, departments[:, None], instance.initial_layout[:, None], np.arange(instance.n_locations)
-    )
-    return np.asarray(sum(costs[department, layouts[:, department]] for department in departments))
+    costs = first_move_costs(instance, instance.initial_layout)
+    return np.asarray(sum(costs[department, layouts[:, department]] for department in range(len(costs))))
 
 
 class Pruning:
@@ -112,9 +116,8 @@ class Pruning:
     def worth_entering(self, period: int, layer: Layer) -> Layer:
         """Also drop those that lose to a full rearrangement into the period's best layout and out again."""
         layer = self.within_reach(layer)
-        return layer.subset(
-            layer.costs - layer.costs.min() <= self._dearest[period] + self._dearest[period + 1] + self._slack
-        )
+        in_and_out = self._dearest[period] + self._dearest[period + 1] + self._slack
+        return layer.subset(layer.costs - layer.costs.min() <= in_and_out)
 
     def worth_leaving(self, period: int, reached: Layer) -> Array:
         """Which nodes neither pass the ceiling, nor lose to a full rearrangement from the cheapest node."""

@@ -54,11 +54,10 @@ def solve_over_candidates(run: Run[Instance], candidates: list[Array]) -> None:
 
 
 def _offer_path(run: Run[Instance], layers: list[Layer]) -> None:
+    known_cost = run.best.cost if run.best.has_plan else None
     if run.instance.budget is None:
         run.best.offer(graph_path.cheapest_path(run, layers, Pruning(run.instance, layers, None))[0])
-    elif path := budget_path.cheapest_path(
-        run, layers, Pruning(run.instance, layers, run.best.cost if run.best.has_plan else None)
-    ):
+    elif path := budget_path.cheapest_path(run, layers, Pruning(run.instance, layers, known_cost)):
         run.best.offer(path[0])
 
 

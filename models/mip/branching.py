@@ -102,10 +102,8 @@ class Branching:
         return True
 
     def _cost_to_beat(self) -> float:
-        run = self._run
-        return run.best.cost - (
-            cost_step(run.instance) if is_integral(run.instance) else PROOF_TOLERANCE * run.best.cost
-        )
+        instance, cost = self._run.instance, self._run.best.cost
+        return cost - (cost_step(instance) if is_integral(instance) else PROOF_TOLERANCE * cost)
 
     def _bounds_in(self, branch: _Branch) -> tuple[Array, Array]:
         """No cost is negative, so a switch that alone costs more than the run's plan stays off."""

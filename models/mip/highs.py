@@ -25,10 +25,8 @@ class Highs:
     """A process that solves one program after another. `close` ends it."""
 
     def __init__(self) -> None:
-        script, path = (
-            Path(__file__).with_name("highs_process.py"),
-            [part for part in sys.path if isinstance(part, str)],
-        )
+        script = Path(__file__).with_name("highs_process.py")
+        path = [part for part in sys.path if isinstance(part, str)]
         command, pipe = [sys.executable or "", "-P", str(script), _GREETING, *path], subprocess.PIPE
         try:
             self._process: Any = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe)

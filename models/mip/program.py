@@ -120,9 +120,8 @@ def compile_program(parts: Parts, tick: Tick = lambda: None) -> Program:
             indices.append(column)
         figures += terms.linear_coefs
         starts.append(len(indices))
-        sides.append(
-            (-math.inf if low is None else low - terms.constant, math.inf if high is None else high - terms.constant)
-        )
+        low, high = -math.inf if low is None else low, math.inf if high is None else high
+        sides.append((low - terms.constant, high - terms.constant))
     matrix = csr_array((np.array(figures, dtype=float), indices, starts), shape=(len(sides), len(variables)))
     matrix.eliminate_zeros()
     low, high = np.array(sides[:-1], dtype=float).reshape(-1, 2).T

@@ -42,11 +42,9 @@ def long_bounds(_docs: Path) -> Rows:
 
 def _bound_row(arguments: tuple[str, float, int | None]) -> dict[str, Any]:
     name, seconds, threads = arguments
-    found, best, paper = (
-        bound(read(name), time_limit=seconds, threads=threads),
-        published()[name].cost or 0,
-        paper_rows().get(name),
-    )
+    found = bound(read(name), time_limit=seconds, threads=threads)
+    best = published()[name].cost or 0
+    paper = paper_rows().get(name)
     return {
         "instance": name,
         "best cost": best,

@@ -62,10 +62,8 @@ def best_costs(docs: Path) -> Rows:
     rows = []
     for name, method, seconds, threads, seeds in protocols:
         instance, best = read(name), published()[name].cost or 0
-        results = [
-            solve(instance, method, time_limit=seconds, threads=threads, seed=seed, target=best)
-            for seed in range(seeds)
-        ]
+        limits: dict[str, Any] = {"time_limit": seconds, "threads": threads, "target": best}
+        results = [solve(instance, method, seed=seed, **limits) for seed in range(seeds)]
         costs, winner = [result.cost for result in results], min(results, key=lambda result: result.cost)
         rows.append(
             {"instance": name, "method": method, "limit": f"{seconds} s", "threads": threads, "best found": best}
@@ -76,10 +74,8 @@ def best_costs(docs: Path) -> Rows:
             | {"median seconds": statistics.median(result.seconds for result in results)}
         )
         if method == "hybrid":
-            write_file(
-                docs.parent / f"data/plans/{name}.json",
-                json_text({"instance": name, "cost": winner.cost, "layouts": winner.layouts}),
-            )
+            document = {"instance": name, "cost": winner.cost, "layouts": winner.layouts}
+            write_file(docs.parent / f"data/plans/{name}.json", json_text(document))
     return rows
 
 
@@ -102,9 +98,8 @@ def qaplib(_docs: Path) -> Rows:
 
 def results_page(docs: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        campaign = Campaign(
-            Path(folder), find_entries("published", data_directory()), _METHODS, range(5), Effort(0.5, None, 20)
-        )
+        entries = find_entries("published", data_directory())
+        campaign = Campaign(Path(folder), entries, _METHODS, range(5), Effort(0.5, None, 20))
         campaign.complete(campaign.resume(), lambda tasks: on_local_cores(tasks, thread_count(None)))
     tables = summarize(campaign)
     standings, means = [], []

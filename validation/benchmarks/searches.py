@@ -37,18 +37,14 @@ def _costs(*axes: Any) -> Any:
 
 def quality(docs: Path) -> Rows:
     names, times = ("bc-p17", "bc-30a", "gen-dense-n30-t10-s1", "gen-sparse-n30-t5-s1"), (0.1, 0.3, 1, 3)
-    costs, figure, rows = (
-        _costs([read(name) for name in names], METHODS, times, range(3)),
-        Figure((11, 3), layout="constrained"),
-        [],
-    )
+    costs = _costs([read(name) for name in names], METHODS, times, range(3))
+    figure = Figure((11, 3), layout="constrained")
+    rows = []
     for name, by_method, ax in zip(names, costs, figure.subplots(1, len(names), sharey=True), strict=True):
         for method, by_time in zip(METHODS, by_method, strict=True):
             gaps = [percent_above(runs, by_method.min()) for runs in by_time]
-            rows.append(
-                {"instance": name, "method": method}
-                | {f"{seconds} s_percent": gap for seconds, gap in zip(times, gaps, strict=True)}
-            )
+            columns = {f"{seconds} s_percent": gap for seconds, gap in zip(times, gaps, strict=True)}
+            rows.append({"instance": name, "method": method} | columns)
             ax.plot(times, gaps, "o-", label=method)
         ax.set(title=name, xscale="log", xlabel="Seconds")
         ax.set_yscale("symlog", linthresh=0.1)
@@ -82,9 +78,8 @@ def ablation(_docs: Path) -> Rows:
         "4 restricted": [with_features(plant, {"allowed"}, seed) for seed, plant in enumerate(mixed)],
         "4 budgeted": [with_features(plant, {"budget", "initial"}, seed) for seed, plant in enumerate(mixed)],
     }
-    variants = {"all parts": Parts()} | {
-        f"no {name.replace('_', ' ')}": Parts(**{name: False}) for name in asdict(Parts())
-    }
+    variants = {"all parts": Parts()}
+    variants |= {f"no {name.replace('_', ' ')}": Parts(**{name: False}) for name in asdict(Parts())}
     rows: list[dict[str, Any]] = [{"search": name} for name in variants]
     for group, instances in groups.items():
         costs = _costs(instances, list(variants.values()), [1], range(8))
@@ -129,15 +124,8 @@ def _tabu_cost(arguments: tuple[Instance, tuple[float, ...], int, Cost | None]) 
         beta=usual.beta * threshold,
         penalty_weight=usual.penalty_weight * weight,
     )
-    return solve(
-        instance,
-        "tabu",
-        options=options,
-        iterations=30_000 if optimum else 100_000,
-        seed=seed,
-        target=optimum,
-        threads=1,
-    ).cost
+    iterations = 30_000 if optimum else 100_000
+    return solve(instance, "tabu", options=options, iterations=iterations, seed=seed, target=optimum, threads=1).cost
 
 
 def tabu_defaults(_docs: Path) -> Rows:
@@ -150,9 +138,8 @@ def tabu_defaults(_docs: Path) -> Rows:
     settings |= {"alpha, beta x 10": (1, 10, 1), "a / 8": (1, 1, 1 / 8), "a x 8": (1, 1, 8)}
     small = [(plant := small_instance(seed, (4, 7), plain=True), solve(plant, "dp").cost) for seed in range(1000, 1100)]
     large = [read(name) for name in ("bc-p19", "bc-30a", "gen-sparse-n15-t5-s0", "gen-dense-n20-t10-s0", "tai25a")]
-    found = on_all_cores(
-        _tabu_cost, [(plant, factors, 0, optimum) for factors in settings.values() for plant, optimum in small]
-    )
+    to_optima = [(plant, factors, 0, optimum) for factors in settings.values() for plant, optimum in small]
+    found = on_all_cores(_tabu_cost, to_optima)
     hits = (np.reshape(found, (len(settings), -1)) == [optimum for _, optimum in small]).sum(axis=1)
     trials = [(plant, factors, seed, None) for factors in settings.values() for plant in large for seed in range(5)]
     costs = np.reshape(on_all_cores(_tabu_cost, trials), (len(settings), len(large), -1))

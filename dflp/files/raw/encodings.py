@@ -65,11 +65,9 @@ def _likeliest_code_page(content: bytes) -> str:
         page: sum(_is_word(word.decode(page, "replace"), pages is _LATIN_PAGES) for word in judged) for page in pages
     }
     best = max(scores, key=scores.__getitem__)
-    return (
-        best
-        if scores[best] == len(judged)
-        else next(filter(lambda page: _fits(content, page), _EAST_ASIAN_PAGES), best)
-    )
+    if scores[best] == len(judged):
+        return best
+    return next((page for page in _EAST_ASIAN_PAGES if _fits(content, page)), best)
 
 
 def _is_word(text: str, is_latin: bool) -> bool:

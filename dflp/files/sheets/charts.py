@@ -187,10 +187,8 @@ def _body_rows(sheet: Sheet, header: int, side: int, columns: list[int], keys: s
     lone: list[int] = []
     notes = []
     for row in range(header + 1, len(sheet.rows)):
-        label, cells = (
-            sheet.cell(row, side),
-            [cell for column in columns if (cell := sheet.cell(row, column)) is not None] if sheet.rows[row] else [],
-        )
+        label = sheet.cell(row, side)
+        cells = [cell for column in columns if (cell := sheet.cell(row, column)) is not None] if sheet.rows[row] else []
         if _is_next_header(sheet, row, header, side, cells, keys):
             break
         if key_of(label) not in keys and ":" in text_of(label) and not sheet.rows[row - 1] and not is_total(label):
@@ -223,10 +221,8 @@ def _trimmed_chart(
     sheet: Sheet, header: int, side: int, rows: list[int], columns: list[int], notes: list[str]
 ) -> Chart:
     """Without totals, and without a last column of remarks."""
-    span, remarks = (
-        (header, side, rows[-1], columns[-1]),
-        [cell for row in rows if (cell := sheet.cell(row, columns[-1]))],
-    )
+    span = (header, side, rows[-1], columns[-1])
+    remarks = [cell for row in rows if (cell := sheet.cell(row, columns[-1]))]
     last = sheet.cell(header, columns[-1])
     if (
         remarks

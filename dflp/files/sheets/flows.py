@@ -85,10 +85,8 @@ class Flows:
     def table(self, period: str | None) -> Array:
         """One period's flows, once all departments are known."""
         size, pairs = len(self.departments), self._pairs.get(period, {})
-        amounts, blocks = (
-            figures("flows", list(pairs.values())),
-            [block for block in self._blocks if block[0] == period],
-        )
+        amounts = figures("flows", list(pairs.values()))
+        blocks = [block for block in self._blocks if block[0] == period]
         table = np.zeros((size, size), dtype=np.result_type(amounts, *(block[3] for block in blocks)))
         if pairs:
             table[tuple(np.array(list(pairs)).T)] = amounts
@@ -145,10 +143,8 @@ class Flows:
         unit_cost: Cost,
     ) -> None:
         for column, own_period in columns.items():
-            pairs, amount = (
-                self._pairs[self._period(own_period or period)],
-                records.figures.read(row, column) * unit_cost,
-            )
+            pairs = self._pairs[self._period(own_period or period)]
+            amount = records.figures.read(row, column) * unit_cost
             for pair in pairwise(route):
                 pairs[pair] += amount
         self._check_size()

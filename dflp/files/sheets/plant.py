@@ -80,11 +80,10 @@ class SheetsReader:
         if not given:
             return None
         sheet = sheets[given[0]]
-        site = (
-            read_drawn_floor(sheet, self._departments, size)
-            if given == ["floor"]
-            else read_coordinates(sheet, self._departments)
-        )
+        if given == ["floor"]:
+            site = read_drawn_floor(sheet, self._departments, size)
+        else:
+            site = read_coordinates(sheet, self._departments)
         if site.today:
             self._departments.listed_in = self._departments.listed_in or sheet.place
         return site

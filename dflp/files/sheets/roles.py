@@ -23,10 +23,8 @@ _SINGLE_SHEETS = {
 }
 _GUIDES = ("read me", "readme", "help", "notes", "instructions")
 _FLOW_WORDS = re.compile(r"(?i)(?<![a-z])(from[ _/\\-]*to|flows?|charts?|matrix|trips)(?![a-z])")
-_DISTANCE_WORDS, _COST_WORDS = (
-    re.compile(r"\bdist(ances?|ancias?)?\b"),
-    re.compile(r"\b(unit|handling) costs?\b|^costs?( matrix)?$|^cost per\b"),
-)
+_DISTANCE_WORDS = re.compile(r"\bdist(ances?|ancias?)?\b")
+_COST_WORDS = re.compile(r"\b(unit|handling) costs?\b|^costs?( matrix)?$|^cost per\b")
 
 
 @dataclass

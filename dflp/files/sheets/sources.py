@@ -88,8 +88,6 @@ def _select(sheets: list[Sheet], source: Source) -> list[Sheet]:
             )
     if not any(any(sheet.rows) for sheet in sheets):
         raise InputError("it is empty" if sheets else "it holds no sheet, CSV file or input*.txt")
-    return (
-        sheets
-        if source.cell_range is None
-        else [next(sheet for sheet in sheets if any(sheet.rows)).within(source.cell_range)]
-    )
+    if source.cell_range is None:
+        return sheets
+    return [next(sheet for sheet in sheets if any(sheet.rows)).within(source.cell_range)]

@@ -15,10 +15,8 @@ def find_totals(
     """Totals go by a word that we know; or they come last, hold the sums, and are no department on the other side."""
     total_rows = [row for row in rows if is_total(sheet.cell(row, side))]
     total_columns = [column for column in columns if is_total(sheet.cell(header, column))]
-    row_keys, column_keys = (
-        [key_of(sheet.cell(row, side)) for row in rows],
-        [key_of(sheet.cell(header, k)) for k in columns],
-    )
+    row_keys = [key_of(sheet.cell(row, side)) for row in rows]
+    column_keys = [key_of(sheet.cell(header, k)) for k in columns]
     sums_down = not total_rows and _end_in_sums(sheet, ([(row, column) for row in rows] for column in columns[:-1]))
     sums_across = not total_columns and _end_in_sums(
         sheet, ([(row, column) for column in columns] for row in rows[:-1])

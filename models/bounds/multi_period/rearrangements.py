@@ -125,9 +125,8 @@ def _first_gains(state: Neighbourhood) -> float:
             gain = load(state.self_costs, (i, x))
             for layer in range(len(state.flows)):
                 for k in range(len(state.order)):
-                    gain = gain + load(state.distances, (layer, peek(state.at, (k,)), x)) * peek(
-                        state.flows, (layer, k, i)
-                    )
+                    distances = load(state.distances, (layer, peek(state.at, (k,)), x))
+                    gain = gain + distances * peek(state.flows, (layer, k, i))
             store(state.gains, (0, i, x), gain)
         twice_handling += state.gains[0, i, state.at[i]] + state.self_costs[i, state.at[i]]
     return twice_handling / 2
@@ -147,12 +146,8 @@ def _next_gains(state: Neighbourhood, depth: int, i: int, k: int) -> None:
 @inlined
 def _swap_price(state: Neighbourhood, depth: int, i: int, k: int) -> Any:
     gains, u, v = state.gains, peek(state.at, (i,)), peek(state.at, (k,))
-    moved = (
-        peek(gains, (depth, i, v))
-        - peek(gains, (depth, i, u))
-        + peek(gains, (depth, k, u))
-        - peek(gains, (depth, k, v))
-    )
+    moved = peek(gains, (depth, i, v)) - peek(gains, (depth, i, u))
+    moved = moved + peek(gains, (depth, k, u)) - peek(gains, (depth, k, v))
     return moved + peek(state.pair_flows, (i, k)) * peek(state.round_trips, (u, v))
 
 

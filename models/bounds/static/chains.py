@@ -62,9 +62,8 @@ class ChainBound:
 
     def lower_bound(self, flows: Array) -> float:
         weights, (rows, columns) = padded_weights(flows, self._cells), self._grid.locations.shape
-        return self._grid.row_pitch * self._cheapest_chain(
-            weights, columns
-        ) + self._grid.column_pitch * self._cheapest_chain(weights, rows)
+        by_rows, by_columns = self._cheapest_chain(weights, columns), self._cheapest_chain(weights, rows)
+        return self._grid.row_pitch * by_rows + self._grid.column_pitch * by_columns
 
     def _cheapest_chain(self, weights: Array, line: int) -> float:
         cells, middle = self._cells, self._cells // 2

@@ -4,7 +4,7 @@ import numpy as np
 
 from dflp.problem.assignment import cheapest_layout
 from dflp.problem.checks import Array
-from dflp.problem.instance import Instance, allowed_mask, move_costs
+from dflp.problem.instance import Instance, allowed_mask, first_move_costs
 
 
 def off_diagonal(table: Array) -> Array:
@@ -34,8 +34,7 @@ def period_bound(instance: Instance, period: int) -> float:
     flows, distances = instance.flows[period].astype(float), instance.distances.astype(float)
     linear = np.outer(np.diag(flows), np.diag(distances))
     if period == 0 and instance.initial_layout is not None:
-        departments, locations = np.ogrid[: instance.n_departments, : instance.n_locations]
-        linear += move_costs(instance, 0, departments, instance.initial_layout[:, None], locations)
+        linear += first_move_costs(instance, instance.initial_layout)
     # A flow may be charged to its source, to its sink or, on two-way distances, half to each.
     views = [(flows, distances), (flows.T, distances.T)]
     if np.array_equal(distances, distances.T):

@@ -113,9 +113,8 @@ class BranchAndBound:
             return cost
         free = [location for location in range(len(distances)) if location not in placed]
         among_free = distances[free][:, free]
-        costs = least_outgoing_costs(flows[done:, done:], among_free) + np.outer(
-            flows.diagonal()[done:], among_free.diagonal()
-        )
+        costs = least_outgoing_costs(flows[done:, done:], among_free)
+        costs += np.outer(flows.diagonal()[done:], among_free.diagonal())
         costs += flows[done:, :done] @ distances[free][:, at].T + flows[:done, done:].T @ distances[at][:, free]
         try:
             rows, columns = linear_sum_assignment(np.where(self._allowed[order[done:]][:, free], costs, np.inf))
