@@ -146,7 +146,7 @@ def pack_plant(instance: Instance, dtype: Any) -> PackedPlant:
         rates=rates,
         move_table=table,
         initial=with_dummies(initial[None], size)[0],
-        allowed=np.vstack([allowed_mask(instance), np.ones((size - instance.n_departments, size), dtype=bool)]),
+        allowed=allowed_mask(instance, dummies=True),
         spending_limits=spending_limits(instance).astype(sum_dtype(dtype)),
     )
 

@@ -26,8 +26,13 @@ def entry_name(function_name: str, sources: str, signature: tuple[Any, ...]) -> 
 
 @functools.cache
 def source_digest(own_folder: Path) -> str:
+    return _watched_digest() + _digest(sorted(own_folder.glob("*.py")))
+
+
+@functools.cache
+def _watched_digest() -> str:
     roots = [Path(spec.origin or "").parent for name in WATCHED if (spec := find_spec(f"dflp.{name}"))]
-    return _digest(sorted({*own_folder.glob("*.py"), *(file for root in roots for file in root.rglob("*.py"))}))
+    return _digest(sorted(file for root in roots for file in root.rglob("*.py")))
 
 
 @functools.cache

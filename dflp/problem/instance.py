@@ -291,9 +291,9 @@ def has_flat_moves(instance: Instance) -> bool:
     return instance.move_cost_table is None and not instance.move_costs_per_distance.any()
 
 
-def allowed_mask(instance: Instance) -> Array:
-    """N x M: where each department may stand."""
-    mask = np.ones((instance.n_departments, instance.n_locations), dtype=bool)
+def allowed_mask(instance: Instance, *, dummies: bool = False) -> Array:
+    """N x M: where each department may stand. M x M with `dummies`, which fill the spare locations and go anywhere."""
+    mask = np.ones((instance.n_locations if dummies else instance.n_departments, instance.n_locations), dtype=bool)
     for department, name in enumerate(instance.departments):
         if name in instance.allowed:
             mask[department] = False

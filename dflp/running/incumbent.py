@@ -5,6 +5,8 @@ import threading
 from collections.abc import Mapping, Sequence
 from typing import Any, Protocol, TypeVar
 
+import numpy as np
+
 from dflp.problem.checks import Array
 from dflp.problem.proofs import Proof
 from dflp.problem.result import Cost, Costs
@@ -41,7 +43,7 @@ class Incumbent:
         self.bounds: dict[str, Cost] = {}  # each method's best claim, the latest last
         first = problem.first_plan() if start is None else start
         self.plan, self.costs = problem.priced(first) or (first, _NO_PLAN)
-        self.history = [(0.0, self.cost)] * self.has_plan  # seconds and cost at improvements, thinned
+        self.history = [(0.0, self.cost)] if self.has_plan else []  # seconds and cost at improvements, thinned
 
     @property
     def cost(self) -> Cost:
@@ -61,9 +63,11 @@ class Incumbent:
 
     def offer(self, plan: Array) -> None:
         """Price a plan, and keep it if it is the best so far. Ties are settled by the plans, not by their order."""
-        plan, costs = self.problem.priced(plan) or (plan, _NO_PLAN)
+        if (priced := self.problem.priced(plan)) is None:
+            return
+        plan, costs = priced
         with self.lock:
-            if self.closed_at is not None or costs is _NO_PLAN:
+            if self.closed_at is not None:
                 return
             if costs.cost < self.cost:
                 if len(self.history) == _MOST_HISTORY:
@@ -74,7 +78,8 @@ class Incumbent:
             self.plan, self.costs = plan, costs
 
     def _tie_rank(self, plan: Array) -> tuple[int, bool, list[Any]]:
-        return self.problem.count_moves(plan), self._start is None or bool((plan != self._start).any()), plan.tolist()
+        is_start = self._start is not None and np.array_equal(plan, self._start)
+        return self.problem.count_moves(plan), not is_start, plan.tolist()
 
     def raise_bound(self, bound: Cost, method: str) -> None:
         """Record a method's lower bound, or INFEASIBLE. The caller has allowed for its own rounding errors."""

@@ -101,8 +101,8 @@ def prove_bound(
     may_solve: bool = True,
 ) -> Result:
     require_instance(instance)
-    seconds = checks.amount("time_limit", SEARCH_SECONDS if time_limit is None else time_limit, positive=True)
-    run = Run(EqualAreas(instance), Stopping(seconds), threads=thread_count(threads))
+    stopping = _checked_stopping(METHODS["auto"], Stopping(time_limit))
+    run = Run(EqualAreas(instance), stopping, threads=thread_count(threads))
     run.method = "bound"
     return supervised_result(Supervisor([lambda: run], partial(run_bound, may_solve=may_solve), 1), progress)
 

@@ -30,7 +30,7 @@ class GridSolver:
             grid = Grid(grid.locations.T, grid.column_pitch, grid.row_pitch)
         self._run, self._grid, self._departments = run, grid, instance.n_departments
         self._cells = grid.locations.size
-        allowed = np.pad(allowed_mask(instance), ((0, self._cells - self._departments), (0, 0)), constant_values=True)
+        allowed = allowed_mask(instance, dummies=True)
         self._allowed = np.ascontiguousarray((allowed.T @ 2 ** np.arange(self._cells))[grid.locations])
         self._sizes = np.zeros(1, dtype=np.int8)
         for _ in range(self._cells):
