@@ -10,22 +10,27 @@ import numba
 
 from dflp.kernels.cache import Entry, entry_name, source_digest
 from dflp.kernels.internals import load_quickly, private_options, unusable_numba
+from dflp.kernels.pipelines import shortcuts
 from dflp.problem.errors import InputError
 from dflp.problem.loading import loading_code
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **private_options()}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True, **private_options()}
+_FOR_PARTS, _FOR_PLAIN_LOOPS = shortcuts()
 
 
 def inlined(function: Callable[P, R]) -> Callable[P, R]:
     """A part of a kernel. Only compiled code may call it."""
-    return cast("Callable[P, R]", numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    compile_part = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS, **_FOR_PARTS)
+    return cast("Callable[P, R]", compile_part(function))
 
 
 class Kernel(Generic[P, R]):
-    """A function that Python calls, compiled on first use for the types of its arguments."""
+    """A function that Python calls, compiled on first use for the types of its arguments. Loops stay as written."""
+
+    _options = _OPTIONS | _FOR_PLAIN_LOOPS
 
     def __init__(self, function: Callable[P, R]) -> None:
         self._function = cast("types.FunctionType", function)
@@ -51,7 +56,8 @@ class Kernel(Generic[P, R]):
         copy = types.FunctionType(source.__code__, source.__globals__, source.__name__)
         copy.__qualname__ = entry_name(source.__name__, self._sources, signature)
         try:
-            compiled = _through_cache(copy, signature) or numba.njit(**_OPTIONS)(copy).compile(signature)
+            compiled = _through_cache(copy, signature, self._options)
+            compiled = compiled or numba.njit(**self._options)(copy).compile(signature)
         except MemoryError:
             raise
         except Exception as error:
@@ -59,10 +65,16 @@ class Kernel(Generic[P, R]):
         return cast("Callable[..., R]", compiled)
 
 
-def _through_cache(function: types.FunctionType, signature: tuple[Any, ...]) -> Any:
+class VectorizedKernel(Kernel[P, R]):
+    """A kernel whose long loops the compiler is to unroll and vectorize, which takes it about twice the time."""
+
+    _options = _OPTIONS
+
+
+def _through_cache(function: types.FunctionType, signature: tuple[Any, ...], options: dict[str, Any]) -> Any:
     """None where the cache is of no use, as without a writable folder or on a full disk."""
     try:
-        dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
+        dispatcher = numba.njit(cache=True, **options)(function)
         entry = Entry(Path(dispatcher.stats.cache_path), function.__qualname__)
         entry.discard_if_damaged()
         if compiled := load_quickly(dispatcher, signature):

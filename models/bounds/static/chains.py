@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dflp.kernels.compiler import Kernel
+from dflp.kernels.compiler import VectorizedKernel
 from dflp.models.bounds.static.grid import padded_weights
 from dflp.problem.checks import Array
 from dflp.problem.floor import Grid
@@ -37,7 +37,7 @@ def _half(count: int) -> _Half:
     return _Half([bits[sets].astype(float) for sets in masks], parents)
 
 
-@Kernel
+@VectorizedKernel
 def _extend(
     block: Array, by_high: Array, high_parents: Array, by_low: Array, low_parents: Array, first: int, stop: int
 ) -> None:

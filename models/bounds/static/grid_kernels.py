@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dflp.kernels.compiler import Kernel, inlined
+from dflp.kernels.compiler import Kernel, VectorizedKernel, inlined
 from dflp.kernels.lanes import trailing_zeros
 from dflp.kernels.references import by_reference
 from dflp.problem.checks import Array
@@ -44,7 +44,7 @@ class Listing(NamedTuple):
     limit: Array  # [1]
 
 
-@Kernel
+@VectorizedKernel
 def fill_cuts(weights: Array, cuts: Array) -> None:
     for top in range(len(weights)):
         first = 1 << top
@@ -58,7 +58,7 @@ def fill_cuts(weights: Array, cuts: Array) -> None:
             cuts[first + rest] += cuts[rest]
 
 
-@Kernel
+@VectorizedKernel
 def fill_chains(cuts: Array, sizes: Array, axis: Axis, chains: Array, first: int, stop: int) -> None:
     """For sets from `stop` down to `first`: the least cost of the lines from there on."""
     everyone = len(cuts) - 1
