@@ -2,22 +2,17 @@
 
 import csv
 import os
-import re
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from dflp.data.generators import KINDS, generate
+from dflp.data.generators import KINDS
 from dflp.problem.errors import InputError
-from dflp.problem.instance import Instance
 
 PAPER_SETS = {"balakrishnan-cheng": "bc", "lacksonen-enscore": "le"}
 _BUILT_IN_PERIODS = {6: (3, 5, 10), 12: (3, 5), 15: (5, 10), 20: (3, 5), 30: (3, 5, 10)}  # by departments
 _BUILT_IN_SIZES = tuple((size, periods) for size, choices in _BUILT_IN_PERIODS.items() for periods in choices)
 _QUICK_SIZES = ((6, 5), (12, 3), (15, 5))
-_GENERATED = re.compile(
-    r"gen-(dense|sparse)-n([0-9]{1,9})-t([0-9]{1,9})(?:-m([0-9]{1,9}(?:\.[0-9]{1,9})?))?-s([0-9]{1,18})"
-)
 
 
 @dataclass(frozen=True)
@@ -107,13 +102,6 @@ def locate(name: str, data: Path) -> Path:
     if not is_present(name, data):
         raise InputError(f"{name}: this published instance is not in the data directory: {how_to_get(name, data)}")
     return data / published()[name].path
-
-
-def generated(name: str) -> Instance | None:
-    """The instance that a name such as gen-dense-n15-t5-s1 spells out."""
-    if not (match := _GENERATED.fullmatch(name)):
-        return None
-    return generate(int(match[2]), int(match[3]), kind=match[1], move_cost=float(match[4] or 1), seed=int(match[5]))
 
 
 def sets() -> dict[str, list[str]]:

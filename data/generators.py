@@ -1,33 +1,53 @@
 """Seeded instances. Their names start with 'gen-', so that nobody takes one for a published instance."""
 
 import math
-from typing import Any
+import re
+from typing import Any, cast
 
 import numpy as np
 
+from dflp.data.lines import Lines, checked_lines
 from dflp.data.magnitudes import with_mixed_magnitudes
 from dflp.problem import checks
 from dflp.problem.checks import Array
+from dflp.problem.cost import require_instance
 from dflp.problem.errors import InputError, brief
 from dflp.problem.floor import Floor, make_floor
 from dflp.problem.instance import Instance, dearest_moves
 from dflp.problem.limits import check_size
 
-KINDS = ("dense", "sparse")
+KINDS = ("dense", "sparse")  # those that the sets and the cross-checks draw on
 FEATURES = (
     *("spare", "one-way", "diagonals", "fractional", "large", "period-costs"),
     *("per-distance", "move-table", "initial", "allowed", "budget", "mixed"),
 )
 _USUAL_MOVE_SHARE = 0.15  # of one department's handling cost in one period; the published instances have 0.1 to 0.2
+_WHOLE, _DECIMAL = "[0-9]{1,9}", r"[0-9]{1,9}(?:\.[0-9]{1,30})?"
+_NAME = re.compile(
+    f"gen-(?P<kind>dense|sparse|lines)-n(?P<departments>{_WHOLE})-t(?P<periods>{_WHOLE})(?:-m(?P<move_cost>{_DECIMAL}))?"
+    f"(?:-routes(?P<routes>{_WHOLE}))?(?:-strays(?P<strays>{_DECIMAL}))?(?:-change(?P<change>{_DECIMAL}))?"
+    "-s(?P<seed>[0-9]{1,18})"
+)
 
 
 def generate(
-    departments: int, periods: int, *, kind: str = "dense", move_cost: float = 1, floor: Any = None, seed: int = 0
+    departments: int,
+    periods: int,
+    *,
+    kind: str = "dense",
+    move_cost: float = 1,
+    floor: Any = None,
+    seed: int = 0,
+    routes: int | None = None,
+    strays: float = 0,
+    change: float = 0,
 ) -> Instance:
     """A plant on a grid floor. `move_cost` scales how dear moves are; at 1, rearranging pays now and then.
 
     'dense' has flows between all departments, and a few heavy ones that change from period to period.
     'sparse' has flows along product routings, whose demand rises and falls.
+    'lines' has `routes` that walk from cell to cell of a `hidden_plan`. A share `strays` of their steps lead further,
+    and a share `change` of the departments trade places from one period to the next.
 
     >>> generate(6, 3, seed=1).name
     'gen-dense-n6-t3-s1'
@@ -35,16 +55,57 @@ def generate(
     departments = checks.whole_number("departments", departments, 1)
     periods = checks.whole_number("periods", periods, 1)
     random = np.random.default_rng(checks.whole_number("seed", seed, 0))
-    if kind not in KINDS:
-        raise InputError(f"kind must be one of {', '.join(KINDS)}, not {brief(kind)}")
+    if kind not in (*KINDS, "lines"):
+        raise InputError(f"kind must be one of {', '.join(KINDS)}, lines, not {brief(kind)}")
+    lines = checked_lines(routes, strays, change)
+    if kind != "lines" and lines != Lines():
+        raise InputError(f"routes, strays and change are for the kind 'lines', not {kind!r}")
     check_size(departments, departments, periods)
     grid = snug_floor(departments) if floor is None else make_floor(floor)
     check_size(departments, len(grid.cells), periods)
-    flows = (_dense_flows if kind == "dense" else _routed_flows)(departments, periods, random)
-    usual = _USUAL_MOVE_SHARE * flows.sum() * grid.distances("manhattan").mean() / (departments * periods)
+    distances = grid.distances("manhattan")
+    if len(distances) < departments:
+        raise InputError(f"the floor has only {len(distances)} locations for {departments} departments")
+    if kind == "lines":
+        flows = lines.plant(departments, periods, distances, random)[0]
+    else:
+        flows = (_dense_flows if kind == "dense" else _routed_flows)(departments, periods, random)
+    usual = _USUAL_MOVE_SHARE * flows.sum() * distances.mean() / (departments * periods)
     costs = np.rint(checks.amount("move_cost", move_cost) * usual * random.uniform(0.65, 1.35, departments))
     dearness = "" if move_cost == 1 else f"-m{move_cost:g}"
-    return Instance(flows, move_costs=costs, floor=grid, name=f"gen-{kind}-n{departments}-t{periods}{dearness}-s{seed}")
+    name = f"gen-{kind}-n{departments}-t{periods}{dearness}{lines.in_name}-s{seed}"
+    return Instance(flows, move_costs=costs, floor=grid, name=name)
+
+
+def generated(name: str) -> Instance | None:
+    """The instance that a name such as gen-dense-n15-t5-s1 spells out."""
+    arguments = _arguments_in(name)
+    return generate(**arguments) if arguments else None
+
+
+def hidden_plan(instance: Instance) -> list[list[int]]:
+    """The plan around which `generate` made a plant of the kind 'lines'. Without strays and change, it is optimal.
+
+    >>> from dflp import evaluate
+    >>> plant = generate(100, 3, kind="lines")
+    >>> evaluate(plant, hidden_plan(plant)).cost == int(plant.flows.sum())  # every load goes one cell
+    True
+    """
+    require_instance(instance)
+    given = _arguments_in(instance.name)
+    if given and given["kind"] == "lines" and instance.floor:
+        lines = checked_lines(given.get("routes"), given.get("strays", 0), given.get("change", 0))
+        sizes, random = (instance.n_departments, instance.n_periods), np.random.default_rng(given["seed"])
+        flows, plan = lines.plant(*sizes, instance.floor.distances("manhattan"), random)
+        if np.array_equal(flows, instance.flows):
+            return cast("list[list[int]]", plan.tolist())
+    raise InputError(f"{brief(instance.name)} has no hidden plan: only a generated plant of the kind 'lines' has one")
+
+
+def _arguments_in(name: str) -> dict[str, Any]:
+    match = _NAME.fullmatch(name)
+    parts = {key: text for key, text in match.groupdict().items() if text} if match else {}
+    return {key: text if key == "kind" else int(text) if text.isdigit() else float(text) for key, text in parts.items()}
 
 
 def snug_floor(locations: int) -> Floor:

@@ -7,6 +7,7 @@ from typing import Any
 
 from dflp.data import catalogue
 from dflp.data.example import example
+from dflp.data.generators import generated
 from dflp.files.reading import PathLike, ReadOptions, input_files, read_path, with_options
 from dflp.files.sheets.sources import parse_source
 from dflp.problem.errors import InputError, brief, located, suggestion
@@ -56,7 +57,7 @@ def files_of(source: str, data: PathLike | None) -> list[Path]:
 def by_name(name: str, data: Path) -> Instance:
     if name == "example":
         return example()
-    if instance := catalogue.generated(name):
+    if instance := generated(name):
         return instance
     if name in catalogue.published() or name in catalogue.paper_rows():
         return read_path(catalogue.locate(name, data), ReadOptions(), lambda _: None).replace(name=name)

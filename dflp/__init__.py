@@ -26,7 +26,7 @@ if not (Path(__file__).parent / "heuristics").is_dir():
 
 # Names load on first use, so that `dflp --help` and `import dflp` are quick.
 _HOMES = {
-    "data.generators": ("generate",),
+    "data.generators": ("generate", "hidden_plan"),
     "data.lookup": ("read",),
     "solving.modelling": ("build_model", "solve_model"),
     "problem.cost": ("evaluate",),
@@ -55,6 +55,7 @@ __all__ = [
     "build_model",
     "evaluate",
     "generate",
+    "hidden_plan",
     "load_result",
     "read",
     "save",
@@ -63,7 +64,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from dflp.data.generators import generate
+    from dflp.data.generators import generate, hidden_plan
     from dflp.data.lookup import read
     from dflp.problem.cost import evaluate
     from dflp.problem.errors import DflpError, InfeasibleError, InputError, TimeLimitError, TooLargeError

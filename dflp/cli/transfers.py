@@ -3,7 +3,7 @@
 import csv
 import io
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -11,6 +11,7 @@ import dflp
 from dflp.cli.options import AsJson, DataDirectory, Reading, Seed, Source
 from dflp.cli.terminal import answer, answer_json, progress_bar, say
 from dflp.problem.errors import InputError, brief, suggestion
+from dflp.problem.result import money
 
 if TYPE_CHECKING:
     from dflp.problem.instance import Instance
@@ -68,18 +69,35 @@ def generate(
     periods: Annotated[int, Option("--periods", "-t", metavar="T", help="How many periods.")] = 5,
     kind: Annotated[
         str,
-        Option(metavar="dense|sparse", help="Dense with changing heavy departments, or sparse from product routings."),
+        Option(
+            metavar="dense|sparse|lines",
+            help="Dense with changing heavy departments, sparse from product routings, or lines around a hidden plan.",
+        ),
     ] = "dense",
     move_cost: Annotated[float, Option(metavar="FACTOR", help="How dear moves are, against the usual.")] = 1,
     floor: Annotated[str | None, Option(metavar="RxC", help="The floor; a larger one leaves locations spare.")] = None,
+    routes: Annotated[int | None, Option(metavar="K", help="Lines: how many products; N / 2 if not given.")] = None,
+    strays: Annotated[float, Option(metavar="SHARE", help="Lines: the steps that lead up to four cells away.")] = 0,
+    change: Annotated[float, Option(metavar="SHARE", help="Lines: the departments that move in each period.")] = 0,
+    hidden: Annotated[Path | None, Option(metavar="FILE", help="Lines: write the hidden plan there, as JSON.")] = None,
     seed: Seed = 0,
     output: JsonOutput = None,
     as_json: AsJson = False,
 ) -> None:
     """Make a seeded random instance."""
-    _write_instance(
-        dflp.generate(departments, periods, kind=kind, move_cost=move_cost, floor=floor, seed=seed), output, as_json, []
-    )
+    from dflp.files.raw.atomic import check_outputs, write_file
+    from dflp.files.raw.text import json_text
+
+    lines: dict[str, Any] = {"routes": routes, "strays": strays, "change": change}
+    instance = dflp.generate(departments, periods, kind=kind, move_cost=move_cost, floor=floor, seed=seed, **lines)
+    check_outputs([path for path in (output, hidden) if path], [])
+    plan = dflp.hidden_plan(instance) if hidden or kind == "lines" else None
+    _write_instance(instance, output, as_json, [])
+    if plan:
+        cost = dflp.evaluate(instance, plan).cost
+        say(f"The hidden plan costs {money(cost)}; {'a better one may exist' if strays or change else 'it is optimal'}")
+        if hidden:
+            write_file(hidden, json_text({"instance": instance.name, "cost": cost, "layouts": plan}))
 
 
 def _write_instance(instance: "Instance", path: Path | None, as_json: bool, inputs: list[Path]) -> None:
