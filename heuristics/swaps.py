@@ -4,11 +4,12 @@ from collections.abc import Callable
 from typing import Any
 
 from dflp.heuristics.tables import BLOCK, PackedPlant, Tables, Transitions, with_dummies
-from dflp.kernels.compiler import Kernel, inlined
+from dflp.kernels.compiler import Call, Kernel, inlined
 from dflp.kernels.lanes import (
     LANES,
     Vector,
     as_index,
+    lane_bits,
     lane_numbers,
     load,
     load_down,
@@ -16,10 +17,13 @@ from dflp.kernels.lanes import (
     poke,
     repeat,
     store,
+    trailing_zeros,
     where,
 )
 from dflp.kernels.references import by_reference
 from dflp.problem.checks import Array
+
+_WORD = 64  # bits
 
 
 @inlined
@@ -109,14 +113,37 @@ def load_differences(plant: PackedPlant, tables: Tables, layer: int, t: int, u: 
 
 
 @inlined
+def _update_partners(tables: Tables, t: int, u: int, v: int) -> None:
+    """The outer product and the swap of two columns of weights, in the few rows that they change."""
+    scratch, width = tables.scratch, tables.scratch.shape[1]
+    for first in range(0, width, _WORD):
+        rows = 0
+        for x in range(first, min(first + _WORD, width), LANES):
+            rows |= (lane_bits(load(scratch, (0, x)) == 0) ^ (2**LANES - 1)) << (x - first)
+        while rows:
+            row = first + trailing_zeros(rows)
+            rows &= rows - 1
+            weight, held = peek(scratch, (0, row)), peek(tables.weights, (0, t, row, u))
+            poke(tables.weights, (0, t, row, u), peek(tables.weights, (0, t, row, v)))
+            poke(tables.weights, (0, t, row, v), held)
+            for column in range(0, width, BLOCK):
+                for x in (column, column + LANES):
+                    store(tables.gain, (t, row, x), load(tables.gain, (t, row, x)) + load(scratch, (1, x)) * weight)
+
+
+@inlined
 def _swap_handling(plant: PackedPlant, tables: Tables, t: int, u: int, v: int) -> None:
     gain, scratch = tables.gain[t], tables.scratch
     for layer in range(len(tables.weights)):
         load_differences(plant, tables, layer, t, u, v)
         for x in range(0, gain.shape[1], LANES):
             store(tables.own, (t, x), load(tables.own, (t, x)) + load(scratch, (0, x)) * load(scratch, (1, x)))
-        _add_outer_product(gain, plant.size, scratch)
-        swap_rows_and_columns(tables.weights[layer, t], plant.size, u, v)
+        if plant.sparse:
+            _update_partners(tables, t, u, v)
+            swap_rows(tables.weights[layer, t], u, v)
+        else:
+            _add_outer_product(gain, plant.size, scratch)
+            swap_rows_and_columns(tables.weights[layer, t], plant.size, u, v)
     swap_rows(gain, u, v)
     poke(tables.own, (t, u), peek(gain, (u, u)))
     poke(tables.own, (t, v), peek(gain, (v, v)))
@@ -166,16 +193,23 @@ def _record_move(plant: PackedPlant, at: Array, transitions: Transitions, t: int
 
 
 @inlined
-def swap(plant: PackedPlant, tables: Tables, t: int, u: int, v: int) -> None:
-    """Exchange the contents of two locations in period t. The caller adds the price to the cost."""
-    _swap_handling(plant, tables, t, u, v)
-    first, second = peek(tables.occupant, (t, u)), peek(tables.occupant, (t, v))
+def exchange_occupants(tables: Tables, t: int, u: int, v: int) -> tuple[int, int]:
+    """Change the plan alone, and return the two departments."""
+    first, second = as_index(peek(tables.occupant, (t, u))), as_index(peek(tables.occupant, (t, v)))
     poke(tables.occupant, (t, u), second)
     poke(tables.occupant, (t, v), first)
     poke(tables.at, (t, first), v)
     poke(tables.at, (t, second), u)
+    return first, second
+
+
+@inlined
+def swap(plant: PackedPlant, tables: Tables, t: int, u: int, v: int) -> None:
+    """Exchange the contents of two locations in period t. The caller adds the price to the cost."""
+    _swap_handling(plant, tables, t, u, v)
+    departments = exchange_occupants(tables, t, u, v)
     for transition in range(t, min(t + 2, plant.periods)):
-        for department in (first, second):
+        for department in departments:
             _record_move(plant, tables.at, tables.transitions, transition, department)
 
 
@@ -228,8 +262,8 @@ def _build_periods(state: tuple[PackedPlant, Tables], first: int, stop: int) -> 
         tables.cost[0] += tables.transitions.spent[t] + _handling_cost(plant, tables, t)
 
 
-def compile_table_kernels(plant: PackedPlant, tables: Tables) -> None:
-    _build_periods.compiled_for((plant, tables), 0, 0)
+def table_building(plant: PackedPlant, tables: Tables) -> Call:
+    return _build_periods, ((plant, tables), 0, 0)
 
 
 def set_plan(plant: PackedPlant, tables: Tables, plan: Array, check_time: Callable[[], None] = lambda: None) -> None:

@@ -22,6 +22,7 @@ from dflp.problem.instance import (
 )
 
 BLOCK = 16
+_MOST_SPARSE = 0.25
 INT32_HEADROOM = 2**29  # prices stay below this, so that a penalty and a barrier fit on top
 
 
@@ -36,6 +37,7 @@ class PackedPlant(NamedTuple):
     size: int  # locations
     periods: int
     flat: bool  # a move costs the same wherever it leads
+    sparse: bool  # one layer, in which most flows are 0
     restricted: bool
     budgeted: bool
     flows: Array  # [layer, t, department, department]
@@ -132,6 +134,7 @@ def pack_plant(instance: Instance, dtype: Any) -> PackedPlant:
         size=size,
         periods=periods,
         flat=has_flat_moves(instance),
+        sparse=bool(not one_way and np.count_nonzero(flows) < _MOST_SPARSE * flows.size),
         restricted=bool(instance.allowed),
         budgeted=instance.budget is not None,
         flows=flows,
@@ -160,9 +163,11 @@ def with_dummies(plan: Array, size: int) -> Array:
     return np.hstack([plan, np.nonzero(empty)[1].reshape(len(plan), -1)]).astype(np.int32)
 
 
-def empty_tables(plant: PackedPlant) -> Tables:
+def empty_tables(plant: PackedPlant, *, with_prices: bool = True) -> Tables:
+    """Without prices they hold a plan and its costs, and nothing whose size is the square of the floor's."""
     dtype, periods, width = plant.flows.dtype, plant.periods, len(plant.round_trips)
-    by_transition, matrices = (periods + 1, width), (0 if plant.flat else periods + 1, width, width)
+    priced = periods * with_prices
+    by_transition, matrices = (periods + 1, width), (0 if plant.flat else priced + with_prices, width, width)
     transitions = Transitions(
         origin=aligned_zeros(by_transition, np.int32),
         fee=aligned_zeros(by_transition, dtype),
@@ -176,8 +181,8 @@ def empty_tables(plant: PackedPlant) -> Tables:
     return Tables(
         at=aligned_zeros((periods, plant.size), np.int32),
         occupant=aligned_zeros((periods, width), np.int32),
-        weights=aligned_zeros((len(plant.flows), periods, width, width), dtype),
-        gain=aligned_zeros((periods, width, width), dtype),
+        weights=aligned_zeros((len(plant.flows), priced, width, width), dtype),
+        gain=aligned_zeros((priced, width, width), dtype),
         own=aligned_zeros((periods, width), dtype),
         transitions=transitions,
         cost=aligned_zeros((1,), sum_dtype(dtype)),

@@ -30,10 +30,10 @@ def main() -> None:
 def run(arguments: list[str]) -> int:
     """Run a command line, and return its exit code."""
     from dflp.cli.app import app
-    from dflp.cli.terminal import say, warnings_as_remarks
+    from dflp.cli.terminal import log_as_remarks, say, warnings_as_remarks
 
     try:
-        with warnings_as_remarks():
+        with warnings_as_remarks(), log_as_remarks():
             app(arguments, prog_name="dflp")
     except SystemExit as ending:
         return _CLOSED_PIPE if isinstance(ending.__context__, BrokenPipeError) else int(ending.code or 0)

@@ -1,6 +1,7 @@
 """Standard output is for answers. Progress and remarks go to standard error."""
 
 import json
+import logging
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -13,12 +14,28 @@ from dflp.problem.result import money, printable
 if TYPE_CHECKING:
     from dflp.solving.supervisor import Progress
 
-_COMPILING = "Compiling kernels; this happens once and takes some 20 s"
-
 
 def say(remark: str) -> None:
     with suppress(OSError):
         print(printable(remark), file=sys.stderr, flush=True)
+
+
+class _Remarks(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+@contextmanager
+def log_as_remarks() -> Iterator[None]:
+    logger, handler = logging.getLogger("dflp"), _Remarks()
+    level = logger.level
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
 
 
 @contextmanager
@@ -83,6 +100,6 @@ def search_progress(*, with_cost: bool = True) -> Iterator[Callable[["Progress"]
         def report(state: "Progress") -> None:
             figures = {"best": state.cost if with_cost else None, "bound": state.lower_bound}
             words = ", ".join(f"{name} {money(figure)}" for name, figure in figures.items() if figure is not None)
-            update(state.fraction, _COMPILING if state.compiling else words)
+            update(state.fraction, "compiling" if state.compiling else words)
 
         yield report

@@ -57,15 +57,15 @@ class Entry:
         self._seal = folder / f"{name}.seal"
 
     def discard_if_damaged(self) -> None:
-        if not self._is_sealed():
+        if not self.is_sealed():
             for file in self._files():
                 file.unlink(missing_ok=True)
 
     def seal(self) -> None:
-        if not self._is_sealed():
+        if not self.is_sealed():
             self._seal.write_text(_digest(self._files()), encoding="ascii")
 
-    def _is_sealed(self) -> bool:
+    def is_sealed(self) -> bool:
         return self._seal.is_file() and self._seal.read_bytes() == _digest(self._files()).encode()
 
     def _files(self) -> list[Path]:

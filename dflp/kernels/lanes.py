@@ -244,6 +244,16 @@ def trailing_zeros(_typing: Any, bits: Any) -> Any:
 
 
 @_primitive
+def lane_bits(_typing: Any, mask: Any) -> Any:
+    """An integer with one bit for each true lane."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return builder.zext(builder.bitcast(args[0], ir.IntType(LANES)), ir.IntType(64))
+
+    return types.int64(mask), emit
+
+
+@_primitive
 def first_lane(_typing: Any, mask: Any) -> Any:
     """The number of the first true lane, or LANES."""
 

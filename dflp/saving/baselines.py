@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from dflp.problem.cost import evaluate
-from dflp.problem.errors import InfeasibleError
+from dflp.problem.errors import InfeasibleError, InputError
 from dflp.problem.instance import Instance
 from dflp.problem.plans import never_moving
 from dflp.problem.proofs import judge, warn_of
@@ -30,17 +30,19 @@ def _with_a_bound(instance: Instance, result: Result) -> Result:
 
 
 def _cost_of_staying(instance: Instance, layout: object) -> Cost | None:
-    with suppress(InfeasibleError):
+    with suppress(InfeasibleError, InputError):
         return evaluate(instance, [layout] * instance.n_periods).cost
     return None
 
 
 def _best_without_moves(instance: Instance, result: Result) -> Cost:
-    cost, first = min(
-        (cost, layout) for layout in result.layouts if (cost := _cost_of_staying(instance, layout)) is not None
-    )
+    """The default search has looked for it already, and has seen to it that its plan is no worse."""
+    found_before = result.settings.get("never_moving")
+    layouts = [*result.layouts, found_before] if found_before else result.layouts
+    priced = [(cost, layout) for layout in layouts if (cost := _cost_of_staying(instance, layout)) is not None]
+    cost, first = min(priced, key=lambda pair: pair[0])
     is_proven = result.status == "optimal" and cost == result.cost
-    if is_proven or instance.n_periods == 1 or result.status == "interrupted":
+    if found_before or is_proven or instance.n_periods == 1 or result.status == "interrupted":
         return cost
     static = never_moving(instance)
     seconds = min(max(result.mean_seconds / 4, 0.3), 3)

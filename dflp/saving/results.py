@@ -67,7 +67,8 @@ def repriced(instance: Instance, result: Result) -> Result:
     is_same_plant = result.fingerprint == fingerprint(instance)
     if not is_same_plant or not math.isclose(costs.cost, result.cost, rel_tol=1e-14):
         bound = result.lower_bound if is_same_plant else None
-        result = replace(result, status="feasible", history=(), runs=(), lower_bound=bound)
+        settings = {key: value for key, value in result.settings.items() if key != "never_moving"}
+        result = replace(result, status="feasible", history=(), runs=(), lower_bound=bound, settings=settings)
     claimant = result.bound_method or result.method
     if contradictions := judge(instance, costs.cost, {claimant: result.lower_bound}).contradictions:
         warn_of(contradictions.values(), instance.name)

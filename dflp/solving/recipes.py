@@ -98,6 +98,7 @@ def run_auto(run: Run[Instance], _options: None = None) -> None:
             _search_briefly(run, 0.1 * run.seconds_left)
         _try_dp(run)
     else:  # a bound that comes first can end the search
+        _start_compiling_hybrid(run)
         with run.child(_BOUND_SHARE * min(run.deadline, 1 if is_counted else math.inf)) as child:
             _raise_bounds(child, quick=is_counted or is_open_ended)
     if not run.satisfied:
@@ -116,6 +117,14 @@ def run_bound(run: Run[Instance], *, may_solve: bool = True) -> None:
         _try_dp(run)
     if not run.satisfied:
         _raise_bounds(run)
+
+
+def _start_compiling_hybrid(run: Run[Instance]) -> None:
+    if run.threads > 1:
+        with loading_code():
+            from dflp.heuristics.hybrid.search import start_compiling
+
+            start_compiling(run)
 
 
 def _is_quick_to_prove(instance: Instance, seconds: float) -> bool:

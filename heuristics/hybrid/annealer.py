@@ -7,63 +7,43 @@ from typing import cast
 import numpy as np
 
 from dflp.heuristics.hybrid import schedule
-from dflp.heuristics.hybrid.kernel import NOISE_BITS, Walk, sweep
-from dflp.heuristics.hybrid.penalties import FREE, PENALIZED, STRICT, TIGHTENING, no_penalties, scale_penalties
-from dflp.heuristics.swaps import compile_table_kernels, set_plan
-from dflp.heuristics.tables import PackedPlant, empty_tables
-from dflp.kernels.lanes import aligned_zeros
+from dflp.heuristics.hybrid.all_pairs import AllPairs
+from dflp.heuristics.hybrid.effort import Effort
+from dflp.heuristics.hybrid.level import Level
+from dflp.heuristics.hybrid.near_pairs import NearPairs
+from dflp.heuristics.hybrid.penalties import FREE, PENALIZED, STRICT, TIGHTENING, scale_penalties
 from dflp.problem.checks import Array
-from dflp.problem.instance import Instance, dearest_moves, is_integral
+from dflp.problem.instance import dearest_moves, is_integral
 from dflp.problem.result import Cost
 from dflp.running.pacing import Pacer
-from dflp.running.run import Run
 
-_ENTRIES_AT_ONCE = 12_000_000
 _PACE_NOW, _PACE_LATER = 0.8, 0.4  # of the last sweep's time, for this stretch and later ones: colder is quicker
 
 
 class Annealer:
     def __init__(
         self,
-        run: Run[Instance],
-        plant: PackedPlant,
+        level: Level,
+        effort: Effort,
         random: np.random.Generator,
-        count_sweeps: Callable[[int], int],
         *,
         spans: bool = True,
-        reports: bool = True,
+        show: Callable[[Array], None] | None = None,
     ) -> None:
-        """`count_sweeps` is told the sweeps just made, and returns how many more may follow, or raises.
-
-        Without `reports`, its plans are not the run's, and are never offered to it.
-        """
-        self.run, self.plant, self.tables = run, plant, empty_tables(plant)
-        self._count_sweeps, self._pacer = count_sweeps, Pacer(run)
-        dtype, width = self.tables.gain.dtype, self.tables.own.shape[1]
-        variates = 2**NOISE_BITS + width
-        self.walk = Walk(
-            noise=random.permutation(-np.log((np.arange(variates) + 0.5) / variates)).astype(f"f{dtype.itemsize}"),
-            random=random.integers(2**63, size=1, dtype=np.uint64),
-            vacant=aligned_zeros((width,), np.int32),
-            move_weights=np.ones(plant.periods + 1, dtype),
-            crossings=np.zeros((3, plant.periods + 1), dtype),
-            best_at=self.tables.at.copy(),
-            best_cost=self.tables.cost.copy(),
-            climbs=np.zeros(1, np.int64),
-            penalties=no_penalties(plant),
+        """`show` is handed a plan now and then during a long annealing."""
+        self.level, self.plant, self.effort, self.run = level, level.plant, effort, effort.run
+        self.sweeps: AllPairs | NearPairs = (
+            NearPairs(level, level.graph, random) if level.graph else AllPairs(level.plant, random, self.run.check_time)
         )
-        self._state = (plant, self.tables, self.walk)
-        self._sweep: Callable[..., None] | None = None
-        self._spans, self._shown_at = spans, 0.0
-        rows = max(_ENTRIES_AT_ONCE // (plant.periods * plant.size**2), 1)  # a large plant's sweep is done in pieces
-        self._row_ranges = [(first, min(first + rows, plant.size)) for first in range(0, plant.size, rows)]
-        self._goes_by_clock = run.stopping.iterations is None and run.deadline < math.inf
-        self._reports, self.has_rules = reports, plant.restricted or plant.budgeted
+        self.tables, self.walk, self.usual_sweeps = self.sweeps.tables, self.sweeps.walk, self.sweeps.usual_sweeps
+        self._spans, self._show, self._shown_at, self._pacer = spans, show, 0.0, Pacer(self.run)
+        self.has_rules = self.plant.restricted or self.plant.budgeted
         self.molten = 1.0  # the mean uphill step from a local optimum: at this temperature nothing holds
         self.critical = 1.0
         self.seconds_per_sweep = 1e-6
-        self.precision = 0 if is_integral(run.instance) else 1e-6 if dtype == np.float32 else 1e-12  # of `best_cost`
-        self.has_plan = False
+        is_single = self.plant.flows.dtype == np.float32
+        self.precision = 0 if is_integral(level.instance) else 1e-6 if is_single else 1e-12  # of `best_cost`
+        self._has_plan = False
 
     @property
     def best_plan(self) -> Array:
@@ -71,18 +51,25 @@ class Annealer:
 
     @property
     def best_cost(self) -> Cost:
-        return cast("Cost", self.walk.best_cost.item())
+        return cast("Cost", self.walk.best_cost.item() if self._has_plan else math.inf)
 
-    def compile_kernels(self) -> None:
-        compile_table_kernels(self.plant, self.tables)
-        sweep.compiled_for(self._state, np.zeros(1), (0, 1), (0, 1))
+    @property
+    def sweeps_in_run(self) -> float:
+        return self.effort.sweeps_in_run(self.seconds_per_sweep)[0]
+
+    def affordable(self, sweeps: float, share: float) -> int:
+        """The length of the next annealing: the wanted one, or less if that would take over `share` of the run."""
+        whole, left = self.effort.sweeps_in_run(self.seconds_per_sweep)
+        if share > schedule.LONG_SHARE and whole * share < schedule.FEW_ANNEALINGS * sweeps:
+            sweeps *= schedule.LONGER
+        return int(max(min(sweeps, share * whole, schedule.MOST_OF_REST * left), schedule.FEWEST_SWEEPS))
 
     def _load(self, plan: Array) -> None:
         """Start a strict walk from a plan that keeps the rules."""
-        set_plan(self.plant, self.tables, plan, self.run.check_time)
+        self.sweeps.load(plan)
         self.walk.penalties.mode[:], self.walk.penalties.in_tables[:] = STRICT, 0
         self._forget_best()
-        self.has_plan = True
+        self._has_plan = True
 
     def cool(self, plan: Array, cooling: schedule.Cooling) -> None:
         """A quick fall from the melt, the slow stretch, a second stretch at the true move costs, and a quench."""
@@ -91,35 +78,37 @@ class Annealer:
         slow, second, quench = cooling.stretches(self.critical, self.molten)
         is_penalized = cooling.penalized and self.has_rules and cooling.sweeps >= schedule.FEWEST_PENALIZED_SWEEPS
         mode[:], self.walk.move_weights[:] = PENALIZED if is_penalized else STRICT, cooling.move_weight
-        self._follow(slow, cooling.window, later=len(second) + len(quench))
-        if not cooling.from_molten:
+        self._follow(slow, cooling, later=len(second) + len(quench))
+        if not (cooling.from_molten or cooling.from_sketch):
             self._forget_best()  # or the child would often be its parent again
         self.walk.move_weights[:] = 1
-        self._follow(second, cooling.window, later=len(quench))
+        self._follow(second, cooling, later=len(quench))
         if is_penalized:
             mode[:], (tightening, quench) = TIGHTENING, np.array_split(quench, 2)
-            self._follow(tightening, cooling.window, later=len(quench))
+            self._follow(tightening, cooling, later=len(quench))
             self._load(self.best_plan)
             self.walk.move_weights[:] = 1
-        self._follow(quench, cooling.window)
-        if cooling.from_molten:
+        self._follow(quench, cooling)
+        if cooling.window is None and cooling.region is None and cooling.heat >= 1:
             self.seconds_per_sweep = max(self.run.clock.seconds - started, 1e-9) / cooling.sweeps
 
     def calibrate(self, plan: Array) -> None:
         """Descend to a local optimum, then warm up until the plan starts to flow."""
         self._load(plan)
-        self._follow(np.zeros(schedule.DESCENT_SWEEPS))
+        self._follow(np.zeros(self.sweeps.descent))
         if self.has_rules:  # under tight rules, the plan would flow at no temperature
             self.walk.penalties.mode[:] = FREE
-            self._follow(np.zeros(schedule.DESCENT_SWEEPS))
-        self.molten = self._mean_uphill_step()
+            self._follow(np.zeros(self.sweeps.descent))
+        self.molten = self.sweeps.mean_uphill_step() or max(float(self.plant.fees.max()), 1.0)
         if self.plant.restricted:
-            scale_penalties(self.plant, self.walk.penalties, self.molten, float(dearest_moves(self.run.instance).max()))
+            scale_penalties(
+                self.plant, self.walk.penalties, self.molten, float(dearest_moves(self.level.instance).max())
+            )
         self._find_critical_temperature()
 
     def _find_critical_temperature(self) -> None:
-        wanted = max(schedule.CLIMB_RATE, schedule.CLIMB_RATE_PER_DEPARTMENT * self.plant.departments)
-        temperature = self.molten / schedule.FIRST_PROBE
+        wanted = self.sweeps.climb_rate
+        temperature = self.molten / self.sweeps.first_probe
         sweeps = 1 + schedule.PROBE_PLACES // (self.plant.departments * self.plant.periods)
         while (rate := self._climb_rate(temperature, sweeps)) > wanted and temperature > self.molten * 1e-9:
             temperature /= schedule.PROBE_STEP**3
@@ -138,42 +127,28 @@ class Annealer:
         else:  # the plan may break a rule just now, so the next legal one takes over
             self.walk.best_cost[:] = 2**62 if self.walk.best_cost.dtype.kind == "i" else np.inf
 
-    def _follow(self, temperatures: Array, window: tuple[int, int] | None = None, later: int = 0) -> None:
+    def _follow(self, temperatures: Array, cooling: schedule.Cooling | None = None, later: int = 0) -> None:
         """Make one sweep at each temperature, or skip some if that leaves no time for the `later` sweeps."""
-        allowed = self._count_sweeps(0)
+        allowed, region = self.effort.count(0), cooling.region if cooling else None
+        window = (cooling and cooling.window) or (0, self.plant.periods)
         while len(temperatures):
-            steps = self._pacer.start(min(len(temperatures), allowed) if len(self._row_ranges) == 1 else 1)
-            self._make_sweeps(temperatures[:steps], window or (0, self.plant.periods))
-            pace, allowed = self._pacer.finish(steps), self._count_sweeps(steps)
-            if self._goes_by_clock:
+            steps = self._pacer.start(1 if self.sweeps.is_in_pieces else min(len(temperatures), allowed))
+            for part in [window] if self._spans else [(t, t + 1) for t in range(*window)]:
+                self.sweeps.sweep(temperatures[:steps], part, region)
+            pace, allowed = self._pacer.finish(steps), self.effort.count(steps)
+            if self.effort.goes_by_clock:
                 self._show_progress()
                 haste = pace * (_PACE_NOW * len(temperatures) + _PACE_LATER * later) / max(self.run.seconds_left, 1e-9)
                 steps = math.ceil(steps * min(haste, 1000)) if haste > 1 else steps
             temperatures = temperatures[steps:]
 
-    def _make_sweeps(self, temperatures: Array, window: tuple[int, int]) -> None:
-        self._sweep = self._sweep or sweep.compiled_for(self._state, temperatures, window, window)
-        for part in [window] if self._spans else [(t, t + 1) for t in range(*window)]:
-            for rows in self._row_ranges:
-                if rows[0]:
-                    self.run.check_time()
-                self._sweep(self._state, temperatures, part, rows)
-
     def _show_progress(self) -> None:
         """Hand in plans during a long annealing."""
-        if self._reports and self.run.clock.seconds > self._shown_at + max(self.run.deadline / 50, 0.25):
-            self.run.best.offer(self.best_plan)
+        if self._show and self.run.clock.seconds > self._shown_at + max(self.run.deadline / 50, 0.25):
+            self._show(self.best_plan)
             self._shown_at = self.run.clock.seconds
 
     def _climb_rate(self, temperature: float, sweeps: int) -> float:
         self.walk.climbs[0] = 0
         self._follow(np.full(sweeps, temperature))
         return int(self.walk.climbs[0]) / (sweeps * self.plant.departments * self.plant.periods)
-
-    def _mean_uphill_step(self) -> float:
-        size, tables, means = self.plant.size, self.tables, []
-        for t in np.unique(np.linspace(0, self.plant.periods - 1, 5).astype(int)):
-            moved = tables.gain[t, :size, :size] - tables.own[t, :size, None].astype(float)
-            steps = moved + moved.T + tables.weights[0, t, :size, :size] * self.plant.round_trips[:size, :size]
-            means += [np.abs(steps[steps != 0]).mean()] if steps.any() else []
-        return float(np.mean(means)) if means else max(float(self.plant.fees.max()), 1.0)

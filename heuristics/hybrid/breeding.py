@@ -1,4 +1,4 @@
-"""Ways to make a new plan from two. The father comes with all his mirror images, and the nearest is used."""
+"""Ways to make a new plan from one or two. The father comes with all his mirror images, and the nearest is used."""
 
 import numpy as np
 
@@ -18,8 +18,34 @@ def splice(instance: Instance, mother: Array, fathers: Array, random: np.random.
 
 def blend(instance: Instance, mother: Array, fathers: Array, random: np.random.Generator) -> Array | None:
     """Each department goes near its place in one parent or the other, and leans the same way in every period."""
+    return _between(instance, mother, fathers, random.random((instance.n_departments, 1)))
+
+
+def graft(instance: Instance, mother: Array, fathers: Array, random: np.random.Generator) -> Array | None:
+    """The departments in one region of the mother's floor go where the father has them."""
+    region = random_region(instance, (instance.n_locations / 5, instance.n_locations / 2), random)
+    stays = ~np.isin(mother[random.integers(len(mother))], region)
+    return _between(instance, mother, fathers, stays[:, None].astype(float))
+
+
+def spread(instance: Instance, plan: Array, window: tuple[int, int], random: np.random.Generator) -> Array | None:
+    """A layout from beside the window, or from within it, takes it over: a rearrangement shifts or goes."""
+    (first, stop), child = window, plan.copy()
+    sources = [t for t in (first - 1, stop) if 0 <= t < len(plan)]
+    sources += [int(random.integers(first, stop))] if stop > first + 1 else []
+    child[first:stop] = plan[sources[random.integers(len(sources))]]
+    return _if_affordable(instance, child)
+
+
+def random_region(instance: Instance, sizes: tuple[float, float], random: np.random.Generator) -> Array:
+    """The locations nearest to a random one. Small regions are the likelier."""
+    count = int(sizes[0] * (sizes[1] / sizes[0]) ** random.random())
+    distances = instance.distances[random.integers(instance.n_locations)]
+    return np.lexsort([random.random(len(distances)), distances])[:count]
+
+
+def _between(instance: Instance, mother: Array, fathers: Array, leaning: Array) -> Array | None:
     father, allowed = _nearest(instance, mother, fathers, slice(None)), allowed_mask(instance)
-    leaning = random.random((instance.n_departments, 1))
     ways = instance.distances * (1 - np.eye(instance.n_locations))
     layouts = [
         cheapest_layout(leaning * ways[hers] + (1 - leaning) * ways[his], allowed)

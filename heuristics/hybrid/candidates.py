@@ -1,18 +1,22 @@
 """Good static layouts for each period, as candidates for the dynamic program."""
 
+import math
 from contextlib import suppress
 
 import numpy as np
 
 from dflp.heuristics.hybrid.annealer import Annealer
-from dflp.heuristics.hybrid.schedule import PLAIN, SWEEPS_PER_DEPARTMENT, Cooling
-from dflp.heuristics.tables import exact_dtype, pack_plant, with_dummies
+from dflp.heuristics.hybrid.effort import Effort
+from dflp.heuristics.hybrid.exchange import Exchange
+from dflp.heuristics.hybrid.level import level_of
+from dflp.heuristics.hybrid.schedule import PLAIN, Cooling
+from dflp.heuristics.tables import with_dummies
 from dflp.problem.checks import Array
 from dflp.problem.cost import handling_costs
 from dflp.problem.instance import Instance, allowed_mask
 from dflp.problem.plans import random_resting_plan
 from dflp.problem.symmetry import floor_mirrors
-from dflp.running.run import OutOfTimeError, Run
+from dflp.running.run import OutOfTimeError, Run, Stopping
 
 _MOST_ENTRIES = 2_000_000  # swaps x departments^2, in pricing one layout's neighbours
 
@@ -28,19 +32,16 @@ def best_layouts(run: Run[Instance], flows: Array, count: int) -> Array:
 
 
 def _annealed(run: Run[Instance], static: Instance, random: np.random.Generator, restarts: int) -> Array:
-    def keep_going(_sweeps: int) -> int:
-        run.check_time()
-        return 2**62
-
-    annealer = Annealer(run, pack_plant(static, exact_dtype(static)), random, keep_going, reports=False)
+    with run.child(run.seconds_left, Stopping(run.deadline), counted=False) as uncounted:
+        annealer = Annealer(level_of(static), Effort(uncounted, Exchange(1), 0), random)
     found = [random_resting_plan(static, random)]
-    cooling = Cooling(PLAIN.heat, SWEEPS_PER_DEPARTMENT * static.n_departments, from_molten=True, penalized=True)
+    cooling = Cooling(PLAIN.heat, annealer.usual_sweeps, from_molten=True, penalized=True)
     with suppress(OutOfTimeError):
         annealer.calibrate(found[0])
         for _ in range(restarts):
             annealer.cool(random_resting_plan(static, random), cooling)
             found.append(annealer.best_plan)
-    return np.concatenate([*found, annealer.best_plan] if annealer.has_plan else found)
+    return np.concatenate([*found, annealer.best_plan] if annealer.best_cost < math.inf else found)
 
 
 def _neighbours(static: Instance, layout: Array, random: np.random.Generator) -> Array:

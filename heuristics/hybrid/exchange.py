@@ -8,35 +8,35 @@ from dflp.problem.result import Cost
 
 
 class Exchange:
-    """Each post is stamped with its thread's count of sweeps, and a thread reads only posts older than half its own.
+    """Each post is stamped with its thread's effort so far, and a thread reads only posts older than half its own.
 
-    What it reads is then the same in every run, and it waits only for a thread that is twice as slow.
+    In a run counted in sweeps, what it reads is then always the same. It waits only for a thread twice as slow.
     """
 
     def __init__(self, threads: int) -> None:
         self.threads, self._changed = threads, threading.Condition()
         self._progress = [0.0] * threads
-        self._posts: list[list[tuple[int, Cost, Array]]] = [[] for _ in range(threads)]
+        self._posts: list[list[tuple[float, Cost, Array]]] = [[] for _ in range(threads)]
 
-    def advance(self, thread: int, sweeps: float) -> None:
+    def advance(self, thread: int, effort: float) -> None:
         with self._changed:
-            self._progress[thread] = sweeps
+            self._progress[thread] = effort
             self._changed.notify_all()
 
     def leave(self, thread: int) -> None:
         self.advance(thread, math.inf)
 
-    def post(self, thread: int, sweeps: int, cost: Cost, plan: Array) -> None:
+    def post(self, thread: int, effort: float, cost: Cost, plan: Array) -> None:
         """Share a thread's new best plan."""
         with self._changed:
             posts = self._posts[thread]
-            posts.append((sweeps, cost, plan))
-            while len(posts) > 1 and posts[1][0] < min(self._progress) // 2:
+            posts.append((effort, cost, plan))
+            while len(posts) > 1 and posts[1][0] < min(self._progress) / 2:
                 del posts[0]
 
-    def best_of_others(self, thread: int, sweeps: int) -> list[Array]:
+    def best_of_others(self, thread: int, effort: float) -> list[Array]:
         """One plan, or none."""
-        horizon = sweeps // 2
+        horizon = effort / 2
         with self._changed:
             self._changed.wait_for(lambda: min(self._progress) >= horizon)
             visible = [[post for post in posts if post[0] < horizon] for posts in self._posts]

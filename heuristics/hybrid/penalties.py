@@ -80,7 +80,7 @@ def _adjust_penalty(
     penalties.in_tables[department] = penalties.amounts[department]
     change = penalties.in_tables[department] - before
     tables.cost[0] += change * breaches
-    for t in range(plant.periods):
+    for t in range(len(tables.gain)):  # a sweep without gains adds the penalties as it goes
         u = peek(tables.at, (t, department))
         for v in range(0, plant.size, LANES):
             changes = load(penalties.forbidden, (department, v)) * change

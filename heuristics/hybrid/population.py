@@ -1,10 +1,11 @@
-"""One thread's few good plans, no two of the same cost."""
+"""One thread's few good plans, no two of the same cost or of nearly the same shape."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from dflp.heuristics.hybrid.schedule import POPULATION, Style
+from dflp.heuristics.hybrid import schedule
+from dflp.heuristics.hybrid.schedule import Style
 from dflp.problem.checks import Array
 from dflp.problem.result import Cost
 
@@ -14,6 +15,7 @@ class Member:
     cost: Cost
     plan: Array
     style: Style
+    shape: Array  # tells how alike two plans are, whether or not one is mirrored
 
 
 @dataclass
@@ -26,13 +28,15 @@ class Population:
         """The cheaper, the likelier."""
         return self.members[int(len(self.members) * random.random() ** 2)]
 
-    def insert(self, child: Member, parent: Member | None, margin: float) -> bool:
-        """A child with a parent may only replace it, which keeps near copies from filling the population."""
+    def insert(self, child: Member, margin: float, niche: float) -> bool:
+        """A child must beat the members whose shape differs by less than `niche`, and then replaces them all."""
+        reach = niche * child.shape.sum()
+        alike = [member for member in self.members if np.abs(member.shape - child.shape).sum() < reach]
         is_copy = any(abs(member.cost - child.cost) <= margin for member in self.members)
-        if is_copy or (parent and parent.cost < child.cost):
+        if is_copy or (alike and alike[0].cost < child.cost):
             return False
         if not self.members or child.cost < self.members[0].cost:
             self.stalled = 0
-        others = [member for member in self.members if member is not parent]
-        self.members = sorted([*others, child], key=lambda member: member.cost)[:POPULATION]
+        others = [member for member in self.members if member not in alike]
+        self.members = sorted([*others, child], key=lambda member: member.cost)[: schedule.POPULATION]
         return True

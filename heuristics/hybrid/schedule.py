@@ -1,6 +1,7 @@
 """The figures that steer the hybrid search, by the steps of docs/methods.md.
 
-A *heat* is a multiple of the critical temperature. A *share* is the most of the whole run that one annealing may take.
+A *heat* is a multiple of the critical temperature. A *length* is a multiple of the usual annealing's sweeps.
+A *share* is the most of the whole run that one annealing may take.
 """
 
 from dataclasses import dataclass
@@ -12,40 +13,93 @@ import numpy as np
 from dflp.problem.checks import Array
 
 
+@dataclass(frozen=True)
+class Parts:
+    """Switches for the ablation study."""
+
+    spans: bool = True
+    move_weights: bool = True
+    spreads: bool = True
+    crossover: bool = True
+    paths: bool = True
+    niches: bool = True
+    penalties: bool = True
+    sketches: bool = True
+    near_pairs: bool = True
+    tabu: bool = True
+
+
 class Style(NamedTuple):
     """How to anneal from scratch. Children inherit it, so a run settles on what suits its instance."""
 
     heat: float
-    move_weight: float  # how many times over moves count while the plan takes shape
+    move_weight: float = 1  # how many times over moves count while the plan takes shape
+    sketched: bool = False  # it starts from a sketch, and not from chance
 
 
-# 1. Calibrate. Plans of every kind take their shape where about this part of the departments climbs in each sweep.
-CLIMB_RATE, CLIMB_RATE_PER_DEPARTMENT = 0.12, 0.002
-DESCENT_SWEEPS, PROBE_PLACES = 3, 1500  # a probe sweeps this many departments x periods
-FIRST_PROBE, LAST_PROBE, PROBE_STEP = 40, 2, 1.5  # the first two divide the molten temperature
+class Child(NamedTuple):
+    heat: float
+    length: float
 
-# 2. Polish a start. A run with fewer sweeps than SHORT_RUN a department has no time for a population.
-POLISH_HEAT, POLISH_SHARE, SHORT_RUN, SHORT_RUN_HEAT = 0.5, 0.1, 10, 1.5
 
-# 3. Found. Dense flows do best as they are; sparse ones do better if the periods first take shape together.
-PLAIN, TOGETHER = Style(heat=1.3, move_weight=1), Style(heat=2.4, move_weight=2)
-POPULATION, FOUNDER_SHARE, SWEEPS_PER_DEPARTMENT = 6, 0.06, 25
+class Chances(NamedTuple):
+    """Of each way to breed, in proportion."""
 
-# 4. Breed. What is left to chance after the first two is crossover.
-SCRATCH_CHANCE, REHEAT_CHANCE, SPLICE_CHANCE = 0.25, 0.3, 0.5
+    scratch: float
+    reheat: float
+    spread: float
+    crossover: float
+
+
+# The sweeps. Near pairs pay from so many locations, and from so many more for each partner that a department has.
+NEAR_FROM, NEAR_FROM_PER_PARTNER = 60, 6
+SWEEPS_PER_DEPARTMENT, NEAR_SWEEPS = 25, 1500  # of the usual annealing
+
+# Calibrating. Plans of every kind take their shape where about this part of the departments climbs in each sweep.
+CLIMB_RATE, CLIMB_RATE_PER_DEPARTMENT, NEAR_CLIMB_RATE = 0.12, 0.002, 0.2
+DESCENT_SWEEPS, NEAR_DESCENT_SWEEPS, PROBE_PLACES = 3, 20, 1500  # a probe sweeps this many departments x periods
+FIRST_PROBE, NEAR_FIRST_PROBE, LAST_PROBE = 40, 400, 2  # they divide the molten temperature
+PROBE_STEP = 1.5
+
+# Opening. A run that is shorter than SHORT_RUN, a length, has no time for a population.
+FREE_CHILDREN, FREE_PAIRS = 6, 5_000_000  # the most that the coarse search gets before sweeps are counted
+POLISH, TAKE_OVER, POLISH_SHARE = Child(0.5, 1), Child(0.6, 0.15), 0.1  # of a start; of the coarse search's plan
+MOST_SAVING_TO_TAKE_OVER = 0.01
+SHORT_RUN, SHORT_COARSE, SHORT_COARSE_SHARE, SHORT_FINE = 0.4, Child(1.3, 1), 0.25, Child(1, 1)
+
+# Sharing the effort, against 1 for the fine search.
+LEAST_COARSE, MOST_COARSE = 0.02, 2.5
+TABU_AHEAD, TABU_CLOSE, TABU_BEHIND, TABU_BEHIND_IN_ONE_PERIOD = 5, 0.5, 0.04, 0.15
+TABU_FROM, TABU_MOST_ENTRIES = 16, 250_000  # locations; periods x locations^2
+SWAPS_PER_SWEEP, TABU_TURN_SHARE = 16, 0.01
+
+# Sketching. An evenness is the part of the flows that count alike; the first is tried first.
+SKETCH_FROM, MOST_SKETCHED_PARTNERS = 20, 8  # departments; partners of each, unless sweeps are over near pairs
+EVENNESSES, POSE_BIAS, MOST_VIEWS = (1.0, 0.5), 8, 4
+SKETCH, GROWTH, SKETCH_SHARE = Child(1.3, 1.5), Child(0.8, 0.15), 0.2
+
+# Founding. Dense flows do best as they are; sparse ones do better if the periods first take shape together.
+PLAIN, TOGETHER, SKETCHED = Style(heat=1.3), Style(heat=2.4, move_weight=2), Style(heat=1.1, sketched=True)
+POPULATION, FEWEST_FOUNDERS, FOUNDER_SHARE, SCRATCH_LENGTH = 8, 3, 0.06, 0.6
+INHERIT_CHANCE, FOUNDING_STYLE_CHANCE = 0.7, 0.2  # of a style; else it takes any heat
+NICHE, NEAR_NICHE, NICHES_END, SHAPE_FLOWS = 0.13, 0.02, 0.9, 2000  # they close at that part of the run
+
+# Breeding. With near pairs, or in a run shorter than ROOMY_RUN, a length, a few good children beat many.
+ROOMY_RUN, MANY, FEW = 25, Chances(0.06, 0.07, 0.4, 0.47), Chances(0.3, 0.4, 0.1, 0.2)
+REHEAT, REGION, SPREAD, CROSSOVER = Child(0.75, 0.5), Child(1.3, 0.4), Child(1.4, 0.25), Child(1.05, 0.45)
 SCRATCH_SHARE, CHILD_SHARE = 0.4, 0.2
-FEWEST_PARENTS, MOST_TRIES_FOR_PARENTS, EXPERIMENT_SHARE = 3, 10, 0.1  # with fewer parents, children are from scratch
-INHERIT_CHANCE, PLAIN_CHANCE, TOGETHER_CHANCE = 0.7, 0.1, 0.1  # of a style; else it takes any heat
-CHILD_HEAT, HEAT_SPREAD = 0.75, 0.25  # a reheat's is times its parent's; the spread is of the logarithm
-ANY_HEAT_CHANCE, ANY_HEAT_BELOW_MOLTEN, LONGEST_REHEAT = 0.2, 4, 4  # the last in periods
+SPLICE_CHANCE, GRAFT_CHANCE = 0.35, 0.8  # the second of what is no splice; the rest is blended
+HEAT_SPREAD = 0.35  # of the logarithm; a reheat's heat is also times its parent's
+ANY_HEAT_CHANCE, ANY_HEAT_BELOW_MOLTEN = 0.2, 4
+LONGEST_WINDOW, REGION_SIZES = 4, (30, 200)  # in periods; in locations
 STRICT_CHANCE = 0.15  # penalties alone can miss a plan that just fits the budget
 FEWEST_PENALIZED_SWEEPS = 50  # in fewer, the penalties do not settle
 
-# 5. Join paths.
+# Joining paths.
 PLANS_IN_PATH, PATH_HEAT, PATH_SWEEPS = 3, 0.2, 16
 
-# 6. Meet, and 7. start afresh. Both count the children since the population last improved.
-MEETING_INTERVAL, PATIENCE = 10, 40
+# Meeting, and starting afresh. Both count the children since the population last improved.
+MEETING_INTERVAL, PATIENCE = 10, 200
 LENGTHENING, FEWEST_SWEEPS, MOST_SWEEPS = 1.25, 8, 1e6
 LONG_SHARE, FEW_ANNEALINGS, LONGER = 0.3, 8, 4  # where a long share holds only few annealings, they are longer
 MOST_OF_REST = 0.95  # of the sweeps that are left
@@ -54,7 +108,7 @@ USUAL_PATIENCE, LEAST_PATIENCE = 200, 2000  # sweeps without a record, with no l
 # One annealing: the parts of its sweeps, and the ratios between its temperatures.
 _LEAD_IN, _SLOW, _SECOND, _QUENCH, _FROZEN = map(Fraction, ("1/15", "9/20", "7/20", "1/9", "1/200"))
 _LEAD_IN_BELOW_MOLTEN, _LEAD_IN_ABOVE_SLOW, _STRETCH_RATIO, _QUENCH_RATIO = 3, 1.5, 1.4, 10
-_SECOND_HOTTEST, _QUENCH_HOTTEST = 1.2, 0.5  # heats
+_SECOND_HOTTEST, _QUENCH_HOTTEST = 3, 0.5  # heats
 
 
 @dataclass(frozen=True)
@@ -65,7 +119,9 @@ class Cooling:
     sweeps: int
     move_weight: float = 1  # until the slow stretch ends
     from_molten: bool = False
+    from_sketch: bool = False  # it first descends, and returns that plan if the heat brings no better one
     window: tuple[int, int] | None = None
+    region: Array | None = None  # the locations that a sweep over near pairs visits
     penalized: bool = False  # whether it may break the rules on its way
 
     def stretches(self, critical: float, molten: float) -> tuple[Array, Array, Array]:
@@ -75,7 +131,10 @@ class Cooling:
         melt = max(molten / _LEAD_IN_BELOW_MOLTEN, _LEAD_IN_ABOVE_SLOW * middle)
         warm = min(bottom, _SECOND_HOTTEST * critical)
         cool = min(warm / _STRETCH_RATIO, _QUENCH_HOTTEST * critical)
-        slow = self._falling(melt, top, _LEAD_IN * self.from_molten), self._falling(top, bottom, _SLOW)
+        lead_in = (
+            np.zeros(DESCENT_SWEEPS) if self.from_sketch else self._falling(melt, top, _LEAD_IN * self.from_molten)
+        )
+        slow = lead_in, self._falling(top, bottom, _SLOW)
         quench = self._falling(cool, cool / _QUENCH_RATIO, _QUENCH), np.zeros(2 + int(self.sweeps * _FROZEN))
         return np.concatenate(slow), self._falling(warm, cool, _SECOND), np.concatenate(quench)
 

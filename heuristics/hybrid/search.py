@@ -1,232 +1,209 @@
-"""The hybrid search's main loop. Each thread is an island with a population of its own."""
+"""The hybrid search's main loop. Each thread is an island, which shares its effort among up to three searches."""
 
 import math
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Callable
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass
 
 import numpy as np
 
 from dflp.heuristics.hybrid import schedule
 from dflp.heuristics.hybrid.annealer import Annealer
-from dflp.heuristics.hybrid.breeding import blend, random_window, splice
+from dflp.heuristics.hybrid.effort import Effort
+from dflp.heuristics.hybrid.evolution import Evolution, Surroundings
 from dflp.heuristics.hybrid.exchange import Exchange
-from dflp.heuristics.hybrid.population import Member, Population
+from dflp.heuristics.hybrid.level import Level, level_of
 from dflp.heuristics.hybrid.recombination import recombine
-from dflp.heuristics.hybrid.schedule import PLAIN, TOGETHER, Cooling, Style
-from dflp.heuristics.tables import PackedPlant, exact_dtype, pack_plant, price_ceiling
+from dflp.heuristics.hybrid.resting import Resting
+from dflp.heuristics.hybrid.rival import Rival, is_worth_a_rival
+from dflp.heuristics.hybrid.schedule import Parts
+from dflp.heuristics.hybrid.sketches import Sketcher, can_be_sketched
+from dflp.kernels.compiler import Call, compile_ahead
 from dflp.problem.checks import Array
-from dflp.problem.instance import Instance, is_integral
-from dflp.problem.plans import random_resting_plan
-from dflp.problem.symmetry import floor_mirrors
+from dflp.problem.instance import Instance
+from dflp.problem.plans import never_moving, random_resting_plan
+from dflp.problem.result import Cost
 from dflp.running.run import OutOfTimeError, Run
 from dflp.running.threads import in_threads
 
 _MOST_TABLE_BYTES = 2**31
-_SINGLE_PRECISION_FROM = 24  # locations
-
-
-@dataclass(frozen=True)
-class Parts:
-    """Switches for the ablation study."""
-
-    spans: bool = True
-    move_weights: bool = True
-    reheats: bool = True
-    crossover: bool = True
-    paths: bool = True
-    penalties: bool = True
 
 
 def search(run: Run[Instance], parts: Parts | None = None) -> None:
-    plant, mirrors = pack_plant(run.instance, _table_dtype(run.instance)), floor_mirrors(run.instance)
+    parts = parts or Parts()
+    whole = level_of(run.instance, near_pairs=parts.near_pairs)
+    still = whole.coarser(never_moving(run.instance)) if run.instance.n_periods > 1 else None
     # Each island has tables of its own, some three times the size of the flows.
-    exchange = Exchange(max(min(run.threads, _MOST_TABLE_BYTES // (3 * plant.flows.nbytes)), 1))
-    islands = [Island(run, plant, mirrors, exchange, number, parts or Parts()) for number in range(exchange.threads)]
+    exchange = Exchange(max(min(run.threads, _MOST_TABLE_BYTES // (3 * whole.plant.flows.nbytes)), 1))
+    shared = _Shared(whole, still, Resting(run, still.instance) if still else None, exchange, parts)
+    islands = [Island(run, shared, number) for number in range(exchange.threads)]
     islands[0].compile_kernels()
     in_threads([island.search for island in islands], on_failure=run.cancelled.set)
 
 
-def _table_dtype(instance: Instance) -> Any:
-    if instance.budget is not None:  # its prices are fractional
-        return np.float64
-    if is_integral(instance) or instance.n_locations < _SINGLE_PRECISION_FROM:
-        return exact_dtype(instance, TOGETHER.move_weight)
-    # Single precision fills a vector as integers do. It serves unless the figures are extreme or far apart.
-    for figures in (instance.flows, instance.distances):
-        if not figures.any() or not 1e-12 < figures.max() < min(1e12, 1e4 * np.median(figures[figures > 0][:10_000])):
-            return np.float64
-    return np.float32 if price_ceiling(instance) < 100 * instance.flows.sum() * instance.distances.max() else np.float64
+def start_compiling(run: Run[Instance]) -> None:
+    """For a run that has something else to compile first."""
+    Island(run, _Shared(level_of(run.instance), None, None, Exchange(1), Parts()), 0).start_compiling()
+
+
+@dataclass(frozen=True)
+class _Shared:
+    whole: Level
+    still: Level | None  # all periods as one
+    resting: Resting | None
+    exchange: Exchange
+    parts: Parts
+
+
+@dataclass
+class _Contender:
+    step: Callable[[], None]
+    weight: Callable[[], float]
+    spent: float = 0
 
 
 class Island:
-    def __init__(
-        self, run: Run[Instance], plant: PackedPlant, mirrors: Array, exchange: Exchange, number: int, parts: Parts
-    ) -> None:
-        self._run, self._plant, self._mirrors, self._parts = run, plant, mirrors, parts
-        self._exchange, self._number, self._random = exchange, number, np.random.default_rng([run.seed, number])
-        self._annealer = Annealer(run, plant, self._random, self._count_sweeps, spans=parts.spans)
-        self._population = Population(schedule.SWEEPS_PER_DEPARTMENT * plant.departments)
-        self._best: Member | None = None  # of all its populations
-        self._sweeps = self._sweeps_at_best = 0
-        usual = schedule.USUAL_PATIENCE * plant.periods * plant.departments * plant.size + schedule.LEAST_PATIENCE
-        limit, patience, threads = run.stopping.iterations, run.stopping.patience(usual), exchange.threads
-        self._sweep_limit = math.inf if limit is None else (limit + threads - 1 - number) // threads
-        self._patience = math.inf if patience is None else -(-patience // threads)
+    def __init__(self, run: Run[Instance], shared: _Shared, number: int) -> None:
+        self._run, self._shared, self._number, whole, parts = run, shared, number, shared.whole, shared.parts
+        self._effort, self._random = Effort(run, shared.exchange, number), np.random.default_rng([run.seed, number])
+        is_sketched = parts.sketches and can_be_sketched(whole)
+        self._sketcher = Sketcher(whole, self._effort, self._random) if is_sketched else None
+        self._fine, self._coarse = self._evolution(whole), shared.still and self._evolution(shared.still)
+        self._rival = Rival(self._effort, number) if parts.tabu and is_worth_a_rival(whole) else None
+        self._best_cost: Cost = math.inf
+        self._taken_over: Cost = math.inf  # the cost of the coarse plan that the fine search last took in
+
+    def _evolution(self, level: Level) -> Evolution:
+        parts = self._shared.parts
+        annealer = Annealer(level, self._effort, self._random, spans=parts.spans, show=self._offer)
+        surroundings = Surroundings(self._random, parts, self._sketcher, self._report, self._best_of_other_threads)
+        return Evolution(annealer, surroundings)
 
     def compile_kernels(self) -> None:
         """Before any thread starts, since the clock stands still meanwhile."""
-        self._annealer.compile_kernels()
-        if self._plant.periods > 1:
-            recombine(self._plant, [self._run.best.plan], self._mirrors[:1])
+        self.start_compiling()
+        if self._coarse:
+            recombine(self._shared.whole.plant, [self._run.best.plan], np.arange(self._run.instance.n_locations)[None])
+        for calls in self._kernel_calls():
+            for kernel, arguments in calls:
+                kernel.compiled_for(*arguments)
+
+    def start_compiling(self) -> None:
+        for calls in self._kernel_calls() if self._run.threads > 1 else ():
+            compile_ahead(calls)
+
+    def _kernel_calls(self) -> list[list[Call]]:
+        return [part.kernel_calls() for part in (self._fine.annealer.sweeps, self._rival) if part]
 
     def search(self) -> None:
         try:
             with suppress(OutOfTimeError):
-                self._evolve()
-            if self._annealer.has_plan:
-                self._run.best.offer(self._annealer.best_plan)
+                self._open()
+                self._share_the_effort()
+            for unfinished in (self._fine.annealer, self._coarse and self._coarse.annealer, self._rival):
+                if unfinished and unfinished.best_cost < self._best_cost:
+                    self._report(unfinished.best_cost, unfinished.best_plan)
         finally:
-            self._exchange.leave(self._number)
+            self._shared.exchange.leave(self._number)
 
-    def _evolve(self) -> None:
-        """The steps of docs/methods.md. They end where `_count_sweeps` meets a limit."""
-        self._annealer.calibrate(self._random_plan() if self._run.start is None else self._run.start)
-        self._polish()
+    def _open(self) -> None:
+        """From coarse to fine. A short run never gets further: a fresh start would not catch up with its first plan."""
+        fine, coarse, start = self._fine, self._coarse, self._run.start
+        if coarse:
+            self._open_coarsely(coarse)
+        self._calibrate(fine, self._kept(coarse.best_plan) if coarse and start is None else start)
+        if start is not None and self._number == 0:
+            fine.refine(start, schedule.POLISH, schedule.POLISH_SHARE)
+        if not self._is_short:
+            return
+        if not fine.best:
+            if coarse:
+                coarse.refine(coarse.best_plan, schedule.SHORT_COARSE, schedule.SHORT_COARSE_SHARE)
+            first = self._kept((coarse or fine).best_plan)
+            fine.refine(first, schedule.SHORT_FINE if coarse else schedule.SHORT_COARSE, 1)
+        while self._is_short:
+            fine.refine(fine.best_plan, schedule.POLISH, 1)
+
+    def _open_coarsely(self, coarse: Evolution) -> None:
+        """On a small plant a good layout takes next to no time, so no limit on the iterations is to prevent it."""
+        if self._shared.resting and self._number == 0:
+            self._shared.resting.consider(self._run.best.plan)
+        pairs = coarse.annealer.usual_sweeps * self._run.instance.n_locations**2
+        free = 0 if self._effort.goes_by_clock else min(schedule.FREE_CHILDREN, schedule.FREE_PAIRS // pairs)
+        with self._effort.uncounted() if free else nullcontext():
+            self._calibrate(coarse, None if self._run.start is None else self._run.start[:1])
+            for _ in range(max(free, 1)):
+                coarse.step()
+
+    def _calibrate(self, evolution: Evolution, plan: Array | None) -> None:
+        level = evolution.annealer.level
+        if plan is None and level.graph and self._sketcher:
+            plan = self._sketcher.outline()[None]
+        evolution.annealer.calibrate(random_resting_plan(level.instance, self._random) if plan is None else plan)
+
+    @property
+    def _is_short(self) -> bool:
+        return self._fine.annealer.sweeps_in_run < schedule.SHORT_RUN * self._fine.annealer.usual_sweeps
+
+    def _share_the_effort(self) -> None:
+        """The search that has had least for its weight goes next. The weights follow from the plans so far."""
+        contenders, coarse, rival = [_Contender(self._step_finely, lambda: 1)], self._coarse, self._rival
+        if coarse:
+            contenders.append(_Contender(coarse.step, lambda: self._coarse_weight(coarse)))
+        if rival:
+            contenders.append(_Contender(lambda: self._step_rival(rival), lambda: self._rival_weight(rival)))
         while True:
-            self._found()
-            while self._population.stalled < schedule.PATIENCE:
-                self._population.stalled += 1
-                self._breed()
-                if (self._population.stalled + 1) % schedule.MEETING_INTERVAL == 0:
-                    self._meet(self._best_of_other_threads())
-            self._meet(self._best_of_other_threads() + self._best_of_earlier_populations())
-            self._start_afresh()
+            chosen, before = min(contenders, key=lambda each: each.spent / each.weight()), self._effort.spent
+            chosen.step()
+            chosen.spent += self._effort.spent - before
 
-    def _polish(self) -> None:
-        """A short run never gets further, since a fresh start would not catch up with its first plan."""
-        if self._run.start is not None and self._number == 0:
-            cooling = Cooling(schedule.POLISH_HEAT, self._affordable(schedule.POLISH_SHARE))
-            self._admit(self._anneal(self._run.start, cooling, PLAIN))
-        while self._sweeps_in_run()[0] < schedule.SHORT_RUN * self._plant.departments:
-            plan = self._best.plan if self._best else self._annealer.best_plan
-            heat = schedule.POLISH_HEAT if self._best else schedule.SHORT_RUN_HEAT
-            self._admit(self._anneal(plan, Cooling(heat, self._affordable(1)), PLAIN))
+    def _coarse_weight(self, coarse: Evolution) -> float:
+        """It pays while its two best layouts differ by more than moves save."""
+        lead, saving = coarse.costs[:2][-1] - coarse.costs[0], coarse.best_cost - self._best_cost
+        return min(max(lead / saving if saving > 0 else math.inf, schedule.LEAST_COARSE), schedule.MOST_COARSE)
 
-    def _found(self) -> None:
-        for style in (PLAIN, TOGETHER if self._parts.move_weights else PLAIN):
-            self._from_scratch(style, schedule.FOUNDER_SHARE)
+    def _rival_weight(self, rival: Rival) -> float:
+        """By where its best plan would stand in the fine search's population."""
+        costs = self._fine.costs
+        if rival.best_cost < self._fine.best_cost:
+            return schedule.TABU_AHEAD
+        if rival.best_cost <= costs[len(costs) // 2]:
+            return schedule.TABU_CLOSE
+        return schedule.TABU_BEHIND if self._coarse else schedule.TABU_BEHIND_IN_ONE_PERIOD
 
-    def _breed(self) -> None:
-        draw, population, members = self._random.random(), self._population, self._population.members
-        lacks_parents = len(members) < schedule.FEWEST_PARENTS and population.stalled < schedule.MOST_TRIES_FOR_PARENTS
-        if lacks_parents or draw < schedule.SCRATCH_CHANCE:
-            self._from_scratch(self._next_style(), schedule.SCRATCH_SHARE)
-        elif draw < schedule.SCRATCH_CHANCE + schedule.REHEAT_CHANCE and self._parts.reheats:
-            self._reheat(population.pick(self._random))
-        elif self._parts.crossover:
-            self._cross(population.pick(self._random), members[self._random.integers(len(members))].plan)
+    def _step_finely(self) -> None:
+        fine, coarse = self._fine, self._coarse
+        close = fine.best_cost * (1 + schedule.MOST_SAVING_TO_TAKE_OVER)
+        if coarse and coarse.best_cost < min(self._taken_over, close):
+            self._taken_over = coarse.best_cost
+            fine.refine(self._kept(coarse.best_plan), schedule.TAKE_OVER, schedule.POLISH_SHARE)
+        else:
+            fine.step()
 
-    def _meet(self, strangers: list[Array]) -> None:
-        for plan in strangers:
-            self._join_paths([self._population.members[0].plan, plan])
-            if self._parts.crossover:
-                self._cross(self._population.members[0], plan)
+    def _step_rival(self, rival: Rival) -> None:
+        annealer = self._fine.annealer
+        rival.advance(annealer.affordable(annealer.usual_sweeps, schedule.TABU_TURN_SHARE))
+        if rival.best_cost < self._best_cost * (1 - annealer.precision):
+            self._report(rival.best_cost, rival.best_plan)
+
+    def _kept(self, plan: Array) -> Array:
+        """A plan of either level, over all periods."""
+        return np.broadcast_to(plan, self._run.best.plan.shape).copy()
+
+    def _report(self, cost: Cost, plan: Array) -> None:
+        margin = self._fine.annealer.precision * cost
+        if cost < self._best_cost - margin:
+            self._best_cost = cost
+            self._effort.note_record()
+            self._shared.exchange.post(self._number, self._effort.spent, cost, self._kept(plan))
+        if cost <= self._best_cost + margin or len(plan) == 1:
+            self._offer(plan)
+
+    def _offer(self, plan: Array) -> None:
+        if len(plan) == self._run.instance.n_periods:
+            self._run.best.offer(plan)
+        if self._shared.resting:
+            self._shared.resting.consider(plan)
 
     def _best_of_other_threads(self) -> list[Array]:
-        return self._exchange.best_of_others(self._number, self._sweeps)
-
-    def _best_of_earlier_populations(self) -> list[Array]:
-        return [self._best.plan] if self._best and self._best not in self._population.members else []
-
-    def _start_afresh(self) -> None:
-        self._population = Population(min(self._population.length * schedule.LENGTHENING, schedule.MOST_SWEEPS))
-
-    def _from_scratch(self, style: Style, share: float) -> None:
-        cooling = Cooling(style.heat, self._affordable(share), style.move_weight, from_molten=True)
-        self._admit(self._anneal(self._random_plan(), cooling, style))
-
-    def _reheat(self, parent: Member) -> None:
-        is_any = self._random.random() < schedule.ANY_HEAT_CHANCE
-        heat = self._any_heat() if is_any else self._heat_near(parent.style.heat)
-        window = random_window(self._plant.periods, schedule.LONGEST_REHEAT, self._random)
-        cooling = Cooling(heat, self._affordable(schedule.CHILD_SHARE), window=window)
-        self._admit(self._anneal(parent.plan, cooling, parent.style), parent)
-
-    def _cross(self, mother: Member, father: Array) -> None:
-        mate = splice if self._plant.periods > 1 and self._random.random() < schedule.SPLICE_CHANCE else blend
-        child = mate(self._run.instance, mother.plan, self._mirrors[:, father], self._random)
-        cooling = Cooling(self._heat_near(1), self._affordable(schedule.CHILD_SHARE) // 2)
-        self._admit(self._anneal(mother.plan if child is None else child, cooling, mother.style))
-
-    def _random_plan(self) -> Array:
-        return random_resting_plan(self._run.instance, self._random)
-
-    def _next_style(self) -> Style:
-        draw, inherited = self._random.random() - schedule.INHERIT_CHANCE, self._population.pick(self._random).style
-        is_hurried = self._affordable(schedule.EXPERIMENT_SHARE) < self._population.length
-        if draw < 0 or (is_hurried and len(self._population.members) < schedule.FEWEST_PARENTS):
-            return inherited
-        if draw < schedule.PLAIN_CHANCE:
-            return PLAIN
-        is_together = draw < schedule.PLAIN_CHANCE + schedule.TOGETHER_CHANCE and self._parts.move_weights
-        return TOGETHER if is_together else Style(self._any_heat(), 1)
-
-    def _any_heat(self) -> float:
-        """Where flows differ by orders of magnitude, heavy departments settle far above the critical temperature."""
-        hottest = self._annealer.molten / self._annealer.critical / schedule.ANY_HEAT_BELOW_MOLTEN
-        return float(max(hottest, 1) ** self._random.random())
-
-    def _heat_near(self, heat: float) -> float:
-        return heat * schedule.CHILD_HEAT * math.exp(self._random.normal(0, schedule.HEAT_SPREAD))
-
-    def _anneal(self, plan: Array, cooling: Cooling, style: Style) -> Member:
-        is_penalized = self._parts.penalties and self._annealer.has_rules
-        if is_penalized and self._population.members:
-            is_penalized = self._random.random() > schedule.STRICT_CHANCE
-        self._annealer.cool(plan, replace(cooling, penalized=is_penalized))
-        return Member(self._annealer.best_cost, self._annealer.best_plan, style)
-
-    def _admit(self, child: Member, parent: Member | None = None) -> None:
-        rivals = [member.plan for member in self._population.members[: schedule.PLANS_IN_PATH]]
-        if self._insert(child, parent) or all(child.cost != member.cost for member in self._population.members):
-            self._join_paths([child.plan, *rivals])
-
-    def _join_paths(self, plans: list[Array]) -> None:
-        if self._plant.periods == 1 or len(plans) == 1 or not self._parts.paths:
-            return
-        path, leader = recombine(self._plant, plans, self._mirrors), self._population.members[0]
-        if path and path[0] < leader.cost * (1 - self._annealer.precision):
-            self._insert(self._anneal(path[1], Cooling(schedule.PATH_HEAT, schedule.PATH_SWEEPS), leader.style), leader)
-
-    def _insert(self, child: Member, parent: Member | None) -> bool:
-        margin = self._annealer.precision * child.cost
-        if self._best is None or child.cost < self._best.cost - margin:
-            self._best, self._sweeps_at_best = child, self._sweeps
-            self._exchange.post(self._number, self._sweeps, child.cost, child.plan)
-        if child.cost <= self._best.cost + margin:
-            self._run.best.offer(child.plan)
-        return self._population.insert(child, parent, margin)
-
-    def _affordable(self, share: float) -> int:
-        """The length of the next annealing: the usual one, or less if that would take over `share` of the run."""
-        (whole, left), length = self._sweeps_in_run(), self._population.length
-        if share > schedule.LONG_SHARE and whole * share < schedule.FEW_ANNEALINGS * length:
-            length *= schedule.LONGER
-        return int(max(min(length, share * whole, schedule.MOST_OF_REST * left), schedule.FEWEST_SWEEPS))
-
-    def _sweeps_in_run(self) -> tuple[float, float]:
-        """In all, and from now on. The clock must not steer a run that is counted in iterations."""
-        if self._sweep_limit < math.inf:
-            return self._sweep_limit, self._sweep_limit - self._sweeps
-        pace = self._annealer.seconds_per_sweep
-        return self._run.deadline / pace, self._run.seconds_left / pace
-
-    def _count_sweeps(self, sweeps: int) -> int:
-        self._sweeps += sweeps
-        self._run.count(sweeps)
-        self._exchange.advance(self._number, self._sweeps)
-        left = min(self._sweep_limit, self._sweeps_at_best + self._patience, 2**62) - self._sweeps
-        if left <= 0 or self._run.out_of_time or self._run.satisfied:
-            raise OutOfTimeError
-        return int(left)
+        return self._shared.exchange.best_of_others(self._number, self._effort.spent)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dflp.heuristics.swaps import set_plan
+from dflp.heuristics.swaps import set_plan, table_building
 from dflp.heuristics.tables import (
     INT32_HEADROOM,
     PackedPlant,
@@ -17,6 +17,7 @@ from dflp.heuristics.tables import (
     sum_dtype,
 )
 from dflp.heuristics.tabu.kernel import COUNTERS, Memory, Rules, advance
+from dflp.kernels.compiler import Call
 from dflp.kernels.lanes import LANES, aligned_zeros
 from dflp.problem.checks import Array
 from dflp.problem.instance import Instance, is_integral
@@ -82,6 +83,10 @@ class TabuSearch:
     @property
     def best_plan(self) -> Array:
         return self.memory.best_at[:, : self.plant.departments]
+
+    def kernel_calls(self) -> list[Call]:
+        arguments = (self.plant, self.tables, self.memory), self._rules, 0, 0, self.tables.cost[0]
+        return [table_building(self.plant, self.tables), (advance, arguments)]
 
     def begin(self, plan: Array, run: Run[Instance]) -> None:
         set_plan(self.plant, self.tables, plan, run.check_time)

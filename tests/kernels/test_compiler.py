@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from dflp.kernels.internals import load_quickly, private_options
+from dflp.kernels.pipelines import shortcuts
 from tests.support import copy_of_the_source, in_fresh_python, in_process
 
 KERNEL = """
@@ -127,3 +128,28 @@ def test_if_the_quick_way_goes_numbas_own_serves(folder):
 def test_a_numba_that_cannot_serve_is_named(folder, change):
     outcome = in_fresh_python(f"from numba import core; {change}; import kernel; kernel.answer(1)", cwd=folder)
     assert f"DflpError: numba {numba.__version__} cannot compile dflp's kernels" in outcome.stderr
+
+
+AHEAD = "import kernel, numba, sys, dflp.kernels.compiler as c; {}; c.compile_ahead([(kernel.answer, (1,))])"
+
+
+def test_another_process_can_do_the_compiling(folder):
+    assert output(start(folder, before=AHEAD.format("numba.core.dispatcher.Dispatcher.compile = None"))) == "2"
+
+
+def test_if_that_process_cannot_start_this_one_compiles(folder):
+    assert output(start(folder, before=AHEAD.format("sys.executable = 'no-such-python'"))) == "2"
+
+
+def test_numba_still_takes_the_shortcuts(monkeypatch):
+    if numba.version_info.short >= (0, 62):
+        assert all(shortcuts())
+    monkeypatch.delattr(numba.core.codegen.CPUCodeLibrary, "_optimize_final_module")
+    assert shortcuts() == ({}, {})
+
+
+def test_without_a_cache_it_does_not_promise_to_compile_only_once(folder, write):
+    blocker = write("__pycache__", "a file")
+    show = "import logging, sys; logging.basicConfig(stream=sys.stdout, level='INFO')"
+    said = output(start(folder, before=show, HOME=str(blocker), XDG_CACHE_HOME=str(blocker)))
+    assert ("set NUMBA_CACHE_DIR" in said, "happens only once" in said) == (True, False)

@@ -1,6 +1,7 @@
 """Threads in a fresh process, where no library has set itself up yet."""
 
 import json
+import os
 
 import pytest
 
@@ -41,7 +42,7 @@ def optimum():
 @pytest.mark.parametrize("method", ["auto", "hybrid", "tabu", "dp", "mip"])
 def test_runs_on_two_threads(method, optimum):
     outcome = in_process("solve", PLANT, "--method", method, "--runs", 2, "--threads", 2, "--target", optimum, "--json")
-    assert (outcome.returncode, outcome.stderr) == (0, "")
+    assert (outcome.returncode, [line for line in outcome.stderr.splitlines() if "Compiling" not in line]) == (0, [])
     assert json.loads(outcome.stdout)["cost"] == optimum
 
 
@@ -49,3 +50,13 @@ def test_runs_on_two_threads(method, optimum):
 def test_calls_from_several_threads(calls, optimum):
     outcome = in_fresh_python(AT_ONCE.format(calls=calls, threads=len(calls), plant=PLANT))
     assert (outcome.stdout, outcome.stderr) == (f"{{{optimum}}}\n", "")
+
+
+def test_the_first_solve_says_once_that_it_compiles_and_the_second_does_not(tmp_path):
+    def solve():
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        return in_process("solve", "gen-dense-n9-t2-s1", "--iterations", 50, "--threads", 2, "--json", env=environment)
+
+    first, second = solve(), solve()
+    assert (first.stderr.count("Compiling"), "only once" in first.stderr, second.stderr) == (1, True, "")
+    assert json.loads(first.stdout)["layouts"] == json.loads(second.stdout)["layouts"]

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from dflp.data.generators import KINDS, generate, small_instance, with_features
 from dflp.data.lookup import read
 from dflp.files.raw.atomic import write_file
-from dflp.heuristics.hybrid.search import Parts
+from dflp.heuristics.hybrid.schedule import Parts
 from dflp.heuristics.tabu.search import with_defaults
 from dflp.problem.instance import Instance
 from dflp.problem.options import TabuOptions

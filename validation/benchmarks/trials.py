@@ -11,6 +11,7 @@ import numpy as np
 from scipy.optimize import quadratic_assignment
 
 from dflp.heuristics.hybrid import search as hybrid
+from dflp.heuristics.hybrid.schedule import Parts
 from dflp.problem.cost import evaluate, handling_costs
 from dflp.problem.equal_areas import EqualAreas
 from dflp.problem.instance import Instance
@@ -28,7 +29,7 @@ class Trial:
     """One run on one thread. `method` is a variant's name, 'scipy', or the parts of an ablated hybrid search."""
 
     instance: Instance
-    method: str | hybrid.Parts
+    method: str | Parts
     seconds: float
     seed: int = 0
     target: Cost | None = None

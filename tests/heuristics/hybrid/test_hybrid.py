@@ -4,19 +4,19 @@ import numpy as np
 import pytest
 
 import dflp
-from dflp.heuristics.hybrid import annealer, penalties
-from dflp.heuristics.hybrid import search as hybrid
-from dflp.heuristics.hybrid.kernel import cheapest_spans
+from dflp.heuristics.hybrid import penalties
+from dflp.heuristics.hybrid.all_pairs import cheapest_spans
 from dflp.heuristics.hybrid.recombination import recombine
 from dflp.heuristics.swaps import set_plan
 from dflp.heuristics.tables import empty_tables, exact_dtype, pack_plant
 from dflp.kernels.compiler import Kernel
 from dflp.kernels.lanes import LANES, store
 from dflp.kernels.references import by_reference
-from dflp.problem.plans import random_plan, random_resting_plan
+from dflp.problem.plans import random_plan
 from dflp.problem.symmetry import floor_mirrors
 from dflp.running import pacing
-from tests.support import FEATURE_SETS, feature_id, featured, new_run
+from tests.heuristics.hybrid.walks import stirred
+from tests.support import FEATURE_SETS, feature_id, featured
 
 
 @Kernel
@@ -27,21 +27,10 @@ def span_prices(state, window, prices):
             store(prices, (u, v), cheapest_spans(plant, tables, walk, plant.flat, u, v, window))
 
 
-def stirred(instance, mode=penalties.STRICT):
-    """An annealer that has made many swaps without rebuilding its tables."""
-    random, plant = np.random.default_rng(0), pack_plant(instance, hybrid._table_dtype(instance))
-    walker = annealer.Annealer(new_run(instance, iterations=10**6), plant, random, lambda _: 10**6)
-    walker.calibrate(random_resting_plan(instance, random))
-    walker._load(walker.best_plan)
-    walker.walk.penalties.mode[:] = mode
-    walker._follow(np.full(30, 2 * walker.critical))
-    return walker
-
-
-@pytest.mark.parametrize("departments", [9, 70])
+@pytest.mark.parametrize(("departments", "kind"), [(9, "dense"), (70, "dense"), (30, "sparse"), (70, "sparse")])
 @pytest.mark.parametrize("features", FEATURE_SETS, ids=feature_id)
-def test_every_table_equals_a_rebuilt_one(features, departments):
-    instance = featured(features, departments=departments)
+def test_every_table_equals_a_rebuilt_one(features, departments, kind):
+    instance = featured(features, departments=departments, kind=kind)
     walker = stirred(instance)
     tables, fresh = walker.tables, empty_tables(walker.plant)
     set_plan(walker.plant, fresh, tables.at)

@@ -1,0 +1,206 @@
+"""One thread's search at one level: a population, and the ways in which it gets a child."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dflp.heuristics.hybrid import schedule
+from dflp.heuristics.hybrid.annealer import Annealer
+from dflp.heuristics.hybrid.breeding import blend, graft, random_region, random_window, splice, spread
+from dflp.heuristics.hybrid.population import Member, Population
+from dflp.heuristics.hybrid.recombination import recombine
+from dflp.heuristics.hybrid.schedule import PLAIN, SKETCHED, TOGETHER, Child, Cooling, Parts, Style
+from dflp.heuristics.hybrid.sketches import Sketcher
+from dflp.problem.checks import Array
+from dflp.problem.plans import random_resting_plan
+from dflp.problem.result import Cost
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """What the searches of one thread share."""
+
+    random: np.random.Generator
+    parts: Parts
+    sketcher: Sketcher | None
+    report: Callable[[Cost, Array], None]  # is told of each plan that is as good as its search's best
+    strangers: Callable[[], list[Array]]  # the best plans of other threads, over all periods
+
+
+class Evolution:
+    def __init__(self, annealer: Annealer, surroundings: Surroundings) -> None:
+        self.annealer, self._level, self._around = annealer, annealer.level, surroundings
+        self._random, self._parts, self._periods = surroundings.random, surroundings.parts, annealer.plant.periods
+        self._population = Population(annealer.usual_sweeps)
+        self.best: Member | None = None  # of all its populations
+        self._children = self._generations()
+
+    @property
+    def costs(self) -> list[Cost]:
+        """Of its members, the cheapest first; with none just now, of its best plan."""
+        return [member.cost for member in self._population.members] or [self.best_cost]
+
+    @property
+    def best_cost(self) -> Cost:
+        return self.best.cost if self.best else math.inf
+
+    @property
+    def best_plan(self) -> Array:
+        return self.best.plan if self.best else self.annealer.best_plan
+
+    def step(self) -> None:
+        next(self._children)
+
+    def refine(self, plan: Array, child: Child, share: float) -> None:
+        """Anneal a plan from elsewhere, and take it in."""
+        self._admit(self._anneal(plan, Cooling(child.heat, self._affordable(child.length, share)), PLAIN))
+
+    def _generations(self) -> Iterator[None]:
+        """The steps of docs/methods.md. It pauses after each child."""
+        while True:
+            yield from self._found()
+            while self._population.stalled < schedule.PATIENCE:
+                self._population.stalled += 1
+                self._breed()
+                if (self._population.stalled + 1) % schedule.MEETING_INTERVAL == 0:
+                    self._meet(self._around.strangers())
+                yield
+            self._meet(self._around.strangers() + self._best_of_earlier_populations())
+            self._population = Population(min(self._population.length * schedule.LENGTHENING, schedule.MOST_SWEEPS))
+
+    def _found(self) -> Iterator[None]:
+        styles = self._founding_styles()
+        for style in styles:
+            self._from_scratch(style, schedule.FOUNDER_SHARE)
+            yield
+        for _ in range(len(styles), schedule.POPULATION if self._has_many_children else schedule.FEWEST_FOUNDERS):
+            self._from_scratch(self._next_style(), schedule.SCRATCH_SHARE)
+            yield
+
+    def _founding_styles(self) -> list[Style]:
+        together = TOGETHER if self._parts.move_weights else PLAIN
+        if not self._around.sketcher:
+            return [PLAIN, together]
+        return [SKETCHED, together] if self._level.graph else [SKETCHED, PLAIN, together]
+
+    @property
+    def _has_many_children(self) -> bool:
+        return not self._level.graph and self.annealer.sweeps_in_run >= schedule.ROOMY_RUN * self._population.length
+
+    def _breed(self) -> None:
+        chances, parent = (
+            schedule.MANY if self._has_many_children else schedule.FEW,
+            self._population.pick(self._random),
+        )
+        ways: list[tuple[float, Callable[[], None]]] = [
+            (chances.scratch, lambda: self._from_scratch(self._next_style(), schedule.SCRATCH_SHARE)),
+            (chances.reheat, lambda: self._reheat(parent)),
+            (chances.spread * (self._parts.spreads and self._periods > 1), lambda: self._spread(parent)),
+            (chances.crossover * self._parts.crossover, lambda: self._cross(parent, self._any_mate(parent))),
+        ]
+        ends = np.cumsum([chance for chance, _ in ways])
+        ways[np.searchsorted(ends, self._random.random() * ends[-1], "right")][1]()
+
+    def _any_mate(self, mother: Member) -> Array:
+        others = [member for member in self._population.members if member is not mother] or [mother]
+        return others[self._random.integers(len(others))].plan
+
+    def _meet(self, strangers: list[Array]) -> None:
+        for plan in strangers:
+            self._join_paths([self._population.members[0].plan, plan[: self._periods]])
+            if self._parts.crossover:
+                self._cross(self._population.members[0], plan[: self._periods])
+
+    def _best_of_earlier_populations(self) -> list[Array]:
+        return [self.best.plan] if self.best and self.best not in self._population.members else []
+
+    def _from_scratch(self, style: Style, share: float) -> None:
+        if style.sketched and self._around.sketcher:
+            share = min(share, schedule.SKETCH_SHARE)
+            plan = self._around.sketcher.plan(self.annealer, share)
+        else:
+            plan = random_resting_plan(self._level.instance, self._random)
+        sweeps = self._affordable(schedule.SCRATCH_LENGTH if self._has_many_children or style.sketched else 1, share)
+        cooling = Cooling(
+            style.heat, sweeps, style.move_weight, from_molten=not style.sketched, from_sketch=style.sketched
+        )
+        self._admit(self._anneal(plan, cooling, style))
+
+    def _reheat(self, parent: Member) -> None:
+        if self._level.graph:
+            region = random_region(self._level.instance, schedule.REGION_SIZES, self._random)
+            cooling = replace(self._cooling_for(schedule.REGION), region=region)
+        else:
+            cooling = self._cooling_for(schedule.REHEAT)
+            is_any = self._random.random() < schedule.ANY_HEAT_CHANCE
+            heat = self._any_heat() if is_any else cooling.heat * parent.style.heat
+            window = random_window(self._periods, schedule.LONGEST_WINDOW, self._random)
+            cooling = replace(cooling, heat=heat, window=window)
+        self._admit(self._anneal(parent.plan, cooling, parent.style))
+
+    def _spread(self, parent: Member) -> None:
+        first, stop = random_window(self._periods, min(schedule.LONGEST_WINDOW, self._periods - 1), self._random)
+        child = spread(self._level.instance, parent.plan, (first, stop), self._random)
+        cooling = replace(self._cooling_for(schedule.SPREAD), window=(max(first - 1, 0), min(stop + 1, self._periods)))
+        self._admit(self._anneal(parent.plan if child is None else child, cooling, parent.style))
+
+    def _cross(self, mother: Member, father: Array) -> None:
+        is_splice = self._periods > 1 and self._random.random() < schedule.SPLICE_CHANCE
+        mate = splice if is_splice else graft if self._random.random() < schedule.GRAFT_CHANCE else blend
+        child = mate(self._level.instance, mother.plan, self._level.mirrors[:, father], self._random)
+        cooling = self._cooling_for(schedule.CROSSOVER)
+        self._admit(self._anneal(mother.plan if child is None else child, cooling, mother.style))
+
+    def _next_style(self) -> Style:
+        draw, inherited = self._random.random() - schedule.INHERIT_CHANCE, self._population.pick(self._random).style
+        if not self._has_many_children and len(self._population.members) < schedule.FEWEST_FOUNDERS:
+            return self._population.members[0].style
+        if draw < 0:
+            return inherited
+        styles = self._founding_styles()
+        is_founding = draw < schedule.FOUNDING_STYLE_CHANCE
+        return styles[self._random.integers(len(styles))] if is_founding else Style(self._any_heat())
+
+    def _any_heat(self) -> float:
+        """Where flows differ by orders of magnitude, heavy departments settle far above the critical temperature."""
+        hottest = self.annealer.molten / self.annealer.critical / schedule.ANY_HEAT_BELOW_MOLTEN
+        return float(max(hottest, 1) ** self._random.random())
+
+    def _cooling_for(self, child: Child) -> Cooling:
+        heat = child.heat * math.exp(self._random.normal(0, schedule.HEAT_SPREAD))
+        return Cooling(heat, self._affordable(child.length, schedule.CHILD_SHARE))
+
+    def _affordable(self, length: float, share: float) -> int:
+        return self.annealer.affordable(length * self._population.length, share)
+
+    def _anneal(self, plan: Array, cooling: Cooling, style: Style) -> Member:
+        is_penalized = self._parts.penalties and self.annealer.has_rules
+        if is_penalized and self._population.members:
+            is_penalized = self._random.random() > schedule.STRICT_CHANCE
+        self.annealer.cool(plan, replace(cooling, penalized=is_penalized))
+        plan = self.annealer.best_plan
+        return Member(self.annealer.best_cost, plan, style, self._level.shape_of(plan))
+
+    def _admit(self, child: Member) -> None:
+        rivals = [member.plan for member in self._population.members[: schedule.PLANS_IN_PATH]]
+        if self._insert(child) or child.cost not in self.costs:
+            self._join_paths([child.plan, *rivals])
+
+    def _join_paths(self, plans: list[Array]) -> None:
+        if self._periods == 1 or len(plans) == 1 or not self._parts.paths:
+            return
+        path, leader = recombine(self._level.plant, plans, self._level.mirrors), self._population.members[0]
+        if path and path[0] < leader.cost * (1 - self.annealer.precision):
+            self._insert(self._anneal(path[1], Cooling(schedule.PATH_HEAT, schedule.PATH_SWEEPS), leader.style))
+
+    def _insert(self, child: Member) -> bool:
+        margin = self.annealer.precision * child.cost
+        if child.cost < self.best_cost - margin:
+            self.best = child
+        if child.cost <= self.best_cost + margin:
+            self._around.report(child.cost, child.plan)
+        widest = (schedule.NEAR_NICHE if self._level.graph else schedule.NICHE) * self._parts.niches
+        niche = widest * max(1 - self.annealer.effort.fraction_spent / schedule.NICHES_END, 0)
+        return self._population.insert(child, margin, niche)

@@ -1,0 +1,68 @@
+"""An instance made ready for annealing: the whole one, or a coarser view of it. Threads share it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from dflp.heuristics.hybrid import schedule
+from dflp.heuristics.hybrid.graph import Graph, flow_graph
+from dflp.heuristics.tables import PackedPlant, exact_dtype, pack_plant, price_ceiling
+from dflp.problem.checks import Array
+from dflp.problem.instance import Instance, is_integral
+from dflp.problem.symmetry import floor_mirrors
+
+_SINGLE_PRECISION_FROM = 24  # locations
+
+
+@dataclass(frozen=True)
+class Level:
+    instance: Instance
+    plant: PackedPlant
+    graph: Graph | None  # where sweeps are over near pairs
+
+    @cached_property
+    def mirrors(self) -> Array:
+        return floor_mirrors(self.instance)
+
+    @cached_property
+    def _heaviest(self) -> tuple[Array, ...]:
+        flows = self.instance.flows
+        places = np.flatnonzero(flows)
+        if len(places) > schedule.SHAPE_FLOWS:
+            places = places[np.argpartition(flows.flat[places], -schedule.SHAPE_FLOWS)[-schedule.SHAPE_FLOWS :]]
+        return *np.unravel_index(places, flows.shape), flows.flat[places]
+
+    def shape_of(self, plan: Array) -> Array:
+        """What each of the heaviest flows costs."""
+        t, source, sink, amounts = self._heaviest
+        return np.asarray(amounts * self.instance.distances[plan[t, source], plan[t, sink]])
+
+    def coarser(self, instance: Instance) -> "Level":
+        """It shares the number type and the kind of sweep, so that nothing more is compiled."""
+        plant = pack_plant(instance, self.plant.flows.dtype)
+        return Level(instance, plant, flow_graph(plant) if self.graph else None)
+
+
+def level_of(instance: Instance, *, near_pairs: bool = True) -> Level:
+    plant = pack_plant(instance, table_dtype(instance))
+    is_near = near_pairs and plant.size >= schedule.NEAR_FROM + schedule.NEAR_FROM_PER_PARTNER * mean_partners(plant)
+    return Level(instance, plant, flow_graph(plant) if is_near else None)
+
+
+def mean_partners(plant: PackedPlant) -> float:
+    """With how many others a department exchanges material in a period."""
+    return float(np.count_nonzero(plant.flows[0]) / (plant.periods * plant.departments))
+
+
+def table_dtype(instance: Instance) -> Any:
+    if instance.budget is not None:  # its prices are fractional
+        return np.float64
+    if is_integral(instance) or instance.n_locations < _SINGLE_PRECISION_FROM:
+        return exact_dtype(instance, schedule.TOGETHER.move_weight)
+    # Single precision fills a vector as integers do. It serves unless the figures are extreme or far apart.
+    for figures in (instance.flows, instance.distances):
+        if not figures.any() or not 1e-12 < figures.max() < min(1e12, 1e4 * np.median(figures[figures > 0][:10_000])):
+            return np.float64
+    return np.float32 if price_ceiling(instance) < 100 * instance.flows.sum() * instance.distances.max() else np.float64

@@ -1,0 +1,107 @@
+"""What both kinds of sweep share: a walk's own state, and the choice of a pair's cheapest span.
+
+In a span swap, two locations exchange their contents for a run of periods. Given the pair's prices in each period
+and at each transition, its cheapest span is a minimum-subarray problem.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dflp.heuristics.hybrid.penalties import STRICT, Penalties, keeps_restrictions, no_penalties
+from dflp.heuristics.swaps import is_allowed
+from dflp.heuristics.tables import PackedPlant, Tables
+from dflp.kernels.compiler import inlined
+from dflp.kernels.lanes import aligned_zeros, as_index, peek, poke
+from dflp.problem.checks import Array
+
+NOISE_BITS = 12
+ENTERING, LEAVING, INSIDE, HANDLING = range(4)  # at a transition, the swap is made after it, before it, or both
+
+
+class Walk(NamedTuple):
+    """One annealer's own state."""
+
+    noise: Array  # exponential variates, read from random offsets
+    random: Array  # [1]: the state of a linear congruential generator
+    vacant: Array  # [location]: 1 where empty throughout the window
+    move_weights: Array  # [transition]: how many times over a move's cost counts
+    prices: Array  # [4, t]: of one pair's swap, at transition t and in period t
+    best_at: Array  # always keeps the rules
+    best_cost: Array  # [1]
+    climbs: Array  # [1]: periods swapped by moves that made the plan worse
+    penalties: Penalties
+
+
+def new_walk(plant: PackedPlant, tables: Tables, random: np.random.Generator) -> Walk:
+    dtype, width = plant.flows.dtype, tables.own.shape[1]
+    variates = 2**NOISE_BITS + width
+    return Walk(
+        noise=random.permutation(-np.log((np.arange(variates) + 0.5) / variates)).astype(f"f{dtype.itemsize}"),
+        random=random.integers(2**63, size=1, dtype=np.uint64),
+        vacant=aligned_zeros((width,), np.int32),
+        move_weights=np.ones(plant.periods + 1, dtype),
+        prices=np.zeros((4, plant.periods + 1), dtype),
+        best_at=tables.at.copy(),
+        best_cost=tables.cost.copy(),
+        climbs=np.zeros(1, np.int64),
+        penalties=no_penalties(plant),
+    )
+
+
+@inlined
+def draw(walk: Walk, bits: int) -> Any:
+    state = peek(walk.random, (0,)) * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    poke(walk.random, (0,), state)
+    return as_index(state >> np.uint64(64 - bits))
+
+
+@inlined
+def is_strict(walk: Walk) -> Any:
+    return peek(walk.penalties.mode, (0,)) == STRICT
+
+
+@inlined
+def cheapest_span(
+    plant: PackedPlant, tables: Tables, walk: Walk, u: int, v: int, window: tuple[int, int]
+) -> tuple[Any, int, int]:
+    """By `walk.prices`: the weighted price, first period and end of the best allowed span; an end of 0 if none."""
+    best = running = peek(tables.cost, (0,)) * 0
+    best_first, best_stop, first = 0, 0, -1
+    for t in range(window[0], window[1]):
+        move_weight = peek(walk.move_weights, (t,))
+        entering = peek(walk.prices, (ENTERING, t)) * move_weight
+        running += peek(walk.prices, (INSIDE, t)) * move_weight
+        if first < 0 or entering < running:
+            running, first = entering, t
+        if plant.restricted and is_strict(walk) and not is_allowed(plant, tables, t, u, v):
+            first = -1
+            continue
+        running += peek(walk.prices, (HANDLING, t))
+        price = running + peek(walk.prices, (LEAVING, t + 1)) * peek(walk.move_weights, (t + 1,))
+        has_department = min(peek(tables.occupant, (t, u)), peek(tables.occupant, (t, v))) < plant.departments
+        if has_department and (best_stop == 0 or price < best):
+            best, best_first, best_stop = price, first, t + 1
+    return best, best_first, best_stop
+
+
+@inlined
+def spending_change(walk: Walk, t: int, first: int, stop: int) -> Any:
+    kind = ENTERING if t == first else LEAVING if t == stop else INSIDE
+    return peek(walk.prices, (kind, t)) * (first <= t <= stop)
+
+
+@inlined
+def is_affordable(plant: PackedPlant, tables: Tables, walk: Walk, first: int, stop: int) -> bool:
+    spent = peek(tables.cost, (0,)) * 0
+    for t in range(plant.periods):
+        spent += peek(tables.transitions.spent, (t,)) + spending_change(walk, t, first, stop)
+        if spent > peek(plant.spending_limits, (t,)):
+            return False
+    return True
+
+
+@inlined
+def is_legal(plant: PackedPlant, tables: Tables, walk: Walk) -> bool:
+    """A span that ends before it starts changes nothing, so the budget check sees the plan as it stands."""
+    return is_affordable(plant, tables, walk, as_index(1), as_index(0)) and keeps_restrictions(plant, tables)

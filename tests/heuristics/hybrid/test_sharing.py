@@ -1,0 +1,73 @@
+"""The coarse search, the fine one and the tabu search, side by side."""
+
+import numpy as np
+import pytest
+
+import dflp
+from dflp.heuristics.hybrid import schedule
+from dflp.heuristics.hybrid.effort import Effort
+from dflp.heuristics.hybrid.exchange import Exchange
+from dflp.heuristics.hybrid.population import Member, Population
+from dflp.heuristics.hybrid.rival import Rival
+from dflp.problem.plans import never_moving
+from dflp.saving.baselines import _best_without_moves
+from tests.support import FEATURE_SETS, feature_id, featured, new_run
+
+
+@pytest.mark.parametrize("iterations", [2, 200])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_short_solve_of_the_example_is_no_worse_than_never_moving(iterations, seed):
+    plant = dflp.read("example")
+    best = dflp.solve(never_moving(plant), "dp").cost
+    result = dflp.solve(plant, iterations=iterations, seed=seed, threads=2)
+    assert result.cost <= best == _best_without_moves(plant, result)
+    assert result.iterations == iterations
+
+
+@pytest.mark.parametrize("features", FEATURE_SETS, ids=feature_id)
+def test_the_report_never_finds_a_resting_layout_that_beats_the_plan(features):
+    instance = featured(features, departments=14, move_cost=5)
+    result = dflp.solve(instance, "hybrid", iterations=30, threads=2)
+    assert result.cost <= _best_without_moves(instance, result)
+
+
+def test_a_stored_layout_that_is_none_does_not_stop_the_report(tmp_path):
+    plant = dflp.generate(6, 2)
+    result = dflp.solve(plant, "hybrid", iterations=100)
+    result.settings["never_moving"] = ["no", "layout"]
+    dflp.save(tmp_path / "plan.html", plant, result)
+    assert "never moves" in (tmp_path / "plan.html").read_text(encoding="utf-8")
+
+
+def test_the_rival_takes_the_steps_of_the_papers_search():
+    plant = dflp.generate(20, 3, kind="sparse")
+    rival = Rival(Effort(new_run(plant, iterations=1000), Exchange(1), 0), 0)
+    rival.advance(7)
+    rival.advance(13)
+    assert rival.best_plan.tolist() == dflp.solve(plant, "tabu", iterations=20 * schedule.SWAPS_PER_SWEEP).layouts
+
+
+def test_the_tabu_search_gets_most_effort_only_where_it_is_ahead(monkeypatch):
+    sweeps, advance = [], Rival.advance
+    monkeypatch.setattr(Rival, "advance", lambda rival, count: (sweeps.append(count), advance(rival, count)))
+
+    def tabu_share(plant):
+        sweeps.clear()
+        dflp.solve(plant, "hybrid", iterations=60_000, threads=1)
+        return sum(sweeps) / 60_000
+
+    uniform = [
+        np.triu(table, 1) + np.triu(table, 1).T for table in np.random.default_rng(1).integers(0, 100, (2, 50, 50))
+    ]
+    assert tabu_share(dflp.generate(30, 10)) < 0.15
+    assert tabu_share(dflp.Instance(uniform[:1], uniform[1])) > 0.5
+
+
+def test_a_niche_holds_one_plan():
+    def member(cost, shape):
+        return Member(cost, np.zeros(1), schedule.PLAIN, np.array(shape))
+
+    population = Population(1)
+    children = [member(10, [50, 50]), member(11, [52, 48]), member(12, [90, 10]), member(9, [49, 51])]
+    assert [population.insert(child, 0, niche=0.1) for child in children] == [True, False, True, True]
+    assert [kept.cost for kept in population.members] == [9, 12]
