@@ -18,6 +18,7 @@ from dflp.running.run import Run, Stopping
 _BOUND_SHARE, _LATE_BOUND_SECONDS = 0.08, 4
 _DP_SHARE = 0.6  # of the time left, for a quick proof or for finding candidates
 _LAYOUTS_PER_SECOND = 200_000  # a cautious rate for the exact dynamic program
+_MOST_WITH_BOUND_KERNELS = 30  # locations
 _MOST_CANDIDATES = 2000  # in one period's layer
 
 
@@ -120,7 +121,7 @@ def run_bound(run: Run[Instance], *, may_solve: bool = True) -> None:
 
 
 def _start_compiling_hybrid(run: Run[Instance]) -> None:
-    if run.threads > 1:
+    if run.threads > 1 and run.instance.n_locations <= _MOST_WITH_BOUND_KERNELS:
         with loading_code():
             from dflp.heuristics.hybrid.search import start_compiling
 

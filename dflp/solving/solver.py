@@ -69,7 +69,8 @@ def solve(
         return run
 
     starts = [partial(new_run, number) for number in range(runs)]
-    return supervised_result(Supervisor(starts, lambda run: chosen.function(run, options), at_once), progress)
+    supervisor = Supervisor(starts, lambda run: chosen.function(run, options), at_once, is_search=chosen.is_search)
+    return supervised_result(supervisor, progress)
 
 
 @dataclass(frozen=True)

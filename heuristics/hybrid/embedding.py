@@ -30,11 +30,7 @@ class Embedding:
 
     def __init__(self, instance: Instance, flows: Array, floor: Array, random: np.random.Generator) -> None:
         self._instance, self._floor, self._allowed = instance, floor, allowed_mask(instance)
-        weights = _scaled(flows + flows.T.astype(float))
-        groups = _graphs().connected_components(weights > 0, directed=False)[1]
-        self._members = np.flatnonzero(groups == np.bincount(groups).argmax())
-        weights = weights[np.ix_(self._members, self._members)]
-        points = _map_of((weights > 0) / np.sqrt(np.maximum(weights, 1e-12)), random)
+        self._members, points = _flow_map(flows, random)
         points *= np.sqrt(len(points) / len(floor))  # a smaller group fills only a part of the floor
         self._poses = sorted(_poses(points), key=self._misfit)
 
@@ -57,6 +53,23 @@ class Embedding:
         if (today := self._instance.initial_layout) is not None:
             misfit += _TODAY_WEIGHT * np.square(points - self._floor[today[self._members]]).mean()
         return float(misfit)
+
+
+def mean_stretch(flows: Array) -> float:
+    """Over how many cells a flow stretches on its own map. Lines give one or two; flows at random give far more."""
+    members, points = _flow_map(np.sign(flows), np.random.default_rng(0))
+    source, sink = np.nonzero(flows[np.ix_(members, members)])
+    cell = np.sqrt(6 / len(members))  # of a square floor whose points lie at a mean square of 1 from its middle
+    return float(np.linalg.norm(points[source] - points[sink], axis=1).sum() / max(len(source), 1) / cell)
+
+
+def _flow_map(flows: Array, random: np.random.Generator) -> tuple[Array, Array]:
+    """The largest connected group of departments, and their points."""
+    weights = _scaled(flows + flows.T.astype(float))
+    groups = _graphs().connected_components(weights > 0, directed=False)[1]
+    members = np.flatnonzero(groups == np.bincount(groups).argmax())
+    weights = weights[np.ix_(members, members)]
+    return members, _map_of((weights > 0) / np.sqrt(np.maximum(weights, 1e-12)), random)
 
 
 def _map_of(lengths: Array, random: np.random.Generator) -> Array:

@@ -55,7 +55,8 @@ class Evolution:
 
     def refine(self, plan: Array, child: Child, share: float) -> None:
         """Anneal a plan from elsewhere, and take it in."""
-        self._admit(self._anneal(plan, Cooling(child.heat, self._affordable(child.length, share)), PLAIN))
+        cooling = Cooling(child.heat, self._affordable(child.length, share))
+        self._admit(self._anneal(plan, cooling, self._founding_styles()[-1] if self._level.graph else PLAIN))
 
     def _generations(self) -> Iterator[None]:
         """The steps of docs/methods.md. It pauses after each child."""
@@ -75,7 +76,9 @@ class Evolution:
         for style in styles:
             self._from_scratch(style, schedule.FOUNDER_SHARE)
             yield
-        for _ in range(len(styles), schedule.POPULATION if self._has_many_children else schedule.FEWEST_FOUNDERS):
+        self._from_scratch(self._population.members[0].style, schedule.SCRATCH_SHARE)
+        yield
+        for _ in range(len(styles) + 1, schedule.POPULATION * self._has_many_children):
             self._from_scratch(self._next_style(), schedule.SCRATCH_SHARE)
             yield
 
@@ -155,9 +158,7 @@ class Evolution:
 
     def _next_style(self) -> Style:
         draw, inherited = self._random.random() - schedule.INHERIT_CHANCE, self._population.pick(self._random).style
-        if not self._has_many_children and len(self._population.members) < schedule.FEWEST_FOUNDERS:
-            return self._population.members[0].style
-        if draw < 0:
+        if draw < 0 or self.annealer.sweeps_in_run < schedule.FEWEST_FOR_EXPERIMENTS * self._population.length:
             return inherited
         styles = self._founding_styles()
         is_founding = draw < schedule.FOUNDING_STYLE_CHANCE

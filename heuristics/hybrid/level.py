@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from dflp.heuristics.hybrid import schedule
+from dflp.heuristics.hybrid.embedding import mean_stretch
 from dflp.heuristics.hybrid.graph import Graph, flow_graph
 from dflp.heuristics.tables import PackedPlant, exact_dtype, pack_plant, price_ceiling
 from dflp.problem.checks import Array
@@ -47,8 +48,15 @@ class Level:
 
 def level_of(instance: Instance, *, near_pairs: bool = True) -> Level:
     plant = pack_plant(instance, table_dtype(instance))
-    is_near = near_pairs and plant.size >= schedule.NEAR_FROM + schedule.NEAR_FROM_PER_PARTNER * mean_partners(plant)
-    return Level(instance, plant, flow_graph(plant) if is_near else None)
+    return Level(instance, plant, flow_graph(plant) if near_pairs and _near_pairs_pay(plant) else None)
+
+
+def _near_pairs_pay(plant: PackedPlant) -> bool:
+    """Where the flows cannot all be short, the good swaps are not all near."""
+    if plant.size < schedule.NEAR_FROM + schedule.NEAR_FROM_PER_PARTNER * mean_partners(plant):
+        return False
+    busiest = max(plant.flows[0], key=np.count_nonzero)
+    return mean_stretch(busiest) <= max(schedule.MOST_NEAR_STRETCH, schedule.MOST_NEAR_SIDES * plant.size**0.5)
 
 
 def mean_partners(plant: PackedPlant) -> float:

@@ -53,6 +53,7 @@ class Chances(NamedTuple):
 
 # The sweeps. Near pairs pay from so many locations, and from so many more for each partner that a department has.
 NEAR_FROM, NEAR_FROM_PER_PARTNER = 60, 6
+MOST_NEAR_STRETCH, MOST_NEAR_SIDES = 2.4, 0.15  # a flow's mean length on its map: in cells, or else in floor sides
 SWEEPS_PER_DEPARTMENT, NEAR_SWEEPS = 25, 1500  # of the usual annealing
 
 # Calibrating. Plans of every kind take their shape where about this part of the departments climbs in each sweep.
@@ -68,7 +69,7 @@ MOST_SAVING_TO_TAKE_OVER = 0.01
 SHORT_RUN, SHORT_COARSE, SHORT_COARSE_SHARE, SHORT_FINE = 0.4, Child(1.3, 1), 0.25, Child(1, 1)
 
 # Sharing the effort, against 1 for the fine search.
-LEAST_COARSE, MOST_COARSE = 0.02, 2.5
+LEAST_COARSE, MOST_COARSE, MOST_NEAR_COARSE = 0.02, 0.2, 2.5
 TABU_AHEAD, TABU_CLOSE, TABU_BEHIND, TABU_BEHIND_IN_ONE_PERIOD = 5, 0.5, 0.04, 0.15
 TABU_FROM, TABU_MOST_ENTRIES = 16, 250_000  # locations; periods x locations^2
 SWAPS_PER_SWEEP, TABU_TURN_SHARE = 16, 0.01
@@ -80,8 +81,9 @@ SKETCH, GROWTH, SKETCH_SHARE = Child(1.3, 1.5), Child(0.8, 0.15), 0.2
 
 # Founding. Dense flows do best as they are; sparse ones do better if the periods first take shape together.
 PLAIN, TOGETHER, SKETCHED = Style(heat=1.3), Style(heat=2.4, move_weight=2), Style(heat=1.1, sketched=True)
-POPULATION, FEWEST_FOUNDERS, FOUNDER_SHARE, SCRATCH_LENGTH = 8, 3, 0.06, 0.6
+POPULATION, FOUNDER_SHARE, SCRATCH_LENGTH = 8, 0.06, 0.6
 INHERIT_CHANCE, FOUNDING_STYLE_CHANCE = 0.7, 0.2  # of a style; else it takes any heat
+FEWEST_FOR_EXPERIMENTS = 10  # a length: in a shorter run, every style is inherited
 NICHE, NEAR_NICHE, NICHES_END, SHAPE_FLOWS = 0.13, 0.02, 0.9, 2000  # they close at that part of the run
 
 # Breeding. With near pairs, or in a run shorter than ROOMY_RUN, a length, a few good children beat many.

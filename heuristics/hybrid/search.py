@@ -27,10 +27,19 @@ from dflp.running.run import OutOfTimeError, Run
 from dflp.running.threads import in_threads
 
 _MOST_TABLE_BYTES = 2**31
+# The last plans are priced within the time limit. The most is a part of that limit.
+_OFFERS_IN_RESERVE, _SECONDS_IN_RESERVE, _MOST_RESERVE = 6, 0.002, 0.1
 
 
 def search(run: Run[Instance], parts: Parts | None = None) -> None:
-    parts = parts or Parts()
+    started = run.clock.seconds
+    run.best.offer(run.best.plan)
+    reserve = _OFFERS_IN_RESERVE * (run.clock.seconds - started) + _SECONDS_IN_RESERVE
+    with run.child(run.seconds_left - min(reserve, _MOST_RESERVE * run.seconds_left)) as child:
+        _search_on_islands(child, parts or Parts())
+
+
+def _search_on_islands(run: Run[Instance], parts: Parts) -> None:
     whole = level_of(run.instance, near_pairs=parts.near_pairs)
     still = whole.coarser(never_moving(run.instance)) if run.instance.n_periods > 1 else None
     # Each island has tables of its own, some three times the size of the flows.
@@ -160,7 +169,8 @@ class Island:
     def _coarse_weight(self, coarse: Evolution) -> float:
         """It pays while its two best layouts differ by more than moves save."""
         lead, saving = coarse.costs[:2][-1] - coarse.costs[0], coarse.best_cost - self._best_cost
-        return min(max(lead / saving if saving > 0 else math.inf, schedule.LEAST_COARSE), schedule.MOST_COARSE)
+        most = schedule.MOST_NEAR_COARSE if self._shared.whole.graph else schedule.MOST_COARSE
+        return min(max(lead / saving, schedule.LEAST_COARSE), most) if saving > 0 else most
 
     def _rival_weight(self, rival: Rival) -> float:
         """By where its best plan would stand in the fine search's population."""

@@ -49,10 +49,10 @@ def test_near_pairs_alone_reach_small_optima(features, monkeypatch):
     assert dflp.solve(instance, "hybrid", iterations=40_000, threads=1).cost == dflp.solve(instance, "dp").cost
 
 
-def test_only_large_sparse_plants_get_near_pairs_and_their_lists_follow_the_flows():
-    plants = [dflp.generate(size, 2, kind=kind) for size, kind in ((40, "lines"), (200, "dense"), (400, "lines"))]
-    small, dense, large = (level_of(plant).graph for plant in plants)
-    assert (small, dense) == (None, None)
+def test_only_large_line_plants_get_near_pairs_and_their_lists_follow_the_flows():
+    sizes = (40, "lines"), (200, "dense"), (200, "sparse"), (400, "lines")
+    *others, large = (level_of(dflp.generate(size, 2, kind=kind)).graph for size, kind in sizes)
+    assert others == [None] * 3
     assert len(large.partners) <= 4 * 400 * 2
 
 
