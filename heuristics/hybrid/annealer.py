@@ -79,7 +79,7 @@ class Annealer:
         is_penalized = cooling.penalized and self.has_rules and cooling.sweeps >= schedule.FEWEST_PENALIZED_SWEEPS
         mode[:], self.walk.move_weights[:] = PENALIZED if is_penalized else STRICT, cooling.move_weight
         self._follow(slow, cooling, later=len(second) + len(quench))
-        if not (cooling.from_molten or cooling.from_sketch):
+        if not (cooling.from_molten or cooling.keeps_start):
             self._forget_best()  # or the child would often be its parent again
         self.walk.move_weights[:] = 1
         self._follow(second, cooling, later=len(quench))
@@ -138,7 +138,7 @@ class Annealer:
             pace, allowed = self._pacer.finish(steps), self.effort.count(steps)
             if self.effort.goes_by_clock:
                 self._show_progress()
-                haste = pace * (_PACE_NOW * len(temperatures) + _PACE_LATER * later) / max(self.run.seconds_left, 1e-9)
+                haste = pace * (_PACE_NOW * len(temperatures) + _PACE_LATER * later) / self.effort.seconds_left
                 steps = math.ceil(steps * min(haste, 1000)) if haste > 1 else steps
             temperatures = temperatures[steps:]
 

@@ -9,6 +9,9 @@ from dflp.heuristics.hybrid.exchange import Exchange
 from dflp.problem.instance import Instance
 from dflp.running.run import OutOfTimeError, Run
 
+# Annealings are to end this early, so that their plans are priced in time: seconds, and a part of the limit.
+_RESERVE_SECONDS, _RESERVE_PER_ENTRY, _MOST_RESERVE = 0.002, 4e-8, 0.1
+
 
 class Effort:
     """The clock must not steer a run that is counted in iterations, or it could not be repeated."""
@@ -23,6 +26,7 @@ class Effort:
         self._patience = math.inf if patience is None else -(-patience // threads)
         self._sweeps = self._sweeps_at_record = 0
         self._is_counting = True
+        self._reserve = min(_RESERVE_SECONDS + _RESERVE_PER_ENTRY * instance.flows.size, _MOST_RESERVE * run.deadline)
         self.goes_by_clock = limit is None and run.deadline < math.inf
 
     @property
@@ -31,13 +35,17 @@ class Effort:
         return self.run.clock.seconds if self.goes_by_clock else self._sweeps
 
     @property
+    def seconds_left(self) -> float:
+        return max(self.run.seconds_left - self._reserve, 1e-9)
+
+    @property
     def fraction_spent(self) -> float:
         return self.spent / (self.run.deadline if self.goes_by_clock else max(self._limit, 1))
 
     def sweeps_in_run(self, seconds_per_sweep: float) -> tuple[float, float]:
         """In all, and from now on."""
         if self.goes_by_clock:
-            return self.run.deadline / seconds_per_sweep, self.run.seconds_left / seconds_per_sweep
+            return self.run.deadline / seconds_per_sweep, self.seconds_left / seconds_per_sweep
         return (self._limit, self._limit - self._sweeps) if self._is_counting else (math.inf, math.inf)
 
     def count(self, sweeps: int) -> int:

@@ -50,13 +50,18 @@ class Evolution:
     def best_plan(self) -> Array:
         return self.best.plan if self.best else self.annealer.best_plan
 
+    @property
+    def members(self) -> list[Member]:
+        return self._population.members
+
     def step(self) -> None:
         next(self._children)
 
-    def refine(self, plan: Array, child: Child, share: float) -> None:
+    def refine(self, plan: Array, child: Child, share: float) -> Member:
         """Anneal a plan from elsewhere, and take it in."""
-        cooling = Cooling(child.heat, self._affordable(child.length, share))
-        self._admit(self._anneal(plan, cooling, self._founding_styles()[-1] if self._level.graph else PLAIN))
+        cooling = Cooling(child.heat, self._affordable(child.length, share), keeps_start=True)
+        self._admit(member := self._anneal(plan, cooling, self._founding_styles()[-1] if self._level.graph else PLAIN))
+        return member
 
     def _generations(self) -> Iterator[None]:
         """The steps of docs/methods.md. It pauses after each child."""
@@ -127,7 +132,7 @@ class Evolution:
             plan = random_resting_plan(self._level.instance, self._random)
         sweeps = self._affordable(schedule.SCRATCH_LENGTH if self._has_many_children or style.sketched else 1, share)
         cooling = Cooling(
-            style.heat, sweeps, style.move_weight, from_molten=not style.sketched, from_sketch=style.sketched
+            style.heat, sweeps, style.move_weight, from_molten=not style.sketched, keeps_start=style.sketched
         )
         self._admit(self._anneal(plan, cooling, style))
 

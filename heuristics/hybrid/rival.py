@@ -1,12 +1,13 @@
-"""The paper's tabu search as one of an island's searches, resumed a stretch at a time."""
+"""The paper's tabu search as one of an island's searches. It makes one walk after another, a stretch at a time."""
 
 import math
-from typing import cast
+from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 
 from dflp.heuristics.hybrid import schedule
-from dflp.heuristics.hybrid.effort import Effort
+from dflp.heuristics.hybrid.evolution import Evolution
 from dflp.heuristics.hybrid.level import Level
 from dflp.heuristics.tabu.search import TabuSearch
 from dflp.kernels.compiler import Call
@@ -24,28 +25,55 @@ def is_worth_a_rival(level: Level) -> bool:
 
 
 class Rival:
-    """On the first thread it takes the very steps of the method 'tabu' with the same seed."""
+    """The first thread's first walk takes the very steps of the method 'tabu', and goes on for as long as it leads."""
 
-    def __init__(self, effort: Effort, number: int) -> None:
-        self._effort, self._run, self._number, self._pacer = effort, effort.run, number, Pacer(effort.run)
-        self._tabu, self._has_begun = TabuSearch(self._run.instance, TabuOptions()), False
+    def __init__(self, fine: Evolution, number: int, *, is_sparse: bool) -> None:
+        self._fine, self._effort, self._run = fine, fine.annealer.effort, fine.annealer.run
+        self._random = np.random.default_rng([self._run.seed, number, 1] if number else self._run.seed)
+        self._tabu, self._pacer = TabuSearch(self._run.instance, TabuOptions()), Pacer(self._run)
+        self._start, self._has_begun = None if number else self._run.start, False
+        self._walked: set[Cost] = set()  # the costs of the plans at which walks began and ended
+        self._luck = 0.0  # how often, of late, a walk from chance was as good as half the population
+        is_static = self._run.instance.n_periods == 1
+        behind = schedule.TABU_BEHIND_IN_ONE_PERIOD if is_static else schedule.TABU_BEHIND
+        self._least_weight = schedule.TABU_ON_SPARSE_FLOWS if is_sparse else behind
+        usual: Any = self._tabu.options
+        shortest, longest = usual.tenure_min * schedule.LATER_TENURE, usual.tenure_max * schedule.LATER_TENURE
+        self._options_near_a_plan = replace(usual, tenure_min=max(shortest, 1), tenure_max=max(longest, 3))
 
     @property
     def best_cost(self) -> Cost:
+        """Of the present walk."""
         return cast("Cost", self._tabu.memory.best_cost.item() if self._has_begun else math.inf)
 
     @property
     def best_plan(self) -> Array:
         return self._tabu.best_plan.copy()
 
+    def weight(self) -> float:
+        """By where its plans would stand in the fine search's population."""
+        if self.best_cost < self._fine.best_cost:
+            return schedule.TABU_AHEAD
+        close = schedule.TABU_CLOSE * self._keeps_up(self.best_cost)
+        return max(self._least_weight, close, schedule.TABU_LUCKY * self._luck)
+
     def kernel_calls(self) -> list[Call]:
         return self._tabu.kernel_calls()
+
+    def step(self) -> None:
+        instance, annealer, tabu = self._run.instance, self._fine.annealer, self._tabu
+        patience = schedule.TABU_PATIENCE * instance.n_departments * instance.n_periods
+        has_stalled = tabu.stuck or tabu.iteration - tabu.best_iteration > patience
+        if has_stalled and (self._walked or self.best_cost >= self._fine.best_cost):
+            self._hand_in()
+            self._start_anew()
+        self.advance(annealer.affordable(annealer.usual_sweeps, schedule.TABU_TURN_SHARE))
 
     def advance(self, sweeps: int) -> None:
         """Make the swaps that count as so many sweeps."""
         allowed, tabu = self._effort.count(0), self._tabu
         if not self._has_begun:
-            tabu.begin(self._first_plan(), self._run)
+            tabu.begin(random_plan(self._run.instance, self._random) if self._start is None else self._start, self._run)
             self._has_begun = True
         while sweeps:
             steps = self._pacer.start(min(sweeps, allowed))
@@ -55,8 +83,23 @@ class Rival:
             self._pacer.finish(steps)
             sweeps, allowed = sweeps - steps, self._effort.count(steps)
 
-    def _first_plan(self) -> Array:
-        run = self._run
-        if self._number:
-            return random_plan(run.instance, np.random.default_rng([run.seed, self._number, 1]))
-        return random_plan(run.instance, np.random.default_rng(run.seed)) if run.start is None else run.start
+    def _keeps_up(self, cost: Cost) -> bool:
+        costs = self._fine.costs
+        return cost <= costs[len(costs) // 2]
+
+    def _hand_in(self) -> None:
+        """Span swaps often improve what single swaps could not."""
+        polished = self._fine.refine(self.best_plan, schedule.AFTER_TABU, schedule.POLISH_SHARE)
+        self._walked |= {self.best_cost, polished.cost}
+        if self._start is None:
+            self._luck += schedule.LUCK_STEP * (self._keeps_up(polished.cost) - self._luck)
+
+    def _start_anew(self) -> None:
+        """From the best member that no walk has met; or from chance, the likelier the better that has gone."""
+        fresh = [member for member in self._fine.members if member.cost not in self._walked]
+        if fresh and self._random.random() > max(self._luck, schedule.TABU_FROM_CHANCE):
+            self._start, options = fresh[0].plan, self._options_near_a_plan
+            self._walked.add(fresh[0].cost)
+        else:
+            self._start, options = None, TabuOptions()
+        self._tabu, self._has_begun = TabuSearch(self._run.instance, options), False

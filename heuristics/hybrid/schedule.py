@@ -73,6 +73,10 @@ LEAST_COARSE, MOST_COARSE, MOST_NEAR_COARSE = 0.02, 0.2, 2.5
 TABU_AHEAD, TABU_CLOSE, TABU_BEHIND, TABU_BEHIND_IN_ONE_PERIOD = 5, 0.5, 0.04, 0.15
 TABU_FROM, TABU_MOST_ENTRIES = 16, 250_000  # locations; periods x locations^2
 SWAPS_PER_SWEEP, TABU_TURN_SHARE = 16, 0.01
+TABU_ON_SPARSE_FLOWS = 0.35  # the least, since its walks improve annealed plans there
+TABU_PATIENCE, LATER_TENURE = 120, 0.7  # swaps without a better plan, for each department and period; of the usual
+TABU_FROM_CHANCE, TABU_LUCKY, LUCK_STEP = 0.15, 4, 0.3  # the weight if all walks from chance keep up
+AFTER_TABU = Child(0.3, 0.03)
 
 # Sketching. An evenness is the part of the flows that count alike; the first is tried first.
 SKETCH_FROM, MOST_SKETCHED_PARTNERS = 20, 8  # departments; partners of each, unless sweeps are over near pairs
@@ -121,7 +125,7 @@ class Cooling:
     sweeps: int
     move_weight: float = 1  # until the slow stretch ends
     from_molten: bool = False
-    from_sketch: bool = False  # it first descends, and returns that plan if the heat brings no better one
+    keeps_start: bool = False  # it first descends, and returns that plan if the heat brings no better one
     window: tuple[int, int] | None = None
     region: Array | None = None  # the locations that a sweep over near pairs visits
     penalized: bool = False  # whether it may break the rules on its way
@@ -134,7 +138,7 @@ class Cooling:
         warm = min(bottom, _SECOND_HOTTEST * critical)
         cool = min(warm / _STRETCH_RATIO, _QUENCH_HOTTEST * critical)
         lead_in = (
-            np.zeros(DESCENT_SWEEPS) if self.from_sketch else self._falling(melt, top, _LEAD_IN * self.from_molten)
+            np.zeros(DESCENT_SWEEPS) if self.keeps_start else self._falling(melt, top, _LEAD_IN * self.from_molten)
         )
         slow = lead_in, self._falling(top, bottom, _SLOW)
         quench = self._falling(cool, cool / _QUENCH_RATIO, _QUENCH), np.zeros(2 + int(self.sweeps * _FROZEN))

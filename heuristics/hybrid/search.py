@@ -27,19 +27,10 @@ from dflp.running.run import OutOfTimeError, Run
 from dflp.running.threads import in_threads
 
 _MOST_TABLE_BYTES = 2**31
-# The last plans are priced within the time limit. The most is a part of that limit.
-_OFFERS_IN_RESERVE, _SECONDS_IN_RESERVE, _MOST_RESERVE = 6, 0.002, 0.1
 
 
 def search(run: Run[Instance], parts: Parts | None = None) -> None:
-    started = run.clock.seconds
-    run.best.offer(run.best.plan)
-    reserve = _OFFERS_IN_RESERVE * (run.clock.seconds - started) + _SECONDS_IN_RESERVE
-    with run.child(run.seconds_left - min(reserve, _MOST_RESERVE * run.seconds_left)) as child:
-        _search_on_islands(child, parts or Parts())
-
-
-def _search_on_islands(run: Run[Instance], parts: Parts) -> None:
+    parts = parts or Parts()
     whole = level_of(run.instance, near_pairs=parts.near_pairs)
     still = whole.coarser(never_moving(run.instance)) if run.instance.n_periods > 1 else None
     # Each island has tables of its own, some three times the size of the flows.
@@ -78,7 +69,8 @@ class Island:
         is_sketched = parts.sketches and can_be_sketched(whole)
         self._sketcher = Sketcher(whole, self._effort, self._random) if is_sketched else None
         self._fine, self._coarse = self._evolution(whole), shared.still and self._evolution(shared.still)
-        self._rival = Rival(self._effort, number) if parts.tabu and is_worth_a_rival(whole) else None
+        has_rival = parts.tabu and is_worth_a_rival(whole)
+        self._rival = Rival(self._fine, number, is_sparse=can_be_sketched(whole)) if has_rival else None
         self._best_cost: Cost = math.inf
         self._taken_over: Cost = math.inf  # the cost of the coarse plan that the fine search last took in
 
@@ -160,7 +152,7 @@ class Island:
         if coarse:
             contenders.append(_Contender(coarse.step, lambda: self._coarse_weight(coarse)))
         if rival:
-            contenders.append(_Contender(lambda: self._step_rival(rival), lambda: self._rival_weight(rival)))
+            contenders.append(_Contender(lambda: self._step_rival(rival), rival.weight))
         while True:
             chosen, before = min(contenders, key=lambda each: each.spent / each.weight()), self._effort.spent
             chosen.step()
@@ -172,15 +164,6 @@ class Island:
         most = schedule.MOST_NEAR_COARSE if self._shared.whole.graph else schedule.MOST_COARSE
         return min(max(lead / saving, schedule.LEAST_COARSE), most) if saving > 0 else most
 
-    def _rival_weight(self, rival: Rival) -> float:
-        """By where its best plan would stand in the fine search's population."""
-        costs = self._fine.costs
-        if rival.best_cost < self._fine.best_cost:
-            return schedule.TABU_AHEAD
-        if rival.best_cost <= costs[len(costs) // 2]:
-            return schedule.TABU_CLOSE
-        return schedule.TABU_BEHIND if self._coarse else schedule.TABU_BEHIND_IN_ONE_PERIOD
-
     def _step_finely(self) -> None:
         fine, coarse = self._fine, self._coarse
         close = fine.best_cost * (1 + schedule.MOST_SAVING_TO_TAKE_OVER)
@@ -191,9 +174,8 @@ class Island:
             fine.step()
 
     def _step_rival(self, rival: Rival) -> None:
-        annealer = self._fine.annealer
-        rival.advance(annealer.affordable(annealer.usual_sweeps, schedule.TABU_TURN_SHARE))
-        if rival.best_cost < self._best_cost * (1 - annealer.precision):
+        rival.step()
+        if rival.best_cost < self._best_cost * (1 - self._fine.annealer.precision):
             self._report(rival.best_cost, rival.best_plan)
 
     def _kept(self, plan: Array) -> Array:

@@ -67,7 +67,7 @@ class Sketcher:
             view.annealer = Annealer(self._whole.coarser(view.instance), self._effort, self._random)
             view.annealer.calibrate(layout[None])
         sweeps = view.annealer.affordable(SKETCH.length * view.annealer.usual_sweeps, share)
-        view.annealer.cool(layout[None], Cooling(SKETCH.heat, sweeps, from_sketch=True, penalized=True))
+        view.annealer.cool(layout[None], Cooling(SKETCH.heat, sweeps, keeps_start=True, penalized=True))
         view.sketches += 1
         return np.asarray(view.annealer.best_plan[0])
 

@@ -9,12 +9,16 @@ import typer
 
 from dflp.files.raw.atomic import write_file
 from dflp.report.tables import Rows, as_markdown
-from dflp.validation.benchmarks import proofs, published, searches
+from dflp.validation.benchmarks import proofs, published, searches, sparse
 
 # Each takes the docs folder, for its plots and plans, and returns a table.
 STUDIES: dict[str, Callable[[Path], Rows]] = {
     "quality": searches.quality,
     "growth": searches.growth,
+    "lines": sparse.lines,
+    "sparse": sparse.sparse,
+    "against-tabu": sparse.against_tabu,
+    "first-run": sparse.first_run,
     "ablation": searches.ablation,
     "speed": searches.speed,
     "tabu-defaults": searches.tabu_defaults,

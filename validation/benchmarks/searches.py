@@ -24,7 +24,7 @@ from dflp.report.plots import image_of
 from dflp.report.tables import Rows
 from dflp.saving.results import save
 from dflp.solving.solver import solve
-from dflp.validation.benchmarks.trials import Trial, cost_of, on_all_cores, percent_above
+from dflp.validation.benchmarks.trials import Trial, cost_of, on_all_cores, peak_megabytes, percent_above
 
 METHODS = ("hybrid", "tabu", "dp-heuristic", "scipy")
 
@@ -67,22 +67,21 @@ def growth(_docs: Path) -> Rows:
 
 
 def ablation(_docs: Path) -> Rows:
-    sizes = product((24, 30, 36), (5, 10), (0.5, 1.5))  # runs on sparse plants scatter, so it takes many to see a trend
-    mixed = [generate(n, 5, kind=kind, move_cost=0.5, seed=n) for n, kind in product((24, 36), KINDS)]
+    sizes = product((24, 30, 36), (5, 10))  # runs on sparse plants scatter, so it takes many to see a trend
+    mixed = [generate(36, 5, kind=kind, move_cost=0.5, seed=36) for kind in KINDS]
     groups = {
         "dense 30x10": [generate(30, 10, seed=1)],
         "cheap moves": [generate(30, 10, move_cost=0.1, seed=2)],
-        "dear moves": [generate(42, 5, move_cost=3, seed=3)],
-        "12 sparse": [generate(n, t, kind="sparse", move_cost=m, seed=seed) for seed, (n, t, m) in enumerate(sizes)],
-        "tai25a": [read("tai25a")],
-        "4 restricted": [with_features(plant, {"allowed"}, seed) for seed, plant in enumerate(mixed)],
-        "4 budgeted": [with_features(plant, {"budget", "initial"}, seed) for seed, plant in enumerate(mixed)],
+        "6 sparse": [generate(n, t, kind="sparse", seed=200 + seed) for seed, (n, t) in enumerate(sizes)],
+        "lines 300x4": [generate(300, 4, kind="lines", strays=0.1, seed=200)],
+        "tai40a": [read("tai40a")],
+        "2 budgeted": [with_features(plant, {"budget", "initial"}, seed) for seed, plant in enumerate(mixed)],
     }
     variants = {"all parts": Parts()}
     variants |= {f"no {name.replace('_', ' ')}": Parts(**{name: False}) for name in asdict(Parts())}
     rows: list[dict[str, Any]] = [{"search": name} for name in variants]
     for group, instances in groups.items():
-        costs = _costs(instances, list(variants.values()), [1], range(8))
+        costs = _costs(instances, list(variants.values()), [1], range(4))
         gaps = np.mean([[percent_above(runs, own.min()) for runs in own] for own in costs], axis=0)
         for row, gap in zip(rows, gaps.tolist(), strict=True):
             row[f"{group}_percent"] = gap
@@ -156,12 +155,6 @@ def scaling(_docs: Path) -> Rows:
     return [row for size in sizes for row in on_all_cores(_whole_job, [size])]
 
 
-def _peak_megabytes() -> int | None:
-    """On Linux only. `getrusage` will not do: its peak includes that of the parent process."""
-    status = Path("/proc/self/status")
-    return int(status.read_text().split("VmHWM:")[1].split()[0]) // 1024 if status.exists() else None
-
-
 def _whole_job(size: tuple[int, int]) -> dict[str, Any]:
     def seconds(work: Any, *arguments: Any) -> float:
         started = time.perf_counter()
@@ -170,7 +163,7 @@ def _whole_job(size: tuple[int, int]) -> dict[str, Any]:
 
     plant = generate(*size)
     result = solve(plant, "hybrid", time_limit=5)
-    row = {"N": size[0], "T": size[1], "solve seconds": result.seconds, "peak MB": _peak_megabytes()}
+    row = {"N": size[0], "T": size[1], "solve seconds": result.seconds, "peak MB": peak_megabytes()}
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         save(folder / "plant.json", plant)

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -70,3 +71,9 @@ def scipy_with_restarts(instance: Instance, seconds: float, seed: int) -> Cost:
 
 def percent_above(cost: Any, reference: Any) -> float:
     return float(100 * (np.mean(cost) / reference - 1))
+
+
+def peak_megabytes() -> int | None:
+    """On Linux only. `getrusage` will not do: its peak includes that of the parent process."""
+    status = Path("/proc/self/status")
+    return int(status.read_text().split("VmHWM:")[1].split()[0]) // 1024 if status.exists() else None

@@ -5,10 +5,11 @@ import pytest
 
 import dflp
 from dflp.heuristics.hybrid import schedule
-from dflp.heuristics.hybrid.effort import Effort
 from dflp.heuristics.hybrid.exchange import Exchange
+from dflp.heuristics.hybrid.level import level_of
 from dflp.heuristics.hybrid.population import Member, Population
 from dflp.heuristics.hybrid.rival import Rival
+from dflp.heuristics.hybrid.search import Island, _Shared
 from dflp.problem.plans import never_moving
 from dflp.saving.baselines import _best_without_moves
 from tests.support import FEATURE_SETS, feature_id, featured, new_run
@@ -41,7 +42,8 @@ def test_a_stored_layout_that_is_none_does_not_stop_the_report(tmp_path):
 
 def test_the_rival_takes_the_steps_of_the_papers_search():
     plant = dflp.generate(20, 3, kind="sparse")
-    rival = Rival(Effort(new_run(plant, iterations=1000), Exchange(1), 0), 0)
+    shared = _Shared(level_of(plant), None, None, Exchange(1), schedule.Parts())
+    rival = Island(new_run(plant, iterations=1000), shared, 0)._rival
     rival.advance(7)
     rival.advance(13)
     assert rival.best_plan.tolist() == dflp.solve(plant, "tabu", iterations=20 * schedule.SWAPS_PER_SWEEP).layouts
