@@ -1,4 +1,4 @@
-"""The sweep over all pairs of locations, for plants that are small or dense.
+"""The sweep over all pairs of locations, for every plant that near pairs do not suit.
 
 One vector pass over the periods prices the cheapest spans of eight pairs at once, from the swap tables.
 Only the few pairs that beat their random threshold are looked at singly.

@@ -101,9 +101,8 @@ class Annealer:
             self._follow(np.zeros(self.sweeps.descent))
         self.molten = self.sweeps.mean_uphill_step() or max(float(self.plant.fees.max()), 1.0)
         if self.plant.restricted:
-            scale_penalties(
-                self.plant, self.walk.penalties, self.molten, float(dearest_moves(self.level.instance).max())
-            )
+            dearest_move = float(dearest_moves(self.level.instance).max())
+            scale_penalties(self.plant, self.walk.penalties, self.molten, dearest_move)
         self._find_critical_temperature()
 
     def _find_critical_temperature(self) -> None:

@@ -37,6 +37,11 @@ def spread(instance: Instance, plan: Array, window: tuple[int, int], random: np.
     return _if_affordable(instance, child)
 
 
+def hold(instance: Instance, plan: Array, random: np.random.Generator) -> Array | None:
+    """One of the plan's layouts, kept in all periods."""
+    return _if_affordable(instance, np.tile(plan[random.integers(len(plan))], (len(plan), 1)))
+
+
 def random_region(instance: Instance, sizes: tuple[float, float], random: np.random.Generator) -> Array:
     """The locations nearest to a random one. Small regions are the likelier."""
     count = int(sizes[0] * (sizes[1] / sizes[0]) ** random.random())

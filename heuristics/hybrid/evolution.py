@@ -8,7 +8,7 @@ import numpy as np
 
 from dflp.heuristics.hybrid import schedule
 from dflp.heuristics.hybrid.annealer import Annealer
-from dflp.heuristics.hybrid.breeding import blend, graft, random_region, random_window, splice, spread
+from dflp.heuristics.hybrid.breeding import blend, graft, hold, random_region, random_window, splice, spread
 from dflp.heuristics.hybrid.population import Member, Population
 from dflp.heuristics.hybrid.recombination import recombine
 from dflp.heuristics.hybrid.schedule import PLAIN, SKETCHED, TOGETHER, Child, Cooling, Parts, Style
@@ -34,6 +34,7 @@ class Evolution:
         self.annealer, self._level, self._around = annealer, annealer.level, surroundings
         self._random, self._parts, self._periods = surroundings.random, surroundings.parts, annealer.plant.periods
         self._population = Population(annealer.usual_sweeps)
+        self._together = TOGETHER if self._parts.move_weights else PLAIN
         self.best: Member | None = None  # of all its populations
         self._children = self._generations()
 
@@ -60,14 +61,14 @@ class Evolution:
     def refine(self, plan: Array, child: Child, share: float) -> Member:
         """Anneal a plan from elsewhere, and take it in."""
         cooling = Cooling(child.heat, self._affordable(child.length, share), keeps_start=True)
-        self._admit(member := self._anneal(plan, cooling, self._founding_styles()[-1] if self._level.graph else PLAIN))
+        self._admit(member := self._anneal(plan, cooling, self._together if self._level.graph else PLAIN))
         return member
 
     def _generations(self) -> Iterator[None]:
         """The steps of docs/methods.md. It pauses after each child."""
         while True:
             yield from self._found()
-            while self._population.stalled < schedule.PATIENCE:
+            while self._population.stalled < schedule.PATIENCE * self._population.size:
                 self._population.stalled += 1
                 self._breed()
                 if (self._population.stalled + 1) % schedule.MEETING_INTERVAL == 0:
@@ -83,29 +84,36 @@ class Evolution:
             yield
         self._from_scratch(self._population.members[0].style, schedule.SCRATCH_SHARE)
         yield
-        for _ in range(len(styles) + 1, schedule.POPULATION * self._has_many_children):
+        self._population.size = self._fitting_size()
+        for _ in range(len(styles) + 1, self._population.size * self._has_many_children):
             self._from_scratch(self._next_style(), schedule.SCRATCH_SHARE)
             yield
 
+    def _fitting_size(self) -> int:
+        """On sparse flows, a longer run does better with more plans."""
+        if not (self._level.is_sparse and self._has_many_children):
+            return schedule.POPULATION
+        size = schedule.MEMBERS_PER_ROOT * math.sqrt(self.annealer.sweeps_in_run / self._population.length)
+        return int(min(max(size, schedule.POPULATION), schedule.MOST_POPULATION))
+
     def _founding_styles(self) -> list[Style]:
-        together = TOGETHER if self._parts.move_weights else PLAIN
         if not self._around.sketcher:
-            return [PLAIN, together]
-        return [SKETCHED, together] if self._level.graph else [SKETCHED, PLAIN, together]
+            return [PLAIN, self._together]
+        return [SKETCHED, self._together] if self._level.graph else [SKETCHED, PLAIN, self._together]
 
     @property
     def _has_many_children(self) -> bool:
         return not self._level.graph and self.annealer.sweeps_in_run >= schedule.ROOMY_RUN * self._population.length
 
     def _breed(self) -> None:
-        chances, parent = (
-            schedule.MANY if self._has_many_children else schedule.FEW,
-            self._population.pick(self._random),
-        )
+        many = schedule.MANY_SPARSE if self._level.is_sparse else schedule.MANY_DENSE
+        chances, parent = many if self._has_many_children else schedule.FEW, self._population.pick(self._random)
+        urge = 1 + (self._population.stalled / schedule.REGROWTH_STALL) ** 2
         ways: list[tuple[float, Callable[[], None]]] = [
             (chances.scratch, lambda: self._from_scratch(self._next_style(), schedule.SCRATCH_SHARE)),
             (chances.reheat, lambda: self._reheat(parent)),
             (chances.spread * (self._parts.spreads and self._periods > 1), lambda: self._spread(parent)),
+            (chances.regrowth * urge * (self._parts.regrowth and self._periods > 1), self._regrow),
             (chances.crossover * self._parts.crossover, lambda: self._cross(parent, self._any_mate(parent))),
         ]
         ends = np.cumsum([chance for chance, _ in ways])
@@ -154,6 +162,13 @@ class Evolution:
         cooling = replace(self._cooling_for(schedule.SPREAD), window=(max(first - 1, 0), min(stop + 1, self._periods)))
         self._admit(self._anneal(parent.plan if child is None else child, cooling, parent.style))
 
+    def _regrow(self) -> None:
+        """A plan grows anew from one layout. The aim is another shape, so the best member is no likelier a source."""
+        parent = self.members[self._random.integers(len(self.members))]
+        child = hold(self._level.instance, parent.plan, self._random)
+        cooling = replace(self._cooling_for(schedule.REGROWTH), move_weight=self._together.move_weight)
+        self._admit(self._anneal(parent.plan if child is None else child, cooling, parent.style))
+
     def _cross(self, mother: Member, father: Array) -> None:
         is_splice = self._periods > 1 and self._random.random() < schedule.SPLICE_CHANCE
         mate = splice if is_splice else graft if self._random.random() < schedule.GRAFT_CHANCE else blend
@@ -175,8 +190,9 @@ class Evolution:
         return float(max(hottest, 1) ** self._random.random())
 
     def _cooling_for(self, child: Child) -> Cooling:
-        heat = child.heat * math.exp(self._random.normal(0, schedule.HEAT_SPREAD))
-        return Cooling(heat, self._affordable(child.length, schedule.CHILD_SHARE))
+        heat = child.heat * math.exp(self._random.normal(0, child.scatter))
+        style = self._together if self._random.random() < schedule.TOGETHER_CHANCE else PLAIN
+        return Cooling(heat, self._affordable(child.length, schedule.CHILD_SHARE), style.move_weight)
 
     def _affordable(self, length: float, share: float) -> int:
         return self.annealer.affordable(length * self._population.length, share)
@@ -207,6 +223,11 @@ class Evolution:
             self.best = child
         if child.cost <= self.best_cost + margin:
             self._around.report(child.cost, child.plan)
-        widest = (schedule.NEAR_NICHE if self._level.graph else schedule.NICHE) * self._parts.niches
-        niche = widest * max(1 - self.annealer.effort.fraction_spent / schedule.NICHES_END, 0)
-        return self._population.insert(child, margin, niche)
+        return self._population.insert(child, margin, self._niche)
+
+    @property
+    def _niche(self) -> float:
+        if not (self._parts.niches and self._level.is_sparse):
+            return 0
+        widest = schedule.NEAR_NICHE if self._level.graph else schedule.NICHE
+        return widest * max(1 - self.annealer.effort.fraction_spent / schedule.NICHES_END, 0)

@@ -28,6 +28,11 @@ class Level:
         return floor_mirrors(self.instance)
 
     @cached_property
+    def is_sparse(self) -> bool:
+        """Such flows have many good plans of different shapes."""
+        return bool(np.count_nonzero(self.instance.flows) < schedule.MOST_SPARSE * self.instance.flows.size)
+
+    @cached_property
     def _heaviest(self) -> tuple[Array, ...]:
         flows = self.instance.flows
         places = np.flatnonzero(flows)

@@ -1,4 +1,4 @@
-"""The sweep for large, sparse plants. It tries a few likely partners for each location, and keeps no tables.
+"""The sweep for large plants whose flows can be short. It tries a few partners for each location, without tables.
 
 A swap is priced from the two departments' own flows, so a sweep's cost follows the number of flows.
 """
@@ -82,9 +82,8 @@ def _special_price(plant: PackedPlant, graph: Graph, tables: Tables, walk: Walk,
 def _handling_price(plant: PackedPlant, graph: Graph, tables: Tables, walk: Walk, t: int, u: int, v: int) -> Any:
     price = _relocation_price(plant, graph, tables, t, u, v) + _relocation_price(plant, graph, tables, t, v, u)
     if graph.special:
-        price += _special_price(plant, graph, tables, walk, t, u, v) + _special_price(
-            plant, graph, tables, walk, t, v, u
-        )
+        price += _special_price(plant, graph, tables, walk, t, u, v)
+        price += _special_price(plant, graph, tables, walk, t, v, u)
     return price
 
 

@@ -21,6 +21,7 @@ class Member:
 @dataclass
 class Population:
     length: float  # the sweeps of a usual annealing
+    size: int = schedule.POPULATION
     members: list[Member] = field(default_factory=list)  # cheapest first
     stalled: int = 0  # children since the last better plan
 
@@ -38,5 +39,5 @@ class Population:
         if not self.members or child.cost < self.members[0].cost:
             self.stalled = 0
         others = [member for member in self.members if member not in alike]
-        self.members = sorted([*others, child], key=lambda member: member.cost)[: schedule.POPULATION]
+        self.members = sorted([*others, child], key=lambda member: member.cost)[: self.size]
         return True

@@ -25,18 +25,17 @@ def is_worth_a_rival(level: Level) -> bool:
 
 
 class Rival:
-    """The first thread's first walk takes the very steps of the method 'tabu', and goes on for as long as it leads."""
+    """The first thread's first walk is that of the method 'tabu'. With one period, it goes on while it leads."""
 
-    def __init__(self, fine: Evolution, number: int, *, is_sparse: bool) -> None:
+    def __init__(self, fine: Evolution, number: int) -> None:
         self._fine, self._effort, self._run = fine, fine.annealer.effort, fine.annealer.run
         self._random = np.random.default_rng([self._run.seed, number, 1] if number else self._run.seed)
         self._tabu, self._pacer = TabuSearch(self._run.instance, TabuOptions()), Pacer(self._run)
         self._start, self._has_begun = None if number else self._run.start, False
         self._walked: set[Cost] = set()  # the costs of the plans at which walks began and ended
         self._luck = 0.0  # how often, of late, a walk from chance was as good as half the population
-        is_static = self._run.instance.n_periods == 1
-        behind = schedule.TABU_BEHIND_IN_ONE_PERIOD if is_static else schedule.TABU_BEHIND
-        self._least_weight = schedule.TABU_ON_SPARSE_FLOWS if is_sparse else behind
+        self._is_static = self._run.instance.n_periods == 1
+        self._least_weight = schedule.TABU_BEHIND_IN_ONE_PERIOD if self._is_static else schedule.TABU_BEHIND
         usual: Any = self._tabu.options
         shortest, longest = usual.tenure_min * schedule.LATER_TENURE, usual.tenure_max * schedule.LATER_TENURE
         self._options_near_a_plan = replace(usual, tenure_min=max(shortest, 1), tenure_max=max(longest, 3))
@@ -64,7 +63,8 @@ class Rival:
         instance, annealer, tabu = self._run.instance, self._fine.annealer, self._tabu
         patience = schedule.TABU_PATIENCE * instance.n_departments * instance.n_periods
         has_stalled = tabu.stuck or tabu.iteration - tabu.best_iteration > patience
-        if has_stalled and (self._walked or self.best_cost >= self._fine.best_cost):
+        leads_from_the_start = self._is_static and not self._walked and self.best_cost < self._fine.best_cost
+        if has_stalled and not leads_from_the_start:
             self._hand_in()
             self._start_anew()
         self.advance(annealer.affordable(annealer.usual_sweeps, schedule.TABU_TURN_SHARE))

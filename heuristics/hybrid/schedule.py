@@ -20,6 +20,7 @@ class Parts:
     spans: bool = True
     move_weights: bool = True
     spreads: bool = True
+    regrowth: bool = True
     crossover: bool = True
     paths: bool = True
     niches: bool = True
@@ -40,6 +41,7 @@ class Style(NamedTuple):
 class Child(NamedTuple):
     heat: float
     length: float
+    scatter: float = 0.35  # of the logarithm of the heat
 
 
 class Chances(NamedTuple):
@@ -49,6 +51,7 @@ class Chances(NamedTuple):
     reheat: float
     spread: float
     crossover: float
+    regrowth: float
 
 
 # The sweeps. Near pairs pay from so many locations, and from so many more for each partner that a department has.
@@ -73,7 +76,6 @@ LEAST_COARSE, MOST_COARSE, MOST_NEAR_COARSE = 0.02, 0.2, 2.5
 TABU_AHEAD, TABU_CLOSE, TABU_BEHIND, TABU_BEHIND_IN_ONE_PERIOD = 5, 0.5, 0.04, 0.15
 TABU_FROM, TABU_MOST_ENTRIES = 16, 250_000  # locations; periods x locations^2
 SWAPS_PER_SWEEP, TABU_TURN_SHARE = 16, 0.01
-TABU_ON_SPARSE_FLOWS = 0.35  # the least, since its walks improve annealed plans there
 TABU_PATIENCE, LATER_TENURE = 120, 0.7  # swaps without a better plan, for each department and period; of the usual
 TABU_FROM_CHANCE, TABU_LUCKY, LUCK_STEP = 0.15, 4, 0.3  # the weight if all walks from chance keep up
 AFTER_TABU = Child(0.3, 0.03)
@@ -84,28 +86,32 @@ EVENNESSES, POSE_BIAS, MOST_VIEWS = (1.0, 0.5), 8, 4
 SKETCH, GROWTH, SKETCH_SHARE = Child(1.3, 1.5), Child(0.8, 0.15), 0.2
 
 # Founding. Dense flows do best as they are; sparse ones do better if the periods first take shape together.
-PLAIN, TOGETHER, SKETCHED = Style(heat=1.3), Style(heat=2.4, move_weight=2), Style(heat=1.1, sketched=True)
+PLAIN, TOGETHER, SKETCHED = Style(heat=1.3), Style(heat=2.0, move_weight=2), Style(heat=1.1, sketched=True)
 POPULATION, FOUNDER_SHARE, SCRATCH_LENGTH = 8, 0.06, 0.6
+MEMBERS_PER_ROOT, MOST_POPULATION = 1.15, 16  # on sparse flows; the root is of the run's length
 INHERIT_CHANCE, FOUNDING_STYLE_CHANCE = 0.7, 0.2  # of a style; else it takes any heat
 FEWEST_FOR_EXPERIMENTS = 10  # a length: in a shorter run, every style is inherited
 NICHE, NEAR_NICHE, NICHES_END, SHAPE_FLOWS = 0.13, 0.02, 0.9, 2000  # they close at that part of the run
 
 # Breeding. With near pairs, or in a run shorter than ROOMY_RUN, a length, a few good children beat many.
-ROOMY_RUN, MANY, FEW = 25, Chances(0.06, 0.07, 0.4, 0.47), Chances(0.3, 0.4, 0.1, 0.2)
+ROOMY_RUN, FEW = 25, Chances(0.3, 0.4, 0.1, 0.2, 0)
+MANY_DENSE, MANY_SPARSE = Chances(0.1, 0.1, 0.1, 0.7, 0), Chances(0.06, 0.07, 0.4, 0.47, 0.6)
+MOST_SPARSE = 0.25  # of the flows are above 0
 REHEAT, REGION, SPREAD, CROSSOVER = Child(0.75, 0.5), Child(1.3, 0.4), Child(1.4, 0.25), Child(1.05, 0.45)
 SCRATCH_SHARE, CHILD_SHARE = 0.4, 0.2
 SPLICE_CHANCE, GRAFT_CHANCE = 0.35, 0.8  # the second of what is no splice; the rest is blended
-HEAT_SPREAD = 0.35  # of the logarithm; a reheat's heat is also times its parent's
+REGROWTH, REGROWTH_STALL = Child(1.2, 0.25, 0.12), 40  # so many children in vain double its chance
+TOGETHER_CHANCE = 0.35  # that any other child's moves count as in that style
 ANY_HEAT_CHANCE, ANY_HEAT_BELOW_MOLTEN = 0.2, 4
 LONGEST_WINDOW, REGION_SIZES = 4, (30, 200)  # in periods; in locations
 STRICT_CHANCE = 0.15  # penalties alone can miss a plan that just fits the budget
 FEWEST_PENALIZED_SWEEPS = 50  # in fewer, the penalties do not settle
 
 # Joining paths.
-PLANS_IN_PATH, PATH_HEAT, PATH_SWEEPS = 3, 0.2, 16
+PLANS_IN_PATH, PATH_HEAT, PATH_SWEEPS = 6, 0.2, 16
 
 # Meeting, and starting afresh. Both count the children since the population last improved.
-MEETING_INTERVAL, PATIENCE = 10, 200
+MEETING_INTERVAL, PATIENCE = 10, 25  # the second for each member
 LENGTHENING, FEWEST_SWEEPS, MOST_SWEEPS = 1.25, 8, 1e6
 LONG_SHARE, FEW_ANNEALINGS, LONGER = 0.3, 8, 4  # where a long share holds only few annealings, they are longer
 MOST_OF_REST = 0.95  # of the sweeps that are left

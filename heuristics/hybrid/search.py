@@ -69,8 +69,7 @@ class Island:
         is_sketched = parts.sketches and can_be_sketched(whole)
         self._sketcher = Sketcher(whole, self._effort, self._random) if is_sketched else None
         self._fine, self._coarse = self._evolution(whole), shared.still and self._evolution(shared.still)
-        has_rival = parts.tabu and is_worth_a_rival(whole)
-        self._rival = Rival(self._fine, number, is_sparse=can_be_sketched(whole)) if has_rival else None
+        self._rival = Rival(self._fine, number) if parts.tabu and is_worth_a_rival(whole) else None
         self._best_cost: Cost = math.inf
         self._taken_over: Cost = math.inf  # the cost of the coarse plan that the fine search last took in
 

@@ -64,7 +64,7 @@ def sparse(_docs: Path) -> Rows:
     plants = [generate(n, t, kind="sparse", seed=100 + number) for number, (n, t) in enumerate(sizes)]
     rows: list[dict[str, Any]] = []
     for plant, (tabu, default) in zip(plants, _tabu_and_default(plants, [None] * len(plants)), strict=True):
-        longer = [solve(plant, time_limit=10, seed=seed, threads=2).cost for seed in _SEEDS[:2]]
+        longer = [solve(plant, time_limit=10, seed=seed, threads=2).cost for seed in _SEEDS[:3]]
         best, columns = (
             min(*tabu, *default, *longer),
             {"tabu 1 s": tabu, "default 2 s": default, "default 10 s": longer},
