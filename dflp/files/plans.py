@@ -41,7 +41,7 @@ def read_plan(path: Path, instance: Instance, say: Callable[[str], None] = lambd
 
 def _qaplib_plan(text: str, instance: Instance, say: Callable[[str], None]) -> Any:
     """Some files hold the inverse permutation; the cost that they state tells."""
-    permutation, stated = read_qaplib_solution(text)
+    permutation, stated = read_qaplib_solution(text, instance.n_departments)
     if len(permutation) == instance.n_departments == instance.n_locations:
         direct, inverse = (
             handling_costs(instance, 0, layout).item() for layout in (permutation, np.argsort(permutation))

@@ -11,9 +11,11 @@ from dflp.problem.checks import Array
 from dflp.problem.errors import InputError, brief, located
 from dflp.problem.floor import Floor
 from dflp.problem.instance import Instance
-from dflp.problem.limits import check_size
+from dflp.problem.limits import MAX_PERIODS, check_size
 
 _USUAL_FLOORS = {6: Floor(2, 3), 15: Floor(3, 5), 30: Floor(5, 6)}
+_MOST_COSTS = 2  # beside the tables of a QAPLIB file
+_STARTS = {0: (1,), 1: (1, 2), 2: (3,)}  # where its tables may start, by the number of costs
 _NUMBER = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?")
 
 
@@ -56,18 +58,25 @@ def read_numbers_file(path: Path, text: str, floor: Any = None) -> Instance:
     words = text.split()
     if len(words) == 2 * n + 3 and not _NUMBER.fullmatch(words[-1]):
         return _read_index(path, text)
-    has_lone_size = len(text.lstrip().splitlines()[0].split()) == 1
-    if len(words) == 2 * n * n + 1 or (len(words) == 2 * n * n + 2 and words[1] == words[0] and n > 1):
-        return _read_qaplib(path, _numbers(text), n)
+    if 0 <= len(words) - 1 - 2 * n * n <= (_MOST_COSTS if n > 1 else 0):
+        return _read_qaplib(path, text, n)
     try:
         return _read_single_file(path, text, n, floor)
     except InputError:
-        if len(words) == 2 * n * n + 2 and n > 1 and len(text.lstrip().splitlines()[0].split()) == 2:
-            return _read_qaplib(path, _numbers(text), n)
-        if not has_lone_size:
+        header = len(_lines_of(text)[0])
+        has_costs = (header == 3 or (header == 2 and len(words) > n * n)) and not _is_period_count(words[1])
+        if header > 1 and not has_costs and path.suffix.lower() != ".qap":
             raise
     _numbers(text)
-    raise InputError(_wrong_count(len(words), 2 * n * n + 1, f"a QAPLIB file of size {n}"))
+    raise InputError(_wrong_count(len(words), min(header, 1 + _MOST_COSTS) + 2 * n * n, f"a QAPLIB file of size {n}"))
+
+
+def _lines_of(text: str) -> list[list[str]]:
+    return [words for line in text.splitlines() if (words := line.split())]
+
+
+def _is_period_count(word: str) -> bool:
+    return not _NUMBER.fullmatch(word) or 0 <= float(word) <= MAX_PERIODS
 
 
 def _wrong_count(found: int, wanted: int, what: str) -> str:
@@ -75,9 +84,33 @@ def _wrong_count(found: int, wanted: int, what: str) -> str:
     return f"the file {problem}: it holds {found:,} numbers, and {what} needs {wanted:,}"
 
 
-def _read_qaplib(path: Path, numbers: Array, n: int) -> Instance:
-    flows, distances = numbers[-2 * n * n :].reshape(2, n, n)
+def _read_qaplib(path: Path, text: str, n: int) -> Instance:
+    """The format's relatives put one or two costs after N, or one at the end. No cost is ever used."""
+    _numbers(text)
+    words = text.split()
+    start = _start_of_tables(words, _lines_of(text), n)
+    flows, distances = _numbers(" ".join(words[start : start + 2 * n * n])).reshape(2, n, n)
     return Instance(flows[None], distances, name=path.stem)
+
+
+def _start_of_tables(words: list[str], lines: list[list[str]], n: int) -> int:
+    """By the tables' empty diagonals, since line breaks may mean nothing; else by the lines."""
+    size, starts = 2 * n * n, _STARTS[len(words) - 1 - 2 * n * n]
+    diagonals = [table * n * n + row * (n + 1) for table in range(2) for row in range(n)]
+    if len(empty := [at for at in starts if not any(float(words[at + place]) for place in diagonals)]) == 1:
+        return empty[0]
+    header, row = len(lines[0]), len(lines[1]) if len(lines) > 1 else 0
+    if header <= 1 + _MOST_COSTS and (header < row or (header > 1 and header != row)):  # a line of its own
+        if header == starts[-1] or (header in starts and len(lines[-1]) == 1):
+            return header
+        if starts != (1,) or row > 1 + _MOST_COSTS:
+            raise InputError(_wrong_count(len(words), header + size, f"a QAPLIB file of size {n} with this first line"))
+    if starts == (1,) or (len(starts) == 2 and words[1] == words[0]) or header == starts[-1]:
+        return starts[-1]
+    raise InputError(
+        f"the file holds more than the two tables of a QAPLIB file of size {n}, and it is not clear where they "
+        "start; put N and any costs on a first line of their own, and a closing cost on a last one"
+    )
 
 
 def _read_single_file(path: Path, text: str, n: int, floor: Any) -> Instance:
@@ -135,13 +168,24 @@ def _read_period(path: Path, n: int) -> Array:
         return numbers.reshape(2, n, n)
 
 
-def read_qaplib_solution(text: str) -> tuple[Array, float]:
-    """A .sln file's permutation, counted from 0, and the cost that it states."""
+def read_qaplib_solution(text: str, departments: int) -> tuple[Array, float]:
+    """A .sln file's permutation, counted from 0, and the cost that it states. Some files leave out N."""
     text = text.replace(",", " ")
-    n, numbers = _header_number(text, 0, "departments"), _numbers(text)
+    numbers = _numbers(text)
+    has_size = len(numbers) == departments + 2 and numbers[0] == departments
+    if not has_size and (permutation := _as_permutation(numbers[1:])) is not None:
+        return permutation, numbers[0].item()
+    n = _header_number(text, 0, "departments")
+    if len(numbers) == departments + 1 and n not in (departments, departments - 1):
+        raise InputError(f"the {departments} numbers after the cost are not a permutation")
     if len(numbers) != n + 2:
         raise InputError(_wrong_count(len(numbers), n + 2, f"a QAPLIB solution of size {n}"))
-    permutation = numbers[2:] - (numbers[2:].min() == 1)
-    if not np.array_equal(np.sort(permutation), np.arange(n)):
+    if (permutation := _as_permutation(numbers[2:])) is None:
         raise InputError(f"the {n} numbers after the cost are not a permutation")
-    return permutation.astype(np.int64), numbers[1].item()
+    return permutation, numbers[1].item()
+
+
+def _as_permutation(numbers: Array) -> Array | None:
+    from_zero = numbers - (numbers.min(initial=1) == 1)
+    is_permutation = len(numbers) and np.array_equal(np.sort(from_zero), np.arange(len(numbers)))
+    return from_zero.astype(np.int64) if is_permutation else None

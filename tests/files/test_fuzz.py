@@ -65,6 +65,7 @@ TEXTS = {
     "list.csv": "period,from,to,amount\n01/02/2027,A,B,1\nQ2 2027,B,C,2.5\n",
     "single.txt": words((6, 2), PLANT.flows, PLANT.distances, PLANT.move_costs[0]),
     "q.dat": words(6, PLANT.flows[0], PLANT.distances),
+    "q.qap": words((6, -90, 99), *PLANT.flows[0], *PLANT.distances),
     "input.txt": words((6, 1), range(1, 7), range(6), "part"),
     "plant.json": json.dumps(AS_JSON),
 }
