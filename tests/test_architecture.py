@@ -54,7 +54,7 @@ def test_no_modules_import_each_other_in_a_circle():
 def test_a_run_is_told_nothing_of_layouts():
     running = [module for module in FILES if folder_of(module) == "dflp/running/"]
     known = {other.removeprefix("dflp.problem.") for _, other in IMPORTS.out_edges(running) if other not in running}
-    assert known == {"checks", "loading", "proofs", "result"}
+    assert known == {"checks", "errors", "loading", "proofs", "result"}
 
 
 def test_the_kernel_cache_watches_all_that_a_kernel_imports():
