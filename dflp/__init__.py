@@ -36,6 +36,7 @@ _HOMES = {
     "problem.result": ("Costs", "Interrupted", "Result"),
     "saving.results": ("load_result", "save"),
     "solving.solver": ("Bound", "bound", "solve"),
+    "validation.studies": ("bench", "compare", "validate"),
 }
 __all__ = [
     "Bound",
@@ -51,8 +52,10 @@ __all__ = [
     "TabuOptions",
     "TimeLimitError",
     "TooLargeError",
+    "bench",
     "bound",
     "build_model",
+    "compare",
     "evaluate",
     "generate",
     "hidden_plan",
@@ -61,6 +64,7 @@ __all__ = [
     "save",
     "solve",
     "solve_model",
+    "validate",
 ]
 
 if TYPE_CHECKING:
@@ -74,6 +78,7 @@ if TYPE_CHECKING:
     from dflp.saving.results import load_result, save
     from dflp.solving.modelling import build_model, solve_model
     from dflp.solving.solver import Bound, bound, solve
+    from dflp.validation.studies import bench, compare, validate
 else:
 
     def __getattr__(name: str) -> Any:

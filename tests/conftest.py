@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from hypothesis import settings
 import dflp
 from dflp.cli.main import run
 from dflp.data import catalogue
+from tests.support import ROOT
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -56,6 +58,14 @@ def cli(tmp_path, monkeypatch, capsys):
         return Outcome(code, *capsys.readouterr())
 
     return invoke
+
+
+@pytest.fixture
+def planted(cli, tiny):
+    """The command line, in a folder with planted.py, which has good and faulty methods, and tiny.json."""
+    shutil.copy(ROOT / "tests/own/planted.py", ".")
+    dflp.save("tiny.json", tiny)
+    return cli
 
 
 @pytest.fixture

@@ -1,13 +1,16 @@
 """Helpers that several test modules share."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import openpyxl
+import psutil
 
 from dflp.data.generators import FEATURES, generate, with_features
 from dflp.problem.equal_areas import EqualAreas
@@ -17,6 +20,7 @@ ROOT = Path(__file__).parent.parent
 FOLDERS = ("dflp", "data", "heuristics", "models", "validation")
 DFLP = [sys.executable, "-m", "dflp"]
 FEATURE_SETS = [set(), *({feature} for feature in FEATURES), set(FEATURES), set(FEATURES) - {"fractional", "budget"}]
+QUICKLY = ("--runs", "2", "--time-limit", "0.1", "--bound-time", "0", "--no-validate")  # for users' functions
 LONGER = (  # a campaign that lasts long enough to be disturbed
     *("gen-dense-n20-t4-s1,gen-sparse-n20-t4-s1", "--iterations", "30000", "--runs", "4"),
     *("--bound-time", "0", "--no-validate"),
@@ -41,6 +45,17 @@ def in_process(*arguments, **options):
 
 def in_fresh_python(script, **options):
     return subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=400, **options)
+
+
+def blocks(page, language):
+    return re.findall(f"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
+
+
+def is_running(process_id):
+    """A process that nobody has waited for has ended too."""
+    with suppress(psutil.NoSuchProcess):
+        return psutil.Process(int(process_id)).status() != psutil.STATUS_ZOMBIE
+    return False
 
 
 def source_files():

@@ -91,6 +91,15 @@ def test_a_stored_campaign_resumes_with_nothing_to_do(cli):
     assert [row["runs"] for row in outcome.json["results"]] == [2, 2]
 
 
+def test_a_stored_campaign_with_a_failed_run_resumes_with_nothing_to_do(cli):
+    shutil.copytree(STORED.with_name("format-2"), ".", dirs_exist_ok=True)
+    limits = ("--runs", 2, "--bound-time", 0, "--out", "campaign", "--json")
+    outcome = cli("bench", "instance.json", "--methods", "method.py:search", *limits)
+    assert "2 of 2 runs are done" in outcome.err
+    assert [(row["runs"], row["failed"], row["best"]) for row in outcome.json["results"]] == [(2, 1, 39)]
+    assert "(seed 1) gave an illegal plan" in outcome.json["failures"][0]["cause"]
+
+
 @pytest.mark.parametrize(
     ("file", "command"),
     [

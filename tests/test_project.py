@@ -12,17 +12,13 @@ import zipfile
 
 import pytest
 
-from tests.support import ROOT, module_of, source_files
+from tests.support import ROOT, blocks, module_of, source_files
 
 
 def test_docstring_examples():
     modules = [module_of(path) for path in source_files() if ">>>" in path.read_text(encoding="utf-8")]
     outcomes = [doctest.testmod(importlib.import_module(module)) for module in modules]
     assert (sum(outcome.failed for outcome in outcomes), len(outcomes) > 3) == (0, True)
-
-
-def blocks(page, language):
-    return re.findall(f"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/guide.md", "docs/python.md", "docs/formats.md"])

@@ -1,4 +1,5 @@
 """Studies: the cross-check of `validate`, the gaps of `compare`, and the campaigns and the audit of `bench`.
 
-Start with crosscheck.py, then compare.py and campaign.py. reference.py prices and solves apart from all that it checks.
+Start with studies.py, which has all three. They go on in checking.py and crosscheck.py, in compare.py, and in
+campaign.py and summary.py. reference.py prices and solves apart from all that it checks.
 """

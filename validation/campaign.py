@@ -1,29 +1,36 @@
 """Benchmark campaigns: every method on every instance with every seed, each run saved as it ends.
 
-A campaign is a folder. campaign.json holds its settings, and runs/ holds one result file a run.
+A campaign is a folder. campaign.json holds its settings, and runs/ holds one file a run. Names of methods in those
+files are only ever text: nothing is loaded on their account.
 """
 
-import hashlib
-import re
-from collections.abc import Callable, Generator, Sequence
+import logging
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import asdict, dataclass
+from itertools import count
 from pathlib import Path
 from typing import Any
 
+from dflp.data.generators import small_instance
 from dflp.files.raw.atomic import check_outputs, make_folder, write_file
 from dflp.files.raw.text import check_format, json_text, parse_json, read_text
-from dflp.files.result_json import result_from_json, result_to_json
+from dflp.files.result_json import result_from_json
+from dflp.own.function import OwnFunction
 from dflp.problem import checks
 from dflp.problem.cost import evaluate
-from dflp.problem.errors import InputError, TooLargeError, located
+from dflp.problem.errors import DflpError, FailedRunError, InputError, located
 from dflp.problem.instance import Instance, fingerprint
-from dflp.problem.result import Result
-from dflp.solving.methods import METHODS
-from dflp.solving.solver import prove_bound
-from dflp.validation.variants import BOUND, solve_variant
+from dflp.problem.result import Result, printable
+from dflp.solving.methods import SEARCH_SECONDS, Choice, record_of
+from dflp.validation.checking import Tell, run_checks
+from dflp.validation.crosscheck import Protocol
+from dflp.validation.failures import file_stem, instance_path, save_cause, save_instance
+from dflp.validation.tasks import FAILURE_FORMAT, Effort, Executor, Task
+from dflp.validation.variants import BOUND
 
 FORMAT = 1
+_log = logging.getLogger("dflp")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,78 +43,46 @@ class Entry:
     note: str = ""  # why it has no instance
 
 
-@dataclass(frozen=True)
-class Effort:
-    """What must stay the same for runs to belong together."""
-
-    time_limit: float | None
-    iterations: int | None
-    bound_time: float
-
-    def __post_init__(self) -> None:
-        checks.amount("time_limit", 1 if self.time_limit is None else self.time_limit, positive=True)
-        checks.whole_number("iterations", self.iterations or 0, 0)
-        checks.amount("bound_time", self.bound_time)
-
-
-@dataclass(frozen=True, eq=False)
-class Task:
-    """All that a worker needs, so that it needs no shared disk."""
-
-    name: str
-    instance: Instance
-    method: str
-    seed: int
-    effort: Effort
-
-    @property
-    def file_name(self) -> str:
-        stem = re.sub(r"[^a-z0-9-]", "_", self.name)[:80]
-        unique = stem if stem == self.name else f"{stem}-{hashlib.sha256(self.name.encode()).hexdigest()[:8]}"
-        return f"{unique}.{self.method}.{self.seed}.json"
-
-
-Outcomes = Generator[tuple[Task, dict[str, Any]], None, None]
-Executor = Callable[[Sequence[Task]], Outcomes]
-
-
-def perform(task: Task) -> dict[str, Any]:
-    """One run on one thread, as the content of its file."""
-    effort = task.effort
-    try:
-        if task.method == BOUND:
-            return result_to_json(prove_bound(task.instance, effort.bound_time, threads=1))
-        limits = {"time_limit": effort.time_limit, "iterations": effort.iterations}
-        return result_to_json(solve_variant(task.instance, task.method, seed=task.seed, threads=1, **limits))
-    except TooLargeError as error:
-        return {"format": FORMAT, "refused": str(error), "fingerprint": fingerprint(task.instance)}
-
-
 class Campaign:
     def __init__(
-        self, folder: Path, entries: Sequence[Entry], methods: Sequence[str], seeds: range, effort: Effort
+        self,
+        folder: Path,
+        entries: Sequence[Entry],
+        methods: Sequence[Choice],
+        seeds: range,
+        effort: Effort,
+        failures_folder: Path | None = None,
     ) -> None:
-        self.folder, self.entries, self.methods, self.seeds, self.effort = folder, entries, methods, seeds, effort
+        self.folder, self.entries, self.seeds, self.effort = folder, entries, seeds, effort
+        self.choices, self.methods = methods, list(map(str, methods))
+        self.failures_folder = failures_folder or folder / "failures"
         self.results: dict[tuple[str, str], dict[int, Result]] = {}  # by entry and method, then by seed
+        self.failures: dict[tuple[str, str], dict[int, str]] = {}  # the causes, likewise
         self.tasks = [
             Task(entry.name, entry.instance, method, seed, effort)
             for entry in entries
             if entry.instance
             for method in [*methods, *([BOUND] if effort.bound_time else [])]
-            for seed in ([0] if method == BOUND else seeds[:1] if METHODS[method].is_exact else seeds)
+            for seed in ([0] if method == BOUND else seeds[:1] if record_of(method).is_exact else seeds)
         ]
 
     def resume(self) -> list[Task]:
         """Take up the runs that the folder holds, and return those still to do."""
         make_folder(self.folder / "runs")
-        self._settle_settings()
-        waiting = []
+        self._check_settings()
+        waiting, mended = [], set()
         for task in self.tasks:
-            if (path := self._path(task)).exists():
-                with located(path):
-                    self._record(task, parse_json(read_text(path)))
-            else:
-                waiting.append(task)
+            with located(path := self._path(task)):
+                if not path.exists():
+                    waiting.append(task)
+                elif self._is_current(task, document := parse_json(read_text(path))):
+                    self._record(task, document)
+                else:
+                    waiting.append(task)
+                    mended.add(str(task.method))
+        for method in sorted(mended):
+            _log.warning(printable(f"{method} has changed since its runs failed, so they are made again."))
+        self._save_settings()
         return waiting
 
     def complete(self, waiting: Sequence[Task], executor: Executor, on_run: Callable[[], None] = lambda: None) -> None:
@@ -116,43 +91,100 @@ class Campaign:
         with closing(executor(waiting)) as outcomes:  # closing ends the workers
             for task, document in outcomes:
                 self._record(task, document)
+                if "failed" in document:
+                    self._save_failure(task, document)
                 write_file(self._path(task), json_text(document))
                 on_run()
 
     def runs_of(self, entry: Entry, method: str) -> list[Result]:
         return [result for _, result in sorted(self.results.get((entry.name, method), {}).items())]
 
+    def failures_of(self, entry: Entry, method: str) -> dict[int, str]:
+        return dict(sorted(self.failures.get((entry.name, method), {}).items()))
+
     def _path(self, task: Task) -> Path:
         return self.folder / "runs" / task.file_name
 
-    def _record(self, task: Task, document: dict[str, Any]) -> None:
-        check_format(document, FORMAT)
+    def _is_current(self, task: Task, document: dict[str, Any]) -> bool:
+        """A failure of older code is worth nothing. Its results are, so they are neither mixed in nor overwritten."""
+        check_format(document, FAILURE_FORMAT if "failed" in document else FORMAT)
         if document.get("fingerprint") != fingerprint(task.instance):
             raise InputError(
                 f"this run was made on other figures than {task.name} has now; choose another folder with --out"
             )
-        if "refused" not in document:
+        settings = document.get("settings")
+        if task.code is None or (isinstance(settings, dict) and settings.get("code") == task.code):
+            return True
+        if "failed" in document:
+            return False
+        runs = self.folder / "runs" / f"*.{file_stem(str(task.method))}.*"
+        raise InputError(
+            f"{task.method} has changed since this run was made; choose another folder with --out, or delete {runs}"
+        )
+
+    def _record(self, task: Task, document: dict[str, Any]) -> None:
+        key = task.name, str(task.method)
+        if "failed" in document:
+            self.failures.setdefault(key, {})[task.seed] = checks.text("failed", document["failed"])
+        elif "refused" not in document:
             result = result_from_json(document)
             cost = evaluate(task.instance, result.layouts).cost
             if abs(cost - result.cost) > (1e-12 * cost if isinstance(cost, float) else 0):
                 raise InputError(f"the run states a cost of {result.cost}, but its plan costs {cost}")
-            self.results.setdefault((task.name, task.method), {})[task.seed] = result
+            self.results.setdefault(key, {})[task.seed] = result
 
-    def _settle_settings(self) -> None:
+    def _save_failure(self, task: Task, document: dict[str, Any]) -> None:
+        path = save_instance(instance_path(self.failures_folder, task.instance), task.instance)
+        error = FailedRunError(
+            document["failed"], "", document["details"], task.seed, document["settings"]["time_limit"]
+        )
+        save_cause(path, str(task.method), error)
+        if len(self.failures[task.name, str(task.method)]) == 1:
+            _log.warning(printable(f"{task.name}: FAILED: {error}"))
+
+    def _check_settings(self) -> None:
         """More methods, seeds or instances may join a campaign. Other limits may not: the tables would mix them."""
-        path, limits = self.folder / "campaign.json", asdict(self.effort)
-        check_outputs([path])
+        check_outputs([path := self.folder / "campaign.json"])
         if path.exists():
             with located(path):
                 check_format(stored := parse_json(read_text(path)), FORMAT)
-                for key, value in limits.items():
+                for key, value in asdict(self.effort).items():
                     if stored.get(key) != value:
                         raise InputError(
                             f"this campaign has {key} {stored.get(key)}, not {value}; choose another folder with --out"
                         )
+
+    def _save_settings(self) -> None:
         scope = {
-            "methods": list(self.methods),
+            "methods": self.methods,
             "seeds": list(self.seeds),
             "instances": [entry.name for entry in self.entries],
         }
-        write_file(path, json_text({"format": FORMAT, **limits, **scope}))
+        write_file(self.folder / "campaign.json", json_text({"format": FORMAT, **asdict(self.effort), **scope}))
+
+
+def complete_checked(campaign: Campaign, executor: Executor, tell: Tell, *, validate: bool) -> None:
+    """Resumes, validates briefly if there is work left, and does that work."""
+    waiting, total = campaign.resume(), len(campaign.tasks)
+    done = count(total - len(waiting) + 1)
+    if len(waiting) < total:
+        _log.info(f"Resuming: {total - len(waiting)} of {total} runs are done.")
+    if campaign.effort.time_limit is None and any(task.code for task in waiting):
+        _log.info(f"--iterations does not apply to your own functions; each of their runs has {SEARCH_SECONDS:g} s.")
+    if waiting and validate:
+        _validate_briefly(campaign, tell)
+    campaign.complete(waiting, executor, lambda: tell((number := next(done)) / total, f"{number} of {total} runs"))
+
+
+def _validate_briefly(campaign: Campaign, tell: Tell) -> None:
+    """A fault of ours spoils the campaign. That of a user's function costs only its own runs."""
+    instances = [small_instance(seed, (3, 5), plain=True) for seed in range(4)]
+    protocol = Protocol(tuple(dict.fromkeys(("dp", "mip", *campaign.choices))), runs=2)
+    checked = run_checks(instances, protocol, campaign.failures_folder, tell)
+    faulty = {fault.method for check in checked for fault in check.faults}
+    if faulty - {choice.name for choice in campaign.choices if isinstance(choice, OwnFunction)}:
+        raise DflpError("the validation against the exact methods failed, so the campaign was not started")
+    if faulty:
+        _log.warning(printable(f"{', '.join(sorted(map(str, faulty)))} failed the validation; the campaign goes on."))
+    else:
+        _log.info(f"Validated against the exact methods on {len(instances)} small instances.")

@@ -9,7 +9,7 @@ from typing import Any
 
 from dflp import __version__
 from dflp.problem.errors import DflpError, InputError
-from dflp.validation.campaign import Outcomes, Task, perform
+from dflp.validation.tasks import Outcomes, Task, perform
 
 _POLL_SECONDS = 1
 # A function of the standard library, because a machine without dflp could not even receive one of ours.
@@ -45,6 +45,8 @@ def on_cluster(tasks: Sequence[Task], scheduler: str, notes: Callable[[str], Non
                     yield futures.pop(future), future.result()
             except (dask.KilledWorker, dask.client.FutureCancelledError) as error:
                 raise DflpError(f"the cluster lost a run ({error}); the same command resumes the campaign") from None
+            except InputError as error:  # a user's function, which was loaded here, needs what a worker lacks
+                raise DflpError(f"on a worker of the cluster, {error}; the same command resumes the campaign") from None
 
 
 class _Roster:

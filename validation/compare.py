@@ -1,14 +1,17 @@
 """Methods side by side on one instance."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
-from dflp.problem.errors import TooLargeError
+from dflp.problem.errors import FailedRunError, TooLargeError
 from dflp.problem.instance import Instance
 from dflp.problem.proofs import claim_of, contradictions_in, judge, warn_of, without_proof
 from dflp.problem.result import Interrupted, Result, relative_gap, why_unproven
-from dflp.solving.methods import METHODS, SEARCH_SECONDS
-from dflp.validation.variants import solve_variant
+from dflp.solving.methods import SEARCH_SECONDS, Choice, record_of
+from dflp.validation.checking import Tell
+from dflp.validation.failures import FAILURES_FOLDER, instance_path, save_cause, save_instance
+from dflp.validation.variants import chosen_methods, solve_variant
 
 _COLUMNS = (
     "instance",
@@ -24,26 +27,44 @@ _COLUMNS = (
 )
 
 
-def compare(instance: Instance, methods: Sequence[str], **limits: Any) -> list[dict[str, Any]]:
-    """A row for each method.
+def compare_all(
+    instances: Sequence[Instance], methods: Any, failures: Path, tell: Tell, **limits: Any
+) -> list[dict[str, Any]]:
+    """Ctrl-C ends the rows early, and the last one says so."""
+    rows: list[dict[str, Any]] = []
+    with chosen_methods("tabu,hybrid,dp,mip" if methods is None else methods) as chosen:
+        for number, instance in enumerate(instances):
+            tell(number / len(instances), instance.name)
+            rows += compare(instance, chosen, failures, **limits)
+            if rows[-1]["status"] == "interrupted":
+                break
+    return rows
 
-    Its gap is to the best that any of them proved, or else found. Ctrl-C ends the rows early.
-    """
+
+def compare(
+    instance: Instance, methods: Sequence[Choice], failures: Path = Path(FAILURES_FOLDER), **limits: Any
+) -> list[dict[str, Any]]:
+    """A row for each method. Its gap is to the best that any of them proved, or else found."""
     results: dict[str, Result] = {}
-    rows = {method: dict.fromkeys(_COLUMNS) | {"instance": instance.name, "method": method} for method in methods}
+    rows: dict[str, dict[str, Any]] = {}
     for method in methods:
+        name = str(method)
+        row = rows[name] = dict.fromkeys(_COLUMNS) | {"instance": instance.name, "method": name}
         try:
-            needs_limit = limits.get("time_limit") is None and METHODS[method].is_exact
+            needs_limit = limits.get("time_limit") is None and record_of(method).is_exact
             own_limits = limits | {"time_limit": SEARCH_SECONDS} if needs_limit else limits
-            results[method] = solve_variant(instance, method, **own_limits)
-        except Interrupted as interruption:
-            results[method] = interruption.result
-            rows = {name: row for name, row in rows.items() if name in results or row["status"]}
+            results[name] = solve_variant(instance, method, **own_limits)
+        except KeyboardInterrupt as interruption:
+            row["status"] = "interrupted"
+            results |= {name: interruption.result} if isinstance(interruption, Interrupted) else {}
             break
         except TooLargeError as error:
-            rows[method] |= {"status": "refused", "note": str(error)}
-    for method, figures in _figures(instance, results).items():
-        rows[method] |= figures
+            row |= {"status": "refused", "note": str(error)}
+        except FailedRunError as error:
+            save_cause(path := save_instance(instance_path(failures, instance), instance), name, error)
+            row |= {"status": "failed", "note": f"{error}. The instance is saved as {path}"}
+    for name, figures in _figures(instance, results).items():
+        rows[name] |= figures
     return list(rows.values())
 
 

@@ -5,12 +5,14 @@ import statistics
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
+from pathlib import Path
 
-from dflp.problem.errors import InfeasibleError, TooLargeError
+from dflp.own.function import OwnFunction
+from dflp.problem.errors import FailedRunError, InfeasibleError, TooLargeError
 from dflp.problem.instance import Instance, is_integral
 from dflp.problem.proofs import claim_of, contradictions_in, judge
 from dflp.problem.result import Cost, Result, why_unproven
-from dflp.solving.methods import METHODS
+from dflp.solving.methods import Choice, record_of
 from dflp.solving.solver import prove_bound
 from dflp.validation.reference import Reference
 from dflp.validation.variants import BOUND, solve_variant
@@ -18,15 +20,15 @@ from dflp.validation.variants import BOUND, solve_variant
 
 @dataclass(frozen=True)
 class Protocol:
-    methods: tuple[str, ...] = ("dp", "mip", BOUND, "tabu", "hybrid")
+    methods: tuple[Choice, ...] = ("dp", "mip", BOUND, "tabu", "hybrid")
     runs: int = 5
     search_seconds: float = 0.2  # for each run of a heuristic
     proof_seconds: float = 60
     max_gap: float | None = None  # percent; a search that misses by more fails
     seed: int = 0
 
-    def solvers(self, *, exact: bool) -> list[str]:
-        return [name for name in self.methods if name != BOUND and METHODS[name].is_exact == exact]
+    def solvers(self, *, exact: bool) -> list[Choice]:
+        return [method for method in self.methods if method != BOUND and record_of(method).is_exact == exact]
 
 
 @dataclass(frozen=True)
@@ -34,8 +36,16 @@ class Attempt:
     """A heuristic's best of its runs, against a proven optimum."""
 
     method: str
-    gap: float  # percent
+    gap: float | None  # percent; None if a run failed
     seconds_to_optimum: float | None  # the mean over the runs that reached it
+
+
+@dataclass(frozen=True)
+class Fault:
+    method: str | None  # None where no single one is to blame
+    words: str
+    kind: str = ""  # the same wherever the same fault shows
+    error: FailedRunError | None = None
 
 
 @dataclass
@@ -44,8 +54,18 @@ class Check:
     optimum: Cost | None = None
     proofs: dict[str, Cost] = field(default_factory=dict)
     attempts: list[Attempt] = field(default_factory=list)
-    failures: list[str] = field(default_factory=list)
+    costs: dict[str, Cost] = field(default_factory=dict)
+    faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    saved: Path | None = None
+    shrunk: dict[str, Path] = field(default_factory=dict)  # by method
+
+    @property
+    def failures(self) -> list[str]:
+        return [fault.words for fault in self.faults]
+
+    def blame(self, method: str | None, words: str, kind: str = "") -> None:
+        self.faults.append(Fault(method, words, kind))
 
     @property
     def verdict(self) -> str:
@@ -69,12 +89,13 @@ def check_instance(instance: Instance, protocol: Protocol) -> Check:
     for method, result in searches.items():
         _score(check, method, result, protocol.max_gap)
     _check_claims(check, reference, bounds | searches)
+    check.costs = {method: result.cost for method, result in (bounds | searches).items()}
     return check
 
 
 def _run_proofs(check: Check, protocol: Protocol) -> dict[str, Result]:
     instance, seconds, results = check.instance, protocol.proof_seconds, dict[str, Result]()
-    for method in protocol.solvers(exact=True):
+    for method in map(str, protocol.solvers(exact=True)):
         solve = partial(solve_variant, instance, method, threads=1, seed=protocol.seed, time_limit=seconds)
         if result := _attempt(check, method, solve):
             results[method] = result
@@ -94,11 +115,12 @@ def _run_proofs(check: Check, protocol: Protocol) -> dict[str, Result]:
 def _run_searches(check: Check, protocol: Protocol) -> dict[str, Result]:
     results = {}
     for method in protocol.solvers(exact=False):
-        is_search = METHODS[method].is_search
+        is_search = record_of(method).is_search
         runs, seconds = (protocol.runs, protocol.search_seconds) if is_search else (1, protocol.proof_seconds)
-        limits = {"seed": protocol.seed, "time_limit": seconds, "runs": runs, "target": _target(check)}
-        if result := _attempt(check, method, partial(solve_variant, check.instance, method, threads=1, **limits)):
-            results[method] = result
+        target = None if isinstance(method, OwnFunction) else _target(check)  # it may yet fail after its best plan
+        limits = {"seed": protocol.seed, "time_limit": seconds, "runs": runs, "target": target}
+        if result := _attempt(check, str(method), partial(solve_variant, check.instance, method, threads=1, **limits)):
+            results[str(method)] = result
     return results
 
 
@@ -108,7 +130,10 @@ def _attempt(check: Check, method: str, solve: Callable[[], Result]) -> Result |
     except TooLargeError:
         check.notes.append(f"too large for {method}")
     except InfeasibleError as error:  # every instance has a plan
-        check.failures.append(f"{method} finds no plan: {error}")
+        check.blame(method, f"{method} finds no plan: {error}")
+    except FailedRunError as error:
+        check.faults.append(Fault(method, str(error), error.kind, error))
+        check.attempts.append(Attempt(method, None, None))
     return None
 
 
@@ -130,7 +155,7 @@ def _compare_proofs(check: Check) -> None:
         check.notes.append("inconclusive: no optimum was proven, so only prices and bounds were checked")
     elif check.is_below(min(check.proofs.values()), max(check.proofs.values())):
         claims = ", ".join(f"{name} {cost}" for name, cost in check.proofs.items())
-        check.failures.append(f"the exact methods disagree: {claims}")
+        check.blame(None, f"the exact methods disagree: {claims}")
 
 
 def _score(check: Check, method: str, result: Result, max_gap: float | None) -> None:
@@ -139,9 +164,11 @@ def _score(check: Check, method: str, result: Result, max_gap: float | None) -> 
     gap = 100 * (result.cost - optimum) / (optimum or result.cost) if check.is_below(optimum, result.cost) else 0.0
     times = [run.seconds_to_best for run in result.runs if not check.is_below(optimum, run.cost)]
     check.attempts.append(Attempt(method, gap, statistics.fmean(times) if times else None))
-    if gap:
-        misses = check.failures if max_gap is not None and gap > max_gap else check.notes
-        misses.append(f"{method} misses the optimum {optimum} by {gap:.3g} %, with {result.cost}")
+    words = f"{method} misses the optimum {optimum} by {gap:.3g} %, with {result.cost}"
+    if max_gap is not None and gap > max_gap:
+        check.blame(method, words, "miss")
+    elif gap:
+        check.notes.append(words)
 
 
 def _check_claims(check: Check, reference: Reference, results: dict[str, Result]) -> None:
@@ -150,38 +177,13 @@ def _check_claims(check: Check, reference: Reference, results: dict[str, Result]
     reachable = min((cost for cost in costs if cost is not None), default=math.inf)
     for method, result in results.items():
         if (price := prices[method]) is None:
-            check.failures.append(f"{method} returns a plan that breaks a rule")
+            check.blame(method, f"{method} returns a plan that breaks a rule")
         elif check.is_below(price, result.cost) or check.is_below(result.cost, price):
-            check.failures.append(f"{method} reports {result.cost} for a plan that costs {price}")
+            check.blame(method, f"{method} reports {result.cost} for a plan that costs {price}")
         if check.optimum is not None and check.is_below(result.cost, check.optimum):
-            check.failures.append(f"{method} reports {result.cost}, below the proven optimum {check.optimum}")
-        check.failures += contradictions_in(result)
+            check.blame(None, f"{method} reports {result.cost}, below the proven optimum {check.optimum}")
+        for words in contradictions_in(result):
+            check.blame(None, words)
     claims = {method: claim_of(result) for method, result in results.items()}
-    check.failures += judge(check.instance, reachable, claims).contradictions.values()
-
-
-def has_passed(checks: list[Check], protocol: Protocol) -> bool:
-    """An inconclusive instance is let through only if no gap was asked for, and another one was proven."""
-    verdicts = {check.verdict for check in checks}
-    return verdicts == {"passed"} or (verdicts == {"passed", "inconclusive"} and protocol.max_gap is None)
-
-
-def heuristic_summary(checks: list[Check]) -> list[dict[str, object]]:
-    rows: list[dict[str, object]] = []
-    attempts = [attempt for check in checks for attempt in check.attempts]
-    for method in dict.fromkeys(attempt.method for attempt in attempts):
-        own = [attempt for attempt in attempts if attempt.method == method]
-        times = [attempt.seconds_to_optimum for attempt in own if attempt.seconds_to_optimum is not None]
-        gaps = [attempt.gap for attempt in own]
-        rows.append(
-            {
-                "method": method,
-                "instances": len(own),
-                "hits": gaps.count(0),
-                "hit_rate_percent": 100 * gaps.count(0) / len(own),
-                "mean_gap_percent": statistics.fmean(gaps),
-                "worst_gap_percent": max(gaps),
-                "mean_seconds_to_optimum": statistics.fmean(times) if times else None,
-            }
-        )
-    return rows
+    for words in judge(check.instance, reachable, claims).contradictions.values():
+        check.blame(None, words)

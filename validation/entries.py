@@ -2,19 +2,52 @@
 
 import os
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from dflp.data import catalogue
 from dflp.data.lookup import by_name, read
 from dflp.files.published import index_files, period_files
 from dflp.files.raw.text import read_text
+from dflp.files.reading import PathLike
 from dflp.files.sheets.cells import read_csv
 from dflp.problem.errors import InputError, brief, located, suggestion
-from dflp.problem.instance import Instance
+from dflp.problem.instance import Instance, fingerprint
 from dflp.validation.campaign import Entry
+from dflp.validation.variants import free_name
 
-_SUFFIXES = (".json", ".txt", ".dat", ".xlsx", ".xls", ".ods", "")
+_SUFFIXES = (".json", ".txt", ".dat", ".qap", ".xlsx", ".xls", ".ods", "")
 _PROBLEM_IN_NAME = re.compile(r"(?:(bc|le)[-_ ]?)?p?0*([0-9]{1,2})", re.IGNORECASE)
+
+
+def entries_of(
+    sources: Sequence[Any], data: Path, *, files: PathLike | None, mapping: PathLike | None, floor: Any
+) -> list[Entry]:
+    """Each source is an instance, or what `find_entries` takes. Entries of the same name get numbers."""
+    copies = {"files": Path(files) if files else None, "mapping": Path(mapping) if mapping else None}
+    entries: dict[str, Entry] = {}
+    for source in sources:
+        if isinstance(source, Instance):
+            found = [_given_entry(source, data)]
+        elif isinstance(source, str | os.PathLike):
+            found = find_entries(os.fspath(source), data, floor=floor, **copies)
+        else:
+            raise InputError(f"expected an instance, a path or a name, not {brief(source)}")
+        for entry in found:
+            name = free_name(entry.name, list(entries))
+            entries[name] = replace(entry, name=name)
+    if not entries:
+        raise InputError("the list of instances is empty")
+    return list(entries.values())
+
+
+def _given_entry(instance: Instance, data: Path) -> Entry:
+    """It stands beside published costs only if it has the published figures."""
+    name = instance.name
+    is_published = catalogue.is_present(name, data) and fingerprint(by_name(name, data)) == fingerprint(instance)
+    return Entry(name or "instance", instance, name if is_published else None)
 
 
 def find_entries(

@@ -1,14 +1,17 @@
 """Makes a campaign's runs on this machine's cores."""
 
-import multiprocessing
-import os
-import signal
+import queue
 import threading
+from collections import deque
 from collections.abc import Sequence
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+from contextlib import ExitStack, closing, suppress
+from typing import Any
 
 from dflp.problem.errors import DflpError
-from dflp.validation.campaign import Outcomes, Task, perform
+from dflp.running.workers import Send, Worker, WorkerLostError
+from dflp.validation.tasks import Outcomes, Task, perform
+
+_Finished = queue.SimpleQueue[tuple[Task, dict[str, Any] | Exception]]
 
 
 def on_local_cores(tasks: Sequence[Task], workers: int) -> Outcomes:
@@ -16,26 +19,41 @@ def on_local_cores(tasks: Sequence[Task], workers: int) -> Outcomes:
     if workers == 1:
         yield from ((task, perform(task)) for task in tasks)
         return
-    others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(min(workers, len(tasks)), multiprocessing.get_context("spawn"), _follow_parent)
+    waiting, finished = deque(tasks), _Finished()
+    with ExitStack() as stack:
+        for _ in range(min(workers, len(tasks))):
+            worker = stack.enter_context(closing(Worker("a worker", echo=True)))
+            threading.Thread(target=_keep_busy, args=(worker, waiting, finished), daemon=True).start()
+        for _ in tasks:
+            task, outcome = _next(finished)
+            if isinstance(outcome, WorkerLostError):
+                raise DflpError(f"a worker died: {outcome}; the same command resumes the campaign")
+            if isinstance(outcome, Exception):
+                raise outcome
+            yield task, outcome
+
+
+def _next(finished: _Finished) -> tuple[Task, dict[str, Any] | Exception]:
+    while True:
+        with suppress(queue.Empty):
+            return finished.get(timeout=0.2)  # an endless wait would not hear Ctrl-C on every system
+
+
+def _keep_busy(worker: Worker, waiting: deque[Task], finished: _Finished) -> None:
+    with suppress(IndexError):
+        while task := waiting.popleft():
+            try:
+                worker.call(_perform, task)
+                while not (message := worker.receive(1)):
+                    pass
+            except Exception as error:
+                finished.put((task, error))
+                return
+            finished.put((task, message[1]))
+
+
+def _perform(_send: Send, task: Task) -> dict[str, Any] | Exception:
     try:
-        futures = {pool.submit(perform, task): task for task in tasks}
-        yield from ((futures[future], future.result()) for future in as_completed(futures))
-    except BrokenExecutor:
-        raise DflpError("a worker died, perhaps for lack of memory; the same command resumes the campaign") from None
-    finally:
-        for worker in set(multiprocessing.active_children()) - others:
-            worker.kill()
-        pool.shutdown(cancel_futures=True)
-
-
-def _follow_parent() -> None:
-    """Leave Ctrl-C to the parent, and end with it even if it is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def exit_with_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=exit_with_parent, daemon=True).start()
+        return perform(task)
+    except (DflpError, MemoryError) as error:
+        return error

@@ -7,6 +7,9 @@ from dflp.data.catalogue import paper_rows, published
 from dflp.problem.proofs import Proof, claim_of, contradictions_in, judge, warn_of
 from dflp.problem.result import Cost, Result, relative_gap
 from dflp.validation.campaign import Campaign, Entry
+from dflp.validation.failures import instance_path
+from dflp.validation.papers import deviation, paper_table
+from dflp.validation.significance import LEVEL, paired_tests
 from dflp.validation.variants import BOUND
 
 Row = dict[str, Any]
@@ -14,16 +17,24 @@ Row = dict[str, Any]
 TITLES = {
     "results": "Results",
     "methods": "Methods",
+    "tests": f"Wilcoxon signed-rank tests of cost, with Holm's correction, at a level of {LEVEL}",
     "paper": "Beside the paper's tables (deviation = 100 (best other - own) / own)",
     "audit": "Audit of published costs, for this copy of the data",
+    "failures": "Failed runs",
     "missing": "Missing",
 }
+_FIGURES = (
+    *("best", "mean", "worst", "spread", "seconds_to_best", "mean_seconds"),
+    *("above_best_percent", "deviation_percent", "lower_bound", "proven_gap_percent"),
+)
+_RUN_FIGURES = ("cost", "best_found", "seconds", "seconds_to_best", "seconds_to_target", "cause")
 
 
-def summarize(campaign: Campaign) -> dict[str, list[Row]]:
+def summarize(campaign: Campaign, runs: list[Row]) -> dict[str, list[Row]]:
+    """`runs` are those of `run_rows`."""
     _warn_of_contradictions(campaign)
-    held = [entry for entry in campaign.entries if any(campaign.runs_of(entry, method) for method in campaign.methods)]
-    results = [row for entry in held for row in _result_rows(campaign, entry)]
+    results = [row for entry in campaign.entries for row in _result_rows(campaign, entry)]
+    held = {row["instance"] for row in results}
     return {
         "results": results,
         "methods": [
@@ -31,21 +42,52 @@ def summarize(campaign: Campaign) -> dict[str, list[Row]]:
             for method in campaign.methods
             if (own := [row for row in results if row["method"] == method])
         ],
-        "paper": [_paper_row(campaign, entry) for entry in held if entry.problem in paper_rows()],
+        "tests": paired_tests(runs),
+        "paper": paper_table(campaign.entries, results),
         "audit": [row for entry in campaign.entries for row in _audit_rows(campaign, entry)],
+        "failures": [row for entry in campaign.entries for row in _failure_rows(campaign, entry)],
         "missing": [
             {"instance": entry.name, "reason": entry.note or "too large for these methods"}
             for entry in campaign.entries
-            if entry not in held
+            if entry.name not in held
         ],
+    }
+
+
+def run_rows(campaign: Campaign, target_gap: float) -> list[Row]:
+    """A row for each run. An instance's target is `target_gap` percent above the best that any of them found."""
+    rows = []
+    for entry in campaign.entries:
+        best = _standing(campaign, entry)[0]
+        target = (best or 0) * (1 + target_gap / 100) if target_gap else best or 0
+        for method in campaign.methods:
+            runs = {run.seed: _run_figures(run, target) for run in campaign.runs_of(entry, method)}
+            runs |= {seed: {"cause": cause} for seed, cause in campaign.failures_of(entry, method).items()}
+            names = {"instance": entry.name, "method": method}
+            blank = dict.fromkeys(_RUN_FIGURES) | {"best_found": best}
+            rows += [names | {"seed": seed} | blank | runs[seed] for seed in sorted(runs)]
+    return rows
+
+
+def _run_figures(run: Result, target: Cost) -> Row:
+    history = run.history or ((run.seconds, run.cost),)
+    slack = 1e-12 * target if isinstance(target, float) else 0  # equal plans may differ in the order of their sums
+    return {
+        "cost": run.cost,
+        "seconds": run.seconds,
+        "seconds_to_best": history[-1][0],
+        "seconds_to_target": next((seconds for seconds, cost in history if cost <= target + slack), None),
     }
 
 
 def convergence_runs(campaign: Campaign) -> dict[str, list[tuple[Result, float]]]:
     """Each method's runs, each with the best cost that any run found on its instance."""
     best = {entry: _standing(campaign, entry)[0] or 0 for entry in campaign.entries}
+    failing = {method for _, method in campaign.failures}
     return {
-        method: [(run, cost) for entry, cost in best.items() for run in campaign.runs_of(entry, method)]
+        f"{method} (without its failed runs)" if method in failing else method: [
+            (run, cost) for entry, cost in best.items() for run in campaign.runs_of(entry, method)
+        ]
         for method in campaign.methods
     }
 
@@ -80,61 +122,56 @@ def _result_rows(campaign: Campaign, entry: Entry) -> list[Row]:
     paper = paper_rows().get(entry.problem or "")
     rows = []
     for method in campaign.methods:
-        if runs := campaign.runs_of(entry, method):
+        runs, failed = campaign.runs_of(entry, method), len(campaign.failures_of(entry, method))
+        row: Row = {"instance": entry.name, "method": method, "runs": len(runs) + failed}
+        row |= dict.fromkeys(_FIGURES) | {"lower_bound": bound, "failed": failed}
+        if runs:
             own = min(run.cost for run in runs)
-            rows.append(
-                {"instance": entry.name, "method": method}
-                | _statistics(runs)
-                | {
-                    "above_best_percent": 100 * (own - (best or 0)) / (best or own or 1),
-                    "deviation_percent": _deviation(paper.best_other, own) if paper else None,
-                    "lower_bound": bound,
-                    "proven_gap_percent": None if bound is None else 100 * relative_gap(own, bound),
-                }
-            )
+            row |= _statistics(runs, failed) | {
+                "above_best_percent": 100 * (own - (best or 0)) / (best or own or 1),
+                "deviation_percent": deviation(paper.best_other, own) if paper else None,
+                "proven_gap_percent": None if bound is None else 100 * relative_gap(own, bound),
+            }
+        rows += [row] if row["runs"] else []
     return rows
 
 
-def _statistics(runs: list[Result]) -> Row:
+def _statistics(runs: list[Result], failed: int) -> Row:
+    """A mean of the runs that are left would flatter a method that fails."""
     costs = [run.cost for run in runs]
-    return {
-        "runs": len(runs),
-        "best": min(costs),
-        "mean": statistics.fmean(costs),
-        "worst": max(costs),
-        "spread": statistics.pstdev(map(float, costs)),
+    spread = {"mean": statistics.fmean(costs), "worst": max(costs), "spread": statistics.pstdev(map(float, costs))}
+    times = {
         "seconds_to_best": statistics.fmean(summary.seconds_to_best for run in runs for summary in run.runs),
         "mean_seconds": statistics.fmean(run.seconds for run in runs),
     }
-
-
-def _deviation(best_other: Cost, own: Cost) -> float | None:
-    """The paper's column: above 0 where `own` beats the methods that it compares with."""
-    return 100 * (best_other - own) / own if own else None
+    return {"best": min(costs)} | ({} if failed else spread | times)
 
 
 def _method_row(method: str, rows: list[Row]) -> Row:
+    excesses, times = ([row[key] for row in rows] for key in ("above_best_percent", "seconds_to_best"))
     return {
         "method": method,
         "instances": len(rows),
-        "best_results": sum(row["above_best_percent"] < 1e-10 for row in rows),
-        "mean_above_best_percent": statistics.fmean(row["above_best_percent"] for row in rows),
-        "mean_seconds_to_best": statistics.fmean(row["seconds_to_best"] for row in rows),
+        "best_results": sum(excess is not None and excess < 1e-10 for excess in excesses),
+        "mean_above_best_percent": None if None in excesses else statistics.fmean(excesses),
+        "mean_seconds_to_best": None if None in times else statistics.fmean(times),
+        "failed_runs": sum(row["failed"] for row in rows),
     }
 
 
-def _paper_row(campaign: Campaign, entry: Entry) -> Row:
-    paper, best = paper_rows()[entry.problem or ""], _standing(campaign, entry)[0] or 0
-    return {
-        "instance": entry.name,
-        "departments": paper.departments,
-        "periods": paper.periods,
-        "best_other": paper.best_other,
-        "paper_cost": paper.paper_cost,
-        "paper_deviation_percent": _deviation(paper.best_other, paper.paper_cost),
-        "our_best": best,
-        "our_deviation_percent": _deviation(paper.best_other, best),
-    }
+def _failure_rows(campaign: Campaign, entry: Entry) -> list[Row]:
+    """One for each method that failed, with its first cause. The others are in the runs' files."""
+    return [
+        {
+            "instance": entry.name,
+            "method": method,
+            "failed_runs": len(causes),
+            "saved": str(instance_path(campaign.failures_folder, entry.instance)),
+            "cause": next(iter(causes.values())),
+        }
+        for method in campaign.methods
+        if entry.instance and (causes := campaign.failures_of(entry, method))
+    ]
 
 
 def verdict(claim: Cost, best: Cost | None, bound: Cost | None) -> str:

@@ -1,31 +1,67 @@
-"""Lets studies name any method of the table, variants included."""
+"""Lets studies name any method of the table, variants included, and functions of the user's own."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from typing import Any
 
+from dflp.own.function import OwnFunction
+from dflp.own.pool import check_loads, release
 from dflp.problem.errors import InputError, brief, suggestion
 from dflp.problem.instance import Instance
 from dflp.problem.result import Result
-from dflp.solving.methods import METHODS
+from dflp.solving.methods import METHODS, Choice, own_function
 from dflp.solving.solver import solve
 
 BOUND = "bound"  # stands where a method's name would
 
 
-def checked_variants(names: Sequence[str], also: Sequence[str] = ()) -> tuple[str, ...]:
-    """The names, each once. An entry may hold several, separated by commas."""
-    flat = [name.strip() for entry in names for name in entry.split(",") if name.strip()]
+@contextmanager
+def chosen_methods(given: Any, also: Sequence[str] = ()) -> Iterator[tuple[Choice, ...]]:
+    """The methods, each once and under a name of its own. The processes of users' functions end with the block."""
     known = [*METHODS, *also]
-    for name in flat or [""]:
-        if name not in known:
+    chosen: dict[str, Choice] = {}
+    for entry in _entries(given) or [""]:
+        if own := own_function(entry):
+            own = replace(own, name=free_name(own.name, [*METHODS, BOUND, *chosen]))
+        elif not isinstance(entry, str) or entry not in known:
             raise InputError(
-                f"there is no method {brief(name)}; choose from {', '.join(known)}.{suggestion(name, known)}"
+                f"there is no method {brief(entry)}; choose from {', '.join(known)}, "
+                f"or name your own as file.py:function.{suggestion(str(entry), known)}"
             )
-    return tuple(dict.fromkeys(flat))
+        chosen[str(own or entry)] = own or entry
+    with ExitStack() as stack:
+        for own in (choice for choice in chosen.values() if isinstance(choice, OwnFunction)):
+            stack.callback(release, own)
+            check_loads(own)
+        yield tuple(chosen.values())
 
 
-def solve_variant(instance: Instance, name: str, **arguments: Any) -> Result:
-    """An iteration limit is meant for the searches; HiGHS would take it for a limit on nodes."""
-    method = METHODS[name]
+def _entries(given: Any) -> list[Any]:
+    """Text may hold several methods with commas between, unless the comma is part of a file's path."""
+    entries: list[Any] = []
+    for entry in given if isinstance(given, list | tuple) else [given]:
+        is_several = isinstance(entry, str) and not _is_one_file(entry)
+        entries += filter(None, map(str.strip, entry.split(","))) if is_several else [entry]
+    return [entry for number, entry in enumerate(entries) if entry not in entries[:number]]
+
+
+def _is_one_file(text: str) -> bool:
+    path, _, function = text.rpartition(":")
+    return "," not in function and os.path.isfile(path)
+
+
+def free_name(name: str, taken: Sequence[str]) -> str:
+    names = (name, *(f"{name}-{number}" for number in range(2, len(taken) + 2)))
+    return next(name for name in names if name not in taken)
+
+
+def solve_variant(instance: Instance, choice: Choice, **arguments: Any) -> Result:
+    """An iteration limit is meant for our searches; HiGHS would take it for a limit on nodes."""
+    if isinstance(choice, OwnFunction):
+        arguments.pop("iterations", None)
+        return solve(instance, choice, **arguments)
+    method = METHODS[choice]
     arguments |= {"iterations": None} if method.is_exact else {}
-    return solve(instance, method.variant_of or name, options=method.options, **arguments)
+    return solve(instance, method.variant_of or choice, options=method.options, **arguments)

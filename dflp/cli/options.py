@@ -26,7 +26,12 @@ Runs = Annotated[int, Option(metavar="K", help="Runs, with consecutive seeds.")]
 Threads = Annotated[int | None, Option(metavar="K", help="Cores to use; all, if not given.")]
 Methods = Annotated[
     list[str] | None,
-    Option("--methods", "--method", metavar="A,B", help="Methods, or variants such as tabu-plain and dp-heuristic."),
+    Option(
+        "--methods",
+        "--method",
+        metavar="A,B",
+        help="Methods, variants such as tabu-plain, and your own as file.py:function or module:function.",
+    ),
 ]
 DataDirectory = Annotated[
     Path | None, Option(metavar="DIR", help="Where published instances are; else DFLP_DATA, else the user's cache.")

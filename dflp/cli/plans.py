@@ -77,7 +77,11 @@ def solve(
     *,
     method: Annotated[
         str,
-        Option(metavar="auto|hybrid|tabu|dp|mip", help="auto is exact where that is quick, else hybrid with a bound."),
+        Option(
+            metavar="NAME",
+            help="auto (exact where that is quick, else hybrid with a bound), hybrid, tabu, dp or mip; "
+            "or your own, as file.py:function.",
+        ),
     ] = "auto",
     effort: Effort,
     start: Annotated[Path | None, Option(metavar="PLAN", help="A plan to start from. It is never made worse.")] = None,

@@ -1,48 +1,24 @@
 """The commands that hold methods against each other: compare and validate."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
 import dflp
 from dflp.cli.options import AsJson, Iterations, Methods, Reading, Runs, Seed, Threads, TimeLimit
 from dflp.cli.terminal import answer, answer_json, progress_bar, say
-from dflp.problem.errors import InputError
 
 if TYPE_CHECKING:
-    from dflp.problem.instance import Instance
-    from dflp.validation.crosscheck import Check, Protocol
+    from dflp.validation.studies import Rows
 
 TableOutputs = Annotated[
     list[Path] | None,
-    Option("--output", "-o", metavar="FILE", help="Save the table as .csv, .json, .md or .txt. May be repeated."),
+    Option("--output", "-o", metavar="FILE", help="Save the table as .csv, .json, .md, .tex or .txt. May be repeated."),
 ]
-Tables = Mapping[str, Sequence[Mapping[str, Any]]]
-TABLE_SUFFIXES = (".csv", ".json", ".md", ".txt")
-
-
-def check_table_outputs(outputs: list[Path] | None, inputs: Iterable[Path]) -> None:
-    from dflp.files.raw.atomic import check_outputs
-    from dflp.saving.results import check_suffixes
-
-    check_suffixes(outputs or [], TABLE_SUFFIXES)
-    check_outputs(outputs or [], inputs)
-
-
-def save_tables(path: Path, tables: Tables, titles: Mapping[str, str]) -> None:
-    """A CSV file takes the first table."""
-    from dflp.files.raw.atomic import write_file
-    from dflp.files.raw.text import json_text
-    from dflp.report.tables import as_csv, as_sections
-
-    kind = path.suffix.lower()
-    if kind in (".csv", ".json"):
-        write_file(path, as_csv(next(iter(tables.values()))) if kind == ".csv" else json_text({"format": 1, **tables}))
-    else:
-        write_file(path, as_sections(tables, titles, markdown=kind == ".md"))
+Failures = Annotated[Path, Option(metavar="DIR", help="Where instances that fail are saved.")]
+_FAILURES = Path("dflp-failures")
 
 
 def compare(
@@ -55,24 +31,23 @@ def compare(
     runs: Runs = 1,
     threads: Threads = None,
     outputs: TableOutputs = None,
+    failures: Failures = _FAILURES,
     as_json: AsJson = False,
     reading: Reading,
 ) -> None:
     """Run methods side by side (tabu, hybrid, dp and mip, 10 s each, if none are given): cost, bound, gap and time."""
+    from dflp.files.raw.atomic import check_outputs
     from dflp.report.tables import as_text
-    from dflp.validation import compare as comparison
-    from dflp.validation.variants import checked_variants
+    from dflp.saving.results import check_suffixes
+    from dflp.validation.compare import compare_all
+    from dflp.validation.outputs import TABLE_SUFFIXES, save_tables
 
-    names, instances = checked_variants(methods or ["tabu,hybrid,dp,mip"]), [reading.read(source) for source in sources]
-    check_table_outputs(outputs, reading.files(*sources))
+    instances = [reading.read(source) for source in sources]
+    check_suffixes(outputs or [], TABLE_SUFFIXES)
+    check_outputs(outputs or [], reading.files(*sources))
     limits = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "runs": runs, "threads": threads}
-    rows: list[dict[str, Any]] = []
     with progress_bar() as update:
-        for number, instance in enumerate(instances):
-            update(number / len(instances), instance.name)
-            rows += comparison.compare(instance, names, **limits)
-            if rows[-1]["status"] == "interrupted":
-                break
+        rows = compare_all(instances, methods or None, failures, update, **limits)
     for path in outputs or []:
         save_tables(path, {"rows": rows}, {"rows": "Comparison"})
     for row in (row for row in rows if row["note"]):
@@ -103,9 +78,7 @@ def validate(
         float | None, Option(min=0, metavar="PERCENT", help="Fail where a search misses the optimum by more.")
     ] = None,
     seed: Seed = 0,
-    failures: Annotated[Path, Option(metavar="DIR", help="Where instances that fail are saved.")] = Path(
-        "dflp-failures"
-    ),
+    failures: Failures = _FAILURES,
     as_json: AsJson = False,
     reading: Reading,
 ) -> None:
@@ -113,78 +86,34 @@ def validate(
 
     Exits with 1 if a check fails, if no optimum is proven at all, or if --max-gap cannot be checked.
     """
-    from dflp.data.generators import small_instance
-    from dflp.problem.checks import whole_number
-    from dflp.validation.crosscheck import Protocol, has_passed
-    from dflp.validation.variants import BOUND, checked_variants
-
-    if plain and mixed:
-        raise InputError("give --plain or --mixed, not both")
-    names = checked_variants(methods or Protocol.methods, also=[BOUND])
-    protocol = Protocol(names, runs, time_limit, proof_time, max_gap, whole_number("seed", seed, 0))
-    seeded = (
-        small_instance(seed + number, _size_range(departments), plain=plain, mixed=mixed) for number in range(count)
-    )
-    checks = run_checks([reading.read(source) for source in sources] if sources else list(seeded), protocol, failures)
-    passed = has_passed(checks, protocol)
-    _tell_outcome(checks, passed=passed, as_json=as_json)
-    if not passed:
+    instances = [reading.read(source) for source in sources] if sources else None
+    with progress_bar() as update:
+        rows = dflp.validate(
+            instances, methods or None, count=count, departments=departments, plain=plain, mixed=mixed, runs=runs,
+            time_limit=time_limit, proof_time=proof_time, max_gap=max_gap, seed=seed, failures=failures,
+            progress=update,
+        )  # fmt: skip
+    _tell_outcome(rows, as_json=as_json)
+    if not rows.passed:
+        if not (sources or plain) and any(0 < row["failed"] < row["instances"] for row in rows.tables["heuristics"]):
+            say("These instances have every feature. For a method that solves the paper's problem alone, add --plain.")
         raise Exit(1)
 
 
-def _tell_outcome(checks: list["Check"], *, passed: bool, as_json: bool) -> None:
+def _tell_outcome(rows: "Rows", *, as_json: bool) -> None:
     from dflp.report.tables import as_text
-    from dflp.validation.crosscheck import heuristic_summary
 
-    proofs = Counter(method for check in checks for method in check.proofs)
-    verdicts = Counter(check.verdict for check in checks)
+    checks = rows.tables["checks"]
+    proofs = Counter(method for check in checks for method in check["proofs"])
+    verdicts = Counter(check["verdict"] for check in checks)
     if as_json:
-        keys = ("verdict", "optimum", "proofs", "failures", "notes")
-        answer_json(
-            {
-                "passed": passed,
-                "instances": len(checks),
-                "inconclusive": verdicts["inconclusive"],
-                "proofs": proofs,
-                "heuristics": heuristic_summary(checks),
-                "checks": [
-                    {"instance": check.instance.name} | {key: getattr(check, key) for key in keys} for check in checks
-                ],
-            }
-        )
+        counts = {"instances": len(checks), "inconclusive": verdicts["inconclusive"], "proofs": proofs}
+        answer_json({"passed": rows.passed, **counts, **rows.tables})
         return
     answer(f"Optima proven: {', '.join(f'{method} {number}' for method, number in proofs.items()) or 'none'}\n")
-    if rows := heuristic_summary(checks):
-        answer(as_text(rows) + "\n")
+    if rows.tables["heuristics"]:
+        answer(as_text(rows.tables["heuristics"]) + "\n")
     others = "".join(f", {verdicts[verdict]} {verdict}" for verdict in ("failed", "inconclusive") if verdicts[verdict])
     answer(f"{verdicts['passed']} of {len(checks)} instances passed{others}.")
     if verdicts["inconclusive"]:
         say("An instance is inconclusive until its optimum is proven; try a smaller one, or more --proof-time.")
-
-
-def _size_range(text: str) -> tuple[int, int]:
-    parts = text.split("-")
-    is_range = len(parts) <= 2 and all(part.isdecimal() and len(part) < 3 for part in parts)
-    if not (is_range and 1 <= int(parts[0]) <= int(parts[-1]) <= 10):
-        raise InputError(f"--departments must be a range within 1-10, such as 4-8, not {text!r}")
-    return int(parts[0]), int(parts[-1])
-
-
-def run_checks(instances: list["Instance"], protocol: "Protocol", folder: Path) -> list["Check"]:
-    """Each failure is told, and its instance saved, at once."""
-    from dflp.files.raw.atomic import make_folder
-    from dflp.problem.instance import fingerprint
-    from dflp.validation.crosscheck import check_instance
-
-    checks = []
-    with progress_bar() as update:
-        for number, instance in enumerate(instances):
-            update(number / len(instances), f"Validating {instance.name}")
-            checks.append(check := check_instance(instance, protocol))
-            for remark in [*check.notes, *(f"FAILED: {failure}" for failure in check.failures)]:
-                say(f"{instance.name}: {remark}")
-            if check.failures:
-                make_folder(folder)
-                dflp.save(path := folder / f"{fingerprint(instance)}.json", instance)
-                say(f"Saved the instance as {path}")
-    return checks

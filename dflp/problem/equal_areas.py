@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from dflp.problem.batches import BatchPricer
 from dflp.problem.checks import Array
 from dflp.problem.cost import evaluate, previous_layouts
 from dflp.problem.errors import InfeasibleError
@@ -22,6 +23,10 @@ class EqualAreas:
     def _cost_step(self) -> int:
         return cost_step(self.instance)
 
+    @cached_property
+    def _pricer(self) -> BatchPricer:
+        return BatchPricer(self.instance)
+
     def first_plan(self) -> Array:
         return resting_plan(self.instance)
 
@@ -32,6 +37,9 @@ class EqualAreas:
             if self.instance.budget is None:
                 raise
             return None  # a method's own rounding can pass the budget by a hair
+
+    def costs_of(self, plans: Array) -> list[Cost]:
+        return self._pricer.costs_of(plans)
 
     def count_moves(self, plan: Array) -> int:
         return int((plan != previous_layouts(self.instance, plan)).sum())

@@ -26,6 +26,17 @@ class TimeLimitError(InfeasibleError, TimeoutError):
     """Time ran out before any plan was found, though there may be one. Older programs catch it as InfeasibleError."""
 
 
+class FailedRunError(DflpError):
+    """A user's own method raised, overran its limit, crashed, or gave an illegal plan.
+
+    `kind` is the same wherever the same fault shows, and `details` is a traceback or what the process last printed.
+    """
+
+    def __init__(self, message: str, kind: str = "", details: str = "", seed: int = 0, time_limit: float = 0) -> None:
+        super().__init__(message)
+        self.kind, self.details, self.seed, self.time_limit = kind, details, seed, time_limit
+
+
 class ContradictionWarning(RuntimeWarning):
     """A method claimed what a plan disproves."""
 

@@ -4,6 +4,7 @@ import hashlib
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from types import MappingProxyType
 from typing import Any
 
@@ -130,6 +131,14 @@ class Instance:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _from_arguments, ({key: getattr(self, key) for key in KEYS} | {"allowed": dict(self.allowed)},)
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        digest = hashlib.sha256(allowed_mask(self).tobytes())
+        for key in (*_COST_KEYS, "initial_layout", "budget"):
+            if (array := getattr(self, key)) is not None:
+                digest.update(f"{key}{array.shape}".encode() + (array + 0).astype(f"<{array.dtype.kind}8").tobytes())
+        return digest.hexdigest()[:16]
 
     def _set(self, **values: Any) -> None:
         for key, value in values.items():
@@ -328,8 +337,4 @@ def resting_plan(instance: Instance) -> Array:
 
 def fingerprint(instance: Instance) -> str:
     """A digest of the figures and rules, which ties a stored result to its instance. Names do not count."""
-    digest = hashlib.sha256(allowed_mask(instance).tobytes())
-    for key in (*_COST_KEYS, "initial_layout", "budget"):
-        if (array := getattr(instance, key)) is not None:
-            digest.update(f"{key}{array.shape}".encode() + (array + 0).astype(f"<{array.dtype.kind}8").tobytes())
-    return digest.hexdigest()[:16]
+    return instance._fingerprint

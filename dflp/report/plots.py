@@ -5,12 +5,12 @@ import math
 import textwrap
 import threading
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
-from matplotlib import font_manager, ticker
+from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch, Rectangle
@@ -31,16 +31,17 @@ _WIDE_FONTS = (
     "Noto Sans Arabic",
     "Noto Sans Devanagari",
 )
+_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _is_for_a_file = ContextVar("is_for_a_file", default=False)
 
 
-def _literal() -> dict[str, Any]:
+def literal_text() -> dict[str, Any]:
     """For users' text: no mathematics, and fallback fonts for scripts that the usual one lacks."""
     installed = {font.name for font in font_manager.fontManager.ttflist}
     return {"parse_math": False, "family": ["DejaVu Sans", *(name for name in _WIDE_FONTS if name in installed)]}
 
 
-def _new_figure(size: tuple[float, float]) -> Figure:
+def new_figure(size: tuple[float, float]) -> Figure:
     """pyplot's, so that notebooks and `show` display it. Only the main thread may open windows."""
     if _is_for_a_file.get() or threading.current_thread() is not threading.main_thread():
         return Figure(size, layout="constrained")
@@ -49,15 +50,15 @@ def _new_figure(size: tuple[float, float]) -> Figure:
     return pyplot.figure(figsize=size, layout="constrained")
 
 
-def _axes(ax: Axes | None, size: tuple[float, float] = (7, 4)) -> Axes:
-    return ax if ax is not None else _new_figure(size).add_subplot()
+def axes_for(ax: Axes | None, size: tuple[float, float] = (7, 4)) -> Axes:
+    return ax if ax is not None else new_figure(size).add_subplot()
 
 
 def plot_layout(instance: Instance, layouts: Any, period: int = 0, ax: Axes | None = None) -> Axes:
     """One period's floor, with its heaviest flows, and arrows for the moves into it. `layouts` may be a Result."""
     plan, drawing = checked_plan(instance, getattr(layouts, "layouts", layouts)), drawing_of(instance)
     checks.whole_number("period", period, 0, instance.n_periods - 1)
-    ax = _axes(ax, (drawing.columns * _CELL_INCHES[0], drawing.rows * _CELL_INCHES[1] + 0.4))
+    ax = axes_for(ax, (drawing.columns * _CELL_INCHES[0], drawing.rows * _CELL_INCHES[1] + 0.4))
     centres = np.array(drawing.cells)[:, ::-1] + 0.5
     _draw_cells(ax, instance, drawing, plan[period])
     for i, k, share in heaviest_flows(instance, period):
@@ -75,13 +76,16 @@ def plot_layout(instance: Instance, layouts: Any, period: int = 0, ax: Axes | No
         }
         ax.add_patch(FancyArrowPatch(*ends, connectionstyle="arc3,rad=0.3", color=MOVE_COLOUR, **style))
     ax.set(xlim=(0, drawing.columns), ylim=(drawing.rows, 0), aspect=_CELL_INCHES[1] / _CELL_INCHES[0])
-    ax.set_title(f"Period {printable(instance.periods[period])}", loc="left", fontsize=10, **_literal())
+    ax.set_title(f"Period {printable(instance.periods[period])}", loc="left", fontsize=10, **literal_text())
     ax.set_axis_off()
     return ax
 
 
 def _draw_cells(ax: Axes, instance: Instance, drawing: Drawing, layout: Any) -> None:
-    occupants, literal = {drawing.cells[location]: department for department, location in enumerate(layout)}, _literal()
+    occupants, literal = (
+        {drawing.cells[location]: department for department, location in enumerate(layout)},
+        literal_text(),
+    )
     for row, column in (*drawing.cells, *drawing.blocked):
         department = occupants.get((row, column))
         background = "#999999" if (row, column) in drawing.blocked else "#f4f4f4"
@@ -101,25 +105,25 @@ def plot_plan(instance: Instance, layouts: Any) -> Figure:
     across = math.ceil(math.sqrt(instance.n_periods))
     down = math.ceil(instance.n_periods / across)
     size = (across * drawing.columns * _CELL_INCHES[0] + 0.3, down * (drawing.rows * _CELL_INCHES[1] + 0.35) + 0.4)
-    figure = _new_figure((max(size[0], 6), size[1]))
+    figure = new_figure((max(size[0], 6), size[1]))
     for period in range(instance.n_periods):
         plot_layout(instance, layouts, period, figure.add_subplot(down, across, period + 1))
     caption = f"{printable(instance.name)}: total cost {money(evaluate(instance, layouts).cost)}".removeprefix(": ")
-    figure.suptitle(f"{caption}\nLines are the heaviest flows; arrows are moves.", fontsize=10, **_literal())
+    figure.suptitle(f"{caption}\nLines are the heaviest flows; arrows are moves.", fontsize=10, **literal_text())
     return figure
 
 
 def plot_costs(instance: Instance, layouts: Any, ax: Axes | None = None) -> Axes:
     """Rearrangement and handling cost by period, with the money on hand for moves where there is a budget."""
     costs = evaluate(instance, getattr(layouts, "layouts", layouts))
-    ax, periods = _axes(ax), np.arange(instance.n_periods)
+    ax, periods = axes_for(ax), np.arange(instance.n_periods)
     moves = np.array(costs.rearrangement_by_period, dtype=float)
     ax.bar(periods, moves, color=MOVE_COLOUR, label="Rearrangement")
     ax.bar(periods, costs.handling_by_period, bottom=moves, color=FLOW_COLOUR, alpha=0.6, label="Handling")
     if instance.budget is not None:
         on_hand = np.cumsum(instance.budget - moves) + moves
         ax.hlines(on_hand, periods - 0.45, periods + 0.45, color="black", label="Budget on hand")
-    ax.set_xticks(periods, map(printable, instance.periods), **_literal())
+    ax.set_xticks(periods, map(printable, instance.periods), **literal_text())
     ax.set(xlabel="Period", ylabel="Cost")
     ax.legend()
     return ax
@@ -127,7 +131,7 @@ def plot_costs(instance: Instance, layouts: Any, ax: Axes | None = None) -> Axes
 
 def plot_progress(result: Result, ax: Axes | None = None) -> Axes:
     """The best cost against time, above the lower bound."""
-    ax = _axes(ax)
+    ax = axes_for(ax)
     end = max([result.mean_seconds, *(seconds for seconds, _ in result.history)])
     times, costs = np.array([*result.history, (end, result.cost)], dtype=float).T
     ax.step(times, costs, where="post", color=FLOW_COLOUR, label="Best plan")
@@ -138,47 +142,8 @@ def plot_progress(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_convergence(curves: Mapping[str, Sequence[tuple[Result, float]]], ax: Axes | None = None) -> Axes:
-    """For each method, the mean excess of its runs over their reference costs, against time."""
-    ax = _axes(ax)
-    end = max((result.seconds for runs in curves.values() for result, _ in runs), default=1)
-    times = np.geomspace(max(end, 1e-3) / 1000, max(end, 1e-3), 120)
-    for method, runs in curves.items():
-        if runs:
-            excesses = [100 * (cost_at(result, times) / (best or 1) - bool(best)) for result, best in runs]
-            ax.plot(times, np.mean(excesses, axis=0), label=method)
-    ax.set(xscale="log", xlabel="Seconds", ylabel="Mean cost above the best found (%)")
-    ax.set_yscale("symlog", linthresh=0.01)
-    ax.set_ylim(bottom=-0.001)
-    ax.yaxis.set_major_formatter(ticker.FormatStrFormatter("%g"))
-    ax.grid(alpha=0.3)
-    ax.legend()
-    return ax
-
-
-def cost_at(result: Result, seconds: Any) -> Any:
-    times, costs = np.array(result.history or [(0, result.cost)], dtype=float).T
-    return costs[np.maximum(np.searchsorted(times, seconds, side="right") - 1, 0)]
-
-
-def plot_gaps(rows: Sequence[Mapping[str, Any]], ax: Axes | None = None) -> Axes:
-    """Each method's proven gap on each instance; without bounds, its distance from the best found."""
-    is_proven = all(row["proven_gap_percent"] is not None for row in rows)
-    names, methods = (list(dict.fromkeys(row[key] for row in rows)) for key in ("instance", "method"))
-    ax = _axes(ax, (7, 1.5 + 0.14 * len(names) * (len(methods) + 1)))
-    for number, method in enumerate(methods):
-        own = [row for row in rows if row["method"] == method]
-        places = [names.index(row["instance"]) + (number + 0.5) * 0.8 / len(methods) - 0.4 for row in own]
-        gaps = [row["proven_gap_percent" if is_proven else "above_best_percent"] for row in own]
-        ax.barh(places, gaps, 0.8 / len(methods), label=method)
-    ax.set_yticks(range(len(names)), map(printable, names), **_literal())
-    ax.set(xlabel="Proven gap (%)" if is_proven else "Above the best found (%)", ylim=(len(names) - 0.5, -0.5))
-    ax.legend()
-    return ax
-
-
 def plot_as_image(kind: str, plot: Callable[..., Any], *arguments: Any) -> bytes:
-    """What a plot function draws, as 'png' or 'svg'. It opens no window, and leaves nothing behind in pyplot."""
+    """What a plot function draws, as 'png', 'svg' or 'pdf'. It opens no window, and leaves nothing behind in pyplot."""
     token = _is_for_a_file.set(True)
     try:
         return image_of(plot(*arguments).figure, kind)
@@ -187,10 +152,10 @@ def plot_as_image(kind: str, plot: Callable[..., Any], *arguments: Any) -> bytes
 
 
 def image_of(figure: Any, kind: str) -> bytes:
-    """The figure as 'png' or 'svg'."""
+    """The figure as 'png', 'svg' or 'pdf'."""
     file = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         dpi = min(110, 5000 / max(figure.get_size_inches()))
-        figure.savefig(file, format=kind, dpi=dpi, metadata={"Date": None} if kind == "svg" else None)
+        figure.savefig(file, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))
     return file.getvalue()

@@ -1,9 +1,10 @@
-"""Rows of figures as text, Markdown and CSV."""
+"""Rows of figures as text, Markdown, LaTeX and CSV."""
 
 import csv
 import io
 import re
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
 from rich.cells import cell_len
@@ -12,33 +13,45 @@ from dflp.problem.result import money, printable
 
 Rows = Sequence[Mapping[str, Any]]
 
+_LATEX = {
+    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
+    **{sign: f"{{{sign}}}" for sign in "[*"},  # at the start of a row, they would belong to the line break before it
+    **{sign: f"${sign}$" for sign in "<>|"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+}
+
 
 def _heading(key: str) -> str:
-    return key.replace("_percent", " %").replace("seconds", "s").replace("_", " ") if key != "seconds" else key
+    """Only the last word is ours; those before it may be the name of a user's method."""
+    group, space, word = key.rpartition(" ")
+    short = word.replace("_percent", " %").replace("seconds", "s").replace("_", " ")
+    return key if key == "seconds" else printable(group) + space + short
 
 
 def _shown(key: str, value: Any) -> str:
     if value is None or isinstance(value, str):
         return printable(value or "")
-    if key.endswith("percent") or "seconds" in key:
+    if key.endswith("percent") or "seconds" in key.rpartition(" ")[2]:
         return f"{value:.3f}"
     return f"{value:,.1f}" if isinstance(value, float) and value >= 1000 else money(value)
 
 
-def _columns(rows: Rows) -> list[tuple[list[str], bool]]:
-    """Each column that holds anything, with its heading, and whether it holds figures."""
+def _columns(rows: Rows) -> dict[str, tuple[list[str], bool]]:
+    """Each column that holds anything: its heading and its cells, and whether they are figures."""
     columns = {key: [row.get(key) for row in rows] for key in dict.fromkeys(key for row in rows for key in row)}
-    return [
-        ([_heading(key), *(_shown(key, cell) for cell in cells)], not any(isinstance(cell, str) for cell in cells))
+    return {
+        key: ([_heading(key), *(_shown(key, cell) for cell in cells)], not any(isinstance(cell, str) for cell in cells))
         for key, cells in columns.items()
         if any(cell not in (None, "") for cell in cells)
-    ]
+    }
 
 
 def as_text(rows: Rows) -> str:
     """Never wrapped or cut, so that no figure is lost in a narrow terminal or a log."""
     columns = []
-    for cells, is_numeric in _columns(rows):
+    for cells, is_numeric in _columns(rows).values():
         width = max(map(cell_len, cells))
         padded = [
             " " * (width - cell_len(cell)) + cell if is_numeric else cell + " " * (width - cell_len(cell))
@@ -50,10 +63,33 @@ def as_text(rows: Rows) -> str:
 
 def as_markdown(rows: Rows) -> str:
     columns = []
-    for (heading, *cells), is_numeric in _columns(rows):
+    for cells, is_numeric in _columns(rows).values():
         escaped = [re.sub(r"[\\`*_\[\]<>|$&~]", r"\\\g<0>", cell) for cell in cells]
-        columns.append([heading, "---:" if is_numeric else "---", *escaped])
+        columns.append([escaped[0], "---:" if is_numeric else "---", *escaped[1:]])
     return "\n".join(f"| {' | '.join(line)} |" for line in zip(*columns, strict=True))
+
+
+def as_latex(rows: Rows, note: str = "") -> str:
+    """A tabular that needs no package. Columns whose keys differ only in the last word share a heading."""
+    columns = _columns(rows)
+    groups = [key.rpartition(" ")[0] for key in columns]
+    spans = [rf"\multicolumn{{{len(list(own))}}}{{c}}{{{_latex(printable(name))}}}" for name, own in groupby(groups)]
+    body = [
+        [
+            _latex(_heading(key.rpartition(" ")[2])),
+            *(cell.replace("-", "$-$") if is_numeric else _latex(cell) for cell in cells[1:]),
+        ]
+        for key, (cells, is_numeric) in columns.items()
+    ]
+    heading, *lines = (" & ".join(line) + r" \\" for line in zip(*body, strict=True))
+    alignment = "".join("r" if is_numeric else "l" for _, is_numeric in columns.values())
+    head = [*([" & ".join(spans) + r" \\"] if any(groups) else []), heading]
+    table = [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", *head, r"\hline", *lines, r"\hline", r"\end{tabular}"]
+    return "\n".join([*(f"% {line}" for line in note.splitlines()), *table]) + "\n"
+
+
+def _latex(text: str) -> str:
+    return "".join(_LATEX.get(sign, sign) for sign in text)
 
 
 def as_csv(rows: Rows) -> str:

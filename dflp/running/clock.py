@@ -10,7 +10,7 @@ from dflp.problem.loading import pause_while_loading
 
 class Clock:
     def __init__(self) -> None:
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
         self._started = time.perf_counter()
         self._pauses = 0
         self._paused_at = 0.0
@@ -25,19 +25,25 @@ class Clock:
         """How long the present pause has lasted."""
         return time.perf_counter() - self._paused_at if self._pauses else 0.0
 
-    @contextmanager
-    def paused(self) -> Iterator[None]:
+    def pause(self) -> None:
         with self._lock:
             if not self._pauses:
                 self._paused_at = time.perf_counter()
             self._pauses += 1
+
+    def resume(self) -> None:
+        with self._lock:
+            self._pauses -= 1
+            if not self._pauses:
+                self._started += time.perf_counter() - self._paused_at
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        self.pause()
         try:
             yield
         finally:
-            with self._lock:
-                self._pauses -= 1
-                if not self._pauses:
-                    self._started += time.perf_counter() - self._paused_at
+            self.resume()
 
     def time_this_thread(self) -> None:
         """From now on it stands still while this thread, or one that `in_threads` starts from it, loads code."""

@@ -28,6 +28,9 @@ class Problem(Protocol[AnyInstance]):
     def priced(self, plan: Array) -> tuple[Array, Costs] | None:
         """A checked copy of the plan, with its costs; None for one that is to be passed over."""
 
+    def costs_of(self, plans: Array) -> list[Cost]:
+        """The costs of many plans, quickly. One that breaks a rule raises an error."""
+
     def count_moves(self, plan: Array) -> int: ...
 
     def rounded_up(self, bound: Cost) -> Cost:
@@ -61,8 +64,11 @@ class Incumbent:
         """For rules of the user's own, which the first plan may break."""
         self.costs, self.history = _NO_PLAN, []
 
-    def offer(self, plan: Array) -> None:
-        """Price a plan, and keep it if it is the best so far. Ties are settled by the plans, not by their order."""
+    def offer(self, plan: Array, trail: Sequence[tuple[float, Cost]] = ()) -> None:
+        """Price a plan, and keep it if it is the best so far. Ties are settled by the plans, not by their order.
+
+        For a plan that was found earlier, `trail` has the seconds and cost of each improvement, itself the last.
+        """
         if (priced := self.problem.priced(plan)) is None:
             return
         plan, costs = priced
@@ -70,12 +76,17 @@ class Incumbent:
             if self.closed_at is not None:
                 return
             if costs.cost < self.cost:
-                if len(self.history) == _MOST_HISTORY:
-                    del self.history[1::2]
-                self.history.append((self._clock.seconds, costs.cost))
+                for seconds, cost in trail[:-1]:
+                    self._note(seconds, cost)
+                self._note(trail[-1][0] if trail else self._clock.seconds, costs.cost)
             elif costs.cost > self.cost or self._tie_rank(plan) >= self._tie_rank(self.plan):
                 return
             self.plan, self.costs = plan, costs
+
+    def _note(self, seconds: float, cost: Cost) -> None:
+        if len(self.history) == _MOST_HISTORY:
+            del self.history[1::2]
+        self.history.append((seconds, cost))
 
     def _tie_rank(self, plan: Array) -> tuple[int, bool, list[Any]]:
         is_start = self._start is not None and np.array_equal(plan, self._start)

@@ -29,6 +29,17 @@ class Stopping:
         return usual if self.is_open_ended and self.target is None else self.stagnation
 
 
+@dataclass(frozen=True)
+class Grace:
+    """How late a method may hand in its last result: by a share of its limit, and some seconds."""
+
+    share: float
+    seconds: float
+
+    def after(self, limit: float) -> float:
+        return (1 + self.share) * limit + self.seconds
+
+
 class Run(Generic[AnyInstance]):
     """A method reads its limits from its run, and offers its plans and bounds to `best`."""
 
@@ -65,10 +76,11 @@ class Run(Generic[AnyInstance]):
             for run in [self, *self._counts_towards]:
                 run.iterations += iterations
 
-    def finish(self) -> None:
+    def finish(self, seconds: float | None = None) -> None:
+        """`seconds` is for a method that kept a clock of its own."""
         with self.best.lock:
             self.cancelled.set()
-            self.best.closed_at = self.seconds
+            self.best.closed_at = self.seconds if seconds is None else seconds
 
     @property
     def seconds(self) -> float:

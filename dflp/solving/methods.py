@@ -1,16 +1,25 @@
 """The table of methods. `solve` and the studies learn what a method is from its record here."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
+from typing import Any, TypeAlias
 
 from dflp.models.sizes import check_dp_size, choose_formulation
+from dflp.own.callables import given_function
+from dflp.own.files import named_function, names_a_function
+from dflp.own.function import OwnFunction
+from dflp.own.runs import run_function
 from dflp.problem.instance import Instance
 from dflp.problem.options import DpOptions, MipOptions, TabuOptions
-from dflp.running.run import Run
+from dflp.running.run import Grace, Run
 from dflp.solving.recipes import run_auto, run_dp, run_hybrid, run_mip, run_tabu
+from dflp.solving.supervisor import PROOF_GRACE, SEARCH_GRACE
 
 SEARCH_SECONDS, PROOF_SECONDS = 10.0, 300.0  # the time limits where none is given
+
+Choice: TypeAlias = str | OwnFunction  # a name in the table, or a user's function; `str` gives the name of either
 
 
 @dataclass(frozen=True)
@@ -20,6 +29,7 @@ class Method:
     options: Any = None  # the default ones; a caller's must be of their class
     is_search: bool = True  # it goes on until a limit ends it
     is_exact: bool = False  # given time, it proves its plan
+    grace: Grace = SEARCH_GRACE
     problems: tuple[type, ...] = (Instance,)  # the kinds of instance that it takes
     check_size: Callable[[Any, Any], object] = lambda _instance, _options: None  # raises TooLargeError
     variant_of: str | None = None  # a variant is for studies, and reports under its method's name
@@ -37,12 +47,13 @@ def _check_mip(instance: Instance, options: MipOptions) -> None:
     choose_formulation(instance, options.formulation)
 
 
+_EXACT: dict[str, Any] = {"is_search": False, "is_exact": True, "grace": PROOF_GRACE}
 _TABLE = (
     Method("auto", run_auto),
     Method("hybrid", run_hybrid),
     _tabu := Method("tabu", run_tabu, TabuOptions()),
-    _dp := Method("dp", run_dp, DpOptions(), is_search=False, is_exact=True, check_size=_check_dp),
-    _mip := Method("mip", run_mip, MipOptions(), is_search=False, is_exact=True, check_size=_check_mip),
+    _dp := Method("dp", run_dp, DpOptions(), check_size=_check_dp, **_EXACT),
+    _mip := Method("mip", run_mip, MipOptions(), check_size=_check_mip, **_EXACT),
     _tabu.variant("tabu-no-penalty", TabuOptions(penalty=False)),
     _tabu.variant("tabu-fixed-tenure", TabuOptions(dynamic_tenure=False)),
     _tabu.variant("tabu-plain", TabuOptions(penalty=False, dynamic_tenure=False)),
@@ -51,3 +62,20 @@ _TABLE = (
     _mip.variant("mip-compact", MipOptions(formulation="compact")),
 )
 METHODS = {method.name: method for method in _TABLE}
+
+
+def record_of(choice: Choice) -> Method:
+    if isinstance(choice, str):
+        return METHODS[choice]
+    return Method(
+        choice.name, partial(run_function, choice), grace=Grace(0, math.inf)
+    )  # it is watched by its own clock
+
+
+def own_function(given: object) -> OwnFunction | None:
+    """The function that a user gives or names in this call, if it is one. Never pass text from a stored file."""
+    if isinstance(given, OwnFunction):
+        return given
+    if callable(given):
+        return given_function(given)
+    return named_function(given) if isinstance(given, str) and names_a_function(given) else None

@@ -9,6 +9,8 @@ from importlib import metadata
 from typing import Any
 
 from dflp import __version__
+from dflp.own.function import OwnFunction
+from dflp.own.pool import release
 from dflp.problem import checks
 from dflp.problem.cost import checked_plan, evaluate, require_instance
 from dflp.problem.equal_areas import EqualAreas
@@ -20,14 +22,14 @@ from dflp.problem.proofs import contradictions_in, warn_of
 from dflp.problem.result import Cost, Interrupted, Result, RunSummary, Status
 from dflp.running.incumbent import joint_proof
 from dflp.running.run import Run, Stopping
-from dflp.solving.methods import METHODS, PROOF_SECONDS, SEARCH_SECONDS, Method
+from dflp.solving.methods import METHODS, PROOF_SECONDS, SEARCH_SECONDS, Method, own_function, record_of
 from dflp.solving.recipes import run_bound
 from dflp.solving.supervisor import Progress, Supervisor
 
 
 def solve(
     instance: Instance,
-    method: str = "auto",
+    method: str | Callable[..., Any] | OwnFunction = "auto",
     *,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -40,7 +42,7 @@ def solve(
     options: TabuOptions | DpOptions | MipOptions | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
-    """Find a plan by 'auto', 'hybrid', 'tabu', 'dp' or 'mip'.
+    """Find a plan by 'auto', 'hybrid', 'tabu', 'dp' or 'mip', or by your own function (docs/own-method.md).
 
     Each of the `runs` (with seeds `seed`, `seed + 1`, ...) ends at the first limit that it meets; with
     none given, a search ends within 10 s and an exact method within 300 s. The plan `start` is never
@@ -51,7 +53,10 @@ def solve(
     >>> result.cost, result.status
     (32, 'optimal')
     """
-    chosen = _checked_method(method)
+    own = own_function(method)
+    chosen = record_of(own) if own else _checked_method(method)
+    if own and (iterations, stagnation) != (None, None):
+        raise InputError(f"{own} counts no iterations that dflp can see; give it a time limit instead")
     require_instance(instance, chosen.problems)
     options = _checked_options(chosen, options)
     stopping = _checked_stopping(chosen, Stopping(time_limit, iterations, stagnation, target))
@@ -60,17 +65,21 @@ def solve(
     chosen.check_size(instance, options)
     at_once = min(threads, runs)
     limits = {key: getattr(stopping, key) for key in ("iterations", "stagnation", "target")}
-    settings = {"method": method, "time_limit": time_limit and float(time_limit), **limits}
+    settings = {"method": chosen.name, "time_limit": time_limit and float(time_limit), **limits}
     settings |= {"runs": runs, "threads": threads} | ({} if start is None else {"start": start.tolist()})
 
     def new_run(number: int) -> Run[Instance]:
         run = Run(EqualAreas(instance), stopping, seed + number, threads // at_once, start)
-        run.method, run.settings = method, dict(settings)
+        run.method, run.settings = chosen.name, dict(settings)
         return run
 
     starts = [partial(new_run, number) for number in range(runs)]
-    supervisor = Supervisor(starts, lambda run: chosen.function(run, options), at_once, is_search=chosen.is_search)
-    return supervised_result(supervisor, progress)
+    supervisor = Supervisor(starts, lambda run: chosen.function(run, options), at_once, chosen.grace)
+    try:
+        return supervised_result(supervisor, progress)
+    finally:
+        if own and own is not method:  # a study keeps its function's processes for the next solve
+            release(own)
 
 
 @dataclass(frozen=True)
@@ -122,7 +131,10 @@ def thread_count(threads: int | None) -> int:
 def _checked_method(name: object) -> Method:
     known = [method.name for method in METHODS.values() if not method.variant_of]
     if not isinstance(name, str) or name not in known:
-        raise InputError(f"method must be one of {', '.join(known)}, not {brief(name)}.{suggestion(str(name), known)}")
+        raise InputError(
+            f"method must be one of {', '.join(known)}, or file.py:function, "
+            f"not {brief(name)}.{suggestion(str(name), known)}"
+        )
     return METHODS[name]
 
 

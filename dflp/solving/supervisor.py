@@ -8,14 +8,13 @@ from typing import Any
 
 from dflp.problem.result import Cost
 from dflp.running.incumbent import joint_proof
-from dflp.running.run import OutOfTimeError, Run
+from dflp.running.run import Grace, OutOfTimeError, Run
 from dflp.running.threads import for_each
 
 _POLL_SECONDS = 0.05
-# A part of the limit, and seconds, for handing in the last result. A search hands in its plans as it goes.
-_GRACE, _SEARCH_GRACE = (0.02, 0.03), (0.005, 0.005)
 _INTERRUPT_GRACE = 0.7  # for workers to hand in their plans
 _COMPILING_AFTER = 1.5  # a shorter pause is an import, or the kernel cache loading
+PROOF_GRACE, SEARCH_GRACE = Grace(0.02, 0.03), Grace(0.005, 0.005)  # a search hands in its plans as it goes
 
 
 @dataclass(frozen=True)
@@ -34,10 +33,9 @@ class Supervisor:
         starts: Sequence[Callable[[], Run[Any]]],
         method: Callable[[Run[Any]], None],
         at_once: int,
-        *,
-        is_search: bool = False,
+        grace: Grace = PROOF_GRACE,
     ) -> None:
-        self._overrun, self._extra_seconds = _SEARCH_GRACE if is_search else _GRACE
+        self._grace = grace
         self._starts, self._method, self._at_once = starts, method, at_once
         self._runs: dict[int, Run[Any]] = {}
         self._errors: list[BaseException] = []
@@ -82,7 +80,7 @@ class Supervisor:
             run.cancelled.set()
         worker = threading.Thread(target=self._apply_method, args=(run, errors), daemon=True)
         worker.start()
-        latest = (1 + self._overrun) * run.deadline + self._extra_seconds
+        latest = self._grace.after(run.deadline)
         while worker.is_alive() and (overdue := run.clock.seconds - latest) < 0:
             worker.join(min(-overdue + 1e-3, _POLL_SECONDS))
         run.finish()

@@ -1,6 +1,8 @@
 """Campaigns on a Dask cluster that each test starts on the loopback address."""
 
+import json
 import re
+import shutil
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -9,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import dflp
-from tests.support import DFLP, LONGER, plans, wait_until
+from tests.support import DFLP, LONGER, QUICKLY, plans, wait_until
 
 ON_LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 WITHOUT_DFLP = "import sys; sys.modules['dflp'] = None"
@@ -38,9 +40,9 @@ class Cluster:
     def worker(self, preamble=""):
         return self.start_dask("worker", preamble, self.address, "--nthreads", "1", "--no-nanny")
 
-    def campaign(self):
+    def campaign(self, arguments=LONGER):
         errors = self.stack.enter_context(Path("errors.txt").open("w"))  # noqa: SIM115
-        return self.start(*DFLP, "bench", *LONGER, "--scheduler", self.address, "--out", "remote", errors=errors)
+        return self.start(*DFLP, "bench", *arguments, "--scheduler", self.address, "--out", "remote", errors=errors)
 
     @property
     def errors(self):
@@ -81,6 +83,35 @@ def test_an_unfit_worker_is_named_and_none_of_its_runs_kept(cluster, preamble, m
     assert cluster.campaign().wait(100) == 1
     assert re.search(rf"the worker tcp://127\.0\.0\.1:\d+ {message}", cluster.errors)
     assert plans("remote") == {}
+
+
+def test_own_functions_travel_to_workers_that_lack_their_files_and_fail_alone(planted, write, cluster):
+    write("away/mine.py", "from helper import PLAN\ndef search(instance, *, seed, time_limit): return PLAN")
+    write("away/helper.py", "PLAN = [[0, 1, 2], [0, 2, 1]]")
+    cluster.scheduler()
+    methods = "away/mine.py:search,planted.py:crashing,planted.py:hanging"
+    campaign = cluster.campaign(("tiny.json", "--methods", methods, *QUICKLY))
+    wait_until(lambda: "no workers" in cluster.errors)
+    shutil.rmtree("away")
+    cluster.worker()
+    assert campaign.wait(200) == 0
+    rows = json.loads(Path("remote/summary.json").read_text())["results"]
+    assert [(row["best"], row["failed"]) for row in rows] == [(39, 0), (None, 2), (None, 2)]
+
+    def in_memory(instance, *, seed, time_limit):
+        return [[0, 1, 2]] * 2
+
+    assert dflp.bench("tiny.json", in_memory, scheduler=cluster.address, bound_time=0, validate=False)[0]["best"] == 42
+
+
+def test_a_package_that_a_worker_lacks_is_no_fault_of_the_function(planted, write, cluster, monkeypatch):
+    write("mine.py", "import library\nfrom planted import staying")
+    cluster.scheduler()
+    cluster.worker()
+    monkeypatch.syspath_prepend(write("here/library.py", "").parent)
+    outcome = planted("bench", "tiny.json", "--methods", "mine.py:staying", *QUICKLY, "--scheduler", cluster.address)
+    assert (outcome.code, list(Path().glob("*/runs/*"))) == (1, [])
+    assert "on a worker of the cluster, mine.py:staying: loading it raised ModuleNotFoundError" in outcome.err
 
 
 def test_a_scheduler_without_dflp_is_named(cluster):

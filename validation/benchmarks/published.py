@@ -14,10 +14,11 @@ from dflp.files.raw.text import json_text
 from dflp.report.tables import Rows, as_markdown
 from dflp.solving.solver import solve, thread_count
 from dflp.validation.benchmarks.trials import Trial, cost_of, on_all_cores, percent_above
-from dflp.validation.campaign import Campaign, Effort
+from dflp.validation.campaign import Campaign
 from dflp.validation.entries import find_entries
 from dflp.validation.executors import on_local_cores
 from dflp.validation.summary import summarize
+from dflp.validation.tasks import Effort
 
 SIXES = ("rosenblatt", "bc-p01", "bc-p05", "bc-p06", "bc-p07", "bc-p08")
 FIFTEENS = ("bc-p17", "bc-p18", "bc-p19", "bc-p20")
@@ -101,7 +102,7 @@ def results_page(docs: Path) -> None:
         entries = find_entries("published", data_directory())
         campaign = Campaign(Path(folder), entries, _METHODS, range(5), Effort(0.5, None, 20))
         campaign.complete(campaign.resume(), lambda tasks: on_local_cores(tasks, thread_count(None)))
-    tables = summarize(campaign)
+    tables = summarize(campaign, [])
     standings, means = [], []
     for name in dict.fromkeys(row["instance"] for row in tables["results"]):
         rows, entry = [row for row in tables["results"] if row["instance"] == name], published()[name]
@@ -111,6 +112,7 @@ def results_page(docs: Path) -> None:
         means.append(
             {"instance": name} | {f"{row['method']}_percent": percent_above(row["mean"], best["best"]) for row in rows}
         )
-    parts = {"standings": standings, "means": means, "methods": tables["methods"]}
+    methods = [row | {"failed_runs": None} for row in tables["methods"]]  # only users' functions have any
+    parts = {"standings": standings, "means": means, "methods": methods}
     parts["audit"] = [row for row in tables["audit"] if not row["source"].startswith("catalogue")]
     write_file(docs / "results.md", _RESULTS_PAGE.format(**{key: as_markdown(rows) for key, rows in parts.items()}))

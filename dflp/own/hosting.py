@@ -1,0 +1,150 @@
+"""What runs in the process of a user's function: it loads the function, calls it, and hands its plans over."""
+
+import inspect
+import random
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, cast
+
+import numpy as np
+
+from dflp.own import faults
+from dflp.own.faults import GRACE, Fault, FaultError
+from dflp.own.stopwatch import Stopwatch
+from dflp.problem import checks
+from dflp.problem.checks import Array
+from dflp.problem.cost import checked_plan
+from dflp.problem.errors import DflpError, InputError, brief
+from dflp.problem.instance import Instance
+from dflp.running.run import Grace
+from dflp.running.workers import Send
+
+_PATIENCE = Grace(1, 3)  # for the time that handing plans over takes, which is not on the function's clock
+_SENDING_SECONDS = 0.04  # a message for each plan would wake the other process, which may have to share our core
+_MOST_UNSENT_BYTES = 2**20
+
+_functions: list[Callable[..., Any]] = []  # the one that this process has loaded
+loading = threading.Event()  # set while it is loaded
+
+
+def load(_send: Send, loader: Callable[[], Any]) -> str | None:
+    """Returns why the function cannot be used."""
+    loading.set()
+    try:
+        function = loader()
+    except InputError as error:
+        return str(error)
+    except SyntaxError as error:
+        return f"{Path(error.filename or '').name}, line {error.lineno}: {error.msg}"
+    except BaseException as error:
+        return f"loading it {faults.raised(error).words}"
+    loading.clear()
+    if not callable(function):
+        return f"it is {brief(function)}, and no function"
+    try:
+        with suppress(ValueError):  # a compiled function may not tell
+            inspect.signature(function, follow_wrapped=False).bind(None, seed=0, time_limit=1)
+    except TypeError as error:
+        return f"it must take (instance, *, seed, time_limit): {error}"
+    _functions[:] = [function]
+    return None
+
+
+def run(send: Send, instance: Instance, seed: int, time_limit: float) -> Fault | float:
+    """Sends the plans with their times, and returns the seconds that the function took."""
+    random.seed(seed)
+    np.random.seed(seed % 2**32)
+    courier = _Courier(send, instance, time_limit)
+    try:
+        with courier.at_work():
+            for plan in _plans_of(_functions[0](instance, seed=seed, time_limit=time_limit)):
+                courier.take(plan)
+            return courier.finish()
+    except FaultError as error:
+        return error.fault
+    except BaseException as error:
+        return faults.raised(error)
+
+
+def _plans_of(outcome: Any) -> Iterator[Any]:
+    """A generator may return a plan too."""
+    if isinstance(outcome, Iterator):
+        outcome = yield from cast("Any", outcome)
+    if outcome is not None:
+        yield outcome
+
+
+class _Courier:
+    """Times each plan and copies it, since the function may go on changing it. A thread sends them in batches."""
+
+    def __init__(self, send: Send, instance: Instance, time_limit: float) -> None:
+        self._send, self._instance, self._limit = send, instance, time_limit
+        self._latest = GRACE.after(time_limit)
+        self._unsent: deque[tuple[float, bytes]] = deque()
+        self._sending, self._has_ended = threading.Lock(), threading.Event()
+        self._last, self._count = b"", 0
+        self._started, self._watch = time.perf_counter(), Stopwatch(send)
+
+    @contextmanager
+    def at_work(self) -> Iterator[None]:
+        with self._watch.paused():
+            threading.Thread(target=self._keep_sending, daemon=True).start()
+        try:
+            with self._watch.running():
+                yield
+        finally:
+            self._has_ended.set()
+            self._send_plans()
+
+    def take(self, plan: Any) -> None:
+        self._watch.pause()
+        seconds = self._checked_seconds()
+        if (content := self._as_array(plan).tobytes()) != self._last:
+            self._unsent.append((seconds, content))
+        self._last, self._count = content, self._count + 1
+        if len(self._unsent) * len(content) > _MOST_UNSENT_BYTES:
+            self._send_plans()
+        self._watch.resume()
+
+    def finish(self) -> float:
+        seconds = self._checked_seconds()
+        if not self._count:
+            raise FaultError(faults.NO_PLAN)
+        return seconds
+
+    def _keep_sending(self) -> None:
+        while not self._has_ended.wait(_SENDING_SECONDS):
+            self._send_plans()
+
+    def _send_plans(self) -> None:
+        with self._sending:
+            if batch := [self._unsent.popleft() for _ in range(len(self._unsent))]:
+                times, contents = zip(*batch, strict=True)
+                self._send("plans", (times, b"".join(contents)))
+
+    def _as_array(self, plan: Any) -> Array:
+        """The other process checks the rules. Here a plan only takes its plain form."""
+        plan = getattr(plan, "layouts", plan)
+        if isinstance(plan, np.ndarray) or (checks.is_list(plan) and all(map(checks.is_list, plan))):
+            with suppress(ValueError):  # ragged
+                array = np.asarray(plan)
+                if array.dtype.kind in "iu" and array.shape == self._instance.move_costs.shape:
+                    return array.astype(np.int64, copy=False)
+        try:
+            if not checks.is_table(plan):
+                raise InputError(f"expected a table of periods x departments, not {brief(plan)}")
+            return checked_plan(self._instance, plan)
+        except DflpError as error:
+            raise FaultError(faults.illegal(error)) from None
+
+    def _checked_seconds(self) -> float:
+        if (seconds := self._watch.seconds) > self._latest:
+            raise FaultError(faults.overran(self._limit, f"it was still at work after {seconds:.2f} s"))
+        if time.perf_counter() - self._started - self._watch.loading_seconds > _PATIENCE.after(self._latest):
+            words = f"it had yielded {self._count:,} plans, more than can be priced; yield only the better ones"
+            raise FaultError(faults.overran(self._limit, words))
+        return seconds

@@ -1,0 +1,116 @@
+"""One run of a user's function, as our process sees it."""
+
+import time
+from collections.abc import Sequence
+from contextlib import ExitStack
+from typing import Any
+
+import numpy as np
+
+from dflp.own import faults, hosting
+from dflp.own.faults import GRACE, Fault, FaultError
+from dflp.own.function import OwnFunction
+from dflp.own.pool import worker_for
+from dflp.own.stopwatch import LOADING_SECONDS
+from dflp.problem.errors import DflpError, FailedRunError
+from dflp.problem.result import Cost, printable
+from dflp.running.run import OutOfTimeError, Run
+from dflp.running.workers import Message, Worker, WorkerLostError
+
+_POLL_SECONDS = 0.05
+_OFFERING_SHARE = 0.005  # of the time
+_LATE_MESSAGE_SECONDS = 0.25  # the function's own clock decides whether it overran; ours only ends a hang
+
+
+def run_function(function: OwnFunction, run: Run[Any], _options: None = None) -> None:
+    run.settings["code"] = function.digest
+    if run.start is None:
+        run.best.discard_plan()  # the result must be the function's own
+    try:
+        with ExitStack() as stack:
+            with run.clock.paused():
+                worker = stack.enter_context(worker_for(function, run.threads, run.cancelled))
+            _Watch(run, worker).follow()
+    except FaultError as error:
+        message = printable(f"{function} (seed {run.seed}) {error.fault.words}")
+        details = "\n".join(map(printable, error.fault.details.splitlines()))
+        raise FailedRunError(message, error.fault.kind, details, run.seed, run.deadline) from None
+
+
+class _Ledger:
+    """Checks and prices every plan in batches. The best goes to the run only now and then, as that costs much more."""
+
+    def __init__(self, run: Run[Any]) -> None:
+        self._run, self._lowest, self._plan = run, run.best.cost, run.best.plan
+        self._trail: list[tuple[float, Cost]] = []
+        self._next_offer = 0.0
+
+    @property
+    def meets_target(self) -> bool:
+        return self._run.stopping.target is not None and self._lowest <= self._run.stopping.target
+
+    def take(self, times: Sequence[float], content: bytes) -> None:
+        plans = np.frombuffer(content, np.int64).reshape(-1, *self._plan.shape)
+        try:
+            costs = self._run.best.problem.costs_of(plans)
+        except DflpError as error:
+            raise FaultError(faults.illegal(error)) from None
+        for number, cost in enumerate(costs):
+            if cost < self._lowest:
+                self._lowest, self._plan = cost, plans[number]
+                self._trail.append((times[number], cost))
+        if (started := time.monotonic()) > self._next_offer:
+            self._offer()
+            self._next_offer = started + (time.monotonic() - started) / _OFFERING_SHARE
+
+    def close(self, seconds: float) -> None:
+        self._offer()
+        self._run.finish(seconds)
+
+    def _offer(self) -> None:
+        if self._trail:
+            self._run.best.offer(self._plan, self._trail)
+            self._trail = []
+
+
+class _Watch:
+    """Follows the function's messages, and ends a run whose process falls silent."""
+
+    def __init__(self, run: Run[Any], worker: Worker) -> None:
+        self._run, self._worker, self._ledger = run, worker, _Ledger(run)
+        self._seconds = 0.0  # on the function's clock, when it was last heard
+        self._is_loading = True
+        self._heard_at = time.monotonic()
+
+    def follow(self) -> None:
+        run = self._run
+        self._worker.call(hosting.run, run.instance, run.seed, run.deadline)
+        while not (run.cancelled.is_set() or self._ledger.meets_target):
+            try:
+                message: Message = self._worker.receive(_POLL_SECONDS) or ("silence", None)
+            except WorkerLostError as error:
+                raise FaultError(faults.crashed(error)) from None
+            kind, value = message
+            if kind == "done":
+                if isinstance(value, Fault):
+                    raise FaultError(value)
+                self._ledger.close(value)
+                return
+            self._check_silence() if kind == "silence" else self._hear(kind, value)
+        self._ledger.close(self._seconds + (0 if self._is_loading else time.monotonic() - self._heard_at))
+        raise OutOfTimeError  # which ends its process
+
+    def _hear(self, kind: str, value: Any) -> None:
+        if kind == "plans":
+            self._ledger.take(*value)
+            self._seconds = max(self._seconds, value[0][-1])
+        else:
+            self._is_loading, self._seconds = kind == "loading", value
+        self._heard_at = time.monotonic()
+
+    def _check_silence(self) -> None:
+        silence, limit = time.monotonic() - self._heard_at, self._run.deadline
+        if self._is_loading and silence > LOADING_SECONDS:
+            raise FaultError(faults.overran(limit, f"one import or compilation took over {LOADING_SECONDS} s"))
+        if not self._is_loading and (seconds := self._seconds + silence) > GRACE.after(limit) + _LATE_MESSAGE_SECONDS:
+            raise FaultError(faults.overran(limit, f"it had not returned after {seconds:.2f} s, and was stopped"))

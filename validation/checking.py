@@ -1,0 +1,147 @@
+"""Checks a list of instances: tells each failure at once, saves it, shrinks it, and sums up."""
+
+import logging
+import statistics
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from dflp.own.function import OwnFunction
+from dflp.problem.instance import Instance
+from dflp.problem.result import printable
+from dflp.validation.crosscheck import Check, Fault, Protocol, check_instance
+from dflp.validation.failures import instance_path, save_cause, save_instance
+from dflp.validation.shrinking import shrink
+
+Row = dict[str, Any]
+Tell = Callable[[float, str], None]  # takes the fraction done, and a few words
+
+_SHRINKING_SECONDS, _SHRINKING_RUNS = 15, 10  # it has those seconds, and the time of that many runs
+_MOST_SHRUNK = 3  # kinds of fault, for each method
+_log = logging.getLogger("dflp")
+
+
+def run_checks(instances: Sequence[Instance], protocol: Protocol, folder: Path, tell: Tell) -> list[Check]:
+    checks = []
+    for number, instance in enumerate(instances):
+        tell(number / len(instances), f"Validating {instance.name}")
+        checks.append(check := check_instance(instance, protocol))
+        for note in check.notes:
+            _log.info(printable(f"{instance.name}: {note}"))
+        if check.faults:
+            check.saved = save_instance(instance_path(folder, instance), instance)
+            for fault in check.faults:
+                _log.warning(printable(f"{instance.name}: FAILED: {fault.words}"))
+                _save_cause(check.saved, fault)
+            _log.warning(printable(f"Saved the instance as {check.saved}"))
+    return checks
+
+
+def _save_cause(path: Path, fault: Fault) -> None:
+    if fault.error:
+        save_cause(path, str(fault.method), fault.error)
+
+
+def shrink_failures(checks: Sequence[Check], protocol: Protocol, folder: Path, tell: Tell) -> None:
+    """For users' functions: the first instance on which each kind of fault shows."""
+    for method in (method for method in protocol.methods if isinstance(method, OwnFunction)):
+        firsts: dict[str, tuple[Check, Fault]] = {}
+        for check in checks:
+            for fault in (fault for fault in check.faults if fault.method == method.name and fault.kind):
+                firsts.setdefault(fault.kind, (check, fault))
+        for check, fault in list(firsts.values())[:_MOST_SHRUNK]:
+            tell(1, f"Shrinking {check.instance.name}")
+            _shrink(check, fault, _narrowed(protocol, method, fault), folder)
+
+
+def _narrowed(protocol: Protocol, method: OwnFunction, fault: Fault) -> Protocol:
+    """A failed run needs only its seed to show again. A miss needs the optimum too."""
+    if fault.error:
+        return replace(protocol, methods=(method,), seed=fault.error.seed, runs=1, max_gap=None)
+    return replace(protocol, methods=("dp", method))
+
+
+def _shrink(check: Check, fault: Fault, protocol: Protocol, folder: Path) -> None:
+    latest = fault
+
+    def still_fails(candidate: Instance) -> bool:
+        nonlocal latest
+        again = [own for own in check_instance(candidate, protocol).faults if own.kind == fault.kind]
+        latest = again[0] if again else latest
+        return bool(again)
+
+    small = shrink(check.instance, still_fails, _SHRINKING_SECONDS + _SHRINKING_RUNS * protocol.search_seconds)
+    if small is not check.instance:
+        path = instance_path(folder, small).with_suffix(".shrunk.json")
+        check.shrunk[str(fault.method)] = save_instance(path, small.replace(name=f"{small.name} (shrunk)".strip()))
+        _save_cause(path, latest)
+        _log.warning(printable(f"{check.instance.name} shrinks to {_outline(small)}, in {path}: {latest.words}"))
+
+
+def _outline(instance: Instance) -> str:
+    sizes = f"N={instance.n_departments}, M={instance.n_locations}, T={instance.n_periods}"
+    rules = [key for key in ("initial_layout", "budget", "move_cost_table") if getattr(instance, key) is not None]
+    rules += ["allowed"] * bool(instance.allowed) + ["move_costs_per_distance"] * bool(
+        instance.move_costs_per_distance.any()
+    )
+    return f"{sizes} with {' and '.join(rules)}" if rules else sizes
+
+
+def has_passed(checks: Sequence[Check], protocol: Protocol) -> bool:
+    """An inconclusive instance is let through only if no gap was asked for, and another one was proven."""
+    verdicts = {check.verdict for check in checks}
+    return verdicts == {"passed"} or (verdicts == {"passed", "inconclusive"} and protocol.max_gap is None)
+
+
+def method_rows(check: Check, protocol: Protocol) -> list[Row]:
+    """A fault that is no single method's, such as two proofs that disagree, fails every row."""
+    rows, attempts = [], {attempt.method: attempt for attempt in check.attempts}
+    for method in map(str, protocol.methods):
+        causes = [fault.words for fault in check.faults if fault.method in (method, None)]
+        attempt, is_judged = attempts.get(method), check.optimum is not None and method in check.costs
+        rows.append(
+            {
+                "instance": check.instance.name,
+                "method": method,
+                "verdict": "failed" if causes else "passed" if is_judged else "inconclusive",
+                "cost": check.costs.get(method),
+                "optimum": check.optimum,
+                "gap_percent": attempt.gap if attempt else None,
+                "seconds_to_optimum": attempt.seconds_to_optimum if attempt else None,
+                "cause": "; ".join(causes) or None,
+                "saved": str(check.saved) if causes else None,
+                "shrunk": str(check.shrunk[method]) if method in check.shrunk else None,
+            }
+        )
+    return rows
+
+
+def instance_row(check: Check) -> Row:
+    keys = ("verdict", "optimum", "proofs", "failures", "notes")
+    files = {"saved": check.saved and str(check.saved), "shrunk": list(map(str, check.shrunk.values()))}
+    return {"instance": check.instance.name} | {key: getattr(check, key) for key in keys} | files
+
+
+def heuristic_summary(checks: Sequence[Check]) -> list[Row]:
+    """A failed run has no gap, so a method that has one has no mean."""
+    rows = []
+    attempts = [attempt for check in checks for attempt in check.attempts]
+    for method in dict.fromkeys(attempt.method for attempt in attempts):
+        own = [attempt for attempt in attempts if attempt.method == method]
+        times = [attempt.seconds_to_optimum for attempt in own if attempt.seconds_to_optimum is not None]
+        gaps = [attempt.gap for attempt in own if attempt.gap is not None]
+        failed = len(own) - len(gaps)
+        rows.append(
+            {
+                "method": method,
+                "instances": len(own),
+                "hits": gaps.count(0),
+                "hit_rate_percent": 100 * gaps.count(0) / len(own),
+                "mean_gap_percent": None if failed else statistics.fmean(gaps),
+                "worst_gap_percent": None if failed else max(gaps),
+                "mean_seconds_to_optimum": statistics.fmean(times) if times else None,
+                "failed": failed,
+            }
+        )
+    return rows

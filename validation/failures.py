@@ -1,0 +1,43 @@
+"""Saves the instances on which a method failed, so that the failure can be seen again."""
+
+import hashlib
+import re
+import shlex
+from pathlib import Path
+
+from dflp.files.instance_json import instance_to_json
+from dflp.files.raw.atomic import make_folder, write_file
+from dflp.files.raw.text import json_text
+from dflp.own.files import names_a_function
+from dflp.problem.errors import FailedRunError
+from dflp.problem.instance import Instance, fingerprint
+from dflp.problem.result import printable
+
+FAILURES_FOLDER = "dflp-failures"
+
+
+def file_stem(name: str) -> str:
+    """Safe on every file system, and different for different names."""
+    stem = re.sub(r"[^a-z0-9-]", "_", name)[:80]
+    return stem if stem == name else f"{stem}-{hashlib.sha256(printable(name).encode()).hexdigest()[:8]}"
+
+
+def instance_path(folder: Path, instance: Instance) -> Path:
+    return folder / f"{fingerprint(instance)}.json"
+
+
+def save_instance(path: Path, instance: Instance) -> Path:
+    make_folder(path.parent)
+    write_file(path, json_text(instance_to_json(instance)))
+    return path
+
+
+def save_cause(path: Path, method: str, error: FailedRunError) -> None:
+    """Beside the instance at `path`."""
+    paragraphs = [f"On {printable(path.name)}, {error}", error.details]
+    if names_a_function(method):
+        limits = ["--seed", str(error.seed), "--time-limit", f"{error.time_limit:g}", "--threads", "1"]
+        command = shlex.join(["dflp", "solve", str(path), "--method", method, *limits])
+        paragraphs.append(f"To see it again: {printable(command)}")
+    text = "\n\n".join(filter(None, paragraphs))
+    write_file(path.with_suffix(f".{file_stem(method)}.{error.seed}.txt"), f"{text}\n")

@@ -1,0 +1,73 @@
+"""A campaign's tables in the shape that papers print: a row for each instance, and a group of columns for each method.
+
+A key's last word is its column, and the rest is its group.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dflp.data.catalogue import PaperRow, paper_rows, published
+from dflp.problem.result import Cost
+from dflp.validation.campaign import Entry
+
+Row = dict[str, Any]
+
+
+def deviation(best_other: Cost, own: Cost) -> float | None:
+    """The paper's column: above 0 where `own` beats the methods that it compares with."""
+    return 100 * (best_other - own) / own if own else None
+
+
+def paper_table(entries: Sequence[Entry], results: Sequence[Row]) -> list[Row]:
+    rows = []
+    for entry in entries:
+        own = [row for row in results if row["instance"] == entry.name]
+        if own and (paper := paper_rows().get(entry.problem or "")):
+            best = min((row["best"] for row in own if row["best"] is not None), default=None)
+            ours = {"our_best": best, "our_deviation_percent": best and deviation(paper.best_other, best)}
+            columns = {"cost": "best", "deviation_percent": "deviation_percent", "seconds": "mean_seconds"}
+            rows.append({"instance": entry.name} | _published_columns(paper) | _by_method(own, columns, results) | ours)
+    return rows
+
+
+def _published_columns(paper: PaperRow) -> Row:
+    return {
+        "departments": paper.departments,
+        "periods": paper.periods,
+        "best_other": paper.best_other,
+        "paper_cost": paper.paper_cost,
+        "paper_deviation_percent": deviation(paper.best_other, paper.paper_cost),
+        "paper_seconds": paper.mean_time,
+        "paper_standing": paper.standing,
+    }
+
+
+def for_print(row: Row) -> Row:
+    """A row of the paper's table, with the paper's method as a group like the others."""
+    short = {"departments": "N", "periods": "T"}
+    return {
+        key if " " in key else short.get(key, key.replace("paper_", "TS-NM ")): value
+        for key, value in row.items()
+        if " " in key or not key.startswith("our_")
+    }
+
+
+def results_table(entries: Sequence[Entry], results: Sequence[Row]) -> list[Row]:
+    rows, columns = [], {key: key for key in ("best", "mean", "seconds_to_best")}
+    for entry in entries:
+        if entry.instance and (own := [row for row in results if row["instance"] == entry.name]):
+            known = published().get(entry.problem or "")
+            sizes = {"instance": entry.name, "N": entry.instance.n_departments, "T": entry.instance.n_periods}
+            references = {"catalogue": known and known.cost, "lower_bound": own[0]["lower_bound"]}
+            rows.append(sizes | references | _by_method(own, columns, results))
+    return rows
+
+
+def _by_method(own: Sequence[Row], columns: dict[str, str], results: Sequence[Row]) -> Row:
+    """A method that failed anywhere gets a column that counts its failed runs."""
+    failing = {row["method"] for row in results if row["failed"]}
+    return {
+        f"{row['method']} {column}": row[key]
+        for row in own
+        for column, key in (columns | ({"failed": "failed"} if row["method"] in failing else {})).items()
+    }

@@ -1,0 +1,188 @@
+"""The three studies, as Python and the commands call them. They tell the logger `dflp` what happens on the way."""
+
+import logging
+import os
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from dflp.data.catalogue import data_directory
+from dflp.data.generators import small_instance
+from dflp.data.lookup import read
+from dflp.files.reading import PathLike
+from dflp.problem import checks
+from dflp.problem.errors import InputError, brief
+from dflp.problem.instance import Instance
+from dflp.problem.limits import MAX_RUNS
+from dflp.solving.methods import Choice, record_of
+from dflp.solving.solver import thread_count
+from dflp.validation import checking
+from dflp.validation.campaign import Campaign, complete_checked
+from dflp.validation.checking import Row, Tell
+from dflp.validation.cluster import on_cluster
+from dflp.validation.compare import compare_all
+from dflp.validation.crosscheck import Protocol
+from dflp.validation.entries import entries_of
+from dflp.validation.executors import on_local_cores
+from dflp.validation.failures import FAILURES_FOLDER
+from dflp.validation.outputs import save_summary
+from dflp.validation.summary import run_rows, summarize
+from dflp.validation.tasks import Effort
+from dflp.validation.variants import BOUND, chosen_methods
+
+_log = logging.getLogger("dflp")
+
+
+class Rows(list[Row]):
+    """A study's main table. `tables` has its others by name, and `passed` says whether nothing failed."""
+
+    def __init__(
+        self, rows: Iterable[Row] = (), tables: Mapping[str, list[Row]] | None = None, passed: bool = True
+    ) -> None:
+        super().__init__(rows)
+        self.tables, self.passed = dict(tables or {}), passed
+
+
+def validate(
+    instances: Any = None,
+    methods: Any = None,
+    *,
+    count: int = 22,
+    departments: Any = (2, 5),
+    plain: bool = False,
+    mixed: bool = False,
+    runs: int = 5,
+    time_limit: float = 0.2,
+    proof_time: float = 60,
+    max_gap: float | None = None,
+    seed: int = 0,
+    failures: PathLike = FAILURES_FOLDER,
+    progress: Tell | None = None,
+) -> Rows:
+    """Check methods against proven optima, on your small instances or on `count` seeded ones.
+
+    Returns a row for each instance and method. Instances that fail are saved in the folder `failures`.
+
+    >>> def stay(instance, *, seed, time_limit):
+    ...     return [range(instance.n_departments)] * instance.n_periods
+    >>> [(row["method"], row["verdict"]) for row in validate(methods=[stay], count=1, plain=True)]
+    [('stay', 'passed'), ('dp', 'passed')]
+    """
+    if methods is None and any(map(callable, _listed(instances))):
+        instances, methods = None, instances
+    seed, runs = checks.whole_number("seed", seed, 0), checks.whole_number("runs", runs, 1, MAX_RUNS)
+    max_gap = None if max_gap is None else checks.amount("max_gap", max_gap)
+    limits = (
+        checks.amount("time_limit", time_limit, positive=True),
+        checks.amount("proof_time", proof_time, positive=True),
+    )
+    seeded = _seeded(count, departments, seed, plain=plain, mixed=mixed)
+    plants = list(seeded) if instances is None else _instances(instances)
+    with chosen_methods(Protocol.methods if methods is None else methods, also=[BOUND]) as chosen:
+        protocol = Protocol(_with_a_proof(chosen), runs, *limits, max_gap, seed)
+        done = checking.run_checks(plants, protocol, Path(failures), progress or _silent)
+        checking.shrink_failures(done, protocol, Path(failures), progress or _silent)
+    tables = {"heuristics": checking.heuristic_summary(done), "checks": list(map(checking.instance_row, done))}
+    rows = (row for check in done for row in checking.method_rows(check, protocol))
+    return Rows(rows, tables, checking.has_passed(done, protocol))
+
+
+def compare(
+    instances: Any,
+    methods: Any = None,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    runs: int = 1,
+    threads: int | None = None,
+    failures: PathLike = FAILURES_FOLDER,
+    progress: Tell | None = None,
+) -> Rows:
+    """Run methods side by side. Returns a row for each instance and method, with its cost, bound, gap and time."""
+    limits = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "runs": runs, "threads": threads}
+    rows = compare_all(_instances(instances), methods, Path(failures), progress or _silent, **limits)
+    if rows[-1]["status"] == "interrupted":
+        raise KeyboardInterrupt
+    return Rows(rows, passed=all(row["status"] != "failed" for row in rows))
+
+
+def bench(
+    instances: Any = "quick",
+    methods: Any = None,
+    *,
+    runs: int = 5,
+    seed: int = 0,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    bound_time: float = 5,
+    target_gap: float = 1,
+    out: PathLike | None = None,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    files: PathLike | None = None,
+    mapping: PathLike | None = None,
+    floor: Any = None,
+    data: PathLike | None = None,
+    validate: bool = True,
+    progress: Tell | None = None,
+) -> Rows:
+    """Run every method on every instance with every seed. Returns a row for each instance and method.
+
+    The folder `out` keeps the runs, tables and plots, and the same call resumes from it.
+    """
+    effort = Effort(1.0 if time_limit is None and iterations is None else time_limit, iterations, bound_time)
+    seeds = range(checks.whole_number("seed", seed, 0), seed + checks.whole_number("runs", runs, 1, MAX_RUNS))
+    target_gap, executor = (
+        checks.amount("target_gap", target_gap),
+        partial(on_local_cores, workers=thread_count(threads)),
+    )
+    if scheduler:
+        executor = partial(on_cluster, scheduler=scheduler, notes=_log.warning)
+    with chosen_methods("tabu,hybrid" if methods is None else methods) as chosen, ExitStack() as stack:
+        entries = entries_of(_listed(instances), data_directory(data), files=files, mapping=mapping, floor=floor)
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
+        campaign = Campaign(folder, entries, chosen, seeds, effort, Path(FAILURES_FOLDER) if out is None else None)
+        complete_checked(campaign, executor, progress or _silent, validate=validate)
+        tables = summarize(campaign, by_run := run_rows(campaign, target_gap))
+        if out is not None:
+            save_summary(campaign, tables, by_run, target_gap)
+    return Rows(tables["results"], tables | {"runs": by_run}, not tables["failures"])
+
+
+def _silent(_fraction: float, _words: str) -> None:
+    pass
+
+
+def _listed(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str | os.PathLike) else [given]
+
+
+def _instances(given: Any) -> list[Instance]:
+    if not (listed := _listed(given)):
+        raise InputError("the list of instances is empty")
+    return [entry if isinstance(entry, Instance) else read(entry) for entry in listed]
+
+
+def _seeded(count: int, departments: Any, seed: int, *, plain: bool, mixed: bool) -> Iterator[Instance]:
+    if plain and mixed:
+        raise InputError("give --plain or --mixed, not both")
+    sizes, seeds = _size_range(departments), range(seed, seed + checks.whole_number("count", count, 1))
+    return (small_instance(own_seed, sizes, plain=plain, mixed=mixed) for own_seed in seeds)
+
+
+def _size_range(given: Any) -> tuple[int, int]:
+    parts = given.split("-") if isinstance(given, str) else list(map(str, _listed(given)))
+    is_range = 1 <= len(parts) <= 2 and all(part.isdecimal() and len(part) < 3 for part in parts)
+    if not (is_range and 1 <= int(parts[0]) <= int(parts[-1]) <= 10):
+        raise InputError(f"--departments must be a range within 1-10, such as 4-8, not {brief('-'.join(parts))}")
+    return int(parts[0]), int(parts[-1])
+
+
+def _with_a_proof(methods: tuple[Choice, ...]) -> tuple[Choice, ...]:
+    """Heuristics alone would have nothing to be held against."""
+    can_prove = any(method == BOUND or record_of(method).is_exact for method in methods)
+    return methods if can_prove else (*methods, "dp")

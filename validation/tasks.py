@@ -1,0 +1,76 @@
+"""One run of a campaign: what a worker is given, and the file that it answers with."""
+
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from dflp.files.result_json import result_to_json
+from dflp.own.function import OwnFunction
+from dflp.problem import checks
+from dflp.problem.errors import FailedRunError, TooLargeError
+from dflp.problem.instance import Instance, fingerprint
+from dflp.solving.methods import Choice
+from dflp.solving.solver import prove_bound
+from dflp.validation.failures import file_stem
+from dflp.validation.variants import BOUND, solve_variant
+
+FAILURE_FORMAT = 2  # format 1 knows no failed runs
+
+
+@dataclass(frozen=True)
+class Effort:
+    """What must stay the same for runs to belong together."""
+
+    time_limit: float | None
+    iterations: int | None
+    bound_time: float
+
+    def __post_init__(self) -> None:
+        checks.amount("time_limit", 1 if self.time_limit is None else self.time_limit, positive=True)
+        checks.whole_number("iterations", self.iterations or 0, 0)
+        checks.amount("bound_time", self.bound_time)
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """All that a worker needs, so that it needs no shared disk."""
+
+    name: str
+    instance: Instance
+    method: Choice
+    seed: int
+    effort: Effort
+
+    @property
+    def file_name(self) -> str:
+        return f"{file_stem(self.name)}.{file_stem(str(self.method))}.{self.seed}.json"
+
+    @property
+    def code(self) -> str | None:
+        return self.method.digest if isinstance(self.method, OwnFunction) else None
+
+
+Outcomes = Generator[tuple[Task, dict[str, Any]], None, None]
+Executor = Callable[[Sequence[Task]], Outcomes]
+
+
+def perform(task: Task) -> dict[str, Any]:
+    """One run on one thread, as the content of its file."""
+    effort = task.effort
+    try:
+        if task.method == BOUND:
+            return result_to_json(prove_bound(task.instance, effort.bound_time, threads=1))
+        limits = {"time_limit": effort.time_limit, "iterations": effort.iterations}
+        return result_to_json(solve_variant(task.instance, task.method, seed=task.seed, threads=1, **limits))
+    except TooLargeError as error:
+        return {"format": 1, "refused": str(error), "fingerprint": fingerprint(task.instance)}
+    except FailedRunError as error:
+        return {
+            "format": FAILURE_FORMAT,
+            "method": str(task.method),
+            "failed": str(error),
+            "details": error.details,
+            "seed": task.seed,
+            "settings": {"time_limit": error.time_limit, "code": task.code},
+            "fingerprint": fingerprint(task.instance),
+        }
