@@ -9,7 +9,7 @@ import typer
 
 from dflp.files.raw.atomic import write_file
 from dflp.report.tables import Rows, as_markdown
-from dflp.validation.benchmarks import proofs, published, searches, sparse
+from dflp.validation.benchmarks import overhead, proofs, published, searches, sparse
 
 # Each takes the docs folder, for its plots and plans, and returns a table.
 STUDIES: dict[str, Callable[[Path], Rows]] = {
@@ -27,6 +27,7 @@ STUDIES: dict[str, Callable[[Path], Rows]] = {
     "exact": proofs.exact,
     "bounds": proofs.bounds,
     "long-bounds": proofs.long_bounds,
+    "overhead": overhead.overhead,
     "scaling": searches.scaling,
 }
 
