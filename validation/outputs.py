@@ -9,7 +9,7 @@ from dflp.files.raw.atomic import write_file
 from dflp.files.raw.text import json_text
 from dflp.report.tables import Rows, as_csv, as_latex, as_sections
 from dflp.validation.campaign import Campaign
-from dflp.validation.papers import for_print, results_table
+from dflp.validation.papers import Row, for_print, results_table
 from dflp.validation.summary import TITLES, convergence_runs
 
 Tables = Mapping[str, Rows]
@@ -17,7 +17,7 @@ TABLE_SUFFIXES = (".csv", ".json", ".md", ".tex", ".txt")
 
 _LATEX_NOTES = {
     "paper": "TS-NM and 'best other' are from Bozorgi and Abedzadeh (2015), model-transcribed; their times are from "
-    "their machine.\nA cost is the best of the runs, s their mean time, and deviation 100 (best other - cost) / cost.",
+    "their machine.\nCost is the best of the runs, seconds their mean, and deviation 100 (best other - cost) / cost.",
     "results": "The best and the mean cost of the runs, and their mean seconds to their best plan.",
     "tests": TITLES["tests"],
 }
@@ -34,32 +34,35 @@ def save_tables(path: Path, tables: Tables, titles: Mapping[str, str]) -> None:
         write_file(path, as_sections(tables, titles, markdown=kind == ".md"))
 
 
-def save_summary(campaign: Campaign, tables: Tables, runs: Rows, target_gap: float) -> None:
+def save_summary(campaign: Campaign, tables: Mapping[str, list[Row]], runs: list[Row], target_gap: float) -> None:
     folder = campaign.folder
     for suffix in (".csv", ".json", ".md", ".txt"):
         save_tables(folder / f"summary{suffix}", tables, TITLES)
-    in_latex: Tables = {
-        "paper": [for_print(dict(row)) for row in tables["paper"]],
-        "results": results_table(campaign.entries, list(map(dict, tables["results"]))),
+    for name, rows in (("audit", tables["audit"]), ("runs", runs)):
+        if rows:
+            write_file(folder / f"{name}.csv", as_csv(rows))
+    in_latex = {
+        "paper": list(map(for_print, tables["paper"])),
+        "results": results_table(campaign.entries, tables["results"]),
         "tests": tables["tests"],
     }
-    files = {f"table-{key}.tex": rows and as_latex(rows, _LATEX_NOTES[key]) for key, rows in in_latex.items()}
-    files |= {"audit.csv": tables["audit"] and as_csv(tables["audit"]), "runs.csv": runs and as_csv(runs)}
-    for name, content in (files | _plots(campaign, tables, runs, target_gap)).items():
-        if isinstance(content, str | bytes):
-            write_file(folder / name, content)
+    for name, rows in in_latex.items():
+        if rows:  # not paper.tex, which may well be the user's paper
+            write_file(folder / f"table-{name}.tex", as_latex(rows, _LATEX_NOTES[name]))
+    if priced := [row for row in tables["results"] if row["best"] is not None]:
+        _save_plots(campaign, priced, runs, target_gap)
 
 
-def _plots(campaign: Campaign, tables: Tables, runs: Rows, target_gap: float) -> dict[str, bytes | None]:
+def _save_plots(campaign: Campaign, results: Rows, runs: Rows, target_gap: float) -> None:
     from dflp.report import study_plots
     from dflp.report.plots import plot_as_image
 
-    priced = [row for row in tables["results"] if row["best"] is not None]
     plots: dict[str, tuple[Callable[..., Any], Any]] = {
         "convergence.png": (study_plots.plot_convergence, convergence_runs(campaign)),
-        "gaps.png": (study_plots.plot_gaps, priced),
+        "gaps.png": (study_plots.plot_gaps, results),
     }
     for kind in ("png", "pdf"):
         plots[f"time-to-target.{kind}"] = (partial(study_plots.plot_time_to_target, target_gap=target_gap), runs)
         plots[f"performance-profile.{kind}"] = (partial(study_plots.plot_profiles, target_gap=target_gap), runs)
-    return {name: plot_as_image(name[-3:], *plot) if priced else None for name, plot in plots.items()}
+    for name, (plot, figures) in plots.items():
+        write_file(campaign.folder / name, plot_as_image(name.rpartition(".")[2], plot, figures))

@@ -71,18 +71,17 @@ def validate(
     >>> [(row["method"], row["verdict"]) for row in validate(methods=[stay], count=1, plain=True)]
     [('stay', 'passed'), ('dp', 'passed')]
     """
-    if methods is None and any(map(callable, _listed(instances))):
+    instances = None if instances is None else _listed(instances)
+    if methods is None and any(map(callable, instances or ())):  # as in validate(my_search)
         instances, methods = None, instances
     seed, runs = checks.whole_number("seed", seed, 0), checks.whole_number("runs", runs, 1, MAX_RUNS)
     max_gap = None if max_gap is None else checks.amount("max_gap", max_gap)
-    limits = (
-        checks.amount("time_limit", time_limit, positive=True),
-        checks.amount("proof_time", proof_time, positive=True),
-    )
+    time_limit = checks.amount("time_limit", time_limit, positive=True)
+    proof_time = checks.amount("proof_time", proof_time, positive=True)
     seeded = _seeded(count, departments, seed, plain=plain, mixed=mixed)
     plants = list(seeded) if instances is None else _instances(instances)
     with chosen_methods(Protocol.methods if methods is None else methods, also=[BOUND]) as chosen:
-        protocol = Protocol(_with_a_proof(chosen), runs, *limits, max_gap, seed)
+        protocol = Protocol(_with_a_proof(chosen), runs, time_limit, proof_time, max_gap, seed)
         done = checking.run_checks(plants, protocol, Path(failures), progress or _silent)
         checking.shrink_failures(done, protocol, Path(failures), progress or _silent)
     tables = {"heuristics": checking.heuristic_summary(done), "checks": list(map(checking.instance_row, done))}
@@ -134,12 +133,10 @@ def bench(
 
     The folder `out` keeps the runs, tables and plots, and the same call resumes from it.
     """
-    effort = Effort(1.0 if time_limit is None and iterations is None else time_limit, iterations, bound_time)
+    effort = Effort.checked(1.0 if time_limit is None and iterations is None else time_limit, iterations, bound_time)
     seeds = range(checks.whole_number("seed", seed, 0), seed + checks.whole_number("runs", runs, 1, MAX_RUNS))
-    target_gap, executor = (
-        checks.amount("target_gap", target_gap),
-        partial(on_local_cores, workers=thread_count(threads)),
-    )
+    target_gap = checks.amount("target_gap", target_gap)
+    executor = partial(on_local_cores, workers=thread_count(threads))
     if scheduler:
         executor = partial(on_cluster, scheduler=scheduler, notes=_log.warning)
     with chosen_methods("tabu,hybrid" if methods is None else methods) as chosen, ExitStack() as stack:

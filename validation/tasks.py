@@ -25,10 +25,13 @@ class Effort:
     iterations: int | None
     bound_time: float
 
-    def __post_init__(self) -> None:
-        checks.amount("time_limit", 1 if self.time_limit is None else self.time_limit, positive=True)
-        checks.whole_number("iterations", self.iterations or 0, 0)
-        checks.amount("bound_time", self.bound_time)
+    @classmethod
+    def checked(cls, time_limit: Any, iterations: Any, bound_time: Any) -> "Effort":
+        return cls(
+            None if time_limit is None else checks.amount("time_limit", time_limit, positive=True),
+            None if iterations is None else checks.whole_number("iterations", iterations, 0),
+            checks.amount("bound_time", bound_time),
+        )
 
 
 @dataclass(frozen=True, eq=False)

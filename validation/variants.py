@@ -1,7 +1,7 @@
 """Lets studies name any method of the table, variants included, and functions of the user's own."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from typing import Any
@@ -41,7 +41,7 @@ def chosen_methods(given: Any, also: Sequence[str] = ()) -> Iterator[tuple[Choic
 def _entries(given: Any) -> list[Any]:
     """Text may hold several methods with commas between, unless the comma is part of a file's path."""
     entries: list[Any] = []
-    for entry in given if isinstance(given, list | tuple) else [given]:
+    for entry in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:
         is_several = isinstance(entry, str) and not _is_one_file(entry)
         entries += filter(None, map(str.strip, entry.split(","))) if is_several else [entry]
     return [entry for number, entry in enumerate(entries) if entry not in entries[:number]]

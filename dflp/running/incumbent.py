@@ -15,6 +15,7 @@ from dflp.running.clock import Clock
 AnyInstance = TypeVar("AnyInstance")
 
 _MOST_HISTORY = 256
+_NARROWEST_SPAN, _SHORTEST_SECONDS = 1.01, 1e-3  # the first is a ratio of times
 _NO_PLAN = Costs(math.inf, math.inf, math.inf, (), ())
 
 
@@ -85,7 +86,7 @@ class Incumbent:
 
     def _note(self, seconds: float, cost: Cost) -> None:
         if len(self.history) == _MOST_HISTORY:
-            del self.history[1::2]
+            self.history = _thinned(self.history)
         self.history.append((seconds, cost))
 
     def _tie_rank(self, plan: Array) -> tuple[int, bool, list[Any]]:
@@ -98,6 +99,14 @@ class Incumbent:
         with self.lock:  # a new dictionary, because other threads read it without the lock
             if bound > self.bounds.get(method, -1):
                 self.bounds = {name: claim for name, claim in self.bounds.items() if name != method} | {method: bound}
+
+
+def _thinned(history: list[tuple[float, Cost]]) -> list[tuple[float, Cost]]:
+    """The first entry, and the last of each span of time. Spans grow with time: all costs are late by a like share."""
+    spans = [math.floor(math.log(max(seconds, _SHORTEST_SECONDS), _NARROWEST_SPAN)) for seconds, _ in history[1:]]
+    while len(set(spans)) > 0.75 * _MOST_HISTORY:
+        spans = [span // 2 for span in spans]
+    return [history[0], *dict(zip(spans, history[1:], strict=True)).values()]
 
 
 def joint_proof(incumbents: Sequence[Incumbent]) -> Proof:

@@ -9,6 +9,7 @@ from dflp.problem.proofs import Proof
 from dflp.problem.result import Costs
 from dflp.running.run import OutOfTimeError, Run, Stopping
 from dflp.solving.supervisor import Supervisor
+from tests.support import new_run
 
 
 class NearestPoint:
@@ -83,3 +84,14 @@ def test_a_childs_iterations_count_at_once_or_not_at_all(run, counted, total):
     with run.child(math.inf, counted=counted) as child, child.child(math.inf) as grandchild:
         grandchild.count(5)
         assert (grandchild.iterations, child.iterations, run.iterations) == (5, 5, total)
+
+
+def test_a_thinned_history_still_tells_when_each_cost_was_reached(tiny):
+    run = new_run(tiny)
+    run.best.discard_plan()
+    trail = [(step / 1000, 20_039 - step) for step in range(1, 20_001)]
+    run.best.offer(np.array([[0, 1, 2], [0, 2, 1]]), trail)
+    history = run.best.history
+    assert (len(history) <= 256, history[0], history[-1]) == (True, trail[0], (20, 39))
+    for seconds, cost in trail[::97]:
+        assert seconds <= next(time for time, kept in history if kept <= cost) <= 1.083 * seconds

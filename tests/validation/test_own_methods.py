@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import psutil
 import pytest
@@ -116,14 +117,16 @@ def test_the_studies_in_python_give_rows_for_pandas_and_leave_nothing_behind(cli
         return [range(instance.n_departments)] * instance.n_periods
 
     before = set(psutil.Process().children())
-    checked = dflp.validate([tiny], [staying])
+    checked = dflp.validate(iter([tiny]), [staying])
     assert pd.DataFrame(checked)[["method", "verdict", "cost", "optimum"]].values.tolist() == [
         ["staying", "passed", 42, 39],
         ["dp", "passed", 39, 39],
     ]
     assert (checked.passed, dflp.validate(staying, count=1, plain=True).passed) == (True, True)
     assert pd.DataFrame(dflp.compare([tiny, "gen-dense-n3-t2-s1"], [staying, "dp"])).shape == (4, 10)
-    rows = dflp.bench([tiny, tiny.replace(move_costs=9)], [staying, "dp"], runs=2, validate=False)
+    rows = dflp.bench(
+        [tiny, tiny.replace(move_costs=9)], [staying, "dp"], runs=2, iterations=np.int64(5), validate=False
+    )
     assert pd.DataFrame(rows)[["instance", "best"]].values.tolist() == [
         *(["tiny", 42], ["tiny", 39]),
         *(["tiny-2", 42], ["tiny-2", 42]),
