@@ -64,7 +64,7 @@ def test_a_planted_fault_fails_validation_and_saves_the_instance(cli, tiny, monk
 
 
 def test_validate_reports_hit_rates(cli):
-    report = cli("validate", "--count", 3, "--time-limit", 30, "--json").json
+    report = cli("validate", "--count", 3, "--time-limit", 3, "--json").json
     assert report["passed"]
     assert [(row["method"], row["hit_rate_percent"]) for row in report["heuristics"]] == [
         ("tabu", 100),
