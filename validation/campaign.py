@@ -75,7 +75,7 @@ class Campaign:
             with located(path := self._path(task)):
                 if not path.exists():
                     waiting.append(task)
-                elif self._is_current(task, document := parse_json(read_text(path))):
+                elif self._is_current(task, document := _checked(task, parse_json(read_text(path)))):
                     self._record(task, document)
                 else:
                     waiting.append(task)
@@ -90,7 +90,7 @@ class Campaign:
             return
         with closing(executor(waiting)) as outcomes:  # closing ends the workers
             for task, document in outcomes:
-                self._record(task, document)
+                self._record(task, _checked(task, document))
                 if "failed" in document:
                     self._save_failure(task, document)
                 write_file(self._path(task), json_text(document))
@@ -107,11 +107,6 @@ class Campaign:
 
     def _is_current(self, task: Task, document: dict[str, Any]) -> bool:
         """A failure of older code is worth nothing. Its results are, so they are neither mixed in nor overwritten."""
-        check_format(document, FAILURE_FORMAT if "failed" in document else FORMAT)
-        if document.get("fingerprint") != fingerprint(task.instance):
-            raise InputError(
-                f"this run was made on other figures than {task.name} has now; choose another folder with --out"
-            )
         settings = document.get("settings")
         if task.code is None or (isinstance(settings, dict) and settings.get("code") == task.code):
             return True
@@ -161,6 +156,16 @@ class Campaign:
             "instances": [entry.name for entry in self.entries],
         }
         write_file(self.folder / "campaign.json", json_text({"format": FORMAT, **asdict(self.effort), **scope}))
+
+
+def _checked(task: Task, document: dict[str, Any]) -> dict[str, Any]:
+    """A run's file, from the folder or from a worker."""
+    check_format(document, FAILURE_FORMAT if "failed" in document else FORMAT)
+    if document.get("fingerprint") != fingerprint(task.instance):
+        raise InputError(
+            f"this run was made on other figures than {task.name} has now; choose another folder with --out"
+        )
+    return document
 
 
 def complete_checked(campaign: Campaign, executor: Executor, tell: Tell, *, validate: bool) -> None:

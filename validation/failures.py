@@ -19,7 +19,7 @@ FAILURES_FOLDER = "dflp-failures"
 def file_stem(name: str) -> str:
     """Safe on every file system, and different for different names."""
     stem = re.sub(r"[^a-z0-9-]", "_", name)[:80]
-    return stem if stem == name else f"{stem}-{hashlib.sha256(printable(name).encode()).hexdigest()[:8]}"
+    return stem if stem == name else f"{stem}-{hashlib.sha256(name.encode(errors='backslashreplace')).hexdigest()[:8]}"
 
 
 def instance_path(folder: Path, instance: Instance) -> Path:

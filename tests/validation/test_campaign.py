@@ -1,3 +1,4 @@
+import hashlib
 import json
 import subprocess
 from pathlib import Path
@@ -5,7 +6,9 @@ from pathlib import Path
 import pytest
 
 import dflp
+from dflp.validation.campaign import Campaign, Entry
 from dflp.validation.summary import verdict
+from dflp.validation.tasks import Effort, Task, perform
 from tests.support import DFLP, LONGER, plans, wait_until
 
 BRIEF = ("--iterations", 300, "--runs", 2, "--bound-time", 0, "--no-validate", "--threads", 1)
@@ -47,6 +50,21 @@ def test_own_copies_give_the_papers_table(cli, write, how, monkeypatch):
 def test_a_copy_of_the_wrong_size_is_refused(cli, write):
     dflp.save(write("mine/P17.json", ""), dflp.generate(6, 5))
     assert "but bc-p17 has 15 and 5" in cli("bench", "balakrishnan-cheng", "--files", "mine", *BRIEF).err
+
+
+def test_runs_keep_the_file_names_of_the_first_release():
+    name = "hall\u202a.json"  # Windows puts such marks into copied names
+    task = Task(name, dflp.generate(3, 1), "tabu-plain", 4, Effort(1, None, 0))
+    assert task.file_name == f"hall__json-{hashlib.sha256(name.encode()).hexdigest()[:8]}.tabu-plain.4.json"
+
+
+def test_a_workers_run_on_other_figures_is_not_kept(tmp_path, tiny):
+    campaign = Campaign(tmp_path, [Entry("tiny", tiny)], ["dp"], range(1), Effort(1, None, 0))
+    with pytest.raises(dflp.InputError, match="made on other figures"):
+        campaign.complete(
+            campaign.resume(), lambda tasks: ((task, perform(task) | {"fingerprint": "0"}) for task in tasks)
+        )
+    assert plans(tmp_path) == {}
 
 
 def test_verdicts():
