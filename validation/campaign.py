@@ -129,7 +129,8 @@ class Campaign:
             self.results.setdefault(key, {})[task.seed] = result
 
     def _save_failure(self, task: Task, document: dict[str, Any]) -> None:
-        path = save_instance(instance_path(self.failures_folder, task.instance), task.instance)
+        if not (path := instance_path(self.failures_folder, task.instance)).exists():
+            save_instance(path, task.instance)
         error = FailedRunError(
             document["failed"], "", document["details"], task.seed, document["settings"]["time_limit"]
         )

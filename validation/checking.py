@@ -5,16 +5,15 @@ import statistics
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from dflp.own.function import OwnFunction
 from dflp.problem.instance import Instance
 from dflp.problem.result import printable
+from dflp.report.tables import Row
 from dflp.validation.crosscheck import Check, Fault, Protocol, check_instance
 from dflp.validation.failures import instance_path, save_cause, save_instance
-from dflp.validation.shrinking import shrink
+from dflp.validation.shrinking import outline, shrink
 
-Row = dict[str, Any]
 Tell = Callable[[float, str], None]  # takes the fraction done, and a few words
 
 _SHRINKING_SECONDS, _SHRINKING_RUNS = 15, 10  # it has those seconds, and the time of that many runs
@@ -76,16 +75,7 @@ def _shrink(check: Check, fault: Fault, protocol: Protocol, folder: Path) -> Non
         path = instance_path(folder, small).with_suffix(".shrunk.json")
         check.shrunk[str(fault.method)] = save_instance(path, small.replace(name=f"{small.name} (shrunk)".strip()))
         _save_cause(path, latest)
-        _log.warning(printable(f"{check.instance.name} shrinks to {_outline(small)}, in {path}: {latest.words}"))
-
-
-def _outline(instance: Instance) -> str:
-    sizes = f"N={instance.n_departments}, M={instance.n_locations}, T={instance.n_periods}"
-    rules = [key for key in ("initial_layout", "budget", "move_cost_table") if getattr(instance, key) is not None]
-    rules += ["allowed"] * bool(instance.allowed) + ["move_costs_per_distance"] * bool(
-        instance.move_costs_per_distance.any()
-    )
-    return f"{sizes} with {' and '.join(rules)}" if rules else sizes
+        _log.warning(printable(f"{check.instance.name} shrinks to {outline(small)}, in {path}: {latest.words}"))
 
 
 def has_passed(checks: Sequence[Check], protocol: Protocol) -> bool:

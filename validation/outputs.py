@@ -7,9 +7,9 @@ from typing import Any
 
 from dflp.files.raw.atomic import write_file
 from dflp.files.raw.text import json_text
-from dflp.report.tables import Rows, as_csv, as_latex, as_sections
+from dflp.report.tables import Row, Rows, as_csv, as_latex, as_sections
 from dflp.validation.campaign import Campaign
-from dflp.validation.papers import Row, for_print, results_table
+from dflp.validation.papers import for_print, results_table
 from dflp.validation.summary import TITLES, convergence_runs
 
 Tables = Mapping[str, Rows]

@@ -4,13 +4,11 @@ A key's last word is its column, and the rest is its group.
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 from dflp.data.catalogue import PaperRow, paper_rows, published
 from dflp.problem.result import Cost
+from dflp.report.tables import Row
 from dflp.validation.campaign import Entry
-
-Row = dict[str, Any]
 
 
 def deviation(best_other: Cost, own: Cost) -> float | None:

@@ -30,13 +30,22 @@ def shrink(instance: Instance, still_fails: Callable[[Instance], bool], seconds:
         for candidate in _simpler(instance):
             if time.monotonic() > deadline:
                 return instance
-            if candidate not in tried and still_fails(candidate):
-                instance = candidate
-                tried.add(candidate)
-                break
+            if candidate in tried:
+                continue
             tried.add(candidate)
+            if still_fails(candidate):
+                instance = candidate
+                break
         else:
             return instance
+
+
+def outline(instance: Instance) -> str:
+    """Its sizes, and the rules that are left."""
+    sizes = f"N={instance.n_departments}, M={instance.n_locations}, T={instance.n_periods}"
+    is_given = {"allowed": bool(instance.allowed), "move_costs_per_distance": instance.move_costs_per_distance.any()}
+    rules = [key for key in _RULES if is_given.get(key, getattr(instance, key) is not None)]
+    return f"{sizes} with {' and '.join(rules)}" if rules else sizes
 
 
 def _simpler(instance: Instance) -> Iterator[Instance]:

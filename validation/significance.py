@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-Row = dict[str, Any]
+from dflp.report.tables import Row
+
 Scores = Mapping[str, Mapping[Hashable, float]]  # by method, then by what is paired
 
 LEVEL = 0.05

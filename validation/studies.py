@@ -1,7 +1,6 @@
 """The three studies, as Python and the commands call them. They tell the logger `dflp` what happens on the way."""
 
 import logging
-import os
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
@@ -17,11 +16,12 @@ from dflp.problem import checks
 from dflp.problem.errors import InputError, brief
 from dflp.problem.instance import Instance
 from dflp.problem.limits import MAX_RUNS
+from dflp.report.tables import Row
 from dflp.solving.methods import Choice, record_of
 from dflp.solving.solver import thread_count
 from dflp.validation import checking
 from dflp.validation.campaign import Campaign, complete_checked
-from dflp.validation.checking import Row, Tell
+from dflp.validation.checking import Tell
 from dflp.validation.cluster import on_cluster
 from dflp.validation.compare import compare_all
 from dflp.validation.crosscheck import Protocol
@@ -31,7 +31,7 @@ from dflp.validation.failures import FAILURES_FOLDER
 from dflp.validation.outputs import save_summary
 from dflp.validation.summary import run_rows, summarize
 from dflp.validation.tasks import Effort
-from dflp.validation.variants import BOUND, chosen_methods
+from dflp.validation.variants import BOUND, chosen_methods, listed
 
 _log = logging.getLogger("dflp")
 
@@ -71,7 +71,7 @@ def validate(
     >>> [(row["method"], row["verdict"]) for row in validate(methods=[stay], count=1, plain=True)]
     [('stay', 'passed'), ('dp', 'passed')]
     """
-    instances = None if instances is None else _listed(instances)
+    instances = None if instances is None else listed(instances)
     if methods is None and any(map(callable, instances or ())):  # as in validate(my_search)
         instances, methods = None, instances
     seed, runs = checks.whole_number("seed", seed, 0), checks.whole_number("runs", runs, 1, MAX_RUNS)
@@ -140,7 +140,7 @@ def bench(
     if scheduler:
         executor = partial(on_cluster, scheduler=scheduler, notes=_log.warning)
     with chosen_methods("tabu,hybrid" if methods is None else methods) as chosen, ExitStack() as stack:
-        entries = entries_of(_listed(instances), data_directory(data), files=files, mapping=mapping, floor=floor)
+        entries = entries_of(listed(instances), data_directory(data), files=files, mapping=mapping, floor=floor)
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
         campaign = Campaign(folder, entries, chosen, seeds, effort, Path(FAILURES_FOLDER) if out is None else None)
         complete_checked(campaign, executor, progress or _silent, validate=validate)
@@ -154,14 +154,10 @@ def _silent(_fraction: float, _words: str) -> None:
     pass
 
 
-def _listed(given: Any) -> list[Any]:
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str | os.PathLike) else [given]
-
-
 def _instances(given: Any) -> list[Instance]:
-    if not (listed := _listed(given)):
+    if not (entries := listed(given)):
         raise InputError("the list of instances is empty")
-    return [entry if isinstance(entry, Instance) else read(entry) for entry in listed]
+    return [entry if isinstance(entry, Instance) else read(entry) for entry in entries]
 
 
 def _seeded(count: int, departments: Any, seed: int, *, plain: bool, mixed: bool) -> Iterator[Instance]:
@@ -172,7 +168,7 @@ def _seeded(count: int, departments: Any, seed: int, *, plain: bool, mixed: bool
 
 
 def _size_range(given: Any) -> tuple[int, int]:
-    parts = given.split("-") if isinstance(given, str) else list(map(str, _listed(given)))
+    parts = given.split("-") if isinstance(given, str) else list(map(str, listed(given)))
     is_range = 1 <= len(parts) <= 2 and all(part.isdecimal() and len(part) < 3 for part in parts)
     if not (is_range and 1 <= int(parts[0]) <= int(parts[-1]) <= 10):
         raise InputError(f"--departments must be a range within 1-10, such as 4-8, not {brief('-'.join(parts))}")

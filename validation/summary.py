@@ -1,18 +1,16 @@
 """A campaign's tables, the audit of published costs among them."""
 
 import statistics
-from typing import Any
 
 from dflp.data.catalogue import paper_rows, published
 from dflp.problem.proofs import Proof, claim_of, contradictions_in, judge, warn_of
 from dflp.problem.result import Cost, Result, relative_gap
+from dflp.report.tables import Row
 from dflp.validation.campaign import Campaign, Entry
 from dflp.validation.failures import instance_path
 from dflp.validation.papers import deviation, paper_table
 from dflp.validation.significance import LEVEL, paired_tests
 from dflp.validation.variants import BOUND
-
-Row = dict[str, Any]
 
 TITLES = {
     "results": "Results",
@@ -139,12 +137,16 @@ def _result_rows(campaign: Campaign, entry: Entry) -> list[Row]:
 def _statistics(runs: list[Result], failed: int) -> Row:
     """A mean of the runs that are left would flatter a method that fails."""
     costs = [run.cost for run in runs]
-    spread = {"mean": statistics.fmean(costs), "worst": max(costs), "spread": statistics.pstdev(map(float, costs))}
-    times = {
+    if failed:
+        return {"best": min(costs)}
+    return {
+        "best": min(costs),
+        "mean": statistics.fmean(costs),
+        "worst": max(costs),
+        "spread": statistics.pstdev(map(float, costs)),
         "seconds_to_best": statistics.fmean(summary.seconds_to_best for run in runs for summary in run.runs),
         "mean_seconds": statistics.fmean(run.seconds for run in runs),
     }
-    return {"best": min(costs)} | ({} if failed else spread | times)
 
 
 def _method_row(method: str, rows: list[Row]) -> Row:

@@ -38,10 +38,15 @@ def chosen_methods(given: Any, also: Sequence[str] = ()) -> Iterator[tuple[Choic
         yield tuple(chosen.values())
 
 
+def listed(given: Any) -> list[Any]:
+    """The studies take one instance or method, or several."""
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
 def _entries(given: Any) -> list[Any]:
     """Text may hold several methods with commas between, unless the comma is part of a file's path."""
     entries: list[Any] = []
-    for entry in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:
+    for entry in listed(given):
         is_several = isinstance(entry, str) and not _is_one_file(entry)
         entries += filter(None, map(str.strip, entry.split(","))) if is_several else [entry]
     return [entry for number, entry in enumerate(entries) if entry not in entries[:number]]

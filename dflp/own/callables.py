@@ -77,9 +77,9 @@ def _users_modules(function: Any) -> dict[str, ModuleType]:
 
 def _root_of(module: object) -> Path | None:
     """The folder from which a module of Python code was imported."""
-    names = (
-        object.__getattribute__(module, "__dict__") if issubclass(type(module), ModuleType) else {}
-    )  # lazy ones stay so
+    if not issubclass(type(module), ModuleType):
+        return None
+    names = object.__getattribute__(module, "__dict__")  # a plain look would load a lazy module
     if not str(file := names.get("__file__")).endswith(".py"):
         return None
     path = Path(os.path.abspath(str(file)))

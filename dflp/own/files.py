@@ -11,7 +11,7 @@ import operator
 import os
 import sys
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
@@ -39,11 +39,11 @@ def named_function(text: str) -> OwnFunction:
         is_taken = path.stem in (*sys.stdlib_module_names, "dflp", "numpy", "__main__")  # in the function's process
         module, root = "_own_" * is_taken + path.stem.replace(".", "_"), path.parent
         with located(place):
-            sources = _with_imports({module: (path, read_bytes(path))}, root)
+            sources = _read_with_imports([(module, path)], root)
     else:
         module, root = place, _root_of(place)
         is_beside = root == Path.cwd()  # else it is installed, and its neighbours are libraries
-        sources = _with_imports(_sources_of(module, root), root, "" if is_beside else module.partition(".")[0])
+        sources = _read_with_imports(_files_of(module, root), root, "" if is_beside else module.partition(".")[0])
     content = repr([(name, source) for name, (_, source) in sorted(sources.items())])
     digest = hashlib.sha256(content.encode()).hexdigest()[:16]
     return OwnFunction(printable(text), digest, _Copy(root, sources, module, attribute))
@@ -65,27 +65,28 @@ def _root_of(module: str) -> Path:
     return Path(next(iter(spec.submodule_search_locations or [spec.origin or "."]))).absolute().parent
 
 
-def _sources_of(module: str, root: Path) -> Sources:
+def _files_of(module: str, root: Path) -> Iterator[tuple[str, Path]]:
     """A module below `root` and the packages above it, as far as they are Python files."""
-    sources, parts = Sources(), module.split(".")
+    parts = module.split(".")
     for depth in range(1, len(parts) + 1):
         stem = root.joinpath(*parts[:depth])
         if path := next(filter(os.path.isfile, (stem / "__init__.py", Path(f"{stem}.py"))), None):
-            with located(path):
-                sources[".".join(parts[:depth])] = path, read_bytes(path)
-    return sources
+            yield ".".join(parts[:depth]), path
 
 
-def _with_imports(sources: Sources, root: Path, package: str = "") -> Sources:
-    """Adds the modules below `root` that they import, at any depth; with `package`, only those within it."""
-    waiting = list(sources)
+def _read_with_imports(files: Iterable[tuple[str, Path]], root: Path, package: str = "") -> Sources:
+    """Also the modules below `root` that they import, at any depth; with `package`, only those within it."""
+    sources, waiting = Sources(), list(files)
     while waiting:
-        name = waiting.pop()
+        name, path = waiting.pop()
+        if name in sources:
+            continue
+        with located(path):
+            sources[name] = path, read_bytes(path)
         for imported in _imports_in(name, *sources[name]):
             top = imported.partition(".")[0]
             if top != "dflp" and package in ("", top):
-                found = {key: value for key, value in _sources_of(imported, root).items() if key not in sources}
-                sources, waiting = sources | found, [*waiting, *found]
+                waiting += _files_of(imported, root)
     return sources
 
 

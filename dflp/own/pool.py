@@ -28,8 +28,9 @@ def worker_for(function: OwnFunction, threads: int, cancelled: threading.Event) 
         raise InputError("its file starts a study on being loaded; put that under if __name__ == '__main__':")
     worker = _take_idle(function.token, threads)
     is_new = worker is None
-    environment = dict.fromkeys(_THREAD_SETTINGS, str(threads)) | dict(os.environ)
-    worker = worker or Worker(function.name, echo=True, environment=environment)
+    if worker is None:
+        environment = dict.fromkeys(_THREAD_SETTINGS, str(threads)) | dict(os.environ)
+        worker = Worker(function.name, echo=True, environment=environment)
     try:
         if is_new:
             _load(worker, function, cancelled)

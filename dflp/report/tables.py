@@ -11,6 +11,7 @@ from rich.cells import cell_len
 
 from dflp.problem.result import money, printable
 
+Row = dict[str, Any]
 Rows = Sequence[Mapping[str, Any]]
 
 _LATEX = {

@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any, TypeAlias
 
 from dflp.models.sizes import check_dp_size, choose_formulation
-from dflp.own.callables import given_function
 from dflp.own.files import named_function, names_a_function
 from dflp.own.function import OwnFunction
 from dflp.own.runs import run_function
@@ -67,9 +66,8 @@ METHODS = {method.name: method for method in _TABLE}
 def record_of(choice: Choice) -> Method:
     if isinstance(choice, str):
         return METHODS[choice]
-    return Method(
-        choice.name, partial(run_function, choice), grace=Grace(0, math.inf)
-    )  # it is watched by its own clock
+    never_left = Grace(0, math.inf)  # run_function watches it, by the function's own clock
+    return Method(choice.name, partial(run_function, choice), grace=never_left)
 
 
 def own_function(given: object) -> OwnFunction | None:
@@ -77,5 +75,7 @@ def own_function(given: object) -> OwnFunction | None:
     if isinstance(given, OwnFunction):
         return given
     if callable(given):
+        from dflp.own.callables import given_function  # and cloudpickle, which other solves do not need
+
         return given_function(given)
     return named_function(given) if isinstance(given, str) and names_a_function(given) else None
