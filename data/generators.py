@@ -15,11 +15,12 @@ from dflp.problem.errors import InputError, brief
 from dflp.problem.floor import Floor, make_floor
 from dflp.problem.instance import Instance, dearest_moves
 from dflp.problem.limits import check_size
+from dflp.problem.plans import random_resting_plan
 
 KINDS = ("dense", "sparse")  # those that the sets and the cross-checks draw on
 FEATURES = (
     *("spare", "one-way", "diagonals", "fractional", "large", "period-costs"),
-    *("per-distance", "move-table", "initial", "allowed", "budget", "mixed"),
+    *("per-distance", "move-table", "initial", "allowed", "budget", "mixed", "apart"),
 )
 _USUAL_MOVE_SHARE = 0.15  # of one department's handling cost in one period; the published instances have 0.1 to 0.2
 _WHOLE, _DECIMAL = "[0-9]{1,9}", r"[0-9]{1,9}(?:\.[0-9]{1,30})?"
@@ -147,7 +148,16 @@ def with_features(instance: Instance, features: set[str], seed: int) -> Instance
     instance = instance.replace(**_varied_figures(instance, features, random))
     name = "-".join([instance.name, *(feature for feature in FEATURES if feature in features)])
     instance = instance.replace(name=name, **_varied_rules(instance, features, random))
-    return with_mixed_magnitudes(instance, random) if "mixed" in features else instance
+    instance = with_mixed_magnitudes(instance, random) if "mixed" in features else instance
+    return instance.replace(apart=_drawn_apart(instance, random)) if "apart" in features else instance
+
+
+def _drawn_apart(instance: Instance, random: np.random.Generator) -> list[tuple[str, str, Any]]:
+    """Some pairs must be as far apart as they are in one legal layout, which is often the most that can be had."""
+    layout, names = random_resting_plan(instance, random)[0], instance.departments
+    gaps = np.minimum(instance.distances, instance.distances.T)[np.ix_(layout, layout)]
+    pairs = np.argwhere(np.triu(gaps >= np.median(gaps), 1))
+    return [(names[i], names[k], gaps[i, k]) for i, k in random.permutation(pairs)[: random.integers(len(names)) + 1]]
 
 
 def _varied_figures(instance: Instance, features: set[str], random: np.random.Generator) -> dict[str, Any]:
@@ -207,8 +217,8 @@ def small_instance(seed: int, sizes: tuple[int, int] = (2, 5), *, plain: bool = 
 
 def _drawn_features(seed: int, random: np.random.Generator, *, mixed: bool) -> set[str]:
     """Mixed magnitudes come with every third seed, and often with a budget, because they do most harm there."""
-    usual = [feature for feature in FEATURES if feature != "mixed"]
+    usual = [feature for feature in FEATURES if feature not in ("mixed", "apart")]
     features = {feature for feature in usual if random.random() < 0.2} | {usual[seed % len(usual)]}
     if mixed or seed % 3 == 2:
         features |= {"mixed", "budget"} if random.random() < 0.5 else {"mixed"}
-    return features
+    return features | {"apart"} if seed % 5 == 4 else features

@@ -18,12 +18,22 @@ from dflp.problem.instance import (
     dearest_moves,
     has_flat_moves,
     is_integral,
+    separation_of,
     spending_limits,
 )
 
 BLOCK = 16
 _MOST_SPARSE = 0.25
 INT32_HEADROOM = 2**29  # prices stay below this, so that a penalty and a barrier fit on top
+
+
+class Foes(NamedTuple):
+    """The rule `apart`. A department's foes run from `starts[department]` to the next one's start."""
+
+    starts: Array  # [department]
+    departments: Array  # [foe]
+    needs: Array  # [foe]: the least grade
+    grades: Array  # [location, location]; empty without the rule
 
 
 class PackedPlant(NamedTuple):
@@ -39,6 +49,7 @@ class PackedPlant(NamedTuple):
     flat: bool  # a move costs the same wherever it leads
     sparse: bool  # one layer, in which most flows are 0
     restricted: bool
+    separated: bool
     budgeted: bool
     flows: Array  # [layer, t, department, department]
     layer_distances: Array  # [layer, location, location]
@@ -51,6 +62,7 @@ class PackedPlant(NamedTuple):
     move_table: Array  # the user's, or empty
     initial: Array  # [department]; meaningless where transition 0 is free
     allowed: Array  # [department, location]
+    foes: Foes
     spending_limits: Array  # [t]
 
 
@@ -136,6 +148,7 @@ def pack_plant(instance: Instance, dtype: Any) -> PackedPlant:
         flat=has_flat_moves(instance),
         sparse=bool(not one_way and np.count_nonzero(flows) < _MOST_SPARSE * flows.size),
         restricted=bool(instance.allowed),
+        separated=bool(instance.apart),
         budgeted=instance.budget is not None,
         flows=flows,
         layer_distances=padded(
@@ -150,8 +163,17 @@ def pack_plant(instance: Instance, dtype: Any) -> PackedPlant:
         move_table=table,
         initial=with_dummies(initial[None], size)[0],
         allowed=allowed_mask(instance, dummies=True),
+        foes=_foes(instance),
         spending_limits=spending_limits(instance).astype(sum_dtype(dtype)),
     )
+
+
+def _foes(instance: Instance) -> Foes:
+    nothing = np.zeros((0, 0), dtype=np.int32)
+    _, needs, grades = separation_of(instance) if instance.apart else (nothing,) * 3
+    owners, foes = np.nonzero(needs)
+    starts = np.searchsorted(owners, np.arange(instance.n_locations + 1))
+    return Foes(starts.astype(np.int32), foes.astype(np.int32), needs[owners, foes], grades)
 
 
 def with_dummies(plan: Array, size: int) -> Array:

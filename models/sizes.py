@@ -2,8 +2,10 @@
 
 import math
 
+import numpy as np
+
 from dflp.problem.errors import TooLargeError
-from dflp.problem.instance import Instance, allowed_mask, has_flat_moves
+from dflp.problem.instance import Instance, allowed_mask, has_flat_moves, separation_of
 
 MAX_LAYOUTS = 4_000_000
 MAX_LAYOUT_PERIODS = 50_000_000
@@ -42,7 +44,15 @@ def coefficient_count(instance: Instance, formulation: str) -> int:
     handling = {"quadratic": (n * m) ** 2, "rlt": 5 * n * (n - 1) * m * (m - 1) // 2, "compact": n * m * (n + m + 5)}
     moves = 4 * n * m if has_flat_moves(instance) and formulation != "quadratic" else 3 * n * m * m
     budget_rows = 0 if instance.budget is None else periods * moves // 6
-    return periods * (handling[formulation] + moves + budget_rows + 2 * n * m)
+    return periods * (handling[formulation] + moves + budget_rows + _apart_coefficients(instance) + 2 * n * m)
+
+
+def _apart_coefficients(instance: Instance) -> int:
+    if not instance.apart:
+        return 0
+    _, needs, grades = separation_of(instance)
+    too_close = np.searchsorted(np.sort(grades, axis=None), needs[needs > 0])
+    return int((too_close + 2 * len(grades)).sum())
 
 
 def choose_formulation(instance: Instance, wanted: str, seconds: float = math.inf) -> str:

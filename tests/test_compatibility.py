@@ -111,6 +111,6 @@ def test_a_stored_campaign_with_a_failed_run_resumes_with_nothing_to_do(cli):
 )
 def test_a_newer_format_asks_for_an_upgrade(cli, write, file, command):
     shutil.copytree(STORED, ".", dirs_exist_ok=True)
-    write(file, json.loads((STORED / file).read_text()) | {"format": 2})
+    write(file, json.loads((STORED / file).read_text()) | {"format": 3})
     outcome = cli(*command.split())
     assert (outcome.code, "upgrade dflp" in outcome.err) == (2, True)

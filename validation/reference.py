@@ -61,9 +61,13 @@ class Reference:
         instance, everywhere = self._instance, range(self._instance.n_locations)
         if not len(layout) == len(set(layout)) == instance.n_departments:
             return False
-        return all(
-            at in instance.allowed.get(name, everywhere) for name, at in zip(instance.departments, layout, strict=True)
-        )
+        places = dict(zip(instance.departments, layout, strict=True))
+        is_allowed = all(at in instance.allowed.get(name, everywhere) for name, at in places.items())
+        return is_allowed and all(self._is_far(places[one], places[other], far) for one, other, far in instance.apart)
+
+    def _is_far(self, here: int, there: int, least: Cost) -> bool:
+        gap = min(self._distances[here][there], self._distances[there][here])
+        return bool(gap >= (least if isinstance(gap, int) else least * (1 - 1e-12)))
 
     def _is_affordable(self, period: int, spent: Cost) -> bool:
         limit = self._limits[period]

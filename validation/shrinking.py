@@ -12,7 +12,7 @@ from dflp.problem.instance import KEYS, Instance
 Changes = dict[str, Any]
 
 _FEWEST_DEPARTMENTS = 2  # with one there is no flow and no choice, and methods fail for that reason
-_RULES = ("budget", "allowed", "initial_layout", "move_cost_table", "move_costs_per_distance")
+_RULES = ("budget", "allowed", "apart", "initial_layout", "move_cost_table", "move_costs_per_distance")
 _AXES = {  # of periods, departments and locations
     "flows": "pdd",
     "distances": "ll",
@@ -43,13 +43,14 @@ def shrink(instance: Instance, still_fails: Callable[[Instance], bool], seconds:
 def outline(instance: Instance) -> str:
     """Its sizes, and the rules that are left."""
     sizes = f"N={instance.n_departments}, M={instance.n_locations}, T={instance.n_periods}"
-    is_given = {"allowed": bool(instance.allowed), "move_costs_per_distance": instance.move_costs_per_distance.any()}
+    is_given = {key: bool(getattr(instance, key)) for key in ("allowed", "apart")}
+    is_given["move_costs_per_distance"] = bool(instance.move_costs_per_distance.any())
     rules = [key for key in _RULES if is_given.get(key, getattr(instance, key) is not None)]
     return f"{sizes} with {' and '.join(rules)}" if rules else sizes
 
 
 def _simpler(instance: Instance) -> Iterator[Instance]:
-    arguments = {key: getattr(instance, key) for key in KEYS}
+    arguments = {key: getattr(instance, key) for key in KEYS if key != "ratings"}
     for changes in _steps(instance):
         try:
             yield Instance(**arguments | changes)
@@ -71,6 +72,8 @@ def _steps(instance: Instance) -> Iterator[Changes]:
     yield from ({key: None} for key in _RULES)
     for name in instance.allowed:
         yield {"allowed": {other: places for other, places in instance.allowed.items() if other != name}}
+    for rule in instance.apart:
+        yield {"apart": [other for other in instance.apart if other != rule]}
     yield {"move_costs": None}
     yield from ({key: np.sign(getattr(instance, key))} for key in ("flows", "move_costs"))
 
@@ -110,6 +113,7 @@ def _part(instance: Instance, periods: list[int], departments: list[int], locati
         for name, places in instance.allowed.items()
         if name in changes["departments"]
     }
+    changes["apart"] = [rule for rule in instance.apart if set(rule[:2]) <= set(changes["departments"])]
     if instance.initial_layout is not None:
         changes["initial_layout"] = [renumbered.get(at, -1) for at in instance.initial_layout[departments].tolist()]
     if len(locations) < instance.n_locations:

@@ -10,7 +10,8 @@ from dflp.problem.errors import InputError, brief, suggestion
 from dflp.problem.floor import Floor, distances_between
 from dflp.problem.instance import KEYS, Instance
 
-FORMAT = 1
+FORMAT = 2
+_KEYS_OF_FORMAT_2 = ("apart", "ratings", "currency", "length_unit")
 
 
 def instance_from_json(document: dict[str, Any]) -> Instance:
@@ -33,8 +34,12 @@ def instance_to_json(instance: Instance) -> dict[str, Any]:
         "move_costs": _shortest_form(instance.move_costs),
         "move_costs_per_distance": _shortest_form(instance.move_costs_per_distance),
         "allowed": {name: list(places) for name, places in instance.allowed.items()} or None,
+        "apart": list(map(list, instance.apart)) or None,
+        "currency": instance.currency or None,
+        "length_unit": instance.length_unit or None,
     }
-    return {"format": FORMAT} | {key: _plain(value) for key, value in values.items() if value is not None}
+    document = {key: _plain(value) for key, value in values.items() if value is not None}
+    return {"format": 2 if document.keys() & _KEYS_OF_FORMAT_2 else 1} | document  # the oldest that holds it
 
 
 def _plain(value: Any) -> Any:

@@ -8,7 +8,7 @@ from dflp.problem import checks
 from dflp.problem.errors import InputError, brief
 from dflp.problem.result import Result, RunSummary
 
-FORMAT = 1
+FORMAT = 2  # only the instance in a saved result can need it
 _STATUSES = ("optimal", "feasible", "interrupted")
 
 
@@ -16,7 +16,7 @@ def result_to_json(result: Result) -> dict[str, Any]:
     fields = asdict(result) | {"runs": list(map(asdict, result.runs)), "history": list(map(list, result.history))}
     head = ("method", "status", "cost", "handling_cost", "rearrangement_cost", "lower_bound")
     summary = {key: getattr(result, key) for key in ("gap", "mean_cost", "worst_cost", "mean_seconds")}
-    return {"format": FORMAT} | {key: fields[key] for key in head} | summary | fields
+    return {"format": 1} | {key: fields[key] for key in head} | summary | fields
 
 
 def result_from_json(document: Any) -> Result:

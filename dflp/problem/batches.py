@@ -4,7 +4,7 @@ import numpy as np
 
 from dflp.problem.checks import Array
 from dflp.problem.cost import evaluate
-from dflp.problem.instance import Instance, allowed_mask, has_flat_moves, move_costs, spending_limits
+from dflp.problem.instance import Instance, allowed_mask, has_flat_moves, move_costs, separation_of, spending_limits
 from dflp.problem.result import Cost
 
 _ENTRIES_AT_ONCE = 30_000  # few enough to stay in the processor's cache
@@ -38,7 +38,8 @@ class BatchPricer:
         is_taken = np.zeros((len(layouts), self._instance.n_locations), dtype=bool)
         np.put(is_taken, layouts + np.arange(0, is_taken.size, is_taken.shape[1])[:, None], True)
         is_allowed = not self._instance.allowed or self._allowed[np.arange(layouts.shape[1]), layouts].all()
-        return bool(is_allowed and np.count_nonzero(is_taken) == plans.size)
+        is_apart = not self._instance.apart or not separation_of(self._instance).breaches(layouts).any()
+        return bool(is_allowed and is_apart and np.count_nonzero(is_taken) == plans.size)
 
     def _spending(self, plans: Array) -> Array:
         """By plan and period."""

@@ -7,7 +7,15 @@ import numpy as np
 from dflp.problem import checks
 from dflp.problem.checks import Array
 from dflp.problem.errors import InfeasibleError, InputError, brief
-from dflp.problem.instance import Instance, allowed_mask, describe_clash, move_costs, names_of, spending_limits
+from dflp.problem.instance import (
+    Instance,
+    allowed_mask,
+    describe_clash,
+    move_costs,
+    names_of,
+    separation_of,
+    spending_limits,
+)
 from dflp.problem.labels import layouts_by_position
 from dflp.problem.result import Costs
 
@@ -53,7 +61,21 @@ def checked_plan(instance: Instance, layouts: Any) -> Array:
             f"{_place(instance, period)}: {brief(instance.departments[department])} is not allowed "
             f"at location {location} ({brief(instance.locations[location])})"
         )
+    for period, layout in enumerate(plan if instance.apart else ()):
+        if breach := describe_breach(instance, layout):
+            raise InfeasibleError(f"{_place(instance, period)}: {breach}")
     return plan
+
+
+def describe_breach(instance: Instance, layout: Array) -> str | None:
+    """Words for the first two departments that are too close."""
+    separation = separation_of(instance)
+    for pair in separation.pairs[separation.breaches(layout)]:
+        (one, other), (here, there) = (instance.departments[i] for i in pair), layout[pair]
+        gap = min(instance.distances[here, there], instance.distances[there, here])
+        least = max(rule[2] for rule in instance.apart if {one, other} == set(rule[:2]))
+        return f"{brief(one)} and {brief(other)} are {gap:.12g} apart, and must be at least {least:.12g} apart"
+    return None
 
 
 def _place(instance: Instance, period: int) -> str:

@@ -11,15 +11,18 @@ from typing import Any
 import numpy as np
 
 from dflp.problem import checks, labels
+from dflp.problem.apart import Apart, Separation, checked_apart, make_separation
 from dflp.problem.assignment import cheapest_layout, check_restrictions
 from dflp.problem.checks import Array
 from dflp.problem.errors import InfeasibleError, InputError, TooLargeError, brief, suggestion
 from dflp.problem.floor import METRICS, Floor, distances_between, make_coordinates, make_floor
 from dflp.problem.limits import MAX_FRACTIONAL_COST, MAX_INTEGER_COST, MAX_LOCATIONS, check_limit, check_size
+from dflp.problem.separating import first_separated
 
 KEYS = (
     *("name", "departments", "periods", "locations", "floor", "coordinates", "metric", "distances", "flows"),
     *("move_costs", "move_costs_per_distance", "move_cost_table", "initial_layout", "allowed", "budget"),
+    *("apart", "ratings", "currency", "length_unit"),
 )
 _BUDGET_TOLERANCE = 1e-12  # relative: moves of 0.1 and 0.2 must fit a budget of 0.3
 _COST_KEYS = ("flows", "distances", "move_costs", "move_costs_per_distance", "move_cost_table")
@@ -53,6 +56,10 @@ class Instance:
     floor: Floor | None
     coordinates: Array | None
     metric: str
+    apart: Apart
+    ratings: Array | None  # N x N: the part of each period's flows that stands for closeness, and not for material
+    currency: str
+    length_unit: str
 
     def __init__(
         self,
@@ -72,6 +79,10 @@ class Instance:
         floor: Any = None,
         coordinates: Any = None,
         metric: str | None = None,
+        apart: Any = None,
+        ratings: Any = None,
+        currency: str | None = None,
+        length_unit: str | None = None,
     ) -> None:
         tables = {
             "flows": flows,
@@ -83,16 +94,19 @@ class Instance:
             "initial_layout": initial_layout,
             "allowed": allowed,
             "budget": budget,
+            "ratings": ratings,
         }
         floor = None if floor is None else make_floor(floor)
         names = {"departments": departments, "periods": periods, "locations": locations}
         given = labels.by_position(tables | names, floor and floor.names)
-        self._set(name=checks.text("name", "" if name is None else name))
+        texts = {"name": name, "currency": currency, "length_unit": length_unit}
+        self._set(**{key: checks.text(key, "" if text is None else text) for key, text in texts.items()})
         self._set_geometry(given["distances"], floor, given["coordinates"], "manhattan" if metric is None else metric)
         self._set_flows(given["flows"])
         self._set_names(given["departments"], given["periods"], given["locations"])
         self._set_move_costs(given["move_costs"], given["move_costs_per_distance"], given["move_cost_table"])
         self._set_rules(given["initial_layout"], given["allowed"], given["budget"])
+        self._set(apart=checked_apart(apart, self.departments), ratings=self._checked_ratings(given["ratings"]))
         self._settle_number_type()
         resting_plan(self)  # raises where no plan meets the rules
 
@@ -115,13 +129,15 @@ class Instance:
             arguments["distances"] = None
         if changes.keys() & {"floor", "coordinates"}:
             arguments |= {"floor": None, "coordinates": None, "locations": None}
+        if "flows" in changes:
+            arguments["ratings"] = None
         return Instance(**arguments | changes)
 
     def __eq__(self, other: object) -> bool:
-        names = ("name", "departments", "periods", "locations")
+        names = ("name", "departments", "periods", "locations", "currency", "length_unit")
         if not isinstance(other, Instance) or any(getattr(self, key) != getattr(other, key) for key in names):
             return False
-        return fingerprint(self) == fingerprint(other)
+        return fingerprint(self) == fingerprint(other) and np.array_equal(rated_flows(self), rated_flows(other))
 
     def __hash__(self) -> int:
         return hash(fingerprint(self))
@@ -138,7 +154,29 @@ class Instance:
         for key in (*_COST_KEYS, "initial_layout", "budget"):
             if (array := getattr(self, key)) is not None:
                 digest.update(f"{key}{array.shape}".encode() + (array + 0).astype(f"<{array.dtype.kind}8").tobytes())
+        for array in self._separation if self.apart else ():
+            digest.update(array.astype("<i8").tobytes())
         return digest.hexdigest()[:16]
+
+    @cached_property
+    def _separation(self) -> Separation:
+        return make_separation(self.apart, self.departments, self.distances)
+
+    @cached_property
+    def _resting_layout(self) -> Array:
+        allowed, departments = allowed_mask(self), np.arange(self.n_departments)
+        layout = start = departments if self.initial_layout is None else self.initial_layout
+        most = np.inf if self.initial_layout is None else spending_limits(self)[0]
+        if not allowed[departments, layout].all():
+            check_restrictions(allowed, self.departments)
+            costs = first_move_costs(self, start)
+            layout = cheapest_layout(costs, allowed)
+            if (due := costs[departments, layout].sum()) > most:
+                raise InfeasibleError(f"budget[0] is too small: the moves that 'allowed' forces cost at least {due:,}")
+        if self.apart and self._separation.breaches(layout).any():
+            costs = first_move_costs(self, start)
+            layout = first_separated(layout, allowed, self._separation, costs, most, self.departments)
+        return layout
 
     def _set(self, **values: Any) -> None:
         for key, value in values.items():
@@ -226,6 +264,14 @@ class Instance:
             checked[name] = tuple(sorted(set(indices.tolist())))
         return {name: checked[name] for name in self.departments if name in checked}
 
+    def _checked_ratings(self, ratings: Any) -> Array | None:
+        if ratings is None:
+            return None
+        table = checks.shaped("ratings", ratings, self.flows.shape[1:], "N x N")
+        for i, k in np.argwhere(table > self.flows.min(axis=0)):
+            raise InputError(f"ratings[{i}][{k}] is more than that flow in some period, though it is a part of it")
+        return table if table.any() else None
+
     def _settle_number_type(self) -> None:
         arrays = {key: array for key in _COST_KEYS if (array := getattr(self, key)) is not None}
         whole = all(array.dtype.kind == "i" for array in arrays.values())
@@ -310,6 +356,15 @@ def allowed_mask(instance: Instance, *, dummies: bool = False) -> Array:
     return mask
 
 
+def separation_of(instance: Instance) -> Separation:
+    return instance._separation
+
+
+def rated_flows(instance: Instance) -> Array:
+    """N x N: the part of each period's flows that is no material."""
+    return np.zeros(instance.flows.shape[1:], dtype=np.int64) if instance.ratings is None else instance.ratings
+
+
 def spending_limits(instance: Instance) -> Array:
     """The most that may be spent on moves up to and including each period, in the instance's number type."""
     ceiling = 2**61 if is_integral(instance) else np.inf
@@ -322,17 +377,8 @@ def spending_limits(instance: Instance) -> Array:
 
 
 def resting_plan(instance: Instance) -> Array:
-    """The plan that spends least on moves. `allowed` never changes, so if this plan is infeasible, all are."""
-    allowed, departments = allowed_mask(instance), np.arange(instance.n_departments)
-    layout = departments if instance.initial_layout is None else instance.initial_layout
-    if not allowed[departments, layout].all():
-        check_restrictions(allowed, instance.departments)
-        costs = first_move_costs(instance, layout)
-        layout = cheapest_layout(costs, allowed)
-        due = costs[departments, layout].sum()
-        if instance.initial_layout is not None and due > spending_limits(instance)[0]:
-            raise InfeasibleError(f"budget[0] is too small: the moves that 'allowed' forces cost at least {due:,}")
-    return np.tile(layout, (instance.n_periods, 1))
+    """A legal plan that moves only where the rules force it. They never change, so without one there is no plan."""
+    return np.tile(instance._resting_layout, (instance.n_periods, 1))
 
 
 def fingerprint(instance: Instance) -> str:

@@ -24,6 +24,7 @@ _AXES: dict[str, Axes] = {
     "move_cost_table": ("periods", "departments", "locations", "locations"),
     "initial_layout": ("departments",),
     "budget": ("periods",),
+    "ratings": ("departments", "departments"),
 }
 _PREFIXES = {"departments": "D", "periods": "", "locations": "L"}
 

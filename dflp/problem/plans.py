@@ -4,14 +4,23 @@ import numpy as np
 
 from dflp.problem.assignment import cheapest_layout
 from dflp.problem.checks import Array
-from dflp.problem.instance import Instance, allowed_mask, resting_plan
+from dflp.problem.instance import Instance, allowed_mask, resting_plan, separation_of
+from dflp.problem.separating import separated
 
 
 def random_layout(instance: Instance, random: np.random.Generator) -> Array:
     if not instance.allowed:
-        return random.permutation(instance.n_locations)[: instance.n_departments]
+        return kept_apart(instance, random.permutation(instance.n_locations)[: instance.n_departments], random)
     allowed = allowed_mask(instance)
-    return cheapest_layout(random.random(allowed.shape), allowed)
+    return kept_apart(instance, cheapest_layout(random.random(allowed.shape), allowed), random)
+
+
+def kept_apart(instance: Instance, layout: Array, random: np.random.Generator) -> Array:
+    """An allowed layout, changed as little as `apart` needs; failing that, any legal one."""
+    if not instance.apart:
+        return layout
+    mended = separated(layout, allowed_mask(instance), separation_of(instance), random)
+    return resting_plan(instance)[0] if mended is None else mended
 
 
 def random_resting_plan(instance: Instance, random: np.random.Generator) -> Array:
@@ -25,6 +34,13 @@ def random_plan(instance: Instance, random: np.random.Generator) -> Array:
     if instance.budget is not None:
         return random_resting_plan(instance, random)
     return np.array([random_layout(instance, random) for _ in range(instance.n_periods)])
+
+
+def static_problem(instance: Instance, flows: Array) -> Instance:
+    """One period with these flows and free moves, under the instance's rules for a layout."""
+    rules = {key: getattr(instance, key) for key in ("departments", "allowed", "apart")}
+    legal = resting_plan(instance)[0] if instance.apart else None  # which spares the search for one
+    return Instance(flows[None], instance.distances, initial_layout=legal, **rules)
 
 
 def never_moving(instance: Instance) -> Instance:

@@ -79,7 +79,8 @@ def repriced(instance: Instance, result: Result) -> Result:
 
 
 def _as_json(instance: Instance, result: Result) -> str:
-    return json_text(result_to_json(result) | {"instance": instance_to_json(instance)})
+    plant = instance_to_json(instance)
+    return json_text(result_to_json(result) | {"format": plant["format"], "instance": plant})
 
 
 def _as_image(kind: str) -> Callable[[Instance, Result], bytes]:

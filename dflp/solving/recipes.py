@@ -8,6 +8,7 @@ import numpy as np
 from dflp.models.sizes import check_dp_size, layout_count
 from dflp.problem import checks
 from dflp.problem.checks import Array
+from dflp.problem.cost import describe_breach
 from dflp.problem.errors import InputError, TooLargeError
 from dflp.problem.instance import Instance, allowed_mask, names_of
 from dflp.problem.labels import layouts_by_position
@@ -60,6 +61,8 @@ def _checked_candidates(instance: Instance, value: Any) -> Array:
             raise InputError(
                 f"candidates[{number}] puts two departments at one location, or one where it is not allowed"
             )
+        if breach := describe_breach(instance, layout):
+            raise InputError(f"candidates[{number}]: {breach}")
     return layouts
 
 

@@ -6,6 +6,7 @@ from dflp.problem.assignment import cheapest_layout
 from dflp.problem.checks import Array
 from dflp.problem.cost import department_move_costs
 from dflp.problem.instance import Instance, allowed_mask, spending_limits
+from dflp.problem.plans import kept_apart
 
 
 def splice(instance: Instance, mother: Array, fathers: Array, random: np.random.Generator) -> Array | None:
@@ -18,14 +19,14 @@ def splice(instance: Instance, mother: Array, fathers: Array, random: np.random.
 
 def blend(instance: Instance, mother: Array, fathers: Array, random: np.random.Generator) -> Array | None:
     """Each department goes near its place in one parent or the other, and leans the same way in every period."""
-    return _between(instance, mother, fathers, random.random((instance.n_departments, 1)))
+    return _between(instance, mother, fathers, random.random((instance.n_departments, 1)), random)
 
 
 def graft(instance: Instance, mother: Array, fathers: Array, random: np.random.Generator) -> Array | None:
     """The departments in one region of the mother's floor go where the father has them."""
     region = random_region(instance, (instance.n_locations / 5, instance.n_locations / 2), random)
     stays = ~np.isin(mother[random.integers(len(mother))], region)
-    return _between(instance, mother, fathers, stays[:, None].astype(float))
+    return _between(instance, mother, fathers, stays[:, None].astype(float), random)
 
 
 def spread(instance: Instance, plan: Array, window: tuple[int, int], random: np.random.Generator) -> Array | None:
@@ -49,14 +50,17 @@ def random_region(instance: Instance, sizes: tuple[float, float], random: np.ran
     return np.lexsort([random.random(len(distances)), distances])[:count]
 
 
-def _between(instance: Instance, mother: Array, fathers: Array, leaning: Array) -> Array | None:
+def _between(
+    instance: Instance, mother: Array, fathers: Array, leaning: Array, random: np.random.Generator
+) -> Array | None:
     father, allowed = _nearest(instance, mother, fathers, slice(None)), allowed_mask(instance)
     ways = instance.distances * (1 - np.eye(instance.n_locations))
     layouts = [
         cheapest_layout(leaning * ways[hers] + (1 - leaning) * ways[his], allowed)
         for hers, his in zip(mother, father, strict=True)
     ]
-    return _if_affordable(instance, np.array(layouts))
+    mended = {layout.tobytes(): kept_apart(instance, layout, random) for layout in layouts}  # equal ones stay equal
+    return _if_affordable(instance, np.array([mended[layout.tobytes()] for layout in layouts]))
 
 
 def random_window(periods: int, longest: int, random: np.random.Generator) -> tuple[int, int]:

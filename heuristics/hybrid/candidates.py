@@ -13,8 +13,8 @@ from dflp.heuristics.hybrid.schedule import PLAIN, Cooling
 from dflp.heuristics.tables import with_dummies
 from dflp.problem.checks import Array
 from dflp.problem.cost import handling_costs
-from dflp.problem.instance import Instance, allowed_mask
-from dflp.problem.plans import random_resting_plan
+from dflp.problem.instance import Instance, allowed_mask, separation_of
+from dflp.problem.plans import random_resting_plan, static_problem
 from dflp.problem.symmetry import floor_mirrors
 from dflp.running.run import OutOfTimeError, Run, Stopping
 
@@ -23,8 +23,7 @@ _MOST_ENTRIES = 2_000_000  # swaps x departments^2, in pricing one layout's neig
 
 def best_layouts(run: Run[Instance], flows: Array, count: int) -> Array:
     """Up to `count` cheap layouts for one table of flows: from annealing, from mirroring, and one swap away."""
-    whole = run.instance
-    static = Instance(flows[None], whole.distances, departments=whole.departments, allowed=whole.allowed)
+    static = static_problem(run.instance, flows)
     random = np.random.default_rng(run.seed)
     found = _annealed(run, static, random, restarts=10 + count // 4)
     found = _cheapest(static, np.vstack([found, _neighbours(static, _cheapest(static, found, 1)[0], random)]), count)
@@ -51,7 +50,7 @@ def _neighbours(static: Instance, layout: Array, random: np.random.Generator) ->
     layouts, rows = np.tile(full, (len(swaps), 1)), np.arange(len(swaps))[:, None]
     layouts[rows, swaps] = full[swaps[:, ::-1]]
     layouts = layouts[:, :departments]
-    return np.asarray(layouts[allowed_mask(static)[np.arange(departments), layouts].all(axis=1)])
+    return separation_of(static).kept(layouts[allowed_mask(static)[np.arange(departments), layouts].all(axis=1)])
 
 
 def _cheapest(static: Instance, layouts: Array, count: int) -> Array:

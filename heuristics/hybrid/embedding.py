@@ -11,6 +11,7 @@ from dflp.problem.assignment import cheapest_layout
 from dflp.problem.checks import Array
 from dflp.problem.instance import Instance, allowed_mask
 from dflp.problem.loading import loading_code
+from dflp.problem.plans import kept_apart
 
 _TURNS = 24
 _PIN_WEIGHT, _TODAY_WEIGHT = 0.02, 0.001  # enough to choose among mirror images, too little to tilt the map
@@ -29,7 +30,7 @@ class Embedding:
     """The largest connected group of departments, placed so that those joined by heavy flows lie close together."""
 
     def __init__(self, instance: Instance, flows: Array, floor: Array, random: np.random.Generator) -> None:
-        self._instance, self._floor, self._allowed = instance, floor, allowed_mask(instance)
+        self._instance, self._floor, self._allowed, self._random = instance, floor, allowed_mask(instance), random
         self._members, points = _flow_map(flows, random)
         points *= np.sqrt(len(points) / len(floor))  # a smaller group fills only a part of the floor
         self._poses = sorted(_poses(points), key=self._misfit)
@@ -38,7 +39,7 @@ class Embedding:
         """The map laid over the floor in one of its turns: the best fitting at 0, the worst at 1."""
         costs = np.zeros(self._allowed.shape)
         costs[self._members] = _squared_distances(self._poses[int(rank * (len(self._poses) - 1))], self._floor)
-        return cheapest_layout(costs, self._allowed)
+        return kept_apart(self._instance, cheapest_layout(costs, self._allowed), self._random)
 
     def _misfit(self, points: Array) -> float:
         """How far the maps' points are from each other, and restricted departments from where they may stand."""

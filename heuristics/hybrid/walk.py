@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dflp.heuristics.hybrid.penalties import STRICT, Penalties, keeps_restrictions, no_penalties
-from dflp.heuristics.swaps import is_allowed
+from dflp.heuristics.swaps import clash_change, is_allowed
 from dflp.heuristics.tables import PackedPlant, Tables
 from dflp.kernels.compiler import inlined
 from dflp.kernels.lanes import aligned_zeros, as_index, peek, poke
@@ -74,7 +74,8 @@ def cheapest_span(
         running += peek(walk.prices, (INSIDE, t)) * move_weight
         if first < 0 or entering < running:
             running, first = entering, t
-        if plant.restricted and is_strict(walk) and not is_allowed(plant, tables, t, u, v):
+        is_barred = plant.restricted and is_strict(walk) and not is_allowed(plant, tables, t, u, v)
+        if is_barred or (plant.separated and clash_change(plant, tables, t, u, v) > 0):
             first = -1
             continue
         running += peek(walk.prices, (HANDLING, t))

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dflp.heuristics.swaps import (
+    clash_change,
     copy_plan,
     handling_prices,
     is_allowed,
@@ -43,6 +44,9 @@ COUNTERS = np.dtype(
         ("epoch", "i8"),
         ("tenure", "f8"),
         ("budget_price", "f8"),
+        ("clash_price", "f8"),
+        ("clashes", "i8"),
+        ("legal_steps", "i8"),
         ("priced", "?"),
         ("stuck", "?"),
     ],
@@ -50,6 +54,7 @@ COUNTERS = np.dtype(
 )
 _NOWHERE = 2**31 - 1
 _PRICE_STEP, _LEAST_PRICE, _MOST_PRICE = 1.05, 0.01, 1e6  # of the budget
+_CLASH_STEPS, _CLASH_PRICE_STEP = 16, 1.3
 
 
 class Rules(NamedTuple):
@@ -125,10 +130,13 @@ def _price_row(plant: PackedPlant, tables: Tables, memory: Memory, t: int, u: in
     if with_column:
         for v in range(u):
             poke(memory.prices, (t, v, u), peek(tables.scratch, (0, v)))
-    if plant.restricted or plant.departments < plant.size - 1:
+    if plant.restricted or plant.separated or plant.departments < plant.size - 1:
         for v in range(start, plant.size):
             if not _is_move(plant, tables, t, u, v):
                 poke(memory.prices, (t, min(u, v), max(u, v)), memory.barrier)
+            elif plant.separated and (v > u or (with_column and v < u)):
+                change = clash_change(plant, tables, t, u, v) * memory.counters[0].clash_price
+                memory.prices[t, min(u, v), max(u, v)] += change
 
 
 @inlined
@@ -244,6 +252,7 @@ def _take(plant: PackedPlant, tables: Tables, memory: Memory, t: int, u: int, v:
     spent = tables.transitions.spent
     before, block = spent[t] + spent[t + 1], v & -LANES
     handling = lane(handling_prices(plant, tables, t, u, block), v - block)
+    memory.counters[0].clashes += clash_change(plant, tables, t, u, v)
     _shift_prices(plant, tables, memory, t, u, v)
     swap(plant, tables, t, u, v)
     tables.cost[0] += handling + (spent[t] + spent[t + 1] - before)
@@ -251,12 +260,16 @@ def _take(plant: PackedPlant, tables: Tables, memory: Memory, t: int, u: int, v:
 
 @inlined
 def _reprice_swapped(plant: PackedPlant, tables: Tables, memory: Memory, t: int, u: int, v: int) -> None:
-    """Price afresh the swaps of the two departments that moved, in period t and beside it."""
+    """Price afresh the swaps of the two departments that moved, in period t and beside it, and of their foes in it."""
+    foes = plant.foes
     for period in range(max(t - 1, 0), min(t + 2, plant.periods)):
         poke(memory.stale_from, (period,), 0)
         for location in (u, v):
-            row = as_index(tables.at[period, tables.occupant[t, location]])
-            _price_row(plant, tables, memory, period, row, as_flag(True))
+            moved = tables.occupant[t, location]
+            first = foes.starts[moved]
+            for foe in range(first - 1, foes.starts[moved + 1] if period == t else first):
+                row = as_index(tables.at[period, moved if foe < first else foes.departments[foe]])
+                _price_row(plant, tables, memory, period, row, as_flag(True))
 
 
 @inlined
@@ -264,6 +277,19 @@ def _adjust_budget_price(memory: Memory, overspend: Any) -> None:
     counters = memory.counters[0]
     price = counters.budget_price * _PRICE_STEP if overspend > 0 else counters.budget_price / _PRICE_STEP
     counters.budget_price = min(max(price, _LEAST_PRICE), _MOST_PRICE)
+
+
+@inlined
+def _adjust_clash_price(memory: Memory) -> None:
+    """Single swaps cannot get around a tight `apart` either. Its price keeps the search near the legal plans."""
+    counters = memory.counters[0]
+    counters.legal_steps += counters.clashes == 0
+    if counters.iteration % _CLASH_STEPS == 0:
+        if counters.legal_steps == 0:
+            counters.clash_price = min(counters.clash_price * _CLASH_PRICE_STEP, 1.0 + 4 * memory.best_cost[0])
+        elif 2 * counters.legal_steps > _CLASH_STEPS:
+            counters.clash_price = max(counters.clash_price / _CLASH_PRICE_STEP, 1e-6 * memory.best_cost[0])
+        counters.legal_steps, counters.priced = 0, False
 
 
 @Kernel
@@ -278,7 +304,7 @@ def advance(state: tuple[PackedPlant, Tables, Memory], rules: Rules, stop: int, 
             counters.priced = not plant.budgeted  # the budget price touches every price
         before = tables.cost[0]
         record_price = memory.best_cost[0] - memory.tolerance - before
-        if plant.budgeted and overspend > 0:
+        if overspend > 0 or counters.clashes:
             record_price = -memory.barrier
         now = counters.iteration - counters.epoch
         position = _best_admissible(plant, memory, now, max(record_price, -memory.barrier))
@@ -297,6 +323,8 @@ def advance(state: tuple[PackedPlant, Tables, Memory], rules: Rules, stop: int, 
             _adjust_budget_price(memory, overspend)
         else:
             _reprice_swapped(plant, tables, memory, t, u, v)
-        if overspend == 0 and tables.cost[0] < memory.best_cost[0] - memory.tolerance:
+        if plant.separated:
+            _adjust_clash_price(memory)
+        if overspend == 0 and counters.clashes == 0 and tables.cost[0] < memory.best_cost[0] - memory.tolerance:
             memory.best_cost[0], counters.best_iteration = tables.cost[0], counters.iteration
             copy_plan(tables.at, memory.best_at)

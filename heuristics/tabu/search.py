@@ -94,6 +94,7 @@ class TabuSearch:
         shortest, longest = self._rules.tenure_min, self._rules.tenure_max
         self._counters["tenure"] = shortest if self._rules.dynamic_tenure else (shortest + longest) / 2
         self._counters["budget_price"] = 1
+        self._counters["clash_price"] = 0.1 * self.tables.cost[0] / plan.size
         if self.tables.cost.dtype.kind == "f" and not is_exact_in_floats(run.instance):
             self.memory = self.memory._replace(tolerance=self.tables.cost[0] * 1e-12)
 
@@ -116,7 +117,7 @@ class TabuSearch:
 
 
 def _table_dtype(instance: Instance, penalty: float) -> Any:
-    if instance.budget is not None or penalty != int(penalty) or penalty > 2**40:
+    if instance.budget is not None or instance.apart or penalty != int(penalty) or penalty > 2**40:
         return np.float64
     dtype = exact_dtype(instance)
     return np.float64 if dtype == np.int32 and penalty * _MOST_REPEATS > INT32_HEADROOM else dtype

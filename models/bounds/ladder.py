@@ -26,7 +26,7 @@ _GROWTH = 3.0  # of the lists, from one depth to the next
 
 
 def raise_bounds(run: Run[Instance], *, quick: bool = False) -> None:
-    """A budget is ignored throughout: it only takes plans away. `quick` keeps to the bounds that need no search."""
+    """A budget and `apart` only take plans away, so a bound may ignore them. `quick` keeps to those without search."""
     periods = _PeriodBounds(run)
     for period, bound in enumerate(pairing_bounds(run.instance)):
         periods.improve(period, bound, "gilmore-lawler")
@@ -52,9 +52,13 @@ def _raise_by_search(run: Run[Instance], instance: Instance, grid: Grid | None, 
     elif instance.n_locations <= 2 * _CHAIN_CELLS:  # beyond, branching never lifts the root's bound
         solver = static_solver(run, instance, grid)
         optima = _raise_by_static_optima(run, instance, solver, periods)
-        if optima and (instance.n_periods > 1 or instance.initial_layout is not None) and not run.best.proof.is_optimal:
+        if optima and (_has_transitions(instance) or instance.apart) and not run.best.proof.is_optimal:
             with suppress(TooManyLayoutsError):
                 _raise_by_shortlists(run, instance, solver, optima)
+
+
+def _has_transitions(instance: Instance) -> bool:
+    return instance.n_periods > 1 or instance.initial_layout is not None
 
 
 class _PeriodBounds:
@@ -69,12 +73,12 @@ class _PeriodBounds:
 
 
 def as_grid(instance: Instance) -> tuple[Instance, Grid | None]:
-    """An instance with the same optimum, the budget aside, on a full rectilinear grid, if there is one."""
+    """An instance with the same optimum, the budget and `apart` aside, on a full rectilinear grid, if there is one."""
     if instance.n_locations > _CHAIN_CELLS:
         return instance, None
     if grid := find_grid(instance.distances):
         return instance, grid
-    is_static = instance.n_periods == 1 and instance.initial_layout is None and not instance.allowed
+    is_static = not (_has_transitions(instance) or instance.allowed or instance.apart)
     if is_static and instance.n_departments == instance.n_locations and (grid := find_grid(instance.flows[0])):
         return Instance(instance.distances[None], instance.flows[0]), grid  # QAPLIB often gives the distances first
     is_rectilinear = instance.floor and np.array_equal(instance.distances, instance.floor.distances("manhattan"))
@@ -96,6 +100,7 @@ def unblocked(instance: Instance) -> Instance | None:
         metric="manhattan",
         move_cost_table=None,
         budget=None,
+        apart=None,  # shorter distances would make it stricter
         allowed={name: cells[mask] for name, mask in zip(instance.departments, allowed_mask(instance), strict=True)},
         initial_layout=None if instance.initial_layout is None else cells[instance.initial_layout],
     )
@@ -157,11 +162,12 @@ def _raise_by_shortlists(run: Run[Instance], instance: Instance, solver: StaticS
     lists = Shortlists(run, instance, solver, optima)
     transitions, windows = TwoPeriodBound(lists), None
     for _ in _ever_deeper(lists, max(float(dearest_moves(instance).mean()) / 8, sum(optima) * 1e-9)):
-        for bound in transitions.bounds(run.best.proof.lower_bound or 0):
-            run.best.raise_bound(bound * (1 - _ROUNDING), "two-period")
-        if windows is None or windows.multipliers is not transitions.multipliers:
-            windows = ThreePeriodBound(lists, transitions.multipliers, transitions.minima)
-        windows.improve(lambda bound: run.best.raise_bound(bound * (1 - _ROUNDING), "three-period"))
+        if _has_transitions(instance):
+            for bound in transitions.bounds(run.best.proof.lower_bound or 0):
+                run.best.raise_bound(bound * (1 - _ROUNDING), "two-period")
+            if windows is None or windows.multipliers is not transitions.multipliers:
+                windows = ThreePeriodBound(lists, transitions.multipliers, transitions.minima)
+            windows.improve(lambda bound: run.best.raise_bound(bound * (1 - _ROUNDING), "three-period"))
         if sum(optima) + lists.depth > (run.best.proof.lower_bound or 0):
             bound, plan = cheapest_listed_plan(lists)
             run.best.raise_bound(bound * (1 - _ROUNDING), "shortlists")

@@ -13,6 +13,7 @@ from dflp.problem.instance import (
     first_move_costs,
     is_integral,
     move_costs,
+    separation_of,
 )
 from dflp.problem.result import Cost
 from dflp.running.run import Run
@@ -30,7 +31,7 @@ class Layer:
 
 
 def all_layouts(instance: Instance) -> Array:
-    """Every allowed layout, in lexicographic order."""
+    """Every legal layout, in lexicographic order."""
     allowed = allowed_mask(instance)
     # The most restricted come first, so that no step outgrows the estimate.
     order = np.argsort(allowed.sum(axis=1), kind="stable")
@@ -40,7 +41,8 @@ def all_layouts(instance: Instance) -> Array:
         np.put_along_axis(free, layouts, False, axis=1)
         rows, locations = np.nonzero(free)
         layouts = np.column_stack([layouts[rows], locations.astype(np.int16)])
-    return in_order(layouts[:, np.argsort(order)]) if instance.allowed else layouts
+    layouts = in_order(layouts[:, np.argsort(order)]) if instance.allowed else layouts
+    return separation_of(instance).kept(layouts)
 
 
 def in_order(layouts: Array) -> Array:

@@ -13,7 +13,7 @@ import pyomo.environ as pyo
 
 from dflp.problem.checks import Array
 from dflp.problem.cost import move_cost_matrices
-from dflp.problem.instance import Instance, allowed_mask, spending_limits
+from dflp.problem.instance import Instance, allowed_mask, separation_of, spending_limits
 
 Model: TypeAlias = Any
 
@@ -63,7 +63,19 @@ def assignment_model(instance: Instance) -> Model:
     # Ours: restrictions
     for (i, j), t in product(np.argwhere(~allowed_mask(instance)).tolist(), model.periods):
         X[i, j, t].setub(0)
+    if instance.apart:
+        _add_separation(model, instance)
     return model
+
+
+def _add_separation(model: Model, instance: Instance) -> None:
+    """Ours: where i stands at j, a department k that must be kept apart from it takes no location too close to j."""
+    X, (_, needs, grades) = model.X, separation_of(instance)
+    model.kept_apart = pyo.ConstraintList()
+    for (i, k), j in product(np.argwhere(needs).tolist(), model.locations):
+        too_close = np.flatnonzero(grades[j] < needs[i, k]).tolist()
+        for t in model.periods if too_close else ():
+            model.kept_apart.add(X[i, j, t] + sum(X[k, l, t] for l in [j, *too_close]) <= 1)
 
 
 def add_move_variables(model: Model, instance: Instance, domain: Any) -> None:

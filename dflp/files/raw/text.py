@@ -67,7 +67,7 @@ def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def check_format(document: dict[str, Any], newest: int) -> None:
     version = document.get("format", newest)
     if type(version) not in (int, float) or not 1 <= version < 10**9 or version != int(version):
-        raise InputError(f"format must be {newest}, not {brief(version)}")
+        raise InputError(f"format must be a whole number from 1 to {newest}, not {brief(version)}")
     if version > newest:
         raise InputError(f"the file has format {version}, and this dflp reads up to format {newest}; upgrade dflp")
 

@@ -6,7 +6,7 @@ from dflp.models.bounds.static.solvers import StaticSolver, TooManyLayoutsError
 from dflp.models.dp import sweep_path
 from dflp.models.dp.layers import Layer, Pruning, in_order, lexicographic_order, priced_layer
 from dflp.problem.checks import Array
-from dflp.problem.instance import Instance, is_integral
+from dflp.problem.instance import Instance, is_integral, separation_of
 from dflp.running.run import Run
 from dflp.running.threads import for_each
 
@@ -50,9 +50,13 @@ def cheapest_listed_plan(lists: Shortlists) -> tuple[float, Array | None]:
         raise TooManyLayoutsError
     layers = []
     for period in range(instance.n_periods):
-        layouts = in_order(np.concatenate(mirrors[:, lists.periods[period].layouts]))
+        layouts = in_order(np.concatenate(mirrors[:, separation_of(instance).kept(lists.periods[period].layouts)]))
+        if not len(layouts):
+            return outside, None
         is_new = np.concatenate([[True], (layouts[1:] != layouts[:-1]).any(axis=1)])
         layers.append(priced_layer(lists.run, instance, period, layouts[is_new]))
+    if sum(layer.costs.min().item() for layer in layers) > outside:  # `apart` has taken the best layouts away
+        return outside, None
     pruning = Pruning(instance, layers, int(outside) + 1 if is_integral(instance) else outside)
     path = sweep_path.cheapest_path(lists.run, layers, pruning)
     return (outside, None) if path is None or path[1] > outside else (path[1], path[0])

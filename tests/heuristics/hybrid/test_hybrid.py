@@ -72,7 +72,7 @@ def test_it_crosses_between_plans_that_no_allowed_swap_connects(seed, factor):
 @pytest.mark.parametrize("features", FEATURE_SETS, ids=feature_id)
 def test_each_pair_is_offered_its_cheapest_span(features, window):
     instance = featured(features, seed=2, departments=6, periods=4, move_cost=0.5)
-    walker, free = stirred(instance), instance.replace(allowed=None, budget=None)
+    walker, free = stirred(instance), instance.replace(allowed=None, budget=None, apart=None)
     plan, prices = walker.tables.at[:, :6], np.zeros_like(walker.tables.gain[0])
     span_prices((walker.plant, walker.tables, walker.walk), window, prices)
 

@@ -5,6 +5,7 @@ import pytest
 
 import dflp
 from dflp.heuristics.tabu import search as tabu
+from dflp.problem.instance import separation_of
 from dflp.problem.plans import random_plan
 from tests.heuristics.tabu.paper_tabu import PaperTabu
 from tests.support import FEATURE_SETS, feature_id, featured, new_run
@@ -15,7 +16,7 @@ OPTIONS = dflp.TabuOptions(tenure_min=3, tenure_max=14, alpha=1, beta=3, penalty
 def started(instance, options=OPTIONS):
     search, plan = tabu.TabuSearch(instance, options), random_plan(instance, np.random.default_rng(0))
     search.begin(plan, new_run(instance))
-    return search, PaperTabu(instance, plan.tolist(), options)
+    return search, PaperTabu(instance.replace(apart=None), plan.tolist(), options)
 
 
 def follow_both(instance, options, iterations):
@@ -43,7 +44,9 @@ def test_the_switches_and_a_fractional_penalty_follow_the_paper(change):
     assert "free" in follow_both(dflp.generate(5, 3), replace(OPTIONS, **change), 200)
 
 
-@pytest.mark.parametrize("features", [f for f in FEATURE_SETS if not f & {"fractional", "budget"}], ids=feature_id)
+@pytest.mark.parametrize(
+    "features", [f for f in FEATURE_SETS if not f & {"fractional", "budget", "apart"}], ids=feature_id
+)
 def test_the_kernel_makes_the_papers_moves_with_every_feature(features):
     assert "free" in follow_both(featured(features, departments=5), OPTIONS, 120)
 
@@ -54,13 +57,18 @@ def test_every_cached_price_is_true(features):
     kernel, paper = started(instance)
     kernel.advance(300)
     paper.plan, expected = kernel.tables.at.tolist(), np.full(kernel.memory.prices.shape, float(kernel.memory.barrier))
-    cost = dflp.evaluate(instance, kernel.tables.at[:, :9]).cost
-    for (t, i, k), _, neighbour in paper.neighbours():
-        expected[(t, *sorted((paper.plan[t][i], paper.plan[t][k])))] = neighbour - cost
-    np.testing.assert_allclose(kernel.memory.prices, expected, rtol=0, atol=1e-11 * cost * ("fractional" in features))
+    cost, counters = dflp.evaluate(paper.instance, kernel.tables.at[:, :9]).cost, kernel.memory.counters[0]
+    assert counters["clashes"] == separation_of(instance).breaches(kernel.tables.at).sum()
+    for (t, i, k), plan, neighbour in paper.neighbours():
+        penalty = (separation_of(instance).breaches(np.array(plan)).sum() - counters["clashes"]) * counters[
+            "clash_price"
+        ]
+        expected[(t, *sorted((paper.plan[t][i], paper.plan[t][k])))] = neighbour - cost + penalty
+    is_rounded = bool(features & {"fractional", "apart"})
+    np.testing.assert_allclose(kernel.memory.prices, expected, rtol=0, atol=1e-11 * cost * is_rounded)
 
 
-@pytest.mark.parametrize("features", [set(), {"fractional"}, {"budget"}], ids=feature_id)
+@pytest.mark.parametrize("features", [set(), {"fractional"}, {"budget"}, {"apart"}], ids=feature_id)
 def test_the_size_of_chunks_does_not_change_the_search(features, monkeypatch):
     monkeypatch.setattr(tabu, "_REFRESH_ITERATIONS", 100)
     (whole, _), (pieces, _) = (started(featured(features, departments=7)) for _ in range(2))

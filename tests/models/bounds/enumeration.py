@@ -15,7 +15,8 @@ SEEDS = [
 
 
 def handling_tables(instance):
-    layouts = all_layouts(instance)
+    """Without `apart`, which only the dynamic program over the lists looks at."""
+    layouts = all_layouts(instance.replace(apart=None))
     return layouts, np.array([handling_costs(instance, t, layouts) for t in range(instance.n_periods)], dtype=float)
 
 

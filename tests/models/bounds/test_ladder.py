@@ -25,6 +25,13 @@ def test_a_floor_with_aisles_is_relaxed_safely(seed):
     assert run.best.proof.lower_bound == optimum
 
 
+@pytest.mark.parametrize("periods", [1, 3])
+def test_the_ladder_proves_an_optimum_that_apart_has_raised(periods):
+    plant = featured({"apart"}, seed=3, departments=8, periods=periods)
+    raise_bounds(run := new_run(plant))
+    assert run.best.proof.lower_bound == dflp.solve(plant, "dp").cost > dflp.solve(plant.replace(apart=None), "dp").cost
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(("name", "paper", "best"), [("bc-p17", 467785, 480453), ("bc-p19", 476514, 488748)])
 def test_the_papers_costs_are_ruled_out(published, name, paper, best):

@@ -9,6 +9,7 @@ from dflp.models.bounds.multi_period.pairs import Pairs
 from dflp.models.bounds.multi_period.shortlists import Shortlists, cheapest_listed_plan
 from dflp.models.bounds.multi_period.two_period import TwoPeriodBound
 from dflp.models.dp.layers import first_moves, move_table
+from dflp.problem.instance import separation_of
 from tests.models.bounds.enumeration import SEEDS, handling_tables, solvers
 from tests.support import featured, new_run
 
@@ -54,11 +55,13 @@ def test_list_bounds_hold_at_every_depth_and_end_exact(seeds, direct_moves, monk
     for seed in seeds:
         for instance, solver in solvers(small_instance(seed)):
             layouts, handling = handling_tables(instance)
-            optimum, optima = optimum_without_budget(instance, layouts, handling), handling.min(axis=1)
+            optima = handling.min(axis=1)
             multipliers = random_multipliers(instance, seed)
             limit = optima.sum() + sum(
                 table.min() for table in transition_values(instance, layouts, handling, multipliers)
             )
+            legal = ~separation_of(instance).breaches(layouts).any(axis=1)
+            optimum = optimum_without_budget(instance, layouts[legal], handling[:, legal])
             lists = Shortlists(new_run(instance), instance, solver, optima.tolist())
             pairs = TwoPeriodBound(lists)
             for depth in np.array([0, 0.003, 0.01, 0.03, 0.1, 0.3, 20]) * max(optimum, 1):
