@@ -1,15 +1,17 @@
 """Finds the instance that a user names: a file, a folder, the example, or a name from the catalogue."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from dflp.data import catalogue
 from dflp.data.example import example
 from dflp.data.generators import generated
-from dflp.files.reading import PathLike, ReadOptions, input_files, read_path, with_options
-from dflp.files.sheets.sources import parse_source
+from dflp.files.reading import input_files, read_path, with_options
+from dflp.files.sheets.cells.sources import parse_source
+from dflp.files.sheets.plant.options import PathLike, ReadOptions
+from dflp.files.sheets.roles.verdicts import Findings
 from dflp.problem.errors import InputError, brief, located, suggestion
 from dflp.problem.instance import Instance
 
@@ -18,9 +20,16 @@ def read(
     source: PathLike,
     *,
     floor: Any = None,
+    flows: PathLike | Sequence[PathLike] | None = None,
     distances: PathLike | None = None,
     unit_costs: PathLike | None = None,
+    ratings: PathLike | None = None,
+    rating_scale: str | Mapping[str, float] | None = None,
+    rating_weight: float | None = None,
+    apart_distance: float | None = None,
     move_cost: Any = None,
+    currency: str | None = None,
+    length_unit: str | None = None,
     sheet: str | None = None,
     cell_range: str | None = None,
     decimal: str | None = None,
@@ -35,14 +44,26 @@ def read(
     >>> read("example").n_departments
     12
     """
-    if not isinstance(source, str | os.PathLike) or not os.fspath(source) or "\0" in os.fspath(source):
-        raise InputError(f"expected a path or an instance's name, not {brief(source)}")
     options = ReadOptions(
-        floor=floor, distances=distances, unit_costs=unit_costs, move_cost=move_cost,
+        floor=floor, flows=flows, distances=distances, unit_costs=unit_costs,
+        ratings=ratings, rating_scale=rating_scale, rating_weight=rating_weight, apart_distance=apart_distance,
+        move_cost=move_cost, currency=currency, length_unit=length_unit,
         sheet=sheet, cell_range=cell_range, decimal=decimal, encoding=encoding,
     )  # fmt: skip
+    return read_source(source, options, data, notes or (lambda _: None))
+
+
+def read_source(
+    source: PathLike,
+    options: ReadOptions,
+    data: PathLike | None,
+    say: Callable[[str], None],
+    show: Callable[[Findings], None] | None = None,
+) -> Instance:
+    if not isinstance(source, str | os.PathLike) or not os.fspath(source) or "\0" in os.fspath(source):
+        raise InputError(f"expected a path or an instance's name, not {brief(source)}")
     if os.path.lexists(parse_source(source).path):
-        return read_path(source, options, notes or (lambda _: None))
+        return read_path(source, options, say, show)
     with located(source):
         return with_options(by_name(os.fspath(source), catalogue.data_directory(data)), options)
 

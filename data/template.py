@@ -3,7 +3,7 @@
 from typing import Any
 
 from dflp.data.example import CELL_METRES, MOVE_COSTS, PERIODS, PINNED, PRODUCTS, TODAY
-from dflp.files.sheets.side_tables import FORMAT
+from dflp.files.sheets.plant.settings import FORMAT
 
 _READ_ME = (
     ("Sheet", "What to write there"),

@@ -11,7 +11,7 @@ from typing import Any
 from dflp.data.catalogue import data_directory
 from dflp.data.generators import small_instance
 from dflp.data.lookup import read
-from dflp.files.reading import PathLike
+from dflp.files.sheets.plant.options import PathLike
 from dflp.problem import checks
 from dflp.problem.errors import InputError, brief
 from dflp.problem.instance import Instance

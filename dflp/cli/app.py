@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import dflp
-from dflp.cli import bench, plans, studies, transfers
+from dflp.cli import bench, inspecting, plans, studies, transfers
 from dflp.cli.options import with_groups
 
 app = typer.Typer(
@@ -37,7 +37,14 @@ def _program(
 for _panel, _commands in {
     "Plans": (plans.solve, plans.evaluate, plans.bound, plans.report),
     "Studies": (studies.compare, studies.validate, bench.bench),
-    "Data": (transfers.template, transfers.convert, transfers.generate, transfers.fetch, transfers.export),
+    "Data": (
+        transfers.template,
+        inspecting.inspect,
+        transfers.convert,
+        transfers.generate,
+        transfers.fetch,
+        transfers.export,
+    ),
 }.items():
     for _command in _commands:
         app.command(rich_help_panel=_panel)(with_groups(_command))

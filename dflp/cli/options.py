@@ -12,6 +12,7 @@ from typer import Argument, Option
 from dflp.cli.terminal import say
 
 if TYPE_CHECKING:
+    from dflp.files.sheets.roles.verdicts import Findings
     from dflp.problem.instance import Instance
 
 Source = Annotated[
@@ -45,11 +46,27 @@ def _reading(metavar: str, text: str, *names: str) -> Any:
 @dataclass(frozen=True)
 class Reading:
     floor: Annotated[str | None, _reading("RxC", "A grid floor, such as 3x4, for input that has no distances.")] = None
-    distances: Annotated[
-        str | None, _reading("FILE", "A distance table. FILE#Sheet!B4:J12 names part of a workbook.")
+    flows: Annotated[
+        list[str] | None,
+        _reading("TABLE", "The flows: a sheet, title, heading, range or file. Repeat it for periods; A+B adds up."),
     ] = None
-    unit_costs: Annotated[str | None, _reading("FILE", "A table of handling costs that multiply the flows.")] = None
+    distances: Annotated[
+        str | None, _reading("TABLE", "The distances, likewise. FILE#Sheet!B4:J12 names part of another workbook.")
+    ] = None
+    unit_costs: Annotated[str | None, _reading("TABLE", "Handling costs that multiply the flows.")] = None
+    ratings: Annotated[str | None, _reading("TABLE", "A relationship chart.")] = None
+    rating_scale: Annotated[
+        str | None, _reading("A=4,E=3,...", "The ratings' weights; A=4,E=3,I=2,O=1,U=0 if not given.")
+    ] = None
+    rating_weight: Annotated[
+        float | None, _reading("FLOW", "Add the ratings to the flows: a point of the scale is worth this much flow.")
+    ] = None
+    apart_distance: Annotated[
+        float | None, _reading("DISTANCE", "How far apart X keeps two departments; not neighbours, if not given.")
+    ] = None
     move_cost: Annotated[float | None, _reading("COST", "What it costs to move any department.")] = None
+    currency: Annotated[str | None, _reading("SIGN", "For the report, such as $ or EUR.")] = None
+    length_unit: Annotated[str | None, _reading("UNIT", "For the report, such as m or ft.")] = None
     sheet: Annotated[str | None, _reading("NAME", "Read only this sheet.")] = None
     cell_range: Annotated[str | None, _reading("B4:J12", "Read only these cells.", "--range")] = None
     decimal: Annotated[str | None, _reading("point|comma", "The decimal mark, where a file leaves it in doubt.")] = None
@@ -58,20 +75,22 @@ class Reading:
         Path | None, _reading("DIR", "Where published instances are; else DFLP_DATA, else the user's cache.")
     ] = None
 
-    def read(self, source: str) -> "Instance":
-        from dflp.data.lookup import read
+    def read(
+        self, source: str, notes: Callable[[str], None] = say, show: "Callable[[Findings], None] | None" = None
+    ) -> "Instance":
+        from dflp.data.lookup import read_source
+        from dflp.files.sheets.plant.options import ReadOptions
 
-        return read(source, notes=say, **asdict(self))
+        options = {key: value for key, value in asdict(self).items() if key != "data" and value not in ([], ())}
+        return read_source(source, ReadOptions(**options), self.data, notes, show)
 
     def files(self, *sources: str) -> list[Path]:
         """The files that reading takes in."""
         from dflp.data.lookup import files_of
 
-        return [
-            file
-            for source in filter(None, (*sources, self.distances, self.unit_costs))
-            for file in files_of(source, self.data)
-        ]
+        parts = [part for name in self.flows or () for part in (name, *name.split("+"))]
+        named = filter(None, (*sources, *parts, self.distances, self.unit_costs, self.ratings))
+        return [file for source in named for file in files_of(source, self.data)]
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

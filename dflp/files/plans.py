@@ -11,12 +11,12 @@ from dflp.files.published import read_qaplib_solution
 from dflp.files.raw.encodings import decode
 from dflp.files.raw.text import check_format, parse_json, read_bytes
 from dflp.files.result_json import FORMAT
-from dflp.files.sheets.cells import Sheet
-from dflp.files.sheets.labels import Label, heading_of, key_of, text_of
-from dflp.files.sheets.records import DEPARTMENT, PERIOD, find_records
-from dflp.files.sheets.side_tables import read_settings
-from dflp.files.sheets.sources import Loader, Source
-from dflp.files.sheets.workbook import is_workbook
+from dflp.files.sheets.cells.labels import Label, heading_of, key_of, text_of
+from dflp.files.sheets.cells.sheet import Sheet
+from dflp.files.sheets.cells.sources import Loader, Source
+from dflp.files.sheets.cells.workbook import is_workbook
+from dflp.files.sheets.plant.settings import read_settings
+from dflp.files.sheets.tables.records import DEPARTMENT, PERIOD, find_records
 from dflp.problem.cost import handling_costs
 from dflp.problem.errors import InfeasibleError, InputError, brief, located, suggestion
 from dflp.problem.instance import Instance
@@ -106,13 +106,15 @@ def _plan_in_sheets(sheets: list[Sheet], instance: Instance) -> Any:
     read_settings(by_name.get("settings"))  # refuses a newer format
     sheet = by_name.get("layouts", sheets[0])
     if records := find_records(
-        sheet, {"period": PERIOD, "department": DEPARTMENT, "location": ()}, ("period", "department", "location")
+        sheet,
+        {"period": PERIOD, "department": DEPARTMENT, "location": "location"},
+        ("period", "department", "location"),
     ):
         for row in records.rows:
             period = builder.periods.number(records.label(row, "period"))
             location = builder.locations.number(records.label(row, "location"))
             builder.put(period, records.label(row, "department"), location)
-    elif records := find_records(sheet, {"location": ()}, ("location",)):
+    elif records := find_records(sheet, {"location": "location"}, ("location",)):
         for column in records.others:
             period = builder.periods.number(records.heading(column))
             for row in records.rows:

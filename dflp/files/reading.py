@@ -1,11 +1,9 @@
 """Reads an instance from a file or folder, whose format it tells from the content."""
 
-import os
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import fields
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -13,45 +11,39 @@ from dflp.files.instance_json import instance_from_json
 from dflp.files.published import index_files, looks_published, period_files, read_numbers_file
 from dflp.files.raw.encodings import decode
 from dflp.files.raw.text import parse_json, read_bytes, read_text
-from dflp.files.sheets.plant import SheetsReader
-from dflp.files.sheets.roles import Table, assign_roles, no_table_error, tables_in
-from dflp.files.sheets.sources import Loader, Source, csv_files, parse_source
-from dflp.files.sheets.workbook import is_workbook
+from dflp.files.sheets.cells.json_rows import holds_rows
+from dflp.files.sheets.cells.sources import Source, csv_files, parse_source
+from dflp.files.sheets.cells.workbook import is_workbook
+from dflp.files.sheets.plant.options import PathLike, ReadOptions
+from dflp.files.sheets.reading import assemble, survey
+from dflp.files.sheets.roles.verdicts import Findings
 from dflp.problem.errors import InputError, located
 from dflp.problem.floor import make_floor
 from dflp.problem.instance import Instance
 
-PathLike = str | os.PathLike[str]
+_FOR_ANY_FORMAT = ("floor", "move_cost", "currency", "length_unit", "decimal", "encoding")
 
 
-@dataclass(frozen=True, kw_only=True)
-class ReadOptions:
-    """What a file leaves open. docs/formats.md explains each."""
-
-    floor: Any = None
-    distances: PathLike | None = None
-    unit_costs: PathLike | None = None
-    move_cost: Any = None
-    sheet: str | None = None
-    cell_range: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-
-
-def read_path(given: PathLike, options: ReadOptions, say: Callable[[str], None]) -> Instance:
+def read_path(
+    given: PathLike, options: ReadOptions, say: Callable[[str], None], show: Callable[[Findings], None] | None = None
+) -> Instance:
+    """`show` is handed a spreadsheet's tables with their roles, before a question about them is raised."""
     source = parse_source(given)
     source = Source(source.path, options.sheet or source.sheet, options.cell_range or source.cell_range)
     path = _index_of(source.path) or source.path
     with located(path):
         content = None if path.is_dir() else read_bytes(path)
         text, remark = ("", "") if content is None or is_workbook(content) else decode(content, options.encoding)
-        if _is_json(text, path):
+        if _is_json(text, path) and not holds_rows(text):
             if remark:
                 say(f"{path.name} {remark}")
             return with_options(_read_json(path, text, options), options)
         if looks_published(text) and not _is_chart(text, path):
             return with_options(read_numbers_file(path, text, options.floor), options)
-        return _read_plant(source, content, options, say)
+        findings = survey(source, content, options, say)
+        if show:
+            show(findings)
+        return assemble(findings, source, options, say)
 
 
 def input_files(given: PathLike) -> list[Path]:
@@ -104,7 +96,7 @@ def _read_json(path: Path, text: str, options: ReadOptions) -> Instance:
 
 
 def with_options(instance: Instance, options: ReadOptions) -> Instance:
-    for key in ("distances", "unit_costs", "sheet", "cell_range"):
+    for key in (field.name for field in fields(options) if field.name not in _FOR_ANY_FORMAT):
         if getattr(options, key) is not None:
             raise InputError(
                 f"--{key.removeprefix('cell_').replace('_', '-')} is for spreadsheets and CSV files, "
@@ -114,30 +106,6 @@ def with_options(instance: Instance, options: ReadOptions) -> Instance:
         if not np.array_equal(floor.distances("manhattan"), instance.distances):
             raise InputError("--floor does not agree with the distances in the file")
         instance = instance.replace(floor=floor, distances=instance.distances, locations=instance.locations)
-    return instance if options.move_cost is None else instance.replace(move_costs=options.move_cost)
-
-
-def _read_plant(source: Source, content: bytes | None, options: ReadOptions, say: Callable[[str], None]) -> Instance:
-    loader = Loader(options.decimal, options.encoding, say)
-    sheets = loader.load(source, content)
-    roles = assign_roles(sheets)
-    if len(sheets) == 1 and not (roles.flows or roles.routings):
-        raise no_table_error(sheets[0])
-    if options.distances is not None:
-        roles.distances = [_one_table(loader, options.distances, "distances")]
-    if options.unit_costs is not None:
-        roles.unit_costs = [_one_table(loader, options.unit_costs, "unit_costs")]
-    name = source.path.resolve().stem.encode(errors="replace").decode()
-    return SheetsReader(roles, options.floor, say).read(name, options.move_cost)
-
-
-def _one_table(loader: Loader, given: PathLike, role: str) -> Table:
-    sheets = loader.load(parse_source(given))
-    tables: list[Table] = [table for sheet in sheets for table in tables_in(sheet)]
-    if len(tables) > 1:
-        tables = getattr(assign_roles(sheets), role) or tables
-    if not tables:
-        raise no_table_error(sheets[0])
-    if len(tables) > 1:
-        raise InputError(f"{given}: holds several tables; name one as FILE#Sheet or FILE#Sheet!B4:J12")
-    return tables[0]
+    given = {"move_costs": options.move_cost, "currency": options.currency, "length_unit": options.length_unit}
+    changes = {key: value for key, value in given.items() if value is not None}
+    return instance.replace(**changes) if changes else instance

@@ -11,8 +11,8 @@ import pytest
 
 import dflp
 from dflp.files.plans import read_plan
-from tests.files.sheets.test_charts import CLEAN
-from tests.files.sheets.test_plants import AS_JSON, SHEETS, write_folder, write_ods
+from tests.files.sheets.plant.test_plants import AS_JSON, SHEETS, write_folder, write_ods
+from tests.files.sheets.tables.test_charts import CLEAN
 from tests.files.test_formats import PLANT, words
 from tests.support import write_xlsx
 

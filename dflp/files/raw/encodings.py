@@ -13,6 +13,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Latin code pages give letters for the same bytes, so only a language's alphabet tells them apart. The likeliest first.
+_ALPHABETS = (
+    *(("cp1252", letters) for letters in ("äöüßé", "àâçéèêëîïôœùûü", "áéíñóúüºª", "áâãàçéêíóôõúºª", "åäöæøé")),
+    ("cp1254", "çğıİöşüâîû"),
+    *(("cp1250", letters) for letters in ("ąćęłńóśźż", "áäčďéěíĺľňóôŕřšťúůýž", "áéíóöőúüű", "ăâîşţ", "čćđšž")),
+)  # fmt: skip
 _LATIN_PAGES, _OTHER_PAGES = ("cp1252", "cp1250"), ("cp1251", "cp1256", "cp1253", "cp1255")
 # For each: a narrower codec that holds its common characters, and what those look like
 _EAST_ASIAN_PAGES = {
@@ -57,9 +63,14 @@ def _is_mostly_utf8(content: bytes) -> bool:
 
 
 def _likeliest_code_page(content: bytes) -> str:
-    """Western, unless whole words lie outside ASCII or Western would put symbols inside words."""
+    """One that gives the letters of a single language; else one that puts no symbols inside words."""
     words = [word for word in re.findall(rb"[A-Za-z\x80-\xff]+", content[:_SAMPLE]) if not word.isascii()][:500]
     foreign = [word for word in words if len(word) > 2 and min(word) >= 0x80]
+    for page, alphabet in _ALPHABETS if 2 * len(foreign) < len(words) else ():
+        if all(
+            sign.isascii() or sign in alphabet + alphabet.upper() for sign in b"".join(words).decode(page, "replace")
+        ):
+            return page
     pages, judged = (_OTHER_PAGES, foreign) if 2 * len(foreign) >= len(words) else (_LATIN_PAGES, words)
     scores = {
         page: sum(_is_word(word.decode(page, "replace"), pages is _LATIN_PAGES) for word in judged) for page in pages

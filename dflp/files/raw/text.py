@@ -31,18 +31,21 @@ def read_text(path: Path) -> str:
 
 
 def parse_json(text: str) -> dict[str, Any]:
+    if not isinstance(value := json_value(text), dict):
+        raise InputError(f"expected a JSON object, not {brief(value)}")
+    return value
+
+
+def json_value(text: str) -> Any:
     _check_nesting(text)
     try:
-        value = json.loads(text, object_pairs_hook=_without_duplicates)
+        return json.loads(text, object_pairs_hook=_without_duplicates)
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
     except InputError:
         raise
     except ValueError:
         raise TooLargeError("a number has too many digits") from None
-    if not isinstance(value, dict):
-        raise InputError(f"expected a JSON object, not {brief(value)}")
-    return value
 
 
 def _check_nesting(text: str) -> None:

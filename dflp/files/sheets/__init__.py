@@ -1,4 +1,5 @@
-"""Reads plants from workbooks and CSV files, as people really save them. docs/formats.md gives the rules.
+"""Reads plants from workbooks and CSV files, as people really save them. docs/spreadsheets.md gives the rules.
 
-Start with sources.py, which gathers the tables. roles.py says what each is for, and plant.py makes the instance.
+Start with reading.py. It takes four steps, each with a folder: cells/ loads the sheets, tables/ finds the tables in
+them, roles/ decides what each is for, and plant/ makes the instance.
 """

@@ -1,0 +1,67 @@
+"""The sheet Settings: a name and a value in each row."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from dflp.files.raw.text import check_format
+from dflp.files.sheets.cells.labels import heading_of, key_of, text_of
+from dflp.files.sheets.cells.numbers import FigureReader
+from dflp.files.sheets.cells.sheet import Sheet
+from dflp.files.sheets.plant.closeness import checked_scale
+from dflp.files.sheets.roles.words import length_unit_in
+from dflp.problem.errors import InputError, brief, located, suggestion
+
+FORMAT = 2
+_TEXTS = ("name", "currency", "length unit", "rating scale", "distances")
+_FIGURES = ("format", "cell width", "cell height", "rating weight", "apart distance")
+_OTHER_NAMES = {"unit of length": "length unit", "distance unit": "length unit", "unit": "length unit"}
+_METRICS = {
+    "manhattan": "manhattan",
+    "rectilinear": "manhattan",
+    "euclidean": "euclidean",
+    "straight": "euclidean",
+    "aisles": "aisles",
+}
+
+
+@dataclass
+class Settings:
+    values: dict[str, Any] = field(default_factory=dict)
+    left_out: list[str] = field(default_factory=list)
+
+
+def read_settings(sheet: Sheet | None) -> Settings:
+    """What is no setting of ours is left out, unless it looks like one misspelt."""
+    settings = Settings()
+    if sheet is None:
+        return settings
+    rows = {row: [column for column, _ in sheet.filled(row)] for row in sheet.filled_rows()}
+    headed = (k for row, own in rows.items() for k in own[1:] if heading_of(sheet.cell(row, k)) == "value")
+    value_column = next(headed, None)
+    reader = FigureReader(sheet, (cell for row in sheet.rows for cell in row))
+    for row, columns in sorted(rows.items(), key=lambda item: key_of(sheet.cell(item[0], item[1][0])) != "format"):
+        label, column = text_of(sheet.cell(row, columns[0])), value_column or [*columns, columns[0] + 1][1]
+        name = _OTHER_NAMES.get(heading_of(label), heading_of(label))
+        if sheet.cell(row, column) is None or name in ("setting", "settings"):
+            continue
+        if name in (*_TEXTS, *_FIGURES):
+            value = reader.read(row, column) if name in _FIGURES else text_of(sheet.cell(row, column))
+            with located(sheet.at(row, column)):
+                settings.values[name] = _checked(name, value)
+            if name.startswith("cell") and (unit := length_unit_in(label)):
+                settings.values.setdefault("length unit", unit)
+        elif hint := suggestion(name, (*_TEXTS, *_FIGURES), closeness=0.7):
+            raise sheet.error(row, columns[0], f"unknown setting {brief(label)}.{hint}")
+        else:
+            settings.left_out.append(f"the setting {brief(label)} in {sheet.place}")
+    return settings
+
+
+def _checked(name: str, value: Any) -> Any:
+    if name == "format":
+        check_format({"format": value}, FORMAT)
+    if name.startswith("cell") and value == 0:
+        raise InputError(f"the {name} must be above 0")
+    if name == "distances" and key_of(value) not in _METRICS:
+        raise InputError(f"distances must be manhattan, euclidean or aisles, not {brief(value)}")
+    return _METRICS[key_of(value)] if name == "distances" else checked_scale(value) if name == "rating scale" else value

@@ -1,0 +1,116 @@
+"""Which tables are the flows: those that an option names, or else those with the strongest claim."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable
+
+from dflp.files.sheets.cells.labels import Label
+from dflp.files.sheets.roles import words
+from dflp.files.sheets.roles.figures import is_metric
+from dflp.files.sheets.roles.naming import as_option, described
+from dflp.files.sheets.roles.periods import Periods
+from dflp.files.sheets.roles.verdicts import Findings, Role, Strength, Told, Verdict
+from dflp.files.sheets.roles.worked_out import drop_sums
+from dflp.problem.errors import brief
+
+
+def choose_flows(findings: Findings, told: Told, periods: Periods) -> None:
+    if told.flows:
+        _obey(findings, told, periods)
+        return
+    _drop_the_unlikely(findings)
+    if not findings.of(Role.FLOWS) and not findings.of(Role.RATINGS):
+        for verdict in filter(_may_stand_in, findings.verdicts):
+            verdict.change(Role.FLOWS, "nothing else could be the flows")
+        periods.find(findings.of(Role.FLOWS))
+    drop_sums(findings, has_periods=periods.must_be_several)
+    _settle(_strongest(findings.of(Role.FLOWS), findings), findings, periods)
+
+
+def _drop_the_unlikely(findings: Findings) -> None:
+    """A weak claim wins where there is no other, but not over ratings, and not as the demand for routings."""
+    has_ratings = bool(findings.of(Role.RATINGS))
+    for verdict in findings.of(Role.FLOWS):
+        if verdict.strength < Strength.SILENT and (verdict.is_routed or (has_ratings and not verdict.is_named)):
+            verdict.role = Role.LEFT_OUT
+
+
+def _may_stand_in(verdict: Verdict) -> bool:
+    """People call flows 'costs' once they have priced them. A unit alone does not make distances of a sparse chart."""
+    is_length = verdict.role == Role.DISTANCES and verdict.strength == Strength.HINTED and not verdict.ways
+    return not verdict.is_told and (verdict.role == Role.UNIT_COSTS or (is_length and not is_metric(verdict.measure)))
+
+
+def _strongest(claimants: list[Verdict], findings: Findings) -> list[Verdict]:
+    """In each list, then on each sheet, then in the whole file."""
+    rounds: list[tuple[Callable[[Verdict], Hashable], Callable[[Verdict], Strength]]] = [
+        (lambda verdict: id(verdict.ways.routes) if verdict.ways else verdict, lambda verdict: verdict.strength),
+        (lambda verdict: verdict.table.sheet.place, _strength_on_its_sheet),
+        (lambda _: None, lambda verdict: verdict.rank),
+    ]
+    for group_of, strength_of in rounds:
+        groups = defaultdict(list)
+        for verdict in claimants:
+            groups[group_of(verdict)].append(verdict)
+        for group in groups.values():
+            _keep_strongest(group, strength_of, findings)
+        claimants = [verdict for verdict in claimants if verdict.role == Role.FLOWS]
+    return claimants
+
+
+def _strength_on_its_sheet(verdict: Verdict) -> Strength:
+    return Strength.TITLED if verdict.is_routed else min(verdict.strength, Strength.TITLED)
+
+
+def _keep_strongest(group: list[Verdict], strength_of: Callable[[Verdict], Strength], findings: Findings) -> None:
+    """A word such as 'Summer' rules nothing out: the table beside it may be a period by another word."""
+    most = max(map(strength_of, group))
+    winners = [verdict for verdict in group if strength_of(verdict) == most]
+    is_by_words = most < Strength.DATED and any(v.period and not words.is_dated(v.period.text) for v in winners)
+    for verdict in (verdict for verdict in group if strength_of(verdict) < most):
+        if is_by_words and verdict.strength >= Strength.SILENT and (verdict.period or most == Strength.HINTED):
+            continue
+        better = f", and {brief(findings.name(winners[0]))} has the better claim to be flows"
+        verdict.change(Role.LEFT_OUT, verdict.why + better * (verdict.strength > Strength.AGAINST))
+
+
+def _settle(chosen: list[Verdict], findings: Findings, periods: Periods) -> None:
+    if periods.settle(chosen):
+        if len(chosen) == 1 and chosen[0].strength <= Strength.SILENT and not chosen[0].is_named:
+            chosen[0].why = "nothing else could be the flows"
+        return
+    rivals = [verdict for verdict in chosen if verdict.role == Role.FLOWS]
+    names = list(map(findings.name, rivals))
+    places = " and ".join(described(verdict.table) for verdict in rivals[:2]) + " and more" * (len(rivals) > 2)
+    findings.ask(
+        rivals,
+        f"which table holds the flows? There are {places}. For one of them, give {as_option('--flows', names[0])}, "
+        f"and {as_option('--distances', names[1])} if that holds the distances. "
+        f"For a period each, give {' '.join(as_option('--flows', name) for name in names)}. "
+        f"To add them up, give {as_option('--flows', '+'.join(names))}",
+    )
+
+
+def _obey(findings: Findings, told: Told, periods: Periods) -> None:
+    """Each --flows is a period, unless it is the only one, or names tables with periods of their own."""
+    groups = [
+        [_meant([v for v in findings.verdicts if v.table in part], findings) for part in parts] for parts in told.flows
+    ]
+    for verdict in findings.of(Role.FLOWS):
+        verdict.change(Role.LEFT_OUT, "--flows names another table")
+    for parts in groups:
+        name = Label(" + ".join(periods.own_name(part[0]) or findings.name(part[0]) for part in parts), "--flows")
+        for part in parts:
+            for verdict in part:
+                if verdict.is_told:
+                    findings.ask([verdict], f"{described(verdict.table)} is named twice by the options")
+                verdict.role, verdict.why, verdict.is_told = Role.FLOWS, "--flows names it", True
+            if len(part) > 1:
+                _settle(part, findings, periods)
+            elif len(groups) > 1 and not part[0].has_periods:
+                part[0].period = (len(parts) == 1 and part[0].period) or name
+            elif part[0].period_key not in periods.listed:
+                part[0].period = None
+
+
+def _meant(named: list[Verdict], findings: Findings) -> list[Verdict]:
+    return _strongest([verdict for verdict in named if verdict.role == Role.FLOWS], findings) or named[:1]

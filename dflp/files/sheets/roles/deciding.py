@@ -1,0 +1,126 @@
+"""The rule: each table makes a claim, those worked out from others drop out, and the strongest claims win."""
+
+import re
+from collections import defaultdict
+from contextlib import suppress
+
+from dflp.files.sheets.cells.labels import Register, key_of
+from dflp.files.sheets.roles.choosing_flows import choose_flows
+from dflp.files.sheets.roles.claims import claims_of
+from dflp.files.sheets.roles.figures import Comparison, is_metric
+from dflp.files.sheets.roles.naming import as_option, described
+from dflp.files.sheets.roles.needs import drop_unrelated, raise_what_is_needed
+from dflp.files.sheets.roles.periods import Periods
+from dflp.files.sheets.roles.verdicts import Findings, Role, Strength, Told, Verdict
+from dflp.files.sheets.roles.worked_out import drop_products
+from dflp.files.sheets.tables.table import Table
+from dflp.problem.errors import InputError, brief
+
+_FLAGS = {Role.DISTANCES: "--distances", Role.UNIT_COSTS: "--unit-costs", Role.RATINGS: "--ratings"}
+
+
+def decide(tables: list[Table], told: Told, *, lone_sheet: str | None) -> Findings:
+    """`lone_sheet` is the place of a file's only sheet."""
+    findings = Findings(claims_of(tables, lone_sheet))
+    _obey(findings, told)
+    periods = Periods(findings, told)
+    periods.find(findings.of(Role.FLOWS))
+    drop_products(findings)
+    _prefer_letters(findings)
+    shaped = _shaped_as_distances(findings, told)
+    choose_flows(findings, told, periods)
+    for verdict in (verdict for verdict in shaped if verdict.role == Role.LEFT_OUT):
+        verdict.change(
+            Role.DISTANCES, "every pair has a figure, no detour is shorter, and no other table has distances"
+        )
+    drop_unrelated(findings)
+    _settle_site(findings, told)
+    _settle_unit_costs(findings)
+    raise_what_is_needed(findings)
+    return findings
+
+
+def _obey(findings: Findings, told: Told) -> None:
+    """Where an option names several tables, such as all those of a file, their claims tell which is meant."""
+    for role, tables in told.others.items():
+        named = [verdict for verdict in findings.verdicts if verdict.table in tables]
+        shaped = [verdict for verdict in named if role == Role.DISTANCES and is_metric(verdict.measure)]
+        usable = [verdict for verdict in named if verdict.role != Role.LEFT_OUT]
+        meant = [verdict for verdict in named if verdict.role == role] or shaped or usable or named
+        for verdict in findings.of(role):
+            verdict.change(Role.LEFT_OUT, f"{_FLAGS[role]} names another table")
+        for verdict in meant:
+            strength = verdict.strength if verdict.role == role else Strength.TITLED
+            verdict.role, verdict.why, verdict.strength, verdict.is_told = (
+                role,
+                f"{_FLAGS[role]} names it",
+                strength,
+                True,
+            )
+
+
+def _prefer_letters(findings: Findings) -> None:
+    scores = [verdict for verdict in findings.of(Role.RATINGS) if verdict.measure.content == "figures"]
+    for verdict in scores if len(scores) < len(findings.of(Role.RATINGS)) else ():
+        verdict.change(Role.LEFT_OUT, "the ratings are also given as letters")
+
+
+def _shaped_as_distances(findings: Findings, told: Told) -> list[Verdict]:
+    """The shape counts only where distances are lacking. Beside a floor, such a table could as well be flows."""
+    if told.has_floor or any(findings.of(role) for role in (Role.FLOOR, Role.COORDINATES, Role.DISTANCES)):
+        return []
+    shaped = [verdict for verdict in findings.of(Role.FLOWS) if verdict.is_untitled and is_metric(verdict.measure)]
+    for verdict in shaped:
+        verdict.strength = Strength.SHAPED
+    return shaped
+
+
+def _settle_site(findings: Findings, told: Told) -> None:
+    """A floor comes first, then a sheet Coordinates. Distances count beside them only between the same locations."""
+    has_floor, coordinates = told.has_floor or bool(findings.of(Role.FLOOR)), findings.of(Role.COORDINATES)
+    has_distances = any(verdict.strength >= Strength.TITLED for verdict in findings.of(Role.DISTANCES))
+    is_given = has_floor or has_distances or any(verdict.is_named for verdict in coordinates)
+    for verdict in (verdict for verdict in coordinates[not is_given :] if not verdict.is_named):
+        verdict.change(Role.LEFT_OUT, "something else gives the locations")
+    if (points := findings.sheet_of(Role.COORDINATES)) or has_floor:
+        places = {key_of(cell) for row in points.rows for cell in row} if points and not has_floor else set()
+        for verdict in (verdict for verdict in findings.of(Role.DISTANCES) if not verdict.is_told):
+            names = Register("location")
+            with suppress(InputError):
+                verdict.measure.register_names(names)
+            keys = set(map(key_of, names.names)) - findings.names if not points else set(map(key_of, names.names))
+            if names.names and not any(
+                key in places or re.fullmatch("r[0-9]+c[0-9]+|l1" if points else "r[0-9]+c[0-9]+", key) for key in keys
+            ):
+                verdict.change(
+                    Role.LEFT_OUT,
+                    f"{verdict.why}, but the {'floor gives' if has_floor else 'coordinates give'} the distances",
+                )
+    _keep_one(findings.of(Role.DISTANCES), findings)
+
+
+def _settle_unit_costs(findings: Findings) -> None:
+    """A column of costs belongs to the amounts beside it. In any other list it needs a title that says more."""
+    lists, groups = [verdict.ways for verdict in findings.of(Role.FLOWS) if verdict.ways], defaultdict(list)
+    for verdict in findings.of(Role.UNIT_COSTS):
+        if verdict.ways and verdict.ways not in lists and verdict.strength < Strength.TITLED and not verdict.is_told:
+            verdict.change(Role.LEFT_OUT, "the amounts beside it are not the flows")
+        else:
+            groups[verdict.ways if verdict.ways in lists else None].append(verdict)
+    for group in groups.values():
+        _keep_one(group, findings)
+
+
+def _keep_one(group: list[Verdict], findings: Findings) -> None:
+    if len(group) < 2:
+        return
+    first, *others = sorted(group, key=lambda verdict: -verdict.strength)
+    role, comparison = first.role, Comparison(verdict.measure for verdict in group)
+    for verdict in others:
+        is_compared = verdict.table in comparison and first.table in comparison
+        if verdict.strength < first.strength or (is_compared and comparison.is_sum(verdict.measure, [first.measure])):
+            verdict.change(Role.LEFT_OUT, f"{brief(findings.name(first))} gives the {role}")
+    if len(rivals := [verdict for verdict in group if verdict.role == role]) > 1:
+        options = " or ".join(as_option(_FLAGS[role], findings.name(verdict)) for verdict in rivals[:4])
+        places = " and ".join(described(verdict.table) for verdict in rivals[:2])
+        findings.ask(rivals, f"which table holds the {role}? There are {places}. Give {options}")

@@ -1,0 +1,79 @@
+"""A table that the plant can do without never blocks it. One that it needs is never passed over."""
+
+from dflp.files.sheets.cells.labels import key_of
+from dflp.files.sheets.cells.numbers import is_figure
+from dflp.files.sheets.roles import words
+from dflp.files.sheets.roles.naming import as_option, described
+from dflp.files.sheets.roles.verdicts import Findings, Role, Strength, Verdict
+from dflp.files.sheets.tables.side_tables import FLOOR_MARKS, SideTable
+from dflp.files.sheets.tables.table import Leftover, Measure
+from dflp.problem.errors import InputError
+
+_SINGLE_ROLES = (Role.DEPARTMENTS, Role.PERIODS, Role.SETTINGS, Role.FLOOR, Role.COORDINATES, Role.APART)
+_NO_DEMAND = (
+    "the routings have no demand. Add a column headed 'Demand', or one for each period; "
+    "or a sheet Demand with the headings 'Product' and 'Demand'"
+)
+
+
+def drop_unrelated(findings: Findings) -> None:
+    """Side tables that have nothing to do with the flows."""
+    used = [verdict.ways.routes for verdict in findings.of(Role.FLOWS) + findings.of(Role.IN_DOUBT) if verdict.ways]
+    for verdict in findings.of(Role.ROUTINGS):
+        if not any(getattr(verdict.table, "records", None) is routes for routes in used):
+            verdict.change(Role.LEFT_OUT, "these routings have no demand that counts")
+    for verdict in findings.of(Role.DEPARTMENTS) if findings.names else ():
+        records = findings.records_of(Role.DEPARTMENTS)
+        if (
+            records
+            and len(records.fields) == 1
+            and not findings.names & set(map(key_of, records.cells(*records.fields.values())))
+        ):
+            verdict.change(Role.LEFT_OUT, "it has no rules, and none of the names in the flows")
+    for verdict in findings.of(Role.FLOOR) if findings.names else ():
+        if not {key_of(cell) for row in verdict.table.sheet.rows for cell in row if cell} & {
+            *findings.names,
+            *FLOOR_MARKS,
+        }:
+            verdict.change(Role.LEFT_OUT, "no department and no free cell is drawn on it")
+
+
+def raise_what_is_needed(findings: Findings) -> None:
+    for first, second, *_ in (found for role in _SINGLE_ROLES if len(found := findings.of(role)) > 1):
+        place, other = second.table.sheet.place, first.table.sheet.name
+        findings.ask([first, second], f"{place}: a second sheet for the {first.role}, beside {other!r}")
+    flows = findings.of(Role.FLOWS)
+    is_sure = any(verdict.rank >= Strength.TITLED for verdict in flows)
+    for verdict in findings.of(Role.LEFT_OUT) if not any(verdict.is_told for verdict in flows) else ():
+        if isinstance(table := verdict.table, Leftover) and table.fault and _is_needed(verdict, table, is_sure):
+            findings.questions.append(table.fault)
+    if not (flows or findings.of(Role.RATINGS) or findings.questions):
+        findings.questions.append(_why_no_flows(findings))
+
+
+def _is_needed(verdict: Verdict, table: Leftover, has_sure_flows: bool) -> bool:
+    """By its titles, or because the table that was taken for the flows may be only the second best."""
+    name = verdict.sheet_name
+    if not table.is_damaged:
+        has_figures = any(is_figure(cell) for row in table.sheet.rows for cell in row)
+        is_period = words.follows_the_convention(name) and words.is_time(name)
+        return has_figures and (key_of(name) in ("flow", "flows") or is_period)
+    titles = [*table.titles, name]
+    clues = [clue for clue in map(words.clue_in, titles) if clue and clue != words.SAYS_FROM_TO]
+    if clues:
+        return clues[0].strength >= Strength.TITLED and (clues[0].role != Role.RATINGS or not has_sure_flows)
+    return any(map(words.is_time, titles)) or words.is_flow_sheet(name) or not has_sure_flows
+
+
+def _why_no_flows(findings: Findings) -> InputError:
+    for verdict in findings.verdicts:
+        if isinstance(verdict.table, SideTable) and verdict.table.kind == "routings":
+            return InputError(f"{verdict.table.sheet.place}: {_NO_DEMAND}")
+    for verdict in (verdict for verdict in findings.verdicts if isinstance(verdict.table, Measure)):
+        option = as_option("--flows", findings.name(verdict))
+        return InputError(
+            f"no flows found. There is {described(verdict.table)}, but {verdict.why}; give {option} if it holds them"
+        )
+    faults = [verdict.table.fault for verdict in findings.verdicts if isinstance(verdict.table, Leftover)]
+    expected = "no flows found. Expected a from-to chart, a list with the headings from, to and amount, or routings"
+    return next(filter(None, faults), None) or InputError(expected)

@@ -1,0 +1,78 @@
+"""Leaves out tables that are copies, sums or products of others, so that nothing counts twice."""
+
+from itertools import combinations
+
+from dflp.files.sheets.roles import words
+from dflp.files.sheets.roles.figures import Comparison, is_metric
+from dflp.files.sheets.roles.verdicts import Findings, Role, Strength, Verdict
+from dflp.files.sheets.tables.table import Measure
+from dflp.problem.errors import brief
+
+_MOST_COMBINED = 12  # tables, among which any two are tried as factors or as parts
+
+
+def drop_products(findings: Findings) -> None:
+    tables = [v for v in findings.verdicts if isinstance(v.table, Measure) and v.role != Role.LEFT_OUT]
+    if not 3 <= len(tables) <= _MOST_COMBINED or all(v.role == Role.FLOWS and v.period for v in tables):
+        return
+    comparison = Comparison(verdict.measure for verdict in tables)
+    tables = [verdict for verdict in tables if verdict.table in comparison]
+    for product in (verdict for verdict in tables if not verdict.is_told and verdict.role != Role.DISTANCES):
+        others = [verdict for verdict in tables if verdict is not product and verdict.role != Role.LEFT_OUT]
+        for one, other in combinations(others, 2):
+            if comparison.is_product(product.measure, one.measure, other.measure) and _is_result(product, one, other):
+                product.change(Role.LEFT_OUT, f"it is {brief(findings.name(one))} times {brief(findings.name(other))}")
+                break
+
+
+def _is_result(product: Verdict, *factors: Verdict) -> bool:
+    """Not so the flows, where they are worked out from a demand and a rate that have no better claim."""
+    return product.role != Role.FLOWS or any(
+        factor.role != Role.FLOWS or factor.strength > product.strength or is_metric(factor.measure)
+        for factor in factors
+    )
+
+
+def drop_sums(findings: Findings, *, has_periods: bool) -> None:
+    """A total goes where its parts may be periods, or are routings. Any other parts go, and it stays."""
+    claimants = findings.of(Role.FLOWS)
+    periods = {verdict.period_key for verdict in claimants}
+    if len(claimants) < 2 or (None not in periods and len(periods) == len(claimants)):
+        return
+    comparison = Comparison(verdict.measure for verdict in claimants)
+    claimants = [verdict for verdict in claimants if verdict.table in comparison]
+    best_first = sorted(claimants, key=lambda v: (v.rank, v.has_periods, v.is_routed, v.strength), reverse=True)
+    for total in reversed(best_first):
+        others = [verdict for verdict in claimants if verdict is not total and verdict.role == Role.FLOWS]
+        for parts in _possible_parts(total, others) if total.role == Role.FLOWS else ():
+            if comparison.is_sum(total.measure, [part.measure for part in parts]):
+                _keep_total_or_parts(total, parts, findings, has_periods=has_periods)
+                break
+
+
+def _possible_parts(total: Verdict, others: list[Verdict]) -> list[list[Verdict]]:
+    """One period may be the sum of two others by chance, so a period is only held against tables of that period."""
+    alike = [verdict for verdict in others if verdict.period_key == total.period_key]
+    groups = [alike]
+    if not total.period:
+        beside = [verdict for verdict in others if verdict.table.sheet.place == total.table.sheet.place]
+        pairs = map(list, combinations(others, 2)) if len(others) <= _MOST_COMBINED else []
+        groups += [[verdict for verdict in others if verdict.period], beside, others, *pairs]
+    copies = [[verdict] for verdict in alike if verdict.rank >= total.rank]
+    return copies + [group for group in groups if len(group) > 1]
+
+
+def _keep_total_or_parts(total: Verdict, parts: list[Verdict], findings: Findings, *, has_periods: bool) -> None:
+    names = " and ".join(brief(findings.name(part)) for part in parts) if len(parts) < 3 else f"{len(parts)} others"
+    is_hinted = has_periods or any(part.period or words.follows_the_convention(part.sheet_name) for part in parts)
+    is_by_product = any(words.is_part(title) for part in parts for title in (*part.table.titles, part.sheet_name))
+    are_periods = not total.period and (all(part.period for part in parts) or (is_hinted and not is_by_product))
+    are_routings = len({part.ways for part in parts if part.is_routed}) == len(parts)
+    if len(parts) == 1 or are_periods or are_routings:
+        total.change(Role.LEFT_OUT, f"it repeats {names}" if len(parts) == 1 else f"it is the sum of {names}")
+        return
+    total.why, total.is_untitled = f"it is the sum of {names}, which are no periods", False
+    total.strength = max(Strength.HINTED, *(verdict.strength for verdict in (total, *parts)))
+    total.is_named = any(verdict.is_named for verdict in (total, *parts))
+    for part in parts:
+        part.change(Role.LEFT_OUT, f"it is a part of the sum {brief(findings.name(total))}")

@@ -1,0 +1,132 @@
+"""Lists of pairs, with a column for each thing that is known of a pair."""
+
+import re
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from dflp.files.sheets.cells.entries import Content, content_of, is_entry, rating_of
+from dflp.files.sheets.cells.labels import Register, heading_of, key_of, text_of
+from dflp.files.sheets.cells.numbers import is_figure
+from dflp.files.sheets.cells.sheet import Sheet, Span
+from dflp.files.sheets.tables.records import PERIOD, PRODUCT, Records, find_records, make_records
+from dflp.files.sheets.tables.table import Measure, titles_above
+from dflp.problem.checks import Array
+from dflp.problem.limits import check_size
+from dflp.problem.result import Cost
+
+_KIND = r"( ?(department|dept\.?|id|name|node|location|machine|station|area|work cent(re|er)))?"
+_PAIRS = {
+    "from": f"(from|source|origin|src){_KIND}",
+    "to": f"(to|destination|target|dest|dst){_KIND}",
+    "period": PERIOD,
+}
+_NO_PERIOD = re.compile(rf"{PRODUCT}|id|no\.?|nr\.?|#|row|index|material")
+
+
+class Ways(ABC):
+    """Rows of amounts, each of which goes along some departments."""
+
+    records: Records  # with the amounts
+    routes: Records  # with the departments; mostly the same
+
+    @abstractmethod
+    def paths(self, departments: Register) -> dict[int, list[int]]:
+        """The departments, by row."""
+
+    def amount(self, row: int, column: int) -> Cost:
+        return self.records.figures.read(row, column)
+
+    def columns(self, numbers: list[int] | None = None) -> list["Column"]:
+        records, span = self.records, self.records.span
+        return [
+            Column(
+                sheet=records.sheet,
+                span=Span(span.top, number, span.bottom, number),
+                titles=list(filter(None, [records.heading(number).text, text_of(records.upper.get(number))])),
+                context=titles_above(records.sheet, span.top, span.left, span.right),
+                left_out=records.left_out,
+                ways=self,
+                number=number,
+            )
+            for number in (records.others if numbers is None else numbers)
+        ]
+
+
+class Pairs(Ways):
+    def __init__(self, records: Records, *, is_doubtful: bool = False) -> None:
+        self.records = self.routes = records
+        self.is_doubtful = is_doubtful  # nothing but its shape says that it holds pairs
+
+    def paths(self, departments: Register) -> dict[int, list[int]]:
+        label = self.records.label
+        return {row: [departments.number(label(row, end)) for end in ("from", "to")] for row in self.records.rows}
+
+
+@dataclass(eq=False, kw_only=True)
+class Column(Measure):
+    ways: Ways
+    number: int
+
+    @property
+    def form(self) -> str:
+        return "column of a list" if isinstance(self.ways, Pairs) else "column for routings"
+
+    @cached_property
+    def content(self) -> Content:
+        return content_of(self.ways.records.cells(self.number))
+
+    def register_names(self, names: Register) -> None:
+        self.ways.paths(names)
+
+    def _figures(self, names: Register) -> Array:
+        paths = self.ways.paths(names)
+        check_size(len(names), len(names), 1)
+        table = np.zeros((len(names),) * 2)
+        for row, path in paths.items():
+            for pair in pairwise(path):
+                table[pair] += self.ways.amount(row, self.number)
+        return table
+
+
+def find_pairs(sheet: Sheet) -> Pairs | None:
+    """The two words alone, as over a chart's labels, make no list."""
+    records = find_records(sheet, _PAIRS, ("from", "to"))
+    return Pairs(records) if records and records.others else None
+
+
+def guess_pairs(sheet: Sheet) -> Pairs | None:
+    """Under headings that we do not know, or under none: two columns of names, perhaps after a period, then entries."""
+    rows = [row for row in sheet.filled_rows() if len(sheet.rows[row]) - sheet.rows[row].count(None) > 2]
+    columns = [column for column, _ in sheet.filled(rows[0])] if rows else []
+    for start in range(min(len(columns) - 2, 2)):
+        ends, amounts = columns[start : start + 2], columns[start + 2 :]
+        first = sheet.cell(rows[0], amounts[0])
+        is_years = len(amounts) > 1 and all(re.fullmatch("20[0-9]{2}", key_of(sheet.cell(rows[0], k))) for k in amounts)
+        has_header = is_years or not is_entry(first)
+        body, header = rows[has_header:], rows[0] - (not has_header)
+        if (is_doubtful := _doubt_of_pairs(sheet, header, body, ends, amounts)) is not None:
+            fields = {"from": ends[0], "to": ends[1]}
+            if start and not _NO_PERIOD.fullmatch(heading_of(sheet.cell(header, columns[0]))):
+                fields["period"] = columns[0]
+            sheet = sheet if has_header or header < 0 else sheet.without([Span(header, 0, header, columns[-1])])
+            return Pairs(make_records(sheet, header, fields, amounts), is_doubtful=is_doubtful)
+    return None
+
+
+def _doubt_of_pairs(sheet: Sheet, header: int, body: list[int], ends: list[int], amounts: list[int]) -> bool | None:
+    """None if these are no pairs; true if no name is at both ends, as in any list of parts and their descriptions."""
+    origins, destinations = ([sheet.cell(row, column) for row in body] for column in ends)
+    if None in origins + destinations or any(map(is_figure, origins + destinations)):
+        return None
+    is_linked = bool(set(map(key_of, origins)) & set(map(key_of, destinations)))
+    heads = {key_of(sheet.cell(header, column)) for column in (*ends, *amounts)} - {""}
+    sides = {key_of(sheet.cell(row, column)) for row in body for column in (ends[0] - 1, *ends)}
+    is_headed = not is_entry(sheet.cell(header, amounts[0]))
+    is_chart = (is_headed and len(sides & heads) > 1) or (all(map(rating_of, destinations)) and not is_linked)
+    lacks_an_end = any(re.fullmatch(PERIOD, heading_of(sheet.cell(header, column))) for column in ends)
+    has_entries = any(is_entry(sheet.cell(row, amounts[0])) for row in body[:3])
+    return None if is_chart or lacks_an_end or not has_entries else not is_linked

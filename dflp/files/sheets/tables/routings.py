@@ -1,0 +1,155 @@
+"""Products' routes through the plant, and the table of their demand."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+from itertools import islice
+
+from dflp.files.sheets.cells.entries import content_of
+from dflp.files.sheets.cells.labels import Label, Register, heading_of, key_of, text_of
+from dflp.files.sheets.cells.numbers import FigureReader, is_figure
+from dflp.files.sheets.cells.sheet import Sheet
+from dflp.files.sheets.tables.lists import Ways
+from dflp.files.sheets.tables.records import PERIOD, PRODUCT, Records, find_records, make_records
+from dflp.problem.errors import InputError, brief
+from dflp.problem.result import Cost
+
+_COMMON = {
+    "product": PRODUCT,
+    "period": PERIOD,
+    "unit cost": "unit costs?|cost|(unit )?handling cost|cost per (load|trip)",
+}
+_STATION = r"work ?(cent(re|er)|station)|machine|department|dept\.?|station|resource|process|cell"
+_STEP_WORDS = r"step|operation|op\.?|machine|station|process|stage"
+_ROUTE = "route|routing|sequence|steps|(step|operation) 1"
+_BY_OPERATION = _COMMON | {"station": _STATION, "step": r"(step|operation|op\.?|seq\.?|sequence)( (no\.?|number|#))?"}
+_BY_PRODUCT = _COMMON | {"route": _ROUTE}
+_LOOSELY = _COMMON | {"route": rf"({_STEP_WORDS}) ?0?1|(\w+ )?(route|routing|sequence|path|operations|process|flow)"}
+_STEP = re.compile(rf"({_STEP_WORDS}) ?[0-9]+")
+_ARROWS = (r"\s*(?:-+>|=>|\u2192)\s*", r"\s*>\s*", r"\s*;\s*", r"\s*,\s*", r"\s+[-\u2013]\s+", r"\s*[-\u2013]\s*")
+
+
+class Routings(Ways):
+    """The amounts are in the table of routes, unless `demand` holds them."""
+
+    def __init__(self, routes: Records, demand: Records | None = None) -> None:
+        self.routes, self.steps = routes, _step_columns(routes)
+        self._operations = _operations(routes) if "station" in routes.fields else {row: [row] for row in routes.rows}
+        own = replace(routes, rows=list(self._operations), others=[k for k in routes.others if k not in self.steps])
+        self.records, self._has_demand_table = demand or own, demand is not None
+
+    @property
+    def is_by_operation(self) -> bool:
+        return "station" in self.routes.fields
+
+    @property
+    def products(self) -> set[str]:
+        return {key_of(self.routes.value(row, "product")) for row in self._operations} - {""}
+
+    def paths(self, departments: Register) -> dict[int, list[int]]:
+        routes = {row: list(map(departments.number, self._stops(row, departments))) for row in self._operations}
+        return {row: routes[own] for row, own in self._route_rows().items()}
+
+    def unit_costs(self) -> dict[int, Cost]:
+        return {row: self.routes.figure(own, "unit cost", 1) for row, own in self._route_rows().items()}
+
+    def amount(self, row: int, column: int) -> Cost:
+        """With a row for each operation, the amount may stand in one of them or in all."""
+        records, rows = self.records, [row] if self._has_demand_table else self._operations[row]
+        given = {records.figures.read(line, column): line for line in rows if records.sheet.cell(line, column)}
+        if len(given) > 1:
+            raise records.sheet.error(list(given.values())[1], column, "this differs from the product's other rows")
+        return next(iter(given), 0)
+
+    def _route_rows(self) -> dict[int, int]:
+        """For each row of amounts, that of its route."""
+        rows = list(self._operations)
+        if not self._has_demand_table:
+            return dict(zip(rows, rows, strict=True))
+        products = Register("product", (self.routes.label(row, "product") for row in rows), self.routes.sheet.place)
+        return {row: rows[products.number(self.records.label(row, "product"))] for row in self.records.rows}
+
+    def _stops(self, row: int, known: Register) -> list[Label]:
+        routes, sheet = self.routes, self.routes.sheet
+        if self.is_by_operation:
+            stops = [routes.label(line, "station") for line in self._operations[row]]
+            return [stop for at, stop in enumerate(stops) if not at or stop.key != stops[at - 1].key]
+        later = [Label(text_of(cell), sheet.at(row, k)) for k in self.steps if (cell := sheet.cell(row, k)) is not None]
+        return [routes.label(row, "route"), *later] if self.steps else _split(routes.label(row, "route"), known)
+
+
+def _split(route: Label, known: Register) -> list[Label]:
+    """Names may hold hyphens and commas, so a split into known departments comes first."""
+    splits = [parts for arrow in _ARROWS if len(parts := re.split(arrow, route.text)) > 1]
+    fitting = [parts for parts in (*splits, re.split(r"\s+>\s+", route.text)) if all(part in known for part in parts)]
+    parts = next(iter(fitting or splits), [route.text])
+    if len(parts) < 2 or not all(parts):
+        raise InputError(f"{route.place}: write the route {brief(route.text)} as departments with > between them")
+    return [Label(part, route.place) for part in parts]
+
+
+def _step_columns(routes: Records) -> list[int]:
+    """Those that are headed as steps; or, after a route that has no arrows, those with a number or no heading."""
+    headed = [column for column in routes.others if _STEP.fullmatch(heading_of(routes.heading(column).text))]
+    if headed or "route" not in routes.fields:
+        return headed
+    steps, first = list[int](), routes.fields["route"]
+    has_arrows = all(re.search("|".join(_ARROWS), text_of(cell)) for cell in routes.cells(first))
+    while not has_arrows and routes.cells(column := first + len(steps) + 1):
+        if not re.fullmatch("([0-9]{1,2}(st|nd|rd|th)?)?", routes.heading(column).key):
+            break
+        steps.append(column)
+    return steps
+
+
+def _operations(routes: Records) -> dict[int, list[int]]:
+    """Each route's rows in the order of their steps, by its first row. A blank product repeats the one above."""
+    groups: dict[tuple[str, str], list[int]] = defaultdict(list)
+    product = period = ""
+    for row in routes.rows:
+        product, period = key_of(routes.value(row, "product")) or product, key_of(routes.value(row, "period")) or period
+        groups[product, period].append(row)
+    steps = [routes.value(row, "step") for row in routes.rows]
+    if not all(map(is_figure, steps)):
+        return {rows[0]: rows for rows in groups.values()}
+    reader, column = FigureReader(routes.sheet, steps), routes.fields["step"] if steps else 0
+    return {rows[0]: sorted(rows, key=lambda row: reader.read(row, column)) for rows in groups.values()}
+
+
+def find_routings(sheet: Sheet) -> Routings | None:
+    by_product = find_records(sheet, _BY_PRODUCT, ("route",))
+    by_operation = find_records(sheet, _BY_OPERATION, ("product", "station"))
+    is_numbering = by_product and all(map(is_figure, by_product.cells(by_product.fields["route"])))
+    if by_product and not (by_operation and is_numbering):
+        return Routings(by_product)
+    if by_operation and len((routings := Routings(by_operation)).records.rows) < len(by_operation.rows):
+        return routings
+    loosely = find_records(sheet, _LOOSELY, ("route", "product"))
+    if loosely and not all(map(is_figure, cells := loosely.cells(loosely.fields["route"]))):
+        routings = Routings(loosely)
+        return routings if routings.steps or all(re.search("|".join(_ARROWS), str(cell)) for cell in cells) else None
+    return None
+
+
+def find_demand(sheet: Sheet, products: set[str]) -> Records | None:
+    """A table of figures by product, with the products down the side or along the top."""
+    found = find_records(sheet, _COMMON, ("product",))
+    if found and products & set(map(key_of, found.cells(found.fields["product"]))):
+        return found
+    return _by_products(sheet, products) or _by_products(sheet.turned(), products) or found
+
+
+def _by_products(sheet: Sheet, products: set[str]) -> Records | None:
+    places = defaultdict(list)
+    for row in islice(sheet.filled_rows(), 2 * len(products) + 100):
+        for column, value in islice(sheet.filled(row), 3):
+            if key_of(value) in products:
+                places[column].append(row)
+    least = len(products) if any(map(is_figure, products)) else len(products) / 2
+    for column, rows in places.items():
+        header = next((row for row in range(rows[0] - 1, -1, -1) if sheet.rows[row]), -1)
+        others = sorted({k for row in rows for k, _ in sheet.filled(row) if k > column})
+        is_figures = content_of(sheet.cell(row, k) for row in rows for k in others) == "figures"
+        if is_figures and len({key_of(sheet.cell(row, column)) for row in rows}) >= least:
+            return make_records(sheet, header, {"product": column}, others)
+    return None

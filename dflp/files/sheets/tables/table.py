@@ -1,0 +1,89 @@
+"""What all tables have in common."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from dflp.files.sheets.cells.entries import Content
+from dflp.files.sheets.cells.labels import Register, text_of
+from dflp.files.sheets.cells.sheet import Sheet, Span
+from dflp.problem.checks import Array
+from dflp.problem.errors import InputError
+
+
+@dataclass(eq=False, kw_only=True)
+class Table:
+    sheet: Sheet
+    span: Span
+    titles: list[str] = field(default_factory=list)  # its own: a heading, a corner cell, the line just above
+    context: list[str] = field(default_factory=list)  # those further up, which may speak of other tables too
+    left_out: list[str] = field(default_factory=list)  # parts of it, in words
+
+    @property
+    def cells(self) -> str:
+        return f"{self.sheet.address(*self.span[:2])}:{self.sheet.address(*self.span[2:])}"
+
+    @property
+    def place(self) -> str:
+        return f"{self.sheet.place}, cells {self.cells}"
+
+    @property
+    def form(self) -> str:
+        return "cells"
+
+    def overlaps(self, other: "Table") -> bool:
+        one, two = self.sheet, other.sheet
+        return one.name == two.name and self.span.overlaps(other.span) and one.file.samefile(two.file)
+
+
+@dataclass(eq=False, kw_only=True)
+class Leftover(Table):
+    """Cells that cannot be read as a table. `fault` is raised only if the plant needs them."""
+
+    why: str
+    fault: InputError | None = None
+    is_damaged: bool = False  # it has the signs of a table, but a fault
+
+
+@dataclass(eq=False, kw_only=True)
+class Measure(Table, ABC):
+    """Something given for pairs of names: a chart, or one column of a list. It may be flows, distances and so on."""
+
+    @property
+    @abstractmethod
+    def content(self) -> Content: ...
+
+    @abstractmethod
+    def _figures(self, names: Register) -> Array: ...
+
+    @abstractmethod
+    def register_names(self, names: Register) -> None: ...
+
+    @cached_property
+    def square(self) -> tuple[Register, Array] | None:
+        """Its names, and its figures summed over any periods, as evidence. None if it has a fault."""
+        try:
+            return (names := Register("department")), self._figures(names)
+        except InputError:
+            return None
+
+
+def titles_above(sheet: Sheet, header: int, left: int, right: int) -> list[str]:
+    """The nearest first."""
+    titles = []
+    for row in range(header - 1, max(header - 4, -1), -1):
+        cells = [text_of(cell) for column, cell in sheet.filled(row) if left <= column <= right]
+        if len(cells) > 2:
+            break
+        titles.append(" ".join(cells))
+    return [title for title in titles if title]
+
+
+def cause_of(fault: InputError, sheet: Sheet) -> str:
+    return str(fault).removeprefix(sheet.place).lstrip(",: ")
+
+
+def span_of(sheet: Sheet) -> Span:
+    rows = list(sheet.filled_rows())
+    left = min(next(sheet.filled(row))[0] for row in rows)
+    return Span(rows[0], left, rows[-1], max(len(sheet.rows[row]) for row in rows) - 1)

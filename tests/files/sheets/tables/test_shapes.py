@@ -1,0 +1,117 @@
+"""Charts and routings in the shapes that planners give them."""
+
+import pytest
+
+import dflp
+from tests.files.sheets.books import FLOWS, ROUTES, notes_of, read, totals
+
+CHARTS = {
+    "areas": "Dept,Area (m²),Saw,Drill,Paint / Saw,90,0,40,6 / Drill,20,0,0,25 / Paint,55,0,0,0",
+    "areas last": ",Saw,Drill,Paint,Space required / Saw,0,40,6,90 / Drill,0,0,25,20 / Paint,0,0,0,55",
+    "a row of areas": f"{FLOWS} / Floor area,90,20,55",
+    "a column of words": "Dept,Hall,Saw,Drill,Paint / Saw,North,0,40,6 / Drill,North,0,0,25 / Paint,South,0,0,0",
+    "rows above": ",,Saw,Drill,Paint / sizes:,,9,2,5 / heads:,,Ann,Bo,Cy / trips: / ,Saw,0,40,6 / ,Drill,0,0,25 / ,Paint,0,0,0",
+    "facts above": f"Plant,North / Departments,3 / Shifts,2 /  / {FLOWS}",
+    "numbers and names": "#,Name,1,2,3 / 1,Saw,0,40,6 / 2,Drill,0,0,25 / 3,Paint,0,0,0",
+    "numbers and names, no corner": ",,1,2,3 / 1,Saw,,40,6 / 2,Drill,,,25 / 3,Paint",
+    "names and numbers": "Name,No,1,2,3 / Saw,1,0,40,6 / Drill,2,0,0,25 / Paint,3,0,0,0",
+    "numbers, names and areas": "No,Name,Area,1,2,3,Total / 1,Saw,9,0,40,6,46 / 2,Drill,2,0,0,25,25 / 3,Paint,5,0,0,0,0",
+    "letters and names": "Code,Name,S,D,P / S,Saw,0,40,6 / D,Drill,0,0,25 / P,Paint,0,0,0",
+    "numbered names": "From/To,1,2,3 / 1. Saw,0,40,6 / 2. Drill,0,0,25 / 3. Paint,0,0,0",
+    "numbered rows": "No,Dept,Saw,Drill,Paint / 1,Saw,0,40,6 / 2,Drill,0,0,25 / 3,Paint,0,0,0",
+    "units under the headings": "From,To,Flow,Way / ,,per day,m / Saw,Drill,40,1 / Drill,Paint,25,1 / Saw,Paint,6,1",
+    "a list by product": "Part,Start,End,Loads / A,Saw,Drill,40 / A,Drill,Paint,25 / B,Saw,Paint,6",
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("text", CHARTS.values(), ids=CHARTS)
+def test_only_the_departments_of_a_chart_count(tmp_path, text):
+    plant = read(tmp_path, text)
+    assert (plant.departments, plant.flows.tolist()) == (
+        ("Saw", "Drill", "Paint"),
+        [[[0, 40, 6], [0, 0, 25], [0, 0, 0]]],
+    )
+
+
+@pytest.mark.parametrize("names", [("Source", "Mill", "Dest"), ("Parts", "Machine", "Cell"), ("X", "Y", "Z")])
+def test_departments_may_be_named_as_headings_are(tmp_path, names):
+    assert read(tmp_path, ",{0},{1},{2} / {0},0,1,2 / {1},0,0,3 / {2}".format(*names)).departments == names
+
+
+def test_empty_rows_do_not_end_a_list(tmp_path):
+    text = "year,from,to,amount / 2027,Saw,Drill,3 /  / 2028,Saw,Drill,1 /  / ,Store,Saw, /  / ,Drill,Paint,4"
+    assert totals(read(tmp_path, text)) == {"2027": 3, "2028": 5}
+
+
+def test_a_sink_may_have_area_in_its_name(tmp_path):
+    assert read(tmp_path, ",Saw,Drill,Storage area / Saw,0,4,1 / Drill,0,0,2").n_departments == 3
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (FLOWS.replace(",Drill,Paint", ",Drl,Paint"), "'Drl' is only a column and 'Drill' only a row"),
+        (FLOWS.replace(",Drill,Paint", ",Boring,Paint"), "'Boring' is only a column and 'Drill' only a row"),
+        (CHARTS["areas"].replace("Area (m²)", "Yta"), "'Yta' is only a column"),
+    ],
+)
+def test_a_label_on_one_side_that_looks_like_a_slip_gets_a_warning(tmp_path, text, warning):
+    assert warning in notes_of(tmp_path, text)
+
+
+def test_a_source_and_a_sink_get_none(tmp_path):
+    assert "Check" not in notes_of(tmp_path, ",Mill,Lathe,Out / In,7,1, / Mill,,2,5 / Lathe,,,3")
+
+
+DEMAND = "Part,Demand / Bolt,20 / Nut,7"
+ROUTINGS = {
+    "a row for each operation": "Part,Op,Machine,Qty / Bolt,10,Saw,20 / Bolt,20,Drill,20 / Bolt,30,Paint,20 / Nut,10,Saw,7 / Nut,20,Paint,7",
+    "out of order": "Item,Sequence,Work centre,Minutes,Volume / Bolt,3,Paint,1,20 / Nut,2,Paint,2,7 / Bolt,1,Saw,3,20 / Nut,1,Saw,4,7 / Bolt,2,Drill,5,20",
+    "merged cells": "Product,Demand,Station / Bolt,20,Saw / ,,Drill / ,,Drill / ,,Paint / Nut,7,Saw / ,,Paint",
+    "operations and demand": {"Ops": "Part no,Step,Dept,Time / Bolt,1,Saw,3 / Bolt,2,Drill,1 / Bolt,3,Paint,2 / Nut,1,Saw,1 / Nut,2,Paint,1", "Sales": DEMAND},
+    "two rows of headings": {"Routings": "Part,Process / ,Op 1,Op 2,Op 3 / Bolt,Saw,Drill,Paint / Nut,Saw,Paint", "Demand": DEMAND},
+    "numbered steps": "Part,Demand,Route / ,,1,2,3 / Bolt,20,Saw,Drill,Paint / Nut,7,Saw,Paint",
+    "one heading over the steps": "Part,Demand,Routing / Bolt,20,Saw,Drill,Paint / Nut,7,Saw,Paint",
+    "other columns": "Part,Operation sequence,Annual demand,Batch size / Bolt,Saw-Drill-Paint,20,5 / Nut,Saw-Paint,7,2",
+    "demand on any sheet": {"Routes": ROUTES, "Forecast": "Article,Units / Nut,7 / Bolt,20"},
+    "demand below": f"{ROUTES} /  / {DEMAND}",
+    "demand across": {"Routings": ROUTES, "Demand": ",Bolt,Nut / Demand,20,7"},
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("sheets", ROUTINGS.values(), ids=ROUTINGS)
+def test_routings(tmp_path, sheets):
+    plant = read(tmp_path, sheets)
+    assert (plant.departments, plant.flows.tolist()) == (
+        ("Saw", "Drill", "Paint"),
+        [[[0, 20, 7], [0, 0, 20], [0, 0, 0]]],
+    )
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {"Routings": ROUTES, "Demand": "Forecast /  / Year,Nut,Bolt,Sum / 2028,1,2,3 / 2027,7,20,27 / Total,8,22,30"},
+        {"Routings": ROUTES, "Demand": "Part,Demand / ,2027,2028 / Bolt,20,2 / Nut,7,1"},
+        {"Routings": ROUTES, "Demand": "Year,Part,Qty / 2027,Bolt,20 / 2027,Nut,7 / 2028,Bolt,2 / 2028,Nut,1"},
+        {"Routings": ROUTES, "Demand 2027": DEMAND, "Demand 2028": "Part,Qty / Bolt,2 / Nut,1"},
+    ],
+    ids=["years down", "years under a heading", "a list", "a sheet each"],
+)
+def test_demand_by_year(tmp_path, sheets):
+    assert totals(read(tmp_path, sheets)) == {"2027": 47, "2028": 5}
+
+
+@pytest.mark.parametrize(
+    ("sheets", "message"),
+    [
+        (
+            {"Routings": ROUTES, "Demand": "Year,Bolt,Nut / 2027,20,7 / 2028,?,1"},
+            "'Demand', cell B3: '\\?' is not a number",
+        ),
+        ("Part,Step,Machine,Qty / A,1,Saw,20 / A,2,Drill,18", "cell D3: this differs from the product's other rows"),
+    ],
+)
+def test_a_fault_in_routings_is_named_at_its_cell(tmp_path, sheets, message):
+    with pytest.raises(dflp.InputError, match=message):
+        read(tmp_path, sheets)
