@@ -5,6 +5,7 @@ from collections import defaultdict
 from contextlib import suppress
 
 from dflp.files.sheets.cells.labels import Register, key_of
+from dflp.files.sheets.cells.sheet import Sheet
 from dflp.files.sheets.roles.choosing_flows import choose_flows
 from dflp.files.sheets.roles.claims import claims_of
 from dflp.files.sheets.roles.figures import Comparison, is_metric
@@ -13,7 +14,7 @@ from dflp.files.sheets.roles.needs import drop_unrelated, raise_what_is_needed
 from dflp.files.sheets.roles.periods import Periods
 from dflp.files.sheets.roles.verdicts import Findings, Role, Strength, Told, Verdict
 from dflp.files.sheets.roles.worked_out import drop_products
-from dflp.files.sheets.tables.table import Table
+from dflp.files.sheets.tables.table import Measure, Table
 from dflp.problem.errors import InputError, brief
 
 _FLAGS = {Role.DISTANCES: "--distances", Role.UNIT_COSTS: "--unit-costs", Role.RATINGS: "--ratings"}
@@ -82,21 +83,21 @@ def _settle_site(findings: Findings, told: Told) -> None:
     is_given = has_floor or has_distances or any(verdict.is_named for verdict in coordinates)
     for verdict in (verdict for verdict in coordinates[not is_given :] if not verdict.is_named):
         verdict.change(Role.LEFT_OUT, "something else gives the locations")
-    if (points := findings.sheet_of(Role.COORDINATES)) or has_floor:
-        places = {key_of(cell) for row in points.rows for cell in row} if points and not has_floor else set()
-        for verdict in (verdict for verdict in findings.of(Role.DISTANCES) if not verdict.is_told):
-            names = Register("location")
-            with suppress(InputError):
-                verdict.measure.register_names(names)
-            keys = set(map(key_of, names.names)) - findings.names if not points else set(map(key_of, names.names))
-            if names.names and not any(
-                key in places or re.fullmatch("r[0-9]+c[0-9]+|l1" if points else "r[0-9]+c[0-9]+", key) for key in keys
-            ):
-                verdict.change(
-                    Role.LEFT_OUT,
-                    f"{verdict.why}, but the {'floor gives' if has_floor else 'coordinates give'} the distances",
-                )
+    points = None if has_floor else findings.sheet_of(Role.COORDINATES)
+    for verdict in findings.of(Role.DISTANCES) if has_floor or points else ():
+        if not verdict.is_told and not _is_of_the_locations(verdict.measure, points):
+            verdict.change(Role.LEFT_OUT, f"{verdict.why}, but not between the locations that are given")
     _keep_one(findings.of(Role.DISTANCES), findings)
+
+
+def _is_of_the_locations(distances: Measure, points: Sheet | None) -> bool:
+    """Of the sheet of coordinates, or else of a floor. A table without labels is taken to be."""
+    names = Register("location")
+    with suppress(InputError):  # it is raised when the table is read
+        distances.register_names(names)
+    listed = {key_of(cell) for row in points.rows for cell in row} if points else set()
+    usual = "l[0-9]+" if points else "r[0-9]+c[0-9]+"
+    return not names.names or any(key in listed or re.fullmatch(usual, key) for key in map(key_of, names.names))
 
 
 def _settle_unit_costs(findings: Findings) -> None:

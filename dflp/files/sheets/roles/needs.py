@@ -72,7 +72,7 @@ def _why_no_flows(findings: Findings) -> InputError:
     for verdict in (verdict for verdict in findings.verdicts if isinstance(verdict.table, Measure)):
         option = as_option("--flows", findings.name(verdict))
         return InputError(
-            f"no flows found. There is {described(verdict.table)}, but {verdict.why}; give {option} if it holds them"
+            f"no flows found. {described(verdict.table)} is passed over: {verdict.why}. Give {option} if it holds them"
         )
     faults = [verdict.table.fault for verdict in findings.verdicts if isinstance(verdict.table, Leftover)]
     expected = "no flows found. Expected a from-to chart, a list with the headings from, to and amount, or routings"

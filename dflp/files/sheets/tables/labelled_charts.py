@@ -52,6 +52,8 @@ def _header_starts(sheet: Sheet, row: int, taken: list[Span]) -> list[int]:
 
 
 def _table_at(sheet: Sheet, header: int, first: int) -> Table | None:
+    if is_figure(sheet.cell(header, first - 1)) and is_figure(sheet.cell(header, first)):
+        return None
     try:
         named = with_names_for_codes(sheet, header, first - 1)
         return _labelled_chart(*named) if named else _labelled_chart(sheet, header, first)

@@ -62,8 +62,14 @@ class Pairs(Ways):
         self.is_doubtful = is_doubtful  # nothing but its shape says that it holds pairs
 
     def paths(self, departments: Register) -> dict[int, list[int]]:
-        label = self.records.label
-        return {row: [departments.number(label(row, end)) for end in ("from", "to")] for row in self.records.rows}
+        records, numbers = self.records, dict[object, int]()  # the same few names come in every row
+
+        def number(row: int, end: str) -> int:
+            if (cell := records.value(row, end)) not in numbers:
+                numbers[cell] = departments.number(records.label(row, end))
+            return numbers[cell]
+
+        return {row: [number(row, "from"), number(row, "to")] for row in records.rows}
 
 
 @dataclass(eq=False, kw_only=True)

@@ -69,7 +69,9 @@ class Records:
 
 
 def field_of(value: Any, headings: Headings) -> str | None:
-    words = heading_of(value) if isinstance(value, str) else ""
+    if not isinstance(value, str) or value[0].isdigit():
+        return None
+    words = heading_of(value)
     return next((field for field, pattern in headings.items() if re.fullmatch(pattern, words)), None)
 
 

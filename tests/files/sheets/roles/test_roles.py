@@ -6,10 +6,21 @@ import shlex
 import pytest
 
 import dflp
-from tests.files.sheets.books import FLOWS, LETTERS, METRES, OTHER, ROUTES, chart, notes_of, read, save, totals
+from tests.files.sheets.books import (
+    FLOWS,
+    METRES,
+    OTHER,
+    PAIRS,
+    PRODUCT,
+    ROUTES,
+    SUM,
+    chart,
+    notes_of,
+    read,
+    save,
+    totals,
+)
 
-SUM, PRODUCT = chart(43, 75, 18), chart(280, 225, 96)
-PAIRS = " / Saw,Drill,40,{} / Drill,Paint,25,{} / Saw,Paint,6,{}"
 LIST = "from,to,amount / Saw,Drill,40 / Drill,Paint,25 / Saw,Paint,6"
 BESIDE_THE_FLOWS = {
     "words": {"Flow matrix": FLOWS, "Vehicle matrix": chart("cart", "crane", "AGV 2")},
@@ -200,27 +211,6 @@ def test_two_tables_of_distances_are_asked_about(tmp_path):
     assert read(tmp_path, sheets, floor=None, distances="direct (m)").distances[0].tolist() == [0, 5, 8]
 
 
-def test_a_user_can_say_outright_which_table_is_which(tmp_path):
-    path = save(tmp_path, {"Flows": METRES, "Distances": FLOWS, "More": "from,to,a,b" + PAIRS.format(7, 9, 16)})
-    for flows, distances in (
-        ("Distances", "Flows"),
-        ("a", "More!b"),
-        (f"{path}#a", "Flows!A1:D4"),
-        ("More!C1:C4", f"{path}#Flows"),
-    ):
-        plant = dflp.read(path, flows=flows, distances=distances)
-        assert (totals(plant), plant.distances[0].tolist()) == ({"1": 71}, [0, 7, 16])
-    with pytest.raises(dflp.InputError, match=r"no file, sheet or table 'Flws'.*Did you mean 'Flows'"):
-        dflp.read(path, flows="Flws")
-    with pytest.raises(dflp.InputError, match="is named twice"):
-        dflp.read(path, flows="a", distances="a")
-
-
-def test_a_list_given_as_its_own_distances_yields_the_column_of_distances(tmp_path):
-    path = save(tmp_path, "from,to,flow,way_m" + PAIRS.format(7, 9, 16))
-    assert dflp.read(path, distances=path) == dflp.read(path)
-
-
 @pytest.mark.parametrize(
     ("sheets", "message"),
     [
@@ -229,7 +219,7 @@ def test_a_list_given_as_its_own_distances_yields_the_column_of_distances(tmp_pa
         ({"Summer": FLOWS, "Winter": chart("many", "few", "some")}, "'Winter', cell C2: 'many' is not a number"),
         ({"Flows 2027": FLOWS, "Flows 2028": "Saw,3 / Drill,4 / Paint,9"}, "'Flows 2028': no table found"),
         ({"Flows": chart("40 loads", "25 loads", "6 loads"), "Sheet2": OTHER}, "cell C2: '40 loads' is not a number"),
-        (chart(7, 9, 16, corner="Distances"), "no flows found.*says distances.*give --flows Distances"),
+        (chart(7, 9, 16, corner="Distances"), "no flows found.*says distances.*Give --flows Distances"),
         (ROUTES, "the routings have no demand. Add a column headed 'Demand'"),
         ("Part,Step,Machine,Minutes / A,1,Saw,2 / A,2,Drill,3", "the routings have no demand"),
     ],
@@ -238,26 +228,3 @@ def test_a_list_given_as_its_own_distances_yields_the_column_of_distances(tmp_pa
 def test_what_the_plant_needs_is_never_passed_over(tmp_path, sheets, message):
     with pytest.raises(dflp.InputError, match=message):
         read(tmp_path, sheets)
-
-
-def test_inspect_shows_each_table_with_its_cells_role_and_reason(cli, tmp_path):
-    path = save(
-        tmp_path, {"Sheet1": FLOWS, "Sheet2": f" / {METRES}", "Sheet3": PRODUCT, "REL": LETTERS, "Cover": "Hello"}
-    )
-    shown = cli("inspect", path, "--apart-distance", 9, "--json").json
-    assert [(table["sheet"], table["cells"], table["role"]) for table in shown["tables"]] == [
-        ("Sheet1", "A1:D4", "flows"),
-        ("Sheet2", "A2:D5", "distances"),
-        ("Sheet3", "A1:D4", "left out"),
-        ("REL", "A1:D4", "ratings"),
-        ("Cover", "A1:A1", "left out"),
-    ]
-    assert (shown["tables"][2]["why"], shown["problem"]) == ("it is 'Sheet1' times 'Sheet2'", None)
-    assert "Read 3 departments" in cli("inspect", path).out
-
-
-def test_inspect_shows_the_tables_of_a_file_in_doubt_and_sums_up_any_other(cli, tmp_path):
-    outcome = cli("inspect", save(tmp_path, {"Bolts": FLOWS, "Nuts": OTHER}))
-    assert (outcome.code, outcome.out.count("in doubt"), "--flows Bolts+Nuts" in outcome.out) == (0, 2, True)
-    assert "Read 12 departments" in cli("inspect", "example").out
-    assert cli("inspect", "missing.xlsx").code == 2
