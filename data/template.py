@@ -35,10 +35,16 @@ _READ_ME = (
         "with the departments along the top and side.",
     ),
     (
+        "Apart",
+        "Two departments that must stay at least some distance apart, such as Paint shop, Welding, 25. "
+        "A blank distance means: not neighbours.",
+    ),
+    (
         "Settings",
         "A cell's size, and how distances run: manhattan (at right angles), euclidean, "
         "or aisles (around blocked cells).",
     ),
+    ("", "The currency and the unit of length are for the report. dflp inspect THIS-FILE shows how this file is read."),
 )
 
 
@@ -61,12 +67,15 @@ def template_sheets() -> dict[str, list[list[Any]]]:
             *([name, " > ".join(route), 1, *loads] for name, (route, loads) in PRODUCTS.items()),
         ],
         "Flows": [["Period", "From", "To", "Amount"], *rework],
+        "Apart": [["Department", "Other department", "Distance"]],
         "Settings": [
             ["Setting", "Value"],
+            ["Format", FORMAT],  # first, so that a release which lacks a later setting asks for an upgrade
             ["Name", "Bicycle works"],
             ["Cell width", CELL_METRES[0]],
             ["Cell height", CELL_METRES[1]],
             ["Distances", "aisles"],
-            ["Format", FORMAT],
+            ["Currency", "EUR"],
+            ["Length unit", "m"],
         ],
     }

@@ -74,7 +74,8 @@ def describe_breach(instance: Instance, layout: Array) -> str | None:
         (one, other), (here, there) = (instance.departments[i] for i in pair), layout[pair]
         gap = min(instance.distances[here, there], instance.distances[there, here])
         least = max(rule[2] for rule in instance.apart if {one, other} == set(rule[:2]))
-        return f"{brief(one)} and {brief(other)} are {gap:.12g} apart, and must be at least {least:.12g} apart"
+        now, needed = (f"{distance:.12g} {instance.length_unit}".rstrip() for distance in (gap, least))
+        return f"{brief(one)} and {brief(other)} are {now} apart, and must be at least {needed} apart"
     return None
 
 

@@ -346,6 +346,10 @@ def has_flat_moves(instance: Instance) -> bool:
     return instance.move_cost_table is None and not instance.move_costs_per_distance.any()
 
 
+def has_free_moves(instance: Instance) -> bool:
+    return not dearest_moves(instance).any()
+
+
 def allowed_mask(instance: Instance, *, dummies: bool = False) -> Array:
     """N x M: where each department may stand. M x M with `dummies`, which fill the spare locations and go anywhere."""
     mask = np.ones((instance.n_locations if dummies else instance.n_departments, instance.n_locations), dtype=bool)

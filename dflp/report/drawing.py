@@ -1,6 +1,5 @@
-"""What every picture of a plan needs: where each location lies on a grid, the moves, the flows and the colours."""
+"""Where each location lies in a drawing: on the floor's own grid, or on one that hints at the distances."""
 
-import colorsys
 import math
 from dataclasses import dataclass
 
@@ -8,10 +7,8 @@ import numpy as np
 
 from dflp.problem.assignment import linear_sum_assignment
 from dflp.problem.checks import Array
-from dflp.problem.cost import department_move_costs, previous_layouts
 from dflp.problem.floor import find_grid
 from dflp.problem.instance import Instance
-from dflp.problem.result import Cost
 
 Cell = tuple[int, int]
 
@@ -23,15 +20,6 @@ class Drawing:
     cells: list[Cell]  # each location's row and column
     blocked: tuple[Cell, ...] = ()
     is_schematic: bool = False  # the cells only hint at the distances
-
-
-@dataclass(frozen=True)
-class Move:
-    period: int
-    department: int
-    origin: int
-    destination: int
-    cost: Cost
 
 
 def drawing_of(instance: Instance) -> Drawing:
@@ -66,26 +54,3 @@ def _snapped(points: Array) -> Drawing:
     grid_rows, grid_columns = np.divmod(np.arange(width * height), width)
     chosen = linear_sum_assignment((scaled[:, :1] - grid_columns) ** 2 + (scaled[:, 1:] - grid_rows) ** 2)[1]
     return Drawing(height, width, [divmod(cell, width) for cell in chosen.tolist()], is_schematic=True)
-
-
-def moves_of(instance: Instance, plan: Array) -> list[Move]:
-    before, costs = previous_layouts(instance, plan), department_move_costs(instance, plan)
-    return [
-        Move(t, i, int(before[t, i]), int(plan[t, i]), costs[t, i].item())
-        for t, i in np.argwhere(before != plan).tolist()
-    ]
-
-
-def heaviest_flows(instance: Instance, period: int, count: int = 8) -> list[tuple[int, int, float]]:
-    """Pairs of departments, with their flow both ways together as a share of the largest."""
-    pairs = np.triu(instance.flows[period] + instance.flows[period].T, 1).astype(float)
-    order = np.argsort(-pairs, axis=None, kind="stable")[:count]
-    top = float(pairs.max())
-    ranked = [divmod(int(flat), len(pairs)) for flat in order]
-    return [(i, k, float(pairs[i, k]) / top) for i, k in ranked if pairs[i, k] > 0]
-
-
-def colour_of(department: int) -> str:
-    """Pale enough for black text. Steps of the golden angle keep successive hues apart."""
-    shades = colorsys.hls_to_rgb((0.58 + department * 0.381966) % 1, (0.84, 0.76, 0.9)[department // 5 % 3], 0.62)
-    return "#" + "".join(f"{round(255 * shade):02x}" for shade in shades)

@@ -1,137 +1,180 @@
 """The report: one HTML page that needs no network and no script."""
 
-import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from functools import partial
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
 import jinja2
-import numpy as np
 
-from dflp.problem.checks import Array
-from dflp.problem.instance import Instance
-from dflp.problem.result import Cost, Result, money, printable
-from dflp.report.drawing import Drawing, Move, colour_of, drawing_of, heaviest_flows, moves_of
-from dflp.report.sheets import cost_rows, move_rows
+from dflp.problem.instance import Instance, has_free_moves
+from dflp.problem.result import Result, printable
+from dflp.report import wording
+from dflp.report.accounts import Accounts, Move
+from dflp.report.arrows import BOX, PITCH
+from dflp.report.curves import progress_curve, saving_curve
+from dflp.report.drawing import Drawing, drawing_of
+from dflp.report.picture import COLOURS, FLOW_COLOUR, MOVE_COLOUR, boxes_of, lines_of
+from dflp.report.sheets import cost_rows
 
-_CELL = np.array([100, 64])  # in the units of the overlay
-_MOST_ARROWS = 14
-_CHART = 640, 150
+Plan = list[list[int]]
 
-
-@dataclass(frozen=True)
-class Baselines:
-    """What the plan is measured against. `today` is None without an initial layout, or if it breaks a restriction."""
-
-    today: Cost | None
-    never_moving: Cost
+_LISTED_FLOWS = 12
 
 
-def report_page(instance: Instance, result: Result, baselines: Baselines) -> str:
-    plan, drawing = np.array(result.layouts), drawing_of(instance)
-    moves, costs = moves_of(instance, plan), cost_rows(instance, plan)
-    floors = [
-        _floor(instance, drawing, plan[t], t, [move for move in moves if move.period == t]) | costs[t]
-        for t in range(len(plan))
-    ]
-    today = None if instance.initial_layout is None else _floor(instance, drawing, instance.initial_layout, None, [])
+def report_page(instance: Instance, result: Result, never_moving: list[int], fewer_moves: list[Plan]) -> str:
+    """`never_moving` is the best layout found to keep throughout, and `fewer_moves` the plans of a trade-off."""
+    today = instance.initial_layout
+    reference = never_moving if today is None else today
+    accounts, drawing = Accounts(instance, result.layouts, reference), drawing_of(instance)
+    options = [Accounts(instance, plan, reference) for plan in fewer_moves]
+    least_cost = min(
+        [result.cost, *(option.cost + option.score for option in options if option.plan.tolist() != result.layouts)]
+    )
+    floors = list(_floors(accounts, drawing))
+    return _template(instance).render(
+        result=result,
+        accounts=accounts,
+        is_compared=today is not None or bool(accounts.moves),
+        recommendation=wording.recommendation(accounts),
+        cautions=wording.cautions(accounts),
+        certainty=wording.certainty(instance, result, least_cost),
+        cards=list(_cards(accounts, Accounts(instance, [never_moving] * instance.n_periods, reference))),
+        drawing=drawing,
+        floors=floors,
+        kinds={box.kind for floor in floors for box in floor["boxes"]},
+        flows=accounts.flow_rows(_LISTED_FLOWS),
+        periods=_period_rows(accounts),
+        tradeoff=_tradeoff(accounts, options, drawing) if len(options) > 1 else None,
+        gaps=_gaps(accounts),
+        progress=progress_curve(result),
+    )
+
+
+def _template(instance: Instance) -> jinja2.Template:
     environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
-    environment.filters["money"] = money
-    template = environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
-    return template.render(
-        instance=instance,
-        result=result,
-        baselines=baselines,
-        drawing=drawing,
-        size=(_CELL * (drawing.columns, drawing.rows)).tolist(),
-        today=today,
-        floors=floors,
-        moves=[
-            row | {"colour": colour_of(move.department)}
-            for row, move in zip(move_rows(instance, plan), moves, strict=True)
-        ],
-        costs=costs,
-        dearest=max(row["total"] for row in costs) or 1,
-        progress=_progress(result),
-        most_arrows=_MOST_ARROWS,
-    )
+    environment.filters |= {
+        "money": partial(wording.amount, instance),
+        "figure": partial(wording.amount, instance, is_money=False),
+        "length_of": partial(wording.length, instance),
+        "period": partial(wording.period_name, instance),
+        "counted": wording.counted,
+        "percent": wording.percent,
+    }
+    colours = COLOURS | {"flow": FLOW_COLOUR, "move": MOVE_COLOUR}
+    environment.globals |= {"instance": instance, "pitch": PITCH, "box_size": BOX, "colours": colours}
+    return environment.get_template("page.html")
 
 
-def _floor(
-    instance: Instance, drawing: Drawing, layout: Array, period: int | None, moves: list[Move]
-) -> dict[str, Any]:
-    occupants = {location: department for department, location in enumerate(layout.tolist())}
-    moved = {move.department for move in moves}
-    cells = [
-        {
-            "row": row + 1,
-            "column": column + 1,
-            "location": instance.locations[location],
-            "moved": occupants.get(location) in moved,
-        }
-        | (
-            {"name": instance.departments[occupants[location]], "colour": colour_of(occupants[location])}
-            if location in occupants
-            else {"name": None}
+def _cards(accounts: Accounts, resting: Accounts) -> Iterator[tuple[str, str, str]]:
+    """A title, a figure and a note, for each figure that adds something to the recommendation."""
+    instance, money = accounts.instance, partial(wording.amount, accounts.instance)
+    if accounts.moves and accounts.has_material and accounts.saving > 0:
+        note = f"{money(accounts.cost)} in all, against {money(accounts.reference_cost)}"
+        yield "Net saving" if accounts.spent else "Saving", money(accounts.saving), note
+    steps = len({move.period for move in accounts.moves})
+    if accounts.spent:
+        note = wording.counted(len(accounts.moves), "move") + f" in {steps} steps" * (steps > 1)
+        yield "Cost of the moves", money(accounts.spent), note
+    if when := wording.payback(accounts):
+        yield "Paid back", when[0].upper() + when[1:], "From then on the plan is always ahead"
+    if resting.moves and steps > 1 and resting.cost > accounts.cost and accounts.has_material:
+        note = "Against the best plan found that rearranges only at the start"
+        yield "Gain from moving more than once", money(resting.cost - accounts.cost), note
+    if accounts.score and (accounts.has_material or accounts.moves):
+        before = wording.amount(instance, accounts.reference_score, is_money=False)
+        note = (
+            f"Against {before}. " * bool(accounts.moves)
+            + "Ratings times distances: lower is better, and it is no money"
         )
-        for location, (row, column) in enumerate(drawing.cells)
+        yield "Closeness score", wording.amount(instance, accounts.score, is_money=False), note
+
+
+def _floors(accounts: Accounts, drawing: Drawing) -> Iterator[dict[str, Any]]:
+    """Each layout once. Today's, where the plan leaves it at once, has the flows of the layout that replaces it."""
+    instance, stages = accounts.instance, accounts.stages
+    moves = [_moves_into(accounts, stage) for stage in stages]
+
+    def floor(layout: Any, stage: range, arrivals: list[Move], departures: list[Move], costs: Any) -> dict[str, Any]:
+        return {
+            "boxes": boxes_of(instance, drawing, layout, arrivals, departures),
+            "lines": lines_of(drawing, layout, accounts.flows_in(stage), are_directed=accounts.has_material),
+            "handling": sum(costs[stage.start : stage.stop]),
+            "reference": sum(accounts.reference_handling[stage.start : stage.stop]),
+            "span": wording.span_name(instance, stage) if instance.n_periods > 1 else "",
+            "moves": _move_rows(accounts, arrivals),
+        }
+
+    if moves[0]:
+        yield floor(accounts.reference, stages[0], [], moves[0], accounts.reference_handling) | {"role": "before"}
+    for stage, arrivals, departures in zip(stages, moves, [*moves[1:], []], strict=True):
+        role = "after" if arrivals else "first" if instance.initial_layout is None else "kept"
+        yield floor(accounts.plan[stage.start], stage, arrivals, departures, accounts.handling) | {"role": role}
+
+
+def _moves_into(accounts: Accounts, stage: range) -> list[Move]:
+    return [move for move in accounts.moves if move.period == stage.start]
+
+
+def _move_rows(accounts: Accounts, moves: list[Move]) -> list[dict[str, Any]]:
+    """Locations that bear the departments' names, as in a table of today's distances, are called their places."""
+    names = accounts.instance.departments
+    places = [f"{place}\u2019s place" if place in names else place for place in accounts.instance.locations]
+    return [
+        {"number": move.number, "period": move.period, "name": names[move.department], "cost": move.cost}
+        | {"origin": places[move.origin], "destination": places[move.destination]}
+        for move in moves
     ]
-    centres = (np.array(drawing.cells)[:, ::-1] + 0.5) * _CELL
-    heaviest = [] if period is None else heaviest_flows(instance, period)
-    return {
-        "cells": cells,
-        "flows": [
-            {"path": _curve(centres[layout[i]], centres[layout[k]], bend=0), "width": round(2 + 7 * share, 1)}
-            for i, k, share in heaviest
-        ],
-        "arrows": [
-            _curve(centres[move.origin], centres[move.destination], bend=1)
-            for move in sorted(moves, key=lambda move: -move.cost)[:_MOST_ARROWS]
-        ],
-        "move_count": len(moves),
+
+
+def _period_rows(accounts: Accounts) -> list[dict[str, Any]]:
+    columns = {
+        "kept": accounts.reference_handling,
+        "handling": accounts.handling,
+        "saving": accounts.savings,
+        "so_far": list(accumulate(accounts.savings)),
     }
+    rows = cost_rows(accounts.instance, accounts.plan)
+    return [row | {key: column[period] for key, column in columns.items()} for period, row in enumerate(rows)]
 
 
-def _curve(start: Array, end: Array, bend: float) -> str:
-    """An SVG path. Arrows run beside the centres, where the names are; long flows bow so as not to hide short ones."""
-    length = math.dist(start, end)
-    along = (end - start) / length
-    across = np.array([-along[1], along[0]])
-    bow = bend * min(0.12 * length, 25) + (22 * (length > 1.3 * _CELL[0]) * (not bend))
-    start, end = start + bend * (14 * along + 17 * across), end + bend * (17 * across - 16 * along)
-    control = (start + end) / 2 + bow * across
-    return "M{:.0f} {:.0f}Q{:.0f} {:.0f} {:.0f} {:.0f}".format(*start, *control, *end)
-
-
-def _progress(result: Result) -> dict[str, Any]:
-    """Time runs on a logarithmic scale, since most gains come early."""
-    history = list(result.history) or [(0, result.cost)]
-    end = max(result.mean_seconds, history[-1][0], 1e-3)
-    high = max(history[0][1], result.cost)
-    low = result.cost if result.lower_bound is None else result.lower_bound
-
-    def x(seconds: float) -> float:
-        return round(_CHART[0] * (1 + math.log10(max(seconds / end, 1e-3)) / 3), 1)
-
-    def y(cost: Cost) -> float:
-        return round(_CHART[1] * ((high - cost) / (high - low) if high > low else 0.5), 1)
-
-    steps = "".join(f"H{x(seconds)}V{y(cost)}" for seconds, cost in history[1:])
-    ticks = [
-        (x(end / factor), f"{end / factor:.2g} s" if end / factor < 10 else f"{end / factor:.0f} s")
-        for factor in (1000, 100, 10, 1)
+def _tradeoff(chosen: Accounts, options: list[Accounts], drawing: Drawing) -> dict[str, Any]:
+    instance = chosen.instance
+    rows = [
+        {
+            "accounts": option,
+            "is_chosen": (option.plan == chosen.plan).all(),
+            "gain": option.saving if chosen.has_material else option.reference_score - option.score,
+            "moves": _move_rows(option, option.moves),
+            "first": boxes_of(instance, drawing, option.plan[0], [], []) if instance.initial_layout is None else None,
+        }
+        for option in options
     ]
-    return {
-        "path": f"M0 {y(high)}{steps}H{_CHART[0]}",
-        "first": high,
-        "first_y": y(high),
-        "best_y": y(result.cost),
-        "bound_y": y(low),
-        "ticks": ticks,
-    }
+    is_counted = has_free_moves(instance)
+    spending = [len(option.moves) if is_counted else option.spent for option in options]
+    curve = saving_curve([(spent, row["gain"]) for spent, row in zip(spending, rows, strict=True)])
+    return {"rows": rows, "curve": curve, "is_counted": is_counted}
+
+
+def _gaps(accounts: Accounts) -> list[tuple[str, str, Any, Any]]:
+    """Each rule of `apart`, with the least distance that the plan leaves."""
+    instance, places = accounts.instance, dict(zip(accounts.instance.departments, accounts.plan.T, strict=True))
+    return [
+        (
+            one,
+            other,
+            least,
+            min(
+                instance.distances[ends].min() for ends in ((places[one], places[other]), (places[other], places[one]))
+            ),
+        )
+        for one, other, least in instance.apart
+    ]

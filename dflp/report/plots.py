@@ -13,16 +13,18 @@ import numpy as np
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import FancyArrowPatch, Rectangle
+from matplotlib.patches import Polygon, Rectangle
 
 from dflp.problem import checks
 from dflp.problem.cost import checked_plan, evaluate
 from dflp.problem.instance import Instance
 from dflp.problem.result import Result, money, printable
-from dflp.report.drawing import Drawing, colour_of, drawing_of, heaviest_flows, moves_of
+from dflp.report.accounts import Accounts
+from dflp.report.arrows import BOX, HEAD, PITCH
+from dflp.report.drawing import drawing_of
+from dflp.report.picture import COLOURS, FLOW_COLOUR, MOVE_COLOUR, Box, Line, boxes_of, lines_of
 
-FLOW_COLOUR, MOVE_COLOUR = "#2f5d8a", "#c2410c"
-_CELL_INCHES = 1.15, 0.72
+_CELL_INCHES = PITCH[0] / 115, PITCH[1] / 115
 _WIDE_FONTS = (
     "Noto Sans CJK SC",
     "Noto Sans CJK JP",
@@ -55,48 +57,48 @@ def axes_for(ax: Axes | None, size: tuple[float, float] = (7, 4)) -> Axes:
 
 
 def plot_layout(instance: Instance, layouts: Any, period: int = 0, ax: Axes | None = None) -> Axes:
-    """One period's floor, with its heaviest flows, and arrows for the moves into it. `layouts` may be a Result."""
+    """One period's floor, with its heaviest flows, and the numbers of the moves into it. `layouts` may be a Result."""
     plan, drawing = checked_plan(instance, getattr(layouts, "layouts", layouts)), drawing_of(instance)
     checks.whole_number("period", period, 0, instance.n_periods - 1)
+    accounts = Accounts(instance, plan, plan[0])
     ax = axes_for(ax, (drawing.columns * _CELL_INCHES[0], drawing.rows * _CELL_INCHES[1] + 0.4))
-    centres = np.array(drawing.cells)[:, ::-1] + 0.5
-    _draw_cells(ax, instance, drawing, plan[period])
-    for i, k, share in heaviest_flows(instance, period):
-        line = centres[plan[period, [i, k]]]
-        ax.plot(*line.T, color=FLOW_COLOUR, alpha=0.45, linewidth=1 + 5 * share, solid_capstyle="round")
-    for move in (move for move in moves_of(instance, plan) if move.period == period):
-        ends = (tuple(centres[location]) for location in (move.origin, move.destination))
-        style: dict[str, Any] = {
-            "arrowstyle": "-|>",
-            "mutation_scale": 13,
-            "shrinkA": 12,
-            "shrinkB": 14,
-            "linewidth": 1.4,
-            "zorder": 3,
-        }
-        ax.add_patch(FancyArrowPatch(*ends, connectionstyle="arc3,rad=0.3", color=MOVE_COLOUR, **style))
-    ax.set(xlim=(0, drawing.columns), ylim=(drawing.rows, 0), aspect=_CELL_INCHES[1] / _CELL_INCHES[0])
+    arrivals, departures = ([move for move in accounts.moves if move.period == t] for t in (period, period + 1))
+    text = literal_text() | {"ha": "center", "va": "center", "zorder": 4}
+    for box in boxes_of(instance, drawing, plan[period], arrivals, departures):
+        _draw_box(ax, box, text)
+    flows = accounts.flows_in(range(period, period + 1))
+    for line in lines_of(drawing, plan[period], flows, are_directed=accounts.has_material):
+        _draw_line(ax, line, text)
+    ax.set(xlim=(-10, drawing.columns * PITCH[0] + 10), ylim=(drawing.rows * PITCH[1] + 10, -10), aspect=1)
     ax.set_title(f"Period {printable(instance.periods[period])}", loc="left", fontsize=10, **literal_text())
     ax.set_axis_off()
     return ax
 
 
-def _draw_cells(ax: Axes, instance: Instance, drawing: Drawing, layout: Any) -> None:
-    occupants, literal = (
-        {drawing.cells[location]: department for department, location in enumerate(layout)},
-        literal_text(),
-    )
-    for row, column in (*drawing.cells, *drawing.blocked):
-        department = occupants.get((row, column))
-        background = "#999999" if (row, column) in drawing.blocked else "#f4f4f4"
-        colour = background if department is None else colour_of(department)
-        ax.add_patch(Rectangle((column + 0.02, row + 0.03), 0.96, 0.94, facecolor=colour, zorder=1))
-        if department is not None:
-            name = textwrap.fill(printable(instance.departments[department]), 14, max_lines=3, placeholder="...")
-            backing = {"facecolor": colour, "edgecolor": "none", "pad": 1, "alpha": 0.9}
-            ax.text(
-                column + 0.5, row + 0.5, name, ha="center", va="center", fontsize=8, bbox=backing, zorder=4, **literal
-            )
+def _draw_box(ax: Axes, box: Box, text: dict[str, Any]) -> None:
+    edge = COLOURS["blocked"] if box.kind == "free" else "none"
+    ax.add_patch(Rectangle((box.left, box.top), *BOX, facecolor=COLOURS[box.kind], edgecolor=edge, linestyle=":"))
+    if box.name:
+        name = textwrap.fill(printable(box.name), 13, max_lines=2, placeholder="...")
+        colour = "white" if box.kind == "pinned" else "black"
+        ax.text(box.left + BOX[0] / 2, box.top + BOX[1] / 2 + 5, name, color=colour, fontsize=8, **text)
+    badges = ((box.arrival, 12, MOVE_COLOUR, "white"), (box.departure, BOX[0] - 12, "white", MOVE_COLOUR))
+    for number, x, ground, ink in badges:
+        if number:
+            badge = {"boxstyle": "round,pad=0.2", "facecolor": ground, "edgecolor": MOVE_COLOUR}
+            ax.text(box.left + x, box.top + 11, str(number), color=ink, fontsize=6.5, bbox=badge, **text)
+
+
+def _draw_line(ax: Axes, line: Line, text: dict[str, Any]) -> None:
+    points = np.array(line.arrow.points)
+    ax.plot(*np.array(line.shaft).T, color=FLOW_COLOUR, linewidth=0.6 * line.width, solid_capstyle="butt")
+    for tip, before in (points[:-3:-1], points[:2])[: line.heads]:
+        back = HEAD * np.sign(before - tip)
+        ax.add_patch(
+            Polygon([tip, tip + back + 0.55 * back[::-1], tip + back - 0.55 * back[::-1]], color=FLOW_COLOUR, lw=0)
+        )
+    backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.3}
+    ax.text(*line.arrow.label_at, line.arrow.label, color=FLOW_COLOUR, fontsize=7, bbox=backing, **text)
 
 
 def plot_plan(instance: Instance, layouts: Any) -> Figure:
@@ -105,11 +107,15 @@ def plot_plan(instance: Instance, layouts: Any) -> Figure:
     across = math.ceil(math.sqrt(instance.n_periods))
     down = math.ceil(instance.n_periods / across)
     size = (across * drawing.columns * _CELL_INCHES[0] + 0.3, down * (drawing.rows * _CELL_INCHES[1] + 0.35) + 0.4)
-    figure = new_figure((max(size[0], 6), size[1]))
+    figure = new_figure((max(size[0], 7), size[1]))
     for period in range(instance.n_periods):
         plot_layout(instance, layouts, period, figure.add_subplot(down, across, period + 1))
     caption = f"{printable(instance.name)}: total cost {money(evaluate(instance, layouts).cost)}".removeprefix(": ")
-    figure.suptitle(f"{caption}\nLines are the heaviest flows; arrows are moves.", fontsize=10, **literal_text())
+    figure.suptitle(
+        f"{caption}\nArrows are the heaviest flows. Numbers are moves, orange has moved, and dark is pinned.",
+        fontsize=10,
+        **literal_text(),
+    )
     return figure
 
 

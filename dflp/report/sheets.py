@@ -1,5 +1,6 @@
 """A plan as a workbook or a CSV file. `dflp evaluate` reads both back."""
 
+import colorsys
 import io
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
@@ -11,7 +12,7 @@ from dflp.problem.checks import Array
 from dflp.problem.cost import evaluate
 from dflp.problem.instance import Instance
 from dflp.problem.result import Result, printable
-from dflp.report.drawing import colour_of, moves_of
+from dflp.report.accounts import Accounts, moves_of
 from dflp.report.tables import as_csv
 
 _FORMAT = 1
@@ -106,7 +107,14 @@ class WorkbookWriter:
 
 
 def department_colours(names: Sequence[str]) -> dict[str, str]:
-    return {".": "#f4f4f4", "#": "#999999"} | {name: colour_of(number) for number, name in enumerate(names)}
+    """In a workbook each has its own, so that a planner can follow it while swapping names."""
+    return {".": "#f4f4f4", "#": "#999999"} | {name: _colour_of(number) for number, name in enumerate(names)}
+
+
+def _colour_of(department: int) -> str:
+    """Pale enough for black text. Steps of the golden angle keep successive hues apart."""
+    shades = colorsys.hls_to_rgb((0.58 + department * 0.381966) % 1, (0.84, 0.76, 0.9)[department // 5 % 3], 0.62)
+    return "#" + "".join(f"{round(255 * shade):02x}" for shade in shades)
 
 
 def plan_workbook(instance: Instance, result: Result) -> bytes:
@@ -115,6 +123,11 @@ def plan_workbook(instance: Instance, result: Result) -> bytes:
         ["Plan", instance.name],
         ["Total cost", result.cost],
         ["Handling cost", result.handling_cost],
+        *(
+            [["Of which closeness ratings, not money", score]]
+            if (score := Accounts(instance, plan, plan[0]).score)
+            else []
+        ),
         ["Rearrangement cost", result.rearrangement_cost],
         ["Status", result.status],
         ["No plan costs less than", result.lower_bound],

@@ -11,7 +11,7 @@ from dflp.files.sheets.roles.naming import described
 from dflp.files.sheets.roles.verdicts import Findings, Role, Strength
 from dflp.files.sheets.tables.chart import Chart
 from dflp.problem.errors import brief
-from dflp.problem.instance import Instance, rated_flows
+from dflp.problem.instance import Instance, has_free_moves, rated_flows
 from dflp.problem.result import money
 
 _MOST_LISTED = 12
@@ -44,7 +44,7 @@ def closing_remarks(instance: Instance, findings: Findings, parts_left_out: list
         more = "; and more, which dflp inspect shows" * (len(left_out) > _MOST_LISTED)
         yield f"Left out: {'; '.join(left_out[:_MOST_LISTED])}{more}."
     may_move = instance.n_periods > 1 or instance.initial_layout is not None
-    if may_move and not (instance.move_costs.any() or instance.move_costs_per_distance.any()):
+    if may_move and has_free_moves(instance):
         yield "No move costs are given, so moves are free. Give --move-cost."
 
 

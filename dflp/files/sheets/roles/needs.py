@@ -3,6 +3,7 @@
 from dflp.files.sheets.cells.labels import key_of
 from dflp.files.sheets.cells.numbers import is_figure
 from dflp.files.sheets.roles import words
+from dflp.files.sheets.roles.figures import is_metric
 from dflp.files.sheets.roles.naming import as_option, described
 from dflp.files.sheets.roles.verdicts import Findings, Role, Strength, Verdict
 from dflp.files.sheets.tables.side_tables import FLOOR_MARKS, SideTable
@@ -43,21 +44,21 @@ def raise_what_is_needed(findings: Findings) -> None:
         place, other = second.table.sheet.place, first.table.sheet.name
         findings.ask([first, second], f"{place}: a second sheet for the {first.role}, beside {other!r}")
     flows = findings.of(Role.FLOWS)
-    is_sure = any(verdict.rank >= Strength.TITLED for verdict in flows)
     for verdict in findings.of(Role.LEFT_OUT) if not any(verdict.is_told for verdict in flows) else ():
-        if isinstance(table := verdict.table, Leftover) and table.fault and _is_needed(verdict, table, is_sure):
+        if isinstance(table := verdict.table, Leftover) and table.fault and _is_needed(verdict, table, flows):
             findings.questions.append(table.fault)
     if not (flows or findings.of(Role.RATINGS) or findings.questions):
         findings.questions.append(_why_no_flows(findings))
 
 
-def _is_needed(verdict: Verdict, table: Leftover, has_sure_flows: bool) -> bool:
+def _is_needed(verdict: Verdict, table: Leftover, flows: list[Verdict]) -> bool:
     """By its titles, or because the table that was taken for the flows may be only the second best."""
-    name = verdict.sheet_name
+    name, has_sure_flows = verdict.sheet_name, any(chosen.rank >= Strength.TITLED for chosen in flows)
     if not table.is_damaged:
         has_figures = any(is_figure(cell) for row in table.sheet.rows for cell in row)
         is_period = words.follows_the_convention(name) and words.is_time(name)
-        return has_figures and (key_of(name) in ("flow", "flows") or is_period)
+        took_distances = any(chosen.is_untitled and is_metric(chosen.measure) for chosen in flows)
+        return has_figures and (key_of(name) in ("flow", "flows") or is_period or took_distances)
     titles = [*table.titles, name]
     clues = [clue for clue in map(words.clue_in, titles) if clue and clue != words.SAYS_FROM_TO]
     if clues:

@@ -1,7 +1,7 @@
 """Finds charts by the one sure sign of them: the names along the top come again down the side."""
 
 import re
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Any
 
 from dflp.files.sheets.cells.entries import content_of, is_entry, rating_of
@@ -51,10 +51,26 @@ def _header_starts(sheet: Sheet, row: int, taken: list[Span]) -> list[int]:
     return starts[:40]
 
 
+def _side_within(sheet: Sheet, header: int, first: int) -> Chart | None:
+    """The names may also stand right of the figures, or among them."""
+    heads = {column: key_of(cell) for column, cell in sheet.filled(header) if column >= first and not is_entry(cell)}
+    below = list(islice(sheet.filled_rows(header + 1), len(heads) + 1)) if len(heads) > 2 else []
+    words = (column for column, cell in sheet.filled(below[0]) if key_of(cell) in heads.values()) if below else ()
+    for side in (column for column in words if column > first):
+        columns = [column for column in heads if column != side]
+        keys = {heads[column] for column in columns}
+        if 3 * len(keys & {key_of(sheet.cell(row, side)) for row in below}) > 2 * len(keys):
+            rows, notes = _body_rows(sheet, header, side, columns, keys)
+            return _trimmed_chart(sheet, header, side, rows, columns, notes) if rows else None
+    return None
+
+
 def _table_at(sheet: Sheet, header: int, first: int) -> Table | None:
     if is_figure(sheet.cell(header, first - 1)) and is_figure(sheet.cell(header, first)):
         return None
     try:
+        if chart := _side_within(sheet, header, first - 1):
+            return chart
         named = with_names_for_codes(sheet, header, first - 1)
         return _labelled_chart(*named) if named else _labelled_chart(sheet, header, first)
     except TooLargeError:
@@ -63,12 +79,17 @@ def _table_at(sheet: Sheet, header: int, first: int) -> Table | None:
         bottom = next((row for row in range(header, len(sheet.rows)) if not sheet.rows[row]), len(sheet.rows)) - 1
         span = Span(header, first - 1, bottom, len(sheet.rows[header]) - 1)
         return Leftover(
-            sheet=sheet, span=span, **_titles(sheet, span), why=cause_of(fault, sheet), fault=fault, is_damaged=True
+            sheet=sheet,
+            span=span,
+            **_titles(sheet, span, span.left),
+            why=cause_of(fault, sheet),
+            fault=fault,
+            is_damaged=True,
         )
 
 
-def _titles(sheet: Sheet, span: Span) -> dict[str, Any]:
-    corner, above = text_of(sheet.cell(span.top, span.left)), titles_above(sheet, span.top, span.left, span.right)
+def _titles(sheet: Sheet, span: Span, side: int) -> dict[str, Any]:
+    corner, above = text_of(sheet.cell(span.top, side)), titles_above(sheet, span.top, span.left, span.right)
     return {"titles": [corner] * bool(corner) + above[:1], "context": above[1:]}
 
 
@@ -147,7 +168,7 @@ def _body_rows(sheet: Sheet, header: int, side: int, columns: list[int], keys: s
     for row in range(header + 1, len(sheet.rows)):
         label = sheet.cell(row, side)
         cells = [cell for column in columns if (cell := sheet.cell(row, column)) is not None] if sheet.rows[row] else []
-        if label is None and cells and isinstance(further_left := sheet.cell(row, side - 1), str):
+        if label is None and cells and isinstance(further_left := sheet.cell(row, min(side, *columns) - 1), str):
             notes.append(f"the row {brief(further_left)} in {sheet.place}")
             continue
         if _is_next_header(sheet, row, header, side, cells, keys) or _is_below(sheet, row, side, rows, cells, keys):
@@ -192,7 +213,7 @@ def _trimmed_chart(
     sheet: Sheet, header: int, side: int, rows: list[int], columns: list[int], notes: list[str]
 ) -> Chart:
     """Without totals, remarks and properties."""
-    span = Span(header, side, rows[-1], columns[-1])
+    span = Span(header, min(side, columns[0]), rows[-1], max(side, columns[-1]))
     rows, columns, extras = _without_extras(sheet, header, side, rows, columns)
     total_rows, total_columns = find_totals(sheet, header, side, rows, columns) if rows and columns else ([], [])
     rows = [row for row in rows if row not in total_rows]
@@ -206,7 +227,7 @@ def _trimmed_chart(
     return Chart(
         sheet=sheet,
         span=span,
-        **_titles(sheet, span),
+        **_titles(sheet, span, side),
         left_out=notes + extras + [f"the totals in {sheet.place}"] * bool(total_rows or total_columns),
         rows=rows,
         columns=columns,

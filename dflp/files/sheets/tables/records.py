@@ -118,7 +118,9 @@ def _own_columns(sheet: Sheet, row: int, meanings: dict[int, str | None], key: s
 
 def _list_at(sheet: Sheet, row: int, columns: list[int], headings: Headings) -> Records:
     header = row + _goes_on_below(sheet, row, columns, headings)
-    above = {k: cell for k, cell in (sheet.filled(header - 1) if header else ()) if columns[0] - 3 <= k <= columns[-1]}
+    above = {
+        k: cell for k, cell in (sheet.filled(header - 1) if header else ()) if columns[0] - 3 <= k <= columns[-1] + 3
+    }
     blank_below = [cell for column, cell in above.items() if sheet.cell(header, column) is None]
     is_heading_row = header > row or (len(above) > 1 and any(field_of(cell, headings) for cell in blank_below))
     upper = above if is_heading_row else {}

@@ -25,7 +25,7 @@ _ROUTE = "route|routing|sequence|steps|(step|operation) 1"
 _BY_OPERATION = _COMMON | {"station": _STATION, "step": r"(step|operation|op\.?|seq\.?|sequence)( (no\.?|number|#))?"}
 _BY_PRODUCT = _COMMON | {"route": _ROUTE}
 _LOOSELY = _COMMON | {"route": rf"({_STEP_WORDS}) ?0?1|(\w+ )?(route|routing|sequence|path|operations|process|flow)"}
-_STEP = re.compile(rf"({_STEP_WORDS}) ?[0-9]+")
+_STEP = re.compile(rf"({_STEP_WORDS}) ?[0-9]{{1,9}}")
 _ARROWS = (r"\s*(?:-+>|=>|\u2192)\s*", r"\s*>\s*", r"\s*;\s*", r"\s*,\s*", r"\s+[-\u2013]\s+", r"\s*[-\u2013]\s*")
 
 
@@ -92,7 +92,7 @@ def _step_columns(routes: Records) -> list[int]:
     """Those that are headed as steps; or, after a route that has no arrows, those with a number or no heading."""
     headed = [column for column in routes.others if _STEP.fullmatch(heading_of(routes.heading(column).text))]
     if headed or "route" not in routes.fields:
-        return headed
+        return sorted(headed, key=lambda column: int(re.sub(r"[^0-9]", "", heading_of(routes.heading(column).text))))
     steps, first = list[int](), routes.fields["route"]
     has_arrows = all(re.search("|".join(_ARROWS), text_of(cell)) for cell in routes.cells(first))
     while not has_arrows and routes.cells(column := first + len(steps) + 1):

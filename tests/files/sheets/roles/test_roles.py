@@ -220,10 +220,11 @@ def test_two_tables_of_distances_are_asked_about(tmp_path):
         ({"Flows 2027": FLOWS, "Flows 2028": "Saw,3 / Drill,4 / Paint,9"}, "'Flows 2028': no table found"),
         ({"Flows": chart("40 loads", "25 loads", "6 loads"), "Sheet2": OTHER}, "cell C2: '40 loads' is not a number"),
         (chart(7, 9, 16, corner="Distances"), "no flows found.*says distances.*Give --flows Distances"),
+        ({"Sheet1": "Saw,3 / Drill,4 / Paint,9", "Sheet2": METRES}, "'Sheet1': no table found"),
         (ROUTES, "the routings have no demand. Add a column headed 'Demand'"),
         ("Part,Step,Machine,Minutes / A,1,Saw,2 / A,2,Drill,3", "the routings have no demand"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_what_the_plant_needs_is_never_passed_over(tmp_path, sheets, message):
     with pytest.raises(dflp.InputError, match=message):

@@ -1,0 +1,137 @@
+"""The command that answers "what if we can only make a few moves?": tradeoff."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Exit, Option
+
+import dflp
+from dflp.cli.options import AsJson, Reading, Seed, Source, Threads
+from dflp.cli.terminal import answer, answer_json, progress_bar, say
+from dflp.problem.errors import InputError, brief
+from dflp.problem.result import Cost, Interrupted, Result, money
+
+if TYPE_CHECKING:
+    from dflp.problem.instance import Instance
+    from dflp.solving.tradeoff import Point
+
+_MOST_POINTS = 100
+_BAR = 20  # characters
+
+
+def tradeoff(
+    source: Source,
+    *,
+    points: Annotated[int, Option(metavar="K", help="How many budgets to try between no moves and the best plan.")] = 6,
+    budgets: Annotated[
+        str | None, Option(metavar="A,B", help="Your own budgets for all moves together; counts, if moves are free.")
+    ] = None,
+    time_limit: Annotated[float, Option(metavar="S", help="Seconds for each budget.")] = 2,
+    seed: Seed = 0,
+    threads: Threads = None,
+    folder: Annotated[
+        Path | None, Option("--output", "-o", metavar="DIR", help="Save each plan there, as .json and .xlsx.")
+    ] = None,
+    page: Annotated[Path | None, Option("--report", metavar="FILE", help="Write the report with this curve.")] = None,
+    as_json: AsJson = False,
+    reading: Reading,
+) -> None:
+    """Show the saving against the money spent on moves, with a plan for each budget."""
+    from dflp.files.raw.atomic import check_outputs, make_folder
+    from dflp.problem.checks import whole_number
+    from dflp.solving.tradeoff import frontier
+
+    limits = whole_number("--points", points, 1, _MOST_POINTS) if budgets is None else _parsed(budgets)
+    instance, inputs = reading.read(source), reading.files(source)
+    if instance.n_periods == 1 and instance.initial_layout is None:
+        raise InputError(f"{source}: with one period and no layout for today, nothing moves. Give today's layout")
+    if folder:
+        make_folder(folder)
+    most = 2 + (limits if isinstance(limits, int) else len(limits))
+    check_outputs([page, *(path for number in range(most) for path in _files(folder, number))], inputs)
+    found, is_whole = _solve_all(instance, limits, {"time_limit": time_limit, "seed": seed, "threads": threads})
+    chosen = frontier(found) if budgets is None else sorted(found, key=lambda point: (point.limit is None, point.limit))
+    try:  # the figures are printed even if a file fails
+        _save(instance, chosen, folder, page)
+    finally:
+        _print(instance, chosen, folder, as_json=as_json)
+    if not is_whole:
+        raise Exit(130)
+
+
+def _parsed(budgets: str) -> list[Cost]:
+    from dflp.problem.checks import figures
+
+    try:
+        amounts = [float(word) for word in budgets.split(",")]
+    except ValueError:
+        amounts = []
+    if not 0 < len(amounts) <= _MOST_POINTS or any(word.strip().startswith("00") for word in budgets.split(",")):
+        raise InputError(f"--budgets takes figures without separators, such as 5000,20000, not {brief(budgets)}")
+    return [figures("--budgets", amount).item() for amount in amounts]
+
+
+def _solve_all(instance: "Instance", limits: list[Cost] | int, effort: dict[str, Any]) -> tuple[list["Point"], bool]:
+    """The points, and whether they are all: Ctrl-C keeps those found so far."""
+    from dflp.solving.tradeoff import cheaper_points, point_of
+
+    found: list[Point] = []
+    with progress_bar() as update:
+
+        def solver(limited: "Instance", start: Any = None) -> Result:
+            update(len(found) / (2 + (limits if isinstance(limits, int) else len(limits))), f"plan {len(found) + 1}")
+            return dflp.solve(limited, start=start, **effort)
+
+        try:
+            found.append(point_of(instance, solver(instance)))
+            for point in cheaper_points(instance, found[0], limits, solver):
+                found.append(point)
+        except Interrupted as interruption:
+            return found or [point_of(instance, interruption.result)], False
+    return found, True
+
+
+def _files(folder: Path | None, number: int) -> list[Path]:
+    return [folder / f"plan-{number + 1}{suffix}" for suffix in (".json", ".xlsx")] if folder else []
+
+
+def _save(instance: "Instance", points: list["Point"], folder: Path | None, page: Path | None) -> None:
+    from dflp.files.raw.atomic import write_file
+    from dflp.saving.baselines import as_page
+    from dflp.saving.results import repriced
+
+    for number, point in enumerate(points):
+        for path in _files(folder, number):
+            dflp.save(path, point.instance, point.result)
+    if folder:
+        say(f"Wrote {len(points)} plans to {folder}")
+    if page:
+        best = min(points, key=lambda point: (point.cost, point.limit is not None))
+        write_file(page, as_page(instance, repriced(instance, best.result), points))
+        say(f"Wrote {page}")
+
+
+def _print(instance: "Instance", points: list["Point"], folder: Path | None, *, as_json: bool) -> None:
+    from dflp.report.accounts import Accounts
+    from dflp.report.tables import as_text
+
+    today = instance.initial_layout
+    reference = points[0].result.layouts[0] if today is None else today
+    rows: list[dict[str, Any]] = []
+    for number, point in enumerate(points):
+        accounts = Accounts(instance, point.result.layouts, reference)
+        rows.append(
+            {"plan": number + 1, "budget": point.limit, "moves": len(accounts.moves), "spent": accounts.spent}
+            | {"cost": accounts.cost, "saving": accounts.saving, "closeness": accounts.score or None}
+            | {"status": point.result.status, "file": str(_files(folder, number)[0]) if folder else None}
+        )
+    if as_json:
+        plans = [row | {"layouts": point.result.layouts} for row, point in zip(rows, points, strict=True)]
+        answer_json({"against": "never moving" if today is None else "today", "points": plans})
+        return
+    most = max(max(row["saving"] for row in rows), 0) or 1
+    answer(as_text([row | {"curve": "#" * round(_BAR * max(row["saving"], 0) / most)} for row in rows]))
+    against = "the best layout found that never moves" if today is None else "keeping today's layout"
+    answer(f"\nSavings are net of the moves, against {against}, which costs {money(accounts.reference_cost)}.")
+    if not folder:
+        answer("Give -o FOLDER to save the plans.")
