@@ -83,6 +83,18 @@ def test_a_stored_workbook_opens_whole():
     assert dflp.read(STORED / "plant.xlsx") == dflp.read(STORED / "plant.json")
 
 
+def test_a_workbook_and_a_result_of_format_2_open_whole():
+    instance, result = dflp.load_result(STORED.with_name("format-2") / "result.json")
+    assert instance == dflp.read(STORED.with_name("format-2") / "plant.xlsx")
+    assert (instance.apart, instance.ratings.sum(), instance.currency, instance.length_unit) == (
+        (("Drill", "Saw", 10), ("Saw", "Paint", 20)),
+        12,
+        "€",
+        "m",
+    )
+    assert (result.status, result.cost) == ("optimal", dflp.solve(instance).cost)
+
+
 def test_a_stored_campaign_resumes_with_nothing_to_do(cli):
     shutil.copytree(STORED / "campaign", "campaign")
     shutil.copy(STORED / "instance.json", ".")

@@ -21,7 +21,9 @@ def test_docstring_examples():
     assert (sum(outcome.failed for outcome in outcomes), len(outcomes) > 3) == (0, True)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/guide.md", "docs/python.md", "docs/formats.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/guide.md", "docs/python.md", "docs/formats.md", "docs/spreadsheets.md"]
+)
 def test_the_examples_in_the_docs(cli, write, page):
     """A csv or json block is saved under the name in backticks that ends the line before it."""
     text = (ROOT / page).read_text(encoding="utf-8")
@@ -30,7 +32,9 @@ def test_the_examples_in_the_docs(cli, write, page):
     commands = [line for block in blocks(page, "sh") for line in block.splitlines() if line.startswith("dflp ")]
     for command in commands:
         arguments = shlex.split(command, comments=True)[1:]
-        outcome = cli(*arguments, *["--time-limit", "0.3"] * (arguments[0] in ("solve", "bound", "compare")))
+        outcome = cli(
+            *arguments, *["--time-limit", "0.3"] * (arguments[0] in ("solve", "bound", "compare", "tradeoff"))
+        )
         assert outcome.code == 0, f"{command}: {outcome.err}"
     names = {}
     for block in blocks(page, "python"):
@@ -56,7 +60,7 @@ def test_the_wheel_holds_everything_and_runs_beside_a_users_own_modules(tmp_path
         wheel.extractall(tmp_path / "site")
         shipped = set(wheel.namelist())
     assert {module_of(path).replace(".", "/") + ".py" for path in source_files()} | {
-        "dflp/report/page.html",
+        *(f"dflp/report/{name}.html" for name in ("page", "parts", "style")),
         "dflp/data/instances.csv",
     } <= shipped
     assert {name.split("/")[0].split("-")[0] for name in shipped} == {"dflp"}

@@ -39,7 +39,7 @@ def tradeoff(
     """Show the saving against the money spent on moves, with a plan for each budget."""
     from dflp.files.raw.atomic import check_outputs, make_folder
     from dflp.problem.checks import whole_number
-    from dflp.solving.tradeoff import frontier
+    from dflp.solving.tradeoff import best_for_each_limit, frontier
 
     limits = whole_number("--points", points, 1, _MOST_POINTS) if budgets is None else _parsed(budgets)
     instance, inputs = reading.read(source), reading.files(source)
@@ -50,7 +50,7 @@ def tradeoff(
     most = 2 + (limits if isinstance(limits, int) else len(limits))
     check_outputs([page, *(path for number in range(most) for path in _files(folder, number))], inputs)
     found, is_whole = _solve_all(instance, limits, {"time_limit": time_limit, "seed": seed, "threads": threads})
-    chosen = frontier(found) if budgets is None else sorted(found, key=lambda point: (point.limit is None, point.limit))
+    chosen = frontier(found) if budgets is None else best_for_each_limit(found)
     try:  # the figures are printed even if a file fails
         _save(instance, chosen, folder, page)
     finally:
@@ -114,6 +114,7 @@ def _save(instance: "Instance", points: list["Point"], folder: Path | None, page
 def _print(instance: "Instance", points: list["Point"], folder: Path | None, *, as_json: bool) -> None:
     from dflp.report.accounts import Accounts
     from dflp.report.tables import as_text
+    from dflp.saving.results import repriced
 
     today = instance.initial_layout
     reference = points[0].result.layouts[0] if today is None else today
@@ -123,7 +124,10 @@ def _print(instance: "Instance", points: list["Point"], folder: Path | None, *, 
         rows.append(
             {"plan": number + 1, "budget": point.limit, "moves": len(accounts.moves), "spent": accounts.spent}
             | {"cost": accounts.cost, "saving": accounts.saving, "closeness": accounts.score or None}
-            | {"status": point.result.status, "file": str(_files(folder, number)[0]) if folder else None}
+            | {
+                "status": repriced(point.instance, point.result).status,
+                "file": str(_files(folder, number)[0]) if folder else None,
+            }
         )
     if as_json:
         plans = [row | {"layouts": point.result.layouts} for row, point in zip(rows, points, strict=True)]

@@ -93,9 +93,9 @@ class Accounts:
 
     @property
     def payback(self) -> tuple[int, float] | None:
-        """The period, and the share of it, after which the plan is never behind again; None if it never is, or stays so.
+        """The period, and the share of it, after which the plan is never behind again.
 
-        Moves are paid at the start of a period, and handling evenly through it.
+        None if it never is behind, or stays so. Moves are paid at a period's start, and handling evenly through it.
         """
         if not self.spent or self.saving <= 0:
             return None

@@ -110,7 +110,8 @@ def _gain(accounts: Accounts) -> str:
         return f"in all, that {change} {against}{reason}"
     if not accounts.spent:
         return f"that saves {figure} against {against}"
-    return f"that saves a net {figure} against {against}, and pays for itself {payback(accounts) or 'out of earlier savings'}"
+    when = payback(accounts) or "out of earlier savings"
+    return f"that saves a net {figure} against {against}, and pays for itself {when}"
 
 
 def payback(accounts: Accounts) -> str | None:

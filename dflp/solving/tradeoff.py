@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
+from dflp.heuristics.thrift import thrifty_plan
 from dflp.problem.checks import Array
 from dflp.problem.cost import department_move_costs, evaluate, previous_layouts
+from dflp.problem.errors import located
 from dflp.problem.instance import Instance, has_free_moves, is_integral, resting_plan
-from dflp.problem.result import Cost, Result
+from dflp.problem.result import Cost, Result, money
 
 Solver = Callable[[Instance, Array], Result]  # of an instance and a plan to start from
 
@@ -33,19 +35,22 @@ def point_of(instance: Instance, result: Result, limit: Cost | None = None, unde
 
 def cheaper_points(instance: Instance, best: Point, limits: Sequence[Cost] | int, solver: Solver) -> Iterator[Point]:
     """The plan that moves least, then one for each limit. Given a count, it puts each limit into the widest gap."""
-    points, resting = [best], resting_plan(instance)
+    points = [best]
 
     def solved(limit: Cost) -> Point:
         within = [point for point in points if point.spent <= limit]
-        start = np.array(min(within, key=lambda point: point.cost).result.layouts) if within else resting
-        limited = _limited(instance, limit, best.cost)
-        points.append(point_of(instance, solver(limited, start), limit, None if has_free_moves(instance) else limited))
+        with located(f"a budget of {money(limit)}"):
+            limited = _limited(instance, limit, best.cost)
+        start = min(within, key=lambda point: point.cost).result.layouts if within else resting_plan(limited)
+        result = solver(limited, thrifty_plan(limited, np.array(start)))
+        points.append(point_of(instance, result, limit, None if has_free_moves(instance) else limited))
         return points[-1]
 
-    yield solved(_spending(instance, resting))
+    least = _spending(instance, resting_plan(instance))
     if not isinstance(limits, int):
-        yield from map(solved, sorted(set(limits)))
+        yield from map(solved, sorted({least, *limits}))
         return
+    yield solved(least)
     for _ in range(limits):
         if (limit := _next_limit(points, is_whole=is_integral(instance) or has_free_moves(instance))) is None:
             return
@@ -58,6 +63,17 @@ def frontier(points: Sequence[Point]) -> list[Point]:
     for point in sorted(points, key=lambda point: (point.spent, point.cost, point.limit is not None)):
         kept += [point] if not kept or point.cost < kept[-1].cost else []
     return kept
+
+
+def best_for_each_limit(points: Sequence[Point]) -> list[Point]:
+    """By rising limit. A solve under one limit may have found the best plan for another."""
+    rows = []
+    for point in sorted(points, key=lambda point: math.inf if point.limit is None else point.limit):
+        best = min(
+            (p for p in points if point.limit is None or p.spent <= point.limit), key=lambda p: p.cost, default=point
+        )
+        rows.append(replace(best, limit=point.limit, instance=point.instance) if best.cost < point.cost else point)
+    return rows
 
 
 def _spending(instance: Instance, plan: Array) -> Cost:

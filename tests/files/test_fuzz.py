@@ -11,6 +11,7 @@ import pytest
 
 import dflp
 from dflp.files.plans import read_plan
+from tests.files.sheets import books
 from tests.files.sheets.plant.test_plants import AS_JSON, SHEETS, write_folder, write_ods
 from tests.files.sheets.tables.test_charts import CLEAN
 from tests.files.test_formats import PLANT, words
@@ -41,6 +42,7 @@ ODD_VALUES = [
     "#",
 ]
 ODD_JSON = [*ODD_VALUES, [], [[]], {}, {"rows": 1}, [1, [2]], float("nan"), "\ud800", 10**400]
+IN_FORMAT_2 = {"apart": [["Dock", "Paint", 4]], "ratings": [[0, 1, 0], [0] * 3, [0] * 3], "currency": "$"}
 SNIPPETS = [
     b"",
     b",",
@@ -67,7 +69,26 @@ TEXTS = {
     "q.dat": words(6, PLANT.flows[0], PLANT.distances),
     "q.qap": words((6, -90, 99), *PLANT.flows[0], *PLANT.distances),
     "input.txt": words((6, 1), range(1, 7), range(6), "part"),
+    "rel.csv": "No,Name,1,2,3\n1,Saw,,A/1,X\n2,Drill,,,E\n3,Paint\n",
+    "sides.csv": "Trips,A,B\nA,0,5\nB,1,0\n\nfrom,to,km,cost\nA,B,3,2\n\nWinter,A,B\nA,0,5\nB,1,0\n",
+    "operations.csv": "Part,Step,Machine,Qty\nA,1,Saw,20\nA,2,Drill,20\nB,1,Drill,3\nB,2,Saw,3\n",
+    "rows.csv": json.dumps([{"from": "A", "to": "B", "amount": 1}, {"from": "B", "to": "C", "amount": 2}]),
     "plant.json": json.dumps(AS_JSON),
+}
+
+
+WITH_MORE = {
+    name: [row.split(",") for row in text.split(" / ")]
+    for name, text in {
+        "Routes": books.ROUTES,
+        "Sales": "Year,Bolt,Nut / 2027,5,1 / 2028,2,2",
+        "Sheet2": books.METRES,
+        "Sheet3": books.PRODUCT,
+        "Points": ",x,y / Saw,0,0 / Drill,7,0 / Paint,16,0",
+        "REL": "Saw,A,U / Drill,I / Paint",
+        "Apart": "One,Other,Distance / Saw,Paint",
+        "Settings": "Rating weight,2 / Rating scale,A=9 / Currency,$",
+    }.items()
 }
 
 
@@ -119,13 +140,18 @@ def test_text_files(write, name):
 
 def test_json_values(write):
     dice = random.Random(0)
-    assert 0 < sum(reads(write("p.json", mutated_tree(AS_JSON, ODD_JSON, dice))) for _ in range(ROUNDS)) < ROUNDS
+    assert (
+        0
+        < sum(reads(write("p.json", mutated_tree(AS_JSON | IN_FORMAT_2, ODD_JSON, dice))) for _ in range(ROUNDS))
+        < ROUNDS
+    )
 
 
-def test_cells(tmp_path):
+@pytest.mark.parametrize("sheets", [SHEETS, WITH_MORE], ids=["the manual's", "with more"])
+def test_cells(tmp_path, sheets):
     dice = random.Random(0)
     plants = (
-        write_folder(tmp_path / str(number), mutated_tree(SHEETS, ODD_VALUES, dice, 2)) for number in range(ROUNDS)
+        write_folder(tmp_path / str(number), mutated_tree(sheets, ODD_VALUES, dice, 2)) for number in range(ROUNDS)
     )
     assert 0 < sum(map(reads, plants)) < ROUNDS
 

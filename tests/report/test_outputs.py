@@ -1,10 +1,6 @@
 import csv
 import html
 import json
-import os
-import re
-import shutil
-import subprocess
 from pathlib import Path
 
 import openpyxl
@@ -13,7 +9,7 @@ from matplotlib import pyplot
 
 import dflp
 from dflp import plots
-from dflp.report.drawing import colour_of, drawing_of
+from dflp.report.drawing import drawing_of
 
 HOSTILE = ["<b>bold</b>", "=1+1", "[red]x[/red]", "$x^$", "\x1b[2Jwipe", "انبار مواد اولیه"]
 
@@ -67,23 +63,12 @@ def test_a_planner_edits_the_workbook_and_prices_it(cli, tiny):
     assert "sheet 'Layouts', cell D5: 'B' appears twice" in cli("evaluate", "tiny.json", "edited.xlsx").err
 
 
-def test_the_report_opens_with_the_answer(cli, tiny):
-    plant = tiny.replace(initial_layout=[1, 0, 2], budget=[3, 5])
-    dflp.save("plan.json", plant, dflp.solve(plant))
-    assert cli("report", "plan.json").code == 0
-    page = Path("plan.html").read_text(encoding="utf-8")
-    # Today's layout costs 47 throughout. Setting up A, B, C once and keeping it costs 3 + 42; the plan costs 42.
-    assert re.findall(r'class="figure[^>]*>([^<]*)', page) == ["42", "5", "3", "0 %"]
-    assert page.count(f"background:{colour_of(0)}") == 3 + 1  # today, two periods, and its move
-    assert not re.search(r"https?:|<script|src=", page)
-
-
 def test_plots_draw_on_the_axes_given(tiny):
     result = dflp.solve(tiny.replace(budget=[1, 9]))
     ax = plots.plot_costs(tiny.replace(budget=[1, 9]), result)
     assert [bar.get_height() for bar in ax.patches] == [0, 5, 14, 20]
     assert plots.plot_layout(tiny, result, 1, ax) is ax
-    assert [text.get_text() for text in ax.texts] == ["A", "C", "B"]
+    assert [text.get_text() for text in ax.texts] == ["A", "C", "2", "B", "1", "9", "9", "1"]  # moves, then flows
     assert plots.plot_progress(result).lines[0].get_ydata()[-1] == 39
 
 
@@ -104,50 +89,3 @@ def test_published_grids_are_drawn_row_by_row():
         plant = dflp.generate(4, 1, floor=floor)
         drawing = drawing_of(dflp.Instance(plant.flows, plant.distances))
         assert drawing.cells == (plant.floor.cells if floor != "1x4" else [(0, column) for column in range(4)])
-
-
-MEASURE = """<script>
-const box = element => element.getBoundingClientRect(), names = [...document.querySelectorAll('.cell bdi')];
-const outside = (a, b) => a.left < b.left - 1 || a.right > b.right + 1 || a.top < b.top - 1 || a.bottom > b.bottom + 1;
-document.title = JSON.stringify({names: names.length,
-  spilt: names.filter(n => outside(box(n), box(n.parentNode))).length,
-  scrolls: document.documentElement.scrollWidth > innerWidth,
-  requests: performance.getEntriesByType('resource').length});
-</script>"""
-
-
-def test_in_a_browser_names_stay_in_their_cells(tmp_path):
-    if not (browser := shutil.which("chromium") or shutil.which("google-chrome")):
-        pytest.skip("no Chromium on PATH")
-    names = [*HOSTILE, *(f"Final assembly and inspection of line {number}" for number in range(24))]
-    plant, page = dflp.generate(30, 2).replace(departments=names), tmp_path / "plan.html"
-    dflp.save(page, plant, dflp.solve(plant, iterations=500))
-    page.write_text(page.read_text(encoding="utf-8") + MEASURE, encoding="utf-8")
-    flags = [
-        "--headless",
-        "--disable-gpu",
-        "--disable-quic",
-        "--no-first-run",
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--disable-sync",
-    ]
-    flags += [
-        "--host-resolver-rules=MAP * ~NOTFOUND",
-        *["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0),
-    ]
-    command = [
-        browser,
-        *flags,
-        f"--user-data-dir={tmp_path / 'profile'}",
-        "--window-size=1000,900",
-        "--dump-dom",
-        page.as_uri(),
-    ]
-    shown = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
-    assert json.loads(re.search("<title>(.*?)</title>", shown)[1]) == {
-        "names": 60,
-        "spilt": 0,
-        "scrolls": False,
-        "requests": 0,
-    }

@@ -10,6 +10,7 @@ from dflp.files.sheets.cells.labels import key_of
 from dflp.files.sheets.roles.naming import described
 from dflp.files.sheets.roles.verdicts import Findings, Role, Strength
 from dflp.files.sheets.tables.chart import Chart
+from dflp.files.sheets.tables.table import Leftover
 from dflp.problem.errors import brief
 from dflp.problem.instance import Instance, has_free_moves, rated_flows
 from dflp.problem.result import money
@@ -36,7 +37,8 @@ def closing_remarks(instance: Instance, findings: Findings, parts_left_out: list
         if verdict.strength < Strength.TITLED and not verdict.is_told:
             yield f"Took the distances from {described(verdict.table)}: {verdict.why}."
     yield summary(instance)
-    tables = [f"{described(verdict.table)} ({verdict.why})" for verdict in findings.of(Role.LEFT_OUT)]
+    unused = [v for v in findings.of(Role.LEFT_OUT) if not (isinstance(v.table, Leftover) and v.table.is_guide)]
+    tables = [f"{described(verdict.table)} ({verdict.why})" for verdict in unused]
     used = [verdict.table for verdict in findings.verdicts if verdict.role != Role.LEFT_OUT]
     if left_out := list(
         dict.fromkeys([*tables, *(part for table in used for part in table.left_out), *parts_left_out])

@@ -36,7 +36,9 @@ class _Search:
         self.sheet, self.rest, self.tables, self.routings = sheet, sheet, list[Table](), list[Routings]()
         self._fault: InputError | None = None
         if heading_of(sheet.name) in _GUIDES and not is_alone:
-            self._take(span_of(sheet), Leftover(sheet=sheet, span=span_of(sheet), why="its name says that it is notes"))
+            is_guide = not any(is_figure(cell) for row in sheet.rows for cell in row)
+            notes = Leftover(sheet=sheet, span=span_of(sheet), why="its name says that it is notes", is_guide=is_guide)
+            self._take(notes.span, notes)
         elif side_table := None if is_alone else find_side_table(sheet):
             self._take(span_of(sheet), side_table)
         else:

@@ -42,6 +42,7 @@ class Leftover(Table):
 
     why: str
     fault: InputError | None = None
+    is_guide: bool = False  # such as the template's Read me, which nobody needs to be told of
     is_damaged: bool = False  # it has the signs of a table, but a fault
 
 
