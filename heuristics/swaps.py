@@ -67,20 +67,18 @@ def is_allowed(plant: PackedPlant, tables: Tables, t: int, u: int, v: int) -> An
 
 
 @inlined
-def _clash_change_of_one(plant: PackedPlant, tables: Tables, t: int, here: int, there: int) -> Any:
-    foes, department, change = plant.foes, peek(tables.occupant, (t, here)), 0
-    for foe in range(peek(foes.starts, (department,)), peek(foes.starts, (department + 1,))):
-        foe_at, need = peek(tables.at, (t, peek(foes.departments, (foe,)))), peek(foes.needs, (foe,))
-        if foe_at != there:  # two that swap stay as far apart
-            change += as_index(peek(foes.grades, (there, foe_at)) < need)
-            change -= as_index(peek(foes.grades, (here, foe_at)) < need)
-    return change
-
-
-@inlined
 def clash_change(plant: PackedPlant, tables: Tables, t: int, u: int, v: int) -> Any:
     """How many more pairs of departments break `apart` after the swap."""
-    return _clash_change_of_one(plant, tables, t, u, v) + _clash_change_of_one(plant, tables, t, v, u)
+    foes, change, here, there = plant.foes, 0, u, v
+    for _ in range(2):
+        department = peek(tables.occupant, (t, here))
+        for foe in range(peek(foes.starts, (department,)), peek(foes.starts, (department + 1,))):
+            foe_at, need = peek(tables.at, (t, peek(foes.departments, (foe,)))), peek(foes.needs, (foe,))
+            if foe_at != there:  # two that swap stay as far apart
+                change += as_index(peek(foes.grades, (there, foe_at)) < need)
+                change -= as_index(peek(foes.grades, (here, foe_at)) < need)
+        here, there = there, here
+    return change
 
 
 @inlined

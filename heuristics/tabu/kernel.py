@@ -252,7 +252,8 @@ def _take(plant: PackedPlant, tables: Tables, memory: Memory, t: int, u: int, v:
     spent = tables.transitions.spent
     before, block = spent[t] + spent[t + 1], v & -LANES
     handling = lane(handling_prices(plant, tables, t, u, block), v - block)
-    memory.counters[0].clashes += clash_change(plant, tables, t, u, v)
+    if plant.separated:
+        memory.counters[0].clashes += clash_change(plant, tables, t, u, v)
     _shift_prices(plant, tables, memory, t, u, v)
     swap(plant, tables, t, u, v)
     tables.cost[0] += handling + (spent[t] + spent[t + 1] - before)

@@ -10,6 +10,7 @@ from dflp.files.sheets.roles.naming import as_option, described
 from dflp.files.sheets.roles.periods import Periods
 from dflp.files.sheets.roles.verdicts import Findings, Role, Strength, Told, Verdict
 from dflp.files.sheets.roles.worked_out import drop_sums
+from dflp.files.sheets.tables.table import Measure
 from dflp.problem.errors import brief
 
 
@@ -43,7 +44,7 @@ def _may_stand_in(verdict: Verdict) -> bool:
 def _strongest(claimants: list[Verdict], findings: Findings) -> list[Verdict]:
     """In each list, then on each sheet, then in the whole file."""
     rounds: list[tuple[Callable[[Verdict], Hashable], Callable[[Verdict], Strength]]] = [
-        (lambda verdict: id(verdict.ways.routes) if verdict.ways else verdict, lambda verdict: verdict.strength),
+        (lambda verdict: verdict.list_key or verdict, lambda verdict: verdict.strength),
         (lambda verdict: verdict.table.sheet.place, _strength_on_its_sheet),
         (lambda _: None, lambda verdict: verdict.rank),
     ]
@@ -75,7 +76,7 @@ def _keep_strongest(group: list[Verdict], strength_of: Callable[[Verdict], Stren
 
 def _settle(chosen: list[Verdict], findings: Findings, periods: Periods) -> None:
     if periods.settle(chosen):
-        if len(chosen) == 1 and chosen[0].strength <= Strength.SILENT and not chosen[0].is_named:
+        if len(chosen) == 1 and not chosen[0].is_named and chosen[0].strength <= Strength.SILENT:
             chosen[0].why = "nothing else could be the flows"
         return
     rivals = [verdict for verdict in chosen if verdict.role == Role.FLOWS]
@@ -92,25 +93,25 @@ def _settle(chosen: list[Verdict], findings: Findings, periods: Periods) -> None
 
 def _obey(findings: Findings, told: Told, periods: Periods) -> None:
     """Each --flows is a period, unless it is the only one, or names tables with periods of their own."""
-    groups = [
-        [_meant([v for v in findings.verdicts if v.table in part], findings) for part in parts] for parts in told.flows
-    ]
+    groups = [[_meant(part, findings) for part in parts] for parts in told.flows]
     for verdict in findings.of(Role.FLOWS):
         verdict.change(Role.LEFT_OUT, "--flows names another table")
+    for verdict in (verdict for parts in groups for part in parts for verdict in part):
+        if verdict.is_told:
+            findings.ask([], f"{described(verdict.table)} is named twice by the options")
+        verdict.obey(Role.FLOWS, "--flows")
     for parts in groups:
-        name = Label(" + ".join(periods.own_name(part[0]) or findings.name(part[0]) for part in parts), "--flows")
-        for part in parts:
-            for verdict in part:
-                if verdict.is_told:
-                    findings.ask([verdict], f"{described(verdict.table)} is named twice by the options")
-                verdict.role, verdict.why, verdict.is_told = Role.FLOWS, "--flows names it", True
-            if len(part) > 1:
-                _settle(part, findings, periods)
-            elif len(groups) > 1 and not part[0].has_periods:
-                part[0].period = (len(parts) == 1 and part[0].period) or name
-            elif part[0].period_key not in periods.listed:
-                part[0].period = None
+        name = Label(" + ".join(periods.own_name(first) or findings.name(first) for first, *_ in parts), "--flows")
+        for first, *others in parts:
+            if others:
+                _settle([first, *others], findings, periods)
+            elif len(groups) > 1 and not first.has_periods:
+                first.period = first.period if first.period and len(parts) == 1 else name
+            elif first.period_key not in periods.listed:
+                first.period = None
 
 
-def _meant(named: list[Verdict], findings: Findings) -> list[Verdict]:
+def _meant(tables: list[Measure], findings: Findings) -> list[Verdict]:
+    """Of the tables that one name fits, such as all on a sheet."""
+    named = [verdict for verdict in findings.verdicts if verdict.table in tables]
     return _strongest([verdict for verdict in named if verdict.role == Role.FLOWS], findings) or named[:1]

@@ -40,49 +40,68 @@ def _is_named_as_flows(verdict: Verdict) -> bool:
 
 
 def _claim(verdict: Verdict, has_sheet_to_itself: bool) -> Claim:
-    table, content = verdict.measure, verdict.measure.content
-    if isinstance(verdict.ways, Pairs) and verdict.ways.is_doubtful and _says_nothing(verdict.sheet_name):
+    content = verdict.measure.content
+    if _is_chance_list(verdict):
         return Role.FLOWS if content == "figures" else Role.LEFT_OUT, Strength.AGAINST, "its list links no names"
     if content == "ratings" and not verdict.is_routed:
         return Role.RATINGS, Strength.NAMED, "it holds the letters A, E, I, O, U and X"
-    role, strength, why = _claim_by_titles(verdict, has_sheet_to_itself)
-    if verdict.is_routed and role != Role.FLOWS:
-        role, strength = Role.FLOWS, Strength.AGAINST
-    times = [title for title in [*table.titles, verdict.sheet_name * (not verdict.ways)] if words.is_time(title)]
-    is_period = role == Role.FLOWS and any(content == "nothing" or " " not in words.period_in(time) for time in times)
-    if content == "figures" or is_period or (role, strength) == (Role.FLOWS, Strength.NAMED):  # its faults are told
-        return role, strength, why
+    title, clue = _first_clue(verdict, has_sheet_to_itself)
+    if clue and _is_for_another_role(verdict, clue):
+        claim = clue.role, _strength_beside_flows(verdict, title, clue), f"{brief(title)} says {clue.says}"
+    else:
+        claim = Role.FLOWS, *_claim_to_flows(verdict, title, clue)
+    if content == "figures" or (claim[0] == Role.FLOWS and _must_hold_figures(verdict, claim[1])):
+        return claim
     if content == "nothing":
         return Role.FLOWS, Strength.AGAINST, "it holds no figures"
-    return Role.LEFT_OUT, strength, "it holds words"
+    return Role.LEFT_OUT, Strength.AGAINST, "it holds words"
 
 
-def _says_nothing(sheet_name: str) -> bool:
-    return bool(sheet_name) and not words.clue_in(sheet_name) and not words.is_time(sheet_name)
+def _is_chance_list(verdict: Verdict) -> bool:
+    """Two columns of words that share no name, on one of several sheets, whose name says nothing."""
+    name, is_doubtful = verdict.sheet_name, isinstance(verdict.ways, Pairs) and verdict.ways.is_doubtful
+    return is_doubtful and bool(name) and not words.clue_in(name) and not words.is_time(name)
 
 
-def _claim_by_titles(verdict: Verdict, has_sheet_to_itself: bool) -> Claim:
+def _first_clue(verdict: Verdict, has_sheet_to_itself: bool) -> tuple[str, Clue | None]:
     """Its own titles come before those that it shares, but 'Amount' on a sheet 'Distances' is a distance."""
-    table, ways = verdict.table, verdict.ways
-    own, shared = _clues(table.titles), _clues([*table.context, verdict.sheet_name])
-    by_sheet = [found for found in _clues([verdict.sheet_name]) if has_sheet_to_itself and found[1].role != Role.FLOWS]
-    shared = [found for found in shared if has_sheet_to_itself or found[1] != words.SAYS_FLOWS]
-    title, clue = next((found for found in (*by_sheet, *own, *shared) if found[1] != words.SAYS_FROM_TO), ("", None))
-    dated = next(filter(words.is_dated, table.titles * (not verdict.has_periods)), None)
-    if clue and clue.role != Role.FLOWS and not (clue.role == Role.RATINGS and (dated or verdict.is_named)):
-        return clue.role, _strength_beside_flows(verdict, title, clue), f"{brief(title)} says {clue.says}"
-    if ways and table.titles and words.is_amount_heading(table.titles[0]):
-        return Role.FLOWS, Strength.NAMED, f"it is headed {brief(table.titles[0])}"
-    if dated and not (clue and clue.strength == Strength.AGAINST):
-        return Role.FLOWS, Strength.DATED, f"{brief(dated)} names a period"
+    own, shared = _clues(verdict.table.titles), _clues([*verdict.table.context, verdict.sheet_name])
+    if has_sheet_to_itself:
+        own = [found for found in _clues([verdict.sheet_name]) if found[1].role != Role.FLOWS] + own
+    else:
+        shared = [found for found in shared if found[1] != words.SAYS_FLOWS]  # it cannot tell them apart
+    return next((found for found in own + shared if found[1] != words.SAYS_FROM_TO), ("", None))
+
+
+def _is_for_another_role(verdict: Verdict, clue: Clue) -> bool:
+    """Figures for products are never more than their demand, and 'ratings' for each period are flows."""
+    is_dated = verdict.is_named or any(map(words.is_dated, verdict.table.titles))
+    return clue.role != Role.FLOWS and not verdict.is_routed and not (clue.role == Role.RATINGS and is_dated)
+
+
+def _claim_to_flows(verdict: Verdict, title: str, clue: Clue | None) -> tuple[Strength, str]:
+    titles = verdict.table.titles
+    if verdict.ways and titles and words.is_amount_heading(titles[0]):
+        return Strength.NAMED, f"it is headed {brief(titles[0])}"
+    if clue and (clue.strength == Strength.AGAINST or (verdict.is_routed and clue.role != Role.FLOWS)):
+        return Strength.AGAINST, f"{brief(title)} says {clue.says}"
+    if not verdict.has_periods and (dated := next(filter(words.is_dated, titles), None)):
+        return Strength.DATED, f"{brief(dated)} names a period"
     if clue:
-        return Role.FLOWS, clue.strength, f"{brief(title)} says {clue.says}"
+        return clue.strength, f"{brief(title)} says {clue.says}"
     verdict.is_untitled = not verdict.is_named
-    if verdict.is_named and not verdict.is_routed:
-        return Role.FLOWS, Strength.SILENT, "its sheet's name says flows or a period"
-    if own + shared:
-        return Role.FLOWS, Strength.HINTED, f"{brief((own + shared)[0][0])} says from-to"
-    return Role.FLOWS, Strength.SILENT, "no title says what it holds"
+    general = titles or [verdict.sheet_name]
+    if all(words.clue_in(title) == words.SAYS_FROM_TO for title in general):
+        return Strength.HINTED, f"{brief(general[0])} says from-to"
+    is_by_sheet = verdict.is_named and not verdict.is_routed
+    return Strength.SILENT, "its sheet's name says flows or a period" if is_by_sheet else "no title says what it holds"
+
+
+def _must_hold_figures(verdict: Verdict, strength: Strength) -> bool:
+    """An amount or a period keeps its claim whatever it holds. A blank one is idle, and words in one are a fault."""
+    times = list(filter(words.is_time, [*verdict.table.titles, "" if verdict.ways else verdict.sheet_name]))
+    is_bare = any(" " not in words.period_in(time) for time in times)
+    return strength == Strength.NAMED or is_bare or (bool(times) and verdict.measure.content == "nothing")
 
 
 def _strength_beside_flows(verdict: Verdict, title: str, clue: Clue) -> Strength:

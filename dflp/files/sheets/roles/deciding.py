@@ -10,7 +10,7 @@ from dflp.files.sheets.roles.choosing_flows import choose_flows
 from dflp.files.sheets.roles.claims import claims_of
 from dflp.files.sheets.roles.figures import Comparison, is_metric
 from dflp.files.sheets.roles.naming import as_option, described
-from dflp.files.sheets.roles.needs import drop_unrelated, raise_what_is_needed
+from dflp.files.sheets.roles.needs import ask_for_what_is_needed, drop_unrelated
 from dflp.files.sheets.roles.periods import Periods
 from dflp.files.sheets.roles.verdicts import Findings, Role, Strength, Told, Verdict
 from dflp.files.sheets.roles.worked_out import drop_products
@@ -37,7 +37,7 @@ def decide(tables: list[Table], told: Told, *, lone_sheet: str | None) -> Findin
     drop_unrelated(findings)
     _settle_site(findings, told)
     _settle_unit_costs(findings)
-    raise_what_is_needed(findings)
+    ask_for_what_is_needed(findings)
     return findings
 
 
@@ -51,13 +51,7 @@ def _obey(findings: Findings, told: Told) -> None:
         for verdict in findings.of(role):
             verdict.change(Role.LEFT_OUT, f"{_FLAGS[role]} names another table")
         for verdict in meant:
-            strength = verdict.strength if verdict.role == role else Strength.TITLED
-            verdict.role, verdict.why, verdict.strength, verdict.is_told = (
-                role,
-                f"{_FLAGS[role]} names it",
-                strength,
-                True,
-            )
+            verdict.obey(role, _FLAGS[role])
 
 
 def _prefer_letters(findings: Findings) -> None:

@@ -13,6 +13,7 @@ _ROUNDING = 5e-3  # relative; people round what they work out
 _MOST_DETOURS = 40  # locations that the test of a metric goes by
 
 
+@np.errstate(over="ignore")
 def is_metric(table: Measure) -> bool:
     """Every pair has a figure, and no detour is shorter. Three names must also be alike both ways, to rule out luck."""
     if table.content != "figures" or not table.square or (size := len(ways := both_ways(table.square[1]))) < 3:
@@ -47,18 +48,25 @@ class Comparison:
     def __contains__(self, table: object) -> bool:
         return table in self._figures
 
+    @np.errstate(over="ignore", invalid="ignore")  # absurd figures are refused later, by their cell
     def is_sum(self, table: Measure, parts: Sequence[Measure]) -> bool:
         """Also with the two directions added together, in one half or in both. With one part, it is a copy."""
         own, total = self._figures[table], np.add.reduce([self._figures[part] for part in parts])
         folded = total + total.T
         return _are_close(own, total) or _are_close(own, folded) or _are_close(both_ways(own), folded)
 
+    @np.errstate(over="ignore", invalid="ignore")
     def is_product(self, table: Measure, one: Measure, other: Measure) -> bool:
         own, first, second = (self._figures[each] for each in (table, one, other))
-        if np.count_nonzero(own) < 2 or _are_close(own, first) or _are_close(own, second):
+        if np.count_nonzero(own) < 2 or _are_in_proportion(own, first) or _are_in_proportion(own, second):
             return False
-        return _are_close(own, first * both_ways(second)) or _are_close(own, both_ways(first) * second)
+        is_same = _are_close if np.count_nonzero(own) < 3 else _are_in_proportion  # as by a rate for a metre
+        return is_same(own, first * both_ways(second)) or is_same(own, both_ways(first) * second)
 
 
 def _are_close(one: Array, other: Array) -> bool:
     return bool(np.isclose(one.sum(), other.sum(), rtol=_ROUNDING) and np.allclose(one, other, rtol=_ROUNDING))
+
+
+def _are_in_proportion(one: Array, other: Array) -> bool:
+    return bool(other.any()) and _are_close(one, other * (one.sum() / other.sum()))

@@ -19,27 +19,26 @@ _NO_DEMAND = (
 
 def drop_unrelated(findings: Findings) -> None:
     """Side tables that have nothing to do with the flows."""
-    used = [verdict.ways.routes for verdict in findings.of(Role.FLOWS) + findings.of(Role.IN_DOUBT) if verdict.ways]
-    for verdict in findings.of(Role.ROUTINGS):
-        if not any(getattr(verdict.table, "records", None) is routes for routes in used):
-            verdict.change(Role.LEFT_OUT, "these routings have no demand that counts")
-    for verdict in findings.of(Role.DEPARTMENTS) if findings.names else ():
-        records = findings.records_of(Role.DEPARTMENTS)
-        if (
-            records
-            and len(records.fields) == 1
-            and not findings.names & set(map(key_of, records.cells(*records.fields.values())))
-        ):
-            verdict.change(Role.LEFT_OUT, "it has no rules, and none of the names in the flows")
-    for verdict in findings.of(Role.FLOOR) if findings.names else ():
-        if not {key_of(cell) for row in verdict.table.sheet.rows for cell in row if cell} & {
-            *findings.names,
-            *FLOOR_MARKS,
-        }:
-            verdict.change(Role.LEFT_OUT, "no department and no free cell is drawn on it")
+    used = {verdict.list_key for verdict in findings.of(Role.FLOWS) + findings.of(Role.IN_DOUBT)}
+    for verdict in findings.verdicts:
+        if isinstance(table := verdict.table, SideTable) and (why := _why_unrelated(table, findings, used)):
+            verdict.change(Role.LEFT_OUT, why)
 
 
-def raise_what_is_needed(findings: Findings) -> None:
+def _why_unrelated(table: SideTable, findings: Findings, used_lists: set[int | None]) -> str | None:
+    if table.kind == Role.ROUTINGS:
+        return None if id(table.records) in used_lists else "these routings have no demand that counts"
+    has_only_names = table.kind == Role.DEPARTMENTS and table.records and len(table.records.fields) == 1
+    if not (has_only_names or table.kind == Role.FLOOR) or not findings.names:
+        return None
+    if table.records:
+        listed = set(map(key_of, table.records.cells(table.records.fields["department"])))
+        return None if listed & findings.names else "it has no rules, and none of the names in the flows"
+    drawn = {key_of(cell) for row in table.sheet.rows for cell in row if cell}
+    return None if drawn & findings.names.union(FLOOR_MARKS) else "no department and no free cell is drawn on it"
+
+
+def ask_for_what_is_needed(findings: Findings) -> None:
     for first, second, *_ in (found for role in _SINGLE_ROLES if len(found := findings.of(role)) > 1):
         place, other = second.table.sheet.place, first.table.sheet.name
         findings.ask([first, second], f"{place}: a second sheet for the {first.role}, beside {other!r}")

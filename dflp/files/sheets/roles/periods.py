@@ -46,11 +46,8 @@ class Periods:
         else:
             verdict.period = Label(name, table.place)
         if verdict.strength in (Strength.SILENT, Strength.HINTED):
-            verdict.strength, verdict.why, verdict.is_untitled = (
-                Strength.HINTED,
-                f"{brief(title)} names a period",
-                False,
-            )
+            verdict.strength, verdict.is_untitled = Strength.HINTED, False
+            verdict.why = f"{brief(title)} names a period"
         if self._is_listed(title) and verdict.strength > Strength.AGAINST:
             verdict.strength, verdict.is_named = max(verdict.strength, Strength.DATED), True
 
@@ -64,36 +61,26 @@ class Periods:
 
     def settle(self, chosen: list[Verdict]) -> bool:
         """For the tables that won. False if several are left that are neither periods nor sure to add up."""
-        if len({verdict.period_key for verdict in chosen} - {None}) == 1:
-            for verdict in (verdict for verdict in chosen if not self._is_sure(verdict, len(chosen))):
-                verdict.period, verdict.why = (
-                    None,
-                    verdict.why if verdict.is_named else "nothing else could be the flows",
-                )
+        self._forget_a_lone_period(chosen)
         dated = [verdict for verdict in chosen if verdict.period or verdict.has_periods]
-        for verdict in chosen if len(dated) > 1 else ():
-            if verdict not in dated and any(map(words.is_summary, self._titles[verdict])):
+        for verdict in (verdict for verdict in chosen if len(dated) > 1 and verdict not in dated):
+            if any(map(words.is_summary, self._titles[verdict])):
                 verdict.change(Role.LEFT_OUT, "its title says that it sums up the periods")
-        lists = Counter(id(verdict.ways.routes) for verdict in chosen if verdict.ways)
-        unclear = [
-            verdict
-            for verdict in chosen
-            if verdict.role == Role.FLOWS and verdict not in dated and self.own_name(verdict)
-            if not (verdict.ways and verdict.is_routed and lists[id(verdict.ways.routes)] == 1)
-        ]
+        chosen = [verdict for verdict in chosen if verdict.role == Role.FLOWS]
+        unclear = [v for v in chosen if v not in dated and self.own_name(v) and not _is_sole_demand(v, chosen)]
         if unclear and len(unclear + dated) > 1 and (why := self._reason_for_periods(unclear)):
             for verdict in unclear:
                 verdict.period, verdict.why = Label(self.own_name(verdict), verdict.table.place), why
-        elif len(unclear) > 1 or (dated and not all(verdict.is_named for verdict in unclear)):
-            return False
-        return self._add_up([verdict for verdict in chosen if verdict.role == Role.FLOWS])
+            return self._may_add_up(chosen)
+        return len(unclear) < 2 and (not dated or all(v.is_named for v in unclear)) and self._may_add_up(chosen)
 
-    def _is_sure(self, verdict: Verdict, tables: int) -> bool:
-        """Where the tables name only one period between them, it may be a mere remark."""
-        if verdict.period is None or verdict.period.key in self.listed:
-            return True
-        is_heading = verdict.ways and verdict.period.text in verdict.table.titles
-        return words.is_dated(verdict.period.text) and bool(is_heading or tables > 1 or self.listed)
+    def _forget_a_lone_period(self, chosen: list[Verdict]) -> None:
+        """Where the tables name only one between them, it is a remark, unless it is a date that something bears out."""
+        for verdict in chosen if _count_periods(chosen) == 1 else ():
+            if (period := verdict.period) and period.key not in self.listed:
+                is_heading = verdict.ways and period.text in verdict.table.titles
+                if not (words.is_dated(period.text) and (is_heading or len(chosen) > 1 or self.listed)):
+                    verdict.period = None
 
     def _reason_for_periods(self, unclear: list[Verdict]) -> str | None:
         titles = [self._titles[verdict][0] for verdict in unclear]
@@ -106,37 +93,42 @@ class Periods:
             return "a move cost is given without a layout for today, so there must be several periods"
         return None
 
-    def _add_up(self, chosen: list[Verdict]) -> bool:
-        """Tables for the same period add up if their sheets are named so, and no two are charts or in one list."""
-        groups = defaultdict(list)
-        is_static = len({v.period_key for v in chosen} - {None}) == 1 and not self.listed
+    def _may_add_up(self, chosen: list[Verdict]) -> bool:
+        """Tables for the same period do if their sheets are named for flows, and no two are charts or of one list."""
+        groups, is_static = defaultdict(list), _count_periods(chosen) == 1 and not self.listed
         for verdict in chosen:
-            records = verdict.ways.records if verdict.ways and verdict.has_periods else None
-            own = set(map(key_of, records.cells(records.fields["period"]))) if records else {verdict.period_key}
-            for key in {None} if is_static else own:
+            for key in {None} if is_static else _periods_in(verdict):
                 groups[key].append(verdict)
-        return all(
-            len({id(v.ways.routes) if v.ways else "chart" for v in group}) == len(group)
-            and all(v.is_named for v in group)
-            for group in groups.values()
-            if len(group) > 1
-        )
+        sums = [group for group in groups.values() if len(group) > 1]
+        are_named = all(verdict.is_named for group in sums for verdict in group)
+        return are_named and all(len({verdict.list_key for verdict in group}) == len(group) for group in sums)
+
+
+def _count_periods(verdicts: list[Verdict]) -> int:
+    return len({verdict.period_key for verdict in verdicts} - {None})
+
+
+def _periods_in(verdict: Verdict) -> set[str | None]:
+    if verdict.ways and verdict.has_periods:
+        return set(map(key_of, verdict.ways.records.cells(verdict.ways.records.fields["period"])))
+    return {verdict.period_key}
+
+
+def _is_sole_demand(verdict: Verdict, chosen: list[Verdict]) -> bool:
+    """Routings need no name for their one column of amounts."""
+    return verdict.is_routed and sum(other.list_key == verdict.list_key for other in chosen) == 1
 
 
 def _telling_titles(findings: Findings) -> dict[Verdict, list[str]]:
-    """Those that could set each table apart, the likeliest first. What its neighbours have too cannot."""
-    claimants = findings.of(Role.FLOWS)
-    on_sheet = Counter(verdict.table.sheet.place for verdict in claimants)
-    own = {
-        verdict: list(dict.fromkeys([*verdict.table.titles, *verdict.table.context])) for verdict in findings.verdicts
-    }
-    uses = Counter((verdict.table.sheet.place, title) for verdict in claimants for title in own[verdict])
-    lists = {(verdict.ways, title) for verdict in claimants for title in own[verdict] if verdict.ways}
-    spread = Counter((ways.records.sheet.place, title) for ways, title in lists)
-    telling = {}
-    for verdict, titles in own.items():
-        place, sheet = verdict.table.sheet.place, [verdict.sheet_name] * bool(verdict.sheet_name)
-        titles = [title for title in titles if uses[place, title] < 2 or (verdict.ways and spread[place, title] < 2)]
-        is_first = on_sheet[place] > 1 or (verdict.ways and any(map(words.is_dated, verdict.table.titles)))
-        telling[verdict] = titles + sheet if is_first else sheet + titles
+    """Those that could set each table apart, the likeliest first. What another table on its sheet has too cannot."""
+    users: dict[tuple[str, str], set[object]] = defaultdict(set)
+    for verdict in findings.of(Role.FLOWS):
+        for title in (*verdict.table.titles, *verdict.table.context):
+            users[verdict.table.sheet.place, title].add(verdict.ways or verdict.table)
+    on_sheet, telling = Counter(verdict.table.sheet.place for verdict in findings.of(Role.FLOWS)), {}
+    for verdict in findings.verdicts:
+        table, sheet = verdict.table, [verdict.sheet_name] if verdict.sheet_name else []
+        own = [title for title in (*table.titles, *table.context) if len(users[table.sheet.place, title]) < 2]
+        is_own_first = on_sheet[table.sheet.place] > 1 or (verdict.ways and any(map(words.is_dated, table.titles)))
+        telling[verdict] = own + sheet if is_own_first else sheet + own
     return telling

@@ -59,6 +59,10 @@ class Verdict:
     def change(self, role: Role, why: str) -> None:
         self.role, self.why = role, why
 
+    def obey(self, role: Role, option: str) -> None:
+        self.strength = self.strength if self.role == role else Strength.TITLED
+        self.role, self.why, self.is_told = role, f"{option} names it", True
+
     @property
     def measure(self) -> Measure:
         assert isinstance(self.table, Measure)
@@ -68,6 +72,11 @@ class Verdict:
     def ways(self) -> Ways | None:
         """The list, if the table is a column of one."""
         return self.table.ways if isinstance(self.table, Column) else None
+
+    @property
+    def list_key(self) -> int | None:
+        """The same for all columns of a list, and for all demands of the same routings; None for a chart."""
+        return id(self.ways.routes) if self.ways else None
 
     @property
     def is_routed(self) -> bool:

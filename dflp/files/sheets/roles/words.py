@@ -14,7 +14,7 @@ _FLOW = (
     r"|поток\w*|جریان|\w*流量\w*"
 )
 _DISTANCE = (
-    r"dist|distan\w+|entfernung\w*|afstand\w*|mesafe\w*|jarak|расстоян\w+"
+    r"dist|dij|distan\w+|entfernung\w*|afstand\w*|mesafe\w*|jarak|расстоян\w+"
     r"|فاصله|\w*距离\w*"
 )
 _COST = r"costs?|custos?|costos?|kosten|couts?|maliyet\w*"
@@ -29,7 +29,7 @@ _OTHER = (Role.FLOWS, Strength.AGAINST, "something else")
 _RULES = [
     (re.compile(pattern), role, strength, says)
     for pattern, role, strength, says in (
-        ("^flows?( m)?$", Role.FLOWS, Strength.TITLED, "flows"),
+        ("^(flows?( m)?|fij)$", Role.FLOWS, Strength.TITLED, "flows"),
         (
             rf"\b({_FLOW}|f) ([x*×]|times|by) ({_DISTANCE}|{_COST}|d|unit)\b|\b({_DISTANCE}|{_COST}) ([x*×]|times) "
             rf"|\b(flow|load|volume)s? ({_DISTANCE})\b|\bweighted\b|^total ({_COST}|{_DISTANCE}|travel)\b"

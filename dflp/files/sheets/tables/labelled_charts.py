@@ -1,28 +1,21 @@
 """Finds charts by the one sure sign of them: the names along the top come again down the side."""
 
-import re
 from itertools import islice, pairwise
 from typing import Any
 
-from dflp.files.sheets.cells.entries import content_of, is_entry, rating_of
-from dflp.files.sheets.cells.labels import Label, heading_of, is_total, key_of, text_of
+from dflp.files.sheets.cells.entries import is_entry, rating_of
+from dflp.files.sheets.cells.labels import is_total, key_of, text_of
 from dflp.files.sheets.cells.numbers import is_figure
 from dflp.files.sheets.cells.sheet import Sheet, Span
 from dflp.files.sheets.tables.chart import Chart
 from dflp.files.sheets.tables.codes import with_names_for_codes
-from dflp.files.sheets.tables.table import Leftover, Table, cause_of, titles_above
-from dflp.files.sheets.tables.totals import find_totals
+from dflp.files.sheets.tables.table import Leftover, Table, cause_of
+from dflp.files.sheets.tables.trimming import titles_of, trimmed_chart
 from dflp.problem.errors import InputError, TooLargeError, brief
 from dflp.problem.limits import MAX_LOCATIONS, check_limit
 
 _LOOK_AHEAD = 60  # rows, to tell a header by
 _MOST_FALSE_STARTS = 300
-_PROPERTY = re.compile(  # of a department; 'Storage area' is none
-    r"((floor|required|min|minimum|total|dept\.?|department) )?"
-    r"(areas?|size|space|footprint|width|length|height|fl[a\u00e4]che|\u00e1rea|surface|superficie|alan)"
-    r"( (required|needed|req\.?))?( in)?( (m2|sqm|sq\.? ?(m|ft)|ft2))?|m2|sqm|sq\.? ?(m|ft)|ft2"
-    r"|no\.?|nr\.?|#|id|code|number|index|(mov(e|ing)|relocation|rearrangement) costs?|workers|headcount|capacity|rank"
-)
 
 
 def find_labelled_charts(sheet: Sheet) -> list[Table]:
@@ -61,7 +54,7 @@ def _side_within(sheet: Sheet, header: int, first: int) -> Chart | None:
         keys = {heads[column] for column in columns}
         if 3 * len(keys & {key_of(sheet.cell(row, side)) for row in below}) > 2 * len(keys):
             rows, notes = _body_rows(sheet, header, side, columns, keys)
-            return _trimmed_chart(sheet, header, side, rows, columns, notes) if rows else None
+            return trimmed_chart(sheet, header, side, rows, columns, notes) if rows else None
     return None
 
 
@@ -81,16 +74,11 @@ def _table_at(sheet: Sheet, header: int, first: int) -> Table | None:
         return Leftover(
             sheet=sheet,
             span=span,
-            **_titles(sheet, span, span.left),
+            **titles_of(sheet, span, span.left),
             why=cause_of(fault, sheet),
             fault=fault,
             is_damaged=True,
         )
-
-
-def _titles(sheet: Sheet, span: Span, side: int) -> dict[str, Any]:
-    corner, above = text_of(sheet.cell(span.top, side)), titles_above(sheet, span.top, span.left, span.right)
-    return {"titles": [corner] * bool(corner) + above[:1], "context": above[1:]}
 
 
 def _labelled_chart(sheet: Sheet, header: int, first: int) -> Chart | None:
@@ -117,7 +105,7 @@ def _labelled_chart(sheet: Sheet, header: int, first: int) -> Chart | None:
         raise sheet.error(header, 0, "the column labels are one cell too far left; put an empty cell before them")
     check_limit(f"columns in {sheet.place}", len(columns) - 1, MAX_LOCATIONS)
     rows, notes = _body_rows(sheet, header, first - 1, columns, keys)
-    return _trimmed_chart(sheet, header, first - 1, rows, columns, notes) if rows else None
+    return trimmed_chart(sheet, header, first - 1, rows, columns, notes) if rows else None
 
 
 def _header_columns(sheet: Sheet, header: int, first: int, side_keys: set[str]) -> list[int]:
@@ -168,8 +156,8 @@ def _body_rows(sheet: Sheet, header: int, side: int, columns: list[int], keys: s
     for row in range(header + 1, len(sheet.rows)):
         label = sheet.cell(row, side)
         cells = [cell for column in columns if (cell := sheet.cell(row, column)) is not None] if sheet.rows[row] else []
-        if label is None and cells and isinstance(further_left := sheet.cell(row, min(side, *columns) - 1), str):
-            notes.append(f"the row {brief(further_left)} in {sheet.place}")
+        if cells and (fact := _fact_in(sheet, row, min(side, *columns), keys, is_first=not rows)):
+            notes.append(f"the row {brief(fact)} in {sheet.place}")
             continue
         if _is_next_header(sheet, row, header, side, cells, keys) or _is_below(sheet, row, side, rows, cells, keys):
             break
@@ -185,6 +173,14 @@ def _body_rows(sheet: Sheet, header: int, side: int, columns: list[int], keys: s
             rows.append(row)  # a total, or an error
         check_limit(f"rows in one table of {sheet.place}", len(rows) - 1, MAX_LOCATIONS)
     return rows, notes
+
+
+def _fact_in(sheet: Sheet, row: int, side: int, keys: set[str], *, is_first: bool) -> str | None:
+    """The title of a row such as 'areas:', which stands left of the names, or above them and ends in a colon."""
+    label, further_left = sheet.cell(row, side), sheet.cell(row, side - 1)
+    if label is None:
+        return further_left if isinstance(further_left, str) else None
+    return text_of(label) if is_first and text_of(label).endswith(":") and key_of(label) not in keys else None
 
 
 def _is_below(sheet: Sheet, row: int, side: int, rows: list[int], cells: list[Any], keys: set[str]) -> bool:
@@ -207,50 +203,3 @@ def _is_next_header(sheet: Sheet, row: int, header: int, side: int, cells: list[
         and not is_figure(sheet.cell(row, side))
         and not is_total(sheet.cell(row, side))
     )
-
-
-def _trimmed_chart(
-    sheet: Sheet, header: int, side: int, rows: list[int], columns: list[int], notes: list[str]
-) -> Chart:
-    """Without totals, remarks and properties."""
-    span = Span(header, min(side, columns[0]), rows[-1], max(side, columns[-1]))
-    rows, columns, extras = _without_extras(sheet, header, side, rows, columns)
-    total_rows, total_columns = find_totals(sheet, header, side, rows, columns) if rows and columns else ([], [])
-    rows = [row for row in rows if row not in total_rows]
-    columns = [column for column in columns if column not in total_columns]
-    unlabelled = [row for row in rows if sheet.cell(row, side) is None]
-    rows = [row for row in rows if row not in unlabelled]
-    if unlabelled and content_of(sheet.cell(row, column) for row in rows for column in columns) != "ratings":
-        raise sheet.error(unlabelled[0], side, "this row has figures but no label")  # under ratings, they are reasons
-    if not rows or not columns:
-        raise sheet.error(header, side, "the table holds nothing but totals")
-    return Chart(
-        sheet=sheet,
-        span=span,
-        **_titles(sheet, span, side),
-        left_out=notes + extras + [f"the totals in {sheet.place}"] * bool(total_rows or total_columns),
-        rows=rows,
-        columns=columns,
-        row_labels=[Label(text_of(sheet.cell(row, side)), sheet.at(row, side)) for row in rows],
-        column_labels=[Label(text_of(sheet.cell(header, column)), sheet.at(header, column)) for column in columns],
-    )
-
-
-def _without_extras(
-    sheet: Sheet, header: int, side: int, rows: list[int], columns: list[int]
-) -> tuple[list[int], list[int], list[str]]:
-    """A label on one side only is a source or a sink, unless it names a property or heads a column of words."""
-    sides, heads = {row: sheet.cell(row, side) for row in rows}, {k: sheet.cell(header, k) for k in columns}
-    on_both = set(map(key_of, sides.values())) & set(map(key_of, heads.values()))
-
-    def is_extra(label: Any, column: int | None = None) -> bool:
-        if key_of(label) in on_both:
-            return False
-        cells = [cell for row in rows if column is not None and (cell := sheet.cell(row, column))]
-        return bool(_PROPERTY.fullmatch(heading_of(label)) or (cells and not any(map(is_entry, cells))))
-
-    extra_rows = [row for row, label in sides.items() if is_extra(label)]
-    extra_columns = [column for column, label in heads.items() if is_extra(label, column)]
-    words = [f"the row {brief(sides[row])} in {sheet.place}" for row in extra_rows]
-    words += [f"the column {brief(heads[column])} in {sheet.place}" for column in extra_columns]
-    return [row for row in rows if row not in extra_rows], [k for k in columns if k not in extra_columns], words

@@ -47,7 +47,7 @@ class Ways(ABC):
                 sheet=records.sheet,
                 span=Span(span.top, number, span.bottom, number),
                 titles=list(filter(None, [records.heading(number).text, text_of(records.upper.get(number))])),
-                context=titles_above(records.sheet, span.top, span.left, span.right),
+                context=titles_above(records.sheet, span),
                 left_out=records.left_out,
                 ways=self,
                 number=number,

@@ -39,7 +39,7 @@ def _square(sheet: Sheet, rows: list[int], columns: list[int], has_side: bool) -
     is_labelled = has_side or len(words_above) == len(columns)
     labels = [Label(text_of(sheet.cell(*place)), sheet.at(*place)) for place in places if is_labelled]
     span = Span(above if is_labelled and not has_side else rows[0], columns[0] - has_side, rows[-1], columns[-1])
-    titles = titles_above(sheet, span.top, span.left, span.right)
+    titles = titles_above(sheet, span)
     return Chart(
         sheet=sheet, span=span, titles=titles[:1], context=titles[1:],
         rows=rows, columns=columns, row_labels=labels, column_labels=labels,

@@ -20,7 +20,7 @@ DEPARTMENT = "departments?|dept|name|machine|work cent(re|er)|(department|dept) 
 PERIOD = "periods?|year|quarter|month|week|date|season"
 PRODUCT = r"products?|parts?|items?|sku|(product|part|item) (no\.?|number|name|id|code|type|family)"
 _HEADER_WITHIN = 100  # filled rows
-_NAMED_TWICE = ("product", "station", "department")  # as by a code and a name; the first column counts
+_NAMED_TWICE = ("product", "station", "step", "department")  # as by a code and a name; the first column counts
 _HOLD_FIGURES = ("move cost", "move cost per distance", "budget", "unit cost", "distance", "x", "y")
 
 

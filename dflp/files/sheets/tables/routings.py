@@ -22,7 +22,9 @@ _COMMON = {
 _STATION = r"work ?(cent(re|er)|station)|machine|department|dept\.?|station|resource|process|cell"
 _STEP_WORDS = r"step|operation|op\.?|machine|station|process|stage"
 _ROUTE = "route|routing|sequence|steps|(step|operation) 1"
-_BY_OPERATION = _COMMON | {"station": _STATION, "step": r"(step|operation|op\.?|seq\.?|sequence)( (no\.?|number|#))?"}
+_NUMBER = r"( (no\.?|number|#))?"
+_BY_OPERATION = _COMMON | {"station": _STATION, "step": rf"(step|operation|op\.?|seq\.?|sequence){_NUMBER}"}
+_BY_NAMED_OPERATION = _COMMON | {"station": "operation", "step": rf"(step|op\.?|seq\.?|sequence){_NUMBER}"}
 _BY_PRODUCT = _COMMON | {"route": _ROUTE}
 _LOOSELY = _COMMON | {"route": rf"({_STEP_WORDS}) ?0?1|(\w+ )?(route|routing|sequence|path|operations|process|flow)"}
 _STEP = re.compile(rf"({_STEP_WORDS}) ?[0-9]{{1,9}}")
@@ -118,7 +120,8 @@ def _operations(routes: Records) -> dict[int, list[int]]:
 
 def find_routings(sheet: Sheet) -> Routings | None:
     by_product = find_records(sheet, _BY_PRODUCT, ("route",))
-    by_operation = find_records(sheet, _BY_OPERATION, ("product", "station"))
+    long_lists = (find_records(sheet, form, ("product", "station")) for form in (_BY_OPERATION, _BY_NAMED_OPERATION))
+    by_operation = next(filter(None, long_lists), None)
     is_numbering = by_product and all(map(is_figure, by_product.cells(by_product.fields["route"])))
     if by_product and not (by_operation and is_numbering):
         return Routings(by_product)

@@ -69,11 +69,11 @@ class Measure(Table, ABC):
             return None
 
 
-def titles_above(sheet: Sheet, header: int, left: int, right: int) -> list[str]:
-    """The nearest first."""
+def titles_above(sheet: Sheet, span: Span) -> list[str]:
+    """The nearest first. A title may start a column left of its table."""
     titles = []
-    for row in range(header - 1, max(header - 4, -1), -1):
-        cells = [text_of(cell) for column, cell in sheet.filled(row) if left <= column <= right]
+    for row in range(span.top - 1, max(span.top - 4, -1), -1):
+        cells = [text_of(cell) for column, cell in sheet.filled(row) if span.left - 1 <= column <= span.right]
         if len(cells) > 2:
             break
         titles.append(" ".join(cells))

@@ -13,6 +13,7 @@ FORMS = {
     "reasons": ',Saw,Drill,Paint / Saw,,A/1,"X (2,3)" / Drill,,,I4 / Paint /  / Code,Reason / 1,Flow / 2,Fire',
     "reasons below": ',Saw,Drill,Paint / Saw,,A,X / ,,1,"2,3" / Drill,,,I / ,,,4 / Paint',
     "reasons in the other half": ",Saw,Drill,Paint / Saw,,A,X / Drill,1,,I / Paint,2,4,",
+    "with counts": ",Saw,Drill,Paint,A,I,X,TCR / Saw,-,A,X,1,0,1,4 / Drill,A,-,I,1,1,0,6 / Paint,X,I,-,0,1,1,2",
     "numbered": "No,Activity,1,2,3 / 1,Saw,,A,X / 2,Drill,,,I / 3,Paint",
     "names down the side only": "Relations / Saw,A,X / Drill,I / Paint",
     "names on the diagonal": "Saw / A,Drill / X,I,Paint",

@@ -11,6 +11,9 @@ CHARTS = {
     "a row of areas": f"{FLOWS} / Floor area,90,20,55",
     "a column of words": "Dept,Hall,Saw,Drill,Paint / Saw,North,0,40,6 / Drill,North,0,0,25 / Paint,South,0,0,0",
     "rows above": ",,Saw,Drill,Paint / sizes:,,9,2,5 / heads:,,Ann,Bo,Cy / trips: / ,Saw,0,40,6 / ,Drill,0,0,25 / ,Paint,0,0,0",
+    "rows above, under the corner": ",Saw,Drill,Paint / heads:,Ann,Bo,Cy / crew:,9,2,5 / Saw,0,40,6 / Drill,0,0,25 / Paint,0,0,0",
+    "two rows of headings": ",,1,2,3 / ,,Saw,Drill,Paint / 1,Saw,0,40,6 / 2,Drill,0,0,25 / 3,Paint,0,0,0",
+    "sums and shares": ",Saw,Drill,Paint,Outflow,% / Saw,0,40,6,46,65 / Drill,0,0,25,25,35 / Paint,0,0,0,0,0 / Inflow,0,40,31",
     "names at the right": "Saw,Drill,Paint, / 0,40,6,Saw / 0,0,25,Drill / 0,0,0,Paint",
     "names among the figures": "Saw,From/To,Drill,Paint / 0,Saw,40,6 / 0,Drill,0,25 / 0,Paint,0,0",
     "facts above": f"Plant,North / Departments,3 / Shifts,2 /  / {FLOWS}",
@@ -69,6 +72,8 @@ DEMAND = "Part,Demand / Bolt,20 / Nut,7"
 ROUTINGS = {
     "a row for each operation": "Part,Op,Machine,Qty / Bolt,10,Saw,20 / Bolt,20,Drill,20 / Bolt,30,Paint,20 / Nut,10,Saw,7 / Nut,20,Paint,7",
     "out of order": "Item,Sequence,Work centre,Minutes,Volume / Bolt,3,Paint,1,20 / Nut,2,Paint,2,7 / Bolt,1,Saw,3,20 / Nut,1,Saw,4,7 / Bolt,2,Drill,5,20",
+    "operations by name": "Part,Seq,Operation,Qty / Bolt,1,Saw,20 / Bolt,2,Drill,20 / Bolt,3,Paint,20 / Nut,1,Saw,7 / Nut,2,Paint,7",
+    "operations with words": "Part,Op no,Operation,Machine,Qty / Bolt,1,cut,Saw,20 / Bolt,2,bore,Drill / Bolt,3,coat,Paint / Nut,1,cut,Saw,7 / Nut,2,coat,Paint",
     "merged cells": "Product,Demand,Station / Bolt,20,Saw / ,,Drill / ,,Drill / ,,Paint / Nut,7,Saw / ,,Paint",
     "operations and demand": {"Ops": "Part no,Step,Dept,Time / Bolt,1,Saw,3 / Bolt,2,Drill,1 / Bolt,3,Paint,2 / Nut,1,Saw,1 / Nut,2,Paint,1", "Sales": DEMAND},
     "two rows of headings": {"Routings": "Part,Process / ,Op 1,Op 2,Op 3 / Bolt,Saw,Drill,Paint / Nut,Saw,Paint", "Demand": DEMAND},
