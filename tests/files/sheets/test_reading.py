@@ -27,6 +27,11 @@ def test_a_list_given_as_its_own_distances_yields_the_column_of_distances(tmp_pa
     assert dflp.read(path, distances=path) == dflp.read(path)
 
 
+def test_distances_beside_the_flows_are_todays_even_between_plain_letters(tmp_path):
+    plant = dflp.read(save(tmp_path, "from,to,flow,distance / A,B,4,7 / B,C,2,9 / A,C,1,16"))
+    assert plant.initial_layout.tolist() == [0, 1, 2]
+
+
 def test_inspect_shows_each_table_with_its_cells_role_and_reason(cli, tmp_path):
     path = save(
         tmp_path, {"Sheet1": FLOWS, "Sheet2": f" / {METRES}", "Sheet3": PRODUCT, "REL": LETTERS, "Cover": "Hello"}

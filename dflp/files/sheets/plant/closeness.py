@@ -1,107 +1,92 @@
-"""Relationship charts, which become weights and the rule `apart`, and the sheet Apart."""
+"""Turns ratings into weights, and X and the sheet Apart into the rule `apart`."""
 
 import re
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 
-from dflp.files.sheets.cells.entries import is_zero, rating_of
-from dflp.files.sheets.cells.labels import Label, Register, heading_of, text_of
-from dflp.files.sheets.cells.numbers import FigureReader, is_figure
+from dflp.files.sheets.cells.labels import Register, heading_of, text_of
+from dflp.files.sheets.cells.numbers import is_figure
 from dflp.files.sheets.cells.sheet import Sheet
-from dflp.files.sheets.tables.chart import Chart
-from dflp.files.sheets.tables.lists import Column
+from dflp.files.sheets.plant.ratings import checked_scale, read_ratings
+from dflp.files.sheets.roles.verdicts import Findings, Role
 from dflp.files.sheets.tables.records import make_records
-from dflp.files.sheets.tables.table import Measure
 from dflp.problem import checks
+from dflp.problem.apart import beyond_neighbours
 from dflp.problem.checks import Array
-from dflp.problem.errors import InputError, brief
-from dflp.problem.result import Cost
+from dflp.problem.instance import Instance
+from dflp.problem.result import Cost, money
 
-SCALE: dict[str, Cost] = {"A": 4, "E": 3, "I": 2, "O": 1, "U": 0}
-
-
-class Rating(NamedTuple):
-    one: Label
-    other: Label
-    value: str | Cost  # a letter, or a score as it was given
-    place: str
+Rule = tuple[int, int, Cost | None]  # two departments and their distance; None for 'not neighbours'
 
 
-def checked_scale(given: Any) -> dict[str, Cost]:
-    """From text such as 'A=16, E=8', or from a mapping. The other letters keep their usual weights."""
-    if isinstance(given, str):
-        part = r"([A-Za-z])\s*[=:]\s*(-?[0-9]{1,18}(?:[.,][0-9]{1,9})?)"
-        if re.sub(rf"{part}|[\s,;]", "", given):
-            raise InputError(f"a rating scale looks like A=16,E=8,I=4,O=1,U=0, not {brief(given)}")
-        given = {letter: float(weight.replace(",", ".")) for letter, weight in re.findall(part, given)}
-    if not isinstance(given, Mapping | None):
-        raise InputError(f"a rating scale maps letters to weights, and is not {brief(given)}")
-    scale = dict(SCALE)
-    for letter, weight in (given or {}).items():
-        if str(letter).upper() not in SCALE:
-            raise InputError(
-                f"the rating scale has weights for A, E, I, O and U, not for {brief(letter)}. "
-                "X has none: it keeps two departments apart, as far as --apart-distance says"
-            )
-        scale[letter.upper()] = checks.shaped(f"the weight of {letter}", weight, (), "a weight").item()
-    return scale
+class Closeness:
+    """Ratings that count may bring departments of their own, so this is made before those are closed."""
 
+    def __init__(
+        self, findings: Findings, settings: Mapping[str, Any], departments: Register, say: Callable[[str], None]
+    ) -> None:
+        self._settings, self._departments, self._say = settings, departments, say
+        self._tables, self._sheet = [v.measure for v in findings.of(Role.RATINGS)], findings.sheet_of(Role.APART)
+        is_alone = not findings.of(Role.FLOWS)
+        self._weight = checks.amount("the rating weight", settings.get("rating weight", int(is_alone)))
+        for table in self._tables if self._weight or is_alone else ():
+            table.register_names(departments)
+        self._ratings = read_ratings([table for table in self._tables if self._weight or table.content == "ratings"])
+        self.left_out: list[str] = []
+        self.weights = self._weights() if self._tables else None
 
-def read_ratings(tables: list[Measure]) -> list[Rating]:
-    """A letter is for a pair, so it counts once however often it is given. Scores count as flows do."""
-    ratings: dict[object, Rating] = {}
-    for rating in (rating for table in tables for rating in _ratings_in(table)):
-        pair = rating.one.key, rating.other.key
-        first = ratings.setdefault(frozenset(pair) if isinstance(rating.value, str) else pair, rating)
-        if first.value != rating.value:
-            raise InputError(
-                f"{rating.place}: {brief(rating.one.text)} and {brief(rating.other.text)} are rated {rating.value} "
-                f"here, but {first.value} in {first.place}. Mend one, or name the table that counts with --ratings"
-            )
-    return list(ratings.values())
+    def _weights(self) -> Array | None:
+        if not self._weight:
+            self._say(f"The ratings in {self._tables[0].place} are not added to the flows; --rating-weight adds them.")
+            return None
+        scale = checked_scale(self._settings.get("rating scale"))
+        times = f", times {self._weight:g}" if self._weight != 1 else ""
+        if any(rating.value in scale for rating in self._ratings):
+            words = ", ".join(f"{letter}={money(weight)}" for letter, weight in scale.items())
+            self._say(f"Ratings count as {words}{times}, once for each pair; --rating-scale changes that.")
+        else:
+            self._say(f"Ratings count as their scores{times}.")
+        number = self._departments.number
+        values = {(number(rating.one), number(rating.other)): rating.value for rating in self._ratings}
+        weights = np.zeros((len(self._departments),) * 2)
+        for pair, value in values.items():
+            weights[pair] = scale.get(value, 0) if isinstance(value, str) else value
+        return checks.figures("ratings", weights * self._weight)
 
+    def apart(self, instance: Instance) -> list[tuple[str, str, Cost]]:
+        """The sheet Apart may give the distance for a pair that is rated X."""
+        rules, left_out = _read_apart(self._sheet, self._departments) if self._sheet else ([], [])
+        self.left_out += left_out
+        listed = {frozenset(rule[:2]) for rule in rules}
+        rules += [(i, k, None) for i, k in self._rated_x() if frozenset((i, k)) not in listed and i != k]
+        count = sum(distance is None for *_, distance in rules)
+        usual, names = self._usual_distance(instance, count) if count else 0, self._departments.names
+        apart = [(names[i], names[k], usual if distance is None else distance) for i, k, distance in rules]
+        return [rule for rule in apart if rule[2]]
 
-def _ratings_in(table: Measure) -> Iterator[Rating]:
-    sheet, cells = table.sheet, list(_cells_of(table))
-    reader = FigureReader(sheet, (cell for *_, cell in cells))
-    for one, other, (row, column), cell in cells:
-        if letter := rating_of(cell):
-            yield Rating(one, other, letter, sheet.at(row, column))
-        elif table.content == "figures":
-            score = reader.read(row, column, signed=True)
-            yield Rating(one, other, "X" if score < 0 else score, sheet.at(row, column))
-        elif not (
-            isinstance(table, Chart) and re.fullmatch(r"[0-9,;/. ]+", text_of(cell))
-        ):  # reasons, in the other half
-            raise sheet.error(row, column, f"{brief(cell)} is no rating; write A, E, I, O, U or X")
+    def _rated_x(self) -> list[tuple[int, int]]:
+        known, pairs = self._departments, []
+        for one, other, _, place in (rating for rating in self._ratings if rating.value == "X"):
+            if one.text in known and other.text in known:
+                pairs.append((known.number(one), known.number(other)))
+            else:
+                self.left_out.append(f"the X in {place}, since one of its departments is not in the plant")
+        return pairs
 
-
-def _cells_of(table: Measure) -> Iterator[tuple[Label, Label, tuple[int, int], Any]]:
-    if isinstance(table, Column):
-        records = table.ways.records
-        for row in records.rows:
-            if not is_zero(cell := records.sheet.cell(row, table.number)):
-                yield records.label(row, "from"), records.label(row, "to"), (row, table.number), cell
-    elif isinstance(table, Chart):
-        numbered = [Label(f"D{number}", table.place) for number in range(1, len(table.rows) + 1)]
-        for one, row, line in zip(table.row_labels or numbered, table.rows, table.entries, strict=True):
-            for other, column, cell in zip(table.column_labels or numbered, table.columns, line, strict=True):
-                if not is_zero(cell):
-                    yield one, other, (row, column), cell
-
-
-def rating_weights(ratings: list[Rating], departments: Register, scale: Mapping[str, Cost]) -> Array:
-    weights = np.zeros((len(departments),) * 2)
-    for one, other, value, _ in ratings:
-        weights[departments.number(one), departments.number(other)] = (
-            scale.get(value, 0) if isinstance(value, str) else value
+    def _usual_distance(self, instance: Instance, count: int) -> Cost:
+        if (given := self._settings.get("apart distance")) is not None:
+            return checks.amount("the apart distance", given)
+        distance = beyond_neighbours(instance.distances, instance.floor)
+        self._say(
+            f"{count} pair(s) must not be neighbours, which here is at least {money(distance)} apart; "
+            "--apart-distance changes that, and 0 lifts it."
         )
-    return weights
+        return distance
 
 
-def read_apart(sheet: Sheet, departments: Register) -> tuple[list[tuple[int, int, Cost | None]], list[str]]:
+def _read_apart(sheet: Sheet, departments: Register) -> tuple[list[Rule], list[str]]:
     """Two departments and a distance in each row, under any headings or none; and what was left out."""
     rows = [row for row in sheet.filled_rows() if len(sheet.rows[row]) - sheet.rows[row].count(None) > 1]
     if not rows:
@@ -113,7 +98,7 @@ def read_apart(sheet: Sheet, departments: Register) -> tuple[list[tuple[int, int
     figured = [k for k in rest if any(is_figure(sheet.cell(row, k)) for row in rows)]
     fields = dict(zip(("department", "other department", "distance"), [*columns[:2], *named, *figured], strict=False))
     records = make_records(sheet, rows[0] - (not has_header), fields, [])
-    rules: list[tuple[int, int, Cost | None]] = []
+    rules: list[Rule] = []
     for row in records.rows:
         one, other = (departments.number(records.label(row, end)) for end in ("department", "other department"))
         if one == other:

@@ -1,40 +1,69 @@
 """Adds up the flows of charts, lists and routings, period by period."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
 
-from dflp.files.sheets.cells.labels import Label, Register
-from dflp.files.sheets.roles.verdicts import Verdict
+from dflp.files.sheets.cells.labels import Label, Register, key_of
+from dflp.files.sheets.plant.pair_tables import read_pair_table
+from dflp.files.sheets.roles.verdicts import Findings, Role
 from dflp.files.sheets.tables.chart import Chart
 from dflp.files.sheets.tables.lists import Column, Ways
 from dflp.files.sheets.tables.records import Records
 from dflp.files.sheets.tables.routings import Routings
 from dflp.problem.checks import Array, figures
+from dflp.problem.errors import InputError, TooLargeError, brief
 from dflp.problem.limits import check_size
 from dflp.problem.result import Cost
 
 
 class Flows:
-    """A period of None is that of a table which names none. `unit_costs` are columns beside the amounts."""
+    """A period of None is that of a table which names none."""
 
-    def __init__(self, verdicts: list[Verdict], departments: Register, unit_costs: list[Column]) -> None:
-        self._departments, self._cost_columns = departments, {column.ways: column.number for column in unit_costs}
+    def __init__(self, findings: Findings, departments: Register, say: Callable[[str], None]) -> None:
+        self._departments, self._say = departments, say
+        self._unit_costs = [verdict.measure for verdict in findings.of(Role.UNIT_COSTS)]
         self.periods: dict[str | None, Label | None] = {}
-        self.has_unit_costs = False
         self._blocks: list[tuple[str | None, list[int], list[int], Array]] = []
         self._pairs: dict[str | None, dict[tuple[int, int], Cost]] = defaultdict(lambda: defaultdict(int))
-        self._paths: dict[Ways, dict[int, list[int]]] = {}
-        for verdict in verdicts:
+        self._lists: dict[Ways, tuple[dict[int, list[int]], dict[int, Cost]]] = {}  # paths and unit costs, by row
+        for verdict in findings.of(Role.FLOWS):
             if isinstance(table := verdict.table, Chart):
                 self._blocks.append((self._period(verdict.period), *table.indices(departments), table.values))
             elif isinstance(table, Column):
                 self._add_column(table, verdict.period)
             check_size(len(departments), len(departments), len(self.periods))
+        if any(costs for _, costs in self._lists.values()):
+            say("Each amount is multiplied by the unit cost in its row.")
 
-    def table(self, period: str | None) -> Array:
-        """One period's flows, once all departments are known."""
+    def by_period(self, periods: Register) -> Array:
+        """T x N x N, once all departments are known. Flows that name no period hold in every one."""
+        tables = [self._table(None)] * len(periods)
+        for key, label in self.periods.items():
+            if label:
+                tables[periods.number(label)] = tables[periods.number(label)] + self._table(key)
+        if None in self.periods and len(periods) > 1:
+            self._say("Flows that name no period count in every period.")
+        missing = [name for name in periods.names if key_of(name) not in self.periods]
+        if missing and self.periods and None not in self.periods:
+            raise InputError(f"{periods.listed_in}: no flows are given for the period {brief(missing[0])}")
+        return self._times_unit_costs(np.array(tables))
+
+    def _times_unit_costs(self, flows: Array) -> Array:
+        """Pair by pair, for a table that is not a column beside the amounts."""
+        for source in self._unit_costs:
+            if not (isinstance(source, Column) and source.ways in self._lists):
+                table = read_pair_table(source, self._departments)
+                table.require(np.asarray(flows.any(axis=0)), "unit cost")
+                if float(flows.max()) * float(table.values.max()) >= 2**62:
+                    raise TooLargeError("flows times unit costs are too large; use larger units")
+                self._say(f"Each flow is multiplied by its unit cost from {source.sheet.place}.")
+                flows = flows * table.values
+        return flows
+
+    def _table(self, period: str | None) -> Array:
         size, pairs = len(self._departments), self._pairs.get(period, {})
         amounts = figures("flows", list(pairs.values()))
         blocks = [block for block in self._blocks if block[0] == period]
@@ -51,19 +80,18 @@ class Flows:
         return key
 
     def _add_column(self, column: Column, period: Label | None) -> None:
-        if (ways := column.ways) not in self._paths:
-            self._paths[ways] = ways.paths(self._departments)
-        costs = self._unit_costs(ways)
-        self.has_unit_costs |= bool(costs)
-        for row, path in self._paths[ways].items():
+        if (ways := column.ways) not in self._lists:
+            self._lists[ways] = ways.paths(self._departments), self._costs_by_row(ways)
+        paths, costs = self._lists[ways]
+        for row, path in paths.items():
             period = _period_of(ways.records, row, period)
             pairs, amount = self._pairs[self._period(period)], ways.amount(row, column.number) * costs.get(row, 1)
             for pair in pairwise(path):
                 pairs[pair] += amount
 
-    def _unit_costs(self, ways: Ways) -> dict[int, Cost]:
-        """By row. A blank is 1."""
-        if (column := self._cost_columns.get(ways)) is not None:
+    def _costs_by_row(self, ways: Ways) -> dict[int, Cost]:
+        """A blank is 1."""
+        for column in (table.number for table in self._unit_costs if isinstance(table, Column) and table.ways is ways):
             rows = (row for row in ways.records.rows if ways.records.sheet.cell(row, column) is not None)
             return {row: ways.amount(row, column) for row in rows}
         return ways.unit_costs() if isinstance(ways, Routings) and "unit cost" in ways.routes.fields else {}

@@ -7,7 +7,7 @@ from dflp.files.raw.text import check_format
 from dflp.files.sheets.cells.labels import heading_of, key_of, text_of
 from dflp.files.sheets.cells.numbers import FigureReader
 from dflp.files.sheets.cells.sheet import Sheet
-from dflp.files.sheets.plant.closeness import checked_scale
+from dflp.files.sheets.plant.ratings import checked_scale
 from dflp.files.sheets.roles.words import length_unit_in
 from dflp.problem.errors import InputError, brief, located, suggestion
 

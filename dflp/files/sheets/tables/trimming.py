@@ -50,7 +50,7 @@ def titles_of(sheet: Sheet, span: Span, side: int) -> dict[str, Any]:
 def _without_extras(
     sheet: Sheet, header: int, side: int, rows: list[int], columns: list[int]
 ) -> tuple[list[int], list[int], list[str]]:
-    """A label on one side only is a source or a sink, unless it names a property or its cells are unlike the chart's."""
+    """A label on one side only is a source or a sink, unless it names a property or has other kinds of cells."""
     sides, heads = {row: sheet.cell(row, side) for row in rows}, {k: sheet.cell(header, k) for k in columns}
     on_both = set(map(key_of, sides.values())) & set(map(key_of, heads.values()))
     inner_rows = [row for row, label in sides.items() if key_of(label) in on_both]
