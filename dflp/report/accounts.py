@@ -95,13 +95,13 @@ class Accounts:
     def payback(self) -> tuple[int, float] | None:
         """The period, and the share of it, after which the plan is never behind again.
 
-        None if it never is behind, or stays so. Moves are paid at a period's start, and handling evenly through it.
+        None if no move puts it behind, or it stays so. Moves are paid at a period's start, and handling evenly.
         """
         if not self.spent or self.saving <= 0:
             return None
         ends = list(accumulate(self.savings))
         starts = [before - outlay for before, outlay in zip([0, *ends], self.outlays, strict=False)]
-        behind = [period for period, start in enumerate(starts) if start < 0]
+        behind = [period for period, start in enumerate(starts) if start < 0 and any(self.outlays[: period + 1])]
         return (behind[-1], starts[behind[-1]] / (starts[behind[-1]] - ends[behind[-1]])) if behind else None
 
     def flows_in(self, periods: range) -> Array:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise, product
 
 import numpy as np
@@ -53,21 +54,26 @@ def lay_arrows(flows: list[tuple[Cell, Cell, str]], cells: list[Cell]) -> list[A
 
 
 def _best_way(source: Cell, sink: Cell, taken: Array) -> list[Spot]:
-    sides = [(one, other) for one, other in product(_SIDES, repeat=2) if _way(source, sink, one, other, (0, 0, 0, 0))]
-    lengths = [_length(_way(source, sink, *pair, (0, 0, 0, 0))) for pair in sides]
-    short = [pair for pair, length in zip(sides, lengths, strict=True) if length <= min(lengths) + PITCH[0]]
-    shifts = [
-        (pair, shift) for pair in short for shift in product(_DOORS[pair[0][0]], _DOORS[pair[1][0]], _LANES, _LANES)
-    ]
-    ways = {
-        tuple(way): sum(map(abs, shift))
-        for pair, shift in reversed(shifts)
-        if (way := _way(source, sink, *pair, shift))
-    }
-    strokes = [_strokes(list(way)) for way in ways]
-    crowding = np.add.reduceat(_overlaps(np.vstack(strokes), taken), np.cumsum([0, *map(len, strokes[:-1])]))
-    costs = [_length(list(way)) + _ASIDE * aside for way, aside in ways.items()] + _OVERLAP * crowding
-    return list(list(ways)[int(np.argmin(costs))])
+    ways, lengths, strokes = _ways_across(sink[0] - source[0], sink[1] - source[1])
+    shift = np.multiply(source[::-1], PITCH)
+    crowding = _overlaps(strokes, taken - np.tile(shift, 2)).reshape(len(ways), -1).sum(axis=1)
+    return [(x, y) for x, y in (ways[int(np.argmin(lengths + _OVERLAP * crowding))] + shift).tolist()]
+
+
+@lru_cache(maxsize=256)
+def _ways_across(rows: int, columns: int) -> tuple[list[Array], Array, Array]:
+    """The ways from the first cell to one so far off, how much each is disliked, and four strokes for each."""
+    ends = (0, 0), (rows, columns)
+    plain = {sides: way for sides in product(_SIDES, repeat=2) if (way := _way(*ends, sides[0], sides[1], (0,) * 4))}
+    longest, ways = min(map(_length, plain.values())) + PITCH[0], dict[tuple[Spot, ...], float]()
+    for out, into in (sides for sides, way in plain.items() if _length(way) <= longest):
+        for shift in product(_DOORS[out[0]], _DOORS[into[0]], _LANES, _LANES):
+            if way := _way(*ends, out, into, shift):
+                ways.setdefault(tuple(way), _length(way) + _ASIDE * sum(map(abs, shift)))
+    strokes = np.zeros((len(ways), 4, 4))
+    for own, points in zip(strokes, ways, strict=True):
+        own[: len(points) - 1] = _strokes(list(points))
+    return list(map(np.array, ways)), np.array(list(ways.values())), strokes.reshape(-1, 4)
 
 
 def _way(source: Cell, sink: Cell, out: tuple[int, int], into: tuple[int, int], shift: tuple[int, ...]) -> list[Spot]:

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import accumulate
+from itertools import accumulate, groupby
 from pathlib import Path
 from typing import Any
 
 import jinja2
+import numpy as np
 
 from dflp.problem.instance import Instance, has_free_moves
 from dflp.problem.result import Result, printable
-from dflp.report import wording
+from dflp.report import phrases, wording
 from dflp.report.accounts import Accounts, Move
 from dflp.report.arrows import BOX, PITCH
 from dflp.report.curves import progress_curve, saving_curve
@@ -29,15 +30,14 @@ def report_page(instance: Instance, result: Result, never_moving: list[int], few
     reference = never_moving if today is None else today
     accounts, drawing = Accounts(instance, result.layouts, reference), drawing_of(instance)
     options = [Accounts(instance, plan, reference) for plan in fewer_moves]
-    least_cost = min(
-        [result.cost, *(option.cost + option.score for option in options if option.plan.tolist() != result.layouts)]
-    )
+    least_cost = min([result.cost, *(option.cost + option.score for option in options)])
     floors = list(_floors(accounts, drawing))
     return _template(instance).render(
         result=result,
         accounts=accounts,
-        is_compared=today is not None or bool(accounts.moves),
-        recommendation=wording.recommendation(accounts),
+        recommendation=wording.recommendation(
+            accounts, is_searched=result.status != "interrupted" and bool(result.history)
+        ),
         cautions=wording.cautions(accounts),
         certainty=wording.certainty(instance, result, least_cost),
         cards=list(_cards(accounts, Accounts(instance, [never_moving] * instance.n_periods, reference))),
@@ -62,12 +62,12 @@ def _template(instance: Instance) -> jinja2.Template:
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
     environment.filters |= {
-        "money": partial(wording.amount, instance),
-        "figure": partial(wording.amount, instance, is_money=False),
-        "length_of": partial(wording.length, instance),
-        "period": partial(wording.period_name, instance),
-        "counted": wording.counted,
-        "percent": wording.percent,
+        "money": partial(phrases.amount, instance),
+        "figure": partial(phrases.amount, instance, is_money=False),
+        "length_of": partial(phrases.length, instance),
+        "period": partial(phrases.period_name, instance),
+        "counted": phrases.counted,
+        "percent": phrases.percent,
     }
     colours = COLOURS | {"flow": FLOW_COLOUR, "move": MOVE_COLOUR}
     environment.globals |= {"instance": instance, "pitch": PITCH, "box_size": BOX, "colours": colours}
@@ -76,13 +76,13 @@ def _template(instance: Instance) -> jinja2.Template:
 
 def _cards(accounts: Accounts, resting: Accounts) -> Iterator[tuple[str, str, str]]:
     """A title, a figure and a note, for each figure that adds something to the recommendation."""
-    instance, money = accounts.instance, partial(wording.amount, accounts.instance)
+    instance, money = accounts.instance, partial(phrases.amount, accounts.instance)
     if accounts.moves and accounts.has_material and accounts.saving > 0:
         note = f"{money(accounts.cost)} in all, against {money(accounts.reference_cost)}"
         yield "Net saving" if accounts.spent else "Saving", money(accounts.saving), note
     steps = len({move.period for move in accounts.moves})
     if accounts.spent:
-        note = wording.counted(len(accounts.moves), "move") + f" in {steps} steps" * (steps > 1)
+        note = phrases.counted(len(accounts.moves), "move") + f" in {steps} steps" * (steps > 1)
         yield "Cost of the moves", money(accounts.spent), note
     if when := wording.payback(accounts):
         yield "Paid back", when[0].upper() + when[1:], "From then on the plan is always ahead"
@@ -90,18 +90,17 @@ def _cards(accounts: Accounts, resting: Accounts) -> Iterator[tuple[str, str, st
         note = "Against the best plan found that rearranges only at the start"
         yield "Gain from moving more than once", money(resting.cost - accounts.cost), note
     if accounts.score and (accounts.has_material or accounts.moves):
-        before = wording.amount(instance, accounts.reference_score, is_money=False)
-        note = (
-            f"Against {before}. " * bool(accounts.moves)
-            + "Ratings times distances: lower is better, and it is no money"
-        )
-        yield "Closeness score", wording.amount(instance, accounts.score, is_money=False), note
+        before = phrases.amount(instance, accounts.reference_score, is_money=False)
+        note = "Ratings times distances: lower is better, and it is no money"
+        note = f"Against {before}. {note}" if accounts.moves else note
+        yield "Closeness score", phrases.amount(instance, accounts.score, is_money=False), note
 
 
 def _floors(accounts: Accounts, drawing: Drawing) -> Iterator[dict[str, Any]]:
     """Each layout once. Today's, where the plan leaves it at once, has the flows of the layout that replaces it."""
     instance, stages = accounts.instance, accounts.stages
-    moves = [_moves_into(accounts, stage) for stage in stages]
+    by_period = {period: list(own) for period, own in groupby(accounts.moves, lambda move: move.period)}
+    moves = [by_period.get(stage.start, []) for stage in stages]
 
     def floor(layout: Any, stage: range, arrivals: list[Move], departures: list[Move], costs: Any) -> dict[str, Any]:
         return {
@@ -109,7 +108,7 @@ def _floors(accounts: Accounts, drawing: Drawing) -> Iterator[dict[str, Any]]:
             "lines": lines_of(drawing, layout, accounts.flows_in(stage), are_directed=accounts.has_material),
             "handling": sum(costs[stage.start : stage.stop]),
             "reference": sum(accounts.reference_handling[stage.start : stage.stop]),
-            "span": wording.span_name(instance, stage) if instance.n_periods > 1 else "",
+            "span": phrases.span_name(instance, stage) if instance.n_periods > 1 else "",
             "moves": _move_rows(accounts, arrivals),
         }
 
@@ -118,10 +117,6 @@ def _floors(accounts: Accounts, drawing: Drawing) -> Iterator[dict[str, Any]]:
     for stage, arrivals, departures in zip(stages, moves, [*moves[1:], []], strict=True):
         role = "after" if arrivals else "first" if instance.initial_layout is None else "kept"
         yield floor(accounts.plan[stage.start], stage, arrivals, departures, accounts.handling) | {"role": role}
-
-
-def _moves_into(accounts: Accounts, stage: range) -> list[Move]:
-    return [move for move in accounts.moves if move.period == stage.start]
 
 
 def _move_rows(accounts: Accounts, moves: list[Move]) -> list[dict[str, Any]]:
@@ -167,14 +162,5 @@ def _tradeoff(chosen: Accounts, options: list[Accounts], drawing: Drawing) -> di
 def _gaps(accounts: Accounts) -> list[tuple[str, str, Any, Any]]:
     """Each rule of `apart`, with the least distance that the plan leaves."""
     instance, places = accounts.instance, dict(zip(accounts.instance.departments, accounts.plan.T, strict=True))
-    return [
-        (
-            one,
-            other,
-            least,
-            min(
-                instance.distances[ends].min() for ends in ((places[one], places[other]), (places[other], places[one]))
-            ),
-        )
-        for one, other, least in instance.apart
-    ]
+    gaps = np.minimum(instance.distances, instance.distances.T)
+    return [(one, other, least, gaps[places[one], places[other]].min()) for one, other, least in instance.apart]

@@ -1,71 +1,45 @@
 """The report's sentences: what to do, and how sure that is."""
 
-from collections.abc import Sequence
 from itertools import groupby
 
 import numpy as np
 
 from dflp.problem.cost import describe_breach
 from dflp.problem.instance import Instance, allowed_mask, has_free_moves
-from dflp.problem.result import Cost, Result, money
+from dflp.problem.proofs import PROOF_TOLERANCE
+from dflp.problem.result import Cost, Result
 from dflp.report.accounts import Accounts, Move
+from dflp.report.phrases import amount, counted, in_line, listed, percent, period_name, span_name
 
 _MOST_NAMED, _MOST_DATES = 7, 3
 _NARROW_GAP = 0.05  # a wider one says more about the proof than about the plan
 
 
-def amount(instance: Instance, figure: Cost, *, is_money: bool = True) -> str:
-    """Cents are noise beside hundreds."""
-    digits = money(round(abs(figure)) if abs(figure) >= 1000 or figure == int(figure) else abs(figure))
-    sign, currency = "\u2212" * (figure < 0), instance.currency * is_money
-    return f"{sign}{digits}\u00a0{currency}" if currency[-1:].isalpha() else f"{sign}{currency}{digits}"
-
-
-def length(instance: Instance, distance: float) -> str:
-    figure = f"{distance:,.0f}" if distance >= 100 else f"{distance:.3g}"
-    return f"{figure}\u00a0{instance.length_unit}".rstrip()
-
-
-def percent(part: Cost, whole: Cost) -> str:
-    share = 100 * abs(part) / (whole or 1)
-    return f"{share:.0f}\u00a0%" if share >= 9.95 else f"{share:.1f}\u00a0%" if share >= 0.095 else "under 0.1\u00a0%"
-
-
-def period_name(instance: Instance, period: int) -> str:
-    name = instance.periods[period]
-    return f"period {name}" if name.isdigit() and len(name) < 4 else name
-
-
-def span_name(instance: Instance, periods: range) -> str:
-    if len(periods) == 1:
-        return period_name(instance, periods[0])
-    first = period_name(instance, periods[0])
-    first = first.replace("period", "periods", first != instance.periods[periods[0]])
-    return f"{first} {'and' if len(periods) == 2 else 'to'} {instance.periods[periods[-1]]}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
-
-
-def recommendation(accounts: Accounts) -> str:
+def recommendation(accounts: Accounts, *, is_searched: bool) -> str:
     instance, has_today = accounts.instance, accounts.instance.initial_layout is not None
-    throughout = f" through {span_name(instance, range(instance.n_periods))}" * (instance.n_periods > 1)
-    if accounts.moves:
-        price = f", for {amount(instance, accounts.spent)}" * bool(accounts.spent)
-        opening = "Move" if has_today else "Set up the first layout below, then move"
-        return f"{opening} {_what_and_when(accounts)}{price}: {_gain(accounts)}."
+    if not accounts.moves:
+        return _without_moves(accounts, is_searched=is_searched)
+    against = "today\u2019s layout" if has_today else "the best layout found that never moves"
+    moves = _what_and_when(accounts) + (f", for {amount(instance, accounts.spent)}" if accounts.spent else "")
+    is_worse = accounts.cost + accounts.score >= accounts.reference_cost + accounts.reference_score
+    if is_worse and not broken_today(instance):
+        return f"Prefer {against} to this plan, which moves {moves}: {_gain(accounts, 'that layout')}."
+    return f"{'Move' if has_today else 'Set up the first layout below, then move'} {moves}: {_gain(accounts, against)}."
+
+
+def _without_moves(accounts: Accounts, *, is_searched: bool) -> str:
+    instance = accounts.instance
+    throughout = f" through {span_name(instance, range(instance.n_periods))}" if instance.n_periods > 1 else ""
     outcome = f"handling costs {amount(instance, accounts.cost)}" if accounts.has_material else _score(accounts)
-    if has_today:
-        none = "no better one was found" if has_free_moves(instance) else "no move was found that is worth its cost"
-        return f"Keep today\u2019s layout{throughout}: {outcome}, and {none}."
-    return (
-        f"Set up the layout below{' and keep it' * bool(throughout)}{throughout}: {outcome}{_against_chance(accounts)}."
-    )
+    if instance.initial_layout is None:
+        keep = f" and keep it{throughout}" if throughout else ""
+        return f"Set up the layout below{keep}: {outcome}{_against_chance(accounts)}."
+    if not is_searched:
+        return f"This plan keeps today\u2019s layout{throughout}: {outcome}."
+    if has_free_moves(instance):
+        return f"Keep today\u2019s layout{throughout}: {outcome}, and no better one was found."
+    move = "move" if instance.budget is None else "move within the budget"
+    return f"Keep today\u2019s layout{throughout}: {outcome}, and no {move} was found that is worth its cost."
 
 
 def _what_and_when(accounts: Accounts) -> str:
@@ -73,45 +47,34 @@ def _what_and_when(accounts: Accounts) -> str:
     steps = {period: list(moves) for period, moves in groupby(accounts.moves, lambda move: move.period)}
 
     def who(moves: list[Move]) -> str:
-        is_short = len(accounts.moves) <= _MOST_NAMED or (len(moves) < _MOST_NAMED and moves[0].number == 1)
-        return (
-            listed([instance.departments[move.department] for move in moves])
-            if is_short
-            else counted(len(moves), "department")
-        )
+        if len(accounts.moves) <= _MOST_NAMED or (len(moves) < _MOST_NAMED and moves[0].number == 1):
+            return listed([in_line(instance.departments[move.department]) for move in moves])
+        return counted(len(moves), "department")
 
     if instance.n_periods == 1:
         return f"{who(accounts.moves)} now"
     parts = [f"{who(moves)} at the start of {period_name(instance, period)}" for period, moves in steps.items()]
     if len(parts) <= _MOST_DATES:
         return ", then ".join(parts)
-    later = len(accounts.moves) - len(next(iter(steps.values())))
-    return (
-        f"{parts[0]}, and make {later:,} more moves in {len(parts) - 1} steps up to {period_name(instance, max(steps))}"
-    )
+    later, last = len(accounts.moves) - len(steps[min(steps)]), period_name(instance, max(steps))
+    return f"{parts[0]}, with {later:,} more moves in {len(parts) - 1} steps up to {last}"
 
 
-def _gain(accounts: Accounts) -> str:
+def _gain(accounts: Accounts, against: str) -> str:
     instance, saving = accounts.instance, accounts.saving
-    against = "the best layout found that never moves" if instance.initial_layout is None else "today\u2019s layout"
     if not accounts.has_material:
-        return (
-            f"{_score(accounts)}, against {amount(instance, accounts.reference_score, is_money=False)} with {against}"
-        )
+        before = amount(instance, accounts.reference_score, is_money=False)
+        return f"{_score(accounts)}, against {before} with {against}"
     figure = f"{amount(instance, abs(saving))} ({percent(saving, accounts.reference_cost)})"
-    if saving <= 0:
-        change = f"costs {figure} more than" if saving else "costs as much as"
-        is_closer = accounts.score < accounts.reference_score
-        reason = (
-            ", which breaks a rule"
-            if broken_today(instance)
-            else ", but meets the closeness ratings better" * is_closer
-        )
-        return f"in all, that {change} {against}{reason}"
-    if not accounts.spent:
+    if saving > 0 and accounts.spent:
+        when = payback(accounts) or "out of earlier savings"
+        return f"that saves a net {figure} against {against}, and pays for itself {when}"
+    if saving > 0:
         return f"that saves {figure} against {against}"
-    when = payback(accounts) or "out of earlier savings"
-    return f"that saves a net {figure} against {against}, and pays for itself {when}"
+    loss = f"in all, it costs {figure} more than {against}" if saving else f"in all, it costs as much as {against}"
+    if broken_today(instance):
+        return f"{loss}, which breaks a rule"
+    return f"{loss}, but meets the closeness ratings better" if accounts.score < accounts.reference_score else loss
 
 
 def payback(accounts: Accounts) -> str | None:
@@ -131,21 +94,12 @@ def _score(accounts: Accounts) -> str:
 def _against_chance(accounts: Accounts) -> str:
     """The mean over all layouts. Where rules exclude some, it would be no fair measure."""
     instance, distances = accounts.instance, accounts.instance.distances
-    if (
-        instance.allowed
-        or instance.apart
-        or len(distances) < 2
-        or (instance.ratings is not None and accounts.has_material)
-    ):
+    if instance.allowed or instance.apart or instance.ratings is not None or len(distances) < 2:
         return ""
     flows, apart = instance.flows.sum(axis=0, dtype=float), distances[~np.eye(len(distances), dtype=bool)].mean()
     usual = (flows.sum() - flows.trace()) * apart + flows.trace() * np.diag(distances).mean()
-    gain = usual - accounts.cost - accounts.score
-    return (
-        f", {percent(gain, usual)} less than a random layout does on average"
-        if gain > 0 and accounts.has_material
-        else ""
-    )
+    gain = usual - accounts.cost
+    return f", {percent(gain, usual)} less than with a random layout on average" if gain > 1e-9 * usual else ""
 
 
 def broken_today(instance: Instance) -> str | None:
@@ -172,14 +126,15 @@ def cautions(accounts: Accounts) -> list[str]:
 def certainty(instance: Instance, result: Result, least_cost: Cost) -> str:
     """`least_cost` is that of the cheapest plan on the page."""
     is_money = instance.ratings is None
+    plans = "plan that meets your own constraints" if result.settings.get("own_constraints") else "plan"
     if result.status == "optimal":
-        return "No plan costs less: that is proven." if is_money else "No plan does better: that is proven."
-    if least_cost < result.cost:
+        return f"No {plans} {'costs less' if is_money else 'does better'}: that is proven."
+    if least_cost < result.cost * (1 - PROOF_TOLERANCE):
         more = f"{amount(instance, result.cost - least_cost)} less" if is_money else "less"
         return f"This is not the best plan: the last one in the table of fewer moves costs {more}."
     if result.gap is not None and result.gap <= _NARROW_GAP:
         further = f"{amount(instance, result.cost * result.gap)}, or " * is_money
-        return f"It is proven that no plan can save more than a further {further}{percent(result.gap, 1)} of the total."
+        return f"It is proven that no {plans} saves more than a further {further}{percent(result.gap, 1)} of the total."
     exact = "Its figures are exact for your data"
     if result.status == "interrupted":
         return f"The search was stopped early, so a cheaper plan may well exist. {exact}."

@@ -39,7 +39,7 @@ def _fewer_moves(instance: Instance, result: Result) -> list[Point]:
         return _solve_briefly(limited, result, start)
 
     best = point_of(instance, result)
-    if not best.spent or result.status == "interrupted":
+    if not best.spent or result.status == "interrupted" or result.settings.get("own_constraints"):
         return []
     return [best, *cheaper_points(instance, best, _LIMITS, solver)]
 

@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import subprocess
+import warnings
 from itertools import pairwise
 
 import numpy as np
@@ -87,7 +88,7 @@ def test_a_layout_is_drawn_once_with_flows_numbered_moves_and_pins(today):
 @pytest.mark.parametrize(
     ("changes", "sentence", "cards"),
     [
-        ({"move_costs": 999}, "Keep today’s layout through 2027 and 2028: handling costs €470, and no move was", 0),
+        ({"move_costs": 999}, "Keep today’s layout through 2027 and 2028: handling costs €470, and no move", 0),
         ({"move_costs": 999, "initial_layout": None}, "Set up the layout below and keep it through 2027 and 2028", 0),
         ({"initial_layout": None}, "Set up the first layout below, then move B and C at the start of 2028, for €50", 3),
         ({"move_costs": 0}, ": that saves €130 (28 %) against today’s layout.", 2),
@@ -116,7 +117,18 @@ def test_a_given_plan_that_can_be_bettered_is_not_called_good(today):
     costs = dflp.evaluate(today, layouts := [[1, 0, 2], [1, 2, 0]])
     given = dflp.Result("given plan", "feasible", costs.cost, costs.handling_cost, 50, layouts, None, 0, 0, 0)
     page = as_page(today, given)
-    assert ("costs €50 (11 %) more than today" in advice(page), "This is not the best plan" in page) == (True, True)
+    assert advice(page).startswith("Prefer today’s layout to this plan, which moves") and "€50 (11 %) more" in advice(
+        page
+    )
+    assert "This is not the best plan" in page
+
+
+def test_a_proof_under_constraints_of_ones_own_is_not_held_against_plans_without_them(today):
+    model = dflp.build_model(today.replace(budget=None))
+    model.X[1, 2, 0].fix(1)
+    with warnings.catch_warnings(action="error"):
+        page = as_page(today.replace(budget=None), dflp.solve_model(model))
+    assert "No plan that meets your own constraints costs less" in page
 
 
 def test_ratings_are_kept_apart_from_money(today):
@@ -132,6 +144,13 @@ def test_ratings_are_kept_apart_from_money(today):
 def test_payback(outlay, payback):
     plant = dflp.Instance([[[0, 50], [0, 0]]] * 2, floor="1x3", move_costs=outlay, initial_layout=[0, 2])
     assert Accounts(plant, [[0, 1]] * 2, [0, 2]).payback == payback
+
+
+def test_nothing_is_paid_back_before_it_is_spent():
+    """A new plant's first layout is behind the other in the first period, and far ahead by the time that it moves."""
+    flows = [np.diag([1, 0], 1), np.diag([0, 9], 1), np.diag([9, 0], 1)]
+    accounts = Accounts(dflp.Instance(flows, floor="1x3", move_costs=1), [[0, 2, 1], [0, 2, 1], [0, 1, 2]], [1, 0, 2])
+    assert (accounts.savings, accounts.payback) == ([-1, 9, -2], None)
 
 
 @pytest.mark.parametrize("seed", range(5))
