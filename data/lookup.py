@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from dflp.data import catalogue
 from dflp.data.example import example
@@ -11,9 +11,11 @@ from dflp.data.generators import generated
 from dflp.files.reading import input_files, read_path, with_options
 from dflp.files.sheets.cells.sources import parse_source
 from dflp.files.sheets.plant.options import PathLike, ReadOptions
-from dflp.files.sheets.roles.verdicts import Findings
 from dflp.problem.errors import InputError, brief, located, suggestion
 from dflp.problem.instance import Instance
+
+if TYPE_CHECKING:
+    from dflp.files.sheets.roles.verdicts import Findings
 
 
 def read(
@@ -58,7 +60,7 @@ def read_source(
     options: ReadOptions,
     data: PathLike | None,
     say: Callable[[str], None],
-    show: Callable[[Findings], None] | None = None,
+    show: Callable[["Findings"], None] | None = None,
 ) -> Instance:
     if not isinstance(source, str | os.PathLike) or not os.fspath(source) or "\0" in os.fspath(source):
         raise InputError(f"expected a path or an instance's name, not {brief(source)}")

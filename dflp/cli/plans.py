@@ -10,7 +10,7 @@ from typer import Argument, Exit, Option
 
 import dflp
 from dflp.cli.options import AsJson, Iterations, Reading, Runs, Seed, Source, Threads, TimeLimit
-from dflp.cli.terminal import answer, answer_json, say, search_progress, show
+from dflp.cli.terminal import answer, answer_json, progress_bar, say, search_progress, show
 from dflp.problem.errors import InputError, located
 from dflp.problem.result import Interrupted, Result, money
 
@@ -155,12 +155,14 @@ def _save_all(instance: "Instance", result: Result, outputs: list[Path], page: P
     from dflp.files.raw.atomic import write_file
     from dflp.saving.baselines import as_page
 
-    for path in outputs:
-        dflp.save(path, instance, result)
+    for path in [*outputs, *([page] if page else [])]:
+        with progress_bar() as update:  # the page makes solves of its own
+            update(0, f"writing {path}")
+            if path is page:
+                write_file(path, as_page(instance, result))
+            else:
+                dflp.save(path, instance, result)
         say(f"Wrote {path}")
-    if page:
-        write_file(page, as_page(instance, result))
-        say(f"Wrote {page}")
 
 
 def evaluate(

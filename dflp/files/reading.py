@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,17 +16,18 @@ from dflp.files.sheets.cells.json_rows import holds_rows
 from dflp.files.sheets.cells.sources import Source, csv_files, parse_source
 from dflp.files.sheets.cells.workbook import is_workbook
 from dflp.files.sheets.plant.options import PathLike, ReadOptions
-from dflp.files.sheets.reading import assemble, survey
-from dflp.files.sheets.roles.verdicts import Findings
 from dflp.problem.errors import InputError, located
 from dflp.problem.floor import make_floor
 from dflp.problem.instance import Instance
+
+if TYPE_CHECKING:
+    from dflp.files.sheets.roles.verdicts import Findings
 
 _FOR_ANY_FORMAT = ("floor", "move_cost", "currency", "length_unit", "decimal", "encoding")
 
 
 def read_path(
-    given: PathLike, options: ReadOptions, say: Callable[[str], None], show: Callable[[Findings], None] | None = None
+    given: PathLike, options: ReadOptions, say: Callable[[str], None], show: Callable[["Findings"], None] | None = None
 ) -> Instance:
     """`show` is handed a spreadsheet's tables with their roles, before a question about them is raised."""
     source = parse_source(given)
@@ -40,6 +42,8 @@ def read_path(
             return with_options(_read_json(path, text, options), options)
         if looks_published(text) and not _is_chart(text, path):
             return with_options(read_numbers_file(path, text, options.floor), options)
+        from dflp.files.sheets.reading import assemble, survey  # its patterns are slow to compile
+
         findings = survey(source, content, options, say)
         if show:
             show(findings)

@@ -29,9 +29,9 @@ def as_page(instance: Instance, result: Result, points: Sequence[Point] | None =
 
 
 def _solve_briefly(instance: Instance, result: Result, start: object) -> Result:
-    """All the page's solves together take about as long as the plan's did, within limits."""
+    """All the page's solves together take about half as long as the plan's did, within limits."""
     method = "dp" if instance.n_locations <= _MOST_FOR_DP else "hybrid"
-    return solve(instance, method, time_limit=min(max(result.mean_seconds / 6, 0.2), 2), start=start)
+    return solve(instance, method, time_limit=min(max(result.mean_seconds / 10, 0.2), 1.5), start=start)
 
 
 def _fewer_moves(instance: Instance, result: Result) -> list[Point]:

@@ -15,13 +15,17 @@ from dflp.saving.baselines import _best_without_moves
 from tests.support import FEATURE_SETS, feature_id, featured, new_run
 
 
+def resting_cost(instance, result):
+    return dflp.evaluate(instance, [_best_without_moves(instance, result, [])] * instance.n_periods).cost
+
+
 @pytest.mark.parametrize("iterations", [2, 200])
 @pytest.mark.parametrize("seed", range(3))
 def test_a_short_solve_of_the_example_is_no_worse_than_never_moving(iterations, seed):
     plant = dflp.read("example")
     best = dflp.solve(never_moving(plant), "dp").cost
     result = dflp.solve(plant, iterations=iterations, seed=seed, threads=2)
-    assert result.cost <= best == _best_without_moves(plant, result)
+    assert result.cost <= best == resting_cost(plant, result)
     assert result.iterations == iterations
 
 
@@ -29,7 +33,7 @@ def test_a_short_solve_of_the_example_is_no_worse_than_never_moving(iterations, 
 def test_the_report_never_finds_a_resting_layout_that_beats_the_plan(features):
     instance = featured(features, departments=14, move_cost=5)
     result = dflp.solve(instance, "hybrid", iterations=30, threads=2)
-    assert result.cost <= _best_without_moves(instance, result)
+    assert result.cost <= resting_cost(instance, result)
 
 
 def test_a_stored_layout_that_is_none_does_not_stop_the_report(tmp_path):
