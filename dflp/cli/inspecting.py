@@ -40,12 +40,14 @@ def _rows(findings: "Findings") -> list[dict[str, Any]]:
 
     has_sheets = len({verdict.table.sheet.place for verdict in findings.verdicts}) > 1
     return [
-        {"sheet": verdict.table.sheet.name if has_sheets else None, "cells": verdict.table.cells}
-        | {"name": findings.name(verdict) if isinstance(verdict.table, Measure) else None, "form": verdict.table.form}
-        | {
+        {
+            "sheet": verdict.table.sheet.name if has_sheets else None,
+            "cells": verdict.table.cells,
+            "name": findings.name(verdict) if isinstance(verdict.table, Measure) else None,
+            "form": verdict.table.form,
             "role": str(verdict.role),
             "period": verdict.period.text if verdict.period and verdict.role == Role.FLOWS else None,
+            "why": verdict.why,
         }
-        | {"why": verdict.why}
         for verdict in findings.verdicts
     ]

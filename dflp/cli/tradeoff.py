@@ -13,6 +13,7 @@ from dflp.problem.result import Cost, Interrupted, Result, money
 
 if TYPE_CHECKING:
     from dflp.problem.instance import Instance
+    from dflp.report.accounts import Accounts
     from dflp.solving.tradeoff import Point
 
 _MOST_POINTS = 100
@@ -88,6 +89,10 @@ def _solve_all(instance: "Instance", limits: list[Cost] | int, effort: dict[str,
                 found.append(point)
         except Interrupted as interruption:
             return found or [point_of(instance, interruption.result)], False
+        except KeyboardInterrupt:  # between two solves
+            if not found:
+                raise
+            return found, False
     return found, True
 
 
@@ -112,30 +117,40 @@ def _save(instance: "Instance", points: list["Point"], folder: Path | None, page
 
 
 def _print(instance: "Instance", points: list["Point"], folder: Path | None, *, as_json: bool) -> None:
+    from dflp.problem.instance import has_free_moves
     from dflp.report.accounts import Accounts
     from dflp.report.tables import as_text
-    from dflp.saving.results import repriced
 
-    today = instance.initial_layout
+    today, unit = instance.initial_layout, "moves" if has_free_moves(instance) else "money"
     reference = points[0].result.layouts[0] if today is None else today
-    rows: list[dict[str, Any]] = []
-    for number, point in enumerate(points):
-        accounts = Accounts(instance, point.result.layouts, reference)
-        rows.append(
-            {"plan": number + 1, "budget": point.limit, "moves": len(accounts.moves), "spent": accounts.spent}
-            | {"cost": accounts.cost, "saving": accounts.saving, "closeness": accounts.score or None}
-            | {
-                "status": repriced(point.instance, point.result).status,
-                "file": str(_files(folder, number)[0]) if folder else None,
-            }
-        )
+    books = [Accounts(instance, point.result.layouts, reference) for point in points]
+    rows = [_row(number, point, books[number], folder) for number, point in enumerate(points)]
     if as_json:
         plans = [row | {"layouts": point.result.layouts} for row, point in zip(rows, points, strict=True)]
-        answer_json({"against": "never moving" if today is None else "today", "points": plans})
+        answer_json({"against": "never moving" if today is None else "today", "budgets_in": unit, "points": plans})
         return
-    most = max(max(row["saving"] for row in rows), 0) or 1
-    answer(as_text([row | {"curve": "#" * round(_BAR * max(row["saving"], 0) / most)} for row in rows]))
+    most = max(0, *(accounts.gain for accounts in books)) or 1
+    bars = ["#" * round(_BAR * max(accounts.gain, 0) / most) for accounts in books]
+    answer(as_text([row | {"curve": bar} for row, bar in zip(rows, bars, strict=True)]))
     against = "the best layout found that never moves" if today is None else "keeping today's layout"
-    answer(f"\nSavings are net of the moves, against {against}, which costs {money(accounts.reference_cost)}.")
+    answer(f"\nSavings are net of the moves, against {against}, which costs {money(books[0].reference_cost)}.")
+    if unit == "moves":
+        answer("Moves are free, so a budget is a number of moves.")
     if not folder:
         answer("Give -o FOLDER to save the plans.")
+
+
+def _row(number: int, point: "Point", accounts: "Accounts", folder: Path | None) -> dict[str, Any]:
+    from dflp.saving.results import repriced
+
+    return {
+        "plan": number + 1,
+        "budget": point.limit,
+        "moves": len(accounts.moves),
+        "spent": accounts.spent,
+        "cost": accounts.cost,
+        "saving": accounts.saving,
+        "closeness": accounts.score or None,
+        "status": repriced(point.instance, point.result).status,
+        "file": str(_files(folder, number)[0]) if folder else None,
+    }

@@ -50,10 +50,8 @@ def material_flows(instance: Instance) -> Array:
 def heaviest_flows(flows: Array, count: int) -> list[Flow]:
     is_both_ways = flows == flows.T
     ranked = np.where(np.tril(is_both_ways), 0, flows * (1 + is_both_ways)).ravel()
-    top = np.flatnonzero(
-        ranked >= max(np.partition(ranked, -min(count, len(ranked)))[-min(count, len(ranked))], 1e-300)
-    )
-    pairs = [divmod(int(flat), len(flows)) for flat in top[np.argsort(-ranked[top], kind="stable")][:count]]
+    used = np.flatnonzero(ranked)
+    pairs = [divmod(int(flat), len(flows)) for flat in used[np.argsort(-ranked[used], kind="stable")[:count]]]
     return [Flow(i, k, flows[i, k].item(), bool(is_both_ways[i, k])) for i, k in pairs]
 
 
@@ -78,6 +76,11 @@ class Accounts:
     @cached_property
     def has_material(self) -> bool:
         return self.instance.ratings is None or bool(self._material.any())
+
+    @property
+    def gain(self) -> Cost:
+        """The saving; without material, the fall in the closeness score."""
+        return self.saving if self.has_material else self.reference_score - self.score
 
     @property
     def savings(self) -> list[Cost]:

@@ -147,7 +147,7 @@ def _tradeoff(chosen: Accounts, options: list[Accounts], drawing: Drawing) -> di
         {
             "accounts": option,
             "is_chosen": (option.plan == chosen.plan).all(),
-            "gain": option.saving if chosen.has_material else option.reference_score - option.score,
+            "gain": option.gain,
             "moves": _move_rows(option, option.moves),
             "first": boxes_of(instance, drawing, option.plan[0], [], []) if instance.initial_layout is None else None,
         }

@@ -77,10 +77,8 @@ def best_for_each_limit(points: Sequence[Point]) -> list[Point]:
 
 
 def _spending(instance: Instance, plan: Array) -> Cost:
-    moves = (
-        plan != previous_layouts(instance, plan) if has_free_moves(instance) else department_move_costs(instance, plan)
-    )
-    spent: Cost = moves.sum().item()
+    has_moved = plan != previous_layouts(instance, plan)
+    spent: Cost = (has_moved if has_free_moves(instance) else department_move_costs(instance, plan)).sum().item()
     return spent
 
 

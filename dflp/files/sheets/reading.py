@@ -9,7 +9,7 @@ from dflp.files.sheets.cells.sources import Loader, Source, parse_source, part_o
 from dflp.files.sheets.plant.assembly import Assembly
 from dflp.files.sheets.plant.options import PathLike, ReadOptions
 from dflp.files.sheets.roles.deciding import decide
-from dflp.files.sheets.roles.naming import short_name, tables_named
+from dflp.files.sheets.roles.naming import short_names, tables_named
 from dflp.files.sheets.roles.verdicts import Findings, Role, Told
 from dflp.files.sheets.tables.finding import find_tables
 from dflp.files.sheets.tables.table import Leftover, Measure, Table
@@ -22,11 +22,9 @@ def survey(source: Source, content: bytes | None, options: ReadOptions, say: Cal
     sheets = loader.load(source, content)
     shelf = _Shelf(find_tables(sheets), source, loader)
     named = {Role.DISTANCES: options.distances, Role.UNIT_COSTS: options.unit_costs, Role.RATINGS: options.ratings}
-    flows: Any = (
-        options.flows if isinstance(options.flows, list | tuple) else [options.flows] * (options.flows is not None)
-    )
+    flows: Any = [] if options.flows is None else options.flows
     told = Told(
-        flows=tuple(map(shelf.parts_named, flows)),
+        flows=tuple(map(shelf.parts_named, flows if isinstance(flows, list | tuple) else [flows])),
         others={role: shelf.named(name, role) for role, name in named.items() if name is not None},
         has_floor=options.floor is not None,
         has_move_cost=options.move_cost is not None,
@@ -48,22 +46,20 @@ class _Shelf:
         self.tables, self._source, self._loader = tables, source, loader
 
     def parts_named(self, name: PathLike) -> list[list[Measure]]:
-        is_whole = (
-            not isinstance(name, str) or os.path.exists(parse_source(name).path) or tables_named(name, self.tables)
-        )
-        return [self.named(part, Role.FLOWS) for part in ([name] if is_whole else str(name).split("+"))]
+        """A+B names two, unless a file or a table is called so."""
+        if not isinstance(name, str) or os.path.exists(parse_source(name).path) or tables_named(name, self.tables):
+            return [self.named(name, Role.FLOWS)]
+        return [self.named(part.strip(), Role.FLOWS) for part in name.split("+")]
 
     def named(self, given: PathLike, role: Role) -> list[Measure]:
         """FILE, FILE#NAME, or a NAME in the plant's own file: a sheet, a title, a heading or a range."""
-        if not isinstance(given, str | os.PathLike) or "\0" in (text := os.fspath(given)):
+        if not isinstance(given, str | os.PathLike) or not (text := os.fspath(given)) or "\0" in text:
             raise InputError(f"expected a file or a table's name for the {role}, not {brief(given)}")
         if os.path.exists((source := parse_source(text)).path):
             name = "" if source == Source(source.path) else text.rpartition("#")[2]
             found = self._in_file(source, name, role)
-        else:
-            found = tables_named(text.strip(), self.tables) or self._in_file(
-                part_of(self._source.path, text), text, role
-            )
+        elif not (found := tables_named(text, self.tables)):
+            found = self._in_file(part_of(self._source.path, text), text, role)
         if not (measures := [table for table in found if isinstance(table, Measure)]):
             faults = (table.fault for table in found if isinstance(table, Leftover) and table.fault)
             raise next(faults, InputError(f"{text}: this is no chart, and no list of pairs"))
@@ -76,7 +72,7 @@ class _Shelf:
         tables = find_tables(self._loader.load(Source(source.path)))
         if found := tables_named(name.strip("'"), tables):
             return found
-        known = [short_name(table, tables) for table in tables if isinstance(table, Measure)]
+        known = [short for table, short in short_names(tables).items() if isinstance(table, Measure)]
         raise InputError(
             f"{source.path}: for the {role} there is no file, sheet or table {brief(name)}; "
             f"the tables are {', '.join(map(brief, known[:12])) or 'none'}.{suggestion(name, known)}"

@@ -95,9 +95,12 @@ class Assembly:
             floor = make_floor(self._options.floor)
             return site_of_floor(make_floor(vars(floor) | {"cell_size": size}) if floor.cell_size == (1, 1) else floor)
         if sheet:
-            site, place = read_drawn_floor(sheet, self._departments, self._findings.names, size), sheet.place
+            site, place = read_drawn_floor(sheet, self._departments, self._findings.department_keys, size), sheet.place
         elif records:
-            site, place = read_coordinates(records, self._departments, self._findings.names), records.sheet.place
+            site, place = (
+                read_coordinates(records, self._departments, self._findings.department_keys),
+                records.sheet.place,
+            )
         else:
             return None
         if site.today:

@@ -10,6 +10,7 @@ from dflp.files.sheets.roles.naming import as_option, described
 from dflp.files.sheets.roles.periods import Periods
 from dflp.files.sheets.roles.verdicts import Findings, Role, Strength, Told, Verdict
 from dflp.files.sheets.roles.worked_out import drop_sums
+from dflp.files.sheets.tables.routings import Routings
 from dflp.files.sheets.tables.table import Measure
 from dflp.problem.errors import brief
 
@@ -31,7 +32,11 @@ def _drop_the_unlikely(findings: Findings) -> None:
     """A weak claim wins where there is no other, but not over ratings, and not as the demand for routings."""
     has_ratings = bool(findings.of(Role.RATINGS))
     for verdict in findings.of(Role.FLOWS):
-        if verdict.strength < Strength.SILENT and (verdict.is_routed or (has_ratings and not verdict.is_named)):
+        if isinstance(ways := verdict.ways, Routings):
+            least = Strength.HINTED if ways.needs_a_title else Strength.SILENT
+        else:
+            least = Strength.SILENT if has_ratings and not verdict.is_named else Strength.AGAINST
+        if verdict.strength < least:
             verdict.role = Role.LEFT_OUT
 
 

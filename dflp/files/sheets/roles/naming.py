@@ -1,6 +1,7 @@
 """What a table is called: in messages, and in the options that name one."""
 
 import shlex
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from dflp.files.sheets.cells.labels import key_of
@@ -20,11 +21,14 @@ def tables_named(name: str, tables: Iterable[Table]) -> list[Table]:
     return [table for table in tables if key_of(name) in map(key_of, names_of(table))]
 
 
-def short_name(table: Table, tables: Sequence[Table]) -> str:
-    """The first name that no other table has."""
-    taken = {key_of(name) for other in tables if other is not table for name in names_of(other)}
-    names = names_of(table)
-    return next((name for name in names if key_of(name) not in taken and len(name) <= 40), names[-1])
+def short_names(tables: Sequence[Table]) -> dict[Table, str]:
+    """For each, its first name that no other table has."""
+    names = {table: names_of(table) for table in tables}
+    uses = Counter(key for own in names.values() for key in set(map(key_of, own)))
+    return {
+        table: next((name for name in own if uses[key_of(name)] == 1 and len(name) <= 40), own[-1])
+        for table, own in names.items()
+    }
 
 
 def as_option(flag: str, name: str) -> str:

@@ -29,13 +29,15 @@ def _why_unrelated(table: SideTable, findings: Findings, used_lists: set[int | N
     if table.kind == Role.ROUTINGS:
         return None if id(table.records) in used_lists else "these routings have no demand that counts"
     has_only_names = table.kind == Role.DEPARTMENTS and table.records and len(table.records.fields) == 1
-    if not (has_only_names or table.kind == Role.FLOOR) or not findings.names:
+    if not (has_only_names or table.kind == Role.FLOOR) or not findings.department_keys:
         return None
     if table.records:
         listed = set(map(key_of, table.records.cells(table.records.fields["department"])))
-        return None if listed & findings.names else "it has no rules, and none of the names in the flows"
+        return None if listed & findings.department_keys else "it has no rules, and none of the names in the flows"
     drawn = {key_of(cell) for row in table.sheet.rows for cell in row if cell}
-    return None if drawn & findings.names.union(FLOOR_MARKS) else "no department and no free cell is drawn on it"
+    return (
+        None if drawn & findings.department_keys.union(FLOOR_MARKS) else "no department and no free cell is drawn on it"
+    )
 
 
 def ask_for_what_is_needed(findings: Findings) -> None:

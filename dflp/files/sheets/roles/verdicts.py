@@ -7,7 +7,7 @@ from functools import cached_property
 
 from dflp.files.sheets.cells.labels import Label, Register, key_of
 from dflp.files.sheets.cells.sheet import Sheet
-from dflp.files.sheets.roles.naming import short_name
+from dflp.files.sheets.roles.naming import short_names
 from dflp.files.sheets.tables.lists import Column, Ways
 from dflp.files.sheets.tables.records import Records
 from dflp.files.sheets.tables.routings import Routings
@@ -112,8 +112,8 @@ class Findings:
         return next((v.table.records for v in self.of(role) if isinstance(v.table, SideTable)), None)
 
     @cached_property
-    def names(self) -> set[str]:
-        """The keys of the departments in the flows and the ratings, once those are decided."""
+    def department_keys(self) -> set[str]:
+        """Of the flows and the ratings, once those are decided."""
         names = Register("department")
         sources = {verdict.ways or verdict.table: verdict for verdict in self.of(Role.FLOWS) + self.of(Role.RATINGS)}
         for verdict in sources.values():
@@ -121,8 +121,13 @@ class Findings:
                 verdict.measure.register_names(names)
         return set(map(key_of, names.names))
 
+    @cached_property
+    def _short_names(self) -> dict[Table, str]:
+        return short_names([verdict.table for verdict in self.verdicts])
+
     def name(self, verdict: Verdict) -> str:
-        return short_name(verdict.table, [other.table for other in self.verdicts])
+        """What an option would call its table."""
+        return self._short_names[verdict.table]
 
     def ask(self, rivals: list[Verdict], question: str) -> None:
         self.questions.append(InputError(question))

@@ -10,7 +10,7 @@ from dflp.files.sheets.roles.verdicts import Role, Strength
 
 _FLOW = (
     "flows?|trips?|loads?|volumes?|quantity|quantities|qty|amounts?|demand|frequency|moves|movements?|pallets|traffic"
-    r"|shipments|transfers|flujos?|viajes|fluxos?|viagens|movimenta\w+|flux|flussi|\w*fluss\w*|menge|fahrten|akis\w*"
+    r"|units|shipments|transfers|flujos?|viajes|fluxos?|viagens|movimenta\w+|flux|flussi|\w*fluss\w*|menge|fahrten|akis\w*"
     r"|поток\w*|جریان|\w*流量\w*"
 )
 _DISTANCE = (

@@ -9,7 +9,7 @@ from dflp.files.sheets.cells.sheet import Sheet, Span
 from dflp.files.sheets.tables.labelled_charts import find_labelled_charts
 from dflp.files.sheets.tables.lists import find_pairs, guess_pairs
 from dflp.files.sheets.tables.plain_charts import find_plain_charts
-from dflp.files.sheets.tables.routings import Routings, find_demand, find_routings
+from dflp.files.sheets.tables.routings import Routings, find_demand, find_routings, is_demand_sheet
 from dflp.files.sheets.tables.side_tables import SideTable, find_coordinates, find_side_table
 from dflp.files.sheets.tables.table import Leftover, Table, cause_of, span_of
 from dflp.problem.errors import InputError, TooLargeError
@@ -35,12 +35,14 @@ class _Search:
     def __init__(self, sheet: Sheet, *, is_alone: bool) -> None:
         self.sheet, self.rest, self.tables, self.routings = sheet, sheet, list[Table](), list[Routings]()
         self._fault: InputError | None = None
+        self._is_done = False
         if heading_of(sheet.name) in _GUIDES and not is_alone:
             is_guide = not any(is_figure(cell) for row in sheet.rows for cell in row)
             notes = Leftover(sheet=sheet, span=span_of(sheet), why="its name says that it is notes", is_guide=is_guide)
             self._take(notes.span, notes)
         elif side_table := None if is_alone else find_side_table(sheet):
-            self._take(span_of(sheet), side_table)
+            self._take(side_table.span, side_table)
+            self._is_done = True
         else:
             self._attempt(self._take_lists)
         self._is_damaged = self._fault is not None  # headings were found; squares of figures may be chance
@@ -54,7 +56,7 @@ class _Search:
         except TooLargeError:
             raise
         except InputError as fault:
-            self._fault = fault
+            self._fault, self._is_done = fault, True
 
     def _take_lists(self) -> None:
         while len(self.tables) < 2 * MAX_PERIODS and (pairs := find_pairs(self.rest)):
@@ -65,14 +67,14 @@ class _Search:
             self._take(span._replace(right=max([span.right, *routings.steps])))
 
     def take_demand(self, routings: Routings) -> Routings | None:
-        if self._fault or not any(self.rest.rows) or not (demand := find_demand(self.rest, routings.products)):
+        if self._is_done or not any(self.rest.rows) or not (demand := find_demand(self.rest, routings.products)):
             return None
         top, left, bottom, right = demand.span
         self._take(Span(left, top, right, bottom) if demand.sheet.is_turned else demand.span)
         return Routings(routings.routes, demand)
 
     def finish(self) -> list[Table]:
-        if any(self.rest.rows) and not self._fault:
+        if any(self.rest.rows) and not self._is_done:
             self._attempt(self._take_charts)
         return [*sorted(self.tables, key=lambda table: table.span), *self._leftovers()]
 
@@ -115,7 +117,7 @@ class _Search:
 def _with_demand(routings: Routings, searches: list[_Search]) -> list[Table]:
     """From a sheet Demand, or from their own columns. Where those may not hold it, from any table by product too."""
     routes, own = routings.routes, routings.columns()
-    named = [search for search in searches if heading_of(search.sheet.name) in ("demand", "demands")]
+    named = [search for search in searches if is_demand_sheet(search.sheet)]
     is_open = routings.is_by_operation or not any(column.content == "figures" for column in own)
     joined = filter(None, [search.take_demand(routings) for search in named or searches * is_open])
     columns = [column for ways in joined for column in ways.columns()]

@@ -118,12 +118,7 @@ def _own_columns(sheet: Sheet, row: int, meanings: dict[int, str | None], key: s
 
 def _list_at(sheet: Sheet, row: int, columns: list[int], headings: Headings) -> Records:
     header = row + _goes_on_below(sheet, row, columns, headings)
-    above = {
-        k: cell for k, cell in (sheet.filled(header - 1) if header else ()) if columns[0] - 3 <= k <= columns[-1] + 3
-    }
-    blank_below = [cell for column, cell in above.items() if sheet.cell(header, column) is None]
-    is_heading_row = header > row or (len(above) > 1 and any(field_of(cell, headings) for cell in blank_below))
-    upper = above if is_heading_row else {}
+    upper = _headings_above(sheet, header, columns, headings, is_sure=header > row)
     columns = sorted({*columns, *upper})
     while header > row and sheet.cell(header, columns[-1] + 1) is not None:  # under a heading that spans them
         columns.append(columns[-1] + 1)
@@ -135,12 +130,20 @@ def _list_at(sheet: Sheet, row: int, columns: list[int], headings: Headings) -> 
     return make_records(sheet, header, fields, [k for k in columns if k not in fields.values()], upper)
 
 
+def _headings_above(
+    sheet: Sheet, header: int, columns: list[int], headings: Headings, *, is_sure: bool
+) -> dict[int, Any]:
+    """The row above counts as headings too if it has a known one that the header lacks."""
+    near = range(columns[0] - 3, columns[-1] + 4)
+    above = {column: cell for column, cell in sheet.filled(header - 1) if column in near} if header else {}
+    adds_a_field = any(field_of(cell, headings) for k, cell in above.items() if sheet.cell(header, k) is None)
+    return above if is_sure or (len(above) > 1 and adds_a_field) else {}
+
+
 def _goes_on_below(sheet: Sheet, row: int, columns: list[int], headings: Headings) -> bool:
     """A second row of headings leaves the column of names empty, and holds words or rising numbers such as years."""
     names = [k for k in columns if field_of(sheet.cell(row, k), headings) in ("from", "product")]
-    cells = (
-        [cell for column, cell in sheet.filled(row + 1) if column >= columns[0]] if row + 1 < len(sheet.rows) else []
-    )
+    cells = [cell for below in sheet.rows[row + 1 : row + 2] for cell in below[columns[0] :] if cell is not None]
     if not names or not cells or any(sheet.cell(row + 1, column) is not None for column in names):
         return False
     if any(field_of(sheet.cell(row, k), headings) == "to" and sheet.cell(row + 1, k) is not None for k in columns):
@@ -191,11 +194,10 @@ def _lines(sheet: Sheet, header: int, columns: list[int]) -> Iterator[tuple[int,
 
 
 def _is_a_header(line: list[Any], first_record: list[Any], names: set[Any]) -> bool:
-    """It starts with no name that the list has had, and has a known heading, or a word where the list has figures."""
+    """It starts with no name that the list has had, and has words where the list has figures, or a known heading."""
     if line[0] is not None and (line[0] in names or is_total(line[0])):
         return False
-    is_known = re.fullmatch(f"from|{PRODUCT}|{PERIOD}|departments?", heading_of(line[0]))
-    has_entries = any(map(is_entry, line))
-    return bool(is_known) or (
-        not has_entries and any(cell and is_entry(usual) for cell, usual in zip(line, first_record, strict=True))
-    )
+    filled = [(cell, usual) for cell, usual in zip(line, first_record, strict=True) if None not in (cell, usual)]
+    is_unlike = any(is_entry(cell) != is_entry(usual) for cell, usual in filled)
+    is_known = bool(re.fullmatch(f"from|{PRODUCT}|{PERIOD}|departments?", heading_of(line[0])))
+    return is_known and is_unlike if any(map(is_entry, line)) else is_known or is_unlike

@@ -45,6 +45,11 @@ class Routings(Ways):
         return "station" in self.routes.fields
 
     @property
+    def needs_a_title(self) -> bool:
+        """Beside operations or on just any sheet, figures may as well be times or prices."""
+        return not is_demand_sheet(self.records.sheet) and (self.is_by_operation or self._has_demand_table)
+
+    @property
     def products(self) -> set[str]:
         return {key_of(self.routes.value(row, "product")) for row in self._operations} - {""}
 
@@ -134,12 +139,17 @@ def find_routings(sheet: Sheet) -> Routings | None:
     return None
 
 
+def is_demand_sheet(sheet: Sheet) -> bool:
+    return heading_of(sheet.name) in ("demand", "demands")
+
+
 def find_demand(sheet: Sheet, products: set[str]) -> Records | None:
     """A table of figures by product, with the products down the side or along the top."""
     found = find_records(sheet, _COMMON, ("product",))
     if found and products & set(map(key_of, found.cells(found.fields["product"]))):
         return found
-    return _by_products(sheet, products) or _by_products(sheet.turned(), products) or found
+    by_names = _by_products(sheet, products) or _by_products(sheet.turned(), products)
+    return by_names or (found if is_demand_sheet(sheet) else None)  # whose strange products are then a fault
 
 
 def _by_products(sheet: Sheet, products: set[str]) -> Records | None:
@@ -153,6 +163,7 @@ def _by_products(sheet: Sheet, products: set[str]) -> Records | None:
         header = next((row for row in range(rows[0] - 1, -1, -1) if sheet.rows[row]), -1)
         others = sorted({k for row in rows for k, _ in sheet.filled(row) if k > column})
         is_figures = content_of(sheet.cell(row, k) for row in rows for k in others) == "figures"
-        if is_figures and len({key_of(sheet.cell(row, column)) for row in rows}) >= least:
+        is_chart = sum(key_of(sheet.cell(header, k)) in products for k in others) > 1  # of departments named alike
+        if is_figures and not is_chart and len({key_of(sheet.cell(row, column)) for row in rows}) >= least:
             return make_records(sheet, header, {"product": column}, others)
     return None

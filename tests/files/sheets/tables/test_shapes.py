@@ -46,6 +46,7 @@ def test_departments_may_be_named_as_headings_are(tmp_path, names):
 def test_empty_rows_do_not_end_a_list(tmp_path):
     text = "year,from,to,amount / 2027,Saw,Drill,3 /  / 2028,Saw,Drill,1 /  / ,Store,Saw, /  / ,Drill,Paint,4"
     assert totals(read(tmp_path, text)) == {"2027": 3, "2028": 5}
+    assert totals(read(tmp_path, "from,to,amount / Saw,Drill,3 /  / Parts,Saw,4")) == {"1": 7}
 
 
 def test_a_sink_may_have_area_in_its_name(tmp_path):
