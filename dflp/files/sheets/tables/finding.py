@@ -122,7 +122,8 @@ def _with_demand(routings: Routings, searches: list[_Search]) -> list[Table]:
     joined = filter(None, [search.take_demand(routings) for search in named or searches * is_open])
     columns = [column for ways in joined for column in ways.columns()]
     table = SideTable(sheet=routes.sheet, span=routes.span, kind="routings", records=routes, is_named=False)
+    table.left_out = routings.left_out
     if columns and named:
-        table.left_out = routes.left_out + routes.unused(routings.records.others)
+        table.left_out += routes.unused(routings.records.others)
         return [table, *columns]
     return [table, *own, *columns]

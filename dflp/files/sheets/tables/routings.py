@@ -53,6 +53,13 @@ class Routings(Ways):
     def products(self) -> set[str]:
         return {key_of(self.routes.value(row, "product")) for row in self._operations} - {""}
 
+    @property
+    def left_out(self) -> list[str]:
+        """A product with one operation has no flow. It is mostly another's name, mistyped."""
+        lone = [row for row, rows in self._operations.items() if self.is_by_operation and len(rows) == 1]
+        places = (self.routes.sheet.at(row, self.routes.fields["product"]) for row in lone)
+        return self.routes.left_out + [f"the product in {place}, which has only one operation" for place in places]
+
     def paths(self, departments: Register) -> dict[int, list[int]]:
         routes = {row: list(map(departments.number, self._stops(row, departments))) for row in self._operations}
         return {row: routes[own] for row, own in self._route_rows().items()}

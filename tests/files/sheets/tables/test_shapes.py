@@ -97,6 +97,11 @@ def test_routings(tmp_path, sheets):
     )
 
 
+def test_a_product_with_one_operation_is_named(tmp_path):
+    text = ROUTINGS["a row for each operation"].replace("Bolt,10", "Blot,10")
+    assert "cell A2, which has only one operation" in notes_of(tmp_path, text)
+
+
 @pytest.mark.parametrize(
     "sheets",
     [
