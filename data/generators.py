@@ -9,6 +9,7 @@ import numpy as np
 from dflp.data.lines import Lines, checked_lines
 from dflp.data.magnitudes import with_mixed_magnitudes
 from dflp.problem import checks
+from dflp.problem.apart import gaps_between
 from dflp.problem.checks import Array
 from dflp.problem.cost import require_instance
 from dflp.problem.errors import InputError, brief
@@ -155,7 +156,7 @@ def with_features(instance: Instance, features: set[str], seed: int) -> Instance
 def _drawn_apart(instance: Instance, random: np.random.Generator) -> list[tuple[str, str, Any]]:
     """Some pairs must be as far apart as they are in one legal layout, which is often the most that can be had."""
     layout, names = random_resting_plan(instance, random)[0], instance.departments
-    gaps = np.minimum(instance.distances, instance.distances.T)[np.ix_(layout, layout)]
+    gaps = gaps_between(instance.distances)[np.ix_(layout, layout)]
     pairs = np.argwhere(np.triu(gaps >= np.median(gaps), 1))
     return [(names[i], names[k], gaps[i, k]) for i, k in random.permutation(pairs)[: random.integers(len(names)) + 1]]
 

@@ -57,6 +57,11 @@ class Separation(NamedTuple):
         return layouts
 
 
+def gaps_between(distances: Array) -> Array:
+    """How far apart two locations are: by the shorter of the two ways."""
+    return np.asarray(np.minimum(distances, distances.T))
+
+
 def make_separation(apart: Apart, departments: tuple[str, ...], distances: Array) -> Separation:
     numbers = {name: number for number, name in enumerate(departments)}
     least = [math.ceil(rule[2]) if distances.dtype.kind == "i" else rule[2] * (1 - TOLERANCE) for rule in apart]
@@ -65,14 +70,14 @@ def make_separation(apart: Apart, departments: tuple[str, ...], distances: Array
     for (one, other, _), need in zip(apart, np.searchsorted(steps, least, "right"), strict=True):
         i, k = numbers[one], numbers[other]
         needs[i, k] = needs[k, i] = max(needs[i, k], need)
-    grades = np.searchsorted(steps, np.minimum(distances, distances.T), "right").astype(np.int32)
+    grades = np.searchsorted(steps, gaps_between(distances), "right").astype(np.int32)
     np.fill_diagonal(grades, len(steps))
     return Separation(np.argwhere(np.triu(needs)), needs, grades)
 
 
 def beyond_neighbours(distances: Array, floor: Floor | None) -> Cost:
     """The least distance that no two neighbouring locations have between them. On a floor, those share a side."""
-    gaps = np.minimum(distances, distances.T)
+    gaps = gaps_between(distances)
     between = gaps[distances_between(np.array(floor.cells), "manhattan") == 1] if floor else _neighbour_gaps(gaps)
     longest = between.max(initial=0)
     further = gaps[(gaps > longest * (1 + 1e-9)) & ~np.eye(len(gaps), dtype=bool)]

@@ -137,7 +137,8 @@ class Instance:
         names = ("name", "departments", "periods", "locations", "currency", "length_unit")
         if not isinstance(other, Instance) or any(getattr(self, key) != getattr(other, key) for key in names):
             return False
-        return fingerprint(self) == fingerprint(other) and np.array_equal(rated_flows(self), rated_flows(other))
+        is_rated_alike = np.array_equal(np.asarray(self.ratings), np.asarray(other.ratings))
+        return is_rated_alike and fingerprint(self) == fingerprint(other)
 
     def __hash__(self) -> int:
         return hash(fingerprint(self))
@@ -364,9 +365,9 @@ def separation_of(instance: Instance) -> Separation:
     return instance._separation
 
 
-def rated_flows(instance: Instance) -> Array:
-    """N x N: the part of each period's flows that is no material."""
-    return np.zeros(instance.flows.shape[1:], dtype=np.int64) if instance.ratings is None else instance.ratings
+def material_flows(instance: Instance) -> Array:
+    """The flows without the part that stands for closeness ratings."""
+    return instance.flows if instance.ratings is None else np.asarray(instance.flows - instance.ratings)
 
 
 def spending_limits(instance: Instance) -> Array:

@@ -1,7 +1,6 @@
 """A plan's figures beside those of keeping one layout. Money and closeness ratings are never added together here."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import accumulate, groupby
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 
 from dflp.problem.checks import Array
 from dflp.problem.cost import checked_plan, department_move_costs, previous_layouts
-from dflp.problem.instance import Instance, rated_flows
+from dflp.problem.instance import Instance, material_flows
 from dflp.problem.result import Cost
 
 
@@ -43,8 +42,19 @@ def moves_of(instance: Instance, plan: Array) -> list[Move]:
     return moves
 
 
-def material_flows(instance: Instance) -> Array:
-    return instance.flows if instance.ratings is None else np.asarray(instance.flows - instance.ratings)
+def closeness_score(instance: Instance, plan: Any) -> Cost:
+    return 0 if instance.ratings is None else sum(_priced(instance, [instance.ratings] * len(plan), plan))
+
+
+def _priced(instance: Instance, flows: Any, plan: Any) -> list[Cost]:
+    distances = (instance.distances[np.ix_(layout, layout)] for layout in plan)
+    return [(table * ways).sum().item() for table, ways in zip(flows, distances, strict=True)]
+
+
+def shown_flows(instance: Instance) -> tuple[Array, bool]:
+    """The material; or the ratings, where there is none. Then whether it is the material."""
+    material = material_flows(instance)
+    return (material, True) if instance.ratings is None or material.any() else (instance.flows, False)
 
 
 def heaviest_flows(flows: Array, count: int) -> list[Flow]:
@@ -60,22 +70,14 @@ class Accounts:
 
     def __init__(self, instance: Instance, layouts: Any, reference: Any) -> None:
         self.instance, self.plan, self.reference = instance, checked_plan(instance, layouts), np.array(reference)
-        self.moves, self._material = moves_of(instance, self.plan), material_flows(instance)
-        kept, ratings = [self.reference] * instance.n_periods, [rated_flows(instance)] * instance.n_periods
-        self.handling, self.reference_handling = (self._priced(self._material, plan) for plan in (self.plan, kept))
-        self.score, self.reference_score = (sum(self._priced(ratings, plan)) for plan in (self.plan, kept))
+        self.moves, (self._shown, self.has_material) = moves_of(instance, self.plan), shown_flows(instance)
+        plans, material = (self.plan, [self.reference] * instance.n_periods), material_flows(instance)
+        self.handling, self.reference_handling = (_priced(instance, material, plan) for plan in plans)
+        self.score, self.reference_score = (closeness_score(instance, plan) for plan in plans)
         self.outlays: list[Cost] = department_move_costs(instance, self.plan).sum(axis=1).tolist()
         self.spent, self.reference_cost = sum(self.outlays), sum(self.reference_handling)
         self.cost = sum(self.handling) + self.spent
         self.saving = self.reference_cost - self.cost
-
-    def _priced(self, flows: Any, plan: Any) -> list[Cost]:
-        distances = (self.instance.distances[np.ix_(layout, layout)] for layout in plan)
-        return [(table * ways).sum().item() for table, ways in zip(flows, distances, strict=True)]
-
-    @cached_property
-    def has_material(self) -> bool:
-        return self.instance.ratings is None or bool(self._material.any())
 
     @property
     def gain(self) -> Cost:
@@ -108,13 +110,12 @@ class Accounts:
         return (behind[-1], starts[behind[-1]] / (starts[behind[-1]] - ends[behind[-1]])) if behind else None
 
     def flows_in(self, periods: range) -> Array:
-        """The mean for a period; the ratings, where there is no material."""
-        flows = self._material if self.has_material else self.instance.flows
-        return np.asarray(flows[periods.start : periods.stop].mean(axis=0))
+        """The mean for a period."""
+        return np.asarray(self._shown[periods.start : periods.stop].mean(axis=0))
 
     def flow_rows(self, count: int) -> list[dict[str, Any]]:
         """The heaviest over all periods. A distance is the mean that a load travels."""
-        flows, rows = self._material if self.has_material else self.instance.flows, []
+        flows, rows = self._shown, []
         kept = np.broadcast_to(self.reference, self.plan.shape)
         for flow in heaviest_flows(flows.sum(axis=0), count):
             ways = [(flow.source, flow.sink), (flow.sink, flow.source)][: 1 + flow.is_both_ways]

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
-import numpy as np
 
+from dflp.problem.apart import gaps_between
 from dflp.problem.instance import Instance, has_free_moves
 from dflp.problem.result import Result, printable
 from dflp.report import phrases, wording
@@ -162,5 +162,5 @@ def _tradeoff(chosen: Accounts, options: list[Accounts], drawing: Drawing) -> di
 def _gaps(accounts: Accounts) -> list[tuple[str, str, Any, Any]]:
     """Each rule of `apart`, with the least distance that the plan leaves."""
     instance, places = accounts.instance, dict(zip(accounts.instance.departments, accounts.plan.T, strict=True))
-    gaps = np.minimum(instance.distances, instance.distances.T)
+    gaps = gaps_between(instance.distances)
     return [(one, other, least, gaps[places[one], places[other]].min()) for one, other, least in instance.apart]

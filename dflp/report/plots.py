@@ -19,7 +19,7 @@ from dflp.problem import checks
 from dflp.problem.cost import checked_plan, evaluate
 from dflp.problem.instance import Instance
 from dflp.problem.result import Result, money, printable
-from dflp.report.accounts import Accounts
+from dflp.report.accounts import moves_of, shown_flows
 from dflp.report.arrows import BOX, HEAD, PITCH
 from dflp.report.drawing import drawing_of
 from dflp.report.picture import COLOURS, FLOW_COLOUR, MOVE_COLOUR, Box, Line, boxes_of, lines_of
@@ -60,14 +60,13 @@ def plot_layout(instance: Instance, layouts: Any, period: int = 0, ax: Axes | No
     """One period's floor, with its heaviest flows, and the numbers of the moves into it. `layouts` may be a Result."""
     plan, drawing = checked_plan(instance, getattr(layouts, "layouts", layouts)), drawing_of(instance)
     checks.whole_number("period", period, 0, instance.n_periods - 1)
-    accounts = Accounts(instance, plan, plan[0])
+    moves, (flows, is_material) = moves_of(instance, plan), shown_flows(instance)
     ax = axes_for(ax, (drawing.columns * _CELL_INCHES[0], drawing.rows * _CELL_INCHES[1] + 0.4))
-    arrivals, departures = ([move for move in accounts.moves if move.period == t] for t in (period, period + 1))
+    arrivals, departures = ([move for move in moves if move.period == t] for t in (period, period + 1))
     text = literal_text() | {"ha": "center", "va": "center", "zorder": 4}
     for box in boxes_of(instance, drawing, plan[period], arrivals, departures):
         _draw_box(ax, box, text)
-    flows = accounts.flows_in(range(period, period + 1))
-    for line in lines_of(drawing, plan[period], flows, are_directed=accounts.has_material):
+    for line in lines_of(drawing, plan[period], flows[period], are_directed=is_material):
         _draw_line(ax, line, text)
     ax.set(xlim=(-10, drawing.columns * PITCH[0] + 10), ylim=(drawing.rows * PITCH[1] + 10, -10), aspect=1)
     ax.set_title(f"Period {printable(instance.periods[period])}", loc="left", fontsize=10, **literal_text())

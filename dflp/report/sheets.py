@@ -12,7 +12,7 @@ from dflp.problem.checks import Array
 from dflp.problem.cost import evaluate
 from dflp.problem.instance import Instance
 from dflp.problem.result import Result, printable
-from dflp.report.accounts import Accounts, moves_of
+from dflp.report.accounts import closeness_score, moves_of
 from dflp.report.tables import as_csv
 
 _FORMAT = 1
@@ -123,11 +123,7 @@ def plan_workbook(instance: Instance, result: Result) -> bytes:
         ["Plan", instance.name],
         ["Total cost", result.cost],
         ["Handling cost", result.handling_cost],
-        *(
-            [["Of which closeness ratings, not money", score]]
-            if (score := Accounts(instance, plan, plan[0]).score)
-            else []
-        ),
+        *([["Of which closeness ratings, not money", score]] if (score := closeness_score(instance, plan)) else []),
         ["Rearrangement cost", result.rearrangement_cost],
         ["Status", result.status],
         ["No plan costs less than", result.lower_bound],

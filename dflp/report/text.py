@@ -13,7 +13,7 @@ from dflp.problem.checks import Array
 from dflp.problem.cost import evaluate, previous_layouts
 from dflp.problem.instance import Instance
 from dflp.problem.result import Costs, Result, money, printable, why_unproven
-from dflp.report.accounts import Accounts
+from dflp.report.accounts import closeness_score
 from dflp.report.drawing import Drawing, drawing_of
 
 _MOST_DRAWN_CELLS = 4000  # over all periods
@@ -30,7 +30,7 @@ def plan_text(instance: Instance, layouts: list[list[int]], width: int) -> Itera
     yield Text()
     figures = {
         "Handling cost": costs.handling_cost,
-        **({"  of which ratings": score} if (score := Accounts(instance, plan, plan[0]).score) else {}),
+        **({"  of which ratings": score} if (score := closeness_score(instance, plan)) else {}),
         "Rearrangement cost": costs.rearrangement_cost,
         "Total cost": costs.cost,
     }

@@ -59,7 +59,8 @@ def _between(
         cheapest_layout(leaning * ways[hers] + (1 - leaning) * ways[his], allowed)
         for hers, his in zip(mother, father, strict=True)
     ]
-    mended = {layout.tobytes(): kept_apart(instance, layout, random) for layout in layouts}  # equal ones stay equal
+    distinct = {layout.tobytes(): layout for layout in layouts}  # equal ones must stay equal
+    mended = {key: kept_apart(instance, layout, random) for key, layout in distinct.items()}
     return _if_affordable(instance, np.array([mended[layout.tobytes()] for layout in layouts]))
 
 

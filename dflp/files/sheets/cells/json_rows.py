@@ -21,7 +21,7 @@ def holds_rows(text: str) -> bool:
 
 def json_sheets(path: Path, content: bytes, encoding: str | None) -> list[Sheet]:
     """Nothing for any other text. Each key of an object becomes a sheet, and its plain values are the settings."""
-    if not holds_rows(text := decode(content, encoding)[0]):
+    if b"[" not in content or not holds_rows(text := decode(content, encoding)[0]):
         return []
     if isinstance(document := json_value(text), list):
         return [Sheet(path, path.stem, str(path), _rows(document), delimiter=",")]

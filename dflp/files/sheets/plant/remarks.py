@@ -12,14 +12,14 @@ from dflp.files.sheets.roles.verdicts import Findings, Role, Strength
 from dflp.files.sheets.tables.chart import Chart
 from dflp.files.sheets.tables.table import Leftover
 from dflp.problem.errors import brief
-from dflp.problem.instance import Instance, has_free_moves, rated_flows
+from dflp.problem.instance import Instance, has_free_moves, material_flows
 from dflp.problem.result import money
 
 _MOST_LISTED = 12
 
 
 def summary(instance: Instance) -> str:
-    material = instance.flows - rated_flows(instance)
+    material = material_flows(instance)
     between = material * (1 - np.eye(instance.n_departments, dtype=int)) > 0
     is_both_ways = (between & between.transpose(0, 2, 1)).any()
     counting = (
