@@ -28,6 +28,7 @@ class Published:
     standing: str
     source: str
     path: str  # below the data directory
+    proof: str  # for a proven cost, the command that proves it again
 
 
 @dataclass(frozen=True)

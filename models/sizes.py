@@ -13,6 +13,7 @@ MAX_COEFFICIENTS = 3_000_000
 # RLT wins wherever HiGHS gets through its first relaxation in time.
 _RLT_ALWAYS, _RLT_PER_SECOND, _RLT_AT_MOST = 50_000, 3000, 400_000  # coefficients
 _INSTEAD = "use --method hybrid for a plan and dflp bound for its gap"
+PROOF_LOCATIONS, PROOF_CELLS = 16, 24  # up to which the bounds may prove a plan: on any floor, and on a grid
 
 
 def layout_count(instance: Instance) -> int:

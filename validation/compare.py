@@ -4,14 +4,17 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from dflp.models.sizes import PROOF_LOCATIONS
+from dflp.problem import checks
 from dflp.problem.errors import FailedRunError, TooLargeError
 from dflp.problem.instance import Instance
 from dflp.problem.proofs import claim_of, contradictions_in, judge, warn_of, without_proof
 from dflp.problem.result import Interrupted, Result, relative_gap, why_unproven
 from dflp.solving.methods import SEARCH_SECONDS, Choice, record_of
+from dflp.solving.solver import prove_bound
 from dflp.validation.checking import Tell
 from dflp.validation.failures import FAILURES_FOLDER, instance_path, save_cause, save_instance
-from dflp.validation.variants import chosen_methods, solve_variant
+from dflp.validation.variants import BOUND, chosen_methods, solve_variant
 
 _COLUMNS = (
     "instance",
@@ -28,23 +31,27 @@ _COLUMNS = (
 
 
 def compare_all(
-    instances: Sequence[Instance], methods: Any, failures: Path, tell: Tell, **limits: Any
+    instances: Sequence[Instance], methods: Any, failures: Path, tell: Tell, proof_time: float, **limits: Any
 ) -> list[dict[str, Any]]:
     """Ctrl-C ends the rows early, and the last one says so."""
-    rows: list[dict[str, Any]] = []
+    proof_time, rows = checks.amount("proof_time", proof_time), list[dict[str, Any]]()
     with chosen_methods("tabu,hybrid,dp,mip" if methods is None else methods) as chosen:
         for number, instance in enumerate(instances):
             tell(number / len(instances), instance.name)
-            rows += compare(instance, chosen, failures, **limits)
+            rows += compare(instance, chosen, failures, proof_time, **limits)
             if rows[-1]["status"] == "interrupted":
                 break
     return rows
 
 
 def compare(
-    instance: Instance, methods: Sequence[Choice], failures: Path = Path(FAILURES_FOLDER), **limits: Any
+    instance: Instance,
+    methods: Sequence[Choice],
+    failures: Path = Path(FAILURES_FOLDER),
+    proof_time: float = 0,
+    **limits: Any,
 ) -> list[dict[str, Any]]:
-    """A row for each method. Its gap is to the best that any of them proved, or else found."""
+    """A row for each method. Its gap is to the best that was proven, or else found."""
     results: dict[str, Result] = {}
     rows: dict[str, dict[str, Any]] = {}
     for method in methods:
@@ -63,15 +70,34 @@ def compare(
         except FailedRunError as error:
             save_cause(path := save_instance(instance_path(failures, instance), instance), name, error)
             row |= {"status": "failed", "note": f"{error}. The instance is saved as {path}"}
-    for name, figures in _figures(instance, results).items():
+    is_interrupted, proven = row["status"] == "interrupted", None
+    try:
+        proven = None if is_interrupted else _proof(instance, results, proof_time, limits.get("threads"))
+    except KeyboardInterrupt:
+        is_interrupted = True
+    for name, figures in _figures(instance, results, proven).items():
         rows[name] |= figures
+    row["status"] = "interrupted" if is_interrupted else row["status"]
     return list(rows.values())
 
 
-def _figures(instance: Instance, results: dict[str, Result]) -> dict[str, dict[str, Any]]:
+def _proof(instance: Instance, results: dict[str, Result], seconds: float, threads: int | None) -> Result | None:
+    """Unless it proves the optimum, it counts only beside other bounds: gaps to the best plan would say more."""
+    if not (results and seconds and instance.n_locations <= PROOF_LOCATIONS):
+        return None
+    best = min(results.values(), key=lambda result: result.cost)
+    known = judge(instance, best.cost, {method: claim_of(result) for method, result in results.items()})
+    if known.is_optimal:
+        return None
+    proven = prove_bound(instance, seconds, threads, start=best)
+    return proven if proven.status == "optimal" or known.lower_bound else None
+
+
+def _figures(instance: Instance, results: dict[str, Result], proven: Result | None) -> dict[str, dict[str, Any]]:
     """One method's plan may disprove another's bound, which then counts for nothing."""
-    best = min((result.cost for result in results.values()), default=0)
-    proof = judge(instance, best, {method: claim_of(result) for method, result in results.items()})
+    heard = results | ({BOUND: proven} if proven else {})
+    best = min((result.cost for result in heard.values()), default=0)
+    proof = judge(instance, best, {method: claim_of(result) for method, result in heard.items()})
     warn_of(proof.contradictions.values(), instance.name)
     reference = proof.lower_bound or best
     kind = "proven optimum" if proof.is_optimal else "lower bound" if proof.lower_bound else "best found"

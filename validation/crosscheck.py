@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
+from dflp.models.sizes import PROOF_LOCATIONS, check_dp_size
 from dflp.own.function import OwnFunction
 from dflp.problem.errors import FailedRunError, InfeasibleError, TooLargeError
 from dflp.problem.instance import Instance, is_integral
@@ -95,14 +96,18 @@ def check_instance(instance: Instance, protocol: Protocol) -> Check:
 
 def _run_proofs(check: Check, protocol: Protocol) -> dict[str, Result]:
     instance, seconds, results = check.instance, protocol.proof_seconds, dict[str, Result]()
+    is_past_dp = _is_past_dp(instance)
     for method in map(str, protocol.solvers(exact=True)):
+        if is_past_dp and protocol.methods == Protocol.methods:  # the MIP would only use up its time
+            break
         solve = partial(solve_variant, instance, method, threads=1, seed=protocol.seed, time_limit=seconds)
         if result := _attempt(check, method, solve):
             results[method] = result
             if result.status != "optimal":
                 reason = why_unproven(result).replace(";", " has", 1) or f" proved no optimum in {seconds:g} s"
                 check.notes.append(method + reason)
-    if BOUND in protocol.methods and (result := _attempt(check, BOUND, partial(prove_bound, instance, seconds, 1))):
+    is_wanted = BOUND in protocol.methods or (is_past_dp and instance.n_locations <= PROOF_LOCATIONS)
+    if is_wanted and (result := _attempt(check, BOUND, partial(prove_bound, instance, seconds, None))):
         results[BOUND] = result
         # On a small instance the dynamic program answers, and the bounds for large ones would go unchecked.
         name, solve = "bound without dp", partial(prove_bound, instance, seconds, 1, may_solve=False)
@@ -110,6 +115,14 @@ def _run_proofs(check: Check, protocol: Protocol) -> dict[str, Result]:
             results[name] = result
     check.proofs |= {method: result.cost for method, result in results.items() if result.status == "optimal"}
     return results
+
+
+def _is_past_dp(instance: Instance) -> bool:
+    try:
+        check_dp_size(instance)
+    except TooLargeError:
+        return True
+    return False
 
 
 def _run_searches(check: Check, protocol: Protocol) -> dict[str, Result]:

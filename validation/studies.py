@@ -12,6 +12,7 @@ from dflp.data.catalogue import data_directory
 from dflp.data.generators import small_instance
 from dflp.data.lookup import read
 from dflp.files.sheets.plant.options import PathLike
+from dflp.models.sizes import PROOF_LOCATIONS
 from dflp.problem import checks
 from dflp.problem.errors import InputError, brief
 from dflp.problem.instance import Instance
@@ -98,12 +99,16 @@ def compare(
     seed: int = 0,
     runs: int = 1,
     threads: int | None = None,
+    proof_time: float = 10,
     failures: PathLike = FAILURES_FOLDER,
     progress: Tell | None = None,
 ) -> Rows:
-    """Run methods side by side. Returns a row for each instance and method, with its cost, bound, gap and time."""
+    """Run methods side by side. Returns a row for each instance and method, with its cost, bound, gap and time.
+
+    Where none of them proves the optimum of a small instance, the bounds get `proof_time` seconds for it.
+    """
     limits = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "runs": runs, "threads": threads}
-    rows = compare_all(_instances(instances), methods, Path(failures), progress or _silent, **limits)
+    rows = compare_all(_instances(instances), methods, Path(failures), progress or _silent, proof_time, **limits)
     if rows[-1]["status"] == "interrupted":
         raise KeyboardInterrupt
     return Rows(rows, passed=all(row["status"] != "failed" for row in rows))
@@ -170,8 +175,10 @@ def _seeded(count: int, departments: Any, seed: int, *, plain: bool, mixed: bool
 def _size_range(given: Any) -> tuple[int, int]:
     parts = given.split("-") if isinstance(given, str) else list(map(str, listed(given)))
     is_range = 1 <= len(parts) <= 2 and all(part.isdecimal() and len(part) < 3 for part in parts)
-    if not (is_range and 1 <= int(parts[0]) <= int(parts[-1]) <= 10):
-        raise InputError(f"--departments must be a range within 1-10, such as 4-8, not {brief('-'.join(parts))}")
+    if not (is_range and 1 <= int(parts[0]) <= int(parts[-1]) <= PROOF_LOCATIONS):
+        raise InputError(
+            f"--departments must be a range within 1-{PROOF_LOCATIONS}, such as 4-8, not {brief('-'.join(parts))}"
+        )
     return int(parts[0]), int(parts[-1])
 
 

@@ -22,6 +22,10 @@ Outputs = Annotated[
     Option("--output", "-o", metavar="FILE", help="Save as .json, .xlsx, .csv, .html, .png or .svg. May be repeated."),
 ]
 
+Checkpoint = Annotated[
+    Path | None, Option(metavar="FILE", help="Keep a long proof in this file. The same command goes on from it.")
+]
+
 
 @dataclass(frozen=True)
 class Effort:
@@ -79,12 +83,13 @@ def solve(
         str,
         Option(
             metavar="NAME",
-            help="auto (exact where that is quick, else hybrid with a bound), hybrid, tabu, dp or mip; "
+            help="auto (exact where that is quick, else hybrid, then a proof or a bound), hybrid, tabu, dp or mip; "
             "or your own, as file.py:function.",
         ),
     ] = "auto",
     effort: Effort,
     start: Annotated[Path | None, Option(metavar="PLAN", help="A plan to start from. It is never made worse.")] = None,
+    checkpoint: Checkpoint = None,
     outputs: Outputs = None,
     page: Annotated[Path | None, Option("--report", metavar="FILE", help="Write the report, an HTML page.")] = None,
     as_json: AsJson = False,
@@ -100,14 +105,14 @@ def solve(
 
     instance, outputs = reading.read(source), outputs or []
     check_suffixes(outputs, RESULT_SUFFIXES)
-    check_outputs([*outputs, page], [*reading.files(source), exact.candidate_file, start])
+    check_outputs([*outputs, page, checkpoint], [*reading.files(source), exact.candidate_file, start])
     arguments: dict[str, Any] = asdict(effort) | {
         "start": start and _checked_plan(start, instance),
         "options": _method_options(method, tabu, exact, instance),
     }
     try:
         with search_progress() as progress, located(source, only=dflp.TooLargeError):
-            result = dflp.solve(instance, method, progress=progress, **arguments)
+            result = dflp.solve(instance, method, progress=progress, checkpoint=checkpoint, **arguments)
     except Interrupted as interruption:
         result = interruption.result
         for number in (signal.SIGINT, signal.SIGTERM):  # a second signal must not cost the plan
@@ -191,16 +196,19 @@ def bound(
     *,
     time_limit: Annotated[float, Option(metavar="S", help="Seconds; more time gives a better bound.")] = 10,
     threads: Threads = None,
+    checkpoint: Checkpoint = None,
     as_json: AsJson = False,
     reading: Reading,
 ) -> None:
-    """Prove a cost that no plan can go below."""
+    """Prove a cost that no plan can go below. It ends as soon as it meets a plan."""
     from dflp.solving.solver import bound_of
 
     instance, status = reading.read(source), "done"
     try:
         with search_progress(with_cost=False) as progress:
-            found = dflp.bound(instance, time_limit=time_limit, threads=threads, progress=progress)
+            found = dflp.bound(
+                instance, time_limit=time_limit, threads=threads, progress=progress, checkpoint=checkpoint
+            )
     except Interrupted as interruption:
         found, status = bound_of(interruption.result), "interrupted"
     if as_json:
@@ -209,6 +217,8 @@ def bound(
         answer(
             f"Lower bound: {money(found.lower_bound)} (method: {found.method}; {status} after {found.seconds:.1f} s)"
         )
+        if found.cost == found.lower_bound:
+            answer("A plan meets it, so this is the optimum.")
     if status == "interrupted":
         raise Exit(130)
 

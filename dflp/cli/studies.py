@@ -30,6 +30,9 @@ def compare(
     seed: Seed = 0,
     runs: Runs = 1,
     threads: Threads = None,
+    proof_time: Annotated[
+        float, Option(metavar="S", help="Seconds to prove a small instance's optimum, if no method does; 0 for none.")
+    ] = 10,
     outputs: TableOutputs = None,
     failures: Failures = _FAILURES,
     as_json: AsJson = False,
@@ -47,7 +50,7 @@ def compare(
     check_outputs(outputs or [], reading.files(*sources))
     limits = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "runs": runs, "threads": threads}
     with progress_bar() as update:
-        rows = compare_all(instances, methods or None, failures, update, **limits)
+        rows = compare_all(instances, methods or None, failures, update, proof_time, **limits)
     for path in outputs or []:
         save_tables(path, {"rows": rows}, {"rows": "Comparison"})
     for row in (row for row in rows if row["note"]):
@@ -73,7 +76,7 @@ def validate(
     methods: Methods = None,
     runs: Runs = 5,
     time_limit: Annotated[float, Option(metavar="S", help="Seconds for each run of a search.")] = 0.2,
-    proof_time: Annotated[float, Option(metavar="S", help="Seconds for each exact method.")] = 60,
+    proof_time: Annotated[float, Option(metavar="S", help="Seconds for each exact method, and for the bounds.")] = 60,
     max_gap: Annotated[
         float | None, Option(min=0, metavar="PERCENT", help="Fail where a search misses the optimum by more.")
     ] = None,
@@ -82,7 +85,7 @@ def validate(
     as_json: AsJson = False,
     reading: Reading,
 ) -> None:
-    """Check the searches and the bounds against enumeration, the dynamic program and the MIP.
+    """Check the searches and the bounds against enumeration, the dynamic program, the MIP and shifted flows.
 
     Exits with 1 if a check fails, if no optimum is proven at all, or if --max-gap cannot be checked.
     """

@@ -2,7 +2,9 @@
 
 import json
 import logging
+import math
 import sys
+import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -13,6 +15,8 @@ from dflp.problem.result import money, printable
 
 if TYPE_CHECKING:
     from dflp.solving.supervisor import Progress
+
+_SECONDS_BETWEEN_LINES = 30
 
 
 def say(remark: str) -> None:
@@ -95,11 +99,19 @@ def progress_bar() -> Iterator[Callable[[float, str], None]]:
 
 @contextmanager
 def search_progress(*, with_cost: bool = True) -> Iterator[Callable[["Progress"], None]]:
+    """Without a terminal, a long proof still leaves a line now and then."""
+    next_line = math.inf if sys.stderr.isatty() else time.monotonic() + _SECONDS_BETWEEN_LINES
     with progress_bar() as update:
 
         def report(state: "Progress") -> None:
+            nonlocal next_line
             figures = {"best": state.cost if with_cost else None, "bound": state.lower_bound}
             words = ", ".join(f"{name} {money(figure)}" for name, figure in figures.items() if figure is not None)
+            if state.proof is not None:
+                words += f", {int(100 * state.proof)} % of this attempt at a proof"
+                if time.monotonic() > next_line:
+                    next_line = time.monotonic() + _SECONDS_BETWEEN_LINES
+                    say(words)
             update(state.fraction, "compiling" if state.compiling else words)
 
         yield report

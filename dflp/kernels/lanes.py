@@ -2,7 +2,7 @@
 
 The rows of a plant are a few vectors long. numba's automatic vectorizer spends more on entering and
 leaving such loops than inside them, so kernels name their vectors. These are plain LLVM vector
-types, which become whatever the processor has. Vectors take + - * < <= > == and masks take & |;
+types, which become whatever the processor has. Vectors take + - * < <= > ==, and masks and integers & | ^;
 a plain number on the right is repeated in every lane. Indices are tuples and are not checked.
 """
 
@@ -112,7 +112,7 @@ def greater(left: Vector, right: Vector) -> Vector:
     return np.maximum(left, right)
 
 
-for _name in ("add", "sub", "mul", "and_", "or_"):
+for _name in ("add", "sub", "mul", "and_", "or_", "xor"):
     _define(getattr(operator, _name), _arithmetic(_name))
 for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "eq": "=="}.items():
     _define(getattr(operator, _name), _comparison(_symbol), gives_mask=True)
@@ -235,6 +235,21 @@ def least(_typing: Any, vector: Any) -> Any:
         return builder.extract_element(value, _I32(0))
 
     return vector.lane(vector), emit
+
+
+@_primitive
+def least_superset(_typing: Any, vector: Any) -> Any:
+    """For floats. Each lane gets the least of those whose number has one more bit set; the last, infinity."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        value = infinite = ir.Constant(args[0].type, [np.inf] * LANES)
+        for bit in (1, 2, 4):
+            sources = [LANES if number & bit else number | bit for number in range(LANES)]
+            larger = builder.shuffle_vector(args[0], infinite, ir.Constant(ir.VectorType(_I32, LANES), sources))
+            value = larger if value is infinite else _choice("<")(builder, vector.lane, value, larger)
+        return value
+
+    return vector(vector), emit
 
 
 @_primitive

@@ -130,6 +130,18 @@ class Grid:
     row_pitch: float
     column_pitch: float
 
+    @property
+    def distances_by_axis(self) -> Array:
+        """2 x M x M: from row to row, and from column to column."""
+        places = np.array(np.divmod(np.argsort(self.locations, axis=None), self.locations.shape[1]))
+        pitches = np.array([self.row_pitch, self.column_pitch])[:, None, None]
+        return np.asarray(np.abs(places[:, :, None] - places[:, None, :]) * pitches)
+
+    def lying(self) -> "Grid":
+        """With no more rows than columns."""
+        rows, columns = self.locations.shape
+        return self if rows <= columns else Grid(self.locations.T, self.column_pitch, self.row_pitch)
+
 
 def find_grid(distances: Array) -> Grid | None:
     """Recognise a rectilinear grid from its distances alone, however its locations are numbered."""

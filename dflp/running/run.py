@@ -12,6 +12,7 @@ from dflp.problem.checks import Array
 from dflp.problem.result import Cost
 from dflp.running.clock import Clock
 from dflp.running.incumbent import AnyInstance, Incumbent, Problem
+from dflp.running.proving import Proving
 
 
 @dataclass(frozen=True)
@@ -23,10 +24,13 @@ class Stopping:
     stagnation: int | None = None  # iterations without a new best plan
     target: Cost | None = None
     is_open_ended: bool = False  # the user set no limit on the effort, and the time limit is the default one
+    stalls: int | None = None  # a search hands its time on after this many times its usual stagnation limit
 
     def patience(self, usual: int) -> int | None:
         """The stagnation limit; with no limit and no target, the search's usual one."""
-        return usual if self.is_open_ended and self.target is None else self.stagnation
+        if self.is_open_ended and self.target is None:
+            return usual
+        return self.stalls * usual if self.stalls else self.stagnation
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,7 @@ class Run(Generic[AnyInstance]):
         self.start: Array | None = start
         self.clock, self.deadline = Clock(), stopping.time_limit or math.inf
         self.best = Incumbent(problem, self.clock, start)
-        self.cancelled = threading.Event()
+        self.cancelled, self.proving = threading.Event(), Proving()
         self.method, self.iterations = "", 0
         self.settings: dict[str, Any] = {}
         self._counts_towards: list[Run[AnyInstance]] = []

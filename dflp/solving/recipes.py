@@ -1,11 +1,13 @@
 """What each method does with its run. numba, SciPy and Pyomo are slow to import, so each loads only what it needs."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from dflp.models.sizes import check_dp_size, layout_count
+from dflp.models.bounds.stand_ins import equivalent
+from dflp.models.sizes import PROOF_CELLS, PROOF_LOCATIONS, check_dp_size, layout_count
 from dflp.problem import checks
 from dflp.problem.checks import Array
 from dflp.problem.cost import describe_breach
@@ -14,9 +16,11 @@ from dflp.problem.instance import Instance, allowed_mask, names_of
 from dflp.problem.labels import layouts_by_position
 from dflp.problem.loading import loading_code
 from dflp.problem.options import DpOptions, MipOptions, TabuOptions
+from dflp.running.proving import Proving
 from dflp.running.run import Run, Stopping
 
-_BOUND_SHARE, _LATE_BOUND_SECONDS = 0.08, 4
+_BOUND_SHARE, _EARLY_BOUND_SECONDS, _LATE_BOUND_SECONDS = 0.08, 0.25, 4
+_STALLS_ON_LARGER_GRIDS = 4
 _DP_SHARE = 0.6  # of the time left, for a quick proof or for finding candidates
 _LAYOUTS_PER_SECOND = 200_000  # a cautious rate for the exact dynamic program
 _MOST_WITH_BOUND_KERNELS = 30  # locations
@@ -93,7 +97,6 @@ def run_mip(run: Run[Instance], options: MipOptions) -> None:
 
 def run_auto(run: Run[Instance], _options: None = None) -> None:
     """Exact where that is quick; else the hybrid search, and a bound."""
-    is_open_ended = run.stopping.is_open_ended
     is_counted = run.stopping.iterations is not None or run.stopping.stagnation is not None
     # A run that is counted in iterations must be repeatable, so only the smallest proofs and bounds join it.
     if _is_quick_to_prove(run.instance, min(run.deadline, 0.1 if is_counted else math.inf)):
@@ -101,17 +104,36 @@ def run_auto(run: Run[Instance], _options: None = None) -> None:
         if run.instance.budget is not None and layout_count(run.instance) > 120:  # labels need a good plan to prune by
             _search_briefly(run, 0.1 * run.seconds_left)
         _try_dp(run)
+    elif not is_counted and may_be_proven(run.instance):
+        _search_then_prove(run)
+        return
     else:  # a bound that comes first can end the search
-        _start_compiling_hybrid(run)
+        _start_compiling(run)
         with run.child(_BOUND_SHARE * min(run.deadline, 1 if is_counted else math.inf)) as child:
-            _raise_bounds(child, quick=is_counted or is_open_ended)
+            _raise_bounds(child, quick=is_counted or run.stopping.is_open_ended)
     if not run.satisfied:
         run.report_as("hybrid")
-        with run.child((1 - _BOUND_SHARE * is_open_ended) * run.seconds_left) as child:
+        with run.child((1 - _BOUND_SHARE * run.stopping.is_open_ended) * run.seconds_left) as child:
             run_hybrid(child)
-    if is_open_ended and not run.satisfied:  # the search has often ended early
+    if run.stopping.is_open_ended and not run.satisfied:  # the search has often ended early
         with run.child(_LATE_BOUND_SECONDS, counted=False) as child:
             _raise_bounds(child)
+
+
+def _search_then_prove(run: Run[Instance]) -> None:
+    """The proof gets the time from when the search stalls, and gives back what it cannot use."""
+    _start_compiling(run)
+    with run.child(min(_BOUND_SHARE / 2 * run.seconds_left, _EARLY_BOUND_SECONDS)) as child:
+        child.proving = Proving()  # a checkpoint is for the long proof alone
+        _raise_bounds(child)  # a first run compiles its kernels meanwhile
+    if not run.satisfied:
+        run.report_as("hybrid")
+        _search_until_stalled(run, (1 - _BOUND_SHARE) * run.seconds_left)
+    if not run.satisfied:
+        with run.child(run.seconds_left, counted=False) as child:
+            _raise_bounds(child)
+    if not (run.satisfied or run.out_of_time or run.stopping.is_open_ended):
+        run_hybrid(run)
 
 
 def run_bound(run: Run[Instance], *, may_solve: bool = True) -> None:
@@ -119,11 +141,27 @@ def run_bound(run: Run[Instance], *, may_solve: bool = True) -> None:
     run.best.raise_bound(0, "none")
     if may_solve and _is_quick_to_prove(run.instance, run.deadline):
         _try_dp(run)
+    if not run.satisfied and run.instance.n_periods > 1 and may_be_proven(run.instance):  # a plan for the bound to meet
+        _search_until_stalled(run, _BOUND_SHARE / 4 * run.seconds_left)
     if not run.satisfied:
         _raise_bounds(run)
 
 
-def _start_compiling_hybrid(run: Run[Instance]) -> None:
+def may_be_proven(instance: Instance) -> bool:
+    """Whether the floor is so small that the bounds could meet a plan."""
+    if instance.n_locations > PROOF_CELLS:
+        return False
+    return instance.n_locations <= PROOF_LOCATIONS or equivalent(instance).grid is not None
+
+
+def _search_until_stalled(run: Run[Instance], seconds: float) -> None:
+    """Where a proof is unlikely, so is its finding of a better plan, and the search is more patient."""
+    stalls = 1 if run.instance.n_locations <= PROOF_LOCATIONS else _STALLS_ON_LARGER_GRIDS
+    with run.child(seconds, replace(run.stopping, stalls=stalls)) as child:
+        run_hybrid(child)
+
+
+def _start_compiling(run: Run[Instance]) -> None:
     if run.threads > 1 and run.instance.n_locations <= _MOST_WITH_BOUND_KERNELS:
         with loading_code():
             from dflp.heuristics.hybrid.search import start_compiling

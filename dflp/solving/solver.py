@@ -3,7 +3,8 @@
 import os
 import platform
 from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import cache, partial
 from importlib import metadata
 from typing import Any
@@ -41,12 +42,14 @@ def solve(
     start: Any = None,
     options: TabuOptions | DpOptions | MipOptions | None = None,
     progress: Callable[[Progress], None] | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
 ) -> Result:
     """Find a plan by 'auto', 'hybrid', 'tabu', 'dp' or 'mip', or by your own function (docs/own-method.md).
 
     Each of the `runs` (with seeds `seed`, `seed + 1`, ...) ends at the first limit that it meets; with
     none given, a search ends within 10 s and an exact method within 300 s. The plan `start` is never
-    made worse. Ctrl-C raises `Interrupted`, which holds the best plan so far.
+    made worse. Ctrl-C raises `Interrupted`, which holds the best plan so far. With 'auto', the file `checkpoint`
+    keeps the plan and the proof, and the same call goes on from it.
 
     >>> flows = [[[0, 9, 0], [0, 0, 1], [0, 0, 0]], [[0, 1, 9], [0, 0, 9], [0, 0, 0]]]
     >>> result = solve(Instance(flows, floor="1x3", move_costs=1))
@@ -63,6 +66,8 @@ def solve(
     seed, runs = checks.whole_number("seed", seed, 0), checks.whole_number("runs", runs, 1, MAX_RUNS)
     threads, start = thread_count(threads), _checked_start(instance, start)
     chosen.check_size(instance, options)
+    if checkpoint is not None and (chosen.name, runs) != ("auto", 1):
+        raise InputError("a checkpoint keeps a proof, so it needs the method auto and a single run")
     at_once = min(threads, runs)
     limits = {key: getattr(stopping, key) for key in ("iterations", "stagnation", "target")}
     settings = {"method": chosen.name, "time_limit": time_limit and float(time_limit), **limits}
@@ -71,7 +76,7 @@ def solve(
     def new_run(number: int) -> Run[Instance]:
         run = Run(EqualAreas(instance), stopping, seed + number, threads // at_once, start)
         run.method, run.settings = chosen.name, dict(settings)
-        return run
+        return _resumed(run, checkpoint)
 
     starts = [partial(new_run, number) for number in range(runs)]
     supervisor = Supervisor(starts, lambda run: chosen.function(run, options), at_once, chosen.grace)
@@ -84,11 +89,13 @@ def solve(
 
 @dataclass(frozen=True)
 class Bound:
-    """A cost that no plan can go below, and the method that proved it."""
+    """A cost that no plan can go below, the method that proved it, and the best plan that was met on the way."""
 
     lower_bound: Cost
     method: str
     seconds: float
+    cost: Cost | None = None
+    layouts: list[list[int]] | None = field(default=None, compare=False, repr=False)
 
 
 def bound(
@@ -97,9 +104,13 @@ def bound(
     time_limit: float | None = None,
     threads: int | None = None,
     progress: Callable[[Progress], None] | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
 ) -> Bound:
-    """The best lower bound that can be proven within the time limit (10 s if none is given)."""
-    return bound_of(prove_bound(instance, time_limit, threads, progress))
+    """The best lower bound that can be proven within the time limit (10 s if none is given).
+
+    It ends as soon as it meets a plan. The file `checkpoint` keeps the proof, and the same call goes on from it.
+    """
+    return bound_of(prove_bound(instance, time_limit, threads, progress, checkpoint=checkpoint))
 
 
 def prove_bound(
@@ -109,16 +120,27 @@ def prove_bound(
     progress: Callable[[Progress], None] | None = None,
     *,
     may_solve: bool = True,
+    start: Any = None,
+    checkpoint: object = None,
 ) -> Result:
     require_instance(instance)
     stopping = _checked_stopping(METHODS["auto"], Stopping(time_limit))
-    run = Run(EqualAreas(instance), stopping, threads=thread_count(threads))
+    run = Run(EqualAreas(instance), stopping, threads=thread_count(threads), start=_checked_start(instance, start))
     run.method = "bound"
-    return supervised_result(Supervisor([lambda: run], partial(run_bound, may_solve=may_solve), 1), progress)
+    supervisor = Supervisor([partial(_resumed, run, checkpoint)], partial(run_bound, may_solve=may_solve), 1)
+    return supervised_result(supervisor, progress)
+
+
+def _resumed(run: Run[Instance], checkpoint: object) -> Run[Instance]:
+    if checkpoint is not None:
+        from dflp.solving.resuming import resume
+
+        resume(run, checkpoint)
+    return run
 
 
 def bound_of(result: Result) -> Bound:
-    return Bound(result.lower_bound or 0, result.bound_method or "none", result.seconds)
+    return Bound(result.lower_bound or 0, result.bound_method or "none", result.seconds, result.cost, result.layouts)
 
 
 def thread_count(threads: int | None) -> int:
@@ -173,6 +195,8 @@ def supervised_result(supervisor: Supervisor, progress: Callable[[Progress], Non
             raise KeyboardInterrupt
         raise TimeLimitError("the time limit came before any plan was found; there may still be one")
     result = _combine(runs, interrupted=supervisor.interrupted)
+    with suppress(KeyboardInterrupt):  # the last checkpoint stands
+        runs[0].proving.save()
     warn_of(contradictions_in(result), runs[0].instance.name)
     if supervisor.interrupted:
         raise Interrupted(result)

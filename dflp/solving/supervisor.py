@@ -25,6 +25,7 @@ class Progress:
     cost: Cost | None
     lower_bound: Cost | None
     compiling: bool
+    proof: float | None = None  # the share that is done of the attempt at a proof under way
 
 
 class Supervisor:
@@ -111,4 +112,5 @@ class Supervisor:
             cost=min((run.best.cost for run in runs if run.best.has_plan), default=None),
             lower_bound=joint_proof([run.best for run in runs]).lower_bound,
             compiling=any(run.clock.paused_seconds > _COMPILING_AFTER for run in runs),
+            proof=runs[0].proving.share,
         )

@@ -1,4 +1,4 @@
-"""Lower bounds: on single periods in static/, and across periods in multi_period/. docs/bounds.md proves them.
+"""Lower bounds: on single periods in static/, and across periods by shifted_flows.py and multi_period/.
 
-Start with ladder.py, which climbs from the quickest to the strongest for as long as time allows.
+Start with ladder.py, which climbs from the quickest to the strongest while time allows. docs/bounds.md proves them.
 """

@@ -4,6 +4,7 @@ The layouts form a trie by department. A branch is skipped when its cheapest lay
 that its prefix already forces, cannot beat the best so far.
 """
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,7 +33,6 @@ class _Walk(NamedTuple):
     marks: Array  # [3, location]
     paid: Array  # [depth]
     hits: Array  # rows
-    hit_costs: Array
 
 
 def make_moves(matrices: Array) -> Moves:
@@ -94,7 +94,7 @@ def _cheapest_source(trie: Trie, moves: Moves, target: Array, best: Any, walk: _
             for department in range(len(target)):
                 cost += moves.costs[department, target[department], trie.layouts[trie.row[node], department]]
             if cost < best and len(walk.hits):
-                walk.hits[found], walk.hit_costs[found] = trie.row[node], cost
+                walk.hits[found] = trie.row[node]
                 found += 1
             elif cost < best:
                 best, found = cost, trie.row[node]
@@ -115,19 +115,16 @@ def cheapest_sources(trie: Trie, moves: Moves, targets: Array, limits: Array) ->
     return costs, sources
 
 
-def sources_within(trie: Trie, moves: Moves, targets: Array, limits: Array) -> tuple[Array, Array, Array]:
-    """Every way to a target that costs less than its limit: the target's index, the layout's row, and the cost."""
-    walk, counts = _new_walk(trie, moves, len(trie.layouts)), np.zeros(len(targets), dtype=np.int64)
-    targets, limits, rows, costs = np.ascontiguousarray(targets, dtype=np.int16), limits.astype(walk.paid.dtype), [], []
-    for index in range(len(targets)):
-        one = slice(index, index + 1)
-        _search(trie, moves, targets[one], limits[one], counts[one], walk)
-        rows.append(walk.hits[: counts[index]].copy())
-        costs.append(walk.hit_costs[: counts[index]].copy())
-    return np.repeat(np.arange(len(targets)), counts), np.concatenate(rows), np.concatenate(costs)
+def sources_within(trie: Trie, moves: Moves, targets: Array, limits: Array) -> Iterator[tuple[int, Array]]:
+    """For each target that has any: its index, and the rows from which it costs less than its limit."""
+    walk, counts = _new_walk(trie, moves, len(trie.layouts)), np.zeros(1, dtype=np.int64)
+    targets, limits = np.ascontiguousarray(targets, dtype=np.int16), limits.astype(walk.paid.dtype)
+    for index in np.flatnonzero(cheapest_sources(trie, moves, targets, limits)[1] >= 0).tolist():
+        _search(trie, moves, targets[index : index + 1], limits[index : index + 1], counts, walk)
+        yield index, walk.hits[: counts[0]].copy()
 
 
 def _new_walk(trie: Trie, moves: Moves, hits: int) -> _Walk:
     (departments, size), dtype = moves.costs.shape[:2], trie.least.dtype
     marks = np.zeros((3, size), dtype=np.int64)
-    return _Walk(marks, np.zeros(departments + 1, dtype), np.empty(hits, dtype=np.int64), np.empty(hits, dtype))
+    return _Walk(marks, np.zeros(departments + 1, dtype), np.empty(hits, dtype=np.int64))

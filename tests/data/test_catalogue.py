@@ -37,6 +37,18 @@ def test_each_published_instance_reads_as_catalogued(published, name):
     )
 
 
+def test_exactly_the_proven_costs_have_a_command():
+    assert all(bool(entry.proof) == (entry.standing == "proven") for entry in catalogue.published().values())
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [name for name, entry in catalogue.published().items() if entry.proof])
+def test_its_command_proves_each_proven_cost_again(published, cli, name):
+    published(name)
+    result = cli(*catalogue.published()[name].proof.split()[1:], "--json").json
+    assert (result["status"], result["cost"]) == ("optimal", catalogue.published()[name].cost)
+
+
 @pytest.mark.parametrize("name", ["bur26a", "kra30a", "kra32", "ste36a", "tai30b", "tai40a"])
 def test_qaplib_solutions_price_to_the_catalogued_cost(published, cli, name):
     published(name)

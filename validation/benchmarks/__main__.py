@@ -25,8 +25,9 @@ STUDIES: dict[str, Callable[[Path], Rows]] = {
     "best-costs": published.best_costs,
     "qaplib": published.qaplib,
     "exact": proofs.exact,
+    "twelves": proofs.twelves,
+    "other-floors": proofs.other_floors,
     "bounds": proofs.bounds,
-    "long-bounds": proofs.long_bounds,
     "overhead": overhead.overhead,
     "scaling": searches.scaling,
 }

@@ -1,14 +1,16 @@
 """Benchmarks of the exact methods and the bounds."""
 
+from itertools import product
 from pathlib import Path
 from typing import Any
 
-from dflp.data.catalogue import paper_rows, published
+from dflp.data.catalogue import published
+from dflp.data.generators import KINDS, generate
 from dflp.data.lookup import read
 from dflp.problem.errors import TooLargeError
-from dflp.problem.result import relative_gap
+from dflp.problem.result import Result, relative_gap
 from dflp.report.tables import Rows
-from dflp.solving.solver import bound
+from dflp.solving.solver import bound, solve
 from dflp.validation.benchmarks.published import FIFTEENS, SIXES, THIRTIES
 from dflp.validation.benchmarks.trials import on_all_cores
 from dflp.validation.variants import solve_variant
@@ -24,33 +26,42 @@ def exact(_docs: Path) -> Rows:
 
 def _proof(arguments: tuple[str, str]) -> str:
     try:
-        result = solve_variant(read(arguments[0]), arguments[1], time_limit=20, threads=1)
+        return _outcome(solve_variant(read(arguments[0]), arguments[1], time_limit=20, threads=1))
     except TooLargeError:
         return "refused"
+
+
+def _outcome(result: Result) -> str:
     if result.status == "optimal":
         return f"{result.seconds:.2f} s"
-    return "no bound" if result.gap is None else f"gap {result.gap:.1%}"
+    return "no bound" if result.gap is None else f"gap {result.gap:.2%}"
+
+
+def twelves(_docs: Path) -> Rows:
+    rows = []
+    for kind, periods in product(KINDS, (5, 10)):
+        results = [solve(generate(12, periods, kind=kind, seed=seed), time_limit=60) for seed in range(1, 6)]
+        rows.append(
+            {"flows": kind, "T": periods} | {f"seed {seed}": _outcome(each) for seed, each in enumerate(results, 1)}
+        )
+    return rows
+
+
+def other_floors(_docs: Path) -> Rows:
+    twelve = generate(12, 5, seed=1)
+    plants = {name: read(name) for name in ("gen-sparse-n15-t5-s1", "gen-dense-n16-t5-s1", "gen-dense-n20-t3-s1")}
+    plants[f"{twelve.name}, Euclidean"] = twelve.replace(metric="euclidean")
+    results = {name: solve(plant, time_limit=120 if "n15" in name else 60) for name, plant in plants.items()}
+    return [{"instance": name, "cost": round(each.cost), "proof": _outcome(each)} for name, each in results.items()]
 
 
 def bounds(_docs: Path) -> Rows:
-    return [_bound_row((name, 60, None)) for name in (*FIFTEENS, *THIRTIES)]
-
-
-def long_bounds(_docs: Path) -> Rows:
-    return on_all_cores(_bound_row, [(name, 600, 1) for name in FIFTEENS])
-
-
-def _bound_row(arguments: tuple[str, float, int | None]) -> dict[str, Any]:
-    name, seconds, threads = arguments
-    found = bound(read(name), time_limit=seconds, threads=threads)
-    best = published()[name].cost or 0
-    paper = paper_rows().get(name)
-    return {
-        "instance": name,
-        "best cost": best,
-        "bound": found.lower_bound,
-        "method": found.method,
-        "proven gap_percent": 100 * relative_gap(best, found.lower_bound),
-        "seconds": found.seconds,
-        "the paper's cost": paper and paper.paper_cost,
-    }
+    rows = []
+    for name in (*FIFTEENS, *THIRTIES):
+        row: dict[str, Any] = {"instance": name, "best cost": (best := published()[name].cost or 0)}
+        for seconds in (10, 60):
+            found = bound(read(name), time_limit=seconds)
+            gap = 100 * relative_gap(best, found.lower_bound)
+            row |= {f"bound in {seconds} s": found.lower_bound, f"gap at {seconds} s_percent": gap}
+        rows.append(row | {"method": found.method})
+    return rows

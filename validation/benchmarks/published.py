@@ -2,6 +2,7 @@
 
 import statistics
 import tempfile
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from dflp.validation.benchmarks.trials import Trial, cost_of, on_all_cores, perc
 from dflp.validation.campaign import Campaign
 from dflp.validation.entries import find_entries
 from dflp.validation.executors import on_local_cores
-from dflp.validation.summary import summarize
+from dflp.validation.summary import summarize, verdict
 from dflp.validation.tasks import Effort
 
 SIXES = ("rosenblatt", "bc-p01", "bc-p05", "bc-p06", "bc-p07", "bc-p08")
@@ -29,9 +30,16 @@ _RESULTS_PAGE = """\
 # Results on the published instances
 
 Made by `python -m dflp.validation.benchmarks results`, on the machine of [benchmarks.md](benchmarks.md).
-Each method has five runs of 0.5 s on one thread, and each instance 20 s on one thread for its bound.
+
+## Proofs at 15 departments
+
+Each command had two threads. It proves the optimum by [shifted flows](bounds.md), and reads no published cost.
+
+{proofs}
 
 ## Best costs and proven gaps
+
+Each method has five runs of 0.5 s on one thread, and each instance 20 s on one thread for its bound.
 
 {standings}
 
@@ -50,7 +58,7 @@ The files carry no problem numbers. P01 and P05 to P08 are identified by their o
 their best costs equal the paper's column for the hybrid ant system (P17 after mending one scanned digit). The paper's
 figures are model-transcribed from a noisy scan. So each verdict holds for this copy of the data and this reading of
 the tables; the authors may have used other data. "Ruled out" means that a proven lower bound lies above the published
-cost, and "open" that the cost was neither reached nor ruled out by the bounds of this run.
+cost. For P17 to P20 that bound is the optimum which the commands at the top of this page prove.
 
 {audit}
 """
@@ -115,4 +123,16 @@ def results_page(docs: Path) -> None:
     methods = [row | {"failed_runs": None} for row in tables["methods"]]  # only users' functions have any
     parts = {"standings": standings, "means": means, "methods": methods}
     parts["audit"] = [row for row in tables["audit"] if not row["source"].startswith("catalogue")]
+    parts["proofs"] = list(map(_proof_row, FIFTEENS))
+    for proof, row in product(parts["proofs"], parts["audit"]):
+        if row["instance"] == proof["instance"]:
+            best, bound = min(proof["cost"], row["our_best"]), proof["lower_bound"]
+            row |= {"our_best": best, "lower_bound": bound, "verdict": verdict(row["published"], best, bound)}
     write_file(docs / "results.md", _RESULTS_PAGE.format(**{key: as_markdown(rows) for key, rows in parts.items()}))
+
+
+def _proof_row(name: str) -> dict[str, Any]:
+    command = published()[name].proof
+    result = solve(read(name), time_limit=float(command.split()[-1]), threads=2)
+    figures = {key: getattr(result, key) for key in ("status", "cost", "lower_bound")}
+    return {"instance": name, **figures, "seconds": round(result.seconds), "command": command}

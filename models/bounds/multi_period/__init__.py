@@ -1,4 +1,5 @@
-"""Bounds that count the moves between periods, built on lists of each period's best layouts.
+"""The parts of the shifted-flow bound, which counts the moves between periods. docs/bounds.md gives the argument.
 
-Start with shortlists.py, then the Lagrangian decomposition in two_period.py. transitions.py solves its subproblems.
+Start with transitions.py. fitting.py finds the split; an attempt (attempts.py) lists each transition's cheap pairs,
+by lists.py on any floor or by movers/ on a small grid; and paths.py makes the bound from them.
 """

@@ -1,11 +1,11 @@
-"""Tries every cheap rearrangement of some layouts, for the bounds across periods.
+"""Tries every cheap rearrangement of some layouts, as partners across a transition.
 
 A rearrangement is a set of cycles. Each is reached once: a cycle grows by swapping its lowest member
 with one more department, and later cycles start higher. Departments are renumbered from the cheapest
 to move up, so that a loop can end at the first that is too dear.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,11 +13,11 @@ import numpy as np
 from dflp.kernels.compiler import Kernel, inlined
 from dflp.kernels.lanes import LANES, aligned_zeros, as_index, load, padded, peek, store
 from dflp.kernels.references import by_reference
+from dflp.models.bounds.multi_period.transitions import layers
 from dflp.models.bounds.static.solvers import TooManyLayoutsError
 from dflp.models.dp.layers import Layer
 from dflp.models.dp.trie import Moves
 from dflp.problem.checks import Array
-from dflp.problem.instance import Instance, allowed_mask
 
 _MOST_STEPS = 20_000_000  # for one layout
 _STEPS_AT_ONCE, _FINDS_AT_ONCE = 100_000, 4096
@@ -27,19 +27,19 @@ class Neighbourhood(NamedTuple):
     """The other period, and the search's stack. Dummy departments, numbered last, fill the spare locations."""
 
     order: Array  # the instance's number of each department
-    flows: Array  # [layer, department, department]: weighted, without the diagonal
+    flows: Array  # [layer, department, department]: without the diagonal
     distances: Array  # [layer, location, location]
     self_costs: Array  # [department, location]
-    round_trips: Array
-    pair_flows: Array
-    moves: Array  # [department, location in the anchor, location in the rearrangement]; infinite if not allowed
+    round_trips: Array  # [axis, location, location]
+    pair_flows: Array  # [axis, department, department]
+    moves: Array  # [department, location in the anchor, location in the rearrangement]
     least_moves: Array
     at: Array
     is_moved: Array
     gains: Array  # [depth, department, location]: its handling cost there
     swaps: Array  # [depth, 2]
-    totals: Array  # [depth, 2]: weighted handling, and the least that the moves cost
-    limit: Array  # [1]: on the anchor's cost + weighted handling + moves
+    totals: Array  # [depth, 2]: handling, and the least that the moves cost
+    limit: Array  # [1]: on the anchor's cost + handling + moves
     finds: "Finds"
 
 
@@ -47,51 +47,48 @@ class Finds(NamedTuple):
     cursor: Array  # [2]: the anchor at hand, and the count of finds, which may pass the room for them
     anchors: Array
     layouts: Array  # [find, the instance's department]
-    values: Array
 
 
 def cheap_rearrangements(
-    instance: Instance, flows: Array, moves: Moves, anchors: Layer, floors: Array, limit: Callable[[], float]
-) -> Iterator[tuple[Array, Array, Array]]:
-    """Batches of anchor rows, rearrangements and values: the anchor's cost + handling under `flows` + moves.
+    flows: Array, distances: Array, moves: Moves, anchors: Layer, floors: Array, limit: float
+) -> Iterator[tuple[Array, Array]]:
+    """Batches of anchor rows and rearrangements, where the anchor's cost + handling + moves is below the limit.
 
-    Every value below the limit is found whose handling is at least the anchor's floor. The limit may fall meanwhile.
+    Flows and distances are by axis. Every rearrangement is found whose handling is at least its anchor's floor.
     """
-    state = _make_neighbourhood(flows, instance.distances, moves, allowed_mask(instance))
+    state = _make_neighbourhood(flows, distances, moves)
     done = 0
     while done < len(floors):
         finds = state.finds
-        state.limit[0], finds.cursor[:] = limit(), (done, 0)
+        state.limit[0], finds.cursor[:] = limit, (done, 0)
         if not _explore_anchors(state, anchors.layouts, anchors.costs, floors):
             raise TooManyLayoutsError
         done, count = finds.cursor
-        yield finds.anchors[:count], finds.layouts[:count], finds.values[:count]
-        if count > len(finds.values):  # the last anchor's finds did not all fit
-            done, state = done - 1, state._replace(finds=_room_for_finds(2 * len(finds.values), len(flows)))
+        yield finds.anchors[:count], finds.layouts[:count]
+        if count > len(finds.anchors):  # the last anchor's finds did not all fit
+            done, state = done - 1, state._replace(finds=_room_for_finds(2 * len(finds.anchors), len(moves.least)))
 
 
 def _room_for_finds(count: int, departments: int) -> Finds:
     layouts = np.zeros((count, departments), dtype=np.int16)
-    return Finds(np.zeros(2, dtype=np.int64), np.zeros(count, dtype=np.int64), layouts, np.zeros(count))
+    return Finds(np.zeros(2, dtype=np.int64), np.zeros(count, dtype=np.int64), layouts)
 
 
-def _make_neighbourhood(flows: Array, distances: Array, moves: Moves, allowed: Array) -> Neighbourhood:
-    departments, size, order = len(flows), len(distances), np.argsort(moves.least)
-    flows, distances = np.pad(flows[np.ix_(order, order)], (0, size - departments)), distances.astype(float)
-    self_costs = np.outer(np.diag(flows), np.diag(distances))
-    for table in (flows, distances):
-        np.fill_diagonal(table, 0)
-    two_way, width = np.array_equal(distances, distances.T), size + -size % LANES
+def _make_neighbourhood(flows: Array, distances: Array, moves: Moves) -> Neighbourhood:
+    departments, size, order = len(moves.least), distances.shape[1], np.argsort(moves.least)
+    flows = padded(flows[:, order[:, None], order], (len(flows), size, size), float)
+    self_costs = np.einsum("aii,axx->ix", flows, distances)
+    flows, distances = flows * (1 - np.eye(size)), distances * (1 - np.eye(size))
+    flow_layers, distance_layers = layers(flows, distances)
+    width = size + -size % LANES
     return Neighbourhood(
         order=order,
-        flows=np.array([flows + flows.T] if two_way else [flows, flows.T], order="C"),
-        distances=padded(
-            np.array([distances] if two_way else [distances, distances.T]), (2 - two_way, size, width), float
-        ),
+        flows=np.ascontiguousarray(flow_layers),
+        distances=padded(distance_layers, (len(distance_layers), size, width), float),
         self_costs=padded(self_costs, (size, width), float),
-        round_trips=distances + distances.T,
-        pair_flows=flows + flows.T,
-        moves=np.where(allowed[:, None], moves.costs, np.inf)[order],
+        round_trips=np.ascontiguousarray(distances + distances.transpose(0, 2, 1)),
+        pair_flows=np.ascontiguousarray(flows + flows.transpose(0, 2, 1)),
+        moves=moves.costs[order],
         least_moves=np.pad(moves.least[order], (0, size - departments)),
         at=np.zeros(size, dtype=np.uint32),
         is_moved=np.zeros(size, dtype=np.int8),
@@ -140,7 +137,11 @@ def _next_gains(state: Neighbourhood, depth: int, i: int, k: int) -> None:
             shift = load(state.distances, (layer, state.at[i], x)) - load(state.distances, (layer, state.at[k], x))
             for other in range(i, len(state.at)):
                 weight = peek(state.flows, (layer, i, other)) - peek(state.flows, (layer, k, other))
-                store(state.gains, (depth + 1, other, x), load(state.gains, (depth + layer, other, x)) + shift * weight)
+                store(
+                    state.gains,
+                    (depth + 1, other, x),
+                    load(state.gains, (depth + min(layer, 1), other, x)) + shift * weight,
+                )
 
 
 @inlined
@@ -148,7 +149,9 @@ def _swap_price(state: Neighbourhood, depth: int, i: int, k: int) -> Any:
     gains, u, v = state.gains, peek(state.at, (i,)), peek(state.at, (k,))
     moved = peek(gains, (depth, i, v)) - peek(gains, (depth, i, u))
     moved = moved + peek(gains, (depth, k, u)) - peek(gains, (depth, k, v))
-    return moved + peek(state.pair_flows, (i, k)) * peek(state.round_trips, (u, v))
+    for axis in range(len(state.pair_flows)):
+        moved += peek(state.pair_flows, (axis, i, k)) * peek(state.round_trips, (axis, u, v))
+    return moved
 
 
 @inlined
@@ -160,8 +163,8 @@ def _consider(state: Neighbourhood, anchor: Array, value: float) -> None:
     finds = state.finds
     row = finds.cursor[1]
     finds.cursor[1] += 1
-    if row < len(finds.values):
-        finds.anchors[row], finds.values[row] = finds.cursor[0], value
+    if row < len(finds.anchors):
+        finds.anchors[row] = finds.cursor[0]
         for i in range(len(anchor)):
             finds.layouts[row, state.order[i]] = state.at[i]
 
@@ -194,7 +197,7 @@ def _next_swap(
 
 @inlined
 def _explore(state: Neighbourhood, anchor: Array, value: float, floor: float) -> int:
-    """Try the rearrangements that could get below the limit if their weighted handling is at least `floor`."""
+    """Try the rearrangements that could get below the limit if their handling is at least `floor`."""
     at, goal = state.at, state.limit[0] - value
     state.totals[0, 0], state.totals[0, 1] = _first_gains(state), 0.0
     depth, i, k, steps = as_index(0), as_index(0), as_index(0), 1
@@ -222,7 +225,7 @@ def _explore_anchors(neighbourhood: Neighbourhood, anchors: Array, values: Array
     """Work on from the cursor for a while. False if an anchor has too many neighbours."""
     (state,) = by_reference((neighbourhood,))
     cursor, steps = state.finds.cursor, 0
-    while cursor[0] < len(anchors) and steps < _STEPS_AT_ONCE and 2 * cursor[1] < len(state.finds.values):
+    while cursor[0] < len(anchors) and steps < _STEPS_AT_ONCE and 2 * cursor[1] < len(state.finds.anchors):
         index = cursor[0]
         _place_anchor(state, anchors[index])
         taken = _explore(state, anchors[index], values[index], floors[index])

@@ -1,12 +1,12 @@
 """Solves one period's layout problem on a rectilinear grid of up to 24 cells, through the cuts of all subsets."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from dflp.models.bounds.static.grid_kernels import Axis, Listing, fill_chains, fill_cuts, list_layouts
-from dflp.models.bounds.static.solvers import collect
-from dflp.models.dp.layers import Layer
+from dflp.models.bounds.static.solvers import Search, StaticSolver
 from dflp.problem.checks import Array
 from dflp.problem.floor import Grid
 from dflp.problem.instance import Instance, allowed_mask
@@ -24,68 +24,50 @@ def padded_weights(flows: Array, cells: int) -> Array:
     return weights
 
 
-class GridSolver:
+class GridSolver(StaticSolver):
     def __init__(self, run: Run[Instance], instance: Instance, grid: Grid) -> None:
-        if grid.locations.shape[0] > grid.locations.shape[1]:  # few, long rows make the search shallower
-            grid = Grid(grid.locations.T, grid.column_pitch, grid.row_pitch)
-        self._run, self._grid, self._departments = run, grid, instance.n_departments
-        self._cells = grid.locations.size
+        """The grid is best `lying`, since few, long rows make the search shallower."""
+        super().__init__(run, instance)
+        self.grid, self._cells = grid, grid.locations.size
         allowed = allowed_mask(instance, dummies=True)
         self._allowed = np.ascontiguousarray((allowed.T @ 2 ** np.arange(self._cells))[grid.locations])
         self._sizes = np.zeros(1, dtype=np.int8)
         for _ in range(self._cells):
             self._sizes = np.concatenate([self._sizes, self._sizes + 1])
-        self._flips, self.mirrors = [], np.arange(self._cells)[None]
+        self.flips: list[bool] = []  # by axis: whether its mirror keeps every cost
         for axis in (0, 1):
             mirror = np.flip(grid.locations, axis).ravel()[np.argsort(grid.locations.ravel())]
-            self._flips.append(grid.locations.shape[axis] > 1 and keeps_rules_and_moves(instance, mirror))
-            if self._flips[-1]:
+            self.flips.append(grid.locations.shape[axis] > 1 and keeps_rules_and_moves(instance, mirror))
+            if self.flips[-1]:
                 self.mirrors = np.vstack([self.mirrors, mirror[self.mirrors]])
 
-    def lower_bound(self, flows: Array, seconds: float) -> tuple[float, bool]:
-        """Search under a rising limit. A search that finds nothing proves its limit; one that does, the optimum."""
-        deadline = self._run.clock.seconds + seconds
+    def _search(self, flows: Array) -> Search:
         listing = self._listing(flows)
         bound = float(listing.row_chains[0] + listing.column_chains[0])
-        step = max(bound, listing.cuts.max() * max(listing.row_pitch, listing.column_pitch), 1e-200) / 1000
-        while True:
-            best = np.inf
-            for _, costs in self._search(listing, bound + step, narrowing=True):
-                if self._run.out_of_time or self._run.clock.seconds > deadline:
-                    return bound, False
-                best = costs.min(initial=best)
-            if best < np.inf:
-                return float(best), True
-            bound, step = bound + step, step * 1.3
+        widest = np.abs(listing.column_cuts).max() * max(listing.row_pitch, listing.column_pitch)
+        return Search(bound, max(abs(bound), widest), partial(self._batches, listing))
 
-    def best_layout(self, flows: Array, limit: float) -> Array | None:
-        best = None
-        for layouts, _ in self._search(self._listing(flows), limit, narrowing=True):
-            best = layouts[-1] if len(layouts) else best
-        return best
-
-    def cheapest_layouts(self, flows: Array, limit: float, most: int) -> Layer:
-        return collect(self._search(self._listing(flows), limit, narrowing=False), len(flows), most)
-
-    def _search(self, listing: Listing, limit: float, *, narrowing: bool) -> Iterator[tuple[Array, Array]]:
+    def _batches(self, listing: Listing, limit: float, narrowing: bool) -> Iterator[tuple[Array, Array]]:
         cells, costs = np.zeros((_LAYOUTS_AT_ONCE, self._cells), dtype=np.int8), np.zeros(_LAYOUTS_AT_ONCE)
-        locations = self._grid.locations.T.ravel().astype(np.int16)
+        locations = self.grid.locations.T.ravel().astype(np.int16)
         listing.step[0], listing.limit[0] = 0, limit
         listing.untried[0] = 2 ** min(self._departments + 1, self._cells) - 1  # of the dummies, only the first
         while listing.step[0] >= 0:
             found = list_layouts(listing, _STEPS_AT_ONCE, narrowing, cells, costs)
             yield locations[cells[:found, : self._departments]], costs[:found].copy()
-            self._run.check_time()
 
     def _listing(self, flows: Array) -> Listing:
-        grid, (rows, columns), depths = self._grid, self._grid.locations.shape, 2 * self._cells + 1
-        cuts = np.zeros(2**self._cells)
-        fill_cuts(padded_weights(flows, self._cells), cuts)
-        np.maximum(cuts, 0, out=cuts)[-1] = 0  # rounding errors of fractional flows
+        grid, (rows, columns), depths = self.grid, self.grid.locations.shape, 2 * self._cells + 1
+        cuts = np.zeros((len(flows), 2**self._cells))
+        for axis, table in enumerate(flows):
+            fill_cuts(padded_weights(table, self._cells), cuts[axis])
+        cuts[:, -1] = 0  # but for rounding errors
         return Listing(
-            rows, columns, grid.row_pitch, grid.column_pitch, bool(self._flips[0]), bool(self._flips[1]), cuts,
-            row_chains=self._chains(cuts, self._allowed, grid.row_pitch),
-            column_chains=self._chains(cuts, self._allowed.T, grid.column_pitch),
+            rows, columns, grid.row_pitch, grid.column_pitch, bool(self.flips[0]), bool(self.flips[1]),
+            row_cuts=cuts[0],
+            column_cuts=cuts[-1],
+            row_chains=self._chains(cuts[0], self._allowed, grid.row_pitch),
+            column_chains=self._chains(cuts[-1], self._allowed.T, grid.column_pitch),
             allowed=self._allowed,
             twins=2**self._cells - 2**self._departments,
             step=np.zeros(1, dtype=np.int64),

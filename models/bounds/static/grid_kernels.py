@@ -30,7 +30,8 @@ class Listing(NamedTuple):
     column_pitch: float
     flip_rows: bool  # list only one of two layouts that mirror each other top to bottom
     flip_columns: bool
-    cuts: Array  # [set]: the flow between it and the rest
+    row_cuts: Array  # [set]: the flow between it and the rest, as it counts from row to row
+    column_cuts: Array
     row_chains: Array  # [set]: the cheapest chain of rows from it on, its own cut included
     column_chains: Array
     allowed: Array  # [row, column]: the set of departments that may stand there
@@ -78,7 +79,7 @@ def fill_chains(cuts: Array, sizes: Array, axis: Axis, chains: Array, first: int
 def _options(listing: Listing, depth: int) -> Any:
     cells, placed = listing.rows * listing.columns, listing.before[depth]
     if depth < cells:  # a row's departments are picked in rising order
-        options = (len(listing.cuts) - 1) & ~placed
+        options = (len(listing.row_cuts) - 1) & ~placed
         if depth % listing.columns:
             options &= -listing.chosen[depth - 1]
         twins = listing.twins & ~placed
@@ -99,7 +100,7 @@ def _place(listing: Listing, depth: int, bit: int) -> bool:
         if cost + listing.row_chains[placed] + listing.column_chains[0] > listing.limit[0]:
             return False
         if (depth + 1) % columns == 0:
-            cost += listing.row_pitch * listing.cuts[placed]
+            cost += listing.row_pitch * listing.row_cuts[placed]
             listing.row_sets[depth // columns] = placed & ~listing.before[depth + 1 - columns]
         if depth + 1 == cells:
             if listing.flip_rows and listing.row_sets[0] & ~listing.twins > listing.row_sets[rows - 1] & ~listing.twins:
@@ -109,7 +110,7 @@ def _place(listing: Listing, depth: int, bit: int) -> bool:
         if cost + listing.column_chains[placed] > listing.limit[0]:
             return False
         if (depth + 1) % rows == 0:
-            cost += listing.column_pitch * listing.cuts[placed]
+            cost += listing.column_pitch * listing.column_cuts[placed]
     listing.before[depth + 1], listing.cost[depth + 1] = placed, cost
     return True
 
@@ -117,7 +118,7 @@ def _place(listing: Listing, depth: int, bit: int) -> bool:
 @inlined
 def _is_listed_image(listing: Listing) -> bool:
     cells, last = listing.rows * listing.columns, 2 * listing.rows * listing.columns - listing.rows
-    left, right = listing.before[cells + listing.rows], (len(listing.cuts) - 1) & ~listing.before[last]
+    left, right = listing.before[cells + listing.rows], (len(listing.row_cuts) - 1) & ~listing.before[last]
     return not listing.flip_columns or bool(left & ~listing.twins <= right & ~listing.twins)
 
 
@@ -146,7 +147,7 @@ def list_layouts(state: Listing, steps: int, narrowing: bool, cells_out: Array, 
                 cells_out[found, trailing_zeros(listing.chosen[cells + cell])] = cell
             costs_out[found] = listing.cost[2 * cells]
             if narrowing:
-                listing.limit[0] = costs_out[found] * (1 - 1e-13) - 1e-300
+                listing.limit[0] = costs_out[found] - abs(costs_out[found]) * 1e-13 - 1e-300
             found += 1
     listing.step[0] = depth
     return found

@@ -1,123 +1,68 @@
-"""One period's layout problem, and a branch and bound that solves it on any floor."""
+"""One period's layout problem: what the searches for a grid and for any floor have in common."""
 
-import heapq
-import math
-from collections.abc import Iterator
-from itertools import permutations
-from typing import Protocol
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from dflp.models.bounds.static.gilmore_lawler import least_outgoing_costs
 from dflp.models.dp.layers import Layer
-from dflp.problem.assignment import linear_sum_assignment
 from dflp.problem.checks import Array
-from dflp.problem.instance import Instance, allowed_mask
+from dflp.problem.instance import Instance
 from dflp.running.run import Run
 
-_MOST_OPEN_NODES = 500_000
-_LISTED_AT_ONCE = 120  # a node with no more completions than this is priced whole
+_MOST_THREADS = 4  # each takes some 500 MB on a grid of 24 cells
 
 
 class TooManyLayoutsError(Exception):
     """A list of layouts would outgrow its memory."""
 
 
-class StaticSolver(Protocol):
-    """Solves layout problems on one floor, for any flows."""
+class Search(NamedTuple):
+    """`batches(limit, narrowing)` yields layouts and their costs. With `narrowing`, each lowers the limit."""
 
-    mirrors: Array  # `cheapest_layouts` may leave out the images of a layout under these
+    root_bound: float
+    scale: float  # of the costs
+    batches: Callable[[float, bool], Iterator[tuple[Array, Array]]]
+
+
+class StaticSolver(ABC):
+    """Solves layout problems on one floor, for flows of any sign: N x N, or one such table for each axis."""
+
+    def __init__(self, run: Run[Instance], instance: Instance) -> None:
+        self._run, self._departments = run, instance.n_departments
+        self.threads = min(run.threads, _MOST_THREADS)  # that may solve at once
+        self.mirrors = np.arange(instance.n_locations)[None]  # lists may leave out a layout's images under these
+
+    @abstractmethod
+    def _search(self, flows: Array) -> Search: ...
 
     def lower_bound(self, flows: Array, seconds: float) -> tuple[float, bool]:
-        """A bound on the handling cost, and whether it is the optimum."""
+        """A bound on the handling cost, and whether it is the optimum.
 
-    def best_layout(self, flows: Array, limit: float) -> Array | None:
-        """An optimal layout, unless it costs more than `limit`."""
+        The limit rises step by step. A search that finds nothing proves its limit; one that does, the optimum.
+        """
+        clock, deadline = self._run.clock, self._run.clock.seconds + seconds
+        search = self._search(flows.reshape(-1, *flows.shape[-2:]))
+        bound, step = search.root_bound, max(search.scale, 1e-200) / 1000
+        while True:
+            best, started = np.inf, clock.seconds
+            for _, costs in search.batches(bound + step, True):
+                if self._run.out_of_time or clock.seconds > deadline:
+                    return bound, False
+                best = costs.min(initial=best)
+            if best < np.inf:
+                return float(best), True
+            is_short_of_time = 10 * (clock.seconds - started) > deadline - clock.seconds
+            bound, step = bound + step, step * (0.8 if is_short_of_time else 1.3)
 
     def cheapest_layouts(self, flows: Array, limit: float, most: int) -> Layer:
         """All layouts whose handling cost is at most `limit`."""
-
-
-def collect(batches: Iterator[tuple[Array, Array]], departments: int, most: int) -> Layer:
-    layouts, costs, count = [np.zeros((0, departments), dtype=np.int16)], [np.zeros(0)], 0
-    for batch, prices in batches:
-        layouts.append(batch)
-        costs.append(prices)
-        if (count := count + len(prices)) > most:
-            raise TooManyLayoutsError
-    return Layer(np.ascontiguousarray(np.concatenate(layouts)), np.concatenate(costs))
-
-
-class BranchAndBound:
-    """Places departments one by one, the busiest first, under Gilmore-Lawler bounds."""
-
-    def __init__(self, run: Run[Instance], instance: Instance) -> None:
-        self._run, self._distances, self._allowed = run, instance.distances.astype(float), allowed_mask(instance)
-        self._two_way = np.array_equal(self._distances, self._distances.T)
-        self.mirrors = np.arange(instance.n_locations)[None]
-
-    def lower_bound(self, flows: Array, seconds: float) -> tuple[float, bool]:
-        """Best first, so that the least open bound is valid whenever time runs out."""
-        order, flows = self._ordered(flows)
-        heap: list[tuple[float, int, tuple[int, ...]]] = [(self._bound(flows, order, ()), 0, ())]
-        deadline = self._run.clock.seconds + seconds
-        while len(heap[0][2]) < len(flows):
-            bound, _, placed = heapq.heappop(heap)
-            for child in self._children(order, placed):
-                if self._run.out_of_time or self._run.clock.seconds > deadline or len(heap) > _MOST_OPEN_NODES:
-                    return bound, False
-                heapq.heappush(heap, (max(bound, self._bound(flows, order, child)), -len(child), child))
-        return heap[0][0], True
-
-    def best_layout(self, flows: Array, limit: float) -> Array | None:
-        best = None
-        for layouts, costs in self._search(flows, limit, narrowing=True):
-            best = layouts[np.argmin(costs)]
-        return best
-
-    def cheapest_layouts(self, flows: Array, limit: float, most: int) -> Layer:
-        return collect(self._search(flows, limit, narrowing=False), len(flows), most)
-
-    def _search(self, flows: Array, limit: float, *, narrowing: bool) -> Iterator[tuple[Array, Array]]:
-        order, flows = self._ordered(flows)
-        stack: list[tuple[int, ...]] = [()]
-        while stack:
+        layouts, costs, count = [np.zeros((0, self._departments), dtype=np.int16)], [np.zeros(0)], 0
+        for batch, prices in self._search(flows.reshape(-1, *flows.shape[-2:])).batches(limit, False):
             self._run.check_time()
-            placed = stack.pop()
-            if math.perm(len(self._distances) - len(placed), len(flows) - len(placed)) > _LISTED_AT_ONCE:
-                stack += [child for child in self._children(order, placed) if self._bound(flows, order, child) <= limit]
-                continue
-            whole = self._completions(order, placed)
-            prices = (flows * self._distances[whole[:, :, None], whole[:, None, :]]).sum(axis=(1, 2))
-            if (within := prices <= limit).any():
-                yield whole[within][:, np.argsort(order)], prices[within]
-                limit = prices.min() * (1 - 1e-13) - 1e-300 if narrowing else limit
-
-    def _ordered(self, flows: Array) -> tuple[Array, Array]:
-        order = np.lexsort((-(flows + flows.T).sum(axis=1), self._allowed.sum(axis=1) > 1))
-        flows = flows[np.ix_(order, order)].astype(float)
-        return order, (flows + flows.T) / 2 if self._two_way else flows
-
-    def _children(self, order: Array, placed: tuple[int, ...]) -> list[tuple[int, ...]]:
-        return [(*placed, at) for at in np.flatnonzero(self._allowed[order[len(placed)]]).tolist() if at not in placed]
-
-    def _completions(self, order: Array, placed: tuple[int, ...]) -> Array:
-        free = [at for at in range(len(self._distances)) if at not in placed]
-        whole = np.array([(*placed, *rest) for rest in permutations(free, len(order) - len(placed))], dtype=np.int16)
-        return np.asarray(whole[self._allowed[order, whole].all(axis=1)])
-
-    def _bound(self, flows: Array, order: Array, placed: tuple[int, ...]) -> float:
-        done, at, distances = len(placed), list(placed), self._distances
-        cost = float((flows[:done, :done] * distances[at][:, at]).sum())
-        if done == len(flows):
-            return cost
-        free = [location for location in range(len(distances)) if location not in placed]
-        among_free = distances[free][:, free]
-        costs = least_outgoing_costs(flows[done:, done:], among_free)
-        costs += np.outer(flows.diagonal()[done:], among_free.diagonal())
-        costs += flows[done:, :done] @ distances[free][:, at].T + flows[:done, done:].T @ distances[at][:, free]
-        try:
-            rows, columns = linear_sum_assignment(np.where(self._allowed[order[done:]][:, free], costs, np.inf))
-        except ValueError:  # the restrictions leave no completion
-            return np.inf
-        return cost + float(costs[rows, columns].sum())
+            layouts.append(batch)
+            costs.append(prices)
+            if (count := count + len(prices)) > most:
+                raise TooManyLayoutsError
+        return Layer(np.ascontiguousarray(np.concatenate(layouts)), np.concatenate(costs))

@@ -2,7 +2,8 @@ import pytest
 
 import dflp
 from dflp.data.generators import small_instance
-from dflp.models.bounds.ladder import raise_bounds, unblocked
+from dflp.models.bounds.ladder import raise_bounds
+from dflp.models.bounds.stand_ins import unblocked
 from tests.support import featured, new_run
 
 
@@ -18,7 +19,7 @@ def test_a_floor_with_aisles_is_relaxed_safely(seed):
     floor = {"rows": 3, "columns": 3, "blocked": [[1, 1], [0, 1]]}
     plant = featured({"allowed", "initial", "per-distance"}, seed, floor=floor)
     plant = plant.replace(floor=floor, metric="aisles")
-    relaxed, optimum = unblocked(plant), dflp.solve(plant, "dp").cost
+    relaxed, optimum = unblocked(plant).instance, dflp.solve(plant, "dp").cost
     raise_bounds(run := new_run(relaxed))
     assert run.best.proof.lower_bound == dflp.solve(relaxed, "dp").cost <= optimum
     raise_bounds(run := new_run(plant))
@@ -30,9 +31,3 @@ def test_the_ladder_proves_an_optimum_that_apart_has_raised(periods):
     plant = featured({"apart"}, seed=3, departments=8, periods=periods)
     raise_bounds(run := new_run(plant))
     assert run.best.proof.lower_bound == dflp.solve(plant, "dp").cost > dflp.solve(plant.replace(apart=None), "dp").cost
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(("name", "paper", "best"), [("bc-p17", 467785, 480453), ("bc-p19", 476514, 488748)])
-def test_the_papers_costs_are_ruled_out(published, name, paper, best):
-    assert paper < dflp.bound(published(name), time_limit=60).lower_bound <= best

@@ -3,7 +3,8 @@ import pytest
 
 import dflp
 from dflp.data.generators import FEATURES, small_instance
-from dflp.models.bounds.ladder import as_grid, static_solver
+from dflp.models.bounds.ladder import static_solver
+from dflp.models.bounds.stand_ins import equivalent
 from dflp.models.bounds.static.chains import ChainBound
 from dflp.models.bounds.static.gilmore_lawler import pairing_bounds, period_bound
 from dflp.models.bounds.static.grid import GridSolver
@@ -29,8 +30,22 @@ def test_period_bounds_never_exceed_the_static_optimum(seeds):
                 1 + 1e-12
             )
             for plant, solver in solvers(instance):
-                assert solver.lower_bound(plant.flows[t], np.inf) == (pytest.approx(least), True)
-                assert solver.lower_bound(plant.flows[t], -1)[0] <= least
+                assert solver.lower_bound(plant.instance.flows[t], np.inf) == (pytest.approx(least), True)
+                assert solver.lower_bound(plant.instance.flows[t], -1)[0] <= least
+
+
+@pytest.mark.parametrize("seeds", SEEDS, ids=str)
+def test_the_solvers_take_flows_of_any_sign(seeds):
+    for seed in seeds:
+        for plant, solver in solvers(small_instance(seed, (2, 6))):
+            instance, layouts = plant.instance, handling_tables(plant.instance)[0]
+            distances = plant.grid.distances_by_axis if plant.grid else instance.distances[None]
+            flows = np.random.default_rng(seed).normal(-1, 5, (len(distances), *instance.flows.shape[1:]))
+            costs = (flows[:, None] * distances[:, layouts[:, :, None], layouts[:, None, :]]).sum(axis=(0, 2, 3))
+            assert solver.lower_bound(flows, np.inf) == (pytest.approx(costs.min()), True)
+            limit = np.quantile(costs, 0.2) + 1e-9 * np.abs(costs).max() + 1e-9
+            listed = solver.mirrors[:, solver.cheapest_layouts(flows, limit, 10**6).layouts]
+            assert set(map(tuple, np.concatenate(listed))) == set(map(tuple, layouts[costs <= limit]))
 
 
 @pytest.mark.parametrize(("departments", "floor"), [(6, "2x3"), (5, "3x2"), (4, "2x4"), (5, "1x5"), (7, "3x3")])
@@ -54,12 +69,12 @@ def test_the_grid_solver_lists_exactly_the_cheap_layouts(departments, floor):
 def test_half_chains_give_the_cheapest_chains_rounded_down(departments, floor):
     instance = dflp.generate(departments, 1, floor=floor)
     run, grid = new_run(instance), find_grid(instance.distances)
-    listing = GridSolver(run, instance, grid)._listing(instance.flows[0])
+    listing = GridSolver(run, instance, grid)._listing(instance.flows)
     exact = listing.row_chains[0] + listing.column_chains[0]
     assert 0.999 * exact < ChainBound(run, grid).lower_bound(instance.flows[0]) <= exact
 
 
 def test_the_static_optima_of_p17(published):
     instance = published("bc-p17")
-    solver = static_solver(new_run(instance), *as_grid(instance))
+    solver = static_solver(new_run(instance), equivalent(instance))
     assert sum(solver.lower_bound(flows, np.inf)[0] for flows in instance.flows) == 454741

@@ -1,0 +1,45 @@
+"""What a run's proof shows of its progress, and keeps for a later run."""
+
+import threading
+import time
+from collections.abc import Callable, Mapping
+
+from dflp.problem.checks import Array
+
+Arrays = Mapping[str, Array]
+
+_SECONDS_BETWEEN_SAVES = 20
+
+
+class Proving:
+    """A proof has *stages*, and each stage's state is some named arrays."""
+
+    def __init__(self, stored: Arrays | None = None, write: Callable[[Arrays], None] | None = None) -> None:
+        self.share: float | None = None  # of the attempt under way
+        self._stored, self._write, self._states = dict(stored or {}), write, dict[str, Callable[[], Arrays]]()
+        self._saving, self._next_save = threading.Lock(), time.monotonic() + _SECONDS_BETWEEN_SAVES
+
+    @property
+    def is_kept(self) -> bool:
+        return self._write is not None
+
+    def stored(self, stage: str) -> Arrays:
+        prefix = f"{stage}."
+        return {name.removeprefix(prefix): array for name, array in self._stored.items() if name.startswith(prefix)}
+
+    def keep(self, stage: str, state: Callable[[], Arrays]) -> None:
+        """Saves now and then. `state` may be called later, and from another thread."""
+        if self._write:
+            self._states = self._states | {stage: state}
+            if time.monotonic() > self._next_save:
+                self.save()
+
+    def save(self) -> None:
+        if not self._write:
+            return
+        with self._saving:
+            started = time.monotonic()
+            for stage, state in self._states.items():
+                self._stored |= {f"{stage}.{name}": array for name, array in state().items()}
+            self._write(self._stored)
+            self._next_save = time.monotonic() + max(_SECONDS_BETWEEN_SAVES, 20 * (time.monotonic() - started))

@@ -1,0 +1,107 @@
+"""Fits the split, so that the transitions' least values add up to much. A poor split is weak, and never wrong.
+
+Rounds of annealing add to each transition's pool of cheap pairs, and gradient steps then raise the sum of the pools'
+soft minima. Under a *cap*, any two layouts also count as a pair whose moves cost the cap.
+"""
+
+import numpy as np
+from scipy.optimize import minimize
+
+from dflp.models.bounds.multi_period.pools import Pool, Units
+from dflp.models.bounds.multi_period.transitions import Decomposition, Pairs, Transition
+from dflp.problem.checks import Array
+from dflp.problem.instance import Instance, resting_plan
+from dflp.running.run import Run
+from dflp.running.threads import for_each
+
+_SOFTEST, _HARDEST = 0.2, 0.01  # of the minimum, in usual swaps
+_STIFFNESS, _LAST_STIFFNESS, _GRADIENT_STEPS = 6.0, 50.0, 5
+_FEWEST_ROUNDS, _MOST_ROUNDS = 4, 1000
+_CHECKING = 0.15  # the last part of the rounds only looks for pairs that the split has come to favour
+
+
+class Fitter:
+    def __init__(self, run: Run[Instance], decomposition: Decomposition) -> None:
+        self._run, self._decomposition, self.split = run, decomposition, decomposition.even_split()
+        self.units, self.seconds = Units.of(decomposition), 0.0  # the last fit's
+        self._pools = [Pool(self.units, [run.seed, period]) for period in decomposition.periods]
+        self.add_plan(resting_plan(decomposition.instance))
+
+    @property
+    def transitions(self) -> list[Transition]:
+        return self._decomposition.transitions(self.split)
+
+    def add_plan(self, plan: Array) -> None:
+        pairs = [
+            np.array([[plan[period - 1] if transition.start is None else transition.start, plan[period]]])
+            for period, transition in zip(self._decomposition.periods, self.transitions, strict=True)
+        ]
+        self.add_pairs(pairs)
+
+    def add_pairs(self, pairs: list[Array]) -> None:
+        for pool, transition, found in zip(self._pools, self.transitions, pairs, strict=True):
+            pool.add(transition, found)
+
+    def known_pairs(self) -> list[Pairs]:
+        return [pool.legal_pairs(each) for pool, each in zip(self._pools, self.transitions, strict=True)]
+
+    def fit(self, caps: Array, seconds: float) -> None:
+        started, rounds, done = self._run.clock.seconds, 0, 0.0
+        while done < 1:
+            self._grow(caps)
+            if done < 1 - _CHECKING and len(self._pools) > 1:
+                self._shift(caps, done / (1 - _CHECKING))
+            rounds += 1
+            by_time = (self._run.clock.seconds - started) / max(seconds, 1e-9)
+            done = min(max(by_time, rounds / _MOST_ROUNDS), rounds / _FEWEST_ROUNDS)
+        self._grow(caps)
+        self.seconds = self._run.clock.seconds - started
+
+    def _grow(self, caps: Array) -> None:
+        transitions = self.transitions
+
+        def grow(number: int) -> None:
+            self._run.check_time()
+            self._pools[number].grow(transitions[number], caps[number])
+
+        for_each(range(len(transitions)), grow, self._run.threads)
+
+    def _shift(self, caps: Array, done: float) -> None:
+        """Held near the last split, since the pools know only of pairs that were cheap there."""
+        flows = self.units.packed(np.array([transition.flows for transition in self.transitions]))
+        softness = _SOFTEST * (_HARDEST / _SOFTEST) ** done
+        stiffness = _STIFFNESS * (_LAST_STIFFNESS / _STIFFNESS) ** done
+
+        lengths, moves = map(np.array, zip(*map(Pool.best, self._pools, flows), strict=True))
+        sides = np.einsum("tskf,tsf->tsk", lengths, flows).astype(float)
+
+        def loss(steps: Array) -> tuple[float, Array]:
+            shifts = np.zeros_like(flows)
+            shifts[:-1, 1] = steps.reshape(len(flows) - 1, -1)
+            shifts[1:, 0] = -shifts[:-1, 1]
+            shifted = sides + np.einsum("tskf,tsf->tsk", lengths, shifts)
+            least, shares = _soft_transitions(shifted, moves, caps / self.units.swap, softness)
+            slopes = np.einsum("tsk,tskf->tsf", shares.astype(np.float32), lengths)
+            return stiffness * (steps**2).sum() / 2 - least.sum(), stiffness * steps - (
+                slopes[:-1, 1] - slopes[1:, 0]
+            ).ravel()
+
+        start = np.zeros(flows[1:, 0].size)
+        best = minimize(loss, start, jac=True, method="L-BFGS-B", options={"maxiter": _GRADIENT_STEPS, "maxls": 5})
+        self.split = self.split.copy()
+        self.split[self._decomposition.periods[0] : -1] += self.units.unpacked(best.x.reshape(len(flows) - 1, -1))
+
+
+def _soft_transitions(sides: Array, moves: Array, caps: Array, softness: float) -> tuple[Array, Array]:
+    """Each transition's soft minimum, and each layout's share in it. `sides` is by transition, side and pair."""
+    alone, alone_shares = _soft_minima(sides, softness)
+    least, shares = _soft_minima(np.column_stack([sides.sum(axis=1) + moves, alone.sum(axis=1) + caps]), softness)
+    return least, shares[:, None, :-1] + shares[:, None, -1:] * alone_shares
+
+
+def _soft_minima(values: Array, softness: float) -> tuple[Array, Array]:
+    """Along the last axis; and each value's share in them."""
+    least = values.min(axis=-1, keepdims=True)
+    weights = np.exp(np.maximum((least - values) / softness, -30))
+    total = weights.sum(axis=-1, keepdims=True)
+    return (least - softness * np.log(total))[..., 0], weights / total

@@ -1,0 +1,256 @@
+"""Lists one side's cheap layouts, the *anchors*, by crossing divisions into rows with divisions into columns.
+
+The cheap divisions into rows are listed and sorted first. A search through the columns then carries one bit for each of
+them: whether it still has each column's departments in different rows. So it tests 256 of them at a time.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dflp.kernels.compiler import inlined
+from dflp.kernels.lanes import LANES, aligned_zeros, lane_bits, load, peek, poke, store, trailing_zeros
+from dflp.models.bounds.multi_period.movers.tables import (
+    Stack,
+    Tables,
+    fitting,
+    later_options,
+    new_stack,
+    next_department,
+)
+from dflp.problem.checks import Array
+
+MOST_CELLS = 16  # a division's code has two bits for each department: its row's low bit, and 16 further its high bit
+_MOST_ROWS, _BUCKETS = 4, 512
+_BLOCK = 32 * LANES  # divisions
+
+
+class Divisions(NamedTuple):
+    """Divisions into rows, in buckets by cost."""
+
+    codes: Array  # [0] as found, [1] sorted
+    costs: Array
+    ends: Array  # [bucket]
+    scale: Array  # [2]: the least cost, and the buckets for each unit of cost
+    planes: Array  # [department, bit of its row, word]: one bit a division; then each row itself, as if a department
+    plane_bytes: Array  # the same memory
+    alive: Array  # [depth, word]
+    spans: Array  # [depth, 3]: the depth whose row of `alive` holds, and its first and last word plus one
+    rooms: Array  # [depth]: for the rest of the columns, beside the cheapest living division
+    barred: Array  # [department, column]: the rows where it may not stand, numbered as in `planes`
+    flips: Array  # [axis]: whether mirror images may be left out
+    stack: Stack
+
+
+class Anchors(NamedTuple):
+    cells: Array  # [anchor, department]: counted column by column
+    costs: Array
+
+
+def new_divisions(allowed: Array, flips: Array, most: int) -> Divisions:
+    """`allowed` is by department, row and column."""
+    cells, most = allowed[0].size, most + -most % _BLOCK
+    planes = aligned_zeros((cells + _MOST_ROWS, 2, most // 32 + 2 * LANES), np.int32)
+    planes[cells:] = -(np.arange(_MOST_ROWS)[:, None, None] >> np.arange(2)[:, None] & 1)
+    return Divisions(
+        codes=np.zeros((2, most), dtype=np.int32),
+        costs=np.zeros((2, most), dtype=np.float32),
+        ends=np.zeros(_BUCKETS + 1, dtype=np.int64),
+        scale=np.zeros(2, dtype=np.float32),
+        planes=planes,
+        plane_bytes=planes.view(np.uint8),
+        alive=aligned_zeros((cells + 1, planes.shape[2]), np.int32),
+        spans=np.zeros((cells + 1, 3), dtype=np.int64),
+        rooms=np.zeros(cells + 1, dtype=np.float32),
+        barred=np.ascontiguousarray(np.einsum("irc,r->ic", ~allowed, 2 ** (cells + np.arange(allowed.shape[1])))),
+        flips=flips,
+        stack=new_stack(cells + 1),
+    )
+
+
+@inlined
+def _list_rows(tables: Tables, divisions: Divisions, side: int, limit: Any) -> int:
+    """Returns their count, or -1 if they do not fit. The last row takes whoever is left."""
+    stack, cuts, chains = divisions.stack, tables.cuts[side, 0], tables.chains[side, 0]
+    everyone, columns, last_line = len(cuts) - 1, tables.columns, (tables.rows - 1) * tables.columns
+    if last_line == 0:
+        divisions.codes[0, 0], divisions.costs[0, 0] = 0, 0
+        return 1
+    depth, count, line_ends = 0, 0, ((1 << last_line) - 1) // ((1 << columns) - 1) << columns
+    stack.placed[0], stack.cost[0], stack.untried[0] = 0, 0, fitting(tables, chains, 0, everyone, limit)
+    while depth >= 0:
+        if not peek(stack.untried, (depth,)):
+            depth -= 1
+            continue
+        next_department(stack, depth)
+        placed, cost = peek(stack.placed, (depth + 1,)), peek(stack.cost, (depth,))
+        options = everyone & ~placed
+        if line_ends >> (depth + 1) & 1:
+            cost += peek(cuts, (placed,))
+        else:
+            options = later_options(tables, stack, depth)
+        if depth + 1 < last_line:
+            depth += 1
+            poke(stack.cost, (depth,), cost)
+            poke(stack.untried, (depth,), fitting(tables, chains, placed, options, limit - cost))
+        elif not divisions.flips[0] or peek(stack.placed, (columns,)) & ~tables.dummies <= options & ~tables.dummies:
+            if count == divisions.codes.shape[1]:
+                return -1
+            poke(divisions.codes, (0, count), _code(tables, stack, everyone))
+            poke(divisions.costs, (0, count), cost)
+            count += 1
+    return count
+
+
+@inlined
+def _code(tables: Tables, stack: Stack, everyone: int) -> int:
+    low = 0
+    for line in range(1, tables.rows):
+        low ^= everyone ^ peek(stack.placed, (line * tables.columns,))
+    high = everyone ^ peek(stack.placed, (2 * tables.columns,)) if tables.rows > 2 else 0
+    return low | high << MOST_CELLS
+
+
+@inlined
+def _bucket(divisions: Divisions, cost: Any) -> int:
+    """Never falls as the cost rises."""
+    place = (cost - peek(divisions.scale, (0,))) * peek(divisions.scale, (1,))
+    return np.int64(min(max(place, np.float32(0)), np.float32(_BUCKETS - 1)))  # type: ignore[return-value]
+
+
+@inlined
+def _sort_rows(divisions: Divisions, count: int, least: Any, limit: Any) -> None:
+    ends = divisions.ends
+    divisions.scale[0], divisions.scale[1], ends[:] = least, _BUCKETS / max(limit - least, 1e-6), 0
+    for number in range(count):
+        bucket = _bucket(divisions, peek(divisions.costs, (0, number))) + 1
+        poke(ends, (bucket,), peek(ends, (bucket,)) + 1)
+    for bucket in range(_BUCKETS):
+        ends[bucket + 1] += ends[bucket]
+    for number in range(count):
+        bucket = _bucket(divisions, peek(divisions.costs, (0, number)))
+        place = peek(ends, (bucket,))
+        poke(ends, (bucket,), place + 1)
+        poke(divisions.codes, (1, place), peek(divisions.codes, (0, number)))
+        poke(divisions.costs, (1, place), peek(divisions.costs, (0, number)))
+
+
+@inlined
+def _fill_planes(divisions: Divisions, count: int) -> None:
+    for department in range(len(divisions.barred)):
+        for bit in range(2):
+            mask = np.int32(1 << (department + bit * MOST_CELLS))
+            for byte in range((count + LANES - 1) // LANES):
+                is_set = (load(divisions.codes, (1, byte * LANES)) & mask) == mask
+                poke(divisions.plane_bytes, (department, bit, byte), lane_bits(is_set))
+    words = (count + _BLOCK - 1) // _BLOCK * LANES
+    for word in range(words):
+        divisions.alive[0, word] = (1 << min(max(count - 32 * word, 0), 32)) - 1
+    divisions.spans[0, 0], divisions.spans[0, 1], divisions.spans[0, 2] = 0, 0, words
+
+
+@inlined
+def _narrow(divisions: Divisions, depth: int, department: int, others: int, room: Any) -> int:
+    """Keep the divisions within the room that put the department in no row of the others. Returns the first word."""
+    spans, planes, alive = divisions.spans, divisions.planes, divisions.alive
+    source, first = peek(spans, (depth, 0)), peek(spans, (depth, 1))
+    stop = min(peek(spans, (depth, 2)), (peek(divisions.ends, (_bucket(divisions, room),)) + 31) >> 5)
+    while others:
+        other = trailing_zeros(others)
+        for word in range(first, stop, LANES):
+            low = load(planes, (department, 0, word)) ^ load(planes, (other, 0, word))
+            high = load(planes, (department, 1, word)) ^ load(planes, (other, 1, word))
+            store(alive, (depth + 1, word), load(alive, (source, word)) & (low | high))
+        source, others = depth + 1, others & (others - 1)
+    while first < stop and lane_bits(load(alive, (source, first)) == 0) == 255:
+        first += LANES
+    poke(spans, (depth + 1, 0), source)
+    poke(spans, (depth + 1, 1), first)
+    poke(spans, (depth + 1, 2), stop)
+    return first if first < stop else -1
+
+
+@inlined
+def _least_alive(divisions: Divisions, depth: int) -> Any:
+    """A cost that no living division goes below."""
+    source, word = peek(divisions.spans, (depth, 0)), peek(divisions.spans, (depth, 1))
+    word += trailing_zeros(~lane_bits(load(divisions.alive, (source, word)) == 0))
+    first = 32 * word + trailing_zeros(np.int64(peek(divisions.alive, (source, word))))
+    return peek(divisions.costs, (1, first)) - np.float32(1.01) / peek(divisions.scale, (1,))
+
+
+@inlined
+def _write_anchors(tables: Tables, divisions: Divisions, anchors: Anchors, count: int, cost: Any, limit: Any) -> int:
+    """One for each living division. Returns the new count, which may pass the room for them."""
+    cells = len(divisions.barred)
+    for word in range(divisions.spans[cells, 1], divisions.spans[cells, 2]):
+        bits = np.int64(divisions.alive[divisions.spans[cells, 0], word]) & 0xFFFFFFFF
+        while bits:
+            number, bits = 32 * word + trailing_zeros(bits), bits & (bits - 1)
+            if cost + divisions.costs[1, number] > limit:
+                continue
+            if count < len(anchors.costs):
+                code, anchors.costs[count] = divisions.codes[1, number], cost + divisions.costs[1, number]
+                for column in range(tables.columns):
+                    for depth in range(column * tables.rows, (column + 1) * tables.rows):
+                        i = trailing_zeros(peek(divisions.stack.chosen, (depth,)))
+                        row = (code >> i & 1) + 2 * (code >> (i + MOST_CELLS) & 1)
+                        poke(anchors.cells, (count, i), column * tables.rows + row)
+            count += 1
+    return count
+
+
+@inlined
+def _list_columns(tables: Tables, divisions: Divisions, anchors: Anchors, side: int, limit: Any, pivot: int) -> int:
+    """Of two mirror images, it takes one with the `pivot` in the left half or the middle."""
+    stack, cuts, chains = divisions.stack, tables.cuts[side, 1], tables.chains[side, 1]
+    everyone, rows, cells = len(cuts) - 1, tables.rows, len(divisions.barred)
+    depth, count, column, middle = 0, 0, 0, (tables.columns + 1) // 2 * rows
+    room = divisions.rooms[0] = limit - _least_alive(divisions, depth)
+    stack.placed[0], stack.cost[0], stack.untried[0] = 0, 0, fitting(tables, chains, 0, everyone, room)
+    while depth >= 0 and tables.steps[0] > 0 and count <= len(anchors.costs):
+        if not peek(stack.untried, (depth,)):
+            column -= depth == column * rows
+            depth -= 1
+            continue
+        tables.steps[0] -= 1
+        department = next_department(stack, depth)
+        placed, cost, bit = peek(stack.placed, (depth + 1,)), peek(stack.cost, (depth,)), 1 << department
+        if depth + 1 == middle and pivot & ~placed:
+            continue
+        is_full, options = depth + 1 == (column + 1) * rows, everyone & ~placed
+        if not is_full:
+            options = later_options(tables, stack, depth)
+            options = fitting(tables, chains, placed, options, peek(divisions.rooms, (depth,)))
+            if not options:
+                continue
+        # A dummy takes whichever row is left.
+        others = (placed ^ bit ^ peek(stack.placed, (column * rows,))) & ~tables.dummies
+        others = 0 if bit & tables.dummies else others | peek(divisions.barred, (department, column))
+        if _narrow(divisions, depth, department, others, limit - cost - peek(chains, (placed,))) < 0:
+            continue
+        if depth + 1 == cells:
+            count = _write_anchors(tables, divisions, anchors, count, cost, limit)
+            continue
+        depth, room = depth + 1, peek(divisions.rooms, (depth,))
+        if is_full:
+            column, cost = column + 1, cost + peek(cuts, (placed,))
+            room = limit - cost - _least_alive(divisions, depth)
+            options = fitting(tables, chains, placed, options, room)
+        poke(stack.cost, (depth,), cost)
+        poke(divisions.rooms, (depth,), room)
+        poke(stack.untried, (depth,), options)
+    return count if depth < 0 and count <= len(anchors.costs) else -1
+
+
+@inlined
+def list_anchors(tables: Tables, divisions: Divisions, anchors: Anchors, side: int, limit: Any, pivot: int) -> int:
+    """All layouts within the limit, mirror images aside. Returns their count, or -1 if they are too many."""
+    least, row_limit = tables.chains[side, 0, 0], limit - tables.chains[side, 1, 0]
+    count = _list_rows(tables, divisions, side, row_limit)
+    tables.steps[0] -= count
+    if count <= 0:
+        return count
+    _sort_rows(divisions, count, least, row_limit)
+    _fill_planes(divisions, count)
+    return _list_columns(tables, divisions, anchors, side, limit, pivot)

@@ -1,0 +1,71 @@
+"""The open nodes of all transitions' trees, which the threads share."""
+
+import heapq
+import threading
+
+import numpy as np
+
+from dflp.models.bounds.multi_period.attempts import Attempt
+from dflp.problem.checks import Array
+
+Node = tuple[float, int, int]  # its movers' least moves, its stayers and its movers
+
+_NODES_AT_ONCE = 24
+
+
+class Frontier:
+    """The nodes with the cheapest moves come first. Those that a thread takes stay open until it is done."""
+
+    def __init__(self, attempt: Attempt) -> None:
+        self._attempt, self._changed, self._is_abandoned = attempt, threading.Condition(attempt.lock), False
+        self._heaps: list[list[Node]] = [[] for _ in attempt.transitions]
+        self._taken: list[set[Node]] = [set() for _ in attempt.transitions]
+        self._open_share = 0.0
+        for number, nodes in enumerate(attempt.open_nodes):
+            self._push(number, np.array(sorted(nodes), dtype=np.int64).reshape(-1, 2))
+
+    @property
+    def share_done(self) -> float:
+        return 1 - self._open_share / len(self._heaps)
+
+    def abandon(self) -> None:
+        with self._changed:
+            self._is_abandoned = True
+            self._changed.notify_all()
+
+    def take(self) -> tuple[int, list[Node]] | None:
+        """A transition and some of its nodes. It waits while other threads may still add any."""
+        with self._changed:
+            self._changed.wait_for(lambda: self._is_abandoned or any(self._heaps) or not any(self._taken))
+            if self._is_abandoned or not any(self._heaps):
+                return None
+            number = min((heap[0], number) for number, heap in enumerate(self._heaps) if heap)[1]
+            heap = self._heaps[number]
+            nodes = [heapq.heappop(heap) for _ in range(min(_NODES_AT_ONCE, len(heap)))]
+            self._taken[number].update(nodes)
+            return number, nodes
+
+    def hand_back(self, number: int, nodes: list[Node], done: int, children: Array) -> None:
+        with self._changed:
+            heap, taken = self._heaps[number], self._taken[number]
+            taken.difference_update(nodes)
+            for node in nodes[done:]:
+                heapq.heappush(heap, node)
+            self._attempt.open_nodes[number].difference_update(node[1:] for node in nodes[:done])
+            self._open_share -= sum(map(_share_of, nodes[:done]))
+            self._push(number, children)
+            self._changed.notify_all()
+
+    def _push(self, number: int, sets: Array) -> None:
+        heap, least = self._heaps[number], self._attempt.transitions[number].least_moves
+        paid = np.where(sets[:, 1:] >> np.arange(len(least)) & 1, least, 0).sum(axis=1)
+        for node in zip(paid.tolist(), *sets.T.tolist(), strict=True):
+            heapq.heappush(heap, node)
+            self._attempt.open_nodes[number].add(node[1:])
+            self._open_share += _share_of(node)
+        self._attempt.reaches[number] = min([*heap[:1], *self._taken[number]], default=(np.inf,))[0]
+
+
+def _share_of(node: Node) -> float:
+    """Of all sets of movers."""
+    return 0.5 ** (node[1] | node[2]).bit_count()

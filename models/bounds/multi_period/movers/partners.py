@@ -1,0 +1,149 @@
+"""Completes an anchor to pairs: the stayers keep their cells, and the movable departments trade the others."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dflp.kernels.compiler import inlined
+from dflp.kernels.lanes import as_index, peek, poke, trailing_zeros
+from dflp.models.bounds.multi_period.movers.tables import Stack, Tables, fitting, next_department
+from dflp.problem.checks import Array
+
+
+class Partners(NamedTuple):
+    """A search that fills the columns, and then the rows from those. Its finds are priced in full precision."""
+
+    stack: Stack
+    flows: Array  # [side, axis, department, department]: both ways together
+    distances: Array  # [axis, cell, cell]
+    moves: Array  # [department, cell, cell]
+    paid: Array  # [depth]: fees
+    occupants: Array  # [cell]: the anchor's department there, as a set
+    movers: Array  # [1]: those that must move
+    fees: Array  # [department]: its least move, if it is undecided
+    limit: Array  # [1]
+    finds: Array  # [find, side, department]: cells
+    found: Array  # [1]: their count
+
+
+@inlined
+def _value(partners: Partners, pair: Array) -> Any:
+    value = 0.0
+    for i in range(pair.shape[1]):
+        value += peek(partners.moves, (i, pair[0, i], pair[1, i]))
+    for side in range(2):
+        for axis in range(2):
+            for i in range(pair.shape[1]):
+                for k in range(i):
+                    distance = peek(partners.distances, (axis, peek(pair, (side, i)), peek(pair, (side, k))))
+                    value += peek(partners.flows, (side, axis, i, k)) * distance
+    return value
+
+
+@inlined
+def _consider(tables: Tables, partners: Partners, anchor: Array, side: int) -> None:
+    pair, cells = partners.finds[partners.found[0]], len(partners.occupants)
+    for depth in range(cells):
+        department = trailing_zeros(partners.stack.chosen[cells + depth])
+        if department < pair.shape[1]:
+            pair[side, department] = depth % tables.columns * tables.rows + depth // tables.columns
+            pair[1 - side, department] = anchor[department]
+    tables.steps[0] -= cells
+    partners.found[0] += _value(partners, pair) < partners.limit[0]
+
+
+@inlined
+def _row_and_column(tables: Tables, number: int) -> tuple[int, int]:
+    """Of a cell that is counted row by row. Short, unsigned division is the quick one."""
+    row = as_index(np.uint32(number) // np.uint32(tables.columns))
+    return row, number - row * tables.columns
+
+
+@inlined
+def _column_options(tables: Tables, partners: Partners, depth: int, movable: int, first_cell: int) -> int:
+    """A column's movable departments are picked in rising order."""
+    stack, occupant = partners.stack, peek(partners.occupants, (depth,))
+    if occupant & ~movable:
+        return as_index(occupant)
+    placed = peek(stack.placed, (depth,))
+    options, earlier = movable & ~placed, movable & (placed ^ peek(stack.placed, (first_cell,)))
+    while earlier:
+        options &= -(earlier & -earlier)
+        earlier &= earlier - 1
+    return as_index(options)
+
+
+@inlined
+def _row_options(tables: Tables, partners: Partners, depth: int, movable: int) -> int:
+    stack, cells = partners.stack, len(partners.occupants)
+    row, column = _row_and_column(tables, depth - cells)
+    occupant, after = partners.occupants[column * tables.rows + row], (column + 1) * tables.rows
+    in_column = ~stack.placed[after - tables.rows] & (stack.placed[after] if after < cells else -1)
+    options = occupant if occupant & ~movable else movable & ~(occupant & partners.movers[0])
+    return as_index(options & in_column & ~stack.placed[depth] & tables.allowed[row, column])
+
+
+@inlined
+def _fees(tables: Tables, partners: Partners, anchor: Array, department: int, depth: int, column: int) -> Any:
+    """An undecided department pays as soon as it is clear that it moves: left, right, or within its column."""
+    cells, rows, origin = len(partners.occupants), tables.rows, peek(anchor, (department,))
+    fees = np.float32(0)
+    if depth >= cells:
+        row, column = _row_and_column(tables, depth - cells)
+        is_due = column * rows <= origin < (column + 1) * rows and origin != column * rows + row
+        return peek(partners.fees, (department,)) if is_due else fees
+    if origin >= (column + 1) * rows:
+        fees += peek(partners.fees, (department,))
+    for cell in range(column * rows if depth + 1 == (column + 1) * rows else cells, depth + 1):
+        if peek(partners.occupants, (cell,)) & ~peek(partners.stack.placed, (depth + 1,)):
+            fees += peek(partners.fees, (trailing_zeros(peek(partners.occupants, (cell,))),))
+    return fees
+
+
+@inlined
+def find_partners(
+    tables: Tables, partners: Partners, anchor: Array, side: int, movable: int, limit: Any, for_fees: Any
+) -> bool:
+    """Those on `side` whose shifted handling is within the limit. False if the steps or the finds' room ran out."""
+    stack, cells, rows = partners.stack, len(partners.occupants), tables.rows
+    for cell in range(cells):
+        poke(partners.occupants, (cell,), 0)
+    for department in range(partners.finds.shape[2]):
+        poke(partners.occupants, (peek(anchor, (department,)),), 1 << department)
+        movable &= ~((peek(partners.fees, (department,)) > max(for_fees, 0)) << department)
+    tables.steps[0], undecided = tables.steps[0] - 3, movable & ~partners.movers[0]
+    depth, column, by_rows, by_columns = 0, 0, tables.chains[side, 0], tables.chains[side, 1]
+    options = _column_options(tables, partners, depth, movable, depth)
+    stack.placed[0], stack.cost[0], stack.untried[0] = 0, 0, fitting(tables, by_columns, 0, options, limit - by_rows[0])
+    while depth >= 0 and tables.steps[0] > 0 and partners.found[0] < len(partners.finds):
+        if not peek(stack.untried, (depth,)):
+            column -= depth == column * rows
+            depth -= 1
+            continue
+        tables.steps[0] -= 1
+        department = next_department(stack, depth)
+        if depth + 1 == 2 * cells:
+            _consider(tables, partners, anchor, side)
+            continue
+        placed, cost = peek(stack.placed, (depth + 1,)), peek(stack.cost, (depth,))
+        paid = peek(partners.paid, (depth,))
+        if undecided:
+            fee = _fees(tables, partners, anchor, department, depth, column)
+            cost, paid = cost + fee, paid + fee
+            if paid > for_fees:
+                continue
+        poke(partners.paid, (depth + 1,), paid)
+        depth += 1
+        column += depth <= cells and depth == (column + 1) * rows
+        if depth < cells:
+            cost += peek(tables.cuts, (side, 1, placed)) if depth == column * rows else np.float32(0)
+            options = _column_options(tables, partners, depth, movable, column * rows)
+            options = fitting(tables, by_columns, placed, options, limit - cost - peek(by_rows, (0,)))
+        else:
+            placed = stack.placed[depth] = 0 if depth == cells else placed
+            if _row_and_column(tables, depth - cells)[1] == 0:
+                cost += peek(tables.cuts, (side, 0, placed))
+            options = fitting(tables, by_rows, placed, _row_options(tables, partners, depth, movable), limit - cost)
+        poke(stack.cost, (depth,), cost)
+        poke(stack.untried, (depth,), options)
+    return depth < 0

@@ -1,0 +1,102 @@
+"""Completes an attempt on a small grid, on all threads."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from dflp.models.bounds.multi_period.attempts import Attempt
+from dflp.models.bounds.multi_period.lists import list_pairs
+from dflp.models.bounds.multi_period.movers import schedule
+from dflp.models.bounds.multi_period.movers.frontier import Frontier, Node
+from dflp.models.bounds.multi_period.movers.kernel import ROUNDING, Batch, Memory, work_off
+from dflp.models.bounds.multi_period.movers.packing import PackedTransition, new_memory
+from dflp.models.bounds.multi_period.transitions import Decomposition
+from dflp.models.bounds.static.grid import GridSolver
+from dflp.models.bounds.static.solvers import TooManyLayoutsError
+from dflp.problem.checks import Array
+from dflp.problem.instance import Instance
+from dflp.running.run import Run
+from dflp.running.threads import in_threads
+
+_RETREAT = 0.3  # the part of its slack that a leaf gives up when it is too hard
+_LISTED_FOR_A_SET, _SECONDS_FOR_A_SET = 50, 3e-3  # what lists may take, for each set of movers that they spare
+_FEWEST_CELLS_FOR_LISTS = 13
+
+
+class MoverSearch:
+    can_pause = True
+
+    def __init__(self, run: Run[Instance], decomposition: Decomposition, solver: GridSolver) -> None:
+        self._run, self._decomposition, self._solver = run, decomposition, solver
+        self._cells = solver.grid.locations.size
+
+    def first_depths(self, usual_swap: float) -> Array:
+        transitions = self._decomposition.transitions(self._decomposition.even_split())
+        return schedule.first_depths(transitions, self._cells, usual_swap / 8)
+
+    def next_depths(self, attempt: Attempt, seconds_left: float) -> tuple[Array, float]:
+        return schedule.next_depths(attempt, seconds_left)
+
+    def complete(self, attempt: Attempt, tell: Callable[[float], None]) -> None:
+        for number, nodes in enumerate(attempt.open_nodes):
+            if nodes == {(0, 0)} and self._cells >= _FEWEST_CELLS_FOR_LISTS:
+                tell(float((attempt.reaches == np.inf).mean()))
+                self._try_lists(attempt, number)
+        if any(attempt.open_nodes):
+            self._work_off_trees(attempt, tell)
+
+    def _try_lists(self, attempt: Attempt, number: int) -> None:
+        """Where few layouts come near each side's best, as under sparse flows, lists are many times quicker."""
+        transition = attempt.transitions[number]
+        if transition.start is not None or not transition.least_moves.all():
+            return
+        spare = attempt.limits[number] - attempt.floors[number].sum() - transition.least_rearrangement
+        sets = int(np.searchsorted(schedule.depths_of_sets(transition), spare))
+        if 3 * sets < 2 ** len(transition.least_moves):  # under a low cap, the tree is as quick
+            return
+        # Lists cannot pause, so short runs from a checkpoint must get past them.
+        seconds = min(_SECONDS_FOR_A_SET * sets / self._run.threads, 0.9 * self._run.seconds_left)
+        with suppress(TooManyLayoutsError), self._run.child(seconds) as child:
+            list_pairs(child, self._solver, attempt, number, _LISTED_FOR_A_SET * sets)
+        self._run.check_time()
+
+    def _work_off_trees(self, attempt: Attempt, tell: Callable[[float], None]) -> None:
+        grid, flips, clock, frontier = self._solver.grid, self._solver.flips, self._run.clock, Frontier(attempt)
+        packed = [PackedTransition(transition, grid, flips) for transition in attempt.transitions]
+
+        def work() -> None:
+            memory = new_memory(self._decomposition.instance, grid, flips)
+            while taken := frontier.take():
+                self._run.check_time()
+                (number, nodes), started = taken, clock.seconds
+                done, children = _work_off(attempt, number, packed[number], memory, nodes)
+                attempt.efforts[number] += clock.seconds - started
+                frontier.hand_back(number, nodes, done, children)
+                tell(frontier.share_done)
+
+        in_threads([work] * self._run.threads, on_failure=frontier.abandon)
+
+
+def _work_off(
+    attempt: Attempt, number: int, packed: PackedTransition, memory: Memory, nodes: list[Node]
+) -> tuple[int, Array]:
+    """Returns how many of the nodes are done, and their children."""
+    limit, scale, partners = attempt.lists[number].limit, packed.scale, memory.partners
+    most_moves = min(limit - attempt.floors[number].sum(), attempt.transitions[number].most_moves)
+    children = np.zeros((len(nodes) * len(packed.locations), 2), dtype=np.int64)
+    sets, scaled = np.array([node[1:] for node in nodes]), limit / scale
+    batch = Batch(
+        sets,
+        scaled + ROUNDING * max(abs(scaled) / 10, 1),
+        min(most_moves / scale * (1 + 1e-12), 1e29),
+        children,
+        np.zeros(2),
+    )
+    partners.limit[0] = limit
+    done = work_off(packed.within(memory), packed.tree, batch)
+    if partners.found[0]:
+        attempt.add(number, packed.locations[partners.finds[: partners.found[0]]])
+    if not done:
+        attempt.lower(number, limit - scale * (_RETREAT * batch.outcome[1] + ROUNDING))
+    return done, children[: int(batch.outcome[0])]

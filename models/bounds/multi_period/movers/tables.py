@@ -1,0 +1,151 @@
+"""The state of a search through sets of movers, and its tables over all subsets of the departments.
+
+Sets are bit masks, and dummies fill the spare cells. Axis 0 is cut into rows and axis 1 into columns: its *strips*.
+Costs are single floats, scaled to about 1.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dflp.kernels.compiler import inlined
+from dflp.kernels.lanes import LANES, least_superset, lesser, load, peek, poke, repeat, store, trailing_zeros, where
+from dflp.problem.checks import Array
+
+NO_LINE, LINE, BARRED = 0, 1, 2  # whether a set fills some first strips exactly, and whether `allowed` lets it
+
+
+class Tables(NamedTuple):
+    rows: int
+    columns: int
+    dummies: int
+    weights: Array  # [side, axis, department, department]: both ways together, for one step along the axis
+    shifted: Array  # the same, for the movers at hand
+    lines: Array  # [axis, set]
+    cuts: Array  # [side, axis, set]: the weight between it and the rest
+    chains: Array  # [side, axis, set]: the cheapest chain of strips from it on, its own cut included
+    allowed: Array  # [row, column]: the departments that may stand there
+    steps: Array  # [1]: how many more a set may take
+
+
+class Stack(NamedTuple):
+    """A depth-first search that fills one cell at each depth."""
+
+    untried: Array
+    chosen: Array  # one bit
+    placed: Array  # along this axis, before this depth
+    cost: Array  # of the lines passed
+
+
+def new_stack(depths: int) -> Stack:
+    untried, chosen, placed = np.zeros((3, depths), dtype=np.int64)
+    return Stack(untried, chosen, placed, np.zeros(depths, dtype=np.float32))
+
+
+@inlined
+def shift_weights(tables: Tables, movers: int, share: float) -> None:
+    """What no rearrangement of the movers changes costs the same on both sides, so either side may carry it.
+
+    That is each weight between two that stay, the mean of each one's weights to the movers, and the mean among those.
+    The side before gets a `share` of both sides' such parts.
+    """
+    weights, cells, count = tables.weights, tables.weights.shape[2], 0
+    for i in range(cells):
+        count += movers >> i & 1
+    for axis in range(2):
+        among = 0.0
+        for i in range(cells):
+            towards = 0.0
+            for k in range(cells):
+                shift = (1 - share) * weights[0, axis, i, k] - share * weights[1, axis, i, k]
+                tables.shifted[0, axis, i, k] = shift
+                towards += shift * (movers >> k & 1)
+            tables.shifted[1, axis, i, i] = towards / max(count, 1)
+            among += towards * (movers >> i & 1)
+        for i in range(cells):
+            for k in range(i):
+                shift = tables.shifted[0, axis, i, k]
+                if movers >> i & movers >> k & 1:
+                    shift = among / (count * (count - 1))
+                elif (movers >> i | movers >> k) & 1:
+                    stayer = k if movers >> i & 1 else i
+                    shift = tables.shifted[1, axis, stayer, stayer]
+                tables.shifted[0, axis, i, k] = tables.shifted[0, axis, k, i] = weights[0, axis, i, k] - shift
+                tables.shifted[1, axis, i, k] = tables.shifted[1, axis, k, i] = weights[1, axis, i, k] + shift
+
+
+@inlined
+def fill_tables(tables: Tables, side: int, axis: int) -> None:
+    _fill_cuts(tables.shifted[side, axis], tables.cuts[side, axis])
+    _fill_chains(tables.cuts[side, axis], tables.lines[axis], tables.chains[side, axis])
+
+
+@inlined
+def _add_to_each(cuts: Array, source: int, target: int, count: int, amount: Any) -> None:
+    for rest in range(count if count < LANES else 0):
+        poke(cuts, (target + rest,), peek(cuts, (source + rest,)) + amount)
+    for rest in range(0, count - count % LANES, LANES):
+        store(cuts, (target + rest,), load(cuts, (source + rest,)) + amount)
+
+
+@inlined
+def _fill_cuts(weights: Array, cuts: Array) -> None:
+    for top in range(len(weights)):
+        first = 1 << top
+        cuts[first] = 0.0
+        for other in range(len(weights)):
+            cuts[first] += weights[top, other] * (other != top)
+        for lower in range(top):  # first the weight between `top` and each set of lower departments
+            _add_to_each(cuts, first, first + (1 << lower), 1 << lower, -2 * weights[top, lower])
+        for rest in range(first if first < LANES else 0):
+            cuts[first + rest] += cuts[rest]
+        for rest in range(0, first - first % LANES, LANES):
+            store(cuts, (first + rest,), load(cuts, (first + rest,)) + load(cuts, (rest,)))
+
+
+@inlined
+def _fill_chains(cuts: Array, lines: Array, chains: Array) -> None:
+    """Eight sets at a time, which differ in the three lowest departments."""
+    last = len(cuts) - LANES
+    for sets in range(last, -1, -LANES):
+        further, missing, kind = repeat(np.inf, chains), last - sets, load(lines, (sets,))
+        if not missing:
+            chains[last:], chains[-1] = np.inf, 0
+            further = load(chains, (last,))
+        while missing:
+            further = lesser(further, load(chains, (sets | missing & -missing,)))
+            missing &= missing - 1
+        own = where(kind == BARRED, np.inf, load(cuts, (sets,)) * kind)
+        best = further + own
+        for _ in range(3):
+            best = lesser(further, least_superset(best)) + own
+        store(chains, (sets,), best)
+
+
+@inlined
+def fitting(tables: Tables, chains: Array, placed: int, options: int, room: Any) -> int:
+    """Those of the options with which the chain can end within the room. Of the dummies, which are alike, the first."""
+    dummies = options & tables.dummies
+    options, kept = options & ~(dummies & (dummies - 1)), 0
+    while options:
+        bit = options & -options
+        kept |= bit * (peek(chains, (placed | bit,)) <= room)
+        options ^= bit
+    return kept
+
+
+@inlined
+def later_options(tables: Tables, stack: Stack, depth: int) -> int:
+    """For the next cell of the same strip, whose departments are picked in rising order: only those that fit here."""
+    dummies = tables.dummies & ~peek(stack.placed, (depth + 1,)) & -peek(stack.chosen, (depth,))
+    return peek(stack.untried, (depth,)) | dummies  # type: ignore[no-any-return]
+
+
+@inlined
+def next_department(stack: Stack, depth: int) -> int:
+    """Takes the next option at this depth, and returns its number."""
+    untried = peek(stack.untried, (depth,))
+    poke(stack.untried, (depth,), untried & (untried - 1))
+    poke(stack.chosen, (depth,), untried & -untried)
+    poke(stack.placed, (depth + 1,), peek(stack.placed, (depth,)) | untried & -untried)
+    return trailing_zeros(untried)  # type: ignore[no-any-return]

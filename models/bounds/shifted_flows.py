@@ -1,0 +1,152 @@
+"""The shifted-flow bound: ever deeper attempts at a proof, while time allows. docs/bounds.md gives the argument."""
+
+import math
+import threading
+from contextlib import suppress
+
+import numpy as np
+
+from dflp.models.bounds.multi_period.attempts import Attempt, PairSearch, restored
+from dflp.models.bounds.multi_period.fitting import Fitter
+from dflp.models.bounds.multi_period.lists import ListSearch
+from dflp.models.bounds.multi_period.movers.anchors import MOST_CELLS
+from dflp.models.bounds.multi_period.movers.search import MoverSearch
+from dflp.models.bounds.multi_period.paths import Paths
+from dflp.models.bounds.multi_period.transitions import Decomposition, caps_on_moves
+from dflp.models.bounds.stand_ins import StandIn
+from dflp.models.bounds.static.grid import GridSolver
+from dflp.models.bounds.static.solvers import StaticSolver, TooManyLayoutsError
+from dflp.problem.checks import Array
+from dflp.problem.instance import Instance, cost_ceiling
+from dflp.running.run import OutOfTimeError, Run
+from dflp.running.threads import for_each
+
+_NAME = "shifted-flows"
+_FEWEST_CELLS = 3  # a vector holds the subsets of three departments
+_FITTING_SHARE, _FIRST_SECONDS = 0.15, 0.4  # of an attempt's time; and that of the first
+_MOST_EXTENT = 1 / 16  # of the depth: how far a list may at first go beyond its transition's cheapest known pair
+_ALLOWANCE, _RAISE = 0.05, 0.25  # in usual swaps: for pairs that the annealing has missed, and for a limit too low
+_TIME_FOR_ANOTHER, _DEEPENING = 4.0, 0.17  # times the last attempt's; and else, of one transition's room
+_ROUNDING, _CANCELLING = 1e-11, 2e-13  # of the bound, and of the largest sum of shifted flows
+_REPORT_SECONDS, _POOLED_PAIRS = 0.1, 200
+
+
+class ShiftedFlows:
+    def __init__(self, run: Run[Instance], plant: StandIn, solver: StaticSolver) -> None:
+        self._run, self._plant, self._solver = run, plant, solver
+        self._decomposition, self._stage = Decomposition(plant.instance, plant.grid), "grid" if plant.grid else "floor"
+        self._search: PairSearch = ListSearch(run, solver)
+        if isinstance(solver, GridSolver) and _FEWEST_CELLS <= solver.grid.locations.size <= MOST_CELLS:
+            self._search = MoverSearch(run, self._decomposition, solver)
+        self._fitter = Fitter(run, self._decomposition)
+        self._bound, self._least_cost = -math.inf, math.inf  # of the stand-in, as far as this bound takes its rules
+        self._reporting, self._next_report = threading.Lock(), 0.0
+
+    def prove(self) -> None:
+        """Ends when a plan meets the bound, or when memory allows no deeper attempt."""
+        attempt = restored(self._decomposition, self._run.proving.stored(self._stage))
+        if attempt:
+            self._fitter.split = attempt.split
+        else:
+            attempt = self._begin(self._search.first_depths(self._fitter.units.swap), _FIRST_SECONDS)
+        with suppress(TooManyLayoutsError):
+            while attempt:
+                before = self._bound
+                self._complete(attempt)
+                is_stuck = attempt.has_fallen_short.any() and self._bound <= before
+                is_proven = self._run.satisfied or self._bound >= self._least_cost
+                attempt = None if is_stuck or is_proven else self._after(attempt)
+
+    @property
+    def _target(self) -> float:
+        return min(self._run.best.cost, self._least_cost)
+
+    def _after(self, attempt: Attempt) -> Attempt | None:
+        self._fitter.add_pairs([pairs.layouts[np.argsort(pairs.values)[:_POOLED_PAIRS]] for pairs in attempt.lists])
+        if not attempt.is_capped:
+            return self._mended(attempt)
+        seconds_left = math.inf if self._run.proving.is_kept and self._search.can_pause else self._run.seconds_left
+        if seconds_left < _TIME_FOR_ANOTHER * attempt.seconds:
+            return self._one_deeper(attempt)
+        depths, seconds = self._search.next_depths(attempt, seconds_left)
+        return self._begin(depths, seconds) if depths.min() < 64 * cost_ceiling(self._plant.instance) else None
+
+    def _one_deeper(self, attempt: Attempt) -> Attempt | None:
+        """With no time for a whole attempt, the quickest list that holds the bound down is made again, deeper."""
+        swap = self._fitter.units.swap
+        is_useful = Paths(attempt.lists, self._solver.mirrors).binding(swap) & ~attempt.has_fallen_short
+        number, raises = np.argmin(np.where(is_useful, attempt.efforts, np.inf)), np.zeros(len(is_useful))
+        raises[number] = _DEEPENING * max(attempt.limits[number] - attempt.floors[number].sum(), swap)
+        attempt.reopen(raises)
+        return attempt if is_useful.any() else None
+
+    def _mended(self, attempt: Attempt) -> Attempt | None:
+        """No cap binds, so some limits were too low. If many were, a better split may cost less than longer lists."""
+        extents = [pairs.limit - pairs.values.min(initial=pairs.limit) for pairs in attempt.lists]
+        step = max(_RAISE * self._fitter.units.swap, np.mean(extents) / 2)
+        most = np.where(attempt.has_fallen_short, 0, 2 * step)
+        raises = Paths(attempt.lists, self._solver.mirrors).raises(self._target * (1 + _ROUNDING), step, most)
+        if raises.sum() > step * len(raises) / 2 and self._fitter.seconds < _FITTING_SHARE * attempt.seconds:
+            return self._begin(2 * attempt.depths, 2 * attempt.seconds)
+        attempt.reopen(raises)
+        return attempt if raises.any() else None
+
+    def _begin(self, depths: Array, seconds: float) -> Attempt:
+        """Lists that pass their cheapest pairs by the whole gap would do. Where there are many, less mostly does."""
+        fitter, caps = self._fitter, caps_on_moves(self._fitter.transitions, depths)
+        fitter.add_plan(self._plant.from_own(self._run.best.plan))
+        fitter.fit(caps, _FITTING_SHARE * min(seconds, self._run.seconds_left))
+        known, floors = fitter.known_pairs(), self._floors()
+        self._offer(Paths(known, self._solver.mirrors))
+        capped = floors.sum(axis=1) + caps
+        least = np.minimum([pairs.values.min(initial=np.inf) for pairs in known], capped)
+        extent = max(self._target - least.sum(), 0) * min(3 / len(least), 1) + _ALLOWANCE * fitter.units.swap
+        limits = np.minimum(least + np.minimum(extent, _MOST_EXTENT * depths), capped)
+        is_capped = bool((limits == capped).any())
+        return Attempt(self._decomposition, fitter.split, floors, limits, depths, is_capped=is_capped)
+
+    def _floors(self) -> Array:
+        transitions = self._fitter.transitions
+        floors = np.zeros((len(transitions), 2))
+
+        def solve(place: tuple[int, ...]) -> None:
+            if (flows := transitions[place[0]].flows[place[1]]).any():
+                floors[place], is_optimum = self._solver.lower_bound(flows, self._run.seconds_left)
+                if not is_optimum:
+                    raise OutOfTimeError
+
+        for_each(np.ndindex(floors.shape), solve, self._solver.threads)
+        return floors
+
+    def _complete(self, attempt: Attempt) -> None:
+        run, started = self._run, self._run.clock.seconds - attempt.seconds
+
+        def tell(share: float) -> None:
+            run.proving.share, attempt.seconds = share, run.clock.seconds - started
+            if run.clock.seconds > self._next_report and self._reporting.acquire(blocking=False):
+                try:
+                    self._report(attempt)
+                finally:
+                    self._reporting.release()
+
+        run.proving.keep(self._stage, attempt.stored)
+        try:
+            self._search.complete(attempt, tell)
+        finally:
+            run.proving.share, attempt.seconds = None, max(run.clock.seconds - started, 1e-3)
+            self._report(attempt)
+
+    def _report(self, attempt: Attempt) -> None:
+        run, started, instance = self._run, self._run.clock.seconds, self._plant.instance
+        paths = Paths(attempt.certain(), self._solver.mirrors)
+        bound, largest = paths.bound(), sum(np.abs(each.flows).sum() for each in attempt.transitions)
+        run.best.raise_bound(bound * (1 - _ROUNDING) - _CANCELLING * largest * instance.distances.max(), _NAME)
+        self._bound = max(self._bound, bound)
+        self._offer(paths)
+        run.proving.keep(self._stage, attempt.stored)
+        self._next_report = run.clock.seconds + max(_REPORT_SECONDS, 30 * (run.clock.seconds - started))
+
+    def _offer(self, paths: Paths) -> None:
+        if path := paths.cheapest():
+            self._least_cost = min(self._least_cost, path[0])
+            self._plant.offer(self._run, path[1][-self._plant.instance.n_periods :])

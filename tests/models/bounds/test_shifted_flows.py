@@ -1,0 +1,49 @@
+"""The whole proof against the dynamic program. Neither the searches nor the dynamic program may help it."""
+
+from contextlib import suppress
+
+import pytest
+
+import dflp
+from dflp.data.generators import small_instance
+from dflp.models.bounds.ladder import static_solver
+from dflp.models.bounds.multi_period.fitting import Fitter
+from dflp.models.bounds.shifted_flows import ShiftedFlows
+from dflp.models.bounds.stand_ins import as_it_is, equivalent
+from dflp.running.run import OutOfTimeError
+from tests.models.bounds.enumeration import random_split
+from tests.support import new_run
+
+SEEDS = [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= 12)) for seed in range(500)]
+
+
+def proven(instance, seconds):
+    run = new_run(instance, time_limit=seconds)
+    run.clock.time_this_thread()
+    plant = equivalent(instance) if instance.n_periods > 1 else as_it_is(instance)
+    with suppress(OutOfTimeError):
+        ShiftedFlows(run, plant, static_solver(run, plant)).prove()
+    return run.best
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_it_agrees_with_the_dynamic_program_under_a_good_and_a_bad_split(seed, monkeypatch, record_property):
+    """Under a budget it must reach the optimum without one. Figures of very different size can outrun its floats."""
+
+    def fit_badly(fitter, caps, seconds):
+        fitter.split = random_split(fitter._decomposition, 0.25, seed)
+
+    instance = small_instance(seed, (6, 7) if seed < 12 else (6, 9))
+    exact = unlimited = dflp.solve(instance.replace(budget=None), "dp")
+    if instance.budget is not None:
+        exact = dflp.solve(instance, "dp", time_limit=3)
+    for split in ("fitted", "random"):
+        best = proven(instance, 2 if "mixed" in instance.name else 120)
+        is_reached = best.proof.lower_bound >= unlimited.cost * (1 - 1e-9)
+        record_property(split, (is_reached, best.proof.is_optimal, instance.name))
+        assert not best.proof.contradictions
+        assert best.proof.lower_bound <= exact.cost * (1 + 1e-12), instance.name
+        if "mixed" not in instance.name:
+            assert is_reached, instance.name
+            assert instance.budget is not None or best.cost == pytest.approx(exact.cost, rel=1e-9), instance.name
+        monkeypatch.setattr(Fitter, "fit", fit_badly)
