@@ -126,3 +126,11 @@ def test_a_newer_format_asks_for_an_upgrade(cli, write, file, command):
     write(file, json.loads((STORED / file).read_text()) | {"format": 3})
     outcome = cli(*command.split())
     assert (outcome.code, "upgrade dflp" in outcome.err) == (2, True)
+
+
+def test_a_stored_checkpoint_goes_on_with_its_attempt(cli, monkeypatch):
+    shutil.copytree(STORED.with_name("format-2"), ".", dirs_exist_ok=True)
+    command = ("bound", "twelve.json", "--checkpoint", "checkpoint.npz", "--json", "--time-limit")
+    assert cli(*command, 0.01).json["lower_bound"] == 49249
+    monkeypatch.setattr("dflp.models.bounds.multi_period.fitting.Fitter.fit", None)  # it has its split
+    assert cli(*command, 10**6).json["lower_bound"] == 49959

@@ -87,8 +87,8 @@ def _proof(instance: Instance, results: dict[str, Result], seconds: float, threa
         return None
     best = min(results.values(), key=lambda result: result.cost)
     known = judge(instance, best.cost, {method: claim_of(result) for method, result in results.items()})
-    if known.is_optimal:
-        return None
+    if known.is_optimal or known.contradictions or any(map(contradictions_in, results.values())):
+        return None  # after a false claim, no further one is sought
     proven = prove_bound(instance, seconds, threads, start=best)
     return proven if proven.status == "optimal" or known.lower_bound else None
 

@@ -24,13 +24,13 @@ class Stopping:
     stagnation: int | None = None  # iterations without a new best plan
     target: Cost | None = None
     is_open_ended: bool = False  # the user set no limit on the effort, and the time limit is the default one
-    stalls: int | None = None  # a search hands its time on after this many times its usual stagnation limit
+    stalls: float | None = None  # a search hands its time on after this many times its usual stagnation limit
 
     def patience(self, usual: int) -> int | None:
         """The stagnation limit; with no limit and no target, the search's usual one."""
-        if self.is_open_ended and self.target is None:
-            return usual
-        return self.stalls * usual if self.stalls else self.stagnation
+        if self.stalls:
+            return int(self.stalls * usual)
+        return usual if self.is_open_ended and self.target is None else self.stagnation
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from dflp.running.proving import Proving
 from dflp.running.run import Run, Stopping
 
 _BOUND_SHARE, _EARLY_BOUND_SECONDS, _LATE_BOUND_SECONDS = 0.08, 0.25, 4
-_STALLS_ON_LARGER_GRIDS = 4
+_STALLS, _STALLS_ON_LARGER_GRIDS = 0.2, 4.0
 _DP_SHARE = 0.6  # of the time left, for a quick proof or for finding candidates
 _LAYOUTS_PER_SECOND = 200_000  # a cautious rate for the exact dynamic program
 _MOST_WITH_BOUND_KERNELS = 30  # locations
@@ -156,7 +156,8 @@ def may_be_proven(instance: Instance) -> bool:
 
 def _search_until_stalled(run: Run[Instance], seconds: float) -> None:
     """Where a proof is unlikely, so is its finding of a better plan, and the search is more patient."""
-    stalls = 1 if run.instance.n_locations <= PROOF_LOCATIONS else _STALLS_ON_LARGER_GRIDS
+    stalls = _STALLS if run.instance.n_locations <= PROOF_LOCATIONS else _STALLS_ON_LARGER_GRIDS
+    stalls = min(stalls, 1) if run.stopping.is_open_ended else stalls
     with run.child(seconds, replace(run.stopping, stalls=stalls)) as child:
         run_hybrid(child)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from dflp.models.bounds.multi_period.attempts import Attempt, PairSearch, restored
 from dflp.models.bounds.multi_period.fitting import Fitter
+from dflp.models.bounds.multi_period.following import follow
 from dflp.models.bounds.multi_period.lists import ListSearch
 from dflp.models.bounds.multi_period.movers.anchors import MOST_CELLS
 from dflp.models.bounds.multi_period.movers.search import MoverSearch
@@ -26,6 +27,7 @@ _FEWEST_CELLS = 3  # a vector holds the subsets of three departments
 _FITTING_SHARE, _FIRST_SECONDS = 0.15, 0.4  # of an attempt's time; and that of the first
 _MOST_EXTENT = 1 / 16  # of the depth: how far a list may at first go beyond its transition's cheapest known pair
 _ALLOWANCE, _RAISE = 0.05, 0.25  # in usual swaps: for pairs that the annealing has missed, and for a limit too low
+_FOLLOWING = 3.0  # usual swaps: how far above the bound so far pairs are followed
 _TIME_FOR_ANOTHER, _DEEPENING = 4.0, 0.17  # times the last attempt's; and else, of one transition's room
 _ROUNDING, _CANCELLING = 1e-11, 2e-13  # of the bound, and of the largest sum of shifted flows
 _REPORT_SECONDS, _POOLED_PAIRS = 0.1, 200
@@ -53,13 +55,26 @@ class ShiftedFlows:
             while attempt:
                 before = self._bound
                 self._complete(attempt)
+                if not attempt.is_capped and not self._is_proven:
+                    self._follow(attempt)
                 is_stuck = attempt.has_fallen_short.any() and self._bound <= before
-                is_proven = self._run.satisfied or self._bound >= self._least_cost
-                attempt = None if is_stuck or is_proven else self._after(attempt)
+                attempt = None if is_stuck or self._is_proven else self._after(attempt)
 
     @property
     def _target(self) -> float:
         return min(self._run.best.cost, self._least_cost)
+
+    @property
+    def _is_proven(self) -> bool:
+        return self._run.satisfied or self._bound >= self._least_cost
+
+    def _follow(self, attempt: Attempt) -> None:
+        goal = min(self._target * (1 + _ROUNDING), self._bound + _FOLLOWING * self._fitter.units.swap)
+        with suppress(TooManyLayoutsError), self._run.child(2 * attempt.seconds + 1) as child:
+            bound, paths = follow(child, self._solver, attempt, goal)
+            self._offer(paths)
+            self._raise_bound(attempt, bound)
+        self._run.check_time()
 
     def _after(self, attempt: Attempt) -> Attempt | None:
         self._fitter.add_pairs([pairs.layouts[np.argsort(pairs.values)[:_POOLED_PAIRS]] for pairs in attempt.lists])
@@ -137,14 +152,17 @@ class ShiftedFlows:
             self._report(attempt)
 
     def _report(self, attempt: Attempt) -> None:
-        run, started, instance = self._run, self._run.clock.seconds, self._plant.instance
+        run, started = self._run, self._run.clock.seconds
         paths = Paths(attempt.certain(), self._solver.mirrors)
-        bound, largest = paths.bound(), sum(np.abs(each.flows).sum() for each in attempt.transitions)
-        run.best.raise_bound(bound * (1 - _ROUNDING) - _CANCELLING * largest * instance.distances.max(), _NAME)
-        self._bound = max(self._bound, bound)
+        self._raise_bound(attempt, paths.bound())
         self._offer(paths)
         run.proving.keep(self._stage, attempt.stored)
         self._next_report = run.clock.seconds + max(_REPORT_SECONDS, 30 * (run.clock.seconds - started))
+
+    def _raise_bound(self, attempt: Attempt, bound: float) -> None:
+        largest = sum(np.abs(each.flows).sum() for each in attempt.transitions) * self._plant.instance.distances.max()
+        self._run.best.raise_bound(bound * (1 - _ROUNDING) - _CANCELLING * largest, _NAME)
+        self._bound = max(self._bound, bound)
 
     def _offer(self, paths: Paths) -> None:
         if path := paths.cheapest():

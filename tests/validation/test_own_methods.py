@@ -140,7 +140,7 @@ def test_the_studies_in_python_give_rows_for_pandas_and_leave_nothing_behind(cli
     [
         (lambda: dflp.validate(methods=["tabbu"]), "Did you mean 'tabu'"),
         (lambda: dflp.validate(methods=[]), "there is no method"),
-        (lambda: dflp.validate(departments=(4, 40)), "within 1-10"),
+        (lambda: dflp.validate(departments=(4, 40)), "within 1-16"),
         (lambda: dflp.validate(count=0), "count must be"),
         (lambda: dflp.compare([]), "empty"),
         (lambda: dflp.compare("example", [7]), "there is no method 7"),

@@ -5,13 +5,14 @@ A layout's *excess* is its handling cost above its side's floor. A pair is found
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
 from dflp.models.bounds.multi_period.attempts import Attempt
 from dflp.models.bounds.multi_period.rearrangements import cheap_rearrangements
-from dflp.models.bounds.static.solvers import StaticSolver
+from dflp.models.bounds.static.solvers import StaticSolver, TooManyLayoutsError
 from dflp.models.dp.layers import Layer, lexicographic_order
 from dflp.models.dp.trie import Moves, Trie, make_moves, make_trie, sources_within
 from dflp.problem.checks import Array
@@ -22,6 +23,8 @@ from dflp.running.threads import for_each
 _MOST_ENTRIES = 150_000_000  # layouts x departments, in one list: about 2 GB at the peak
 _DIRECT_MOVES = 4.5  # an anchor that can afford more moves than this looks its listed partners up in a trie
 _QUERIES_AT_ONCE, _PAIRS_AT_ONCE, _PARTS_FOR_A_THREAD = 16, 50_000, 8
+_FOLLOWING_MOVES = 0.8  # of those, for the partners of given layouts
+_LISTED_FOR_AN_ANCHOR, _MOST_FOLLOWED = 300, 5_000_000
 _GROWTH = 5.0  # of the time, from one attempt to the next
 
 _Job = Callable[[], Iterator[Array]]  # it yields pairs
@@ -60,29 +63,70 @@ def list_pairs(run: Run[Instance], solver: StaticSolver, attempt: Attempt, numbe
                 attempt.add(number, found)
 
     started = run.clock.seconds
-    for_each(_Lister(run, solver, attempt, number, most).jobs(), work, run.threads)
+    for_each(_Lister(run, solver, attempt, number, attempt.lists[number].limit, most).jobs(), work, run.threads)
     attempt.efforts[number] += (run.clock.seconds - started) * run.threads
     with attempt.lock:
         attempt.reaches[number], attempt.open_nodes[number] = np.inf, set()
 
 
+def pairs_from(
+    run: Run[Instance], solver: StaticSolver, attempt: Attempt, number: int, layouts: Array, limits: Array
+) -> Array:
+    """Legal pairs that begin with one of the layouts: all that stay below its limit, mirror images aside."""
+    transition, found, counts = attempt.transitions[number], [np.stack([layouts, layouts], axis=1)], [0]
+
+    def work(job: _Job) -> None:
+        for pairs in job():
+            run.check_time()
+            found.append(pairs.astype(np.int8))
+            counts[0] += len(pairs)
+            if counts[0] > _MOST_FOLLOWED:
+                raise TooManyLayoutsError
+
+    if len(layouts):
+        excess = transition.handling(0, layouts) - attempt.floors[number, 0] + limits.max() - limits
+        lister = _Lister(
+            run, solver, attempt, number, limits.max(), min(_LISTED_FOR_AN_ANCHOR * len(layouts), _MOST_FOLLOWED // 5)
+        )
+        for_each(lister.jobs_from(Layer(layouts.astype(np.int16), excess)), work, run.threads)
+    pairs = np.concatenate(found)
+    return np.asarray(pairs[transition.legal(pairs)])
+
+
 class _Lister:
-    def __init__(self, run: Run[Instance], solver: StaticSolver, attempt: Attempt, number: int, most: int) -> None:
-        self._run, self._solver, self._attempt, self._number, self._most = run, solver, attempt, number, most
+    def __init__(
+        self, run: Run[Instance], solver: StaticSolver, attempt: Attempt, number: int, limit: float, most: int
+    ) -> None:
+        self._run, self._solver, self._most = run, solver, most
         self._transition, self._floors = attempt.transitions[number], attempt.floors[number]
+        self._room = float(limit - self._floors.sum())  # what a pair's two excesses and its moves stay below
         self._mirrors, least = solver.mirrors.astype(np.int16), self._transition.least_moves
         self._direct = _DIRECT_MOVES * float(np.quantile(np.minimum(least, self._room), 0.4, method="lower"))
-
-    @property
-    def _room(self) -> float:
-        """What a pair's two excesses and its moves stay below."""
-        return float(self._attempt.lists[self._number].limit - self._floors.sum())
 
     def jobs(self) -> list[_Job]:
         start, spare = self._transition.start, self._room - self._transition.least_rearrangement
         if start is not None:
             return [partial(self._from_start, start.astype(np.int16), spare)]
         return [self._unmoved, *(self._moved(spare / 2) if spare >= 0 else ())]
+
+    def jobs_from(self, anchors: Layer) -> Iterator[_Job]:
+        """For pairs with moves. The partners are listed about as far as most anchors need, or as fits."""
+        depth, trie = max(self._room - float(np.median(anchors.costs)) - _FOLLOWING_MOVES * self._direct, 0), None
+        for _ in range(4):
+            with suppress(TooManyLayoutsError):
+                listed = self._listed(1, depth)
+                trie = make_trie(listed.layouts, listed.costs) if len(listed.costs) else None
+                break
+            depth *= 0.7
+        for part in self._parts(len(anchors.costs)):
+            some = anchors.subset(part)
+            if trie:
+                yield partial(self._with_listed_partners, 0, some, trie)
+            yield partial(self._with_nearby_partners, 0, some, np.full(len(some.costs), depth if trie else 0.0))
+
+    def _parts(self, rows: int) -> list[slice]:
+        count = min(_PARTS_FOR_A_THREAD * self._run.threads, rows)
+        return [slice(first, None, count) for first in range(count)]
 
     def _unmoved(self) -> Iterator[Array]:
         """This is a static problem on both sides' flows together."""
@@ -104,17 +148,17 @@ class _Lister:
 
     def _moved(self, depth: float) -> Iterator[_Job]:
         """One of two different layouts has at most half of the room that the cheapest rearrangement leaves."""
-        lists, count = {}, _PARTS_FOR_A_THREAD * self._run.threads
+        lists: dict[int, Layer] = {}
         for_each((0, 1), lambda side: lists.update({side: self._listed(side, depth)}), self._solver.threads)
-        parts = [slice(first, None, count) for first in range(count)]
         for side, listed in lists.items():
             is_rich, partners = listed.costs <= (self._room - self._direct) / 2, lists[1 - side]
             if is_rich.any() and len(partners.costs):
                 rich, trie = listed.subset(is_rich), make_trie(partners.layouts, partners.costs)
-                yield from (partial(self._with_listed_partners, side, rich.subset(part), trie) for part in parts)
+                for part in self._parts(len(rich.costs)):
+                    yield partial(self._with_listed_partners, side, rich.subset(part), trie)
             # Where the trie has seen the anchor, the partner is unlisted. Else it has the greater excess, or is anchor.
             least = np.where(is_rich, depth, listed.costs)
-            for part in parts[: len(least)]:
+            for part in self._parts(len(least)):
                 yield partial(self._with_nearby_partners, side, listed.subset(part), least[part])
 
     def _listed(self, side: int, depth: float) -> Layer:

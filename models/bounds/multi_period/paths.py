@@ -1,6 +1,6 @@
 """The cheapest way through the transitions' listed pairs: a bound, and perhaps a plan."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -18,8 +18,7 @@ class Paths:
 
     def __init__(self, lists: Sequence[Pairs], mirrors: Array) -> None:
         self._lists, self._mirrors, self._limits = lists, mirrors, np.array([pairs.limit for pairs in lists])
-        codes = np.random.default_rng(0).integers(2**64, size=(mirrors.shape[1],) * 2, dtype=np.uint64)
-        self._nodes = [_keys(pairs.layouts, codes, mirrors).T.view(np.int64) for pairs in lists]  # [side, pair]
+        self._nodes = [layout_keys(pairs.layouts, mirrors).T for pairs in lists]  # [side, pair]
         for earlier, later in zip(self._nodes, self._nodes[1:], strict=False):
             numbers = np.unique(np.append(earlier[1], later[0]), return_inverse=True)[1]
             earlier[1], later[0] = np.split(numbers, [earlier.shape[1]])
@@ -41,6 +40,18 @@ class Paths:
             images = self._mirrors[:, pairs.layouts[row]]
             layouts.append(images[np.argmax((images[:, 0] == layouts[-1]).all(axis=1)), 1])
         return float(least[-1]), np.array(layouts, dtype=np.int64)
+
+    def costs_ahead(self) -> tuple[Array, Callable[[int, Array], Array]]:
+        """Bounds on the cost of the transitions from some number on: from any layout, and from those with some keys."""
+        least, costs = (part[::-1] for part in self._sweep(self._limits, backwards=True))
+
+        def from_keys(number: int, keys: Array) -> Array:
+            if number == len(self._lists):
+                return np.zeros(len(keys))
+            listed = looked_up(layout_keys(self._lists[number].layouts[:, 0], self._mirrors), costs[number], keys)
+            return np.asarray(np.minimum(listed, self._limits[number] + least[number + 1]))
+
+        return np.asarray(least), from_keys
 
     def binding(self, unit: float) -> Array:
         """Which transitions' limits hold the bound down."""
@@ -78,9 +89,17 @@ class Paths:
         return np.array(least), costs[1:]
 
 
-def _keys(layouts: Array, codes: Array, mirrors: Array) -> Array:
+def looked_up(keys: Array, costs: Array, wanted: Array) -> Array:
+    """The least cost under each wanted key; infinite where there is none."""
+    order = np.lexsort((costs, keys))
+    rows = np.searchsorted(keys[order], wanted)
+    return np.where(np.append(keys[order], 0)[rows] == wanted, np.append(costs[order], np.inf)[rows], np.inf)
+
+
+def layout_keys(layouts: Array, mirrors: Array) -> Array:
     """The same for all of a layout's images."""
+    codes = np.random.default_rng(0).integers(2**64, size=(mirrors.shape[1],) * 2, dtype=np.uint64)
     keys = np.zeros((len(mirrors), *layouts.shape[:-1]), dtype=np.uint64)
     for department in range(layouts.shape[-1]):
         keys += codes[department, mirrors][:, layouts[..., department]]
-    return np.asarray(keys.min(axis=0))
+    return np.asarray(keys.min(axis=0).view(np.int64))

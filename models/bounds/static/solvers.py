@@ -11,6 +11,7 @@ from dflp.problem.checks import Array
 from dflp.problem.instance import Instance
 from dflp.running.run import Run
 
+_QUICK_SECONDS = 0.02
 _MOST_THREADS = 4  # each takes some 500 MB on a grid of 24 cells
 
 
@@ -44,7 +45,7 @@ class StaticSolver(ABC):
         """
         clock, deadline = self._run.clock, self._run.clock.seconds + seconds
         search = self._search(flows.reshape(-1, *flows.shape[-2:]))
-        bound, step = search.root_bound, max(search.scale, 1e-200) / 1000
+        bound, step, took = search.root_bound, max(search.scale, 1e-200) / 4000, np.inf
         while True:
             best, started = np.inf, clock.seconds
             for _, costs in search.batches(bound + step, True):
@@ -53,8 +54,8 @@ class StaticSolver(ABC):
                 best = costs.min(initial=best)
             if best < np.inf:
                 return float(best), True
-            is_short_of_time = 10 * (clock.seconds - started) > deadline - clock.seconds
-            bound, step = bound + step, step * (0.8 if is_short_of_time else 1.3)
+            before, took = took, max(clock.seconds - started, 1e-6)
+            bound, step = bound + step, step * _step_growth(before, took, deadline - clock.seconds)
 
     def cheapest_layouts(self, flows: Array, limit: float, most: int) -> Layer:
         """All layouts whose handling cost is at most `limit`."""
@@ -66,3 +67,11 @@ class StaticSolver(ABC):
             if (count := count + len(prices)) > most:
                 raise TooManyLayoutsError
         return Layer(np.ascontiguousarray(np.concatenate(layouts)), np.concatenate(costs))
+
+
+def _step_growth(before: float, took: float, seconds_left: float) -> float:
+    """From the last two searches' seconds. One that is cut short proves nothing, so the next is sized to fit."""
+    if took < _QUICK_SECONDS:
+        return 1.5
+    wanted = np.clip(0.55 * seconds_left / took, 1.05, 4)
+    return float(np.clip(np.log(wanted) / np.log(max(took / before, 1.05)), 0.1, 1.3))

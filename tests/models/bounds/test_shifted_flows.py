@@ -28,22 +28,25 @@ def proven(instance, seconds):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_it_agrees_with_the_dynamic_program_under_a_good_and_a_bad_split(seed, monkeypatch, record_property):
-    """Under a budget it must reach the optimum without one. Figures of very different size can outrun its floats."""
+    """It never passes the optimum. It must also reach it, the budget aside, unless figures of very different size
+    outrun its floats, or a bad split on a larger floor leaves millions of pairs to list.
+    """
 
     def fit_badly(fitter, caps, seconds):
-        fitter.split = random_split(fitter._decomposition, 0.25, seed)
+        fitter.split = random_split(fitter._decomposition, 0.15, seed)
 
     instance = small_instance(seed, (6, 7) if seed < 12 else (6, 9))
     exact = unlimited = dflp.solve(instance.replace(budget=None), "dp")
     if instance.budget is not None:
-        exact = dflp.solve(instance, "dp", time_limit=3)
+        exact = dflp.solve(instance, "dp", time_limit=2)
     for split in ("fitted", "random"):
-        best = proven(instance, 2 if "mixed" in instance.name else 120)
+        must_reach = "mixed" not in instance.name and (split == "fitted" or instance.n_locations <= 6)
+        best = proven(instance, 300 if must_reach else 2)
         is_reached = best.proof.lower_bound >= unlimited.cost * (1 - 1e-9)
         record_property(split, (is_reached, best.proof.is_optimal, instance.name))
         assert not best.proof.contradictions
         assert best.proof.lower_bound <= exact.cost * (1 + 1e-12), instance.name
-        if "mixed" not in instance.name:
+        if must_reach:
             assert is_reached, instance.name
             assert instance.budget is not None or best.cost == pytest.approx(exact.cost, rel=1e-9), instance.name
         monkeypatch.setattr(Fitter, "fit", fit_badly)

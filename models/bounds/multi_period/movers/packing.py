@@ -1,5 +1,7 @@
 """Puts a grid and its transitions into the kernel's arrays. Cells are counted column by column."""
 
+from typing import Any
+
 import numpy as np
 
 from dflp.kernels.lanes import aligned_zeros, padded
@@ -10,7 +12,7 @@ from dflp.models.bounds.multi_period.movers.tables import BARRED, LINE, Tables, 
 from dflp.models.bounds.multi_period.transitions import Transition
 from dflp.problem.checks import Array
 from dflp.problem.floor import Grid
-from dflp.problem.instance import Instance, allowed_mask
+from dflp.problem.instance import Instance, allowed_mask, separation_of
 
 _MOST_DIVISIONS, _MOST_ANCHORS, _MOST_FINDS = 2**20, 2**20, 2**18
 
@@ -29,7 +31,7 @@ def new_memory(instance: Instance, grid: Grid, flips: list[bool]) -> Memory:
         steps=np.zeros(1, dtype=np.int64),
     )  # fmt: skip
     partners = Partners(
-        new_stack(2 * cells + 1), empty, empty, empty,
+        new_stack(2 * cells + 1), empty, empty, empty, np.inf, empty, empty,
         paid=np.zeros(2 * cells + 1, dtype=np.float32),
         occupants=np.zeros(cells, dtype=np.int64),
         movers=np.zeros(1, dtype=np.int64),
@@ -63,11 +65,17 @@ def _lines(allowed: Array) -> Array:
 class PackedTransition:
     def __init__(self, transition: Transition, grid: Grid, flips: list[bool]) -> None:
         self.locations = cells = grid.locations.T.ravel()
-        self._flows = np.ascontiguousarray(transition.flows + np.swapaxes(transition.flows, -1, -2))
-        self._distances = np.ascontiguousarray(transition.distances[:, cells[:, None], cells])
-        self._moves = np.ascontiguousarray(transition.moves[:, cells[:, None], cells])
+        flows = np.ascontiguousarray(transition.flows + np.swapaxes(transition.flows, -1, -2))
+        separation = separation_of(transition.instance)
+        by_cells = {"distances": transition.distances, "moves": transition.moves, "grades": separation.grades}
+        self._prices: dict[str, Any] = {
+            **{name: np.ascontiguousarray(table[..., cells[:, None], cells]) for name, table in by_cells.items()},
+            "flows": flows,
+            "most_moves": transition.most_moves,
+            "needs": np.array([separation.needs * (transition.start is None), separation.needs]),
+        }
         pitches, least = np.array([grid.row_pitch, grid.column_pitch])[:, None, None], transition.least_moves
-        weights = self._flows * (1 - np.eye(len(least))) * pitches
+        weights = flows * (1 - np.eye(len(least))) * pitches
         self.scale = float(np.abs(weights).sum(axis=(0, 2, 3)) @ grid.locations.shape) / 2 or 1.0
         weights /= self.scale
         self._weights = padded(weights, (2, 2, len(cells), len(cells)), float)
@@ -85,5 +93,5 @@ class PackedTransition:
         )
 
     def within(self, memory: Memory) -> Memory:
-        partners = memory.partners._replace(flows=self._flows, distances=self._distances, moves=self._moves)
+        partners = memory.partners._replace(**self._prices)
         return memory._replace(tables=memory.tables._replace(weights=self._weights), partners=partners)

@@ -17,6 +17,9 @@ class Partners(NamedTuple):
     flows: Array  # [side, axis, department, department]: both ways together
     distances: Array  # [axis, cell, cell]
     moves: Array  # [department, cell, cell]
+    most_moves: float
+    needs: Array  # [side, department, department] and
+    grades: Array  # [cell, cell]: the rule `apart`
     paid: Array  # [depth]: fees
     occupants: Array  # [cell]: the anchor's department there, as a set
     movers: Array  # [1]: those that must move
@@ -28,15 +31,20 @@ class Partners(NamedTuple):
 
 @inlined
 def _value(partners: Partners, pair: Array) -> Any:
+    """Infinite if the pair breaks a rule."""
     value = 0.0
     for i in range(pair.shape[1]):
         value += peek(partners.moves, (i, pair[0, i], pair[1, i]))
+    if value > partners.most_moves:
+        return np.inf
     for side in range(2):
-        for axis in range(2):
-            for i in range(pair.shape[1]):
-                for k in range(i):
-                    distance = peek(partners.distances, (axis, peek(pair, (side, i)), peek(pair, (side, k))))
-                    value += peek(partners.flows, (side, axis, i, k)) * distance
+        for i in range(pair.shape[1]):
+            for k in range(i):
+                here, there = peek(pair, (side, i)), peek(pair, (side, k))
+                if peek(partners.grades, (here, there)) < peek(partners.needs, (side, i, k)):
+                    return np.inf
+                for axis in range(2):
+                    value += peek(partners.flows, (side, axis, i, k)) * peek(partners.distances, (axis, here, there))
     return value
 
 

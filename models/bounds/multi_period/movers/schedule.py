@@ -10,6 +10,7 @@ _FIRST_ENTRIES = 3 * 2**25  # sets x subsets, in the first attempt
 _STEEPNESS = 1.35  # the time grows as the count of sets to this power, since each also gets more room
 _GROWTH, _DEEPENING = 3.5, 1.4  # of a transition's count, and of its cap; a longer step is too hard to foresee
 _GROWTH_TO_THE_END = 500.0  # of the time; a longer one leaves too poor a bound meanwhile
+_SECONDS_FOR_A_SET = 2.5e-4  # at least; a shallow attempt foretells too little, and the split needs its share
 _SHARE = 0.5  # of the time left, since an attempt that is cut short proves little
 
 
@@ -37,7 +38,9 @@ def next_depths(attempt: Attempt, seconds_left: float) -> tuple[Array, float]:
     efforts *= took / efforts.sum()
     for_all = float(efforts @ (totals / counts) ** _STEEPNESS)
     if for_all <= min(_SHARE * seconds_left, _GROWTH_TO_THE_END * took) or for_all < min(seconds_left, 10):
-        return np.maximum([own[-1] for own in sets], attempt.depths) * 1.001, for_all
+        return np.maximum([own[-1] for own in sets], attempt.depths) * 1.001, max(
+            for_all, _SECONDS_FOR_A_SET * totals.sum()
+        )
     growth = np.clip((_SHARE * seconds_left / len(sets) / efforts) ** (1 / _STEEPNESS), 1, _GROWTH)
     wanted = np.minimum(counts * growth, totals - 1).astype(int)
     deepest = attempt.depths + (_DEEPENING - 1) * caps_on_moves(attempt.transitions, attempt.depths)
