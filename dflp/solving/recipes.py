@@ -20,7 +20,8 @@ from dflp.running.proving import Proving
 from dflp.running.run import Run, Stopping
 
 _BOUND_SHARE, _EARLY_BOUND_SECONDS, _LATE_BOUND_SECONDS = 0.08, 0.25, 4
-_STALLS, _STALLS_ON_LARGER_GRIDS = 0.2, 4.0
+_STALLS = {12: 0.2, PROOF_LOCATIONS: 1.0, PROOF_CELLS: 4.0}  # of the search's usual patience, by the most locations
+_LONGEST_DP = 10  # seconds; shifted flows are quicker, but only the dynamic program keeps to a budget
 _DP_SHARE = 0.6  # of the time left, for a quick proof or for finding candidates
 _LAYOUTS_PER_SECOND = 200_000  # a cautious rate for the exact dynamic program
 _MOST_WITH_BOUND_KERNELS = 30  # locations
@@ -104,7 +105,7 @@ def run_auto(run: Run[Instance], _options: None = None) -> None:
         if run.instance.budget is not None and layout_count(run.instance) > 120:  # labels need a good plan to prune by
             _search_briefly(run, 0.1 * run.seconds_left)
         _try_dp(run)
-    elif not is_counted and may_be_proven(run.instance):
+    elif not is_counted and _may_be_proven(run.instance):
         _search_then_prove(run)
         return
     else:  # a bound that comes first can end the search
@@ -141,13 +142,13 @@ def run_bound(run: Run[Instance], *, may_solve: bool = True) -> None:
     run.best.raise_bound(0, "none")
     if may_solve and _is_quick_to_prove(run.instance, run.deadline):
         _try_dp(run)
-    if not run.satisfied and run.instance.n_periods > 1 and may_be_proven(run.instance):  # a plan for the bound to meet
-        _search_until_stalled(run, _BOUND_SHARE / 4 * run.seconds_left)
+    if not run.satisfied and run.instance.n_periods > 1 and _may_be_proven(run.instance):
+        _search_until_stalled(run, _BOUND_SHARE / 4 * run.seconds_left)  # a plan for the bound to meet
     if not run.satisfied:
         _raise_bounds(run)
 
 
-def may_be_proven(instance: Instance) -> bool:
+def _may_be_proven(instance: Instance) -> bool:
     """Whether the floor is so small that the bounds could meet a plan."""
     if instance.n_locations > PROOF_CELLS:
         return False
@@ -155,8 +156,9 @@ def may_be_proven(instance: Instance) -> bool:
 
 
 def _search_until_stalled(run: Run[Instance], seconds: float) -> None:
-    """Where a proof is unlikely, so is its finding of a better plan, and the search is more patient."""
-    stalls = _STALLS if run.instance.n_locations <= PROOF_LOCATIONS else _STALLS_ON_LARGER_GRIDS
+    """The less likely a proof is, which would find any better plan, the more patient is the search."""
+    size = run.instance.n_locations if run.instance.budget is None else PROOF_CELLS
+    stalls = next(stalls for most, stalls in _STALLS.items() if size <= most)
     stalls = min(stalls, 1) if run.stopping.is_open_ended else stalls
     with run.child(seconds, replace(run.stopping, stalls=stalls)) as child:
         run_hybrid(child)
@@ -176,7 +178,7 @@ def _is_quick_to_prove(instance: Instance, seconds: float) -> bool:
     except TooLargeError:
         return False
     work = layout_count(instance) * instance.n_periods * max(instance.n_departments / 9, 1) ** 2
-    return work <= seconds * (_LAYOUTS_PER_SECOND if instance.budget is None else _LAYOUTS_PER_SECOND / 15)
+    return work <= _LAYOUTS_PER_SECOND * (min(seconds, _LONGEST_DP) if instance.budget is None else seconds / 15)
 
 
 def _try_dp(run: Run[Instance]) -> None:

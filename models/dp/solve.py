@@ -32,7 +32,7 @@ def solve_exactly(run: Run[Instance]) -> None:
     else:
         with loading_code():
             from dflp.models.dp import sweep_path
-        path = sweep_path.cheapest_path(run, layers, pruning, report_bounds=True)
+        path = sweep_path.cheapest_path(run, layers, pruning)
         if path is None:  # though the run's own plan is such a path
             run.best.raise_bound(INFEASIBLE, "dp")
             return

@@ -14,16 +14,13 @@ from dflp.running.threads import for_each
 _TARGETS_AT_ONCE = 256
 
 
-def cheapest_path(
-    run: Run[Instance], layers: list[Layer], pruning: Pruning, *, report_bounds: bool = False
-) -> tuple[Array, Cost] | None:
+def cheapest_path(run: Run[Instance], layers: list[Layer], pruning: Pruning) -> tuple[Array, Cost] | None:
     """None if no path is as cheap as the pruning's known plan."""
     first = pruning.worth_entering(0, layers[0])
     reached = Layer(first.layouts, first.costs + first_moves(pruning.instance, first.layouts))
     trail = []  # for each transition, the layouts before it and each later node's parent among them
     for period in range(1, len(layers)):
-        if report_bounds:
-            run.best.raise_bound(pruning.bound(period - 1, reached), "dp")
+        run.best.raise_bound(pruning.bound(period - 1, reached), "dp")
         kept = pruning.worth_leaving(period - 1, reached)
         if not len(kept):
             return None

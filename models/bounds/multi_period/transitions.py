@@ -86,7 +86,7 @@ class Pairs(NamedTuple):
     limit: float
     layouts: Array  # [pair, side, department]
     values: Array
-    room: tuple[Array, Array] | None = None  # longer arrays that begin with those two
+    buffers: tuple[Array, Array] | None = None  # longer arrays that begin with those two
 
     def below(self, limit: float) -> "Pairs":
         if limit >= self.limit:
@@ -94,14 +94,14 @@ class Pairs(NamedTuple):
         return Pairs(limit, self.layouts[self.values < limit], self.values[self.values < limit])
 
     def extended(self, new: "Pairs") -> "Pairs":
-        """It takes over this list's room, so that a list of millions is not copied for every few pairs."""
-        new, count, room = new.below(self.limit), len(self.values), self.room
+        """It takes over this list's buffers, so that a list of millions is not copied for every few pairs."""
+        new, count, buffers = new.below(self.limit), len(self.values), self.buffers
         stop = count + len(new.values)
-        if room is None or stop > len(room[1]):
-            room = np.empty((2 * stop, *self.layouts.shape[1:]), dtype=np.int8), np.empty(2 * stop)
-            room[0][:count], room[1][:count] = self.layouts, self.values
-        room[0][count:stop], room[1][count:stop] = new.layouts, new.values
-        return Pairs(self.limit, room[0][:stop], room[1][:stop], room)
+        if buffers is None or stop > len(buffers[1]):
+            buffers = np.empty((2 * stop, *self.layouts.shape[1:]), dtype=np.int8), np.empty(2 * stop)
+            buffers[0][:count], buffers[1][:count] = self.layouts, self.values
+        buffers[0][count:stop], buffers[1][count:stop] = new.layouts, new.values
+        return Pairs(self.limit, buffers[0][:stop], buffers[1][:stop], buffers)
 
 
 class Decomposition:

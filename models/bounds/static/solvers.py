@@ -8,7 +8,7 @@ import numpy as np
 
 from dflp.models.dp.layers import Layer
 from dflp.problem.checks import Array
-from dflp.problem.instance import Instance
+from dflp.problem.instance import Instance, separation_of
 from dflp.running.run import Run
 
 _QUICK_SECONDS = 0.02
@@ -28,10 +28,10 @@ class Search(NamedTuple):
 
 
 class StaticSolver(ABC):
-    """Solves layout problems on one floor, for flows of any sign: N x N, or one such table for each axis."""
+    """Solves layout problems under one plant's rules, for flows of any sign: N x N, or one such table for each axis."""
 
     def __init__(self, run: Run[Instance], instance: Instance) -> None:
-        self._run, self._departments = run, instance.n_departments
+        self._run, self._departments, self._separation = run, instance.n_departments, separation_of(instance)
         self.threads = min(run.threads, _MOST_THREADS)  # that may solve at once
         self.mirrors = np.arange(instance.n_locations)[None]  # lists may leave out a layout's images under these
 
@@ -48,7 +48,7 @@ class StaticSolver(ABC):
         bound, step, took = search.root_bound, max(search.scale, 1e-200) / 4000, np.inf
         while True:
             best, started = np.inf, clock.seconds
-            for _, costs in search.batches(bound + step, True):
+            for _, costs in self._legal_batches(search, bound + step, narrowing=True):
                 if self._run.out_of_time or clock.seconds > deadline:
                     return bound, False
                 best = costs.min(initial=best)
@@ -60,13 +60,19 @@ class StaticSolver(ABC):
     def cheapest_layouts(self, flows: Array, limit: float, most: int) -> Layer:
         """All layouts whose handling cost is at most `limit`."""
         layouts, costs, count = [np.zeros((0, self._departments), dtype=np.int16)], [np.zeros(0)], 0
-        for batch, prices in self._search(flows.reshape(-1, *flows.shape[-2:])).batches(limit, False):
+        for batch, prices in self._legal_batches(self._search(flows.reshape(-1, *flows.shape[-2:])), limit):
             self._run.check_time()
             layouts.append(batch)
             costs.append(prices)
             if (count := count + len(prices)) > most:
                 raise TooManyLayoutsError
         return Layer(np.ascontiguousarray(np.concatenate(layouts)), np.concatenate(costs))
+
+    def _legal_batches(self, search: Search, limit: float, *, narrowing: bool = False) -> Iterator[tuple[Array, Array]]:
+        """The searches know nothing of `apart`, so under it no layout of theirs may lower the limit."""
+        for layouts, costs in search.batches(limit, narrowing and not len(self._separation.pairs)):
+            is_legal = ~self._separation.breaches(layouts).any(axis=1)
+            yield layouts[is_legal], costs[is_legal]
 
 
 def _step_growth(before: float, took: float, seconds_left: float) -> float:

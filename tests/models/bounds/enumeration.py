@@ -18,8 +18,7 @@ SEEDS = [
 
 
 def handling_tables(instance):
-    """Without `apart`, which the static bounds ignore."""
-    layouts = all_layouts(instance.replace(apart=None))
+    layouts = all_layouts(instance)
     return layouts, np.array([handling_costs(instance, t, layouts) for t in range(instance.n_periods)], dtype=float)
 
 

@@ -1,5 +1,5 @@
-"""Lists a transition's pairs on a small grid, one set of movers at a time. docs/bounds.md gives the argument.
+"""Lists a transition's pairs on a small grid, by a tree of who moves. docs/bounds.md gives the argument.
 
-Start with search.py. For each set, kernel.py has tables.py price the subsets, anchors.py list cheap layouts, and
-partners.py complete each to pairs.
+Start with search.py, then kernel.py. For each node, tables.py prices the subsets, anchors.py lists cheap layouts, and
+partners.py completes them to pairs.
 """

@@ -14,6 +14,7 @@ from dflp.problem.checks import Array
 from dflp.problem.floor import Grid
 from dflp.problem.instance import Instance, allowed_mask, separation_of
 
+NEVER = 1e30  # the least move of a department that has none
 _MOST_DIVISIONS, _MOST_ANCHORS, _MOST_FINDS = 2**20, 2**20, 2**18
 
 
@@ -31,7 +32,7 @@ def new_memory(instance: Instance, grid: Grid, flips: list[bool]) -> Memory:
         steps=np.zeros(1, dtype=np.int64),
     )  # fmt: skip
     partners = Partners(
-        new_stack(2 * cells + 1), empty, empty, empty, np.inf, empty, empty,
+        new_stack(2 * cells + 1), empty, empty, empty, np.inf, False, empty, empty,
         paid=np.zeros(2 * cells + 1, dtype=np.float32),
         occupants=np.zeros(cells, dtype=np.int64),
         movers=np.zeros(1, dtype=np.int64),
@@ -72,7 +73,8 @@ class PackedTransition:
             **{name: np.ascontiguousarray(table[..., cells[:, None], cells]) for name, table in by_cells.items()},
             "flows": flows,
             "most_moves": transition.most_moves,
-            "needs": np.array([separation.needs * (transition.start is None), separation.needs]),
+            "has_start": transition.start is not None,
+            "apart": np.array([(i, k, separation.needs[i, k]) for i, k in separation.pairs], dtype=int).reshape(-1, 3),
         }
         pitches, least = np.array([grid.row_pitch, grid.column_pitch])[:, None, None], transition.least_moves
         weights = flows * (1 - np.eye(len(least))) * pitches
@@ -83,7 +85,7 @@ class PackedTransition:
         share = np.clip(spreads[0] / spreads.sum(), 0.3, 0.7)
         self.tree = Branching(
             order=paying[np.argsort(-least[paying])],
-            least_moves=np.minimum(least / self.scale, 1e30),
+            least_moves=np.minimum(least / self.scale, NEVER),
             share=float(share) if transition.start is None else 0.0,
             start=np.argsort(cells)[np.zeros(0, dtype=int) if transition.start is None else transition.start],
             # The department with the least flow is seldom in the middle column, where it tells no images apart.

@@ -18,8 +18,9 @@ class Partners(NamedTuple):
     distances: Array  # [axis, cell, cell]
     moves: Array  # [department, cell, cell]
     most_moves: float
-    needs: Array  # [side, department, department] and
-    grades: Array  # [cell, cell]: the rule `apart`
+    has_start: bool
+    apart: Array  # [rule, 3]: two departments, and the grade that they need
+    grades: Array  # [cell, cell]
     paid: Array  # [depth]: fees
     occupants: Array  # [cell]: the anchor's department there, as a set
     movers: Array  # [1]: those that must move
@@ -27,6 +28,14 @@ class Partners(NamedTuple):
     limit: Array  # [1]
     finds: Array  # [find, side, department]: cells
     found: Array  # [1]: their count
+
+
+@inlined
+def _is_too_close(partners: Partners, side: int, layout: Array) -> bool:
+    for rule in range(len(partners.apart) if side or not partners.has_start else 0):
+        if partners.grades[layout[partners.apart[rule, 0]], layout[partners.apart[rule, 1]]] < partners.apart[rule, 2]:
+            return True
+    return False
 
 
 @inlined
@@ -38,11 +47,11 @@ def _value(partners: Partners, pair: Array) -> Any:
     if value > partners.most_moves:
         return np.inf
     for side in range(2):
+        if _is_too_close(partners, side, pair[side]):
+            return np.inf
         for i in range(pair.shape[1]):
             for k in range(i):
                 here, there = peek(pair, (side, i)), peek(pair, (side, k))
-                if peek(partners.grades, (here, there)) < peek(partners.needs, (side, i, k)):
-                    return np.inf
                 for axis in range(2):
                     value += peek(partners.flows, (side, axis, i, k)) * peek(partners.distances, (axis, here, there))
     return value
@@ -114,6 +123,8 @@ def find_partners(
 ) -> bool:
     """Those on `side` whose shifted handling is within the limit. False if the steps or the finds' room ran out."""
     stack, cells, rows = partners.stack, len(partners.occupants), tables.rows
+    if _is_too_close(partners, 1 - side, anchor):
+        return True
     for cell in range(cells):
         poke(partners.occupants, (cell,), 0)
     for department in range(partners.finds.shape[2]):

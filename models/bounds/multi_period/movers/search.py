@@ -10,7 +10,7 @@ from dflp.models.bounds.multi_period.lists import list_pairs
 from dflp.models.bounds.multi_period.movers import schedule
 from dflp.models.bounds.multi_period.movers.frontier import Frontier, Node
 from dflp.models.bounds.multi_period.movers.kernel import ROUNDING, Batch, Memory, work_off
-from dflp.models.bounds.multi_period.movers.packing import PackedTransition, new_memory
+from dflp.models.bounds.multi_period.movers.packing import NEVER, PackedTransition, new_memory
 from dflp.models.bounds.multi_period.transitions import Decomposition
 from dflp.models.bounds.static.grid import GridSolver
 from dflp.models.bounds.static.solvers import TooManyLayoutsError
@@ -86,13 +86,8 @@ def _work_off(
     most_moves = min(limit - attempt.floors[number].sum(), attempt.transitions[number].most_moves)
     children = np.zeros((len(nodes) * len(packed.locations), 2), dtype=np.int64)
     sets, scaled = np.array([node[1:] for node in nodes]), limit / scale
-    batch = Batch(
-        sets,
-        scaled + ROUNDING * max(abs(scaled) / 10, 1),
-        min(most_moves / scale * (1 + 1e-12), 1e29),
-        children,
-        np.zeros(2),
-    )
+    scaled += ROUNDING * max(abs(scaled) / 10, 1)
+    batch = Batch(sets, scaled, min(most_moves / scale * (1 + 1e-12), NEVER / 2), children, np.zeros(2))
     partners.limit[0] = limit
     done = work_off(packed.within(memory), packed.tree, batch)
     if partners.found[0]:

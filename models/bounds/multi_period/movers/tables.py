@@ -1,4 +1,4 @@
-"""The state of a search through sets of movers, and its tables over all subsets of the departments.
+"""A node's tables over all subsets of the departments, and the stack of the searches that they guide.
 
 Sets are bit masks, and dummies fill the spare cells. Axis 0 is cut into rows and axis 1 into columns: its *strips*.
 Costs are single floats, scaled to about 1.
@@ -20,12 +20,12 @@ class Tables(NamedTuple):
     columns: int
     dummies: int
     weights: Array  # [side, axis, department, department]: both ways together, for one step along the axis
-    shifted: Array  # the same, for the movers at hand
+    shifted: Array  # the same, for the node at hand
     lines: Array  # [axis, set]
     cuts: Array  # [side, axis, set]: the weight between it and the rest
     chains: Array  # [side, axis, set]: the cheapest chain of strips from it on, its own cut included
     allowed: Array  # [row, column]: the departments that may stand there
-    steps: Array  # [1]: how many more a set may take
+    steps: Array  # [1]: how many more the search at hand may take
 
 
 class Stack(NamedTuple):

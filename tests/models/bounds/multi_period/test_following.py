@@ -15,9 +15,7 @@ def short_lists(plant, solver, seed):
     decomposition = Decomposition(plant.instance, plant.grid)
     split = random_split(decomposition, 0.4, seed)
     transitions = zip(decomposition.periods, decomposition.transitions(split), strict=True)
-    attempt = new_attempt(
-        plant, solver, split, [enumerated_pairs(plant.instance, *each, 8)[0] for each in transitions]
-    )
+    attempt = new_attempt(plant, solver, split, [enumerated_pairs(plant.instance, *each, 8)[0] for each in transitions])
     ListSearch(new_run(plant.instance), solver).complete(attempt, lambda share: None)
     return attempt
 
