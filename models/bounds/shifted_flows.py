@@ -28,7 +28,7 @@ _FITTING_SHARE, _FIRST_SECONDS = 0.15, 0.4  # of an attempt's time; and that of 
 _MOST_EXTENT = 1 / 16  # of the depth: how far a list may at first go beyond its transition's cheapest known pair
 _ALLOWANCE, _RAISE = 0.05, 0.25  # in usual swaps: for pairs that the annealing has missed, and for a limit too low
 _FOLLOWING = 3.0  # usual swaps: how far above the bound so far pairs are followed
-_TIME_FOR_ANOTHER, _DEEPENING = 4.0, 0.17  # times the last attempt's; and else, of one transition's room
+_TIME_FOR_ANOTHER, _DEEPENING = 2.3, 0.13  # times the last attempt's; and else, of one transition's room
 _ROUNDING, _CANCELLING = 1e-11, 2e-13  # of the bound, and of the largest sum of shifted flows
 _REPORT_SECONDS, _POOLED_PAIRS = 0.1, 200
 

@@ -8,10 +8,11 @@ from dflp.problem.checks import Array
 
 _FIRST_ENTRIES = 3 * 2**25  # sets x subsets, in the first attempt
 _STEEPNESS = 1.35  # the time grows as the count of sets to this power, since each also gets more room
+_STEEPENING = 4.0  # with the share of all sets, since few are then added for much more room
 _GROWTH, _DEEPENING = 3.5, 1.4  # of a transition's count, and of its cap; a longer step is too hard to foresee
 _GROWTH_TO_THE_END = 500.0  # of the time; a longer one leaves too poor a bound meanwhile
 _SECONDS_FOR_A_SET = 2.5e-4  # at least; a shallow attempt foretells too little, and the split needs its share
-_SHARE = 0.5  # of the time left, since an attempt that is cut short proves little
+_SHARE = 0.55  # of the time left, since an attempt that is cut short proves little
 
 
 def depths_of_sets(transition: Transition) -> Array:
@@ -41,8 +42,9 @@ def next_depths(attempt: Attempt, seconds_left: float) -> tuple[Array, float]:
         return np.maximum([own[-1] for own in sets], attempt.depths) * 1.001, max(
             for_all, _SECONDS_FOR_A_SET * totals.sum()
         )
-    growth = np.clip((_SHARE * seconds_left / len(sets) / efforts) ** (1 / _STEEPNESS), 1, _GROWTH)
+    steepness = _STEEPNESS + _STEEPENING * np.maximum(counts / totals - 0.1, 0)
+    growth = np.clip((_SHARE * seconds_left / len(sets) / efforts) ** (1 / steepness), 1, _GROWTH)
     wanted = np.minimum(counts * growth, totals - 1).astype(int)
     deepest = attempt.depths + (_DEEPENING - 1) * caps_on_moves(attempt.transitions, attempt.depths)
     depths = np.clip([own[count] for own, count in zip(sets, wanted, strict=True)], 1.02 * attempt.depths, deepest)
-    return depths, float(efforts @ growth**_STEEPNESS)
+    return depths, float(efforts @ growth**steepness)

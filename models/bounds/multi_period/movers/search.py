@@ -30,6 +30,7 @@ class MoverSearch:
     def __init__(self, run: Run[Instance], decomposition: Decomposition, solver: GridSolver) -> None:
         self._run, self._decomposition, self._solver = run, decomposition, solver
         self._cells = solver.grid.locations.size
+        self._packed: list[PackedTransition] = []
 
     def first_depths(self, usual_swap: float) -> Array:
         transitions = self._decomposition.transitions(self._decomposition.even_split())
@@ -64,6 +65,9 @@ class MoverSearch:
     def _work_off_trees(self, attempt: Attempt, tell: Callable[[float], None]) -> None:
         grid, flips, clock, frontier = self._solver.grid, self._solver.flips, self._run.clock, Frontier(attempt)
         packed = [PackedTransition(transition, grid, flips) for transition in attempt.transitions]
+        for new, old in zip(packed, self._packed, strict=False):  # what the last trees have learnt still roughly holds
+            new.tree.tilt[:], new.tree.quick_slack[:] = old.tree.tilt, old.tree.quick_slack
+        self._packed = packed
 
         def work() -> None:
             memory = new_memory(self._decomposition.instance, grid, flips)
