@@ -24,7 +24,9 @@ from dflp.running.threads import for_each
 
 _NAME = "shifted-flows"
 _FEWEST_CELLS = 3  # a vector holds the subsets of three departments
-_FITTING_SHARE, _FIRST_SECONDS = 0.15, 0.4  # of an attempt's time; and that of the first
+_FIRST_SECONDS = 0.4
+_FITTING_SHARES = 0.15, 0.6  # of an attempt's time; the second only for a wide gap, whose every part costs dearly
+_WIDE_GAP = 1.6  # usual swaps
 _MOST_EXTENT = 1 / 16  # of the depth: how far a list may at first go beyond its transition's cheapest known pair
 _ALLOWANCE, _RAISE = 0.05, 0.25  # in usual swaps: for pairs that the annealing has missed, and for a limit too low
 _FOLLOWING = 3.0  # usual swaps: how far above the bound so far pairs are followed
@@ -70,7 +72,7 @@ class ShiftedFlows:
 
     def _follow(self, attempt: Attempt) -> None:
         goal = min(self._target * (1 + _ROUNDING), self._bound + _FOLLOWING * self._fitter.units.swap)
-        with suppress(TooManyLayoutsError), self._run.child(2 * attempt.seconds + 1) as child:
+        with suppress(TooManyLayoutsError), self._run.child(4 * attempt.seconds + 1) as child:
             bound, paths = follow(child, self._solver, attempt, goal)
             self._offer(paths)
             self._raise_bound(attempt, bound)
@@ -101,7 +103,7 @@ class ShiftedFlows:
         step = max(_RAISE * self._fitter.units.swap, np.mean(extents) / 2)
         most = np.where(attempt.has_fallen_short, 0, 2 * step)
         raises = Paths(attempt.lists, self._solver.mirrors).raises(self._target * (1 + _ROUNDING), step, most)
-        if raises.sum() > step * len(raises) / 2 and self._fitter.seconds < _FITTING_SHARE * attempt.seconds:
+        if raises.sum() > step * len(raises) / 2 and self._fitter.seconds < _FITTING_SHARES[0] * attempt.seconds:
             return self._begin(2 * attempt.depths, 2 * attempt.seconds)
         attempt.reopen(raises)
         return attempt if raises.any() else None
@@ -110,12 +112,16 @@ class ShiftedFlows:
         """Lists that pass their cheapest pairs by the whole gap would do. Where there are many, less mostly does."""
         fitter, caps = self._fitter, caps_on_moves(self._fitter.transitions, depths)
         fitter.add_plan(self._plant.from_own(self._run.best.plan))
-        fitter.fit(caps, _FITTING_SHARE * min(seconds, self._run.seconds_left))
-        known, floors = fitter.known_pairs(), self._floors()
-        self._offer(Paths(known, self._solver.mirrors))
-        capped = floors.sum(axis=1) + caps
-        least = np.minimum([pairs.values.min(initial=np.inf) for pairs in known], capped)
-        extent = max(self._target - least.sum(), 0) * min(3 / len(least), 1) + _ALLOWANCE * fitter.units.swap
+        for share in _FITTING_SHARES:
+            fitter.fit(caps, share * min(seconds, self._run.seconds_left))
+            known, floors = fitter.known_pairs(), self._floors()
+            self._offer(Paths(known, self._solver.mirrors))
+            capped = floors.sum(axis=1) + caps
+            least = np.minimum([pairs.values.min(initial=np.inf) for pairs in known], capped)
+            gap = max(self._target - least.sum(), 0)
+            if gap < _WIDE_GAP * fitter.units.swap or (least == capped).any():
+                break
+        extent = gap * min(3 / len(least), 1) + _ALLOWANCE * fitter.units.swap
         limits = np.minimum(least + np.minimum(extent, _MOST_EXTENT * depths), capped)
         is_capped = bool((limits == capped).any())
         return Attempt(self._decomposition, fitter.split, floors, limits, depths, is_capped=is_capped)

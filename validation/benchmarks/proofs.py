@@ -16,6 +16,7 @@ from dflp.validation.benchmarks.trials import on_all_cores
 from dflp.validation.variants import solve_variant
 
 _EXACT = ("dp", "mip-rlt", "mip-compact")
+_SEEDS = range(11, 16)
 
 
 def exact(_docs: Path) -> Rows:
@@ -40,9 +41,10 @@ def _outcome(result: Result) -> str:
 def twelves(_docs: Path) -> Rows:
     rows = []
     for kind, periods in product(KINDS, (5, 10)):
-        results = [solve(generate(12, periods, kind=kind, seed=seed), time_limit=60) for seed in range(1, 6)]
+        results = [solve(generate(12, periods, kind=kind, seed=seed), time_limit=60) for seed in _SEEDS]
         rows.append(
-            {"flows": kind, "T": periods} | {f"seed {seed}": _outcome(each) for seed, each in enumerate(results, 1)}
+            {"flows": kind, "T": periods}
+            | {f"seed {seed}": _outcome(each) for seed, each in zip(_SEEDS, results, strict=True)}
         )
     return rows
 

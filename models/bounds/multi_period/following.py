@@ -1,4 +1,4 @@
-"""Follows the listed pairs forwards, past the lists' limits. docs/bounds.md gives the argument.
+"""Follows the listed pairs past the lists' limits. docs/bounds.md gives the argument.
 
 The path through the lists lets any unlisted pair follow a listed one at the bare limit. Few layouts really have such a
 partner, and looking for those of a few thousand layouts costs far less than raising a whole list's limit.
@@ -7,7 +7,7 @@ partner, and looking for those of a few thousand layouts costs far less than rai
 import numpy as np
 
 from dflp.models.bounds.multi_period.attempts import Attempt
-from dflp.models.bounds.multi_period.lists import pairs_from
+from dflp.models.bounds.multi_period.lists import pairs_with
 from dflp.models.bounds.multi_period.paths import Paths, layout_keys, looked_up
 from dflp.models.bounds.multi_period.transitions import Pairs
 from dflp.models.bounds.static.solvers import StaticSolver
@@ -19,27 +19,64 @@ from dflp.running.run import Run
 
 def follow(run: Run[Instance], solver: StaticSolver, attempt: Attempt, goal: float) -> tuple[float, Paths]:
     """A bound of at most the goal, and the paths through the pairs that it met. The attempt must be complete."""
-    paths, mirrors, met = Paths(attempt.lists, solver.mirrors), solver.mirrors, []
-    least_from, least_ahead = paths.costs_ahead()
-    reached = Layer(attempt.lists[0].layouts[:0, 0], np.zeros(0))  # by ways that hold a listed pair
-    unlisted = 0.0  # the least cost of a way that holds none
-    for number, listed in enumerate(attempt.lists):
-        found = pairs_from(run, solver, attempt, number, reached.layouts, goal - least_from[number + 1] - reached.costs)
-        values = attempt.transitions[number].values(found)
-        before = looked_up(layout_keys(reached.layouts, mirrors), reached.costs, layout_keys(found[:, 0], mirrors))
-        pairs = Pairs(-np.inf, np.concatenate([listed.layouts, found]), np.append(listed.values, values))
-        costs, keys = np.append(unlisted + listed.values, before + values), layout_keys(pairs.layouts[:, 1], mirrors)
-        hopeful = np.flatnonzero(costs + least_ahead(number + 1, keys) < goal)
-        met.append(Pairs(-np.inf, pairs.layouts[hopeful], pairs.values[hopeful]))
-        hopeful = hopeful[np.argsort(costs[hopeful])]
-        # By the layouts themselves, since two that shared a key would both have to be followed.
-        hopeful = hopeful[np.unique(_first_images(pairs.layouts[hopeful, 1], mirrors), axis=0, return_index=True)[1]]
-        reached, unlisted = Layer(pairs.layouts[hopeful, 1], costs[hopeful]), unlisted + listed.limit
-    return min(goal, float(reached.costs.min(initial=unlisted))), Paths(met, mirrors)
+    follower = _Follower(run, solver, attempt, goal)
+    bound, met = follower.backwards(follower.forwards())
+    return bound, Paths(met, solver.mirrors)
 
 
-def _first_images(layouts: Array, mirrors: Array) -> Array:
-    """The same image for all of a layout's images."""
-    images = mirrors[:, layouts]
-    first = np.argmin([layout_keys(image, mirrors[:1]) for image in images], axis=0)
-    return np.asarray(images[first, np.arange(len(layouts))], dtype=np.int8)
+class _Follower:
+    """It finds every plan below the goal that holds a listed pair: from its first such pair on, and then back."""
+
+    def __init__(self, run: Run[Instance], solver: StaticSolver, attempt: Attempt, goal: float) -> None:
+        self._run, self._solver, self._attempt, self._goal, self._mirrors = run, solver, attempt, goal, solver.mirrors
+        self._unlisted = np.cumsum([0, *(pairs.limit for pairs in attempt.lists)])  # the least cost of so many pairs
+        self._nowhere = Layer(attempt.lists[0].layouts[:0, 0], np.zeros(0))
+
+    def forwards(self) -> list[Pairs]:
+        """For each transition, the pairs that such a plan may hold from its first listed one on."""
+        (least_from, least_ahead), met = Paths(self._attempt.lists, self._mirrors).costs_ahead(), []
+        reached = self._nowhere
+        for number, listed in enumerate(self._attempt.lists):
+            pairs, costs = self._step(number, 0, reached, least_from[number + 1])
+            pairs, costs = _joined(pairs, listed), np.append(costs, self._unlisted[number] + listed.values)
+            is_hopeful = costs + least_ahead(number + 1, layout_keys(pairs.layouts[:, 1], self._mirrors)) < self._goal
+            met.append(_some(pairs, is_hopeful))
+            reached = self._distinct(pairs.layouts[is_hopeful, 1], costs[is_hopeful])
+        return met
+
+    def backwards(self, met: list[Pairs]) -> tuple[float, list[Pairs]]:
+        """The bound, and the pairs with those added that may come before a first listed one."""
+        reached, to_the_end = self._nowhere, Paths(met, self._mirrors).costs_to_the_end()
+        for number in reversed(range(len(met))):
+            pairs, costs = self._step(number, 1, reached, self._unlisted[number])
+            is_listed = met[number].values < self._attempt.lists[number].limit
+            layouts = np.concatenate([pairs.layouts[:, 0], met[number].layouts[is_listed, 0]])
+            costs = np.append(costs, to_the_end[number][is_listed])
+            is_hopeful = self._unlisted[number] + costs < self._goal
+            met[number] = _joined(met[number], pairs)
+            reached = self._distinct(layouts[is_hopeful], costs[is_hopeful])
+        return float(reached.costs.min(initial=min(self._goal, self._unlisted[-1]))), met
+
+    def _step(self, number: int, side: int, reached: Layer, beyond: float) -> tuple[Pairs, Array]:
+        """The pairs that hold a reached layout on one side, and the costs of the ways that they extend."""
+        limits = self._goal - beyond - reached.costs
+        found = pairs_with(self._run, self._solver, self._attempt, number, side, Layer(reached.layouts, limits))
+        keys, wanted = (layout_keys(layouts, self._mirrors) for layouts in (reached.layouts, found[:, side]))
+        values = self._attempt.transitions[number].values(found)
+        return Pairs(-np.inf, found, values), looked_up(keys, reached.costs, wanted) + values
+
+    def _distinct(self, layouts: Array, costs: Array) -> Layer:
+        """Each with its least cost, mirror images aside. Not by keys, since two that shared one must both go on."""
+        order = np.argsort(costs)
+        images = self._mirrors[:, layouts[order]]
+        first = np.argmin([layout_keys(image, self._mirrors[:1]) for image in images], axis=0)
+        kept = order[np.unique(images[first, np.arange(len(order))], axis=0, return_index=True)[1]]
+        return Layer(layouts[kept], costs[kept])
+
+
+def _some(pairs: Pairs, rows: Array) -> Pairs:
+    return Pairs(-np.inf, pairs.layouts[rows], pairs.values[rows])
+
+
+def _joined(one: Pairs, other: Pairs) -> Pairs:
+    return Pairs(-np.inf, np.concatenate([one.layouts, other.layouts]), np.append(one.values, other.values))

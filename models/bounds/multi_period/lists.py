@@ -69,26 +69,29 @@ def list_pairs(run: Run[Instance], solver: StaticSolver, attempt: Attempt, numbe
         attempt.reaches[number], attempt.open_nodes[number] = np.inf, set()
 
 
-def pairs_from(
-    run: Run[Instance], solver: StaticSolver, attempt: Attempt, number: int, layouts: Array, limits: Array
+def pairs_with(
+    run: Run[Instance], solver: StaticSolver, attempt: Attempt, number: int, side: int, given: Layer
 ) -> Array:
-    """Legal pairs that begin with one of the layouts: all that stay below its limit, mirror images aside."""
-    transition, found, counts = attempt.transitions[number], [np.stack([layouts, layouts], axis=1)], [0]
+    """Legal pairs with a given layout on one side: all whose value is below its `costs`, mirror images aside."""
+    transition, layouts, limits, count = attempt.transitions[number], given.layouts, given.costs, 0
+    found = [_paired(side, layouts, layouts)]
 
     def work(job: _Job) -> None:
+        nonlocal count
         for pairs in job():
             run.check_time()
             found.append(pairs.astype(np.int8))
-            counts[0] += len(pairs)
-            if counts[0] > _MOST_FOLLOWED:
+            if (count := count + len(pairs)) > _MOST_FOLLOWED:
                 raise TooManyLayoutsError
 
-    if len(layouts):
-        excess = transition.handling(0, layouts) - attempt.floors[number, 0] + limits.max() - limits
-        lister = _Lister(
-            run, solver, attempt, number, limits.max(), min(_LISTED_FOR_AN_ANCHOR * len(layouts), _MOST_FOLLOWED // 5)
-        )
-        for_each(lister.jobs_from(Layer(layouts.astype(np.int16), excess)), work, run.threads)
+    if len(layouts) and transition.start is not None:
+        images = np.concatenate(solver.mirrors[:, layouts])
+        found = [_paired(1, images, np.broadcast_to(transition.start, images.shape)).astype(np.int8)]
+    elif len(layouts):
+        excess = transition.handling(side, layouts) - attempt.floors[number, side] + limits.max() - limits
+        most = min(_LISTED_FOR_AN_ANCHOR * len(layouts), _MOST_FOLLOWED // 5)
+        jobs = _Lister(run, solver, attempt, number, limits.max(), most).jobs_from(side, Layer(layouts, excess))
+        for_each(jobs, work, run.threads)
     pairs = np.concatenate(found)
     return np.asarray(pairs[transition.legal(pairs)])
 
@@ -109,20 +112,20 @@ class _Lister:
             return [partial(self._from_start, start.astype(np.int16), spare)]
         return [self._unmoved, *(self._moved(spare / 2) if spare >= 0 else ())]
 
-    def jobs_from(self, anchors: Layer) -> Iterator[_Job]:
+    def jobs_from(self, side: int, anchors: Layer) -> Iterator[_Job]:
         """For pairs with moves. The partners are listed about as far as most anchors need, or as fits."""
         depth, trie = max(self._room - float(np.median(anchors.costs)) - _FOLLOWING_MOVES * self._direct, 0), None
         for _ in range(4):
             with suppress(TooManyLayoutsError):
-                listed = self._listed(1, depth)
+                listed = self._listed(1 - side, depth)
                 trie = make_trie(listed.layouts, listed.costs) if len(listed.costs) else None
                 break
             depth *= 0.7
         for part in self._parts(len(anchors.costs)):
             some = anchors.subset(part)
             if trie:
-                yield partial(self._with_listed_partners, 0, some, trie)
-            yield partial(self._with_nearby_partners, 0, some, np.full(len(some.costs), depth if trie else 0.0))
+                yield partial(self._with_listed_partners, side, some, trie)
+            yield partial(self._with_nearby_partners, side, some, np.full(len(some.costs), depth if trie else 0.0))
 
     def _parts(self, rows: int) -> list[slice]:
         count = min(_PARTS_FOR_A_THREAD * self._run.threads, rows)
@@ -182,7 +185,10 @@ class _Lister:
 
     def _with_nearby_partners(self, side: int, anchors: Layer, least_excess: Array) -> Iterator[Array]:
         flows, floor = self._transition.flows[1 - side], self._floors[1 - side]
-        anchors, moves = Layer(np.ascontiguousarray(anchors.layouts), anchors.costs.copy()), self._moves_from(side)
+        anchors, moves = (
+            Layer(np.ascontiguousarray(anchors.layouts, dtype=np.int16), anchors.costs.copy()),
+            self._moves_from(side),
+        )
         for rows, partners in cheap_rearrangements(
             flows, self._transition.distances, moves, anchors, floor + least_excess, floor + self._room
         ):

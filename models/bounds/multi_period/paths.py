@@ -53,6 +53,10 @@ class Paths:
 
         return np.asarray(least), from_keys
 
+    def costs_to_the_end(self) -> list[Array]:
+        """For each listed pair, the cheapest way from it on through listed pairs alone."""
+        return self._sweep(np.full(len(self._lists), np.inf), backwards=True)[1][::-1]
+
     def binding(self, unit: float) -> Array:
         """Which transitions' limits hold the bound down."""
         return np.asarray(self._past_lists(self._limits) <= self.bound() + 1e-6 * unit)

@@ -41,7 +41,7 @@ def test_it_agrees_with_the_dynamic_program_under_a_good_and_a_bad_split(seed, m
         exact = dflp.solve(instance, "dp", time_limit=2)
     for split in ("fitted", "random"):
         must_reach = "mixed" not in instance.name and (split == "fitted" or instance.n_locations <= 6)
-        best = proven(instance, 300 if must_reach else 2)
+        best = proven(instance, 100 if must_reach else 1.5)
         is_reached = best.proof.lower_bound >= unlimited.cost * (1 - 1e-9)
         record_property(split, (is_reached, best.proof.is_optimal, instance.name))
         assert not best.proof.contradictions
