@@ -52,7 +52,8 @@ class ShiftedFlows:
         if attempt:
             self._fitter.split = attempt.split
         else:
-            attempt = self._begin(self._search.first_depths(self._fitter.units.swap), _FIRST_SECONDS)
+            depths = self._search.first_depths(self._fitter.transitions, self._fitter.units.swap)
+            attempt = self._begin(depths, _FIRST_SECONDS)
         with suppress(TooManyLayoutsError):
             while attempt:
                 before = self._bound

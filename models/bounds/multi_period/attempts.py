@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from dflp.models.bounds.multi_period.transitions import Decomposition, Pairs
+from dflp.models.bounds.multi_period.transitions import Decomposition, Pairs, Transition
 from dflp.problem.checks import Array
 
 _MOST_PAIRS = 12_000_000  # over all transitions: about 1.5 GB at the peak
@@ -114,7 +114,7 @@ def restored(decomposition: Decomposition, stored: Mapping[str, Array]) -> Attem
 class PairSearch(Protocol):
     can_pause: bool  # whether an attempt that is cut short keeps most of its work
 
-    def first_depths(self, usual_swap: float) -> Array:
+    def first_depths(self, transitions: list[Transition], usual_swap: float) -> Array:
         """Such as take little time."""
 
     def next_depths(self, attempt: Attempt, seconds_left: float) -> tuple[Array, float]:

@@ -82,9 +82,8 @@ class Fitter:
             shifted = sides + np.einsum("tskf,tsf->tsk", lengths, shifts)
             least, shares = _soft_transitions(shifted, moves, caps / self.units.swap, softness)
             slopes = np.einsum("tsk,tskf->tsf", shares.astype(np.float32), lengths)
-            return stiffness * (steps**2).sum() / 2 - least.sum(), stiffness * steps - (
-                slopes[:-1, 1] - slopes[1:, 0]
-            ).ravel()
+            gains = (slopes[:-1, 1] - slopes[1:, 0]).ravel()
+            return stiffness * (steps**2).sum() / 2 - least.sum(), stiffness * steps - gains
 
         start = np.zeros(flows[1:, 0].size)
         best = minimize(loss, start, jac=True, method="L-BFGS-B", options={"maxiter": _GRADIENT_STEPS, "maxls": 5})

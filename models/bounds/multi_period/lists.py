@@ -12,9 +12,10 @@ import numpy as np
 
 from dflp.models.bounds.multi_period.attempts import Attempt
 from dflp.models.bounds.multi_period.rearrangements import cheap_rearrangements
+from dflp.models.bounds.multi_period.transitions import Transition
 from dflp.models.bounds.static.solvers import StaticSolver, TooManyLayoutsError
 from dflp.models.dp.layers import Layer, lexicographic_order
-from dflp.models.dp.trie import Moves, Trie, make_moves, make_trie, sources_within
+from dflp.models.dp.trie import Trie, make_moves, make_trie, sources_within
 from dflp.problem.checks import Array
 from dflp.problem.instance import Instance
 from dflp.running.run import Run
@@ -37,8 +38,8 @@ class ListSearch:
         self._run, self._solver = run, solver
         self._last: tuple[float, float] | None = None  # an attempt's depth and seconds
 
-    def first_depths(self, usual_swap: float) -> Array:
-        return np.array([usual_swap / 4])
+    def first_depths(self, transitions: list[Transition], usual_swap: float) -> Array:
+        return np.full(len(transitions), usual_swap / 4)
 
     def next_depths(self, attempt: Attempt, seconds_left: float) -> tuple[Array, float]:
         depth, took, steepness = attempt.depths.max(), attempt.seconds, 2.0  # the time grows as depth ** steepness
@@ -105,6 +106,8 @@ class _Lister:
         self._room = float(limit - self._floors.sum())  # what a pair's two excesses and its moves stay below
         self._mirrors, least = solver.mirrors.astype(np.int16), self._transition.least_moves
         self._direct = _DIRECT_MOVES * float(np.quantile(np.minimum(least, self._room), 0.4, method="lower"))
+        moves = np.minimum(self._transition.moves, 2 * abs(self._room))  # finite, since the trie subtracts
+        self._moves = make_moves(moves.transpose(0, 2, 1)), make_moves(moves)  # by the anchor's side
 
     def jobs(self) -> list[_Job]:
         start, spare = self._transition.start, self._room - self._transition.least_rearrangement
@@ -169,28 +172,19 @@ class _Lister:
         order = lexicographic_order(layer.layouts)
         return Layer(layer.layouts[order], layer.costs[order] - self._floors[side])
 
-    def _moves_from(self, side: int) -> Moves:
-        """Indexed by department, the anchor's location and the partner's. Finite, since the trie subtracts."""
-        moves = np.minimum(self._transition.moves, 2 * abs(self._room))
-        return make_moves(moves if side else moves.transpose(0, 2, 1))
-
     def _with_listed_partners(self, side: int, anchors: Layer, trie: Trie) -> Iterator[Array]:
-        moves = self._moves_from(side)
         for first in range(0, len(anchors.costs), _QUERIES_AT_ONCE):
             part = anchors.subset(slice(first, first + _QUERIES_AT_ONCE))
             targets, excess = np.concatenate(self._mirrors[:, part.layouts]), np.tile(part.costs, len(self._mirrors))
-            for found, sources in sources_within(trie, moves, targets, self._room - excess):
+            for found, sources in sources_within(trie, self._moves[side], targets, self._room - excess):
                 yield _paired(side, np.tile(targets[found], (len(sources), 1)), trie.layouts[sources])
             self._run.check_time()
 
     def _with_nearby_partners(self, side: int, anchors: Layer, least_excess: Array) -> Iterator[Array]:
         flows, floor = self._transition.flows[1 - side], self._floors[1 - side]
-        anchors, moves = (
-            Layer(np.ascontiguousarray(anchors.layouts, dtype=np.int16), anchors.costs.copy()),
-            self._moves_from(side),
-        )
+        anchors = Layer(np.ascontiguousarray(anchors.layouts, dtype=np.int16), anchors.costs.copy())
         for rows, partners in cheap_rearrangements(
-            flows, self._transition.distances, moves, anchors, floor + least_excess, floor + self._room
+            flows, self._transition.distances, self._moves[side], anchors, floor + least_excess, floor + self._room
         ):
             yield _paired(side, anchors.layouts[rows], partners)
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dflp.kernels.compiler import Kernel, VectorizedKernel, inlined
-from dflp.kernels.lanes import trailing_zeros
+from dflp.kernels.lanes import LANES, load, peek, poke, store, trailing_zeros
 from dflp.kernels.references import by_reference
 from dflp.problem.checks import Array
 
@@ -45,18 +45,33 @@ class Listing(NamedTuple):
     limit: Array  # [1]
 
 
-@VectorizedKernel
-def fill_cuts(weights: Array, cuts: Array) -> None:
+@inlined
+def _add_to_each(cuts: Array, source: int, target: int, count: int, amount: Any) -> None:
+    for rest in range(count if count < LANES else 0):
+        poke(cuts, (target + rest,), peek(cuts, (source + rest,)) + amount)
+    for rest in range(0, count - count % LANES, LANES):
+        store(cuts, (target + rest,), load(cuts, (source + rest,)) + amount)
+
+
+@inlined
+def sum_cuts(weights: Array, cuts: Array) -> None:
+    """For each set, the weight between it and the rest."""
     for top in range(len(weights)):
         first = 1 << top
         cuts[first] = 0.0
         for other in range(len(weights)):
-            cuts[first] += weights[top, other]
-        for lower in range(top):  # first the flow between `top` and each set of lower departments
-            for rest in range(1 << lower):
-                cuts[first + (1 << lower) + rest] = cuts[first + rest] - 2 * weights[top, lower]
-        for rest in range(first):
+            cuts[first] += weights[top, other] * (other != top)
+        for lower in range(top):  # first the weight between `top` and each set of lower departments
+            _add_to_each(cuts, first, first + (1 << lower), 1 << lower, -2 * weights[top, lower])
+        for rest in range(first if first < LANES else 0):
             cuts[first + rest] += cuts[rest]
+        for rest in range(0, first - first % LANES, LANES):
+            store(cuts, (first + rest,), load(cuts, (first + rest,)) + load(cuts, (rest,)))
+
+
+@Kernel
+def fill_cuts(weights: Array, cuts: Array) -> None:
+    sum_cuts(weights, cuts)
 
 
 @VectorizedKernel

@@ -17,7 +17,7 @@ from dflp.models.bounds.multi_period.movers.partners import Partners, find_partn
 from dflp.models.bounds.multi_period.movers.tables import Tables, fill_tables, shift_weights
 from dflp.problem.checks import Array
 
-_STEPS_AT_ONCE, _MOST_STEPS = 300_000, 2**25
+_STEPS_AT_ONCE = 300_000
 _BALANCE, _PATIENCE = 1.0, 8.0  # steps for partners over all other steps: as wanted, and as borne
 ROUNDING = 2e-5  # of single floats: the sums of weights stay within 1, and only dear moves make more
 
@@ -40,6 +40,7 @@ class Branching(NamedTuple):
     pivot: int  # see `list_anchors`
     tilt: Array  # [1]: slack that the side before gets beyond its share
     quick_slack: Array  # [1]: under which a listing has proved quick
+    most_steps: int  # for a side's anchors, and again for their partners
 
 
 class Batch(NamedTuple):
@@ -61,13 +62,13 @@ def _list_side(
     tables, anchors, effort, has_start = memory.tables, memory.anchors, memory.effort, len(tree.start) > 0
     least = tables.chains[side, 0, 0] + tables.chains[side, 1, 0]
     room = slacks[1] + least + tables.chains[1 - side, 0, 0] + tables.chains[1 - side, 1, 0]
-    tables.steps[0], count, anchors.costs[0] = _MOST_STEPS, 1, 0
+    tables.steps[0], count, anchors.costs[0] = tree.most_steps, 1, 0
     for department in range(len(tree.start)):
         anchors.cells[0, department] = tree.start[department]
     if not has_start:
         count = list_anchors(tables, memory.divisions, anchors, side, np.float32(least + slacks[0]), tree.pivot)
-    effort[side, 0] += _MOST_STEPS - tables.steps[0]
-    tables.steps[0] = allowed = np.int64(min(patience * (effort[0, 0] + effort[1, 0]), _MOST_STEPS))
+    effort[side, 0] += tree.most_steps - tables.steps[0]
+    tables.steps[0] = allowed = np.int64(min(patience * (effort[0, 0] + effort[1, 0]), tree.most_steps))
     is_done, anchor = count >= 0, 0
     while is_done and anchor < count:
         cost = anchors.costs[anchor]

@@ -16,6 +16,7 @@ from dflp.problem.instance import Instance, allowed_mask, separation_of
 
 NEVER = 1e30  # the least move of a department that has none
 _MOST_DIVISIONS, _MOST_ANCHORS, _MOST_FINDS = 2**20, 2**20, 2**18
+_MOST_STEPS = 2**25  # about half a second
 
 
 def new_memory(instance: Instance, grid: Grid, flips: list[bool]) -> Memory:
@@ -92,6 +93,7 @@ class PackedTransition:
             pivot=int(2 ** np.argmin(weights[:, 1].sum(axis=(0, 1)))) if flips[1] else 0,
             tilt=np.zeros(1),
             quick_slack=np.array([spreads.sum() * 3]),
+            most_steps=_MOST_STEPS,
         )
 
     def within(self, memory: Memory) -> Memory:

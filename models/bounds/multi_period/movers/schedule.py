@@ -39,9 +39,8 @@ def next_depths(attempt: Attempt, seconds_left: float) -> tuple[Array, float]:
     efforts *= took / efforts.sum()
     for_all = float(efforts @ (totals / counts) ** _STEEPNESS)
     if for_all <= min(_SHARE * seconds_left, _GROWTH_TO_THE_END * took) or for_all < min(seconds_left, 10):
-        return np.maximum([own[-1] for own in sets], attempt.depths) * 1.001, max(
-            for_all, _SECONDS_FOR_A_SET * totals.sum()
-        )
+        depths = np.maximum([own[-1] for own in sets], attempt.depths) * 1.001
+        return depths, max(for_all, _SECONDS_FOR_A_SET * totals.sum())
     steepness = _STEEPNESS + _STEEPENING * np.maximum(counts / totals - 0.1, 0)
     growth = np.clip((_SHARE * seconds_left / len(sets) / efforts) ** (1 / steepness), 1, _GROWTH)
     wanted = np.minimum(counts * growth, totals - 1).astype(int)

@@ -11,7 +11,7 @@ from dflp.models.bounds.multi_period.movers import schedule
 from dflp.models.bounds.multi_period.movers.frontier import Frontier, Node
 from dflp.models.bounds.multi_period.movers.kernel import ROUNDING, Batch, Memory, work_off
 from dflp.models.bounds.multi_period.movers.packing import NEVER, PackedTransition, new_memory
-from dflp.models.bounds.multi_period.transitions import Decomposition
+from dflp.models.bounds.multi_period.transitions import Decomposition, Transition
 from dflp.models.bounds.static.grid import GridSolver
 from dflp.models.bounds.static.solvers import TooManyLayoutsError
 from dflp.problem.checks import Array
@@ -20,6 +20,7 @@ from dflp.running.run import Run
 from dflp.running.threads import in_threads
 
 _RETREAT = 0.3  # the part of its slack that a leaf gives up when it is too hard
+_MOST_PATIENCE, _SECONDS_FOR_PATIENCE = 32, 6.0  # times the usual steps; and the time left that each of them needs
 _LISTED_FOR_A_SET, _SECONDS_FOR_A_SET = 50, 3e-3  # what lists may take, for each set of movers that they spare
 _FEWEST_CELLS_FOR_LISTS = 13
 
@@ -32,8 +33,7 @@ class MoverSearch:
         self._cells = solver.grid.locations.size
         self._packed: list[PackedTransition] = []
 
-    def first_depths(self, usual_swap: float) -> Array:
-        transitions = self._decomposition.transitions(self._decomposition.even_split())
+    def first_depths(self, transitions: list[Transition], usual_swap: float) -> Array:
         return schedule.first_depths(transitions, self._cells, usual_swap / 8)
 
     def next_depths(self, attempt: Attempt, seconds_left: float) -> tuple[Array, float]:
@@ -62,6 +62,12 @@ class MoverSearch:
             list_pairs(child, self._solver, attempt, number, _LISTED_FOR_A_SET * sets)
         self._run.check_time()
 
+    @property
+    def _patience(self) -> int:
+        """A single leaf that lowers its limit can cost the whole proof, but a short run cannot wait for one."""
+        seconds = np.inf if self._run.proving.is_kept else self._run.seconds_left
+        return int(min(seconds / _SECONDS_FOR_PATIENCE, _MOST_PATIENCE))
+
     def _work_off_trees(self, attempt: Attempt, tell: Callable[[float], None]) -> None:
         grid, flips, clock, frontier = self._solver.grid, self._solver.flips, self._run.clock, Frontier(attempt)
         packed = [PackedTransition(transition, grid, flips) for transition in attempt.transitions]
@@ -74,7 +80,7 @@ class MoverSearch:
             while taken := frontier.take():
                 self._run.check_time()
                 (number, nodes), started = taken, clock.seconds
-                done, children = _work_off(attempt, number, packed[number], memory, nodes)
+                done, children = _work_off(attempt, number, packed[number], memory, nodes, self._patience)
                 attempt.efforts[number] += clock.seconds - started
                 frontier.hand_back(number, nodes, done, children)
                 tell(frontier.share_done)
@@ -83,7 +89,7 @@ class MoverSearch:
 
 
 def _work_off(
-    attempt: Attempt, number: int, packed: PackedTransition, memory: Memory, nodes: list[Node]
+    attempt: Attempt, number: int, packed: PackedTransition, memory: Memory, nodes: list[Node], patience: int
 ) -> tuple[int, Array]:
     """Returns how many of the nodes are done, and their children."""
     limit, scale, partners = attempt.lists[number].limit, packed.scale, memory.partners
@@ -94,6 +100,10 @@ def _work_off(
     batch = Batch(sets, scaled, min(most_moves / scale * (1 + 1e-12), NEVER / 2), children, np.zeros(2))
     partners.limit[0] = limit
     done = work_off(packed.within(memory), packed.tree, batch)
+    for tilt in (packed.tree.tilt, np.zeros(1)):  # what suits the other leaves may not suit a hard one
+        if not done and patience > 1:
+            tree = packed.tree._replace(tilt=tilt, most_steps=patience * packed.tree.most_steps)
+            done = work_off(packed.within(memory), tree, batch)
     if partners.found[0]:
         attempt.add(number, packed.locations[partners.finds[: partners.found[0]]])
     if not done:

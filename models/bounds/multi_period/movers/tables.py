@@ -10,6 +10,7 @@ import numpy as np
 
 from dflp.kernels.compiler import inlined
 from dflp.kernels.lanes import LANES, least_superset, lesser, load, peek, poke, repeat, store, trailing_zeros, where
+from dflp.models.bounds.static.grid_kernels import sum_cuts
 from dflp.problem.checks import Array
 
 NO_LINE, LINE, BARRED = 0, 1, 2  # whether a set fills some first strips exactly, and whether `allowed` lets it
@@ -76,31 +77,8 @@ def shift_weights(tables: Tables, movers: int, share: float) -> None:
 
 @inlined
 def fill_tables(tables: Tables, side: int, axis: int) -> None:
-    _fill_cuts(tables.shifted[side, axis], tables.cuts[side, axis])
+    sum_cuts(tables.shifted[side, axis], tables.cuts[side, axis])
     _fill_chains(tables.cuts[side, axis], tables.lines[axis], tables.chains[side, axis])
-
-
-@inlined
-def _add_to_each(cuts: Array, source: int, target: int, count: int, amount: Any) -> None:
-    for rest in range(count if count < LANES else 0):
-        poke(cuts, (target + rest,), peek(cuts, (source + rest,)) + amount)
-    for rest in range(0, count - count % LANES, LANES):
-        store(cuts, (target + rest,), load(cuts, (source + rest,)) + amount)
-
-
-@inlined
-def _fill_cuts(weights: Array, cuts: Array) -> None:
-    for top in range(len(weights)):
-        first = 1 << top
-        cuts[first] = 0.0
-        for other in range(len(weights)):
-            cuts[first] += weights[top, other] * (other != top)
-        for lower in range(top):  # first the weight between `top` and each set of lower departments
-            _add_to_each(cuts, first, first + (1 << lower), 1 << lower, -2 * weights[top, lower])
-        for rest in range(first if first < LANES else 0):
-            cuts[first + rest] += cuts[rest]
-        for rest in range(0, first - first % LANES, LANES):
-            store(cuts, (first + rest,), load(cuts, (first + rest,)) + load(cuts, (rest,)))
 
 
 @inlined

@@ -93,6 +93,20 @@ def test_a_list_that_outgrows_its_memory_is_complete_below_a_lower_limit(module,
     assert listed_pairs(attempt, 0, solver.mirrors).keys() == wanted
 
 
+@pytest.mark.parametrize(("patience", "falls_short"), [(1, True), (10**6, False)])
+def test_a_hard_leaf_gets_more_steps_before_its_limit_falls(patience, falls_short, monkeypatch):
+    monkeypatch.setattr(packing, "_MOST_STEPS", 200)
+    monkeypatch.setattr(movers.MoverSearch, "_patience", patience)
+    plant, solver, search = on_grid(dflp.generate(6, 2, seed=1))
+    decomposition = Decomposition(plant.instance, plant.grid)
+    split = decomposition.even_split()
+    limit, pairs = enumerated_pairs(plant.instance, 1, decomposition.transitions(split)[0], 3000)
+    search.complete(attempt := new_attempt(plant, solver, split, [limit]), lambda share: None)
+    assert attempt.has_fallen_short.all() == falls_short
+    wanted = {pair for pair, value in pairs.items() if value < attempt.lists[0].limit}
+    assert listed_pairs(attempt, 0, solver.mirrors).keys() == wanted
+
+
 def test_the_certain_lists_are_complete_at_every_moment(monkeypatch):
     monkeypatch.setattr(frontier, "_NODES_AT_ONCE", 1)
     plant, solver, search = on_grid(dflp.generate(6, 2, seed=2, move_cost=0.3))
