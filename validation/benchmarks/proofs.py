@@ -50,9 +50,9 @@ def twelves(_docs: Path) -> Rows:
 
 
 def other_floors(_docs: Path) -> Rows:
-    twelve = generate(12, 5, seed=1)
     plants = {name: read(name) for name in ("gen-sparse-n15-t5-s1", "gen-dense-n16-t5-s1", "gen-dense-n20-t3-s1")}
-    plants[f"{twelve.name}, Euclidean"] = twelve.replace(metric="euclidean")
+    for plant in (generate(size, 5, seed=1) for size in (10, 12)):
+        plants[f"{plant.name}, Euclidean"] = plant.replace(metric="euclidean")
     results = {name: solve(plant, time_limit=120 if "n15" in name else 20) for name, plant in plants.items()}
     return [{"instance": name, "cost": round(each.cost), "proof": _outcome(each)} for name, each in results.items()]
 

@@ -8,7 +8,8 @@ from dflp.problem.checks import Array
 
 _FIRST_ENTRIES = 3 * 2**25  # sets x subsets, in the first attempt
 _STEEPNESS = 1.35  # the time grows as the count of sets to this power, since each also gets more room
-_STEEPENING = 4.0  # with the share of all sets, since few are then added for much more room
+_STEEPEST = 1.9  # as seen between a shallow attempt and all sets; to overshoot costs the whole attempt
+_STEEPENING, _STEEPENS_FROM = 6.5, 0.15  # with the share of all sets, since few are then added for much more room
 _GROWTH, _DEEPENING = 3.5, 1.4  # of a transition's count, and of its cap; a longer step is too hard to foresee
 _GROWTH_TO_THE_END = 500.0  # of the time; a longer one leaves too poor a bound meanwhile
 _SECONDS_FOR_A_SET = 2.5e-4  # at least; a shallow attempt foretells too little, and the split needs its share
@@ -38,12 +39,17 @@ def next_depths(attempt: Attempt, seconds_left: float) -> tuple[Array, float]:
     efforts = attempt.efforts + attempt.efforts.mean() / 10 + 1e-9
     efforts *= took / efforts.sum()
     for_all = float(efforts @ (totals / counts) ** _STEEPNESS)
-    if for_all <= min(_SHARE * seconds_left, _GROWTH_TO_THE_END * took) or for_all < min(seconds_left, 10):
+    at_worst = float(efforts @ (totals / counts) ** _STEEPEST)
+    is_in_reach = at_worst <= _SHARE * seconds_left and for_all <= _GROWTH_TO_THE_END * took
+    if is_in_reach or for_all < min(seconds_left, 10):
         depths = np.maximum([own[-1] for own in sets], attempt.depths) * 1.001
         return depths, max(for_all, _SECONDS_FOR_A_SET * totals.sum())
-    steepness = _STEEPNESS + _STEEPENING * np.maximum(counts / totals - 0.1, 0)
-    growth = np.clip((_SHARE * seconds_left / len(sets) / efforts) ** (1 / steepness), 1, _GROWTH)
+    growths = np.linspace(1, _GROWTH, 50)[:, None]
+    shares = counts / totals * (1 + growths) / 2  # midway through the step
+    seconds = efforts * growths ** (_STEEPNESS + _STEEPENING * np.maximum(shares - _STEEPENS_FROM, 0))
+    steps = np.maximum((seconds <= _SHARE * seconds_left / len(sets)).sum(axis=0) - 1, 0)
+    growth = growths[steps, 0]
     wanted = np.minimum(counts * growth, totals - 1).astype(int)
     deepest = attempt.depths + (_DEEPENING - 1) * caps_on_moves(attempt.transitions, attempt.depths)
     depths = np.clip([own[count] for own, count in zip(sets, wanted, strict=True)], 1.02 * attempt.depths, deepest)
-    return depths, float(efforts @ growth**steepness)
+    return depths, float(seconds[steps, np.arange(len(sets))].sum())
