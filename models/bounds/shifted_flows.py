@@ -19,6 +19,7 @@ from dflp.models.bounds.static.grid import GridSolver
 from dflp.models.bounds.static.solvers import StaticSolver, TooManyLayoutsError
 from dflp.problem.checks import Array
 from dflp.problem.instance import Instance, cost_ceiling
+from dflp.problem.loading import loading_code
 from dflp.running.run import OutOfTimeError, Run
 from dflp.running.threads import for_each
 
@@ -42,6 +43,9 @@ class ShiftedFlows:
         self._search: PairSearch = ListSearch(run, solver)
         if isinstance(solver, GridSolver) and _FEWEST_CELLS <= solver.grid.locations.size <= MOST_CELLS:
             self._search = MoverSearch(run, self._decomposition, solver)
+            if run.threads > 1:
+                with loading_code():
+                    self._search.start_compiling()
         self._fitter = Fitter(run, self._decomposition)
         self._bound, self._least_cost = -math.inf, math.inf  # of the stand-in, as far as this bound takes its rules
         self._reporting, self._next_report = threading.Lock(), 0.0

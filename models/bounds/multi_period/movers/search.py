@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from dflp.kernels.compiler import compile_ahead
 from dflp.models.bounds.multi_period.attempts import Attempt
 from dflp.models.bounds.multi_period.lists import list_pairs
 from dflp.models.bounds.multi_period.movers import schedule
@@ -68,6 +69,13 @@ class MoverSearch:
         seconds = np.inf if self._run.proving.is_kept else self._run.seconds_left
         return int(min(seconds / _SECONDS_FOR_PATIENCE, _MOST_PATIENCE))
 
+    def start_compiling(self) -> None:
+        instance, grid, flips = self._decomposition.instance, self._solver.grid, self._solver.flips
+        packed = PackedTransition(self._decomposition.transitions(self._decomposition.even_split())[-1], grid, flips)
+        root, children = np.zeros((1, 2), dtype=np.int64), np.zeros((self._cells, 2), dtype=np.int64)
+        batch = Batch(root, 0.0, 0.0, children, np.zeros(2))
+        compile_ahead([(work_off, (packed.within(new_memory(instance, grid, flips)), packed.tree, batch))])
+
     def _work_off_trees(self, attempt: Attempt, tell: Callable[[float], None]) -> None:
         grid, flips, clock, frontier = self._solver.grid, self._solver.flips, self._run.clock, Frontier(attempt)
         packed = [PackedTransition(transition, grid, flips) for transition in attempt.transitions]
@@ -97,7 +105,7 @@ def _work_off(
     children = np.zeros((len(nodes) * len(packed.locations), 2), dtype=np.int64)
     sets, scaled = np.array([node[1:] for node in nodes]), limit / scale
     scaled += ROUNDING * max(abs(scaled) / 10, 1)
-    batch = Batch(sets, scaled, min(most_moves / scale * (1 + 1e-12), NEVER / 2), children, np.zeros(2))
+    batch = Batch(sets, float(scaled), float(min(most_moves / scale * (1 + 1e-12), NEVER / 2)), children, np.zeros(2))
     partners.limit[0] = limit
     done = work_off(packed.within(memory), packed.tree, batch)
     for tilt in (packed.tree.tilt, np.zeros(1)):  # what suits the other leaves may not suit a hard one
