@@ -20,6 +20,7 @@ from dflp.problem.instance import Instance, allowed_mask
 from dflp.running.run import Run
 
 _WORK_AT_ONCE, _LAYOUTS_AT_ONCE = 3_000_000, 2**14
+_MOST_REMEMBERED, _REMEMBERED_DEPTH = 2**22, 3  # bounds, and departments placed
 
 
 class _Assignment(NamedTuple):
@@ -48,6 +49,9 @@ class _Tree(NamedTuple):
     is_taken: Array
     free: Array
     nearest: Array  # distances from one free location to the others
+    numbers: Array  # [depth]: the node's, counted level by level
+    remembered: Array  # [node, location]: `bounds` of the first nodes, which each higher limit visits again
+    is_remembered: Array  # [node]
     depth: Array  # [1]; -1 at the end
     limit: Array  # [1]
     assignment: _Assignment
@@ -85,8 +89,8 @@ def _new_tree(flows: Array, distances: Array, allowed: Array) -> _Tree:
         among = off_diagonal(np.pad(flows[depth:, depth:], (0, size - departments)))[: departments - depth]
         ranked[depth, depth:, : size - depth - 1] = -np.sort(-among)
     neighbours = np.argsort(np.where(np.eye(size), np.inf, distances))[:, :-1]
-    figures, numbers = np.zeros((5, size + 1)), np.zeros((6, size + 1), dtype=np.int64)
-    costs = np.zeros((departments, size))
+    figures, numbers = np.zeros((5, size + 1)), np.zeros((7, size + 1), dtype=np.int64)
+    costs, remembered = np.zeros((departments, size)), min((size + 1) ** _REMEMBERED_DEPTH, _MOST_REMEMBERED // size)
     assignment = _Assignment(costs, figures[0], figures[1], numbers[0], figures[2], numbers[1], numbers[2])
     return _Tree(
         np.ascontiguousarray(flows), np.ascontiguousarray(distances), ranked, np.ascontiguousarray(neighbours), linear,
@@ -96,6 +100,9 @@ def _new_tree(flows: Array, distances: Array, allowed: Array) -> _Tree:
         is_taken=numbers[4],
         free=numbers[5],
         nearest=figures[4],
+        numbers=numbers[6],
+        remembered=np.zeros((remembered, size)),
+        is_remembered=np.zeros(remembered, dtype=np.uint8),
         depth=np.zeros(1, dtype=np.int64),
         limit=np.full(1, np.inf),
         assignment=assignment,
@@ -175,6 +182,18 @@ def _bound_children(tree: _Tree, depth: int) -> None:
 
 
 @inlined
+def _recall_children(tree: _Tree, depth: int) -> None:
+    number = tree.numbers[depth]
+    is_early = number < len(tree.remembered)
+    is_known = is_early and tree.is_remembered[number] > 0
+    if not is_known:
+        _bound_children(tree, depth)
+    for location in range(len(tree.distances) if is_early else 0):
+        bound = tree.remembered[number, location] if is_known else tree.bounds[depth, location]
+        tree.bounds[depth, location], tree.remembered[number, location], tree.is_remembered[number] = bound, bound, 1
+
+
+@inlined
 def _place(tree: _Tree, depth: int, here: int) -> None:
     for i in range(depth + 1, len(tree.flows)):
         to, back = peek(tree.flows, (i, depth)), peek(tree.flows, (depth, i))
@@ -182,6 +201,7 @@ def _place(tree: _Tree, depth: int, here: int) -> None:
             added = to * peek(tree.distances, (there, here)) + back * peek(tree.distances, (here, there))
             poke(tree.linear, (depth + 1, i, there), peek(tree.linear, (depth, i, there)) + added)
     tree.is_taken[here] = 1
+    tree.numbers[depth + 1] = min(tree.numbers[depth] * len(tree.distances) + 1 + here, len(tree.remembered))
 
 
 @Kernel
@@ -193,7 +213,7 @@ def _explore(state: _Tree, is_new: bool, work: int, narrowing: bool, layouts: Ar
         tree.is_taken[location] = 0
     while depth >= 0:
         if is_new:
-            _bound_children(tree, depth)
+            _recall_children(tree, depth)
             is_new, work = False, work - size * (size - depth) * (size - depth + 4)
         if work <= 0 or found == len(costs):
             break
