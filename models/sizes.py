@@ -28,10 +28,17 @@ def layout_count(instance: Instance) -> int:
     )
 
 
+def _most_layouts(instance: Instance) -> int:
+    return min(MAX_LAYOUTS, MAX_LAYOUT_PERIODS // max(instance.n_periods, instance.n_departments))
+
+
+def fits_dp(instance: Instance) -> bool:
+    return layout_count(instance) <= _most_layouts(instance)
+
+
 def check_dp_size(instance: Instance) -> None:
-    count = layout_count(instance)
-    most = min(MAX_LAYOUTS, MAX_LAYOUT_PERIODS // max(instance.n_periods, instance.n_departments))
-    if count > most:
+    if not fits_dp(instance):
+        count, most = layout_count(instance), _most_layouts(instance)
         shown = f"{count:,}" if count < 10**12 else f"about 10^{math.log10(count):.0f}"
         raise TooLargeError(
             f"the exact dynamic program is too large: {shown} layouts a period, and the limit is {most:,}. "

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from dflp.models.sizes import PROOF_LOCATIONS, check_dp_size
+from dflp.models.sizes import PROOF_LOCATIONS, fits_dp
 from dflp.own.function import OwnFunction
 from dflp.problem.errors import FailedRunError, InfeasibleError, TooLargeError
 from dflp.problem.instance import Instance, is_integral
@@ -96,7 +96,7 @@ def check_instance(instance: Instance, protocol: Protocol) -> Check:
 
 def _run_proofs(check: Check, protocol: Protocol) -> dict[str, Result]:
     instance, seconds, results = check.instance, protocol.proof_seconds, dict[str, Result]()
-    is_past_dp = _is_past_dp(instance)
+    is_past_dp = not fits_dp(instance)
     for method in map(str, protocol.solvers(exact=True)):
         if is_past_dp and protocol.methods == Protocol.methods:  # the MIP would only use up its time
             break
@@ -115,14 +115,6 @@ def _run_proofs(check: Check, protocol: Protocol) -> dict[str, Result]:
             results[name] = result
     check.proofs |= {method: result.cost for method, result in results.items() if result.status == "optimal"}
     return results
-
-
-def _is_past_dp(instance: Instance) -> bool:
-    try:
-        check_dp_size(instance)
-    except TooLargeError:
-        return True
-    return False
 
 
 def _run_searches(check: Check, protocol: Protocol) -> dict[str, Result]:

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from dflp.models.bounds.stand_ins import equivalent
-from dflp.models.sizes import PROOF_CELLS, PROOF_LOCATIONS, check_dp_size, layout_count
+from dflp.models.sizes import PROOF_CELLS, PROOF_LOCATIONS, fits_dp, layout_count
 from dflp.problem import checks
 from dflp.problem.checks import Array
 from dflp.problem.cost import describe_breach
-from dflp.problem.errors import InputError, TooLargeError
+from dflp.problem.errors import InputError
 from dflp.problem.instance import Instance, allowed_mask, names_of
 from dflp.problem.labels import layouts_by_position
 from dflp.problem.loading import loading_code
@@ -173,9 +173,7 @@ def _start_compiling(run: Run[Instance]) -> None:
 
 
 def _is_quick_to_prove(instance: Instance, seconds: float) -> bool:
-    try:
-        check_dp_size(instance)
-    except TooLargeError:
+    if not fits_dp(instance):
         return False
     work = layout_count(instance) * instance.n_periods * max(instance.n_departments / 9, 1) ** 2
     return work <= _LAYOUTS_PER_SECOND * (min(seconds, _LONGEST_DP) if instance.budget is None else seconds / 15)
