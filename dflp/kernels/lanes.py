@@ -2,7 +2,7 @@
 
 The rows of a plant are a few vectors long. numba's automatic vectorizer spends more on entering and
 leaving such loops than inside them, so kernels name their vectors. These are plain LLVM vector
-types, which become whatever the processor has. Vectors take + - * < <= > ==, and masks and integers & | ^;
+types, which become whatever the processor has. Vectors take + - * < <= > ==, floats /, and masks and integers & | ^;
 a plain number on the right is repeated in every lane. Indices are tuples and are not checked.
 """
 
@@ -114,6 +114,7 @@ def greater(left: Vector, right: Vector) -> Vector:
 
 for _name in ("add", "sub", "mul", "and_", "or_", "xor"):
     _define(getattr(operator, _name), _arithmetic(_name))
+_define(operator.truediv, _arithmetic("div"))
 for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "eq": "=="}.items():
     _define(getattr(operator, _name), _comparison(_symbol), gives_mask=True)
 _define(lesser, _choice("<"))
@@ -223,18 +224,49 @@ def lane(_typing: Any, vector: Any, number: Any) -> Any:
     return vector.lane(vector, number), lambda _context, builder, _, args: builder.extract_element(*args)
 
 
-@_primitive
-def least(_typing: Any, vector: Any) -> Any:
-    """The smallest lane."""
-
+def _folded(vector: _VectorType, combine: Callable[[Any, Any, Any, Any], Any]) -> Any:
     def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
         value = args[0]
         for distance in (4, 2, 1):
             partners = ir.Constant(ir.VectorType(_I32, LANES), [number ^ distance for number in range(LANES)])
-            value = _choice("<")(builder, vector.lane, value, builder.shuffle_vector(value, value, partners))
+            value = combine(builder, vector.lane, value, builder.shuffle_vector(value, value, partners))
         return builder.extract_element(value, _I32(0))
 
     return vector.lane(vector), emit
+
+
+@_primitive
+def least(_typing: Any, vector: Any) -> Any:
+    """The smallest lane."""
+    return _folded(vector, _choice("<"))
+
+
+@_primitive
+def total(_typing: Any, vector: Any) -> Any:
+    """The sum of the lanes."""
+    return _folded(vector, _arithmetic("add"))
+
+
+def _built_in(name: str, vector: _VectorType) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        kind, full_name = args[0].type, f"llvm.{name}.v{LANES}f{vector.lane.bitwidth}"
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, ir.FunctionType(kind, [kind]), full_name), args
+        )
+
+    return vector(vector), emit
+
+
+@_primitive
+def magnitude(_typing: Any, vector: Any) -> Any:
+    """For floats."""
+    return _built_in("fabs", vector)
+
+
+@_primitive
+def root(_typing: Any, vector: Any) -> Any:
+    """For floats."""
+    return _built_in("sqrt", vector)
 
 
 @_primitive

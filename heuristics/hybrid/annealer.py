@@ -8,16 +8,21 @@ import numpy as np
 
 from dflp.heuristics.hybrid import schedule
 from dflp.heuristics.hybrid.all_pairs import AllPairs
-from dflp.heuristics.hybrid.effort import Effort
 from dflp.heuristics.hybrid.level import Level
 from dflp.heuristics.hybrid.near_pairs import NearPairs
 from dflp.heuristics.hybrid.penalties import FREE, PENALIZED, STRICT, TIGHTENING, scale_penalties
 from dflp.problem.checks import Array
-from dflp.problem.instance import dearest_moves, is_integral
+from dflp.problem.instance import Instance, dearest_moves, is_integral
 from dflp.problem.result import Cost
+from dflp.running.effort import Effort
 from dflp.running.pacing import Pacer
 
 _PACE_NOW, _PACE_LATER = 0.8, 0.4  # of the last sweep's time, for this stretch and later ones: colder is quicker
+
+
+def usual_patience(instance: Instance) -> int:
+    places = instance.n_periods * instance.n_departments * instance.n_locations
+    return schedule.USUAL_PATIENCE * places + schedule.LEAST_PATIENCE
 
 
 class Annealer:

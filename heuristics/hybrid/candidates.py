@@ -5,9 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from dflp.heuristics.hybrid.annealer import Annealer
-from dflp.heuristics.hybrid.effort import Effort
-from dflp.heuristics.hybrid.exchange import Exchange
+from dflp.heuristics.hybrid.annealer import Annealer, usual_patience
 from dflp.heuristics.hybrid.level import level_of
 from dflp.heuristics.hybrid.schedule import PLAIN, Cooling
 from dflp.heuristics.tables import with_dummies
@@ -16,6 +14,8 @@ from dflp.problem.cost import handling_costs
 from dflp.problem.instance import Instance, allowed_mask, separation_of
 from dflp.problem.plans import random_resting_plan, static_problem
 from dflp.problem.symmetry import floor_mirrors
+from dflp.running.effort import Effort
+from dflp.running.exchange import Exchange
 from dflp.running.run import OutOfTimeError, Run, Stopping
 
 _MOST_ENTRIES = 2_000_000  # swaps x departments^2, in pricing one layout's neighbours
@@ -32,7 +32,7 @@ def best_layouts(run: Run[Instance], flows: Array, count: int) -> Array:
 
 def _annealed(run: Run[Instance], static: Instance, random: np.random.Generator, restarts: int) -> Array:
     with run.child(run.seconds_left, Stopping(run.deadline), counted=False) as uncounted:
-        annealer = Annealer(level_of(static), Effort(uncounted, Exchange(1), 0), random)
+        annealer = Annealer(level_of(static), Effort(uncounted, Exchange(1), 0, usual_patience(static)), random)
     found = [random_resting_plan(static, random)]
     cooling = Cooling(PLAIN.heat, annealer.usual_sweeps, from_molten=True, penalized=True)
     with suppress(OutOfTimeError):

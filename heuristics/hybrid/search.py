@@ -8,10 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dflp.heuristics.hybrid import schedule
-from dflp.heuristics.hybrid.annealer import Annealer
-from dflp.heuristics.hybrid.effort import Effort
+from dflp.heuristics.hybrid.annealer import Annealer, usual_patience
 from dflp.heuristics.hybrid.evolution import Evolution, Surroundings
-from dflp.heuristics.hybrid.exchange import Exchange
 from dflp.heuristics.hybrid.level import Level, level_of
 from dflp.heuristics.hybrid.recombination import recombine
 from dflp.heuristics.hybrid.resting import Resting
@@ -23,6 +21,8 @@ from dflp.problem.checks import Array
 from dflp.problem.instance import Instance
 from dflp.problem.plans import never_moving, random_resting_plan
 from dflp.problem.result import Cost
+from dflp.running.effort import Effort
+from dflp.running.exchange import Exchange
 from dflp.running.run import OutOfTimeError, Run
 from dflp.running.threads import in_threads
 
@@ -65,7 +65,10 @@ class _Contender:
 class Island:
     def __init__(self, run: Run[Instance], shared: _Shared, number: int) -> None:
         self._run, self._shared, self._number, whole, parts = run, shared, number, shared.whole, shared.parts
-        self._effort, self._random = Effort(run, shared.exchange, number), np.random.default_rng([run.seed, number])
+        self._effort, self._random = (
+            Effort(run, shared.exchange, number, usual_patience(run.instance)),
+            np.random.default_rng([run.seed, number]),
+        )
         is_sketched = parts.sketches and can_be_sketched(whole)
         self._sketcher = Sketcher(whole, self._effort, self._random) if is_sketched else None
         self._fine, self._coarse = self._evolution(whole), shared.still and self._evolution(shared.still)

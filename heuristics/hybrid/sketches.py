@@ -12,13 +12,13 @@ import numpy as np
 
 from dflp.heuristics.hybrid import schedule
 from dflp.heuristics.hybrid.annealer import Annealer
-from dflp.heuristics.hybrid.effort import Effort
 from dflp.heuristics.hybrid.embedding import Embedding, floor_map
 from dflp.heuristics.hybrid.level import Level, mean_partners
 from dflp.heuristics.hybrid.schedule import GROWTH, SKETCH, Cooling
 from dflp.problem.checks import Array
 from dflp.problem.instance import Instance
 from dflp.problem.plans import static_problem
+from dflp.running.effort import Effort
 
 
 def can_be_sketched(level: Level) -> bool:

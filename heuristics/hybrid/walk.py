@@ -11,8 +11,9 @@ import numpy as np
 from dflp.heuristics.hybrid.penalties import STRICT, Penalties, keeps_restrictions, no_penalties
 from dflp.heuristics.swaps import clash_change, is_allowed
 from dflp.heuristics.tables import PackedPlant, Tables
+from dflp.kernels.chance import random_bits
 from dflp.kernels.compiler import inlined
-from dflp.kernels.lanes import aligned_zeros, as_index, peek, poke
+from dflp.kernels.lanes import aligned_zeros, as_index, peek
 from dflp.problem.checks import Array
 
 NOISE_BITS = 12
@@ -51,9 +52,7 @@ def new_walk(plant: PackedPlant, tables: Tables, random: np.random.Generator) ->
 
 @inlined
 def draw(walk: Walk, bits: int) -> Any:
-    state = peek(walk.random, (0,)) * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    poke(walk.random, (0,), state)
-    return as_index(state >> np.uint64(64 - bits))
+    return random_bits(walk.random, bits)
 
 
 @inlined

@@ -77,7 +77,7 @@ def sparse(_docs: Path) -> Rows:
 
 def against_tabu(_docs: Path) -> Rows:
     """A run ends at the listed cost. Instances on which all runs of both reach it share a row."""
-    listed = [entry for entry in catalogue.published().values() if entry.cost is not None]
+    listed = [entry for name in catalogue.sets()["published"] if (entry := catalogue.published()[name]).cost]
     costs = _tabu_and_default([read(entry.name) for entry in listed], [entry.cost for entry in listed])
     rows = [
         (entry.name, percent_above(tabu, entry.cost), percent_above(default, entry.cost))

@@ -5,18 +5,18 @@ import pytest
 
 import dflp
 from dflp.heuristics.hybrid import schedule
-from dflp.heuristics.hybrid.exchange import Exchange
 from dflp.heuristics.hybrid.level import level_of
 from dflp.heuristics.hybrid.population import Member, Population
 from dflp.heuristics.hybrid.rival import Rival
 from dflp.heuristics.hybrid.search import Island, _Shared
 from dflp.problem.plans import never_moving
+from dflp.running.exchange import Exchange
 from dflp.saving.baselines import _best_without_moves
 from tests.support import FEATURE_SETS, feature_id, featured, new_run
 
 
 def resting_cost(instance, result):
-    return dflp.evaluate(instance, [_best_without_moves(instance, result, [])] * instance.n_periods).cost
+    return dflp.evaluate(instance, _best_without_moves(instance, result, [])).cost
 
 
 @pytest.mark.parametrize("iterations", [2, 200])

@@ -3,10 +3,9 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
-from dflp.heuristics.hybrid import schedule
-from dflp.heuristics.hybrid.exchange import Exchange
-from dflp.problem.instance import Instance
+from dflp.running.exchange import Exchange
 from dflp.running.run import OutOfTimeError, Run
 
 # Annealings are to end this early, so that their plans are priced in time: seconds, and a part of the limit.
@@ -16,12 +15,10 @@ _RESERVE_SECONDS, _RESERVE_PER_ENTRY, _MOST_RESERVE = 0.002, 4e-8, 0.1
 class Effort:
     """The clock must not steer a run that is counted in iterations, or it could not be repeated."""
 
-    def __init__(self, run: Run[Instance], exchange: Exchange, number: int) -> None:
+    def __init__(self, run: Run[Any], exchange: Exchange, number: int, usual_patience: int) -> None:
         self.run, self._exchange, self._number = run, exchange, number
         instance, threads = run.instance, exchange.threads
-        places = instance.n_periods * instance.n_departments * instance.n_locations
-        limit = run.stopping.iterations
-        patience = run.stopping.patience(schedule.USUAL_PATIENCE * places + schedule.LEAST_PATIENCE)
+        limit, patience = run.stopping.iterations, run.stopping.patience(usual_patience)
         self._limit = math.inf if limit is None else (limit + threads - 1 - number) // threads
         self._patience = math.inf if patience is None else -(-patience // threads)
         self._sweeps = self._sweeps_at_record = 0
@@ -48,11 +45,14 @@ class Effort:
             return self.run.deadline / seconds_per_sweep, self.seconds_left / seconds_per_sweep
         return (self._limit, self._limit - self._sweeps) if self._is_counting else (math.inf, math.inf)
 
-    def count(self, sweeps: int) -> int:
-        """Returns how many more sweeps may follow, or raises OutOfTimeError."""
+    def add(self, sweeps: int) -> None:
         if self._is_counting:
             self._sweeps += sweeps
             self.run.count(sweeps)
+
+    def count(self, sweeps: int) -> int:
+        """Returns how many more sweeps may follow, or raises OutOfTimeError."""
+        self.add(sweeps)
         self._exchange.advance(self._number, self.spent)
         left = min(self._limit, self._sweeps_at_record + self._patience, 2**62) - self._sweeps
         if left <= 0 or self.run.out_of_time or self.run.satisfied:

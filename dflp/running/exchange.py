@@ -37,6 +37,7 @@ class Exchange:
     def best_of_others(self, thread: int, effort: float) -> list[Array]:
         """One plan, or none."""
         horizon = effort / 2
+        self.advance(thread, effort)  # or it might wait for itself
         with self._changed:
             self._changed.wait_for(lambda: min(self._progress) >= horizon)
             visible = [[post for post in posts if post[0] < horizon] for posts in self._posts]
