@@ -8,10 +8,12 @@ from pathlib import Path
 
 from dflp.data.generators import KINDS
 from dflp.problem.errors import InputError
+from dflp.problem.result import Cost
 
 PAPER_SETS = {"balakrishnan-cheng": "bc", "lacksonen-enscore": "le"}
 _BUILT_IN_PERIODS = {6: (3, 5, 10), 12: (3, 5), 15: (5, 10), 20: (3, 5), 30: (3, 5, 10)}  # by departments
 _BUILT_IN_SIZES = tuple((size, periods) for size, choices in _BUILT_IN_PERIODS.items() for periods in choices)
+_HELD_SETS = ("dynamic", "qaplib", "halls")
 _QUICK_SIZES = ((6, 5), (12, 3), (15, 5))
 
 
@@ -24,7 +26,7 @@ class Published:
     problem: str
     departments: int
     periods: int
-    cost: int | None
+    cost: Cost | None
     standing: str
     source: str
     path: str  # below the data directory
@@ -56,8 +58,8 @@ def _table(name: str) -> list[dict[str, str]]:
 
 
 def _typed(row: dict[str, str]) -> dict[str, object]:
-    numbers: dict[str, int | None] = {
-        key: int(row[key]) if row[key] else None
+    numbers: dict[str, Cost | None] = {
+        key: (float if "." in row[key] else int)(row[key]) if row[key] else None
         for key in ("departments", "periods", "cost", "paper_cost", "best_other")
         if key in row
     }
@@ -94,7 +96,7 @@ def is_present(name: str, data: Path) -> bool:
 def how_to_get(name: str, data: Path) -> str:
     if name not in published():
         return "dflp knows no public copy of it. If you hold the file, give its path, or see --map in dflp bench --help"
-    if published()[name].path.startswith("single-file/"):
+    if published()[name].path.startswith(("single-file/", "dynamic-areas/")):
         return f"dflp fetch cannot download it; save your copy as {data / published()[name].path} (see docs/formats.md)"
     return f"run 'dflp fetch {name}' to download it into {data}, or point --data or DFLP_DATA at a copy"
 
@@ -111,6 +113,6 @@ def sets() -> dict[str, list[str]]:
         name: [f"gen-{kind}-n{departments}-t{periods}-s1" for departments, periods in sizes for kind in KINDS]
         for name, sizes in (("quick", _QUICK_SIZES), ("generated", _BUILT_IN_SIZES))
     }
-    held = {name: [entry.name for entry in published().values() if entry.set == name] for name in ("dynamic", "qaplib")}
+    held = {name: [entry.name for entry in published().values() if entry.set == name] for name in _HELD_SETS}
     paper = {name: [row.name for row in paper_rows().values() if row.set == name] for name in PAPER_SETS}
-    return built_in | held | {"published": list(published())} | paper
+    return built_in | held | {"published": [*held["dynamic"], *held["qaplib"]]} | paper

@@ -1,4 +1,4 @@
-"""Downloads published instances from two pinned public repositories."""
+"""Downloads published instances from pinned public repositories."""
 
 from pathlib import Path
 
@@ -9,6 +9,8 @@ from dflp.problem.errors import DflpError
 _REPOSITORIES = {
     "apanqasem-DFLP": "https://raw.githubusercontent.com/apanqasem/DFLP/aeeadeb2e5ee06721fad6477071fe93bb0ae5a42",
     "QAP-instances": "https://raw.githubusercontent.com/didoudiaz/QAP-instances/3cfd4f2bf82782e6c02fe4a79397e02f8ef54b14",
+    "HPSO4UAFLP": "https://raw.githubusercontent.com/linkaibabba/HPSO4UAFLP/35ad3c5777c5f9641b2952ef9c5cac08f94c496d",
+    "UA-FLP": "https://raw.githubusercontent.com/ChenHang-GitHub/UA-FLP/d640fbc4f4c78fd58634e84a5018c39dfdda9379",
 }
 _TIMEOUT_SECONDS = 30
 

@@ -6,17 +6,20 @@ from typing import Any, cast
 
 import numpy as np
 
+from dflp.data.halls import in_a_hall, with_hall_features
 from dflp.data.lines import Lines, checked_lines
 from dflp.data.magnitudes import with_mixed_magnitudes
 from dflp.problem import checks
 from dflp.problem.apart import gaps_between
 from dflp.problem.checks import Array
-from dflp.problem.cost import require_instance
 from dflp.problem.errors import InputError, brief
 from dflp.problem.floor import Floor, make_floor
 from dflp.problem.instance import Instance, dearest_moves
-from dflp.problem.limits import check_size
+from dflp.problem.kinds import EitherInstance
+from dflp.problem.limits import check_hall_size, check_size
 from dflp.problem.plans import random_resting_plan
+from dflp.problem.plant import require_instance
+from dflp.problem.rectangles.instance import HallInstance
 
 KINDS = ("dense", "sparse")  # those that the sets and the cross-checks draw on
 FEATURES = (
@@ -28,7 +31,7 @@ _WHOLE, _DECIMAL = "[0-9]{1,9}", r"[0-9]{1,9}(?:\.[0-9]{1,30})?"
 _NAME = re.compile(
     f"gen-(?P<kind>dense|sparse|lines)-n(?P<departments>{_WHOLE})-t(?P<periods>{_WHOLE})(?:-m(?P<move_cost>{_DECIMAL}))?"
     f"(?:-routes(?P<routes>{_WHOLE}))?(?:-strays(?P<strays>{_DECIMAL}))?(?:-change(?P<change>{_DECIMAL}))?"
-    "-s(?P<seed>[0-9]{1,18})"
+    f"(?:-fill(?P<fill>{_DECIMAL}))?(?:-obstacles(?P<obstacles>{_WHOLE}))?-s(?P<seed>[0-9]{{1,18}})"
 )
 
 
@@ -43,13 +46,17 @@ def generate(
     routes: int | None = None,
     strays: float = 0,
     change: float = 0,
-) -> Instance:
+    fill: float | None = None,
+    obstacles: int = 0,
+) -> Any:
     """A plant on a grid floor. `move_cost` scales how dear moves are; at 1, rearranging pays now and then.
 
     'dense' has flows between all departments, and a few heavy ones that change from period to period.
     'sparse' has flows along product routings, whose demand rises and falls.
     'lines' has `routes` that walk from cell to cell of a `hidden_plan`. A share `strays` of their steps lead further,
     and a share `change` of the departments trade places from one period to the next.
+
+    With `fill`, the departments have unequal areas, which take that share of a hall beside its `obstacles`.
 
     >>> generate(6, 3, seed=1).name
     'gen-dense-n6-t3-s1'
@@ -62,6 +69,15 @@ def generate(
     lines = checked_lines(routes, strays, change)
     if kind != "lines" and lines != Lines():
         raise InputError(f"routes, strays and change are for the kind 'lines', not {kind!r}")
+    if fill is not None:
+        if floor is not None or kind == "lines":
+            raise InputError("fill makes a hall, which takes neither a floor nor the kind 'lines'")
+        check_hall_size(periods, departments)
+        return in_a_hall(
+            generate(departments, periods, kind=kind, move_cost=move_cost, seed=seed), fill, obstacles, seed
+        )
+    if obstacles:
+        raise InputError("obstacles stand in a hall; give fill too, such as 0.8")
     check_size(departments, departments, periods)
     grid = snug_floor(departments) if floor is None else make_floor(floor)
     check_size(departments, len(grid.cells), periods)
@@ -79,7 +95,7 @@ def generate(
     return Instance(flows, move_costs=costs, floor=grid, name=name)
 
 
-def generated(name: str) -> Instance | None:
+def generated(name: str) -> EitherInstance | None:
     """The instance that a name such as gen-dense-n15-t5-s1 spells out."""
     arguments = _arguments_in(name)
     return generate(**arguments) if arguments else None
@@ -214,6 +230,16 @@ def small_instance(seed: int, sizes: tuple[int, int] = (2, 5), *, plain: bool = 
         departments, periods, kind=KINDS[seed % 2], move_cost=float(random.choice([0.2, 0.5, 1, 3])), seed=seed
     )
     return with_features(plant, features, seed)
+
+
+def small_hall(seed: int, sizes: tuple[int, int] = (2, 4), *, plain: bool = False) -> HallInstance:
+    """A hall for cross-checks. The more departments, the fewer periods, so that HiGHS can prove it."""
+    random = np.random.default_rng([seed, 3])
+    departments = int(random.integers(sizes[0], sizes[1] + 1))
+    periods, fill = int(random.integers(max(6 - departments, 1))) + 1, float(random.choice([0.5, 0.65, 0.8, 1]))
+    dearness = float(random.choice([0.2, 0.5, 1, 3]))
+    plant = generate(departments, min(periods, 3), kind=KINDS[seed % 2], move_cost=dearness, seed=seed)
+    return in_a_hall(plant, fill, 0, seed) if plain else with_hall_features(plant, fill, seed)
 
 
 def _drawn_features(seed: int, random: np.random.Generator, *, mixed: bool) -> set[str]:

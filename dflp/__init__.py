@@ -29,7 +29,8 @@ _HOMES = {
     "data.generators": ("generate", "hidden_plan"),
     "data.lookup": ("read",),
     "solving.modelling": ("build_model", "solve_model"),
-    "problem.cost": ("evaluate",),
+    "problem.kinds": ("evaluate",),
+    "problem.rectangles.instance": ("HallInstance",),
     "problem.errors": ("DflpError", "InfeasibleError", "InputError", "TimeLimitError", "TooLargeError"),
     "problem.instance": ("Instance",),
     "problem.options": ("DpOptions", "MipOptions", "TabuOptions"),
@@ -43,6 +44,7 @@ __all__ = [
     "Costs",
     "DflpError",
     "DpOptions",
+    "HallInstance",
     "InfeasibleError",
     "InputError",
     "Instance",
@@ -70,10 +72,11 @@ __all__ = [
 if TYPE_CHECKING:
     from dflp.data.generators import generate, hidden_plan
     from dflp.data.lookup import read
-    from dflp.problem.cost import evaluate
     from dflp.problem.errors import DflpError, InfeasibleError, InputError, TimeLimitError, TooLargeError
     from dflp.problem.instance import Instance
+    from dflp.problem.kinds import evaluate
     from dflp.problem.options import DpOptions, MipOptions, TabuOptions
+    from dflp.problem.rectangles.instance import HallInstance
     from dflp.problem.result import Costs, Interrupted, Result
     from dflp.saving.results import load_result, save
     from dflp.solving.modelling import build_model, solve_model

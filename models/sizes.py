@@ -4,16 +4,20 @@ import math
 
 import numpy as np
 
-from dflp.problem.errors import TooLargeError
+from dflp.problem.errors import TooLargeError, UnsuitedError
 from dflp.problem.instance import Instance, allowed_mask, has_flat_moves, separation_of
+from dflp.problem.kinds import EitherInstance
+from dflp.problem.rectangles.instance import HallInstance
 
 MAX_LAYOUTS = 4_000_000
 MAX_LAYOUT_PERIODS = 50_000_000
 MAX_COEFFICIENTS = 3_000_000
+MAX_HALL_PAIRS = 10_000
 # RLT wins wherever HiGHS gets through its first relaxation in time.
 _RLT_ALWAYS, _RLT_PER_SECOND, _RLT_AT_MOST = 50_000, 3000, 400_000  # coefficients
 _INSTEAD = "use --method hybrid for a plan and dflp bound for its gap"
 PROOF_LOCATIONS, PROOF_CELLS = 16, 24  # up to which the bounds may prove a plan: on any floor, and on a grid
+PROOF_PAIRS = 36  # and up to which HiGHS may prove one in a hall
 
 
 def layout_count(instance: Instance) -> int:
@@ -75,3 +79,26 @@ def choose_formulation(instance: Instance, wanted: str, seconds: float = math.in
             f"and the limit is {MAX_COEFFICIENTS:,}. {advice}"
         )
     return wanted
+
+
+def hall_pairs(instance: HallInstance) -> int:
+    """Those that must not overlap, over all periods. The model of a hall has four binaries for each."""
+    present = (instance.areas > 0).sum(axis=1)
+    return int((present * (present - 1) // 2 + present * len(instance.hall.obstacles)).sum())
+
+
+def check_hall_model_size(instance: HallInstance, formulation: str) -> None:
+    if formulation != "auto":
+        raise UnsuitedError(f"the formulation {formulation} is for equal locations; a hall has one model, so use auto")
+    if (count := hall_pairs(instance)) > MAX_HALL_PAIRS:
+        raise TooLargeError(
+            f"the model is too large: {count:,} pairs must not overlap, and the limit is {MAX_HALL_PAIRS:,}. "
+            f"{_INSTEAD.capitalize()}"
+        )
+
+
+def is_provable(instance: EitherInstance) -> bool:
+    """Whether it is worth looking for a proof where no method has given one."""
+    if isinstance(instance, HallInstance):
+        return hall_pairs(instance) <= PROOF_PAIRS
+    return instance.n_locations <= PROOF_LOCATIONS

@@ -81,3 +81,10 @@ def write(tmp_path):
         return path
 
     return write_file
+
+
+@pytest.fixture
+def shed():
+    """A full hall of 6 x 4. With B in the middle, three upright strips cost 9 x 2 + 5 x 1.5."""
+    flows = [[[0, 9, 0], [0, 0, 5], [0, 0, 0]]]
+    return dflp.HallInstance(flows, hall="6x4", areas=[12, 4, 8], max_aspect=4, departments=[*"ABC"], name="shed")

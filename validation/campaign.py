@@ -12,21 +12,23 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from dflp.data.generators import small_instance
+from dflp.data.generators import small_hall, small_instance
 from dflp.files.raw.atomic import check_outputs, make_folder, write_file
 from dflp.files.raw.text import check_format, json_text, parse_json, read_text
+from dflp.files.result_json import FORMAT as RUN_FORMAT
 from dflp.files.result_json import result_from_json
 from dflp.own.function import OwnFunction
 from dflp.problem import checks
-from dflp.problem.cost import evaluate
 from dflp.problem.errors import DflpError, FailedRunError, InputError, located
-from dflp.problem.instance import Instance, fingerprint
+from dflp.problem.kinds import EitherInstance, evaluate
+from dflp.problem.plant import fingerprint
+from dflp.problem.rectangles.instance import HallInstance
 from dflp.problem.result import Result, printable
 from dflp.solving.methods import SEARCH_SECONDS, Choice, record_of
 from dflp.validation.checking import Tell, run_checks
 from dflp.validation.crosscheck import Protocol
 from dflp.validation.failures import file_stem, instance_path, save_cause, save_instance
-from dflp.validation.tasks import FAILURE_FORMAT, Effort, Executor, Task
+from dflp.validation.tasks import Effort, Executor, Task
 from dflp.validation.variants import BOUND
 
 FORMAT = 1
@@ -38,7 +40,7 @@ class Entry:
     """A row of a campaign's tables. `problem` is its name in the catalogue, if it has one."""
 
     name: str
-    instance: Instance | None
+    instance: EitherInstance | None
     problem: str | None = None
     note: str = ""  # why it has no instance
 
@@ -161,7 +163,7 @@ class Campaign:
 
 def _checked(task: Task, document: dict[str, Any]) -> dict[str, Any]:
     """A run's file, from the folder or from a worker."""
-    check_format(document, FAILURE_FORMAT if "failed" in document else FORMAT)
+    check_format(document, RUN_FORMAT)
     if document.get("fingerprint") != fingerprint(task.instance):
         raise InputError(
             f"this run was made on other figures than {task.name} has now; choose another folder with --out"
@@ -184,8 +186,12 @@ def complete_checked(campaign: Campaign, executor: Executor, tell: Tell, *, vali
 
 def _validate_briefly(campaign: Campaign, tell: Tell) -> None:
     """A fault of ours spoils the campaign. That of a user's function costs only its own runs."""
-    instances = [small_instance(seed, (3, 5), plain=True) for seed in range(4)]
-    protocol = Protocol(tuple(dict.fromkeys(("dp", "mip", *campaign.choices))), runs=2)
+    are_halls = {isinstance(entry.instance, HallInstance) for entry in campaign.entries if entry.instance}
+    instances: list[EitherInstance] = [
+        small_instance(seed, (3, 5), plain=True) for seed in range(4) if False in are_halls
+    ]
+    instances += [small_hall(seed, (2, 3), plain=True) for seed in range(4) if True in are_halls]
+    protocol = Protocol(tuple(dict.fromkeys((*["dp"] * (False in are_halls), "mip", *campaign.choices))), runs=2)
     checked = run_checks(instances, protocol, campaign.failures_folder, tell)
     faulty = {fault.method for check in checked for fault in check.faults}
     if faulty - {choice.name for choice in campaign.choices if isinstance(choice, OwnFunction)}:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from dflp.own.function import OwnFunction
-from dflp.problem.instance import Instance
+from dflp.problem.kinds import EitherInstance
 from dflp.problem.result import printable
 from dflp.report.tables import Row
 from dflp.validation.crosscheck import Check, Fault, Protocol, check_instance
@@ -21,7 +21,7 @@ _MOST_SHRUNK = 3  # kinds of fault, for each method
 _log = logging.getLogger("dflp")
 
 
-def run_checks(instances: Sequence[Instance], protocol: Protocol, folder: Path, tell: Tell) -> list[Check]:
+def run_checks(instances: Sequence[EitherInstance], protocol: Protocol, folder: Path, tell: Tell) -> list[Check]:
     checks = []
     for number, instance in enumerate(instances):
         tell(number / len(instances), f"Validating {instance.name}")
@@ -64,7 +64,7 @@ def _narrowed(protocol: Protocol, method: OwnFunction, fault: Fault) -> Protocol
 def _shrink(check: Check, fault: Fault, protocol: Protocol, folder: Path) -> None:
     latest = fault
 
-    def still_fails(candidate: Instance) -> bool:
+    def still_fails(candidate: EitherInstance) -> bool:
         nonlocal latest
         again = [own for own in check_instance(candidate, protocol).faults if own.kind == fault.kind]
         latest = again[0] if again else latest
@@ -87,7 +87,7 @@ def has_passed(checks: Sequence[Check], protocol: Protocol) -> bool:
 def method_rows(check: Check, protocol: Protocol) -> list[Row]:
     """A fault that is no single method's, such as two proofs that disagree, fails every row."""
     rows, attempts = [], {attempt.method: attempt for attempt in check.attempts}
-    for method in map(str, protocol.methods):
+    for method in map(str, protocol.suited_to(check.instance).methods):
         causes = [fault.words for fault in check.faults if fault.method in (method, None)]
         attempt, is_judged = attempts.get(method), check.optimum is not None and method in check.costs
         rows.append(

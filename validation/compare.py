@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from dflp.models.sizes import PROOF_LOCATIONS
+from dflp.models.sizes import is_provable
 from dflp.problem import checks
-from dflp.problem.errors import FailedRunError, TooLargeError
-from dflp.problem.instance import Instance
+from dflp.problem.errors import FailedRunError, TimeLimitError, TooLargeError, UnsuitedError
+from dflp.problem.kinds import EitherInstance
 from dflp.problem.proofs import claim_of, contradictions_in, judge, warn_of, without_proof
+from dflp.problem.rectangles.instance import HallInstance
 from dflp.problem.result import Interrupted, Result, relative_gap, why_unproven
 from dflp.solving.methods import SEARCH_SECONDS, Choice, record_of
 from dflp.solving.solver import prove_bound
@@ -16,6 +17,7 @@ from dflp.validation.checking import Tell
 from dflp.validation.failures import FAILURES_FOLDER, instance_path, save_cause, save_instance
 from dflp.validation.variants import BOUND, chosen_methods, solve_variant
 
+_USUAL, _USUAL_IN_HALLS = ("tabu", "hybrid", "dp", "mip"), ("hybrid", "dp-heuristic", "mip")
 _COLUMNS = (
     "instance",
     "method",
@@ -31,21 +33,22 @@ _COLUMNS = (
 
 
 def compare_all(
-    instances: Sequence[Instance], methods: Any, failures: Path, tell: Tell, proof_time: float, **limits: Any
+    instances: Sequence[EitherInstance], methods: Any, failures: Path, tell: Tell, proof_time: float, **limits: Any
 ) -> list[dict[str, Any]]:
     """Ctrl-C ends the rows early, and the last one says so."""
     proof_time, rows = checks.amount("proof_time", proof_time), list[dict[str, Any]]()
-    with chosen_methods("tabu,hybrid,dp,mip" if methods is None else methods) as chosen:
+    with chosen_methods("hybrid" if methods is None else methods) as chosen:
         for number, instance in enumerate(instances):
             tell(number / len(instances), instance.name)
-            rows += compare(instance, chosen, failures, proof_time, **limits)
+            usual = _USUAL_IN_HALLS if isinstance(instance, HallInstance) else _USUAL
+            rows += compare(instance, usual if methods is None else chosen, failures, proof_time, **limits)
             if rows[-1]["status"] == "interrupted":
                 break
     return rows
 
 
 def compare(
-    instance: Instance,
+    instance: EitherInstance,
     methods: Sequence[Choice],
     failures: Path = Path(FAILURES_FOLDER),
     proof_time: float = 0,
@@ -65,8 +68,10 @@ def compare(
             row["status"] = "interrupted"
             results |= {name: interruption.result} if isinstance(interruption, Interrupted) else {}
             break
-        except TooLargeError as error:
+        except (TooLargeError, UnsuitedError) as error:
             row |= {"status": "refused", "note": str(error)}
+        except TimeLimitError as error:
+            row |= {"status": "no plan", "note": str(error)}
         except FailedRunError as error:
             save_cause(path := save_instance(instance_path(failures, instance), instance), name, error)
             row |= {"status": "failed", "note": f"{error}. The instance is saved as {path}"}
@@ -81,9 +86,9 @@ def compare(
     return list(rows.values())
 
 
-def _proof(instance: Instance, results: dict[str, Result], seconds: float, threads: int | None) -> Result | None:
+def _proof(instance: EitherInstance, results: dict[str, Result], seconds: float, threads: int | None) -> Result | None:
     """Unless it proves the optimum, it counts only beside other bounds: gaps to the best plan would say more."""
-    if not (results and seconds and instance.n_locations <= PROOF_LOCATIONS):
+    if not (results and seconds and is_provable(instance)):
         return None
     best = min(results.values(), key=lambda result: result.cost)
     known = judge(instance, best.cost, {method: claim_of(result) for method, result in results.items()})
@@ -93,7 +98,7 @@ def _proof(instance: Instance, results: dict[str, Result], seconds: float, threa
     return proven if proven.status == "optimal" or known.lower_bound else None
 
 
-def _figures(instance: Instance, results: dict[str, Result], proven: Result | None) -> dict[str, dict[str, Any]]:
+def _figures(instance: EitherInstance, results: dict[str, Result], proven: Result | None) -> dict[str, dict[str, Any]]:
     """One method's plan may disprove another's bound, which then counts for nothing."""
     heard = results | ({BOUND: proven} if proven else {})
     best = min((result.cost for result in heard.values()), default=0)

@@ -3,18 +3,21 @@
 import math
 import statistics
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from dflp.models.sizes import PROOF_LOCATIONS, fits_dp
+from dflp.models.sizes import fits_dp, is_provable
 from dflp.own.function import OwnFunction
-from dflp.problem.errors import FailedRunError, InfeasibleError, TooLargeError
-from dflp.problem.instance import Instance, is_integral
-from dflp.problem.proofs import claim_of, contradictions_in, judge
+from dflp.problem.errors import FailedRunError, InfeasibleError, TimeLimitError, TooLargeError, UnsuitedError
+from dflp.problem.instance import Instance
+from dflp.problem.kinds import EitherInstance
+from dflp.problem.proofs import claim_of, contradictions_in, judge, tolerance_of
+from dflp.problem.rectangles.instance import HallInstance
 from dflp.problem.result import Cost, Result, why_unproven
 from dflp.solving.methods import Choice, record_of
 from dflp.solving.solver import prove_bound
+from dflp.validation.hall_reference import HallReference
 from dflp.validation.reference import Reference
 from dflp.validation.variants import BOUND, solve_variant
 
@@ -27,6 +30,13 @@ class Protocol:
     proof_seconds: float = 60
     max_gap: float | None = None  # percent; a search that misses by more fails
     seed: int = 0
+
+    def suited_to(self, instance: EitherInstance) -> "Protocol":
+        """In a hall, the MIP is the one exact method."""
+        if not isinstance(instance, HallInstance):
+            return self
+        methods = ("mip", BOUND, "hybrid") if self.methods == Protocol.methods else self.methods
+        return replace(self, methods=tuple(dict.fromkeys("mip" if method == "dp" else method for method in methods)))
 
     def solvers(self, *, exact: bool) -> list[Choice]:
         return [method for method in self.methods if method != BOUND and record_of(method).is_exact == exact]
@@ -51,7 +61,7 @@ class Fault:
 
 @dataclass
 class Check:
-    instance: Instance
+    instance: EitherInstance
     optimum: Cost | None = None
     proofs: dict[str, Cost] = field(default_factory=dict)
     attempts: list[Attempt] = field(default_factory=list)
@@ -74,12 +84,13 @@ class Check:
         return "failed" if self.failures else "inconclusive" if self.optimum is None else "passed"
 
     def is_below(self, cost: Cost, other: Cost) -> bool:
-        return cost < other if is_integral(self.instance) else cost < other - 1e-9 * abs(other)
+        return cost < (other - tolerance * abs(other) if (tolerance := tolerance_of(self.instance)) else other)
 
 
-def check_instance(instance: Instance, protocol: Protocol) -> Check:
-    check, reference = Check(instance), Reference(instance)
-    if reference.is_tiny:
+def check_instance(instance: EitherInstance, protocol: Protocol) -> Check:
+    check, protocol = Check(instance), protocol.suited_to(instance)
+    reference = HallReference(instance) if isinstance(instance, HallInstance) else Reference(instance)
+    if isinstance(reference, Reference) and reference.is_tiny:
         check.proofs["enumeration"] = reference.enumerate()
     bounds = _run_proofs(check, protocol)
     check.optimum = next(iter(check.proofs.values()), None)
@@ -96,7 +107,7 @@ def check_instance(instance: Instance, protocol: Protocol) -> Check:
 
 def _run_proofs(check: Check, protocol: Protocol) -> dict[str, Result]:
     instance, seconds, results = check.instance, protocol.proof_seconds, dict[str, Result]()
-    is_past_dp = not fits_dp(instance)
+    is_past_dp = isinstance(instance, Instance) and not fits_dp(instance)
     for method in map(str, protocol.solvers(exact=True)):
         if is_past_dp and protocol.methods == Protocol.methods:  # the MIP would only use up its time
             break
@@ -106,8 +117,10 @@ def _run_proofs(check: Check, protocol: Protocol) -> dict[str, Result]:
             if result.status != "optimal":
                 reason = why_unproven(result).replace(";", " has", 1) or f" proved no optimum in {seconds:g} s"
                 check.notes.append(method + reason)
-    is_wanted = BOUND in protocol.methods or (is_past_dp and instance.n_locations <= PROOF_LOCATIONS)
-    if is_wanted and (result := _attempt(check, BOUND, partial(prove_bound, instance, seconds, None))):
+    is_wanted = BOUND in protocol.methods or (is_past_dp and is_provable(instance))
+    if is_wanted and isinstance(instance, HallInstance) and results:  # the bound for large halls, beside the MIP's plan
+        results[BOUND] = prove_bound(instance, seconds, 1, may_solve=False, start=next(iter(results.values())))
+    elif is_wanted and (result := _attempt(check, BOUND, partial(prove_bound, instance, seconds, None))):
         results[BOUND] = result
         # On a small instance the dynamic program answers, and the bounds for large ones would go unchecked.
         name, solve = "bound without dp", partial(prove_bound, instance, seconds, 1, may_solve=False)
@@ -134,8 +147,16 @@ def _attempt(check: Check, method: str, solve: Callable[[], Result]) -> Result |
         return solve()
     except TooLargeError:
         check.notes.append(f"too large for {method}")
-    except InfeasibleError as error:  # every instance has a plan
-        check.blame(method, f"{method} finds no plan: {error}")
+    except UnsuitedError as error:
+        check.notes.append(str(error))
+    except InfeasibleError as error:  # equal locations always have a plan, and a hall may have none
+        if isinstance(check.instance, Instance) or (check.proofs and not isinstance(error, TimeLimitError)):
+            check.blame(method, f"{method} finds no plan: {error}")
+        elif check.proofs:
+            check.attempts.append(Attempt(method, None, None))
+            check.blame(method, f"{method} finds no plan in its time, though there is one", "miss")
+        else:
+            check.notes.append(f"{method} finds no plan: {error}")
     except FailedRunError as error:
         check.faults.append(Fault(method, str(error), error.kind, error))
         check.attempts.append(Attempt(method, None, None))
@@ -152,7 +173,8 @@ def _meet_bounds_with_plans(check: Check, bounds: dict[str, Result], searches: d
 
 def _target(check: Check) -> Cost | None:
     """Stopping at the optimum saves time, and gives the time that it took to get there."""
-    return check.optimum if check.optimum is None or is_integral(check.instance) else check.optimum * (1 + 1e-10)
+    tolerance = tolerance_of(check.instance)
+    return check.optimum if check.optimum is None or not tolerance else check.optimum * (1 + tolerance / 10)
 
 
 def _compare_proofs(check: Check) -> None:
@@ -176,7 +198,7 @@ def _score(check: Check, method: str, result: Result, max_gap: float | None) -> 
         check.notes.append(words)
 
 
-def _check_claims(check: Check, reference: Reference, results: dict[str, Result]) -> None:
+def _check_claims(check: Check, reference: Reference | HallReference, results: dict[str, Result]) -> None:
     prices = {method: reference.price(result.layouts) for method, result in results.items()}
     costs = [*prices.values(), check.proofs.get("enumeration")]
     reachable = min((cost for cost in costs if cost is not None), default=math.inf)

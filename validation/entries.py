@@ -14,7 +14,8 @@ from dflp.files.raw.text import read_text
 from dflp.files.sheets.cells.delimited import read_csv
 from dflp.files.sheets.plant.options import PathLike
 from dflp.problem.errors import InputError, brief, located, suggestion
-from dflp.problem.instance import Instance, fingerprint
+from dflp.problem.kinds import EitherInstance
+from dflp.problem.plant import fingerprint
 from dflp.validation.campaign import Entry
 from dflp.validation.variants import free_name
 
@@ -29,7 +30,7 @@ def entries_of(
     copies = {"files": Path(files) if files else None, "mapping": Path(mapping) if mapping else None}
     entries: dict[str, Entry] = {}
     for source in sources:
-        if isinstance(source, Instance):
+        if isinstance(source, EitherInstance):
             found = [_given_entry(source, data)]
         elif isinstance(source, str | os.PathLike):
             found = find_entries(os.fspath(source), data, floor=floor, **copies)
@@ -43,7 +44,7 @@ def entries_of(
     return list(entries.values())
 
 
-def _given_entry(instance: Instance, data: Path) -> Entry:
+def _given_entry(instance: EitherInstance, data: Path) -> Entry:
     """It stands beside published costs only if it has the published figures."""
     name = instance.name
     is_published = catalogue.is_present(name, data) and fingerprint(by_name(name, data)) == fingerprint(instance)
@@ -84,7 +85,7 @@ def _own_entry(name: str, path: Path, floor: str | None) -> Entry:
     return Entry(name, instance, name)
 
 
-def _check_size(name: str, path: Path, instance: Instance) -> None:
+def _check_size(name: str, path: Path, instance: EitherInstance) -> None:
     row = catalogue.paper_rows().get(name) or catalogue.published()[name]
     if (instance.n_departments, instance.n_periods) != (row.departments, row.periods):
         raise InputError(

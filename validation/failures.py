@@ -10,7 +10,8 @@ from dflp.files.raw.atomic import make_folder, write_file
 from dflp.files.raw.text import json_text
 from dflp.own.files import names_a_function
 from dflp.problem.errors import FailedRunError
-from dflp.problem.instance import Instance, fingerprint
+from dflp.problem.kinds import EitherInstance
+from dflp.problem.plant import fingerprint
 from dflp.problem.result import printable
 
 FAILURES_FOLDER = "dflp-failures"
@@ -22,11 +23,11 @@ def file_stem(name: str) -> str:
     return stem if stem == name else f"{stem}-{hashlib.sha256(name.encode(errors='backslashreplace')).hexdigest()[:8]}"
 
 
-def instance_path(folder: Path, instance: Instance) -> Path:
+def instance_path(folder: Path, instance: EitherInstance) -> Path:
     return folder / f"{fingerprint(instance)}.json"
 
 
-def save_instance(path: Path, instance: Instance) -> Path:
+def save_instance(path: Path, instance: EitherInstance) -> Path:
     make_folder(path.parent)
     write_file(path, json_text(instance_to_json(instance)))
     return path

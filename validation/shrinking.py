@@ -2,17 +2,24 @@
 
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from dflp.problem.errors import DflpError
 from dflp.problem.instance import KEYS, Instance
+from dflp.problem.kinds import EitherInstance
+from dflp.problem.rectangles.instance import HallInstance
 
 Changes = dict[str, Any]
 
 _FEWEST_DEPARTMENTS = 2  # with one there is no flow and no choice, and methods fail for that reason
 _RULES = ("budget", "allowed", "apart", "initial_layout", "move_cost_table", "move_costs_per_distance")
+_HALL_RULES = (
+    *("budget", "apart", "initial_layout", "move_costs_per_distance"),
+    *("sizes", "fixed", "clearance", "max_aspect", "min_side"),
+)
 _AXES = {  # of periods, departments and locations
     "flows": "pdd",
     "distances": "ll",
@@ -20,10 +27,11 @@ _AXES = {  # of periods, departments and locations
     "move_costs_per_distance": "pd",
     "move_cost_table": "pdll",
     "budget": "p",
+    **dict.fromkeys(("areas", "max_aspect", "min_side"), "pd"),
 }
 
 
-def shrink(instance: Instance, still_fails: Callable[[Instance], bool], seconds: float) -> Instance:
+def shrink(instance: EitherInstance, still_fails: Callable[[EitherInstance], bool], seconds: float) -> EitherInstance:
     """Takes each step that keeps the fault, until none does or the time is out."""
     deadline, tried = time.monotonic() + seconds, {instance}
     while True:
@@ -40,22 +48,58 @@ def shrink(instance: Instance, still_fails: Callable[[Instance], bool], seconds:
             return instance
 
 
-def outline(instance: Instance) -> str:
+def outline(instance: EitherInstance) -> str:
     """Its sizes, and the rules that are left."""
-    sizes = f"N={instance.n_departments}, M={instance.n_locations}, T={instance.n_periods}"
-    is_given = {key: bool(getattr(instance, key)) for key in ("allowed", "apart")}
-    is_given["move_costs_per_distance"] = bool(instance.move_costs_per_distance.any())
-    rules = [key for key in _RULES if is_given.get(key, getattr(instance, key) is not None)]
+    is_hall = isinstance(instance, HallInstance)
+    floor = "in a hall" if isinstance(instance, HallInstance) else f"M={instance.n_locations}"
+    sizes = f"N={instance.n_departments}, {floor}, T={instance.n_periods}"
+    rules = [key for key in (_HALL_RULES if is_hall else _RULES) if _is_given(key, getattr(instance, key))]
     return f"{sizes} with {' and '.join(rules)}" if rules else sizes
 
 
-def _simpler(instance: Instance) -> Iterator[Instance]:
-    arguments = {key: getattr(instance, key) for key in KEYS if key != "ratings"}
-    for changes in _steps(instance):
+def _is_given(key: str, value: Any) -> bool:
+    if not isinstance(value, np.ndarray):
+        return bool(value)
+    return key in ("budget", "initial_layout", "move_cost_table") or bool(value.any())
+
+
+def _simpler(instance: EitherInstance) -> Iterator[EitherInstance]:
+    for changes in _hall_steps(instance) if isinstance(instance, HallInstance) else _steps(instance):
         try:
-            yield Instance(**arguments | changes)
+            if isinstance(instance, HallInstance):
+                yield instance.replace(ratings=None, **changes)
+            else:
+                yield Instance(**{key: getattr(instance, key) for key in KEYS if key != "ratings"} | changes)
         except DflpError:  # what is left has no plan
             continue
+
+
+def _hall_steps(instance: HallInstance) -> Iterator[Changes]:
+    empty = {"hall": replace(instance.hall, obstacles=())}
+    yield dict.fromkeys(_HALL_RULES) | empty
+    periods, departments = list(range(instance.n_periods)), list(range(instance.n_departments))
+    yield from (_hall_part(instance, kept, departments) for kept in _subsets(periods, 1))
+    yield from (_hall_part(instance, periods, kept) for kept in _subsets(departments, _FEWEST_DEPARTMENTS))
+    yield empty
+    yield from ({key: None} for key in (*_HALL_RULES, "move_costs"))
+
+
+def _hall_part(instance: HallInstance, periods: list[int], departments: list[int]) -> Changes:
+    changes, today = _shared_part(instance, {"p": periods, "d": departments}), instance.initial_layout
+    for key in ("sizes", "fixed"):
+        changes[key] = {name: own for name, own in getattr(instance, key).items() if name in changes["departments"]}
+    return changes | {"initial_layout": None if today is None else today[departments]}
+
+
+def _shared_part(instance: EitherInstance, kept: dict[str, list[int]]) -> Changes:
+    changes: Changes = {
+        key: table[np.ix_(*(kept[axis] for axis in axes))]
+        for key, axes in _AXES.items()
+        if (table := getattr(instance, key, None)) is not None
+    }
+    for key in (key for key in ("periods", "departments", "locations") if key[0] in kept):
+        changes[key] = [getattr(instance, key)[at] for at in kept[key[0]]]
+    return changes | {"apart": [rule for rule in instance.apart if set(rule[:2]) <= set(changes["departments"])]}
 
 
 def _steps(instance: Instance) -> Iterator[Changes]:
@@ -100,20 +144,12 @@ def _locations_for(instance: Instance, departments: list[int], spare: int) -> li
 
 def _part(instance: Instance, periods: list[int], departments: list[int], locations: list[int]) -> Changes:
     kept, renumbered = {"p": periods, "d": departments, "l": locations}, {old: new for new, old in enumerate(locations)}
-    changes: Changes = {
-        key: table[np.ix_(*(kept[axis] for axis in axes))]
-        for key, axes in _AXES.items()
-        if (table := getattr(instance, key)) is not None
-    }
-    changes |= {
-        key: [getattr(instance, key)[at] for at in kept[key[0]]] for key in ("periods", "departments", "locations")
-    }
+    changes = _shared_part(instance, kept)
     changes["allowed"] = {
         name: [renumbered[at] for at in places if at in renumbered]
         for name, places in instance.allowed.items()
         if name in changes["departments"]
     }
-    changes["apart"] = [rule for rule in instance.apart if set(rule[:2]) <= set(changes["departments"])]
     if instance.initial_layout is not None:
         changes["initial_layout"] = [renumbered.get(at, -1) for at in instance.initial_layout[departments].tolist()]
     if len(locations) < instance.n_locations:

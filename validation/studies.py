@@ -9,14 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from dflp.data.catalogue import data_directory
-from dflp.data.generators import small_instance
+from dflp.data.generators import small_hall, small_instance
 from dflp.data.lookup import read
 from dflp.files.sheets.plant.options import PathLike
 from dflp.models.sizes import PROOF_LOCATIONS
 from dflp.problem import checks
 from dflp.problem.errors import InputError, brief
-from dflp.problem.instance import Instance
+from dflp.problem.kinds import EitherInstance
 from dflp.problem.limits import MAX_RUNS
+from dflp.problem.rectangles.instance import HallInstance
 from dflp.report.tables import Row
 from dflp.solving.methods import Choice, record_of
 from dflp.solving.solver import thread_count
@@ -52,9 +53,10 @@ def validate(
     methods: Any = None,
     *,
     count: int = 22,
-    departments: Any = (2, 5),
+    departments: Any = None,
     plain: bool = False,
     mixed: bool = False,
+    halls: bool = False,
     runs: int = 5,
     time_limit: float = 0.2,
     proof_time: float = 60,
@@ -63,7 +65,7 @@ def validate(
     failures: PathLike = FAILURES_FOLDER,
     progress: Tell | None = None,
 ) -> Rows:
-    """Check methods against proven optima, on your small instances or on `count` seeded ones.
+    """Check methods against proven optima, on your small instances or on `count` seeded ones, which may be `halls`.
 
     Returns a row for each instance and method. Instances that fail are saved in the folder `failures`.
 
@@ -79,7 +81,7 @@ def validate(
     max_gap = None if max_gap is None else checks.amount("max_gap", max_gap)
     time_limit = checks.amount("time_limit", time_limit, positive=True)
     proof_time = checks.amount("proof_time", proof_time, positive=True)
-    seeded = _seeded(count, departments, seed, plain=plain, mixed=mixed)
+    seeded = _seeded(count, departments, seed, plain=plain, mixed=mixed, halls=halls)
     plants = list(seeded) if instances is None else _instances(instances)
     with chosen_methods(Protocol.methods if methods is None else methods, also=[BOUND]) as chosen:
         protocol = Protocol(_with_a_proof(chosen), runs, time_limit, proof_time, max_gap, seed)
@@ -144,8 +146,11 @@ def bench(
     executor = partial(on_local_cores, workers=thread_count(threads))
     if scheduler:
         executor = partial(on_cluster, scheduler=scheduler, notes=_log.warning)
-    with chosen_methods("tabu,hybrid" if methods is None else methods) as chosen, ExitStack() as stack:
-        entries = entries_of(listed(instances), data_directory(data), files=files, mapping=mapping, floor=floor)
+    entries = entries_of(listed(instances), data_directory(data), files=files, mapping=mapping, floor=floor)
+    usual = (
+        "dp-heuristic,hybrid" if any(isinstance(entry.instance, HallInstance) for entry in entries) else "tabu,hybrid"
+    )
+    with chosen_methods(usual if methods is None else methods) as chosen, ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
         campaign = Campaign(folder, entries, chosen, seeds, effort, Path(FAILURES_FOLDER) if out is None else None)
         complete_checked(campaign, executor, progress or _silent, validate=validate)
@@ -159,16 +164,23 @@ def _silent(_fraction: float, _words: str) -> None:
     pass
 
 
-def _instances(given: Any) -> list[Instance]:
+def _instances(given: Any) -> list[EitherInstance]:
     if not (entries := listed(given)):
         raise InputError("the list of instances is empty")
-    return [entry if isinstance(entry, Instance) else read(entry) for entry in entries]
+    return [entry if isinstance(entry, EitherInstance) else read(entry) for entry in entries]
 
 
-def _seeded(count: int, departments: Any, seed: int, *, plain: bool, mixed: bool) -> Iterator[Instance]:
+def _seeded(
+    count: int, departments: Any, seed: int, *, plain: bool, mixed: bool, halls: bool
+) -> Iterator[EitherInstance]:
     if plain and mixed:
         raise InputError("give --plain or --mixed, not both")
-    sizes, seeds = _size_range(departments), range(seed, seed + checks.whole_number("count", count, 1))
+    if halls and mixed:
+        raise InputError("--mixed is for equal locations, not for --halls")
+    sizes = ((2, 4) if halls else (2, 5)) if departments is None else _size_range(departments)
+    seeds = range(seed, seed + checks.whole_number("count", count, 1))
+    if halls:
+        return (small_hall(own_seed, sizes, plain=plain) for own_seed in seeds)
     return (small_instance(own_seed, sizes, plain=plain, mixed=mixed) for own_seed in seeds)
 
 

@@ -186,7 +186,7 @@ def _audit_rows(campaign: Campaign, entry: Entry) -> list[Row]:
     """Verdicts rest on this campaign's own plans and bounds, never on the catalogue's standing."""
     if entry.instance is None:
         return []
-    claims = []
+    claims: list[tuple[str, float]] = []
     if paper := paper_rows().get(entry.problem or ""):
         doubt = " (uncertain in the scan)" if paper.standing.startswith("uncertain") else ""
         claims += [

@@ -7,8 +7,9 @@ from typing import Any
 from dflp.files.result_json import result_to_json
 from dflp.own.function import OwnFunction
 from dflp.problem import checks
-from dflp.problem.errors import FailedRunError, TooLargeError
-from dflp.problem.instance import Instance, fingerprint
+from dflp.problem.errors import FailedRunError, TimeLimitError, TooLargeError, UnsuitedError
+from dflp.problem.kinds import EitherInstance
+from dflp.problem.plant import fingerprint
 from dflp.solving.methods import Choice
 from dflp.solving.solver import prove_bound
 from dflp.validation.failures import file_stem
@@ -39,7 +40,7 @@ class Task:
     """All that a worker needs, so that it needs no shared disk."""
 
     name: str
-    instance: Instance
+    instance: EitherInstance
     method: Choice
     seed: int
     effort: Effort
@@ -65,15 +66,25 @@ def perform(task: Task) -> dict[str, Any]:
             return result_to_json(prove_bound(task.instance, effort.bound_time, threads=1))
         limits = {"time_limit": effort.time_limit, "iterations": effort.iterations}
         return result_to_json(solve_variant(task.instance, task.method, seed=task.seed, threads=1, **limits))
-    except TooLargeError as error:
+    except (TooLargeError, UnsuitedError) as error:
         return {"format": 1, "refused": str(error), "fingerprint": fingerprint(task.instance)}
+    except TimeLimitError as error:  # a row of the tables, so that no mean leaves it out
+        if task.method == BOUND:
+            return {"format": 1, "refused": str(error), "fingerprint": fingerprint(task.instance)}
+        return _failure(
+            task, FailedRunError(f"{task.method} (seed {task.seed}): {error}", time_limit=effort.time_limit or 0)
+        )
     except FailedRunError as error:
-        return {
-            "format": FAILURE_FORMAT,
-            "method": str(task.method),
-            "failed": str(error),
-            "details": error.details,
-            "seed": task.seed,
-            "settings": {"time_limit": error.time_limit, "code": task.code},
-            "fingerprint": fingerprint(task.instance),
-        }
+        return _failure(task, error)
+
+
+def _failure(task: Task, error: FailedRunError) -> dict[str, Any]:
+    return {
+        "format": FAILURE_FORMAT,
+        "method": str(task.method),
+        "failed": str(error),
+        "details": error.details,
+        "seed": task.seed,
+        "settings": {"time_limit": error.time_limit, "code": task.code},
+        "fingerprint": fingerprint(task.instance),
+    }

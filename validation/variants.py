@@ -9,7 +9,7 @@ from typing import Any
 from dflp.own.function import OwnFunction
 from dflp.own.pool import check_loads, release
 from dflp.problem.errors import InputError, brief, suggestion
-from dflp.problem.instance import Instance
+from dflp.problem.kinds import EitherInstance
 from dflp.problem.result import Result
 from dflp.solving.methods import METHODS, Choice, own_function
 from dflp.solving.solver import solve
@@ -62,7 +62,7 @@ def free_name(name: str, taken: Sequence[str]) -> str:
     return next(name for name in names if name not in taken)
 
 
-def solve_variant(instance: Instance, choice: Choice, **arguments: Any) -> Result:
+def solve_variant(instance: EitherInstance, choice: Choice, **arguments: Any) -> Result:
     """An iteration limit is meant for our searches; HiGHS would take it for a limit on nodes."""
     if isinstance(choice, OwnFunction):
         arguments.pop("iterations", None)

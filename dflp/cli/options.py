@@ -13,7 +13,7 @@ from dflp.cli.terminal import say
 
 if TYPE_CHECKING:
     from dflp.files.sheets.roles.verdicts import Findings
-    from dflp.problem.instance import Instance
+    from dflp.problem.kinds import EitherInstance
 
 Source = Annotated[
     str,
@@ -46,6 +46,10 @@ def _reading(metavar: str, text: str, *names: str) -> Any:
 @dataclass(frozen=True)
 class Reading:
     floor: Annotated[str | None, _reading("RxC", "A grid floor, such as 3x4, for input that has no distances.")] = None
+    hall: Annotated[str | None, _reading("WxL", "A hall, such as 60x40, for departments that have areas.")] = None
+    max_aspect: Annotated[float | None, _reading("RATIO", "In a hall: how many times as long as wide one may be.")] = (
+        None
+    )
     flows: Annotated[
         list[str] | None,
         _reading("TABLE", "The flows: a sheet, title, heading, range or file. Repeat it for periods; A+B adds up."),
@@ -77,7 +81,7 @@ class Reading:
 
     def read(
         self, source: str, notes: Callable[[str], None] = say, show: "Callable[[Findings], None] | None" = None
-    ) -> "Instance":
+    ) -> "EitherInstance":
         from dflp.data.lookup import read_source
         from dflp.files.sheets.plant.options import ReadOptions
 

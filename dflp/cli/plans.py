@@ -15,11 +15,11 @@ from dflp.problem.errors import InputError, located
 from dflp.problem.result import Interrupted, Result, money
 
 if TYPE_CHECKING:
-    from dflp.problem.instance import Instance
+    from dflp.problem.kinds import EitherInstance
 
 Outputs = Annotated[
     list[Path] | None,
-    Option("--output", "-o", metavar="FILE", help="Save as .json, .xlsx, .csv, .html, .png or .svg. May be repeated."),
+    Option("--output", "-o", metavar="FILE", help="Save as .json, .xlsx, .csv, .html, .png, .svg or .dxf. Repeatable."),
 ]
 
 Checkpoint = Annotated[
@@ -101,10 +101,10 @@ def solve(
     from dflp.files.raw.atomic import check_outputs
     from dflp.files.result_json import result_to_json
     from dflp.report.text import outcome_text, plan_text
-    from dflp.saving.results import RESULT_SUFFIXES, check_suffixes
+    from dflp.saving.results import check_result_paths
 
     instance, outputs = reading.read(source), outputs or []
-    check_suffixes(outputs, RESULT_SUFFIXES)
+    check_result_paths(outputs, instance)
     check_outputs([*outputs, page, checkpoint], [*reading.files(source), exact.candidate_file, start])
     arguments: dict[str, Any] = asdict(effort) | {
         "start": start and _checked_plan(start, instance),
@@ -128,7 +128,7 @@ def solve(
         raise Exit(130)
 
 
-def _method_options(method: str, tabu: Tabu, exact: Exact, instance: "Instance") -> Any:
+def _method_options(method: str, tabu: Tabu, exact: Exact, instance: "EitherInstance") -> Any:
     from dflp.files.plans import read_plan
 
     given = {
@@ -147,16 +147,17 @@ def _method_options(method: str, tabu: Tabu, exact: Exact, instance: "Instance")
     return dflp.TabuOptions(**asdict(tabu)) if method == "tabu" else None
 
 
-def _checked_plan(path: Path, instance: "Instance") -> list[list[int]]:
+def _checked_plan(path: Path, instance: "EitherInstance") -> Any:
     from dflp.files.plans import read_plan
+    from dflp.problem.kinds import problem_of
 
-    layouts = read_plan(path, instance, say)
+    layouts, problem = read_plan(path, instance, say), problem_of(instance)
     with located(path):
-        dflp.evaluate(instance, layouts)
-    return [[int(location) for location in layout] for layout in layouts]
+        plan = problem.checked(layouts)[0]
+    return problem.as_layouts(plan)
 
 
-def _save_all(instance: "Instance", result: Result, outputs: list[Path], page: Path | None) -> None:
+def _save_all(instance: "EitherInstance", result: Result, outputs: list[Path], page: Path | None) -> None:
     from dflp.files.raw.atomic import write_file
     from dflp.saving.baselines import as_page
 
@@ -234,7 +235,7 @@ def report(
 ) -> None:
     """Write the report for a saved result; by default beside it, as .html."""
     from dflp.files.raw.atomic import check_outputs
-    from dflp.saving.results import RESULT_SUFFIXES, check_suffixes, is_result_file
+    from dflp.saving.results import check_result_paths, is_result_file
 
     if len(files) > 2:
         raise InputError("give a result, or an instance and a result")
@@ -248,6 +249,6 @@ def report(
             "given plan", "feasible", costs.cost, costs.handling_cost, costs.rearrangement_cost, layouts, None, 0, 0, 0
         )
     outputs = outputs or [path.with_suffix(".html")]
-    check_suffixes(outputs, RESULT_SUFFIXES)
+    check_result_paths(outputs, instance)
     check_outputs(outputs, [path, *reading.files(*files[:-1])])
     _save_all(instance, result, outputs, None)

@@ -66,7 +66,8 @@ def validate(
     ] = None,
     *,
     count: Annotated[int, Option("--count", "--instances", min=1, metavar="K", help="How many seeded instances.")] = 22,
-    departments: Annotated[str, Option(metavar="LOW-HIGH", help="Their range of sizes.")] = "2-5",
+    departments: Annotated[str | None, Option(metavar="LOW-HIGH", help="Their sizes; 2-5, and in halls 2-4.")] = None,
+    halls: Annotated[bool, Option("--halls", help="Seed halls with departments of unequal area.")] = False,
     plain: Annotated[
         bool, Option("--plain", help="Seed only the paper's problem, without the further features.")
     ] = False,
@@ -92,8 +93,8 @@ def validate(
     instances = [reading.read(source) for source in sources] if sources else None
     with progress_bar() as update:
         rows = dflp.validate(
-            instances, methods or None, count=count, departments=departments, plain=plain, mixed=mixed, runs=runs,
-            time_limit=time_limit, proof_time=proof_time, max_gap=max_gap, seed=seed, failures=failures,
+            instances, methods or None, count=count, departments=departments, plain=plain, mixed=mixed, halls=halls,
+            runs=runs, time_limit=time_limit, proof_time=proof_time, max_gap=max_gap, seed=seed, failures=failures,
             progress=update,
         )  # fmt: skip
     _tell_outcome(rows, as_json=as_json)

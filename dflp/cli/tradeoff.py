@@ -12,7 +12,7 @@ from dflp.problem.errors import InputError, brief
 from dflp.problem.result import Cost, Interrupted, Result, money
 
 if TYPE_CHECKING:
-    from dflp.problem.instance import Instance
+    from dflp.problem.kinds import EitherInstance
     from dflp.report.accounts import Accounts
     from dflp.solving.tradeoff import Point
 
@@ -72,14 +72,16 @@ def _parsed(budgets: str) -> list[Cost]:
     return [figures("--budgets", amount).item() for amount in amounts]
 
 
-def _solve_all(instance: "Instance", limits: list[Cost] | int, effort: dict[str, Any]) -> tuple[list["Point"], bool]:
+def _solve_all(
+    instance: "EitherInstance", limits: list[Cost] | int, effort: dict[str, Any]
+) -> tuple[list["Point"], bool]:
     """The points, and whether they are all: Ctrl-C keeps those found so far."""
     from dflp.solving.tradeoff import cheaper_points, point_of
 
     found: list[Point] = []
     with progress_bar() as update:
 
-        def solver(limited: "Instance", start: Any = None) -> Result:
+        def solver(limited: "EitherInstance", start: Any = None) -> Result:
             update(len(found) / (2 + (limits if isinstance(limits, int) else len(limits))), f"plan {len(found) + 1}")
             return dflp.solve(limited, start=start, **effort)
 
@@ -100,7 +102,7 @@ def _files(folder: Path | None, number: int) -> list[Path]:
     return [folder / f"plan-{number + 1}{suffix}" for suffix in (".json", ".xlsx")] if folder else []
 
 
-def _save(instance: "Instance", points: list["Point"], folder: Path | None, page: Path | None) -> None:
+def _save(instance: "EitherInstance", points: list["Point"], folder: Path | None, page: Path | None) -> None:
     from dflp.files.raw.atomic import write_file
     from dflp.saving.baselines import as_page
     from dflp.saving.results import repriced
@@ -116,13 +118,13 @@ def _save(instance: "Instance", points: list["Point"], folder: Path | None, page
         say(f"Wrote {page}")
 
 
-def _print(instance: "Instance", points: list["Point"], folder: Path | None, *, as_json: bool) -> None:
+def _print(instance: "EitherInstance", points: list["Point"], folder: Path | None, *, as_json: bool) -> None:
     from dflp.problem.instance import has_free_moves
-    from dflp.report.accounts import Accounts
+    from dflp.report.accounts import Accounts, kept_layout
     from dflp.report.tables import as_text
 
     today, unit = instance.initial_layout, "moves" if has_free_moves(instance) else "money"
-    reference = points[0].result.layouts[0] if today is None else today
+    reference = kept_layout(points[0].result.layouts) if today is None else today
     books = [Accounts(instance, point.result.layouts, reference) for point in points]
     rows = [_row(number, point, books[number], folder) for number, point in enumerate(points)]
     if as_json:

@@ -14,7 +14,7 @@ from dflp.problem.errors import InputError, brief, suggestion
 from dflp.problem.result import money
 
 if TYPE_CHECKING:
-    from dflp.problem.instance import Instance
+    from dflp.problem.kinds import EitherInstance
 
 Target = Annotated[Path | None, Argument(metavar="[FILE]", help="The same as --output.", show_default=False)]
 JsonOutput = Annotated[
@@ -30,15 +30,17 @@ def template(
             "--output", "-o", metavar="FILE", help="A .xlsx file, or a folder for CSV files; plant.xlsx if not given."
         ),
     ] = None,
+    hall: Annotated[bool, Option("--hall", help="For departments of unequal area, in a hall.")] = False,
     force: Annotated[bool, Option("--force", help="Replace what is there.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Write a filled-in workbook to start from. It solves as it is, and explains itself."""
+    from dflp.data.hall_example import hall_template_sheets
     from dflp.data.template import template_sheets
     from dflp.files.raw.atomic import make_folder, write_file
     from dflp.report.sheets import WorkbookWriter, department_colours
 
-    path, sheets = output or target or Path("plant.xlsx"), template_sheets()
+    path, sheets = output or target or Path("plant.xlsx"), hall_template_sheets() if hall else template_sheets()
     if path.suffix.lower() not in (".xlsx", ""):
         raise InputError(f"{path}: the name must end in .xlsx, or be a folder's")
     files = [path] if path.suffix else [path / f"{title}.csv" for title in sheets]
@@ -80,6 +82,8 @@ def generate(
     strays: Annotated[float, Option(metavar="SHARE", help="Lines: the steps that lead up to four cells away.")] = 0,
     change: Annotated[float, Option(metavar="SHARE", help="Lines: the departments that move in each period.")] = 0,
     hidden: Annotated[Path | None, Option(metavar="FILE", help="Lines: write the hidden plan there, as JSON.")] = None,
+    fill: Annotated[float | None, Option(metavar="SHARE", help="Unequal areas, which fill so much of a hall.")] = None,
+    obstacles: Annotated[int, Option(metavar="K", help="In a hall: how many obstacles.")] = 0,
     seed: Seed = 0,
     output: JsonOutput = None,
     as_json: AsJson = False,
@@ -88,8 +92,8 @@ def generate(
     from dflp.files.raw.atomic import check_outputs, write_file
     from dflp.files.raw.text import json_text
 
-    lines: dict[str, Any] = {"routes": routes, "strays": strays, "change": change}
-    instance = dflp.generate(departments, periods, kind=kind, move_cost=move_cost, floor=floor, seed=seed, **lines)
+    more: dict[str, Any] = {"routes": routes, "strays": strays, "change": change, "fill": fill, "obstacles": obstacles}
+    instance = dflp.generate(departments, periods, kind=kind, move_cost=move_cost, floor=floor, seed=seed, **more)
     check_outputs([path for path in (output, hidden) if path], [])
     plan = dflp.hidden_plan(instance) if hidden or kind == "lines" else None
     _write_instance(instance, output, as_json, [])
@@ -100,7 +104,7 @@ def generate(
             write_file(hidden, json_text({"instance": instance.name, "cost": cost, "layouts": plan}))
 
 
-def _write_instance(instance: "Instance", path: Path | None, as_json: bool, inputs: list[Path]) -> None:
+def _write_instance(instance: "EitherInstance", path: Path | None, as_json: bool, inputs: list[Path]) -> None:
     from dflp.files.instance_json import instance_to_json
     from dflp.files.raw.atomic import check_outputs
 
@@ -133,7 +137,7 @@ def fetch(
     from dflp.data import catalogue, download
 
     directory, sets = catalogue.data_directory(data), catalogue.sets()
-    wanted = dict.fromkeys(member for name in names or ["published"] for member in sets.get(name, [name]))
+    wanted = dict.fromkeys(member for name in names or ["published", "halls"] for member in sets.get(name, [name]))
     for name in (name for name in names or [] if name not in sets and not download.is_downloadable(name)):
         if name in catalogue.published() or name in catalogue.paper_rows():
             raise InputError(f"{brief(name)}: {catalogue.how_to_get(name, directory)}")

@@ -10,7 +10,8 @@ import numpy as np
 from dflp.files.raw.atomic import write_file
 from dflp.problem.checks import Array
 from dflp.problem.errors import InputError
-from dflp.problem.instance import Instance, fingerprint
+from dflp.problem.instance import Instance
+from dflp.problem.plant import fingerprint
 
 _FORMAT = 2
 _INSTEAD = "give --checkpoint another name, or remove the file to start afresh"

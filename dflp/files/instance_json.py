@@ -9,37 +9,68 @@ from dflp.problem.checks import Array
 from dflp.problem.errors import InputError, brief, suggestion
 from dflp.problem.floor import Floor, distances_between
 from dflp.problem.instance import KEYS, Instance
+from dflp.problem.kinds import EitherInstance
+from dflp.problem.rectangles.geometry import as_lists
+from dflp.problem.rectangles.instance import HALL_KEYS, HallInstance
 
 FORMAT = 2
-_KEYS_OF_FORMAT_2 = ("apart", "ratings", "currency", "length_unit")
+_KEYS_OF_FORMAT_2 = ("apart", "ratings", "currency", "length_unit", "hall")
+_NO_HALL = 'needs a hall, such as "hall": {"width": 60, "height": 40}, in place of equal locations'
 
 
-def instance_from_json(document: dict[str, Any]) -> Instance:
+def instance_from_json(document: dict[str, Any]) -> EitherInstance:
     check_format(document, FORMAT)
     if "layouts" in document:
         raise InputError("this is a plan or a result, not an instance")
-    for key in document:
-        if key not in (*KEYS, "format"):
-            raise InputError(f"unknown key {brief(key)}.{suggestion(key, (*KEYS, 'format'))}")
+    is_hall = document.get("hall") is not None
+    known = (*(HALL_KEYS if is_hall else KEYS), "format")
+    for key in (key for key in document if key not in known):
+        if key not in (*KEYS, *HALL_KEYS):
+            raise InputError(f"unknown key {brief(key)}.{suggestion(key, known)}")
+        if document[key] is not None:
+            raise InputError(
+                f"the key {key!r} " + ("is for equal locations, and this is a hall" if is_hall else _NO_HALL)
+            )
     if document.get("flows") is None:
         raise InputError("the key 'flows' is missing")
-    return Instance(**{key: value for key, value in document.items() if key != "format"})
+    arguments = {key: value for key, value in document.items() if key in known[:-1]}
+    return HallInstance(**arguments) if is_hall else Instance(**arguments)
 
 
-def instance_to_json(instance: Instance) -> dict[str, Any]:
-    values = {key: getattr(instance, key) for key in KEYS} | {
-        "floor": instance.floor and _floor_to_json(instance.floor),
+def instance_to_json(instance: EitherInstance) -> dict[str, Any]:
+    values = (_hall_values(instance) if isinstance(instance, HallInstance) else _floor_values(instance)) | {
         "metric": None if instance.metric == "manhattan" else instance.metric,
-        "distances": None if _follow_from_geometry(instance) else instance.distances,
         "move_costs": _shortest_form(instance.move_costs),
         "move_costs_per_distance": _shortest_form(instance.move_costs_per_distance),
-        "allowed": {name: list(places) for name, places in instance.allowed.items()} or None,
         "apart": list(map(list, instance.apart)) or None,
         "currency": instance.currency or None,
         "length_unit": instance.length_unit or None,
     }
     document = {key: _plain(value) for key, value in values.items() if value is not None}
     return {"format": 2 if document.keys() & _KEYS_OF_FORMAT_2 else 1} | document  # the oldest that holds it
+
+
+def _floor_values(instance: Instance) -> dict[str, Any]:
+    return {key: getattr(instance, key) for key in KEYS} | {
+        "floor": instance.floor and _floor_to_json(instance.floor),
+        "distances": None if _follow_from_geometry(instance) else instance.distances,
+        "allowed": {name: list(places) for name, places in instance.allowed.items()} or None,
+    }
+
+
+def _hall_values(instance: HallInstance) -> dict[str, Any]:
+    hall, today = instance.hall, instance.initial_layout
+    obstacles = {"obstacles": list(map(list, hall.obstacles))} if hall.obstacles else {}
+    return {key: getattr(instance, key) for key in HALL_KEYS} | {
+        "hall": {"width": hall.width, "height": hall.height, **obstacles},
+        "areas": _shortest_form(instance.areas) if instance.areas.any() else 0,
+        **{key: _shortest_form(getattr(instance, key)) for key in ("max_aspect", "min_side")},
+        **{
+            key: {name: list(own) for name, own in getattr(instance, key).items()} or None for key in ("sizes", "fixed")
+        },
+        "clearance": instance.clearance or None,
+        "initial_layout": None if today is None else as_lists(today),
+    }
 
 
 def _plain(value: Any) -> Any:

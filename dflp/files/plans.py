@@ -1,6 +1,7 @@
 """Reads anyone's plan: JSON with `layouts`, a QAPLIB solution, or a workbook or CSV file that dflp wrote."""
 
 import math
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from dflp.files.published import read_qaplib_solution
+from dflp.files.published_halls import read_hall_layout
 from dflp.files.raw.encodings import decode
 from dflp.files.raw.text import check_format, parse_json, read_bytes
 from dflp.files.result_json import FORMAT
@@ -16,14 +18,17 @@ from dflp.files.sheets.cells.sheet import Sheet
 from dflp.files.sheets.cells.sources import Loader, Source
 from dflp.files.sheets.cells.workbook import is_workbook
 from dflp.files.sheets.plant.settings import read_settings
+from dflp.files.sheets.tables.hall_tables import HALL_HEADINGS, RECTANGLE, rectangle_in
 from dflp.files.sheets.tables.records import DEPARTMENT, PERIOD, find_records
 from dflp.problem.cost import handling_costs
 from dflp.problem.errors import InfeasibleError, InputError, brief, located, suggestion
 from dflp.problem.instance import Instance
+from dflp.problem.kinds import EitherInstance
+from dflp.problem.rectangles.instance import HallInstance
 from dflp.problem.result import printable
 
 
-def read_plan(path: Path, instance: Instance, say: Callable[[str], None] = lambda _: None) -> Any:
+def read_plan(path: Path, instance: EitherInstance, say: Callable[[str], None] = lambda _: None) -> Any:
     """The layouts, not yet checked against the rules."""
     with located(path):
         content = read_bytes(path)
@@ -34,9 +39,15 @@ def read_plan(path: Path, instance: Instance, say: Callable[[str], None] = lambd
             if "layouts" not in document:
                 raise InputError("the key 'layouts' is missing")
             return document["layouts"]
-        if text[:1].isdigit() and not any(map(str.isalpha, text)):
+        if text[:1].isdigit() and not any(map(str.isalpha, re.sub("[0-9][eE]", "", text))):
+            if isinstance(instance, HallInstance):
+                return read_hall_layout(text, instance.departments)
             return _qaplib_plan(text, instance, say)
-        return _plan_in_sheets(Loader(say=say).load(Source(path), content), instance)
+        sheets = Loader(say=say).load(Source(path), content)
+        by_name = {heading_of(sheet.name): sheet for sheet in sheets}
+        read_settings(by_name.get("settings"))  # refuses a newer format
+        sheet = by_name.get("layouts", sheets[0])
+        return _rectangles(sheet, instance) if isinstance(instance, HallInstance) else _locations(sheet, instance)
 
 
 def _qaplib_plan(text: str, instance: Instance, say: Callable[[str], None]) -> Any:
@@ -101,10 +112,28 @@ class _PlanBuilder:
         return self._plan
 
 
-def _plan_in_sheets(sheets: list[Sheet], instance: Instance) -> Any:
-    by_name, builder = {heading_of(sheet.name): sheet for sheet in sheets}, _PlanBuilder(instance)
-    read_settings(by_name.get("settings"))  # refuses a newer format
-    sheet = by_name.get("layouts", sheets[0])
+def _rectangles(sheet: Sheet, instance: HallInstance) -> Any:
+    """Without a column of periods, the one layout holds throughout."""
+    if not (records := find_records(sheet, {**HALL_HEADINGS, "period": PERIOD}, ("department", *RECTANGLE))):
+        raise InputError(
+            f"{sheet.place}: no layouts found. Expected the columns Period, Department, X, Y, Width, Length"
+        )
+    departments, periods = _Names("department", instance.departments), _Names("period", instance.periods)
+    plan: list[list[Any]] = [[None] * instance.n_departments for _ in instance.periods]
+    for row in records.rows:
+        i = departments.number(name := records.label(row, "department"))
+        is_dated = "period" in records.fields
+        for t in [periods.number(records.label(row, "period"))] if is_dated else np.flatnonzero(instance.areas[:, i]):
+            if plan[t][i]:
+                raise InfeasibleError(
+                    f"{name.place}: {brief(name.text)} appears twice in period {brief(instance.periods[t])}"
+                )
+            plan[t][i] = rectangle_in(records, row)
+    return plan
+
+
+def _locations(sheet: Sheet, instance: Instance) -> Any:
+    builder = _PlanBuilder(instance)
     if records := find_records(
         sheet,
         {"period": PERIOD, "department": DEPARTMENT, "location": "location"},

@@ -25,7 +25,7 @@ def looks_published(text: str) -> bool:
     return bool(words) and all(map(_NUMBER.fullmatch, words)) and float(words[0]) != 0
 
 
-def _numbers(text: str, stop: int | None = None) -> Array:
+def numbers_in(text: str, stop: int | None = None) -> Array:
     words = text.split()[:stop]
     try:
         return np.array(words, dtype=np.int64)
@@ -33,16 +33,16 @@ def _numbers(text: str, stop: int | None = None) -> Array:
         pass
     for index, word in enumerate(words):
         if not _NUMBER.fullmatch(word) or not np.isfinite(float(word)):
-            raise InputError(f"line {_line_of(text, index)}: {brief(word)} is not a finite number")
+            raise InputError(f"line {line_of(text, index)}: {brief(word)} is not a finite number")
     return np.array(words, dtype=float)
 
 
-def _line_of(text: str, word_index: int) -> int:
+def line_of(text: str, word_index: Any) -> int:
     words_so_far = np.cumsum([len(line.split()) for line in text.splitlines()])
     return int(np.searchsorted(words_so_far, word_index, side="right")) + 1
 
 
-def _header_number(text: str, index: int, meaning: str) -> int:
+def header_number(text: str, index: int, meaning: str) -> int:
     words = text.split(maxsplit=index + 1)
     if len(words) <= index:
         raise InputError(f"the file ends early, before the number of {meaning}")
@@ -53,7 +53,7 @@ def _header_number(text: str, index: int, meaning: str) -> int:
 
 def read_numbers_file(path: Path, text: str, floor: Any = None) -> Instance:
     """A single file, a QAPLIB file or a folder's index, told apart by how many numbers they hold."""
-    n = _header_number(text, 0, "departments")
+    n = header_number(text, 0, "departments")
     check_size(n, n, 1)
     words = text.split()
     if len(words) == 2 * n + 3 and not _NUMBER.fullmatch(words[-1]):
@@ -67,8 +67,8 @@ def read_numbers_file(path: Path, text: str, floor: Any = None) -> Instance:
         has_costs = (header == 3 or (header == 2 and len(words) > n * n)) and not _is_period_count(words[1])
         if header > 1 and not has_costs and path.suffix.lower() != ".qap":
             raise
-    _numbers(text)
-    raise InputError(_wrong_count(len(words), min(header, 1 + _MOST_COSTS) + 2 * n * n, f"a QAPLIB file of size {n}"))
+    numbers_in(text)
+    raise InputError(wrong_count(len(words), min(header, 1 + _MOST_COSTS) + 2 * n * n, f"a QAPLIB file of size {n}"))
 
 
 def _lines_of(text: str) -> list[list[str]]:
@@ -79,17 +79,17 @@ def _is_period_count(word: str) -> bool:
     return not _NUMBER.fullmatch(word) or 0 <= float(word) <= MAX_PERIODS
 
 
-def _wrong_count(found: int, wanted: int, what: str) -> str:
+def wrong_count(found: int, wanted: int, what: str) -> str:
     problem = "ends early" if found < wanted else "is too long"
     return f"the file {problem}: it holds {found:,} numbers, and {what} needs {wanted:,}"
 
 
 def _read_qaplib(path: Path, text: str, n: int) -> Instance:
     """The format's relatives put one or two costs after N, or one at the end. No cost is ever used."""
-    _numbers(text)
+    numbers_in(text)
     words = text.split()
     start = _start_of_tables(words, _lines_of(text), n)
-    flows, distances = _numbers(" ".join(words[start : start + 2 * n * n])).reshape(2, n, n)
+    flows, distances = numbers_in(" ".join(words[start : start + 2 * n * n])).reshape(2, n, n)
     return Instance(flows[None], distances, name=path.stem)
 
 
@@ -104,7 +104,7 @@ def _start_of_tables(words: list[str], lines: list[list[str]], n: int) -> int:
         if header == starts[-1] or (header in starts and len(lines[-1]) == 1):
             return header
         if starts != (1,) or row > 1 + _MOST_COSTS:
-            raise InputError(_wrong_count(len(words), header + size, f"a QAPLIB file of size {n} with this first line"))
+            raise InputError(wrong_count(len(words), header + size, f"a QAPLIB file of size {n} with this first line"))
     if starts == (1,) or (len(starts) == 2 and words[1] == words[0]) or header == starts[-1]:
         return starts[-1]
     raise InputError(
@@ -114,16 +114,16 @@ def _start_of_tables(words: list[str], lines: list[list[str]], n: int) -> int:
 
 
 def _read_single_file(path: Path, text: str, n: int, floor: Any) -> Instance:
-    periods = _header_number(text, 1, "periods")
+    periods = header_number(text, 1, "periods")
     check_size(n, n, periods)
-    body, flow_count = _numbers(text)[2:], periods * n * n
+    body, flow_count = numbers_in(text)[2:], periods * n * n
     if len(body) == flow_count + n * n + n:
         flows, distances = body[:flow_count].reshape(periods, n, n), body[flow_count:-n].reshape(n, n)
         return Instance(flows, distances, body[-n:], name=path.stem)
     if len(body) - flow_count - n not in (0, 1):
         what = f"a single file of {n} departments and {periods} periods"
         raise InputError(
-            _wrong_count(len(body) + 2, flow_count + n * n + n + 2, what)
+            wrong_count(len(body) + 2, flow_count + n * n + n + 2, what)
             + f" ({flow_count + n + 2:,} without distances)"
         )
     if floor is None and n not in _USUAL_FLOORS:
@@ -141,15 +141,15 @@ def index_files(folder: Path) -> list[Path]:
 def period_files(index: Path, text: str) -> list[Path]:
     """The files that a folder's index names. Its prefix may carry a stale relative path."""
     prefix = re.split(r"[/\\]", text.split()[-1])[-1]
-    periods = _header_number(text, 1, "periods")
+    periods = header_number(text, 1, "periods")
     check_size(1, 1, periods)
     return [index.parent / f"{prefix}{period}.txt" for period in range(1, periods + 1)]
 
 
 def _read_index(path: Path, text: str) -> Instance:
-    n, files = _header_number(text, 0, "departments"), period_files(path, text)
+    n, files = header_number(text, 0, "departments"), period_files(path, text)
     check_size(n, n, len(files))
-    move_costs = _numbers(text, stop=-1)[-n:]
+    move_costs = numbers_in(text, stop=-1)[-n:]
     tables = [_read_period(file, n) for file in files]
     for file, (_, distances) in zip(files, tables, strict=True):
         if not np.array_equal(distances, tables[0][1]):
@@ -162,24 +162,24 @@ def _read_index(path: Path, text: str) -> Instance:
 
 def _read_period(path: Path, n: int) -> Array:
     with located(path):
-        numbers = _numbers(read_text(path))
+        numbers = numbers_in(read_text(path))
         if len(numbers) != 2 * n * n:
-            raise InputError(_wrong_count(len(numbers), 2 * n * n, f"a period of {n} departments"))
+            raise InputError(wrong_count(len(numbers), 2 * n * n, f"a period of {n} departments"))
         return numbers.reshape(2, n, n)
 
 
 def read_qaplib_solution(text: str, departments: int) -> tuple[Array, float]:
     """A .sln file's permutation, counted from 0, and the cost that it states. Some files leave out N."""
     text = text.replace(",", " ")
-    numbers = _numbers(text)
+    numbers = numbers_in(text)
     has_size = len(numbers) == departments + 2 and numbers[0] == departments
     if not has_size and (permutation := _as_permutation(numbers[1:])) is not None:
         return permutation, numbers[0].item()
-    n = _header_number(text, 0, "departments")
+    n = header_number(text, 0, "departments")
     if len(numbers) == departments + 1 and n not in (departments, departments - 1):
         raise InputError(f"the {departments} numbers after the cost are not a permutation")
     if len(numbers) != n + 2:
-        raise InputError(_wrong_count(len(numbers), n + 2, f"a QAPLIB solution of size {n}"))
+        raise InputError(wrong_count(len(numbers), n + 2, f"a QAPLIB solution of size {n}"))
     if (permutation := _as_permutation(numbers[2:])) is None:
         raise InputError(f"the {n} numbers after the cost are not a permutation")
     return permutation, numbers[1].item()

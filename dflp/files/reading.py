@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from dflp.files.instance_json import instance_from_json
 from dflp.files.published import index_files, looks_published, period_files, read_numbers_file
+from dflp.files.published_halls import looks_like_a_hall, read_hall_file
 from dflp.files.raw.encodings import decode
 from dflp.files.raw.text import parse_json, read_bytes, read_text
 from dflp.files.sheets.cells.json_rows import holds_rows
@@ -18,17 +19,19 @@ from dflp.files.sheets.cells.workbook import is_workbook
 from dflp.files.sheets.plant.options import PathLike, ReadOptions
 from dflp.problem.errors import InputError, located
 from dflp.problem.floor import make_floor
-from dflp.problem.instance import Instance
+from dflp.problem.kinds import EitherInstance
+from dflp.problem.rectangles.hall import make_hall
+from dflp.problem.rectangles.instance import HallInstance
 
 if TYPE_CHECKING:
     from dflp.files.sheets.roles.verdicts import Findings
 
-_FOR_ANY_FORMAT = ("floor", "move_cost", "currency", "length_unit", "decimal", "encoding")
+_FOR_ANY_FORMAT = ("floor", "hall", "max_aspect", "move_cost", "currency", "length_unit", "decimal", "encoding")
 
 
 def read_path(
     given: PathLike, options: ReadOptions, say: Callable[[str], None], show: Callable[["Findings"], None] | None = None
-) -> Instance:
+) -> EitherInstance:
     """`show` is handed a spreadsheet's tables with their roles, before a question about them is raised."""
     source = parse_source(given)
     source = Source(source.path, options.sheet or source.sheet, options.cell_range or source.cell_range)
@@ -40,6 +43,8 @@ def read_path(
             if remark:
                 say(f"{path.name} {remark}")
             return with_options(_read_json(path, text, options), options)
+        if looks_like_a_hall(text):
+            return with_options(read_hall_file(path, text, say), options)
         if looks_published(text) and not _is_chart(text, path):
             return with_options(read_numbers_file(path, text, options.floor), options)
         from dflp.files.sheets.reading import assemble, survey  # its patterns are slow to compile
@@ -92,24 +97,36 @@ def _is_chart(text: str, path: Path) -> bool:
     return is_square or (path.suffix.lower() in (".csv", ".tsv") and any(mark in text for mark in "\t,;"))
 
 
-def _read_json(path: Path, text: str, options: ReadOptions) -> Instance:
+def _read_json(path: Path, text: str, options: ReadOptions) -> EitherInstance:
     document = parse_json(text)
-    if options.floor is not None and all(document.get(key) is None for key in ("distances", "floor", "coordinates")):
+    if options.floor is not None and all(
+        document.get(key) is None for key in ("distances", "floor", "coordinates", "hall")
+    ):
         document["floor"] = options.floor
+    if options.hall is not None and document.get("hall") is None and document.keys() & {"areas", "sizes"}:
+        document["hall"] = options.hall
     return instance_from_json({"name": path.stem.encode(errors="replace").decode()} | document)
 
 
-def with_options(instance: Instance, options: ReadOptions) -> Instance:
+def with_options(instance: EitherInstance, options: ReadOptions) -> EitherInstance:
     for key in (field.name for field in fields(options) if field.name not in _FOR_ANY_FORMAT):
         if getattr(options, key) is not None:
             raise InputError(
                 f"--{key.removeprefix('cell_').replace('_', '-')} is for spreadsheets and CSV files, "
                 "and this is neither"
             )
-    if options.floor is not None and instance.floor != (floor := make_floor(options.floor)):
+    given = {"move_costs": options.move_cost, "currency": options.currency, "length_unit": options.length_unit}
+    if isinstance(instance, HallInstance):
+        if options.floor is not None:
+            raise InputError("--floor gives equal locations, and this instance has a hall; --hall changes its size")
+        hall = None if options.hall is None else make_hall(options.hall)
+        given |= {"hall": hall and replace(hall, obstacles=hall.obstacles or instance.hall.obstacles)}
+        given |= {"max_aspect": options.max_aspect}
+    elif (options.hall, options.max_aspect) != (None, None):
+        raise InputError("--hall and --max-aspect need departments with areas, and these have none")
+    elif options.floor is not None and instance.floor != (floor := make_floor(options.floor)):
         if not np.array_equal(floor.distances("manhattan"), instance.distances):
             raise InputError("--floor does not agree with the distances in the file")
         instance = instance.replace(floor=floor, distances=instance.distances, locations=instance.locations)
-    given = {"move_costs": options.move_cost, "currency": options.currency, "length_unit": options.length_unit}
     changes = {key: value for key, value in given.items() if value is not None}
     return instance.replace(**changes) if changes else instance

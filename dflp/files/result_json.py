@@ -6,9 +6,10 @@ from typing import Any
 from dflp.files.raw.text import check_format
 from dflp.problem import checks
 from dflp.problem.errors import InputError, brief
+from dflp.problem.rectangles.geometry import as_lists, checked_layout
 from dflp.problem.result import Result, RunSummary
 
-FORMAT = 2  # only the instance in a saved result can need it
+FORMAT = 2  # for rectangles, and for some instances in saved results
 _STATUSES = ("optimal", "feasible", "interrupted")
 
 
@@ -16,7 +17,9 @@ def result_to_json(result: Result) -> dict[str, Any]:
     fields = asdict(result) | {"runs": list(map(asdict, result.runs)), "history": list(map(list, result.history))}
     head = ("method", "status", "cost", "handling_cost", "rearrangement_cost", "lower_bound")
     summary = {key: getattr(result, key) for key in ("gap", "mean_cost", "worst_cost", "mean_seconds")}
-    return {"format": 1} | {key: fields[key] for key in head} | summary | fields
+    return (
+        {"format": 2 if _has_rectangles(result.layouts) else 1} | {key: fields[key] for key in head} | summary | fields
+    )
 
 
 def result_from_json(document: Any) -> Result:
@@ -25,16 +28,14 @@ def result_from_json(document: Any) -> Result:
     check_format(document, FORMAT)
     if document.get("status") not in _STATUSES:
         raise InputError(f"status must be one of {', '.join(_STATUSES)}, not {brief(document.get('status'))}")
-    layouts = checks.figures("layouts", document.get("layouts"))
-    if layouts.ndim != 2:
-        raise InputError("layouts must be T x N")
+    layouts = _checked_layouts(document.get("layouts"))
     bound_method = document.get("bound_method")
     return Result(
         method=checks.text("method", document.get("method")),
         status=document["status"],
         **{key: _figure(key, document.get(key)) for key in ("cost", "handling_cost", "rearrangement_cost", "seconds")},
         **{key: _figure(key, document.get(key)) for key in ("seed", "iterations")},
-        layouts=layouts.tolist(),
+        layouts=layouts,
         lower_bound=None if document.get("lower_bound") is None else _figure("lower_bound", document["lower_bound"]),
         bound_method=None if bound_method is None else checks.text("bound_method", bound_method),
         runs=tuple(map(_run_summary, _part(document, "runs", list))),
@@ -43,6 +44,18 @@ def result_from_json(document: Any) -> Result:
         fingerprint=_part(document, "fingerprint", str),
         versions=_part(document, "versions", dict),
     )
+
+
+def _has_rectangles(layouts: Any) -> bool:
+    return bool(checks.claimed_shape("layouts", layouts)[1:2] > (0,) and isinstance(layouts[0][0], list | None))
+
+
+def _checked_layouts(layouts: Any) -> Any:
+    if _has_rectangles(layouts):
+        return [as_lists(checked_layout(f"layouts[{t}]", own, len(layouts[0]))) for t, own in enumerate(layouts)]
+    if (table := checks.figures("layouts", layouts)).ndim != 2:
+        raise InputError("layouts must be T x N")
+    return table.tolist()
 
 
 def _figure(key: str, value: Any) -> Any:

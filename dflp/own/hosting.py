@@ -19,7 +19,9 @@ from dflp.problem import checks
 from dflp.problem.checks import Array
 from dflp.problem.cost import checked_plan
 from dflp.problem.errors import DflpError, InputError, brief
-from dflp.problem.instance import Instance
+from dflp.problem.kinds import EitherInstance
+from dflp.problem.rectangles.cost import as_plan
+from dflp.problem.rectangles.instance import HallInstance
 from dflp.running.run import Grace
 from dflp.running.workers import Send
 
@@ -54,7 +56,7 @@ def load(_send: Send, loader: Callable[[], Any]) -> str | None:
     return None
 
 
-def run(send: Send, instance: Instance, seed: int, time_limit: float) -> Fault | float:
+def run(send: Send, instance: EitherInstance, seed: int, time_limit: float) -> Fault | float:
     """Sends the plans with their times, and returns the seconds that the function took."""
     random.seed(seed)
     np.random.seed(seed % 2**32)
@@ -81,7 +83,7 @@ def _plans_of(outcome: Any) -> Iterator[Any]:
 class _Courier:
     """Times each plan and copies it, since the function may go on changing it. A thread sends them in batches."""
 
-    def __init__(self, send: Send, instance: Instance, time_limit: float) -> None:
+    def __init__(self, send: Send, instance: EitherInstance, time_limit: float) -> None:
         self._send, self._instance, self._limit = send, instance, time_limit
         self._latest = GRACE.after(time_limit)
         self._unsent: deque[tuple[float, bytes]] = deque()
@@ -129,6 +131,11 @@ class _Courier:
     def _as_array(self, plan: Any) -> Array:
         """The other process checks the rules. Here a plan only takes its plain form."""
         plan = getattr(plan, "layouts", plan)
+        if isinstance(self._instance, HallInstance):
+            try:
+                return as_plan(self._instance, plan)
+            except DflpError as error:
+                raise FaultError(faults.illegal(error)) from None
         if isinstance(plan, np.ndarray) or (checks.is_list(plan) and all(map(checks.is_list, plan))):
             with suppress(ValueError):  # ragged
                 array = np.asarray(plan)

@@ -50,7 +50,7 @@ class _Ledger:
         return self._run.stopping.target is not None and self._lowest <= self._run.stopping.target
 
     def take(self, times: Sequence[float], content: bytes) -> None:
-        plans = np.frombuffer(content, np.int64).reshape(-1, *self._plan.shape)
+        plans = np.frombuffer(content, self._plan.dtype).reshape(-1, *self._plan.shape)
         try:
             costs = self._run.best.problem.costs_of(plans)
         except DflpError as error:

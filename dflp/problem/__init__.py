@@ -1,5 +1,6 @@
 """What a problem and a plan are, and what they cost. Imports nothing else of ours.
 
-Start with instance.py, then cost.py, whose `evaluate` prices every plan that dflp reports. equal_areas.py is the
-problem as a run sees it, result.py what a solve returns, and proofs.py the one place that holds bounds against plans.
+Start with kinds.py, whose `evaluate` prices every plan that dflp reports. plant.py is what all instances share. Equal
+areas are in instance.py, cost.py and equal_areas.py, and halls in rectangles/. result.py is what a solve returns, and
+proofs.py the one place that holds bounds against plans.
 """

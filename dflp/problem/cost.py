@@ -1,4 +1,4 @@
-"""Checks and prices plans. Every cost that dflp reports comes from `evaluate`."""
+"""Checks and prices plans of equal areas."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from dflp.problem import checks
 from dflp.problem.checks import Array
-from dflp.problem.errors import InfeasibleError, InputError, brief
+from dflp.problem.errors import InfeasibleError, brief
 from dflp.problem.instance import (
     Instance,
     allowed_mask,
@@ -17,32 +17,21 @@ from dflp.problem.instance import (
     spending_limits,
 )
 from dflp.problem.labels import layouts_by_position
+from dflp.problem.plant import place_of
 from dflp.problem.result import Costs
 
 
 def evaluate(instance: Instance, layouts: Any) -> Costs:
-    """Check a plan (T x N locations) against the instance's rules, and price it.
+    return costs_of_plan(instance, checked_plan(instance, layouts))
 
-    Handling is the sum over t, i and k of flows[t][i][k] * distances[at[t][i]][at[t][k]].
-    Rearrangement is the sum of the move costs of the departments that change location.
 
-    >>> plant = Instance(flows=[[[0, 5], [1, 0]]] * 2, floor="1x3", move_costs=2)
-    >>> costs = evaluate(plant, [[0, 2], [0, 1]])
-    >>> costs.handling_cost, costs.rearrangement_cost, costs.cost
-    (18, 2, 20)
-    """
-    require_instance(instance)
-    plan = checked_plan(instance, layouts)
+def costs_of_plan(instance: Instance, plan: Array) -> Costs:
+    """For one that `checked_plan` has passed. It checks the budget."""
     handling = [handling_costs(instance, period, layout).item() for period, layout in enumerate(plan)]
     spending = department_move_costs(instance, plan).sum(axis=1)
     _check_budget(instance, spending)
     moves = spending.tolist()
     return Costs(sum(handling) + sum(moves), sum(handling), sum(moves), tuple(handling), tuple(moves))
-
-
-def require_instance(value: object, kinds: tuple[type, ...] = (Instance,)) -> None:
-    if not isinstance(value, kinds):
-        raise InputError(f"expected an Instance, not {brief(value)}; dflp.read() makes one from a file")
 
 
 def checked_plan(instance: Instance, layouts: Any) -> Array:
@@ -53,17 +42,17 @@ def checked_plan(instance: Instance, layouts: Any) -> Array:
     clashing = (np.diff(np.sort(plan), axis=1) == 0).any(axis=1)
     if clashing.any():
         period = int(np.argmax(clashing))
-        raise InfeasibleError(f"{_place(instance, period)}: {describe_clash(instance, plan[period])}")
+        raise InfeasibleError(f"{place_of(instance, period)}: {describe_clash(instance, plan[period])}")
     if instance.allowed and (barred := ~allowed_mask(instance)[np.arange(shape[1]), plan]).any():
         period, department = np.argwhere(barred)[0]
         location = plan[period, department]
         raise InfeasibleError(
-            f"{_place(instance, period)}: {brief(instance.departments[department])} is not allowed "
+            f"{place_of(instance, period)}: {brief(instance.departments[department])} is not allowed "
             f"at location {location} ({brief(instance.locations[location])})"
         )
     for period, layout in enumerate(plan if instance.apart else ()):
         if breach := describe_breach(instance, layout):
-            raise InfeasibleError(f"{_place(instance, period)}: {breach}")
+            raise InfeasibleError(f"{place_of(instance, period)}: {breach}")
     return plan
 
 
@@ -77,10 +66,6 @@ def describe_breach(instance: Instance, layout: Array) -> str | None:
         now, needed = (f"{distance:.12g} {instance.length_unit}".rstrip() for distance in (gap, least))
         return f"{brief(one)} and {brief(other)} are {now} apart, and must be at least {needed} apart"
     return None
-
-
-def _place(instance: Instance, period: int) -> str:
-    return f"layouts[{period}] (period {brief(instance.periods[period])})"
 
 
 def handling_costs(instance: Instance, period: int, layouts: Array) -> Array:
@@ -114,6 +99,6 @@ def _check_budget(instance: Instance, spending: Array) -> None:
     if (over := spent > spending_limits(instance)).any():
         period = int(np.argmax(over))
         raise InfeasibleError(
-            f"{_place(instance, period)}: moves cost {spent[period]:,} by then, "
+            f"{place_of(instance, period)}: moves cost {spent[period]:,} by then, "
             f"but the budget so far is {instance.budget[: period + 1].sum():,}"
         )

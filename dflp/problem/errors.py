@@ -18,6 +18,10 @@ class TooLargeError(InputError):
     """The job is past a stated limit."""
 
 
+class UnsuitedError(InputError):
+    """The method does not apply to this kind of floor."""
+
+
 class InfeasibleError(DflpError):
     """No plan meets the rules, or a given plan breaks one."""
 

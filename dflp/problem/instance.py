@@ -1,22 +1,22 @@
-"""The instance: one plant, immutable, and checked when it is made."""
+"""The instance of equal areas: one plant whose departments take one location each."""
 
-import hashlib
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, wraps
 from types import MappingProxyType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from dflp.problem import checks, labels
-from dflp.problem.apart import Apart, Separation, checked_apart, make_separation
+from dflp.problem.apart import Separation, make_separation
 from dflp.problem.assignment import cheapest_layout, check_restrictions
 from dflp.problem.checks import Array
-from dflp.problem.errors import InfeasibleError, InputError, TooLargeError, brief, suggestion
+from dflp.problem.errors import InfeasibleError, InputError, brief
 from dflp.problem.floor import METRICS, Floor, distances_between, make_coordinates, make_floor
 from dflp.problem.limits import MAX_FRACTIONAL_COST, MAX_INTEGER_COST, MAX_LOCATIONS, check_limit, check_size
+from dflp.problem.plant import Plant, check_ceiling, digest_of, shape_of_flows
 from dflp.problem.separating import first_separated
 
 KEYS = (
@@ -29,37 +29,27 @@ _COST_KEYS = ("flows", "distances", "move_costs", "move_costs_per_distance", "mo
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class Instance:
+class Instance(Plant):
     """N departments take M >= N locations in each of T periods.
 
     The arguments are the keys of the instance file (docs/formats.md). The figures become read-only
     arrays: int64 if all of them are whole, else float64. Tables with labels, such as pandas frames, are read
-    by their labels, which also give the names that are missing.
+    by their labels, which also give the names that are missing. With `hall`, the result is a `HallInstance`.
 
     >>> plant = Instance(flows=[[[0, 5], [1, 0]]], floor={"rows": 1, "columns": 3}, move_costs=2)
     >>> plant.n_departments, plant.n_locations, plant.n_periods
     (2, 3, 1)
     """
 
-    flows: Array  # T x N x N
+    _KEYS, _NAMES = KEYS, (*Plant._NAMES, "locations")
+
     distances: Array  # M x M
-    move_costs: Array  # T x N
-    move_costs_per_distance: Array  # T x N
     move_cost_table: Array | None  # T x N x M x M
     initial_layout: Array | None  # N
     allowed: Mapping[str, tuple[int, ...]]
-    budget: Array | None  # T
-    name: str
-    departments: tuple[str, ...]
-    periods: tuple[str, ...]
     locations: tuple[str, ...]
     floor: Floor | None
     coordinates: Array | None
-    metric: str
-    apart: Apart
-    ratings: Array | None  # N x N: the part of each period's flows that stands for closeness, and not for material
-    currency: str
-    length_unit: str
 
     def __init__(
         self,
@@ -99,32 +89,33 @@ class Instance:
         floor = None if floor is None else make_floor(floor)
         names = {"departments": departments, "periods": periods, "locations": locations}
         given = labels.by_position(tables | names, floor and floor.names)
-        texts = {"name": name, "currency": currency, "length_unit": length_unit}
-        self._set(**{key: checks.text(key, "" if text is None else text) for key, text in texts.items()})
-        self._set_geometry(given["distances"], floor, given["coordinates"], "manhattan" if metric is None else metric)
-        self._set_flows(given["flows"])
-        self._set_names(given["departments"], given["periods"], given["locations"])
-        self._set_move_costs(given["move_costs"], given["move_costs_per_distance"], given["move_cost_table"])
-        self._set_rules(given["initial_layout"], given["allowed"], given["budget"])
-        self._set(apart=checked_apart(apart, self.departments), ratings=self._checked_ratings(given["ratings"]))
+        self._set_texts(name=name, currency=currency, length_unit=length_unit)
+        self._set_metric(metric, METRICS)
+        self._set_geometry(given["distances"], floor, given["coordinates"])
+        self._check_size(*shape_of_flows(given["flows"]))
+        self._set_flows(given)
+        self._set_terms(given, apart)
+        self._set_by_location(given)
         self._settle_number_type()
         resting_plan(self)  # raises where no plan meets the rules
 
-    @property
-    def n_departments(self) -> int:
-        return int(self.flows.shape[1])
+    if not TYPE_CHECKING:  # typed programs name HallInstance itself
+
+        @wraps(__init__, assigned=())  # so that the class shows the signature above
+        def __new__(cls, *arguments: Any, **keywords: Any) -> Any:
+            if "hall" not in keywords:
+                return super().__new__(cls)
+            from dflp.problem.rectangles.instance import HallInstance
+
+            return HallInstance(*arguments, **keywords)
 
     @property
     def n_locations(self) -> int:
         return len(self.distances)
 
-    @property
-    def n_periods(self) -> int:
-        return len(self.flows)
-
     def replace(self, **changes: Any) -> "Instance":
         """A checked copy with some arguments changed."""
-        arguments = {key: getattr(self, key) for key in KEYS}
+        arguments = self._arguments()
         if changes.keys() & {"floor", "coordinates", "metric"}:
             arguments["distances"] = None
         if changes.keys() & {"floor", "coordinates"}:
@@ -133,31 +124,14 @@ class Instance:
             arguments["ratings"] = None
         return Instance(**arguments | changes)
 
-    def __eq__(self, other: object) -> bool:
-        names = ("name", "departments", "periods", "locations", "currency", "length_unit")
-        if not isinstance(other, Instance) or any(getattr(self, key) != getattr(other, key) for key in names):
-            return False
-        is_rated_alike = np.array_equal(np.asarray(self.ratings), np.asarray(other.ratings))
-        return is_rated_alike and fingerprint(self) == fingerprint(other)
-
-    def __hash__(self) -> int:
-        return hash(fingerprint(self))
-
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: N={self.n_departments}, M={self.n_locations}, T={self.n_periods}>"
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _from_arguments, ({key: getattr(self, key) for key in KEYS} | {"allowed": dict(self.allowed)},)
-
     @cached_property
     def _fingerprint(self) -> str:
-        digest = hashlib.sha256(allowed_mask(self).tobytes())
-        for key in (*_COST_KEYS, "initial_layout", "budget"):
-            if (array := getattr(self, key)) is not None:
-                digest.update(f"{key}{array.shape}".encode() + (array + 0).astype(f"<{array.dtype.kind}8").tobytes())
-        for array in self._separation if self.apart else ():
-            digest.update(array.astype("<i8").tobytes())
-        return digest.hexdigest()[:16]
+        arrays = {key: getattr(self, key) for key in (*_COST_KEYS, "initial_layout", "budget")}
+        apart = b"".join(array.astype("<i8").tobytes() for array in (self._separation if self.apart else ()))
+        return digest_of(allowed_mask(self).tobytes(), arrays, apart)
 
     @cached_property
     def _separation(self) -> Separation:
@@ -179,15 +153,8 @@ class Instance:
             layout = first_separated(layout, allowed, self._separation, costs, most, self.departments)
         return layout
 
-    def _set(self, **values: Any) -> None:
-        for key, value in values.items():
-            if isinstance(value, np.ndarray):
-                value.flags.writeable = False
-            object.__setattr__(self, key, value)
-
-    def _set_geometry(self, distances: Any, floor: Any, coordinates: Any, metric: Any) -> None:
-        if not isinstance(metric, str) or metric not in METRICS:
-            raise InputError(f"metric must be one of {', '.join(METRICS)}, not {brief(metric)}")
+    def _set_geometry(self, distances: Any, floor: Any, coordinates: Any) -> None:
+        metric = self.metric
         if floor is not None and coordinates is not None:
             raise InputError("give floor or coordinates, not both")
         if metric == "aisles" and floor is None:
@@ -204,89 +171,53 @@ class Instance:
         check_limit("locations", shape[0], MAX_LOCATIONS)
         if points is not None and len(points) != shape[0]:
             raise InputError(f"distances has {shape[0]} locations, but the floor has {len(points)}")
-        self._set(distances=checks.figures("distances", distances), floor=floor, coordinates=coordinates, metric=metric)
+        self._set(distances=checks.figures("distances", distances), floor=floor, coordinates=coordinates)
 
-    def _set_flows(self, flows: Any) -> None:
-        shape = checks.claimed_shape("flows", flows)
-        if len(shape) != 3 or shape[1] != shape[2] or 0 in shape:
+    def _check_size(self, periods: int, departments: int) -> None:
+        check_size(departments, self.n_locations, periods)
+        if departments > self.n_locations:
             raise InputError(
-                f"flows must be T x N x N (a square table for each period), not {checks.shape_text(shape)}"
+                f"flows has {departments} departments, but distances has only {self.n_locations} locations"
             )
-        check_size(shape[1], self.n_locations, shape[0])
-        if shape[1] > self.n_locations:
-            raise InputError(f"flows has {shape[1]} departments, but distances has only {self.n_locations} locations")
-        self._set(flows=checks.figures("flows", flows))
 
-    def _set_names(self, departments: Any, periods: Any, locations: Any) -> None:
-        locations = self.floor.names if locations is None and self.floor else locations
-        self._set(
-            departments=checks.names("departments", departments, self.n_departments, "D"),
-            locations=checks.names("locations", locations, self.n_locations, "L"),
-            periods=checks.names("periods", periods, self.n_periods, ""),
-        )
-
-    def _set_move_costs(self, fixed: Any, per_distance: Any, table: Any) -> None:
-        periods, departments, locations = self.n_periods, self.n_departments, self.n_locations
-        for key, value in (("move_costs", fixed), ("move_costs_per_distance", per_distance)):
-            costs = checks.figures(key, 0 if value is None else value)
-            if costs.shape not in ((), (departments,), (periods, departments)):
-                wanted = f"one number, {departments} numbers or {periods} x {departments}"
-                raise InputError(f"{key} must be {wanted}, not {checks.shape_text(costs.shape)}")
-            self._set(**{key: np.broadcast_to(costs, (periods, departments)).copy()})
-        if table is not None:
-            shape = (periods, departments, locations, locations)
+    def _set_by_location(self, given: Mapping[str, Any]) -> None:
+        locations = self.floor.names if given["locations"] is None and self.floor else given["locations"]
+        self._set(locations=checks.names("locations", locations, self.n_locations, "L"))
+        if (table := given["move_cost_table"]) is not None:
+            shape = (self.n_periods, self.n_departments, self.n_locations, self.n_locations)
             table = checks.shaped("move_cost_table", table, shape, "T x N x M x M")
-        self._set(move_cost_table=table)
+        self._set(move_cost_table=table, initial_layout=self._checked_today(given["initial_layout"]))
+        self._set(allowed=MappingProxyType(self._checked_allowed(given["allowed"])))
 
-    def _set_rules(self, initial: Any, allowed: Any, budget: Any) -> None:
-        if initial is not None:
-            initial = labels.layouts_by_position("initial_layout", initial, names_of(self))
-            shape, meaning = (self.n_departments,), "a location for each department"
-            initial = checks.location_indices("initial_layout", initial, shape, meaning, self.n_locations)
-            if clash := describe_clash(self, initial):
-                raise InputError(f"initial_layout: {clash}")
-        if budget is not None:
-            budget = checks.shaped("budget", budget, (self.n_periods,), "a figure for each period")
-        self._set(initial_layout=initial, budget=budget, allowed=MappingProxyType(self._checked_allowed(allowed)))
+    def _checked_today(self, given: Any) -> Array | None:
+        if given is None:
+            return None
+        given = labels.layouts_by_position("initial_layout", given, names_of(self))
+        shape, meaning = (self.n_departments,), "a location for each department"
+        layout = checks.location_indices("initial_layout", given, shape, meaning, self.n_locations)
+        if clash := describe_clash(self, layout):
+            raise InputError(f"initial_layout: {clash}")
+        return layout
 
     def _checked_allowed(self, allowed: Any) -> dict[str, tuple[int, ...]]:
-        if allowed is None:
-            return {}
-        if not isinstance(allowed, Mapping):
-            raise InputError("allowed must map department names to lists of locations")
         checked = {}
-        for key, places in allowed.items():
-            name, place = str(key), f"allowed[{brief(key)}]"
-            if name not in self.departments:
-                raise InputError(f"{place}: there is no such department.{suggestion(name, self.departments)}")
+        for name, place, places in self._by_department("allowed", allowed, "lists of locations"):
             if not checks.is_list(places):
                 raise InputError(f"{place} must be a list of locations, not {brief(places)}")
             indices = checks.location_indices(place, places, (len(places),), "locations", self.n_locations)
             checked[name] = tuple(sorted(set(indices.tolist())))
-        return {name: checked[name] for name in self.departments if name in checked}
-
-    def _checked_ratings(self, ratings: Any) -> Array | None:
-        if ratings is None:
-            return None
-        table = checks.shaped("ratings", ratings, self.flows.shape[1:], "N x N")
-        for i, k in np.argwhere(table > self.flows.min(axis=0)):
-            raise InputError(f"ratings[{i}][{k}] is more than that flow in some period, though it is a part of it")
-        return table if table.any() else None
+        return checked
 
     def _settle_number_type(self) -> None:
         arrays = {key: array for key in _COST_KEYS if (array := getattr(self, key)) is not None}
         whole = all(array.dtype.kind == "i" for array in arrays.values())
         if not whole:
             self._set(**{key: array.astype(float, copy=False) for key, array in arrays.items()})
-        limit = MAX_INTEGER_COST if whole else MAX_FRACTIONAL_COST
-        if not (ceiling := cost_ceiling(self)) <= limit:
-            raise TooLargeError(
-                f"the figures are too large: a plan could cost {ceiling:.3g}, and the limit is {limit:.3g}. "
-                "Give flows, distances or move costs in larger units"
-            )
+        check_ceiling(cost_ceiling(self), MAX_INTEGER_COST if whole else MAX_FRACTIONAL_COST)
 
 
 def _from_arguments(arguments: dict[str, Any]) -> Instance:
+    """Pickles of version 1.0 name this function."""
     return Instance(**arguments)
 
 
@@ -347,8 +278,10 @@ def has_flat_moves(instance: Instance) -> bool:
     return instance.move_cost_table is None and not instance.move_costs_per_distance.any()
 
 
-def has_free_moves(instance: Instance) -> bool:
-    return not dearest_moves(instance).any()
+def has_free_moves(instance: Plant) -> bool:
+    if isinstance(instance, Instance):
+        return not dearest_moves(instance).any()
+    return not (instance.move_costs.any() or instance.move_costs_per_distance.any())
 
 
 def allowed_mask(instance: Instance, *, dummies: bool = False) -> Array:
@@ -365,11 +298,6 @@ def separation_of(instance: Instance) -> Separation:
     return instance._separation
 
 
-def material_flows(instance: Instance) -> Array:
-    """The flows without the part that stands for closeness ratings."""
-    return instance.flows if instance.ratings is None else np.asarray(instance.flows - instance.ratings)
-
-
 def spending_limits(instance: Instance) -> Array:
     """The most that may be spent on moves up to and including each period, in the instance's number type."""
     ceiling = 2**61 if is_integral(instance) else np.inf
@@ -384,8 +312,3 @@ def spending_limits(instance: Instance) -> Array:
 def resting_plan(instance: Instance) -> Array:
     """A legal plan that moves only where the rules force it. They never change, so without one there is no plan."""
     return np.tile(instance._resting_layout, (instance.n_periods, 1))
-
-
-def fingerprint(instance: Instance) -> str:
-    """A digest of the figures and rules, which ties a stored result to its instance. Names do not count."""
-    return instance._fingerprint

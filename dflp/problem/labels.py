@@ -19,6 +19,7 @@ _AXES: dict[str, Axes] = {
     "flows": ("periods", "departments", "departments"),
     "distances": ("locations", "locations"),
     "coordinates": ("locations", None),
+    **dict.fromkeys(("areas", "max_aspect", "min_side"), ("periods", "departments")),
     "move_costs": ("periods", "departments"),
     "move_costs_per_distance": ("periods", "departments"),
     "move_cost_table": ("periods", "departments", "locations", "locations"),
@@ -29,14 +30,15 @@ _AXES: dict[str, Axes] = {
 _PREFIXES = {"departments": "D", "periods": "", "locations": "L"}
 
 
-def by_position(arguments: dict[str, Any], floor_names: Sequence[str] | None) -> dict[str, Any]:
+def by_position(arguments: dict[str, Any], floor_names: Sequence[str] | None = None) -> dict[str, Any]:
     """An instance's arguments with each labelled table as an array, and the names that the labels give.
 
     The initial layout is left to `layouts_by_position`, since it may name locations.
     """
     if not _may_have_labels():
         return arguments
-    arguments = arguments | {kind: _as_list(arguments[kind]) for kind in _PREFIXES}
+    arguments = dict.fromkeys((*_AXES, *_PREFIXES, "allowed")) | arguments
+    arguments |= {kind: _as_list(arguments[kind]) for kind in _PREFIXES}
     if _axis_labels(flows := arguments["flows"]) and len(flows.shape) == 2:
         arguments["flows"] = [flows]
     names = {}
@@ -60,6 +62,22 @@ def layouts_by_position(key: str, layouts: Any, names: Names, *, by_period: bool
     if not _may_have_labels():
         return layouts
     return _aligned(key, layouts, ("periods" if by_period else None, "departments"), names, holds_locations=True)
+
+
+def rectangles_by_position(place: str, layout: Any, departments: Sequence[str]) -> Any:
+    """A layout in a hall, which may map names to rectangles, or be a table with a row for each department."""
+    if len(labels := _axis_labels(layout)) == 2:
+        columns = {"columns": ("x", "y", "width", "height")}
+        lowered = [str(label).lower() if isinstance(label, str) else label for label in labels[1]]
+        table = np.asarray(layout)[:, _positions(place, lowered, "columns", columns)]
+        rows = [None if (row != row).all() else row.tolist() for row in table]  # blank for one that is absent
+        return [rows[at] for at in _positions(place, labels[0], "departments", {"departments": departments})]
+    if not isinstance(layout, Mapping):
+        return layout
+    by_name = {str(name): rectangle for name, rectangle in layout.items()}
+    for name in (name for name in by_name if name not in departments):
+        raise InputError(f"{place}: there is no department {brief(name)}.{suggestion(name, departments)}")
+    return [by_name.get(name) for name in departments]
 
 
 def _may_have_labels() -> bool:

@@ -6,6 +6,9 @@ MAX_LOCATIONS = 1000  # and so departments
 MAX_PERIODS = 1000
 MAX_ENTRIES = 30_000_000  # periods x locations^2, and the entries of a move table
 MAX_FLOOR_CELLS = 10_000  # blocked cells included
+MAX_HALL_DEPARTMENTS, MAX_OBSTACLES = 300, 200
+MAX_RECTANGLES = 3000  # periods x departments, in a hall
+MIN_HALL_SIDE, MAX_HALL_SIDE = 1e-3, 1e9
 MAX_FILE_BYTES = 256 * 2**20
 MAX_SHEET_BYTES = 64 * 2**20  # one CSV file
 MAX_UNPACKED_BYTES = 256 * 2**20
@@ -30,3 +33,9 @@ def check_size(departments: int, locations: int, periods: int) -> None:
     check_limit("locations", locations, MAX_LOCATIONS)
     check_limit("periods", periods, MAX_PERIODS)
     check_limit("table entries (periods x locations x locations)", periods * locations**2, MAX_ENTRIES)
+
+
+def check_hall_size(periods: int, departments: int) -> None:
+    check_limit("departments in a hall", departments, MAX_HALL_DEPARTMENTS)
+    check_limit("periods", periods, MAX_PERIODS)
+    check_limit("rectangles (periods x departments)", periods * departments, MAX_RECTANGLES)

@@ -7,10 +7,12 @@ from dataclasses import dataclass, replace
 
 from dflp.problem.errors import ContradictionWarning
 from dflp.problem.instance import Instance, is_integral
+from dflp.problem.plant import Plant
 from dflp.problem.result import Cost, Result
 
 INFEASIBLE = math.inf  # as a bound: the claim that there is no plan
 PROOF_TOLERANCE = 1e-9  # relative; for fractional data only
+HALL_TOLERANCE = 1e-4  # relative; tangents only come near to an area
 
 
 @dataclass(frozen=True)
@@ -21,16 +23,22 @@ class Proof:
     contradictions: dict[str, str]  # by method, in words
 
 
-def judge(instance: Instance, cost: Cost, bounds: Mapping[str, Cost | None]) -> Proof:
+def tolerance_of(instance: Plant) -> float:
+    """By what share of a cost a bound may miss it, and still prove it."""
+    return HALL_TOLERANCE if not isinstance(instance, Instance) else 0 if is_integral(instance) else PROOF_TOLERANCE
+
+
+def judge(instance: Plant, cost: Cost, bounds: Mapping[str, Cost | None]) -> Proof:
     """The best of the methods' bounds that a plan of this cost does not disprove; of equal ones, the first."""
-    slack = 0 if is_integral(instance) or cost == math.inf else PROOF_TOLERANCE * cost
+    slack = 0 if cost == math.inf else tolerance_of(instance) * cost
     claims = {method: bound for method, bound in bounds.items() if bound is not None}
     disproved = {method: _words(method, bound, cost) for method, bound in claims.items() if bound > cost + slack}
     method = max((method for method in claims if method not in disproved), key=claims.__getitem__, default=None)
     if method is None:
         return Proof(None, None, False, disproved)
     is_optimal = claims[method] >= cost - slack
-    return Proof(cost if is_optimal else claims[method], method, is_optimal, disproved)
+    is_met = claims[method] >= cost - min(slack, PROOF_TOLERANCE * cost)  # else the bound shows what is left
+    return Proof(cost if is_met else claims[method], method, is_optimal, disproved)
 
 
 def _words(method: str, bound: Cost, cost: Cost) -> str:

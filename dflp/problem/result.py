@@ -41,7 +41,7 @@ class Result:
     cost: Cost
     handling_cost: Cost
     rearrangement_cost: Cost
-    layouts: list[list[int]] = field(repr=False)
+    layouts: list[list[Any]] = field(repr=False)  # T x N locations; in a hall, rectangles or None
     lower_bound: Cost | None
     seed: int
     iterations: int

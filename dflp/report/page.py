@@ -7,28 +7,32 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import numpy as np
 
 from dflp.problem.apart import gaps_between
-from dflp.problem.instance import Instance, has_free_moves
+from dflp.problem.instance import has_free_moves
+from dflp.problem.kinds import EitherInstance
+from dflp.problem.rectangles import geometry
+from dflp.problem.rectangles.instance import HallInstance
 from dflp.problem.result import Result, printable
 from dflp.report import phrases, wording
-from dflp.report.accounts import Accounts, Move
-from dflp.report.arrows import BOX, PITCH
+from dflp.report.accounts import Accounts, Move, kept_layout, place_name
+from dflp.report.arrows import BOX
 from dflp.report.curves import progress_curve, saving_curve
-from dflp.report.drawing import Drawing, drawing_of
-from dflp.report.picture import COLOURS, FLOW_COLOUR, MOVE_COLOUR, boxes_of, lines_of
-from dflp.report.sheets import cost_rows
+from dflp.report.hall_picture import Picture, picture_of
+from dflp.report.picture import COLOURS, FLOW_COLOUR, MOVE_COLOUR
+from dflp.report.sheets import cost_rows, rectangle_rows
 
-Plan = list[list[int]]
+Plan = list[list[Any]]
 
 _LISTED_FLOWS = 12
 
 
-def report_page(instance: Instance, result: Result, never_moving: list[int], fewer_moves: list[Plan]) -> str:
-    """`never_moving` is the best layout found to keep throughout, and `fewer_moves` the plans of a trade-off."""
+def report_page(instance: EitherInstance, result: Result, resting: Plan | None, fewer_moves: list[Plan]) -> str:
+    """`resting` is the best plan found that keeps one layout throughout, if any; `fewer_moves` are a trade-off's."""
     today = instance.initial_layout
-    reference = never_moving if today is None else today
-    accounts, drawing = Accounts(instance, result.layouts, reference), drawing_of(instance)
+    reference = kept_layout(resting or result.layouts) if today is None else today
+    accounts, drawing = Accounts(instance, result.layouts, reference), picture_of(instance)
     options = [Accounts(instance, plan, reference) for plan in fewer_moves]
     least_cost = min([result.cost, *(option.cost + option.score for option in options)])
     floors = list(_floors(accounts, drawing))
@@ -40,7 +44,7 @@ def report_page(instance: Instance, result: Result, never_moving: list[int], few
         ),
         cautions=wording.cautions(accounts),
         certainty=wording.certainty(instance, result, least_cost),
-        cards=list(_cards(accounts, Accounts(instance, [never_moving] * instance.n_periods, reference))),
+        cards=list(_cards(accounts, Accounts(instance, resting, reference) if resting else None)),
         drawing=drawing,
         floors=floors,
         kinds={box.kind for floor in floors for box in floor["boxes"]},
@@ -49,10 +53,13 @@ def report_page(instance: Instance, result: Result, never_moving: list[int], few
         tradeoff=_tradeoff(accounts, options, drawing) if len(options) > 1 else None,
         gaps=_gaps(accounts),
         progress=progress_curve(result),
+        rectangles=rectangle_rows(instance, accounts.plan, accounts.stages)
+        if isinstance(instance, HallInstance)
+        else None,
     )
 
 
-def _template(instance: Instance) -> jinja2.Template:
+def _template(instance: EitherInstance) -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -68,13 +75,14 @@ def _template(instance: Instance) -> jinja2.Template:
         "period": partial(phrases.period_name, instance),
         "counted": phrases.counted,
         "percent": phrases.percent,
+        "span": partial(phrases.span_name, instance),
     }
     colours = COLOURS | {"flow": FLOW_COLOUR, "move": MOVE_COLOUR}
-    environment.globals |= {"instance": instance, "pitch": PITCH, "box_size": BOX, "colours": colours}
+    environment.globals |= {"instance": instance, "box_size": BOX, "colours": colours}
     return environment.get_template("page.html")
 
 
-def _cards(accounts: Accounts, resting: Accounts) -> Iterator[tuple[str, str, str]]:
+def _cards(accounts: Accounts, resting: Accounts | None) -> Iterator[tuple[str, str, str]]:
     """A title, a figure and a note, for each figure that adds something to the recommendation."""
     instance, money = accounts.instance, partial(phrases.amount, accounts.instance)
     if accounts.moves and accounts.has_material and accounts.saving > 0:
@@ -86,7 +94,7 @@ def _cards(accounts: Accounts, resting: Accounts) -> Iterator[tuple[str, str, st
         yield "Cost of the moves", money(accounts.spent), note
     if when := wording.payback(accounts):
         yield "Paid back", when[0].upper() + when[1:], "From then on the plan is always ahead"
-    if resting.moves and steps > 1 and resting.cost > accounts.cost and accounts.has_material:
+    if resting and resting.moves and steps > 1 and resting.cost > accounts.cost and accounts.has_material:
         note = "Against the best plan found that rearranges only at the start"
         yield "Gain from moving more than once", money(resting.cost - accounts.cost), note
     if accounts.score and (accounts.has_material or accounts.moves):
@@ -96,7 +104,7 @@ def _cards(accounts: Accounts, resting: Accounts) -> Iterator[tuple[str, str, st
         yield "Closeness score", phrases.amount(instance, accounts.score, is_money=False), note
 
 
-def _floors(accounts: Accounts, drawing: Drawing) -> Iterator[dict[str, Any]]:
+def _floors(accounts: Accounts, drawing: Picture) -> Iterator[dict[str, Any]]:
     """Each layout once. Today's, where the plan leaves it at once, has the flows of the layout that replaces it."""
     instance, stages = accounts.instance, accounts.stages
     by_period = {period: list(own) for period, own in groupby(accounts.moves, lambda move: move.period)}
@@ -104,8 +112,8 @@ def _floors(accounts: Accounts, drawing: Drawing) -> Iterator[dict[str, Any]]:
 
     def floor(layout: Any, stage: range, arrivals: list[Move], departures: list[Move], costs: Any) -> dict[str, Any]:
         return {
-            "boxes": boxes_of(instance, drawing, layout, arrivals, departures),
-            "lines": lines_of(drawing, layout, accounts.flows_in(stage), are_directed=accounts.has_material),
+            "boxes": drawing.boxes(layout, arrivals, departures),
+            "lines": drawing.lines(layout, accounts.flows_in(stage), are_directed=accounts.has_material),
             "handling": sum(costs[stage.start : stage.stop]),
             "reference": sum(accounts.reference_handling[stage.start : stage.stop]),
             "span": phrases.span_name(instance, stage) if instance.n_periods > 1 else "",
@@ -122,10 +130,13 @@ def _floors(accounts: Accounts, drawing: Drawing) -> Iterator[dict[str, Any]]:
 def _move_rows(accounts: Accounts, moves: list[Move]) -> list[dict[str, Any]]:
     """Locations that bear the departments' names, as in a table of today's distances, are called their places."""
     names = accounts.instance.departments
-    places = [f"{place}\u2019s place" if place in names else place for place in accounts.instance.locations]
+
+    def words(place: Any) -> str:
+        return f"{name}\u2019s place" if (name := place_name(accounts.instance, place)) in names else name
+
     return [
         {"number": move.number, "period": move.period, "name": names[move.department], "cost": move.cost}
-        | {"origin": places[move.origin], "destination": places[move.destination]}
+        | {"origin": words(move.origin), "destination": words(move.destination)}
         for move in moves
     ]
 
@@ -141,7 +152,7 @@ def _period_rows(accounts: Accounts) -> list[dict[str, Any]]:
     return [row | {key: column[period] for key, column in columns.items()} for period, row in enumerate(rows)]
 
 
-def _tradeoff(chosen: Accounts, options: list[Accounts], drawing: Drawing) -> dict[str, Any]:
+def _tradeoff(chosen: Accounts, options: list[Accounts], drawing: Picture) -> dict[str, Any]:
     instance = chosen.instance
     rows = [
         {
@@ -149,7 +160,7 @@ def _tradeoff(chosen: Accounts, options: list[Accounts], drawing: Drawing) -> di
             "is_chosen": (option.plan == chosen.plan).all(),
             "gain": option.gain,
             "moves": _move_rows(option, option.moves),
-            "first": boxes_of(instance, drawing, option.plan[0], [], []) if instance.initial_layout is None else None,
+            "first": drawing.boxes(option.plan[0], [], []) if instance.initial_layout is None else None,
         }
         for option in options
     ]
@@ -161,6 +172,13 @@ def _tradeoff(chosen: Accounts, options: list[Accounts], drawing: Drawing) -> di
 
 def _gaps(accounts: Accounts) -> list[tuple[str, str, Any, Any]]:
     """Each rule of `apart`, with the least distance that the plan leaves."""
-    instance, places = accounts.instance, dict(zip(accounts.instance.departments, accounts.plan.T, strict=True))
+    instance, places = (
+        accounts.instance,
+        dict(zip(accounts.instance.departments, accounts.plan.swapaxes(0, 1), strict=True)),
+    )
+    if isinstance(instance, HallInstance):
+        pairs = [(rule, places[rule[0]], places[rule[1]]) for rule in instance.apart]
+        kept = [(rule, geometry.gaps(*pair)[geometry.is_there(np.array(pair)).all(axis=0)]) for rule, *pair in pairs]
+        return [(*rule, own.min()) for rule, own in kept if len(own)]
     gaps = gaps_between(instance.distances)
     return [(one, other, least, gaps[places[one], places[other]].min()) for one, other, least in instance.apart]

@@ -3,20 +3,20 @@
 import unicodedata
 from collections.abc import Sequence
 
-from dflp.problem.instance import Instance
+from dflp.problem.kinds import EitherInstance
 from dflp.problem.result import Cost, money
 
 _LEFT_TO_RIGHT = "\u200e"
 
 
-def amount(instance: Instance, figure: Cost, *, is_money: bool = True) -> str:
+def amount(instance: EitherInstance, figure: Cost, *, is_money: bool = True) -> str:
     """Cents are noise beside thousands."""
     digits = money(round(abs(figure)) if abs(figure) >= 1000 or figure == int(figure) else abs(figure))
     sign, currency = "\u2212" * (figure < 0), instance.currency * is_money
     return f"{sign}{digits}\u00a0{currency}" if currency[-1:].isalpha() else f"{sign}{currency}{digits}"
 
 
-def length(instance: Instance, distance: float) -> str:
+def length(instance: EitherInstance, distance: float) -> str:
     figure = f"{distance:,.0f}" if distance >= 100 else f"{distance:.3g}"
     return f"{figure}\u00a0{instance.length_unit}".rstrip()
 
@@ -26,12 +26,12 @@ def percent(part: Cost, whole: Cost) -> str:
     return f"{share:.0f}\u00a0%" if share >= 9.95 else f"{share:.1f}\u00a0%" if share >= 0.095 else "under 0.1\u00a0%"
 
 
-def period_name(instance: Instance, period: int) -> str:
+def period_name(instance: EitherInstance, period: int) -> str:
     name = instance.periods[period]
     return f"period {name}" if name.isdigit() and len(name) < 4 else in_line(name)
 
 
-def span_name(instance: Instance, periods: range) -> str:
+def span_name(instance: EitherInstance, periods: range) -> str:
     if len(periods) == 1:
         return period_name(instance, periods[0])
     first, last = (in_line(instance.periods[periods[end]]) for end in (0, -1))

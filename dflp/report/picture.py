@@ -6,9 +6,9 @@ import numpy as np
 
 from dflp.problem.checks import Array
 from dflp.problem.instance import Instance
-from dflp.report.accounts import Move, heaviest_flows
-from dflp.report.arrows import BOX, HEAD, Arrow, Spot, centre_of, lay_arrows
-from dflp.report.drawing import Drawing
+from dflp.report.accounts import Flow, Move, heaviest_flows
+from dflp.report.arrows import BOX, HEAD, PITCH, Arrow, Spot, centre_of, lay_arrows
+from dflp.report.drawing import drawing_of
 
 FLOW_COLOUR, MOVE_COLOUR = "#2563a8", "#c2410c"
 COLOURS = {"stays": "#e8ecf0", "moved": "#fed7aa", "pinned": "#4b5563", "free": "#ffffff", "blocked": "#b6bcc4"}
@@ -24,6 +24,9 @@ class Box:
     name: str = ""
     arrival: int | None = None  # the number of the move that brought it here
     departure: int | None = None  # and of the one that takes it away next
+    size: Spot = BOX
+    text_size: float = 0  # where the name must fit the box
+    is_upright: bool = False  # the name
 
 
 @dataclass(frozen=True)
@@ -38,40 +41,54 @@ class Line:
         points = np.array(self.arrow.points)
         for end, before in ((-1, -2), (0, 1))[: self.heads]:
             step = points[before] - points[end]
-            points[end] += np.sign(step) * np.minimum(HEAD - 2, np.abs(step) - 0.5)
+            points[end] += step * min(HEAD - 2, np.hypot(*step) - 0.5) / np.hypot(*step)
         return [(x, y) for x, y in points.tolist()]
 
 
-def boxes_of(
-    instance: Instance, drawing: Drawing, layout: Array, arrivals: list[Move], departures: list[Move]
-) -> list[Box]:
-    occupants = {location: department for department, location in enumerate(layout.tolist())}
-    came, goes = ({move.department: move.number for move in moves} for moves in (arrivals, departures))
-    corners = [(x - BOX[0] / 2, y - BOX[1] / 2) for x, y in map(centre_of, (*drawing.cells, *drawing.blocked))]
-    boxes = [Box(*corner, "blocked") for corner in corners[len(drawing.cells) :]]
-    for location, (corner, place) in enumerate(zip(corners, instance.locations, strict=False)):
-        if (department := occupants.get(location)) is None:
-            boxes.append(Box(*corner, "free", place))
-            continue
-        name = instance.departments[department]
-        kind = "moved" if department in came else "pinned" if instance.allowed.get(name) == (location,) else "stays"
-        boxes.append(Box(*corner, kind, place, name, came.get(department), goes.get(department)))
-    return boxes
+class FloorPicture:
+    """Equal locations, as cells with gaps between them."""
+
+    is_hall = False
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance, self._drawing = instance, drawing_of(instance)
+        self.columns, self.is_schematic = self._drawing.columns, self._drawing.is_schematic
+        self.size = self.columns * PITCH[0], self._drawing.rows * PITCH[1]
+
+    def boxes(self, layout: Array, arrivals: list[Move], departures: list[Move]) -> list[Box]:
+        instance, drawing = self._instance, self._drawing
+        occupants = {location: department for department, location in enumerate(layout.tolist())}
+        came, goes = ({move.department: move.number for move in moves} for moves in (arrivals, departures))
+        corners = [(x - BOX[0] / 2, y - BOX[1] / 2) for x, y in map(centre_of, (*drawing.cells, *drawing.blocked))]
+        boxes = [Box(*corner, "blocked") for corner in corners[len(drawing.cells) :]]
+        for location, (corner, place) in enumerate(zip(corners, instance.locations, strict=False)):
+            if (department := occupants.get(location)) is None:
+                boxes.append(Box(*corner, "free", place))
+                continue
+            name = instance.departments[department]
+            kind = "moved" if department in came else "pinned" if instance.allowed.get(name) == (location,) else "stays"
+            boxes.append(Box(*corner, kind, place, name, came.get(department), goes.get(department)))
+        return boxes
+
+    def lines(self, layout: Array, flows: Array, *, are_directed: bool) -> list[Line]:
+        heaviest, cells = drawn_flows(flows), self._drawing.cells
+        ends = [(cells[layout[flow.source]], cells[layout[flow.sink]], short(flow.amount)) for flow in heaviest]
+        arrows = zip(heaviest, lay_arrows(ends, [*cells, *self._drawing.blocked]), strict=True)
+        return [line_for(flow, arrow, heaviest, are_directed=are_directed) for flow, arrow in arrows]
 
 
-def lines_of(drawing: Drawing, layout: Array, flows: Array, *, are_directed: bool) -> list[Line]:
-    heaviest, cells = heaviest_flows(flows, min(len(layout) + 1, 12 if len(layout) < 50 else 18)), drawing.cells
+def drawn_flows(flows: Array) -> list[Flow]:
+    heaviest = heaviest_flows(flows, min(len(flows) + 1, 12 if len(flows) < 50 else 18))
     while (
-        heaviest
-        and np.bincount([end for flow in heaviest for end in (flow.source, flow.sink)]).max() > _MOST_AT_ONE_BOX
+        heaviest and np.bincount([end for own in heaviest for end in (own.source, own.sink)]).max() > _MOST_AT_ONE_BOX
     ):
         heaviest.pop()
-    ends = [(cells[layout[flow.source]], cells[layout[flow.sink]], short(flow.amount)) for flow in heaviest]
-    most = max((flow.amount for flow in heaviest), default=1)
-    return [
-        Line(arrow, round(1.5 + 3.5 * flow.amount / most, 1), are_directed * (1 + flow.is_both_ways))
-        for flow, arrow in zip(heaviest, lay_arrows(ends, [*cells, *drawing.blocked]), strict=True)
-    ]
+    return heaviest
+
+
+def line_for(flow: Flow, arrow: Arrow, drawn: list[Flow], *, are_directed: bool) -> Line:
+    width = 1.5 + 3.5 * flow.amount / max(other.amount for other in drawn)
+    return Line(arrow, round(width, 1), are_directed * (1 + flow.is_both_ways))
 
 
 def short(figure: float) -> str:

@@ -16,15 +16,14 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Polygon, Rectangle
 
 from dflp.problem import checks
-from dflp.problem.cost import checked_plan, evaluate
-from dflp.problem.instance import Instance
+from dflp.problem.kinds import EitherInstance, evaluate, problem_of
 from dflp.problem.result import Result, money, printable
 from dflp.report.accounts import moves_of, shown_flows
-from dflp.report.arrows import BOX, HEAD, PITCH
-from dflp.report.drawing import drawing_of
-from dflp.report.picture import COLOURS, FLOW_COLOUR, MOVE_COLOUR, Box, Line, boxes_of, lines_of
+from dflp.report.arrows import HEAD
+from dflp.report.hall_picture import picture_of
+from dflp.report.picture import COLOURS, FLOW_COLOUR, MOVE_COLOUR, Box, Line
 
-_CELL_INCHES = PITCH[0] / 115, PITCH[1] / 115
+_IN_AN_INCH = 115  # of a picture's units
 _WIDE_FONTS = (
     "Noto Sans CJK SC",
     "Noto Sans CJK JP",
@@ -56,32 +55,47 @@ def axes_for(ax: Axes | None, size: tuple[float, float] = (7, 4)) -> Axes:
     return ax if ax is not None else new_figure(size).add_subplot()
 
 
-def plot_layout(instance: Instance, layouts: Any, period: int = 0, ax: Axes | None = None) -> Axes:
+def plot_layout(instance: EitherInstance, layouts: Any, period: int = 0, ax: Axes | None = None) -> Axes:
     """One period's floor, with its heaviest flows, and the numbers of the moves into it. `layouts` may be a Result."""
-    plan, drawing = checked_plan(instance, getattr(layouts, "layouts", layouts)), drawing_of(instance)
+    plan, drawing = problem_of(instance).checked(getattr(layouts, "layouts", layouts))[0], picture_of(instance)
     checks.whole_number("period", period, 0, instance.n_periods - 1)
     moves, (flows, is_material) = moves_of(instance, plan), shown_flows(instance)
-    ax = axes_for(ax, (drawing.columns * _CELL_INCHES[0], drawing.rows * _CELL_INCHES[1] + 0.4))
+    ax = axes_for(ax, (drawing.size[0] / _IN_AN_INCH, drawing.size[1] / _IN_AN_INCH + 0.4))
     arrivals, departures = ([move for move in moves if move.period == t] for t in (period, period + 1))
     text = literal_text() | {"ha": "center", "va": "center", "zorder": 4}
-    for box in boxes_of(instance, drawing, plan[period], arrivals, departures):
-        _draw_box(ax, box, text)
-    for line in lines_of(drawing, plan[period], flows[period], are_directed=is_material):
+    for box in drawing.boxes(plan[period], arrivals, departures):
+        _draw_box(ax, box, text, is_hall=drawing.is_hall)
+    for line in drawing.lines(plan[period], flows[period], are_directed=is_material):
         _draw_line(ax, line, text)
-    ax.set(xlim=(-10, drawing.columns * PITCH[0] + 10), ylim=(drawing.rows * PITCH[1] + 10, -10), aspect=1)
+    if drawing.is_hall:
+        ax.add_patch(Rectangle((0, 0), *drawing.size, fill=False, linewidth=1.5))
+    ax.set(xlim=(-10, drawing.size[0] + 10), ylim=(drawing.size[1] + 10, -10), aspect=1)
     ax.set_title(f"Period {printable(instance.periods[period])}", loc="left", fontsize=10, **literal_text())
     ax.set_axis_off()
     return ax
 
 
-def _draw_box(ax: Axes, box: Box, text: dict[str, Any]) -> None:
-    edge = COLOURS["blocked"] if box.kind == "free" else "none"
-    ax.add_patch(Rectangle((box.left, box.top), *BOX, facecolor=COLOURS[box.kind], edgecolor=edge, linestyle=":"))
+def _draw_box(ax: Axes, box: Box, text: dict[str, Any], *, is_hall: bool) -> None:
+    (width, height), is_free = box.size, box.kind == "free"
+    edge = COLOURS["pinned"] if is_hall else COLOURS["blocked"] if is_free else "none"
+    style = {"linestyle": ":"} if is_free else {"linewidth": 0.5}
+    ax.add_patch(Rectangle((box.left, box.top), width, height, facecolor=COLOURS[box.kind], edgecolor=edge, **style))
     if box.name:
-        name = textwrap.fill(printable(box.name), 13, max_lines=2, placeholder="...")
-        colour = "white" if box.kind == "pinned" else "black"
-        ax.text(box.left + BOX[0] / 2, box.top + BOX[1] / 2 + 5, name, color=colour, fontsize=8, **text)
-    badges = ((box.arrival, 12, MOVE_COLOUR, "white"), (box.departure, BOX[0] - 12, "white", MOVE_COLOUR))
+        letters = max(int(box.size[box.is_upright] / (0.6 * box.text_size)), 4) if is_hall else 13
+        name = textwrap.fill(printable(box.name), letters, max_lines=2 + is_hall, placeholder="...")
+        font: dict[str, Any] = {
+            "fontsize": 0.57 * box.text_size or 8,
+            "color": "white" if box.kind == "pinned" else "black",
+        }
+        ax.text(
+            box.left + width / 2,
+            box.top + height / 2 + 5 * (not is_hall),
+            name,
+            rotation=90 * box.is_upright,
+            **font,
+            **text,
+        )
+    badges = ((box.arrival, 12, MOVE_COLOUR, "white"), (box.departure, width - 12, "white", MOVE_COLOUR))
     for number, x, ground, ink in badges:
         if number:
             badge = {"boxstyle": "round,pad=0.2", "facecolor": ground, "edgecolor": MOVE_COLOUR}
@@ -92,20 +106,19 @@ def _draw_line(ax: Axes, line: Line, text: dict[str, Any]) -> None:
     points = np.array(line.arrow.points)
     ax.plot(*np.array(line.shaft).T, color=FLOW_COLOUR, linewidth=0.6 * line.width, solid_capstyle="butt")
     for tip, before in (points[:-3:-1], points[:2])[: line.heads]:
-        back = HEAD * np.sign(before - tip)
-        ax.add_patch(
-            Polygon([tip, tip + back + 0.55 * back[::-1], tip + back - 0.55 * back[::-1]], color=FLOW_COLOUR, lw=0)
-        )
+        back = HEAD * (before - tip) / math.dist(before, tip)
+        aside = 0.55 * back[::-1] * (1, -1)
+        ax.add_patch(Polygon([tip, tip + back + aside, tip + back - aside], color=FLOW_COLOUR, lw=0))
     backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.3}
     ax.text(*line.arrow.label_at, line.arrow.label, color=FLOW_COLOUR, fontsize=7, bbox=backing, **text)
 
 
-def plot_plan(instance: Instance, layouts: Any) -> Figure:
+def plot_plan(instance: EitherInstance, layouts: Any) -> Figure:
     """Every period's floor on one figure."""
-    drawing, layouts = drawing_of(instance), getattr(layouts, "layouts", layouts)
+    drawing, layouts = picture_of(instance), getattr(layouts, "layouts", layouts)
     across = math.ceil(math.sqrt(instance.n_periods))
     down = math.ceil(instance.n_periods / across)
-    size = (across * drawing.columns * _CELL_INCHES[0] + 0.3, down * (drawing.rows * _CELL_INCHES[1] + 0.35) + 0.4)
+    size = (across * drawing.size[0] / _IN_AN_INCH + 0.3, down * (drawing.size[1] / _IN_AN_INCH + 0.35) + 0.4)
     figure = new_figure((max(size[0], 7), size[1]))
     for period in range(instance.n_periods):
         plot_layout(instance, layouts, period, figure.add_subplot(down, across, period + 1))
@@ -118,7 +131,7 @@ def plot_plan(instance: Instance, layouts: Any) -> Figure:
     return figure
 
 
-def plot_costs(instance: Instance, layouts: Any, ax: Axes | None = None) -> Axes:
+def plot_costs(instance: EitherInstance, layouts: Any, ax: Axes | None = None) -> Axes:
     """Rearrangement and handling cost by period, with the money on hand for moves where there is a budget."""
     costs = evaluate(instance, getattr(layouts, "layouts", layouts))
     ax, periods = axes_for(ax), np.arange(instance.n_periods)

@@ -9,25 +9,41 @@ from typing import Any
 import numpy as np
 
 from dflp.problem.checks import Array
-from dflp.problem.cost import evaluate
 from dflp.problem.instance import Instance
+from dflp.problem.kinds import EitherInstance, evaluate, problem_of
+from dflp.problem.rectangles.instance import HallInstance
 from dflp.problem.result import Result, printable
-from dflp.report.accounts import closeness_score, moves_of
+from dflp.report.accounts import closeness_score, moves_of, place_name
 from dflp.report.tables import as_csv
 
-_FORMAT = 1
+_RECTANGLE = ("x", "y", "width", "length")
 
 
-def move_rows(instance: Instance, plan: Array) -> list[dict[str, Any]]:
-    places = instance.locations
+def move_rows(instance: EitherInstance, plan: Array) -> list[dict[str, Any]]:
     return [
         {"period": instance.periods[move.period], "department": instance.departments[move.department]}
-        | {"from": places[move.origin], "to": places[move.destination], "cost": move.cost}
+        | {"from": place_name(instance, move.origin), "to": place_name(instance, move.destination), "cost": move.cost}
         for move in moves_of(instance, plan)
     ]
 
 
-def cost_rows(instance: Instance, plan: Array) -> list[dict[str, Any]]:
+def rectangle_rows(
+    instance: HallInstance, plan: Array, stages: Sequence[range]
+) -> list[tuple[range, list[dict[str, Any]]]]:
+    """For each stage, a row for each department that is there."""
+
+    def row(name: str, rectangle: list[float]) -> dict[str, Any]:
+        return {
+            "department": name,
+            **dict(zip(_RECTANGLE, rectangle, strict=True)),
+            "area": rectangle[2] * rectangle[3],
+        }
+
+    layouts = ((stage, zip(instance.departments, plan[stage.start].tolist(), strict=True)) for stage in stages)
+    return [(stage, [row(name, rectangle) for name, rectangle in own if rectangle[2]]) for stage, own in layouts]
+
+
+def cost_rows(instance: EitherInstance, plan: Array) -> list[dict[str, Any]]:
     costs = evaluate(instance, plan)
     rows = [
         {"period": name, "handling": handling, "rearrangement": moves, "total": handling + moves}
@@ -43,22 +59,20 @@ def cost_rows(instance: Instance, plan: Array) -> list[dict[str, Any]]:
     return rows
 
 
-def plan_csv(instance: Instance, result: Result) -> bytes:
+def plan_csv(instance: EitherInstance, result: Result) -> bytes:
     """A row for each department and period. The two cost columns add up to the plan's cost."""
-    plan = np.array(result.layouts)
+    problem = problem_of(instance)
+    plan = problem.checked(result.layouts)[0]
     moves, rows = {(move.period, move.department): move for move in moves_of(instance, plan)}, []
-    for period, layout in enumerate(plan):
-        outgoing = (instance.flows[period] * instance.distances[np.ix_(layout, layout)]).sum(axis=1).tolist()
-        for department, name in enumerate(instance.departments):
-            move = moves.get((period, department))
+    for period, (layout, places) in enumerate(zip(plan, problem.as_layouts(plan), strict=True)):
+        outgoing = (instance.flows[period] * problem.distances(layout)).sum(axis=1).tolist()
+        for i, place in ((i, place) for i, place in enumerate(places) if place is not None):
+            move, is_hall = moves.get((period, i)), isinstance(instance, HallInstance)
             rows.append(
-                {
-                    "period": instance.periods[period],
-                    "department": name,
-                    "location": instance.locations[layout[department]],
-                }
-                | {"moved from": move and instance.locations[move.origin], "move cost": move.cost if move else 0}
-                | {"handling cost of outgoing flows": outgoing[department]}
+                {"period": instance.periods[period], "department": instance.departments[i]}
+                | (dict(zip(_RECTANGLE, place, strict=True)) if is_hall else {"location": place_name(instance, place)})
+                | {"moved from": move and place_name(instance, move.origin), "move cost": move.cost if move else 0}
+                | {"handling cost of outgoing flows": outgoing[i]}
             )
     return as_csv(rows).encode("utf-8-sig")  # Excel needs the mark to see UTF-8
 
@@ -117,8 +131,9 @@ def _colour_of(department: int) -> str:
     return "#" + "".join(f"{round(255 * shade):02x}" for shade in shades)
 
 
-def plan_workbook(instance: Instance, result: Result) -> bytes:
-    plan, writer = np.array(result.layouts), WorkbookWriter()
+def plan_workbook(instance: EitherInstance, result: Result) -> bytes:
+    plan, writer = problem_of(instance).checked(result.layouts)[0], WorkbookWriter()
+    is_hall = isinstance(instance, HallInstance)
     summary: list[list[Any]] = [
         ["Plan", instance.name],
         ["Total cost", result.cost],
@@ -131,13 +146,18 @@ def plan_workbook(instance: Instance, result: Result) -> bytes:
         [],
         [
             "To try a change",
-            "Swap names on the sheet Layouts, save, and run: dflp evaluate PLANT THIS-FILE. "
-            "The figures here do not follow.",
+            f"{'Change the rectangles' if is_hall else 'Swap names'} on the sheet Layouts, save, and run: "
+            "dflp evaluate PLANT THIS-FILE. The figures here do not follow.",
         ],
     ]
     writer.add_sheet("Summary", summary)
-    colours = department_colours(instance.departments)
-    writer.add_sheet("Layouts", _layout_rows(instance, plan), headed=not instance.floor, colours=colours)
+    if isinstance(instance, HallInstance):
+        stages = rectangle_rows(instance, plan, [range(t, t + 1) for t in range(instance.n_periods)])
+        rows = (row | {"period": instance.periods[stage.start]} for stage, own in stages for row in own)
+        writer.add_records("Layouts", ("period", "department", *_RECTANGLE), rows)
+    else:
+        colours = department_colours(instance.departments)
+        writer.add_sheet("Layouts", _layout_rows(instance, plan), headed=not instance.floor, colours=colours)
     writer.add_records("Moves", ("period", "department", "from", "to", "cost"), move_rows(instance, plan))
     costs = cost_rows(instance, plan)
     total = {
@@ -147,7 +167,7 @@ def plan_workbook(instance: Instance, result: Result) -> bytes:
         "total": result.cost,
     }
     writer.add_records("Costs", list(costs[0]), [*costs, total])
-    writer.add_sheet("Settings", [["Setting", "Value"], ["Format", _FORMAT]])
+    writer.add_sheet("Settings", [["Setting", "Value"], ["Format", 2 if is_hall else 1]])
     return writer.content()
 
 

@@ -1,8 +1,8 @@
 """A plan on the terminal. Names are only ever passed as Text, which Rich does not take for markup."""
 
 from collections.abc import Iterator
+from typing import Any
 
-import numpy as np
 from rich import box
 from rich.cells import cell_len
 from rich.console import RenderableType
@@ -10,20 +10,25 @@ from rich.table import Table
 from rich.text import Text
 
 from dflp.problem.checks import Array
-from dflp.problem.cost import evaluate, previous_layouts
+from dflp.problem.cost import previous_layouts
 from dflp.problem.instance import Instance
+from dflp.problem.kinds import EitherInstance, problem_of
+from dflp.problem.rectangles.instance import HallInstance
 from dflp.problem.result import Costs, Result, money, printable, why_unproven
 from dflp.report.accounts import closeness_score
 from dflp.report.drawing import Drawing, drawing_of
+from dflp.report.hall_text import HallText
 
 _MOST_DRAWN_CELLS = 4000  # over all periods
 
 
-def plan_text(instance: Instance, layouts: list[list[int]], width: int) -> Iterator[RenderableType]:
-    plan, costs = np.array(layouts), evaluate(instance, layouts)
+def plan_text(instance: EitherInstance, layouts: Any, width: int) -> Iterator[RenderableType]:
+    plan, costs = problem_of(instance).checked(layouts)
     if instance.name:
         yield Text(printable(instance.name), style="bold")
-    if instance.n_locations * instance.n_periods <= _MOST_DRAWN_CELLS:
+    if isinstance(instance, HallInstance):
+        yield from _hall_periods(instance, plan, costs)
+    elif instance.n_locations * instance.n_periods <= _MOST_DRAWN_CELLS:
         yield from _periods(instance, plan, costs, width)
     else:
         yield Text("The plan is too large to draw here; save it with -o or --report.")
@@ -40,14 +45,28 @@ def plan_text(instance: Instance, layouts: list[list[int]], width: int) -> Itera
         )
 
 
+def _heading(instance: EitherInstance, period: int, costs: Costs, moved: int, remark: str = "") -> Text:
+    moves = f", {moved} moved for {money(costs.rearrangement_by_period[period])}" if moved else remark
+    return Text(
+        f"\nPeriod {printable(instance.periods[period])}: handling {money(costs.handling_by_period[period])}{moves}"
+    )
+
+
+def _hall_periods(instance: HallInstance, plan: Array, costs: Costs) -> Iterator[RenderableType]:
+    has_moved = problem_of(instance).has_moved(plan)
+    for period, layout in enumerate(plan):
+        is_new = not period or has_moved[period].any() or (layout.any(axis=1) != plan[period - 1].any(axis=1)).any()
+        yield _heading(instance, period, costs, has_moved[period].sum(), "" if is_new else ", in the same layout")
+        if is_new:
+            yield HallText(instance, layout, has_moved[period])
+    if has_moved.any():
+        yield Text("* moved at the start of the period", style="dim")
+
+
 def _periods(instance: Instance, plan: Array, costs: Costs, width: int) -> Iterator[RenderableType]:
     drawing, has_moved = drawing_of(instance), plan != previous_layouts(instance, plan)
     for period, layout in enumerate(plan):
-        count = has_moved[period].sum()
-        moves = f", {count} moved for {money(costs.rearrangement_by_period[period])}" if count else ""
-        yield Text(
-            f"\nPeriod {printable(instance.periods[period])}: handling {money(costs.handling_by_period[period])}{moves}"
-        )
+        yield _heading(instance, period, costs, has_moved[period].sum())
         labels = [Text(".", style="dim") for _ in instance.locations]
         for name, location, moved in zip(instance.departments, layout, has_moved[period], strict=True):
             labels[location] = Text(printable(name) + " *" * bool(moved), style="bold yellow" if moved else "")

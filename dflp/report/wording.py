@@ -5,8 +5,12 @@ from itertools import groupby
 import numpy as np
 
 from dflp.problem.cost import describe_breach
-from dflp.problem.instance import Instance, allowed_mask, has_free_moves
-from dflp.problem.proofs import PROOF_TOLERANCE
+from dflp.problem.instance import allowed_mask, has_free_moves
+from dflp.problem.kinds import EitherInstance
+from dflp.problem.proofs import HALL_TOLERANCE, PROOF_TOLERANCE
+from dflp.problem.rectangles.faults import first_fault
+from dflp.problem.rectangles.geometry import is_there
+from dflp.problem.rectangles.instance import HallInstance, rules_of
 from dflp.problem.result import Cost, Result
 from dflp.report.accounts import Accounts, Move
 from dflp.report.phrases import amount, counted, in_line, listed, percent, period_name, span_name
@@ -19,10 +23,11 @@ def recommendation(accounts: Accounts, *, is_searched: bool) -> str:
     instance, has_today = accounts.instance, accounts.instance.initial_layout is not None
     if not accounts.moves:
         return _without_moves(accounts, is_searched=is_searched)
-    against = "today\u2019s layout" if has_today else "the best layout found that never moves"
+    resting = "keeping the first layout" if broken_rule(accounts) else "the best layout found that never moves"
+    against = "today\u2019s layout" if has_today else resting
     moves = _what_and_when(accounts) + (f", for {amount(instance, accounts.spent)}" if accounts.spent else "")
     is_worse = accounts.cost + accounts.score >= accounts.reference_cost + accounts.reference_score
-    if is_worse and not broken_today(instance):
+    if is_worse and not broken_rule(accounts):
         return f"Prefer {against} to this plan, which moves {moves}: {_gain(accounts, 'that layout')}."
     return f"{'Move' if has_today else 'Set up the first layout below, then move'} {moves}: {_gain(accounts, against)}."
 
@@ -72,7 +77,7 @@ def _gain(accounts: Accounts, against: str) -> str:
     if saving > 0:
         return f"that saves {figure} against {against}"
     loss = f"in all, it costs {figure} more than {against}" if saving else f"in all, it costs as much as {against}"
-    if broken_today(instance):
+    if broken_rule(accounts):
         return f"{loss}, which breaks a rule"
     return f"{loss}, but meets the closeness ratings better" if accounts.score < accounts.reference_score else loss
 
@@ -93,7 +98,9 @@ def _score(accounts: Accounts) -> str:
 
 def _against_chance(accounts: Accounts) -> str:
     """The mean over all layouts. Where rules exclude some, it would be no fair measure."""
-    instance, distances = accounts.instance, accounts.instance.distances
+    if isinstance(instance := accounts.instance, HallInstance):
+        return ""
+    distances = instance.distances
     if instance.allowed or instance.apart or instance.ratings is not None or len(distances) < 2:
         return ""
     flows, apart = instance.flows.sum(axis=0, dtype=float), distances[~np.eye(len(distances), dtype=bool)].mean()
@@ -102,7 +109,13 @@ def _against_chance(accounts: Accounts) -> str:
     return f", {percent(gain, usual)} less than with a random layout on average" if gain > 1e-9 * usual else ""
 
 
-def broken_today(instance: Instance) -> str | None:
+def broken_rule(accounts: Accounts) -> str | None:
+    """Why the layout that the plan is held against cannot stay."""
+    if isinstance(instance := accounts.instance, HallInstance):
+        for period, layout in enumerate(accounts.reference * is_there(accounts.plan)[..., None]):
+            if fault := first_fault(rules_of(instance), period, layout):
+                return f"in {period_name(instance, period)}, {fault}" if period else fault
+        return None
     if (today := instance.initial_layout) is None:
         return None
     for department in np.flatnonzero(~allowed_mask(instance)[np.arange(len(today)), today]):
@@ -112,8 +125,15 @@ def broken_today(instance: Instance) -> str | None:
 
 def cautions(accounts: Accounts) -> list[str]:
     instance, sentences = accounts.instance, []
-    if breach := broken_today(instance):
-        sentences.append(f"Today\u2019s layout cannot stay: {breach}.")
+    if breach := broken_rule(accounts):
+        layout = "The first layout" if instance.initial_layout is None else "Today\u2019s layout"
+        sentences.append(f"{layout} cannot stay: {breach}.")
+    if isinstance(instance, HallInstance) and instance.initial_layout is not None:
+        is_new = is_there(accounts.plan).any(axis=0) & ~is_there(accounts.reference)
+        if names := [in_line(instance.departments[i]) for i in np.flatnonzero(is_new)]:
+            sentences.append(
+                f"New, and counted beside today\u2019s layout where the plan first puts them: {listed(names)}."
+            )
     if accounts.moves and has_free_moves(instance):
         sentences.append("No move costs were given, so the plan takes moves to be free.")
     if instance.ratings is not None and accounts.has_material:
@@ -123,12 +143,13 @@ def cautions(accounts: Accounts) -> list[str]:
     return sentences
 
 
-def certainty(instance: Instance, result: Result, least_cost: Cost) -> str:
+def certainty(instance: EitherInstance, result: Result, least_cost: Cost) -> str:
     """`least_cost` is that of the cheapest plan on the page."""
     is_money = instance.ratings is None
     plans = "plan that meets your own constraints" if result.settings.get("own_constraints") else "plan"
     if result.status == "optimal":
-        return f"No {plans} {'costs less' if is_money else 'does better'}: that is proven."
+        within = f", to {100 * HALL_TOLERANCE:g}\u00a0%" * isinstance(instance, HallInstance)
+        return f"No {plans} {'costs less' if is_money else 'does better'}: that is proven{within}."
     if least_cost < result.cost * (1 - PROOF_TOLERANCE):
         more = f"{amount(instance, result.cost - least_cost)} less" if is_money else "less"
         return f"This is not the best plan: the last one in the table of fewer moves costs {more}."

@@ -3,22 +3,24 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
-from dflp.problem.checks import Array
-from dflp.problem.cost import evaluate
 from dflp.problem.errors import InfeasibleError, InputError
-from dflp.problem.instance import Instance
+from dflp.problem.kinds import EitherInstance, evaluate
 from dflp.problem.plans import never_moving
 from dflp.problem.proofs import claim_of, judge, warn_of, without_proof
+from dflp.problem.rectangles.instance import HallInstance
+from dflp.problem.rectangles.parts import as_one_period
 from dflp.problem.result import Cost, Result
-from dflp.solving.solver import bound, solve
+from dflp.report.accounts import kept_layout
+from dflp.solving.solver import prove_bound, solve
 from dflp.solving.tradeoff import Point, cheaper_points, frontier, point_of
 
 _LIMITS = 4  # on the moves, for the page's curve
 _MOST_FOR_DP = 6  # locations
 
 
-def as_page(instance: Instance, result: Result, points: Sequence[Point] | None = None) -> str:
+def as_page(instance: EitherInstance, result: Result, points: Sequence[Point] | None = None) -> str:
     """`points` are those of a trade-off that is already made."""
     from dflp.report.page import report_page
 
@@ -28,14 +30,14 @@ def as_page(instance: Instance, result: Result, points: Sequence[Point] | None =
     return report_page(instance, result, _best_without_moves(instance, result, plans), plans)
 
 
-def _solve_briefly(instance: Instance, result: Result, start: object) -> Result:
+def _solve_briefly(instance: EitherInstance, result: Result, start: object) -> Result:
     """All the page's solves together take about half as long as the plan's did, within limits."""
-    method = "dp" if instance.n_locations <= _MOST_FOR_DP else "hybrid"
+    method = "hybrid" if isinstance(instance, HallInstance) or instance.n_locations > _MOST_FOR_DP else "dp"
     return solve(instance, method, time_limit=min(max(result.mean_seconds / 10, 0.2), 1.5), start=start)
 
 
-def _fewer_moves(instance: Instance, result: Result) -> list[Point]:
-    def solver(limited: Instance, start: Array) -> Result:
+def _fewer_moves(instance: EitherInstance, result: Result) -> list[Point]:
+    def solver(limited: EitherInstance, start: object) -> Result:
         return _solve_briefly(limited, result, start)
 
     best = point_of(instance, result)
@@ -44,13 +46,13 @@ def _fewer_moves(instance: Instance, result: Result) -> list[Point]:
     return [best, *cheaper_points(instance, best, _LIMITS, solver)]
 
 
-def _with_a_bound(instance: Instance, result: Result, least_cost: Cost) -> Result:
+def _with_a_bound(instance: EitherInstance, result: Result, least_cost: Cost) -> Result:
     """Held against the cheapest plan that is known by now."""
     if result.status == "interrupted":
         return result
     if result.lower_bound is None:
-        found = bound(instance, time_limit=1)
-        result = replace(result, lower_bound=found.lower_bound, bound_method=found.method)
+        found = prove_bound(instance, 1, None, start=result if isinstance(instance, HallInstance) else None)
+        result = replace(result, lower_bound=found.lower_bound, bound_method=found.bound_method)
     proof = judge(instance, least_cost, {result.bound_method or result.method: claim_of(result)})
     warn_of(proof.contradictions.values(), instance.name)
     if proof.contradictions:
@@ -59,19 +61,25 @@ def _with_a_bound(instance: Instance, result: Result, least_cost: Cost) -> Resul
     return replace(result, status="optimal" if is_optimal else result.status, lower_bound=proof.lower_bound)
 
 
-def _cost_of_staying(instance: Instance, layout: object) -> Cost | None:
+def _staying(instance: EitherInstance, layout: Any) -> list[tuple[Cost, Any]]:
+    """The plan that keeps this layout, with its cost; nothing if it breaks a rule."""
+    plan = [layout] * instance.n_periods
+    if isinstance(instance, HallInstance):
+        plan = [[place if area else None for place, area in zip(layout, own, strict=True)] for own in instance.areas]
     with suppress(InfeasibleError, InputError):
-        return evaluate(instance, [layout] * instance.n_periods).cost
-    return None
+        return [(evaluate(instance, plan).cost, plan)]
+    return []
 
 
-def _best_without_moves(instance: Instance, result: Result, plans: list[list[list[int]]]) -> list[int]:
-    """The default search has looked for it already, and has seen to it that its plan is no worse."""
+def _best_without_moves(instance: EitherInstance, result: Result, plans: list[Any]) -> Any:
+    """On equal locations, the default search has looked for it already. A hall may have none."""
     found_before = result.settings.get("never_moving")
-    layouts = [*result.layouts, *(plan[0] for plan in plans), *([found_before] if found_before else [])]
-    priced = [(cost, layout) for layout in layouts if (cost := _cost_of_staying(instance, layout)) is not None]
-    cost, best = min(priced, key=lambda pair: pair[0])
-    if found_before or result.layouts == [best] * instance.n_periods or result.status == "interrupted":
+    layouts = [*result.layouts, *map(kept_layout, [result.layouts, *plans]), *([found_before] if found_before else [])]
+    priced = [pair for layout in layouts for pair in _staying(instance, layout)]
+    best = min(priced, key=lambda pair: pair[0], default=(0, None))[1]
+    if found_before or result.layouts == best or result.status == "interrupted":
         return best
-    found = _solve_briefly(never_moving(instance), result, [best]).layouts[0]
-    return found if (_cost_of_staying(instance, found) or cost) < cost else best
+    with suppress(InfeasibleError):
+        single = as_one_period(instance) if isinstance(instance, HallInstance) else never_moving(instance)
+        priced += _staying(instance, _solve_briefly(single, result, best and [kept_layout(best)]).layouts[0])
+    return min(priced, key=lambda pair: pair[0], default=(0, None))[1]

@@ -11,19 +11,19 @@ from dflp.files.instance_json import instance_from_json, instance_to_json
 from dflp.files.raw.atomic import write_file
 from dflp.files.raw.text import json_text, parse_json, read_text
 from dflp.files.result_json import result_from_json, result_to_json
-from dflp.problem.cost import evaluate, require_instance
 from dflp.problem.errors import InputError, located
-from dflp.problem.instance import Instance, fingerprint
+from dflp.problem.kinds import EitherInstance, evaluate
+from dflp.problem.plant import fingerprint, require_instance
 from dflp.problem.proofs import judge, warn_of, without_proof
 from dflp.problem.result import Result
-from dflp.report import sheets
+from dflp.report import cad, sheets
 from dflp.saving.baselines import as_page
 
-RESULT_SUFFIXES = (".json", ".xlsx", ".csv", ".html", ".png", ".svg")
+RESULT_SUFFIXES = (".json", ".xlsx", ".csv", ".html", ".png", ".svg", ".dxf")
 
 
-def save(path: str | os.PathLike[str], instance: Instance, result: Result | None = None) -> None:
-    """Write the instance as .json; or its result as .json, .xlsx, .csv, .html, .png or .svg.
+def save(path: str | os.PathLike[str], instance: EitherInstance, result: Result | None = None) -> None:
+    """Write the instance as .json; or its result as .json, .xlsx, .csv, .html, .png, .svg or .dxf.
 
     A failed write harms no file.
     """
@@ -42,7 +42,15 @@ def check_suffixes(paths: Iterable[Path], known: tuple[str, ...]) -> None:
             raise InputError(f"{path}: the name must end in {', '.join(known)}")
 
 
-def load_result(path: str | os.PathLike[str], instance: Instance | None = None) -> tuple[Instance, Result]:
+def check_result_paths(paths: list[Path], instance: EitherInstance) -> None:
+    """Before a solve, so that none is made in vain."""
+    check_suffixes(paths, RESULT_SUFFIXES)
+    for path in (path for path in paths if path.suffix.lower() == ".dxf"):
+        with located(path):
+            cad.check_drawable(instance)
+
+
+def load_result(path: str | os.PathLike[str], instance: EitherInstance | None = None) -> tuple[EitherInstance, Result]:
     """A saved result, repriced, with the instance that it holds or the one given."""
     with located(path):
         document = parse_json(read_text(Path(path)))
@@ -61,7 +69,7 @@ def is_result_file(path: Path) -> bool:
     return False
 
 
-def repriced(instance: Instance, result: Result) -> Result:
+def repriced(instance: EitherInstance, result: Result) -> Result:
     """A proof holds only for the figures and the plan that it was made for."""
     costs = evaluate(instance, result.layouts)
     is_same_plant = result.fingerprint == fingerprint(instance)
@@ -78,13 +86,13 @@ def repriced(instance: Instance, result: Result) -> Result:
     )
 
 
-def _as_json(instance: Instance, result: Result) -> str:
+def _as_json(instance: EitherInstance, result: Result) -> str:
     plant = instance_to_json(instance)
     return json_text(result_to_json(result) | {"format": plant["format"], "instance": plant})
 
 
-def _as_image(kind: str) -> Callable[[Instance, Result], bytes]:
-    def render(instance: Instance, result: Result) -> bytes:
+def _as_image(kind: str) -> Callable[[EitherInstance, Result], bytes]:
+    def render(instance: EitherInstance, result: Result) -> bytes:
         from dflp.report.plots import plot_as_image, plot_plan
 
         return plot_as_image(kind, plot_plan, instance, result)
@@ -92,11 +100,12 @@ def _as_image(kind: str) -> Callable[[Instance, Result], bytes]:
     return render
 
 
-_RENDERERS: dict[str, Callable[[Instance, Result], bytes | str]] = {
+_RENDERERS: dict[str, Callable[[EitherInstance, Result], bytes | str]] = {
     ".json": _as_json,
     ".xlsx": sheets.plan_workbook,
     ".csv": sheets.plan_csv,
     ".html": as_page,
+    ".dxf": cad.plan_dxf,
     ".png": _as_image("png"),
     ".svg": _as_image("svg"),
 }

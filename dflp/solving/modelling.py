@@ -11,13 +11,16 @@ from dflp.models.mip.extended import Origin, check_changes, load_values, parts_o
 from dflp.models.mip.linear import linear_model
 from dflp.models.mip.program import compile_program, using_pyomo
 from dflp.models.mip.quadratic import Model, quadratic_model
-from dflp.models.sizes import choose_formulation
+from dflp.models.rectangles.model import HallModel
+from dflp.models.sizes import check_hall_model_size, choose_formulation
 from dflp.problem import checks
-from dflp.problem.cost import require_instance
 from dflp.problem.equal_areas import EqualAreas
-from dflp.problem.errors import InputError, brief
+from dflp.problem.errors import InputError, UnsuitedError, brief
 from dflp.problem.instance import Instance
+from dflp.problem.kinds import EitherInstance
 from dflp.problem.options import FORMULATIONS
+from dflp.problem.plant import require_instance
+from dflp.problem.rectangles.instance import HallInstance
 from dflp.problem.result import Interrupted, Result
 from dflp.running.run import Run, Stopping
 from dflp.solving.methods import PROOF_SECONDS
@@ -25,15 +28,21 @@ from dflp.solving.solver import supervised_result, thread_count
 from dflp.solving.supervisor import Supervisor
 
 
-def build_model(instance: Instance, formulation: str = "quadratic") -> Model:
+def build_model(instance: EitherInstance, formulation: str = "quadratic") -> Model:
     """The paper's model ('quadratic') or an exact linearization ('rlt', 'compact' or 'auto'), as a Pyomo model.
 
     `model.X[i, j, t]` is 1 when department i stands at location j in period t. No symmetry is broken,
-    so constraints may be added freely.
+    so constraints may be added freely. A hall has one model, which docs/halls.md describes.
     """
     require_instance(instance)
     if formulation not in (known := ("quadratic", *FORMULATIONS)):
         raise InputError(f"formulation must be one of {', '.join(known)}, not {brief(formulation)}")
+    if isinstance(instance, HallInstance):
+        check_hall_model_size(instance, "auto" if formulation == "quadratic" else formulation)
+        with using_pyomo():
+            model = HallModel(instance).model
+        model.dflp_origin = instance
+        return model
     formulation = choose_formulation(instance, formulation)
     with using_pyomo():
         model = quadratic_model(instance) if formulation == "quadratic" else linear_model(instance, formulation)
@@ -48,6 +57,11 @@ def solve_model(model: Model, *, time_limit: float = PROOF_SECONDS, threads: int
     the model as written, and its variables take their values. `TimeLimitError` means that no plan was found in time.
     """
     origin = getattr(model, "dflp_origin", None)
+    if isinstance(origin, HallInstance):
+        raise UnsuitedError(
+            "solve_model is for equal locations; solve a hall by solve(instance, 'mip'), "
+            "or hand your own model of it to any of Pyomo's solvers"
+        )
     if not isinstance(origin, Origin):
         raise InputError("solve_model needs a model made by build_model")
     check_changes(model, origin)
@@ -75,7 +89,7 @@ def solve_model(model: Model, *, time_limit: float = PROOF_SECONDS, threads: int
         raise
 
 
-def export_model(instance: Instance, path: Path, formulation: str) -> None:
+def export_model(instance: EitherInstance, path: Path, formulation: str) -> None:
     kind = path.suffix.lower()
     if kind not in (".lp", ".mps"):
         raise InputError(f"{path}: the name must end in .lp or .mps")

@@ -7,29 +7,29 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, partial
 from importlib import metadata
-from typing import Any
+from typing import Any, cast
 
 from dflp import __version__
 from dflp.own.function import OwnFunction
 from dflp.own.pool import release
 from dflp.problem import checks
-from dflp.problem.cost import checked_plan, evaluate, require_instance
-from dflp.problem.equal_areas import EqualAreas
 from dflp.problem.errors import InputError, TimeLimitError, brief, located, suggestion
-from dflp.problem.instance import Instance, fingerprint
+from dflp.problem.kinds import EitherInstance, problem_of
 from dflp.problem.limits import MAX_RUNS, MAX_THREADS
 from dflp.problem.options import DpOptions, MipOptions, TabuOptions
+from dflp.problem.plant import fingerprint, require_instance
 from dflp.problem.proofs import contradictions_in, warn_of
+from dflp.problem.rectangles.instance import HallInstance
 from dflp.problem.result import Cost, Interrupted, Result, RunSummary, Status
 from dflp.running.incumbent import joint_proof
 from dflp.running.run import Run, Stopping
+from dflp.solving import hall_recipes, recipes
 from dflp.solving.methods import METHODS, PROOF_SECONDS, SEARCH_SECONDS, Method, own_function, record_of
-from dflp.solving.recipes import run_bound
 from dflp.solving.supervisor import Progress, Supervisor
 
 
 def solve(
-    instance: Instance,
+    instance: EitherInstance,
     method: str | Callable[..., Any] | OwnFunction = "auto",
     *,
     time_limit: float | None = None,
@@ -51,6 +51,7 @@ def solve(
     made worse. Ctrl-C raises `Interrupted`, which holds the best plan so far. With 'auto', the file `checkpoint`
     keeps the plan and the proof, and the same call goes on from it.
 
+    >>> from dflp import Instance
     >>> flows = [[[0, 9, 0], [0, 0, 1], [0, 0, 0]], [[0, 1, 9], [0, 0, 9], [0, 0, 0]]]
     >>> result = solve(Instance(flows, floor="1x3", move_costs=1))
     >>> result.cost, result.status
@@ -60,7 +61,8 @@ def solve(
     chosen = record_of(own) if own else _checked_method(method)
     if own and (iterations, stagnation) != (None, None):
         raise InputError(f"{own} counts no iterations that dflp can see; give it a time limit instead")
-    require_instance(instance, chosen.problems)
+    require_instance(instance)
+    function = chosen.function_for(instance)
     options = _checked_options(chosen, options)
     stopping = _checked_stopping(chosen, Stopping(time_limit, iterations, stagnation, target))
     seed, runs = checks.whole_number("seed", seed, 0), checks.whole_number("runs", runs, 1, MAX_RUNS)
@@ -71,15 +73,17 @@ def solve(
     at_once = min(threads, runs)
     limits = {key: getattr(stopping, key) for key in ("iterations", "stagnation", "target")}
     settings = {"method": chosen.name, "time_limit": time_limit and float(time_limit), **limits}
-    settings |= {"runs": runs, "threads": threads} | ({} if start is None else {"start": start.tolist()})
+    settings |= {"runs": runs, "threads": threads} | (
+        {} if start is None else {"start": problem_of(instance).as_layouts(start)}
+    )
 
-    def new_run(number: int) -> Run[Instance]:
-        run = Run(EqualAreas(instance), stopping, seed + number, threads // at_once, start)
+    def new_run(number: int) -> Run[Any]:
+        run: Run[Any] = Run(cast("Any", problem_of(instance)), stopping, seed + number, threads // at_once, start)
         run.method, run.settings = chosen.name, dict(settings)
         return _resumed(run, checkpoint)
 
     starts = [partial(new_run, number) for number in range(runs)]
-    supervisor = Supervisor(starts, lambda run: chosen.function(run, options), at_once, chosen.grace)
+    supervisor = Supervisor(starts, lambda run: function(run, options), at_once, chosen.grace)
     try:
         return supervised_result(supervisor, progress)
     finally:
@@ -95,11 +99,11 @@ class Bound:
     method: str
     seconds: float
     cost: Cost | None = None
-    layouts: list[list[int]] | None = field(default=None, compare=False, repr=False)
+    layouts: list[list[Any]] | None = field(default=None, compare=False, repr=False)
 
 
 def bound(
-    instance: Instance,
+    instance: EitherInstance,
     *,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -110,29 +114,51 @@ def bound(
 
     It ends as soon as it meets a plan. The file `checkpoint` keeps the proof, and the same call goes on from it.
     """
-    return bound_of(prove_bound(instance, time_limit, threads, progress, checkpoint=checkpoint))
+    supervisor = _bounding(instance, time_limit, threads, checkpoint=checkpoint)
+    try:
+        return bound_of(supervised_result(supervisor, progress))
+    except TimeLimitError:  # a hall may have a bound, and yet no plan
+        run = supervisor.first_run
+        return Bound(run.best.proof.lower_bound or 0, run.best.proof.method or "none", run.seconds)
 
 
 def prove_bound(
-    instance: Instance,
+    instance: EitherInstance,
     time_limit: float | None,
     threads: int | None,
-    progress: Callable[[Progress], None] | None = None,
+    *,
+    may_solve: bool = True,
+    start: Any = None,
+) -> Result:
+    return supervised_result(_bounding(instance, time_limit, threads, may_solve=may_solve, start=start), None)
+
+
+def _bounding(
+    instance: EitherInstance,
+    time_limit: float | None,
+    threads: int | None,
     *,
     may_solve: bool = True,
     start: Any = None,
     checkpoint: object = None,
-) -> Result:
+) -> Supervisor:
     require_instance(instance)
     stopping = _checked_stopping(METHODS["auto"], Stopping(time_limit))
-    run = Run(EqualAreas(instance), stopping, threads=thread_count(threads), start=_checked_start(instance, start))
+    run: Run[Any] = Run(
+        cast("Any", problem_of(instance)),
+        stopping,
+        threads=thread_count(threads),
+        start=_checked_start(instance, start),
+    )
     run.method = "bound"
-    supervisor = Supervisor([partial(_resumed, run, checkpoint)], partial(run_bound, may_solve=may_solve), 1)
-    return supervised_result(supervisor, progress)
+    method = hall_recipes.run_bound if isinstance(instance, HallInstance) else recipes.run_bound
+    return Supervisor([partial(_resumed, run, checkpoint)], partial(method, may_solve=may_solve), 1)
 
 
-def _resumed(run: Run[Instance], checkpoint: object) -> Run[Instance]:
+def _resumed(run: Run[Any], checkpoint: object) -> Run[Any]:
     if checkpoint is not None:
+        if isinstance(run.instance, HallInstance):
+            raise InputError("in a hall, a proof cannot be resumed; to go on from a plan, give it as the start")
         from dflp.solving.resuming import resume
 
         resume(run, checkpoint)
@@ -179,13 +205,12 @@ def _checked_stopping(method: Method, given: Stopping) -> Stopping:
     return Stopping(seconds or default, iterations, stagnation, target, is_open_ended)
 
 
-def _checked_start(instance: Instance, start: Any) -> Any:
+def _checked_start(instance: EitherInstance, start: Any) -> Any:
     if start is None:
         return None
     layouts = getattr(start, "layouts", start)
     with located("start"):
-        evaluate(instance, layouts)
-        return checked_plan(instance, layouts)
+        return problem_of(instance).checked(layouts)[0]
 
 
 def supervised_result(supervisor: Supervisor, progress: Callable[[Progress], None] | None) -> Result:
@@ -193,7 +218,8 @@ def supervised_result(supervisor: Supervisor, progress: Callable[[Progress], Non
     if not runs:
         if supervisor.interrupted:
             raise KeyboardInterrupt
-        raise TimeLimitError("the time limit came before any plan was found; there may still be one")
+        what = "a legal layout" if isinstance(supervisor.first_run.instance, HallInstance) else "any plan"
+        raise TimeLimitError(f"the time limit came before {what} was found; there may still be one")
     result = _combine(runs, interrupted=supervisor.interrupted)
     with suppress(KeyboardInterrupt):  # the last checkpoint stands
         runs[0].proving.save()
@@ -203,7 +229,7 @@ def supervised_result(supervisor: Supervisor, progress: Callable[[Progress], Non
     return result
 
 
-def _combine(runs: list[Run[Instance]], *, interrupted: bool) -> Result:
+def _combine(runs: list[Run[Any]], *, interrupted: bool) -> Result:
     winner, proof = min(runs, key=lambda run: run.best.cost), joint_proof([run.best for run in runs])
     status: Status = "interrupted" if interrupted else "optimal" if proof.is_optimal else "feasible"
     settings = {key: value for key, value in winner.settings.items() if key != "no_proof" or not proof.is_optimal}
@@ -216,7 +242,7 @@ def _combine(runs: list[Run[Instance]], *, interrupted: bool) -> Result:
         cost=winner.best.cost,
         handling_cost=winner.best.costs.handling_cost,
         rearrangement_cost=winner.best.costs.rearrangement_cost,
-        layouts=winner.best.plan.tolist(),
+        layouts=problem_of(winner.instance).as_layouts(winner.best.plan),
         lower_bound=proof.lower_bound,
         seed=runs[0].seed,
         iterations=sum(summary.iterations for summary in summaries),

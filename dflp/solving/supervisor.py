@@ -59,6 +59,10 @@ class Supervisor:
             raise self._errors[0]
         return [run for _, run in sorted(self._runs.copy().items())]
 
+    @property
+    def first_run(self) -> Run[Any]:
+        return self._begin(0)
+
     def _begin(self, number: int) -> Run[Any]:
         if number not in self._runs:
             self._runs[number] = self._starts[number]()

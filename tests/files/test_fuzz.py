@@ -10,8 +10,12 @@ from contextlib import suppress
 import pytest
 
 import dflp
+from dflp.data.hall_example import hall_template_sheets
+from dflp.files.instance_json import instance_to_json
 from dflp.files.plans import read_plan
+from tests.files import test_published_halls as halls
 from tests.files.sheets import books
+from tests.files.sheets.plant import test_halls
 from tests.files.sheets.plant.test_plants import AS_JSON, SHEETS, write_folder, write_ods
 from tests.files.sheets.tables.test_charts import CLEAN
 from tests.files.test_formats import PLANT, words
@@ -74,7 +78,10 @@ TEXTS = {
     "operations.csv": "Part,Step,Machine,Qty\nA,1,Saw,20\nA,2,Drill,20\nB,1,Drill,3\nB,2,Saw,3\n",
     "rows.csv": json.dumps([{"from": "A", "to": "B", "amount": 1}, {"from": "B", "to": "C", "amount": 2}]),
     "plant.json": json.dumps(AS_JSON),
+    "full.txt": halls.FULL,
+    "sparse.txt": halls.SPARSE,
 }
+DRAWN_HALL = {name: test_halls.cells(text) for name, text in (test_halls.HALL | {"Floor": test_halls.DRAWN}).items()}
 
 
 WITH_MORE = {
@@ -123,7 +130,7 @@ def mutated_tree(tree, values, dice, least_depth=0):
 def reads(path, **options):
     """1 for an instance and 0 for our own error. Anything else is raised."""
     with suppress(dflp.DflpError):
-        return int(isinstance(dflp.read(path, **options), dflp.Instance))
+        return int(isinstance(dflp.read(path, **options), dflp.Instance | dflp.HallInstance))
     return 0
 
 
@@ -138,16 +145,19 @@ def test_text_files(write, name):
     )
 
 
-def test_json_values(write):
+@pytest.mark.parametrize(
+    "plant", [AS_JSON | IN_FORMAT_2, instance_to_json(dflp.read("example-hall"))], ids=["floor", "hall"]
+)
+def test_json_values(write, plant):
     dice = random.Random(0)
-    assert (
-        0
-        < sum(reads(write("p.json", mutated_tree(AS_JSON | IN_FORMAT_2, ODD_JSON, dice))) for _ in range(ROUNDS))
-        < ROUNDS
-    )
+    assert 0 < sum(reads(write("p.json", mutated_tree(plant, ODD_JSON, dice))) for _ in range(ROUNDS)) < ROUNDS
 
 
-@pytest.mark.parametrize("sheets", [SHEETS, WITH_MORE], ids=["the manual's", "with more"])
+@pytest.mark.parametrize(
+    "sheets",
+    [SHEETS, WITH_MORE, hall_template_sheets(), DRAWN_HALL],
+    ids=["the manual's", "with more", "hall", "drawn hall"],
+)
 def test_cells(tmp_path, sheets):
     dice = random.Random(0)
     plants = (
@@ -170,7 +180,11 @@ def test_workbook_parts(tmp_path, writer):
     assert 0 < sum(outcomes) < ROUNDS
 
 
-def test_results_and_plans(tmp_path, write, tiny):
+@pytest.mark.parametrize(
+    ("name", "text"), [("tiny", b"3 14\n1 2 3"), ("shed", halls.LAYOUT.encode())], ids=["floor", "hall"]
+)
+def test_results_and_plans(tmp_path, write, request, name, text):
+    tiny = request.getfixturevalue(name)
     dice, result, opened = random.Random(0), dflp.solve(tiny), 0
     for name in ("result.json", "plan.csv"):
         dflp.save(tmp_path / name, tiny, result)
@@ -178,7 +192,7 @@ def test_results_and_plans(tmp_path, write, tiny):
     for _ in range(ROUNDS):
         with suppress(dflp.DflpError):
             opened += bool(dflp.load_result(write("spoilt.json", mutated_tree(document, ODD_JSON, dice))))
-        for content in (table, b"3 14\n1 2 3"):
+        for content in (table, text):
             with suppress(dflp.DflpError):
                 opened += bool(dflp.evaluate(tiny, read_plan(write("spoilt", mutated_bytes(content, dice)), tiny)))
     assert 0 < opened < 3 * ROUNDS

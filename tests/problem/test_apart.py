@@ -9,7 +9,8 @@ import pytest
 import dflp
 from dflp.problem.apart import beyond_neighbours
 from dflp.problem.floor import make_floor
-from dflp.problem.instance import fingerprint, resting_plan
+from dflp.problem.instance import resting_plan
+from dflp.problem.plant import fingerprint
 from dflp.validation.reference import Reference
 
 

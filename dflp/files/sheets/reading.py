@@ -7,36 +7,41 @@ from typing import Any
 
 from dflp.files.sheets.cells.sources import Loader, Source, parse_source, part_of
 from dflp.files.sheets.plant.assembly import Assembly
+from dflp.files.sheets.plant.hall_assembly import HallAssembly, is_a_hall
 from dflp.files.sheets.plant.options import PathLike, ReadOptions
 from dflp.files.sheets.roles.deciding import decide
 from dflp.files.sheets.roles.naming import short_names, tables_named
 from dflp.files.sheets.roles.verdicts import Findings, Role, Told
 from dflp.files.sheets.tables.finding import find_tables
+from dflp.files.sheets.tables.hall_tables import split_off_hall_tables, tells_of_a_hall
 from dflp.files.sheets.tables.table import Leftover, Measure, Table
 from dflp.problem.errors import InputError, brief, suggestion
-from dflp.problem.instance import Instance
+from dflp.problem.kinds import EitherInstance
 
 
 def survey(source: Source, content: bytes | None, options: ReadOptions, say: Callable[[str], None]) -> Findings:
     loader = Loader(options.decimal, options.encoding, say)
     sheets = loader.load(source, content)
-    shelf = _Shelf(find_tables(sheets), source, loader)
+    is_hall = options.hall is not None or tells_of_a_hall(sheets)
+    for_the_hall, rest = split_off_hall_tables(sheets) if is_hall else ([], sheets)
+    shelf = _Shelf(find_tables(rest) + for_the_hall, source, loader)
     named = {Role.DISTANCES: options.distances, Role.UNIT_COSTS: options.unit_costs, Role.RATINGS: options.ratings}
     flows: Any = [] if options.flows is None else options.flows
     told = Told(
         flows=tuple(map(shelf.parts_named, flows if isinstance(flows, list | tuple) else [flows])),
         others={role: shelf.named(name, role) for role, name in named.items() if name is not None},
-        has_floor=options.floor is not None,
+        has_floor=options.floor is not None or options.hall is not None,
         has_move_cost=options.move_cost is not None,
     )
     return decide(shelf.tables, told, lone_sheet=sheets[0].place if len(sheets) == 1 else None)
 
 
-def assemble(findings: Findings, source: Source, options: ReadOptions, say: Callable[[str], None]) -> Instance:
+def assemble(findings: Findings, source: Source, options: ReadOptions, say: Callable[[str], None]) -> EitherInstance:
     for question in findings.questions:
         raise question
     name = source.path.resolve().stem.encode(errors="replace").decode()
-    return Assembly(findings, options, say).instance(name)
+    assembly = Assembly(findings, options, say)
+    return HallAssembly(assembly).instance(name) if is_a_hall(assembly) else assembly.instance(name)
 
 
 class _Shelf:

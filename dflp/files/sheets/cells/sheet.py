@@ -35,6 +35,7 @@ class Sheet:
     delimiter: str | None = None
     remark: str = ""  # for the user, about how the file was decoded
     is_turned: bool = False  # rows and columns have changed places, though not in messages
+    merged: tuple[Span, ...] = ()
 
     def cell(self, row: int, column: int) -> Any:
         return self.rows[row][column] if 0 <= row < len(self.rows) and 0 <= column < len(self.rows[row]) else None

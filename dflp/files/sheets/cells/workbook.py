@@ -12,7 +12,7 @@ from typing import Any
 from xml.etree import ElementTree
 from xml.parsers import expat
 
-from dflp.files.sheets.cells.sheet import Sheet, check_extent, column_number, tidy
+from dflp.files.sheets.cells.sheet import Sheet, Span, check_extent, column_number, tidy
 from dflp.problem.errors import DflpError, InputError, located
 from dflp.problem.limits import MAX_SHEET_CELLS, MAX_SHEETS, MAX_UNPACKED_BYTES, check_limit
 
@@ -49,7 +49,8 @@ def read_workbook(path: Path, content: bytes) -> tuple[list[Sheet], list[str]]:
                 "cells in one workbook", cells := cells + found.total_height * found.total_width, 3 * MAX_SHEET_CELLS
             )
             rows = _with_faults(found.to_python(skip_empty_area=False), faults.get(name, {}))
-            sheets.append(Sheet(path, name, f"{path}, sheet {name!r}", [tidy(row) for row in rows]))
+            merged = tuple(Span(*first, *last) for first, last in found.merged_cell_ranges or ())
+            sheets.append(Sheet(path, name, f"{path}, sheet {name!r}", [tidy(row) for row in rows], merged=merged))
     except (DflpError, KeyboardInterrupt):
         raise
     except BaseException as error:  # a panic in the library is no Exception

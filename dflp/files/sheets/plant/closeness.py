@@ -15,7 +15,8 @@ from dflp.files.sheets.tables.records import make_records
 from dflp.problem import checks
 from dflp.problem.apart import beyond_neighbours
 from dflp.problem.checks import Array
-from dflp.problem.instance import Instance
+from dflp.problem.kinds import EitherInstance
+from dflp.problem.rectangles.instance import HallInstance
 from dflp.problem.result import Cost, money
 
 Rule = tuple[int, int, Cost | None]  # two departments and their distance; None for 'not neighbours'
@@ -55,7 +56,7 @@ class Closeness:
             weights[pair] = scale.get(value, 0) if isinstance(value, str) else value
         return checks.figures("ratings", weights * self._weight)
 
-    def apart(self, instance: Instance) -> list[tuple[str, str, Cost]]:
+    def apart(self, instance: EitherInstance) -> list[tuple[str, str, Cost]]:
         """The sheet Apart may give the distance for a pair that is rated X."""
         rules, left_out = _read_apart(self._sheet, self._departments) if self._sheet else ([], [])
         self.left_out += left_out
@@ -75,10 +76,13 @@ class Closeness:
                 self.left_out.append(f"the X in {place}, since one of its departments is not in the plant")
         return pairs
 
-    def _usual_distance(self, instance: Instance, count: int) -> Cost:
+    def _usual_distance(self, instance: EitherInstance, count: int) -> Cost:
         if (given := self._settings.get("apart distance")) is not None:
             return checks.amount("the apart distance", given)
-        distance = beyond_neighbours(instance.distances, instance.floor)
+        if isinstance(instance, HallInstance):  # about half a department fits between them
+            distance: Cost = float(f"{np.sqrt(np.median(instance.areas.max(axis=0))) / 2:.1g}")
+        else:
+            distance = beyond_neighbours(instance.distances, instance.floor)
         self._say(
             f"{count} pair(s) must not be neighbours, which here is at least {money(distance)} apart; "
             "--apart-distance changes that, and 0 lifts it."

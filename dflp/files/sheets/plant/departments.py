@@ -9,7 +9,7 @@ from dflp.files.sheets.tables.records import Records
 from dflp.files.sheets.tables.side_tables import HEADINGS
 from dflp.problem.errors import InputError, brief, suggestion
 
-_YES, _NO = ("yes", "y", "true", "x", "1"), ("", "no", "n", "false", "-", "0")
+YES, NO = ("yes", "y", "true", "x", "1"), ("", "no", "n", "false", "-", "0")
 
 
 def _refuse_misspelt(records: Records, kind: str) -> None:
@@ -61,7 +61,7 @@ class DepartmentTable:
             if key_of(records.value(row, "allowed")) not in ("", "-", "any", "all"):
                 allowed[name] = site.find(records.label(row, "allowed"))
             pin = key_of(records.value(row, "pinned"))
-            if pin and (pin not in _NO or pin in site.locations):
+            if pin and (pin not in NO or pin in site.locations):
                 location = self._pinned_location(site, department, records.label(row, "pinned"))
                 if location not in allowed.get(name, [location]):
                     raise records.sheet.error(
@@ -71,7 +71,7 @@ class DepartmentTable:
         return allowed
 
     def _pinned_location(self, site: Site, department: int, pin: Label) -> int:
-        if pin.text in site.locations or pin.key not in _YES:
+        if pin.text in site.locations or pin.key not in YES:
             return site.locations.number(pin)
         if department not in site.today:
             raise InputError(f"{pin.place}: the department has no place today to be pinned to; write a location here")

@@ -13,6 +13,8 @@ class ReadOptions:
     """docs/spreadsheets.md explains each."""
 
     floor: Any = None
+    hall: Any = None
+    max_aspect: Any = None
     flows: PathLike | Sequence[PathLike] | None = None
     distances: PathLike | None = None
     unit_costs: PathLike | None = None

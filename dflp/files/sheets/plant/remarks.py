@@ -12,13 +12,16 @@ from dflp.files.sheets.roles.verdicts import Findings, Role, Strength
 from dflp.files.sheets.tables.chart import Chart
 from dflp.files.sheets.tables.table import Leftover
 from dflp.problem.errors import brief
-from dflp.problem.instance import Instance, has_free_moves, material_flows
+from dflp.problem.instance import has_free_moves
+from dflp.problem.kinds import EitherInstance
+from dflp.problem.plant import material_flows
+from dflp.problem.rectangles.instance import HallInstance
 from dflp.problem.result import money
 
 _MOST_LISTED = 12
 
 
-def summary(instance: Instance) -> str:
+def summary(instance: EitherInstance) -> str:
     material = material_flows(instance)
     between = material * (1 - np.eye(instance.n_departments, dtype=int)) > 0
     is_both_ways = (between & between.transpose(0, 2, 1)).any()
@@ -29,10 +32,18 @@ def summary(instance: Instance) -> str:
     periods = "1 period" if instance.n_periods == 1 else f"{instance.n_periods} periods ({shown})"
     total = sum(table.sum().item() for table in material)
     flows = f"total flow {money(total)}; {counting}" if total or instance.ratings is None else "ratings, and no flows"
-    return f"Read {instance.n_departments} departments, {instance.n_locations} locations and {periods}; {flows}."
+    return f"Read {instance.n_departments} departments, {_floor_words(instance)} and {periods}; {flows}."
 
 
-def closing_remarks(instance: Instance, findings: Findings, parts_left_out: list[str]) -> Iterator[str]:
+def _floor_words(instance: EitherInstance) -> str:
+    if not isinstance(instance, HallInstance):
+        return f"{instance.n_locations} locations"
+    hall = instance.hall
+    fill = instance.areas.sum(axis=1).max() / hall.free_area
+    return f"a hall of {hall.width:g} x {hall.height:g} {instance.length_unit}".rstrip() + f", {fill:.0%} of it filled,"
+
+
+def closing_remarks(instance: EitherInstance, findings: Findings, parts_left_out: list[str]) -> Iterator[str]:
     for verdict in findings.of(Role.DISTANCES):
         if verdict.strength < Strength.TITLED and not verdict.is_told:
             yield f"Took the distances from {described(verdict.table)}: {verdict.why}."

@@ -10,11 +10,19 @@ from dflp.files.sheets.cells.sheet import Sheet
 from dflp.files.sheets.plant.ratings import checked_scale
 from dflp.files.sheets.roles.words import length_unit_in
 from dflp.problem.errors import InputError, brief, located, suggestion
+from dflp.problem.rectangles.hall import make_hall
 
 FORMAT = 2
 _TEXTS = ("name", "currency", "length unit", "rating scale", "distances")
 _FIGURES = ("format", "cell width", "cell height", "rating weight", "apart distance")
-_OTHER_NAMES = {"unit of length": "length unit", "distance unit": "length unit", "unit": "length unit"}
+_FOR_HALLS = ("hall", "hall width", "hall length", "clearance", "max aspect", "min side")
+_OTHER_NAMES = {
+    **dict.fromkeys(("unit of length", "distance unit", "unit"), "length unit"),
+    **dict.fromkeys(("hall height", "hall depth"), "hall length"),
+    **dict.fromkeys(("max aspect ratio", "maximum aspect", "maximum aspect ratio"), "max aspect"),
+    "hall size": "hall",
+    "minimum side": "min side",
+}
 _METRICS = {
     "manhattan": "manhattan",
     "rectilinear": "manhattan",
@@ -30,9 +38,10 @@ class Settings:
     left_out: list[str] = field(default_factory=list)
 
 
-def read_settings(sheet: Sheet | None) -> Settings:
+def read_settings(sheet: Sheet | None, *, for_a_hall: bool = False) -> Settings:
     """What is no setting of ours is left out, unless it looks like one misspelt."""
-    settings = Settings()
+    settings, figures = Settings(), (*_FIGURES, *_FOR_HALLS[1:] * for_a_hall)
+    known = (*_TEXTS, *figures, *_FOR_HALLS[:1] * for_a_hall)
     if sheet is None:
         return settings
     rows = {row: [column for column, _ in sheet.filled(row)] for row in sheet.filled_rows()}
@@ -44,13 +53,13 @@ def read_settings(sheet: Sheet | None) -> Settings:
         name = _OTHER_NAMES.get(heading_of(label), heading_of(label))
         if sheet.cell(row, column) is None or name in ("setting", "settings"):
             continue
-        if name in (*_TEXTS, *_FIGURES):
-            value = reader.read(row, column) if name in _FIGURES else text_of(sheet.cell(row, column))
+        if name in known:
+            value = reader.read(row, column) if name in figures else text_of(sheet.cell(row, column))
             with located(sheet.at(row, column)):
                 settings.values[name] = _checked(name, value)
-            if name.startswith("cell") and (unit := length_unit_in(label)):
+            if name.startswith(("cell", "hall")) and (unit := length_unit_in(label)):
                 settings.values.setdefault("length unit", unit)
-        elif hint := suggestion(name, (*_TEXTS, *_FIGURES), closeness=0.7):
+        elif hint := suggestion(name, known, closeness=0.7):
             raise sheet.error(row, columns[0], f"unknown setting {brief(label)}.{hint}")
         else:
             settings.left_out.append(f"the setting {brief(label)} in {sheet.place}")
@@ -60,7 +69,9 @@ def read_settings(sheet: Sheet | None) -> Settings:
 def _checked(name: str, value: Any) -> Any:
     if name == "format":
         check_format({"format": value}, FORMAT)
-    if name.startswith("cell") and value == 0:
+    if name == "hall":
+        return make_hall(value)
+    if name.startswith(("cell", "hall")) and value == 0:
         raise InputError(f"the {name} must be above 0")
     if name == "distances" and key_of(value) not in _METRICS:
         raise InputError(f"distances must be manhattan, euclidean or aisles, not {brief(value)}")

@@ -56,7 +56,7 @@ def site_of_floor(floor: Floor) -> Site:
 
 def read_drawn_floor(sheet: Sheet, departments: Register, known: set[str], cell_size: Any) -> Site:
     """`known` has the keys of the names in the flows."""
-    rows, left_out = _drawing_rows(sheet, departments, known)
+    rows, left_out = drawing_rows(sheet, departments, known)
     left = min(next(column for column, _ in sheet.filled(row)) for row in rows)
     columns = range(left, max(len(sheet.rows[row]) for row in rows))
     cells = {
@@ -71,14 +71,16 @@ def read_drawn_floor(sheet: Sheet, departments: Register, known: set[str], cell_
             raise InputError("a drawn floor may have at most 200 rows and 200 columns")
         floor = make_floor({"rows": len(rows), "columns": len(columns), "cell_size": cell_size, "blocked": blocked})
     site = site_of_floor(floor)
-    site.left_out += left_out
+    site.left_out += left_out + [f"the empty rows inside the floor in {sheet.place}"] * (
+        rows[-1] - rows[0] >= len(rows)
+    )
     for location, cell in enumerate(floor.cells):
         if marks.get(cell) not in FREE_MARKS:
             site.place_today(departments.number(cells[cell]), location, cells[cell])
     return site
 
 
-def _drawing_rows(sheet: Sheet, departments: Register, known: set[str]) -> tuple[list[int], list[str]]:
+def drawing_rows(sheet: Sheet, departments: Register, known: set[str]) -> tuple[list[int], list[str]]:
     """Above and below the drawing, a lone text is a title or a note, unless it is a department."""
 
     def is_drawn(row: int) -> bool:
@@ -98,7 +100,7 @@ def _drawing_rows(sheet: Sheet, departments: Register, known: set[str]) -> tuple
         last = row if goes_on(row, gap) else last
     rows = [row for row in filled if drawn[0] <= row <= last]
     texts = [f"the text {brief(sheet.rows[row][-1])} in {sheet.place}" for row in filled if row not in rows]
-    return rows, texts + [f"the empty rows inside the floor in {sheet.place}"] * (rows[-1] - rows[0] >= len(rows))
+    return rows, texts
 
 
 def read_coordinates(records: Records, departments: Register, known: set[str]) -> Site:

@@ -10,7 +10,7 @@ from dflp.files.sheets.tables.side_tables import FLOOR_MARKS, SideTable
 from dflp.files.sheets.tables.table import Leftover, Measure
 from dflp.problem.errors import InputError
 
-_SINGLE_ROLES = (Role.DEPARTMENTS, Role.PERIODS, Role.SETTINGS, Role.FLOOR, Role.COORDINATES, Role.APART)
+_SINGLE_ROLES = (Role.DEPARTMENTS, Role.PERIODS, Role.SETTINGS, Role.FLOOR, Role.COORDINATES, Role.APART, Role.TODAY)
 _NO_DEMAND = (
     "the routings have no demand. Add a column headed 'Demand', or one for each period; "
     "or a sheet Demand with the headings 'Product' and 'Demand'"

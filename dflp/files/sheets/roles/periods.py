@@ -18,7 +18,7 @@ class Periods:
         self._titles = _telling_titles(findings)
         departments = findings.records_of(Role.DEPARTMENTS)
         fields = departments.fields if departments else {}
-        has_today = "today" in fields or findings.of(Role.FLOOR)
+        has_today = "today" in fields or findings.of(Role.FLOOR) or findings.of(Role.TODAY)
         self.must_be_several = (told.has_move_cost or "move cost" in fields) and not has_today
 
     def find(self, claimants: list[Verdict]) -> None:

@@ -28,6 +28,9 @@ class Role(StrEnum):
     FLOOR = "floor"
     COORDINATES = "coordinates"
     APART = "apart"
+    AREAS = "areas"
+    TODAY = "today"
+    OBSTACLES = "obstacles"
     LEFT_OUT = "left out"
     IN_DOUBT = "in doubt"
 

@@ -21,7 +21,10 @@ PERIOD = "periods?|year|quarter|month|week|date|season"
 PRODUCT = r"products?|parts?|items?|sku|(product|part|item) (no\.?|number|name|id|code|type|family)"
 _HEADER_WITHIN = 100  # filled rows
 _NAMED_TWICE = ("product", "station", "step", "department")  # as by a code and a name; the first column counts
-_HOLD_FIGURES = ("move cost", "move cost per distance", "budget", "unit cost", "distance", "x", "y")
+_HOLD_FIGURES = (
+    *("move cost", "move cost per distance", "budget", "unit cost", "distance"),
+    *("x", "y", "area", "width", "length", "max aspect", "min side"),
+)
 
 
 @dataclass(frozen=True)

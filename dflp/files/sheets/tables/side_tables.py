@@ -52,8 +52,12 @@ class SideTable(Table):
         return "drawing" if self.kind == "floor" else "list"
 
 
+def kind_of(sheet: Sheet) -> str | None:
+    return next((kind for kind, names in _SHEET_NAMES.items() if re.fullmatch(names, heading_of(sheet.name))), None)
+
+
 def find_side_table(sheet: Sheet) -> SideTable | None:
-    kind = next((kind for kind, names in _SHEET_NAMES.items() if re.fullmatch(names, heading_of(sheet.name))), None)
+    kind = kind_of(sheet)
     if kind not in HEADINGS:
         return SideTable(sheet=sheet, span=span_of(sheet), kind=kind) if kind else None
     key, *others = headings = HEADINGS[kind]

@@ -1,0 +1,167 @@
+"""What every instance has, whatever its floor: departments, periods, flows, move costs and a budget."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from dflp.problem import checks
+from dflp.problem.apart import Apart, checked_apart
+from dflp.problem.checks import Array
+from dflp.problem.errors import InputError, TooLargeError, brief, suggestion
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Plant:
+    """The base of `Instance` and `HallInstance`. Both are immutable, and checked when they are made."""
+
+    _KEYS: ClassVar[tuple[str, ...]]  # the arguments
+    _NAMES: ClassVar[tuple[str, ...]] = ("name", "departments", "periods", "currency", "length_unit")
+
+    flows: Array  # T x N x N
+    move_costs: Array  # T x N
+    move_costs_per_distance: Array  # T x N
+    budget: Array | None  # T
+    name: str
+    departments: tuple[str, ...]
+    periods: tuple[str, ...]
+    metric: str
+    apart: Apart
+    ratings: Array | None  # N x N: the part of each period's flows that stands for closeness, and not for material
+    currency: str
+    length_unit: str
+
+    @property
+    def n_departments(self) -> int:
+        return int(self.flows.shape[1])
+
+    @property
+    def n_periods(self) -> int:
+        return len(self.flows)
+
+    def __eq__(self, other: object) -> bool:
+        if type(other) is not type(self) or any(getattr(self, key) != getattr(other, key) for key in self._NAMES):
+            return False
+        is_rated_alike = np.array_equal(np.asarray(self.ratings), np.asarray(other.ratings))
+        return is_rated_alike and fingerprint(self) == fingerprint(other)
+
+    def __hash__(self) -> int:
+        return hash(fingerprint(self))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _from_arguments, (type(self), self._arguments())
+
+    @property
+    def _fingerprint(self) -> str:
+        raise NotImplementedError
+
+    def _arguments(self) -> dict[str, Any]:
+        values = {key: getattr(self, key) for key in self._KEYS}
+        return {key: dict(value) if isinstance(value, Mapping) else value for key, value in values.items()}
+
+    def _set(self, **values: Any) -> None:
+        for key, value in values.items():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+            object.__setattr__(self, key, value)
+
+    def _set_texts(self, **texts: Any) -> None:
+        self._set(**{key: checks.text(key, "" if text is None else text) for key, text in texts.items()})
+
+    def _set_metric(self, metric: Any, known: tuple[str, ...]) -> None:
+        if metric is not None and (not isinstance(metric, str) or metric not in known):
+            raise InputError(f"metric must be one of {', '.join(known)}, not {brief(metric)}")
+        self._set(metric=metric or "manhattan")
+
+    def _set_flows(self, given: Mapping[str, Any]) -> None:
+        """The caller has checked their size."""
+        self._set(flows=checks.figures("flows", given["flows"]))
+        self._set(
+            departments=checks.names("departments", given["departments"], self.n_departments, "D"),
+            periods=checks.names("periods", given["periods"], self.n_periods, ""),
+        )
+
+    def _set_terms(self, given: Mapping[str, Any], apart: Any) -> None:
+        self._set(**{key: self._for_each(key, given[key]) for key in ("move_costs", "move_costs_per_distance")})
+        if (budget := given["budget"]) is not None:
+            budget = checks.shaped("budget", budget, (self.n_periods,), "a figure for each period")
+        self._set(budget=budget, apart=checked_apart(apart, self.departments))
+        self._set(ratings=self._checked_ratings(given["ratings"]))
+
+    def _for_each(self, key: str, value: Any) -> Array:
+        """T x N, from one figure for all, for each department, or for each period and department."""
+        periods, departments = self.n_periods, self.n_departments
+        figures = checks.figures(key, 0 if value is None else value)
+        if figures.shape not in ((), (departments,), (periods, departments)):
+            wanted = f"one number, {departments} numbers or {periods} x {departments}"
+            raise InputError(f"{key} must be {wanted}, not {checks.shape_text(figures.shape)}")
+        return np.broadcast_to(figures, (periods, departments)).copy()
+
+    def _by_department(self, key: str, given: Any, meaning: str) -> Iterable[tuple[str, str, Any]]:
+        """The name, place and value of each entry of a mapping, in the departments' order."""
+        if given is not None and not isinstance(given, Mapping):
+            raise InputError(f"{key} must map department names to {meaning}")
+        entries = {str(name): (f"{key}[{brief(name)}]", value) for name, value in (given or {}).items()}
+        for name, (place, _) in entries.items():
+            if name not in self.departments:
+                raise InputError(f"{place}: there is no such department.{suggestion(name, self.departments)}")
+        return [(name, *entries[name]) for name in self.departments if name in entries]
+
+    def _checked_ratings(self, ratings: Any) -> Array | None:
+        if ratings is None:
+            return None
+        table = checks.shaped("ratings", ratings, self.flows.shape[1:], "N x N")
+        for i, k in np.argwhere(table > self.flows.min(axis=0)):
+            raise InputError(f"ratings[{i}][{k}] is more than that flow in some period, though it is a part of it")
+        return table if table.any() else None
+
+
+def _from_arguments(kind: Any, arguments: dict[str, Any]) -> Any:
+    return kind(**arguments)
+
+
+def shape_of_flows(flows: Any) -> tuple[int, int]:
+    """The periods and departments, found before anything is allocated."""
+    shape = checks.claimed_shape("flows", flows)
+    if len(shape) != 3 or shape[1] != shape[2] or 0 in shape:
+        raise InputError(f"flows must be T x N x N (a square table for each period), not {checks.shape_text(shape)}")
+    return shape[0], shape[1]
+
+
+def check_ceiling(ceiling: float, limit: float) -> None:
+    if not ceiling <= limit:
+        raise TooLargeError(
+            f"the figures are too large: a plan could cost {ceiling:.3g}, and the limit is {limit:.3g}. "
+            "Give flows, distances or move costs in larger units"
+        )
+
+
+def digest_of(head: bytes, arrays: Mapping[str, Array | None], tail: bytes = b"") -> str:
+    digest = hashlib.sha256(head)
+    for key, array in arrays.items():
+        if array is not None:
+            digest.update(f"{key}{array.shape}".encode() + (array + 0).astype(f"<{array.dtype.kind}8").tobytes())
+    digest.update(tail)
+    return digest.hexdigest()[:16]
+
+
+def fingerprint(instance: Plant) -> str:
+    """A digest of the figures and rules, which ties a stored result to its instance. Names do not count."""
+    return instance._fingerprint
+
+
+def material_flows(instance: Plant) -> Array:
+    """The flows without the part that stands for closeness ratings."""
+    return instance.flows if instance.ratings is None else np.asarray(instance.flows - instance.ratings)
+
+
+def require_instance(value: object) -> None:
+    if not isinstance(value, Plant):
+        raise InputError(f"expected an Instance, not {brief(value)}; dflp.read() makes one from a file")
+
+
+def place_of(instance: Plant, period: int) -> str:
+    """Where a plan's fault lies."""
+    return f"layouts[{period}] (period {brief(instance.periods[period])})"

@@ -1,0 +1,185 @@
+"""The instance of a hall: one plant whose departments are rectangles."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from dflp.problem import checks, labels
+from dflp.problem.checks import Array
+from dflp.problem.errors import InputError, brief
+from dflp.problem.limits import MAX_FRACTIONAL_COST, check_hall_size
+from dflp.problem.plant import Plant, check_ceiling, digest_of, shape_of_flows
+from dflp.problem.rectangles import geometry
+from dflp.problem.rectangles.fitting import check_fit
+from dflp.problem.rectangles.geometry import Rectangle
+from dflp.problem.rectangles.hall import Hall, make_hall
+from dflp.problem.rectangles.rules import Rules
+
+HALL_KEYS = (
+    *("name", "departments", "periods", "hall", "metric", "areas", "max_aspect", "min_side", "sizes", "fixed"),
+    *("clearance", "flows", "move_costs", "move_costs_per_distance", "initial_layout", "budget"),
+    *("apart", "ratings", "currency", "length_unit"),
+)
+_SMALLEST_SHARE = 1e-8  # of the square on the hall's longer side; less would vanish in the tolerance
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class HallInstance(Plant):
+    """N departments of unequal area take rectangles in a hall, in each of T periods.
+
+    The arguments are the keys of the instance file (docs/halls.md).
+
+    >>> plant = HallInstance([[[0, 5], [1, 0]]], hall="6x4", areas=[16, 8], max_aspect=2)
+    >>> plant.hall.width, plant.areas.tolist()
+    (6.0, [[16.0, 8.0]])
+    """
+
+    _KEYS = HALL_KEYS
+
+    hall: Hall
+    areas: Array  # T x N; 0 where a department is absent
+    max_aspect: Array  # T x N; 0 for none
+    min_side: Array  # T x N
+    sizes: Mapping[str, tuple[float, float]]
+    fixed: Mapping[str, Rectangle]
+    clearance: float
+    initial_layout: Array | None  # N x 4; zeros for a new department
+
+    def __init__(
+        self,
+        flows: Any,
+        *,
+        hall: Any,
+        areas: Any = None,
+        max_aspect: Any = None,
+        min_side: Any = None,
+        sizes: Any = None,
+        fixed: Any = None,
+        clearance: float | None = None,
+        move_costs: Any = None,
+        move_costs_per_distance: Any = None,
+        initial_layout: Any = None,
+        budget: Any = None,
+        name: str | None = None,
+        departments: Any = None,
+        periods: Any = None,
+        metric: str | None = None,
+        apart: Any = None,
+        ratings: Any = None,
+        currency: str | None = None,
+        length_unit: str | None = None,
+    ) -> None:
+        tables = {"flows": flows, "areas": areas, "max_aspect": max_aspect, "min_side": min_side, "ratings": ratings}
+        tables |= {"move_costs": move_costs, "move_costs_per_distance": move_costs_per_distance, "budget": budget}
+        given = labels.by_position(tables | {"departments": departments, "periods": periods})
+        self._set_texts(name=name, currency=currency, length_unit=length_unit)
+        self._set(hall=make_hall(hall), clearance=checks.amount("clearance", 0 if clearance is None else clearance))
+        self._set_metric(metric, ("manhattan", "euclidean"))
+        check_hall_size(*shape_of_flows(given["flows"]))
+        self._set_flows(given)
+        self._set_terms(given, apart)
+        self._set_machines(sizes, fixed)
+        self._set_shapes(given)
+        self._set(initial_layout=self._checked_today(initial_layout))
+        check_ceiling(cost_ceiling(self), MAX_FRACTIONAL_COST)
+        check_fit(self._rules)
+
+    def replace(self, **changes: Any) -> "HallInstance":
+        """A checked copy with some arguments changed."""
+        return HallInstance(**self._arguments() | ({"ratings": None} if "flows" in changes else {}) | changes)
+
+    def __repr__(self) -> str:
+        hall = f"{self.hall.width:g} x {self.hall.height:g}"
+        return f"<HallInstance {self.name!r}: N={self.n_departments}, hall {hall}, T={self.n_periods}>"
+
+    @cached_property
+    def _rules(self) -> Rules:
+        count, numbers = self.n_departments, {name: number for number, name in enumerate(self.departments)}
+        sizes, fixed, gaps = np.zeros((count, 2)), np.zeros((count, 4)), np.full((count, count), self.clearance)
+        for table, entries in ((sizes, self.sizes), (fixed, self.fixed)):
+            for name, entry in entries.items():
+                table[numbers[name]] = entry
+        for one, other, distance in self.apart:
+            i, k = numbers[one], numbers[other]
+            gaps[i, k] = gaps[k, i] = max(gaps[i, k], distance)
+        today = np.zeros((count, 4)) if self.initial_layout is None else self.initial_layout
+        return Rules(self, self.hall, self.areas, self.max_aspect, self.min_side, sizes, fixed, gaps, today)
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        rules = {key: value for key, value in vars(self._rules).items() if key in Rules.TABLES}
+        terms = {key: getattr(self, key) for key in ("flows", "move_costs", "move_costs_per_distance", "budget")}
+        hall = {"hall": self.hall.sides, "obstacles": self.hall.blocks}
+        return digest_of(self.metric.encode(), hall | rules | terms)
+
+    def _set_machines(self, sizes: Any, fixed: Any) -> None:
+        places, sides = {}, {}
+        for name, place, value in self._by_department("fixed", fixed, "rectangles"):
+            places[name] = geometry.checked_rectangle(place, value)
+        for name, place, value in self._by_department("sizes", sizes, "[width, height]"):
+            sides[name] = tuple(checks.shaped(place, value, (2,), "width and height").astype(float).tolist())
+            if not min(sides[name]):
+                raise InputError(f"{place} must have a width and a height above 0")
+        self._set(sizes=MappingProxyType(sides), fixed=MappingProxyType(places))
+
+    def _set_shapes(self, given: Mapping[str, Any]) -> None:
+        tables = {key: given[key] for key in ("max_aspect", "min_side")} | {"areas": self._with_sizes(given["areas"])}
+        self._set(**{key: self._for_each(key, value).astype(float) for key, value in tables.items()})
+        for period, i in np.argwhere((self.max_aspect > 0) & (self.max_aspect < 1)):
+            raise InputError(
+                f"max_aspect of {brief(self.departments[i])} is {self.max_aspect[period, i]:g}; it is the long side "
+                "over the short one, so give at least 1, or 0 for no limit"
+            )
+        smallest = _SMALLEST_SHARE * self.hall.sides.max() ** 2
+        for period, i in np.argwhere((self.areas > 0) & (self.areas < smallest)):
+            raise InputError(
+                f"the area of {brief(self.departments[i])} is {self.areas[period, i]:g}, and in this hall the least is "
+                f"{smallest:.3g}; are the areas and the hall in the same unit?"
+            )
+
+    def _with_sizes(self, areas: Any) -> Any:
+        """A machine's area, or a fixed department's, may be left out."""
+        areas = [None] * self.n_departments if areas is None else areas
+        if not isinstance(areas, list | tuple) or not areas:
+            return areas
+        if checks.is_list(areas[0]):
+            return [self._filled(row) for row in areas]
+        return self._filled(areas)
+
+    def _filled(self, areas: Any) -> Any:
+        if not checks.is_list(areas) or len(areas) != self.n_departments:
+            return areas  # the check of its shape says what is wrong
+        sides = {**self.sizes, **{name: rectangle[2:] for name, rectangle in self.fixed.items()}}
+        pairs = list(zip(self.departments, areas, strict=True))
+        for name in (name for name, area in pairs if area is None and name not in sides):
+            raise InputError(f"{brief(name)} has no area: give it one in areas, or name it in sizes or fixed")
+        return [sides[name][0] * sides[name][1] if area is None else area for name, area in pairs]
+
+    def _checked_today(self, given: Any) -> Array | None:
+        if given is None:
+            return None
+        given = labels.rectangles_by_position("initial_layout", given, self.departments)
+        layout = geometry.checked_layout("initial_layout", given, self.n_departments)
+        is_there = geometry.is_there(layout)
+        overlaps = (geometry.gaps(layout[:, None], layout) < -self.hall.hair) & is_there & is_there[:, None]
+        for i, k in np.argwhere(np.triu(overlaps, 1)):
+            depth = -geometry.gaps(layout[i], layout[k])
+            names = f"{brief(self.departments[i])} and {brief(self.departments[k])}"
+            raise InputError(f"initial_layout: {names} overlap by {depth:.6g}")
+        return layout
+
+
+def rules_of(instance: HallInstance) -> Rules:
+    return instance._rules
+
+
+def cost_ceiling(instance: HallInstance) -> float:
+    """A figure that no plan's cost exceeds."""
+    today = 0 if instance.initial_layout is None else np.abs(instance.initial_layout).sum(axis=1).max()
+    with np.errstate(over="ignore", invalid="ignore"):
+        lengths = instance.flows.sum(dtype=float) + instance.move_costs_per_distance.sum(dtype=float)
+        return float(lengths * (instance.hall.sides.sum() + today) + instance.move_costs.sum(dtype=float))

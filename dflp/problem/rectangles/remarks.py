@@ -1,0 +1,33 @@
+"""What a user should hear about a hall before it is solved."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from dflp.problem.errors import brief
+from dflp.problem.plant import material_flows
+from dflp.problem.rectangles.faults import first_fault
+from dflp.problem.rectangles.geometry import is_there
+from dflp.problem.rectangles.instance import HallInstance, rules_of
+
+_MOST_NAMED = 6
+
+
+def remarks_on(instance: HallInstance) -> Iterator[str]:
+    rules, flows = rules_of(instance), material_flows(instance)
+    if (rules.is_present & rules.is_soft & (rules.max_aspect == 0) & (rules.min_side == 0)).any():
+        yield "Some departments have no limit on their shape, and may become thin strips. Give --max-aspect, such as 3."
+    if (is_cut_off := (~rules.is_present & (flows.any(axis=1) | flows.any(axis=2))).any(axis=0)).any():
+        yield f"Flows do not count while a department's area is 0; that concerns {_named(instance, is_cut_off)}."
+    if instance.initial_layout is None:
+        return
+    if (is_new := rules.is_present.any(axis=0) & ~is_there(rules.today)).any():
+        yield f"Without a rectangle today, and so taken to be new: {_named(instance, is_new)}."
+    if fault := first_fault(rules, 0, rules.today * rules.is_present[0, :, None]):
+        yield f"Today's layout cannot stay: {fault}."
+
+
+def _named(instance: HallInstance, is_meant: Any) -> str:
+    names = [brief(instance.departments[i]) for i in np.flatnonzero(is_meant)]
+    return ", ".join(names[:_MOST_NAMED]) + ", ..." * (len(names) > _MOST_NAMED)

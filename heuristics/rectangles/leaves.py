@@ -1,0 +1,100 @@
+"""What a slicing tree divides a hall among: the departments, and then whatever else takes room."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from dflp.heuristics.rectangles import schedule
+from dflp.heuristics.rectangles.trees import free_rectangles
+from dflp.problem.checks import Array
+from dflp.problem.rectangles.instance import HallInstance, rules_of
+
+_THIN = 1e-4  # of its length
+
+
+@dataclass(frozen=True, eq=False)
+class Leaves:
+    """The clearance is added to each department's sides, and to the hall's."""
+
+    hall: Array  # 2
+    areas: Array  # T x L: only their ratios count
+    least_sides: Array  # T x N
+    places: Array | None = None  # L x 4: where each stands today, or is pinned
+    is_pinned: Array = field(default_factory=lambda: np.zeros(0, dtype=bool))  # L, or empty
+    leeway: float = 0  # how far a pinned one may be off its place, since settling will make room
+    is_as_today: bool = False  # the trees begin with those places
+    depths: Array | None = None  # T x N, in a row: how far each reaches across the hall
+
+
+def kinds_of_leaves(instance: HallInstance) -> list[Leaves]:
+    """One for each kind of tree that is worth trying."""
+    rules, kinds = rules_of(instance), []
+    if instance.n_departments < 2:
+        return []
+    if today := _as_today(instance):
+        kinds.append(today)
+    if instance.hall.obstacles or rules.is_fixed.any():
+        return [*kinds, *filter(None, [_around_pins(instance)])]
+    if row := _in_a_row(instance):
+        return [*kinds, row]
+    smallest = rules.areas[rules.is_present].min() / instance.hall.sides.prod()
+    fillers = min(round(rules.spare_share / smallest), instance.n_departments // 2 + 1)
+    return kinds + [_with_fillers(instance, count) for count in sorted({0, fillers})]
+
+
+def _with_fillers(instance: HallInstance, fillers: int) -> Leaves:
+    """They share the spare room. Without any, all departments grow alike to take it up."""
+    rules, hall = rules_of(instance), instance.hall.sides + instance.clearance
+    (areas, sides), margins = rules.needs_by_period, instance.clearance * rules.is_present
+    areas = (np.sqrt(areas) + margins) ** 2
+    spare = np.maximum(hall.prod() - areas.sum(axis=1, keepdims=True), 0)
+    areas = np.hstack([areas, np.repeat(spare / max(fillers, 1), fillers, axis=1)])
+    return Leaves(hall, areas, np.minimum(sides + margins, hall.min()))
+
+
+def _around_pins(instance: HallInstance) -> Leaves | None:
+    """For a crowded hall. Obstacles and fixed departments are leaves that must come out where they are."""
+    rules, blocks, count = rules_of(instance), instance.hall.blocks, instance.n_departments
+    loose, margin = _with_fillers(instance, 0), np.array([0, 0, 1, 1]) * instance.clearance
+    places = np.vstack([np.where(rules.is_fixed[:, None], rules.fixed, rules.today) + margin, blocks])
+    is_pinned = np.append(rules.is_fixed, np.ones(len(blocks), dtype=bool))
+    areas = np.where(is_pinned, places[:, 2] * places[:, 3], np.pad(loose.areas, ((0, 0), (0, len(blocks)))))
+    spare = loose.hall.prod() - areas.sum(axis=1, keepdims=True)
+    share = max(float(spare.min() / loose.hall.prod()), 0)
+    if share > schedule.TIGHT or 2 * is_pinned.sum() > count:
+        return None
+    free = areas * ~is_pinned
+    areas = areas + spare.clip(0) * free / np.maximum(free.sum(axis=1, keepdims=True), 1e-300)
+    leeway = schedule.PIN_LEEWAY * share * float(np.sqrt(loose.hall.prod()))
+    return Leaves(loose.hall, areas, loose.least_sides, places, is_pinned, leeway)
+
+
+def _in_a_row(instance: HallInstance) -> Leaves | None:
+    """Where no two can pass each other, the trees cut a thin strip that all must span."""
+    rules, hall = rules_of(instance), instance.hall.sides + instance.clearance
+    areas, depth = rules.needs_by_period[0], instance.hall.sides.min()
+    sides, most = np.where(rules.is_present, rules.needs_by_period[1], depth), depth + instance.hall.hair
+    if np.sort(sides)[:, :2].sum(axis=1).min() + instance.clearance <= most:
+        return None
+    depths = np.where(areas / sides <= most, np.maximum(areas / sides, sides), np.where(rules.is_soft, depth, sides))
+    hall[hall.argmin()] = _THIN * hall.max()
+    return Leaves(
+        hall, areas / depths + instance.clearance * rules.is_present, hall.min() * rules.is_present, depths=depths
+    )
+
+
+def _as_today(instance: HallInstance) -> Leaves | None:
+    """For a crowded hall in which all could stay. Obstacles and free floor are leaves too, and areas never change."""
+    rules, hall = rules_of(instance), instance.hall
+    if instance.clearance or not (rules.may_keep_today == rules.is_present).all() or not rules.today[:, 2].all():
+        return None
+    taken = np.vstack([rules.today, hall.blocks])
+    free = free_rectangles(taken, hall.sides, hall.hair)
+    if free is None or len(free) > len(taken):
+        return None
+    today = np.vstack([taken, free])
+    is_pinned = np.concatenate([~rules.is_soft, np.ones(len(hall.blocks)), np.zeros(len(free))]) > 0
+    areas = np.tile(today[:, 2] * today[:, 3], (instance.n_periods, 1))
+    # The area may be more than is needed, so the aspect must hold for that.
+    sides = rules.needs(areas[:, : len(rules.today)], rules.max_aspect, rules.min_side, np.arange(len(rules.today)))[1]
+    return Leaves(hall.sides, areas, sides * rules.is_present, today, is_pinned, is_as_today=True)

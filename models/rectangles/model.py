@@ -1,0 +1,223 @@
+"""The MIP of a hall, in Pyomo. Tangents stand in for areas and straight lines, so it is a relaxation."""
+
+import math
+from collections.abc import Iterator
+from itertools import combinations, product
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from dflp.models.mip.program import Tick
+from dflp.problem.checks import Array
+from dflp.problem.rectangles.geometry import centres
+from dflp.problem.rectangles.instance import HallInstance, rules_of
+
+_AXES = (0, 1)
+_TANGENT_STEP, _MOST_TANGENTS, _DIRECTIONS = 0.1, 30, 12  # the step is in the logarithm of the width
+
+
+class HallModel:
+    """`model.centre[i, axis, t]` and `model.side[i, axis, t]` are lengths in multiples of `unit`.
+
+    `model.before[i, k, axis, t]` is 1 when i ends before k begins along that axis.
+    """
+
+    def __init__(self, instance: HallInstance, unit: float = 1, tick: Tick = lambda: None) -> None:
+        self._instance, self._rules, self._unit = instance, rules_of(instance), unit
+        self._hall, self._least = instance.hall.sides / unit, self._rules.least_shapes[1] / unit
+        self._most, self._lengths = _longest_sides(instance) / unit, dict[tuple[int, int, int], tuple[Any, ...]]()
+        self.model: Any = pyo.ConcreteModel(name="hall")
+        self._present = [(i, t) for t, i in np.argwhere(self._rules.is_present).tolist()]
+        self._declare()
+        for i, t in self._present:
+            tick()
+            self._add(self._shape_rules(i, t), self._obstacle_rules(i, t))
+        handling = 0
+        for t, is_present in enumerate(self._rules.is_present):
+            for i, k in combinations(np.flatnonzero(is_present).tolist(), 2):
+                tick()
+                self._add(self._pair_rules(i, k, t))
+                handling += self._handling(i, k, t)
+        spending = [
+            sum(self._move_cost(i, t) for i in np.flatnonzero(own).tolist())
+            for t, own in enumerate(self._rules.can_move)
+        ]
+        for t, limit in enumerate(self._rules.spending_limits.tolist()):
+            if limit < math.inf and not isinstance(spent := sum(spending[: t + 1]), int):
+                self.model.rules.add(spent / (limit or 1) <= int(limit > 0))
+        self.model.cost = pyo.Objective(expr=handling + sum(spending))
+
+    def break_symmetry(self) -> None:
+        """In an empty hall, a plan's mirror images cost the same."""
+        rules, model = self._rules, self.model
+        if self._instance.hall.obstacles or rules.is_fixed.any() or rules.today.any() or not rules.flows.any():
+            return
+        t, i, k = map(int, np.unravel_index(rules.flows.argmax(), rules.flows.shape))
+        for axis in _AXES:
+            model.rules.add(model.centre[i, axis, t] <= model.centre[k, axis, t])
+            model.before[k, i, axis, t].fix(0)
+
+    def tighten_at(self, plan: Array) -> None:
+        """Make the relaxation exact at the shapes and directions of this plan."""
+        for i, t in self._present:
+            if self._rules.is_soft[i]:
+                width = math.sqrt(self._rules.needs_by_period[0][t, i] * plan[t, i, 2] / plan[t, i, 3])
+                self.model.rules.add(self._tangent(i, t, width / self._unit))
+        middles = centres(np.concatenate([plan, self._rules.today[None]]))
+        for (i, k, t), (length, steps) in self._lengths.items():
+            across, along = np.abs(middles[t, i] - middles[t - (i == k), k])
+            self.model.rules.add(_direction(length, steps, math.atan2(along, across)))
+
+    def plan_in(self, values: dict[int, float]) -> Array:
+        """From each variable's value, by its `id`. A department that stays keeps its rectangle exactly."""
+        plan, model = np.zeros((*self._rules.areas.shape, 4)), self.model
+        for i, t in self._present:
+            middle, sides = (
+                np.array([values.get(id(own[i, axis, t]), own[i, axis, t].lb) for axis in _AXES])
+                for own in (model.centre, model.side)
+            )
+            plan[t, i] = np.append(middle - sides / 2, sides) * self._unit
+            if (i, t) in model.moves and values.get(id(model.moves[i, t]), 1) < 0.5:
+                plan[t, i] = plan[t - 1, i] if t else self._rules.today[i]
+            if (i, t) in model.as_today and values.get(id(model.as_today[i, t]), 0) > 0.5:
+                plan[t, i] = self._rules.today[i]
+        return plan
+
+    def _declare(self) -> None:
+        model, places = self.model, [(i, axis, t) for i, t in self._present for axis in _AXES]
+        model.centre = pyo.Var(places, bounds=lambda _, i, axis, t: self._reach(i, axis, t))
+        model.side = pyo.Var(places, bounds=lambda _, i, axis, t: (self._least[t, i, axis], self._most[t, i, axis]))
+        for name in ("before", "avoids", "turned", "moves", "as_today"):
+            model.add_component(name, pyo.Var(pyo.Any, dense=False, domain=pyo.Binary))
+        for name in ("step", "length"):  # between two departments, or as one moves
+            model.add_component(name, pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals))
+        model.rules = pyo.ConstraintList()
+
+    def _reach(self, i: int, axis: int, t: int) -> tuple[float, float]:
+        half = min(self._least[t, i, axis], self._hall[axis]) / 2
+        return half, self._hall[axis] - half
+
+    def _add(self, *groups: Iterator[Any]) -> None:
+        for rule in (rule for group in groups for rule in group):
+            self.model.rules.add(rule)
+
+    def _edge(self, i: int, axis: int, t: int, sign: int) -> Any:
+        return self.model.centre[i, axis, t] + sign * self.model.side[i, axis, t] / 2
+
+    def _figures(self, i: int, t: int) -> list[Any]:
+        return [own[i, axis, t] for own in (self.model.centre, self.model.side) for axis in _AXES]
+
+    def _constants(self, rectangle: Array) -> list[float]:
+        return [*(centres(rectangle) / self._unit).tolist(), *(rectangle[2:] / self._unit).tolist()]
+
+    def _shape_rules(self, i: int, t: int) -> Iterator[Any]:
+        rules, model, (width, height) = self._rules, self.model, self._figures(i, t)[2:]
+        for axis in _AXES:
+            yield self._edge(i, axis, t, -1) >= 0
+            yield self._edge(i, axis, t, 1) <= self._hall[axis]
+        if rules.is_fixed[i]:
+            yield from (
+                own == given for own, given in zip(self._figures(i, t), self._constants(rules.fixed[i]), strict=True)
+            )
+            return
+        if rules.is_machine[i]:
+            one, other = (rules.sizes[i] / self._unit).tolist()
+            yield width == one + (other - one) * model.turned[i, t]
+            yield height == other + (one - other) * model.turned[i, t]
+            return
+        area, least = (
+            needs[t, i] / self._unit**power for needs, power in zip(rules.needs_by_period, (2, 1), strict=True)
+        )
+        limits = [(1, 0, least), (0, 1, least)]
+        if aspect := rules.max_aspect[t, i]:
+            limits += [(1, -1 / aspect, 0), (-1 / aspect, 1, 0)]
+        yield from (self._unless_as_today(i, t, *limit) for limit in limits)
+        count = min(math.ceil(math.log(area / least**2) / _TANGENT_STEP), _MOST_TANGENTS) + 1
+        yield from (self._tangent(i, t, at) for at in np.geomspace(least, area / least, max(count, 1)).tolist())
+
+    def _tangent(self, i: int, t: int, width: float) -> Any:
+        return self._unless_as_today(i, t, 1 / width, width * self._unit**2 / self._rules.needs_by_period[0][t, i], 2)
+
+    def _unless_as_today(self, i: int, t: int, for_width: float, for_height: float, least: float) -> Any:
+        """A limit on the shape, from which today's rectangle is exempt."""
+        model, figures, today = self.model, self._figures(i, t), self._constants(self._rules.today[i])
+        size, lack = (
+            float(for_width) * figures[2] + float(for_height) * figures[3],
+            least - for_width * today[2] - for_height * today[3],
+        )
+        if lack < 1e-9 or not self._rules.may_keep_today[t, i]:
+            return size >= least
+        if (i, t) not in model.as_today:
+            self._add(self._equal_unless(1 - model.as_today[i, t], figures, today))
+        return size + lack * model.as_today[i, t] >= least
+
+    def _equal_unless(self, switch: Any, ones: list[Any], others: list[Any]) -> Iterator[Any]:
+        for one, other, reach in zip(ones, others, [*self._hall.tolist()] * 2, strict=True):
+            reach = max(reach, other, reach - other) if isinstance(other, float) else reach
+            yield one - other <= reach * switch
+            yield other - one <= reach * switch
+
+    def _obstacle_rules(self, i: int, t: int) -> Iterator[Any]:
+        for number, block in enumerate(() if self._rules.is_fixed[i] else self._instance.hall.blocks / self._unit):
+            switches = [[self.model.avoids[i, number, axis, end, t] for end in (0, 1)] for axis in _AXES]
+            yield sum(map(sum, switches)) == 1
+            for axis, (before, after) in enumerate(switches):
+                yield self._edge(i, axis, t, 1) + (self._hall[axis] - block[axis]) * before <= self._hall[axis]
+                yield self._edge(i, axis, t, -1) >= (block[axis] + block[axis + 2]) * after
+
+    def _pair_rules(self, i: int, k: int, t: int) -> Iterator[Any]:
+        gap, before = float(self._rules.gaps[i, k] / self._unit), self.model.before
+        ways = [(*pair, axis) for pair, axis in product(((i, k), (k, i)), _AXES)]
+        yield sum(before[one, other, axis, t] for one, other, axis in ways) == 1
+        for one, other, axis in ways:
+            room = self._edge(other, axis, t, -1) - self._edge(one, axis, t, 1)
+            yield room - gap >= -float(self._hall[axis] + gap) * (1 - before[one, other, axis, t])
+
+    def _distance(self, key: tuple[int, int, int], ones: list[Any], others: list[Any]) -> Any:
+        steps = [self.model.step[(*key, axis)] for axis in _AXES]
+        for step, one, other in zip(steps, ones, others, strict=False):
+            self._add(iter([step >= one - other, step >= other - one]))
+        if self._instance.metric == "manhattan":
+            return self._unit * sum(steps)
+        self._lengths[key] = (length := self.model.length[key]), steps
+        self._add(_direction(length, steps, angle) for angle in np.linspace(0, math.pi / 2, _DIRECTIONS + 1).tolist())
+        return self._unit * length
+
+    def _handling(self, i: int, k: int, t: int) -> Any:
+        """Along the axis that parts them, two centres are at least half their sides apart."""
+        if not (flow := float(self._rules.flows[t, i, k])):
+            return 0
+        model, gap = self.model, float(self._rules.gaps[i, k] / self._unit)
+        distance = self._distance((i, k, t), self._figures(i, t), self._figures(k, t))
+        for axis in _AXES:
+            step, is_parted = model.step[i, k, t, axis], model.before[i, k, axis, t] + model.before[k, i, axis, t]
+            least, most = (float(sides[t, [i, k], axis].mean()) + gap for sides in (self._least, self._most))
+            model.rules.add(step >= least * is_parted)
+            model.rules.add(
+                step >= (model.side[i, axis, t] + model.side[k, axis, t]) / 2 + gap - most * (1 - is_parted)
+            )
+        return flow * distance
+
+    def _move_cost(self, i: int, t: int) -> Any:
+        fee, rate = float(self._instance.move_costs[t, i]), float(self._instance.move_costs_per_distance[t, i])
+        now, before = self._figures(i, t), self._figures(i, t - 1) if t else self._constants(self._rules.today[i])
+        if fee:
+            self._add(self._equal_unless(self.model.moves[i, t], now, before))
+        return (fee * self.model.moves[i, t] if fee else 0) + (
+            rate * self._distance((i, i, t), now, before) if rate else 0
+        )
+
+
+def _direction(length: Any, steps: list[Any], angle: float) -> Any:
+    return length >= round(math.cos(angle), 12) * steps[0] + round(math.sin(angle), 12) * steps[1]
+
+
+def _longest_sides(instance: HallInstance) -> Array:
+    """T x N x 2. A rectangle that is larger than all its periods need can shrink about its centre, at no cost."""
+    rules = rules_of(instance)
+    areas, sides = rules.needs_by_period
+    longest = np.maximum(areas.max(axis=0) / np.where(rules.is_present, sides, np.inf), np.sqrt(areas.max(axis=0)))
+    today = np.where(rules.may_keep_today[..., None], rules.today[:, 2:], 0)
+    most = np.minimum(np.maximum(longest[..., None], today), instance.hall.sides)
+    return np.asarray(np.maximum(most, rules.least_shapes[1]))

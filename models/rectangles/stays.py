@@ -1,0 +1,88 @@
+"""A plan as *stays*: a stay is one department in one rectangle, for as long as it does not move."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dflp.problem.checks import Array
+from dflp.problem.rectangles.cost import has_moved
+from dflp.problem.rectangles.faults import is_same
+from dflp.problem.rectangles.instance import HallInstance, rules_of
+
+
+@dataclass(frozen=True)
+class Stays:
+    """After the stays come the obstacles, and then today's rectangles as the origins of moves. Those are all pinned."""
+
+    numbers: Array  # T x N: each department's stay; -1 where it is absent
+    rectangles: Array
+    is_pinned: Array
+    is_soft: Array
+    areas: Array  # the least, for a soft one
+    sides: Array
+    pairs: Array  # P x 2: those that must not overlap
+    gaps: Array  # P
+    links: Array  # L x 2: those whose distance costs
+    weights: Array  # L
+    move_periods: Array  # L: for a move, its period; T for a flow
+    fees: Array  # T
+
+
+def stays_of(instance: HallInstance, plan: Array) -> Stays:
+    rules, moved, periods = rules_of(instance), has_moved(instance, plan), instance.n_periods
+    begins = rules.is_present & (moved | ~rules.can_move | (np.arange(periods) == 0)[:, None])
+    numbers = np.where(rules.is_present, begins.T.cumsum().reshape(-1, periods).T - 1, -1)
+    departments, firsts = np.nonzero(begins.T)
+    count, blocks = len(firsts), instance.hall.blocks
+
+    def over_stays(reduction: np.ufunc, table: Array) -> Array:
+        values = table.T[rules.is_present.T]
+        return reduction.reduceat(values, np.flatnonzero(begins.T[rules.is_present.T])) if count else values
+
+    aspects = over_stays(np.minimum, np.where(rules.max_aspect > 0, rules.max_aspect, np.inf))
+    limits = over_stays(np.maximum, rules.areas), aspects, over_stays(np.maximum, rules.min_side)
+    rectangles, today, is_fixed = plan[firsts, departments], rules.today[departments], rules.is_fixed[departments]
+    is_as_today = is_same(rules, rectangles, today) & over_stays(np.logical_and, rules.may_keep_today)
+    rectangles = np.where(
+        is_fixed[:, None], rules.fixed[departments], np.where(is_as_today[:, None], today, rectangles)
+    )
+    is_pinned, others = is_fixed | is_as_today, len(blocks) + instance.n_departments
+    areas, sides = (np.pad(needs, (0, others)) for needs in rules.needs(*limits, departments))
+    origins = np.vstack([count + len(blocks) + np.arange(instance.n_departments), numbers[:-1]])
+    return Stays(
+        numbers,
+        np.vstack([rectangles, blocks, rules.today]),
+        np.append(is_pinned, np.ones(others, dtype=bool)),
+        np.append(rules.is_soft[departments] & ~is_pinned, np.zeros(others, dtype=bool)),
+        areas,
+        sides,
+        *_pairs(instance, numbers, departments, is_pinned),
+        *_links(instance, numbers, origins, moved),
+        fees=(instance.move_costs * moved).sum(axis=1, dtype=float),
+    )
+
+
+def _together(numbers: Array, tables: Array) -> tuple[Array, Array]:
+    """The pairs of stays that meet in a period with an entry above 0, and the sums of their entries."""
+    periods, one, other = np.nonzero(np.triu(tables, 1))
+    size = numbers.max() + 1
+    codes, which = np.unique(numbers[periods, one] * size + numbers[periods, other], return_inverse=True)
+    return np.column_stack(np.divmod(codes, max(size, 1))), np.bincount(which, tables[periods, one, other], len(codes))
+
+
+def _pairs(instance: HallInstance, numbers: Array, departments: Array, is_pinned: Array) -> tuple[Array, Array]:
+    rules, count = rules_of(instance), len(departments)
+    pairs = _together(numbers, rules.is_present[:, :, None] & rules.is_present[:, None])[0]
+    pairs = pairs[~is_pinned[pairs].all(axis=1)]
+    blocked = np.argwhere(np.repeat(~is_pinned[:, None], len(instance.hall.obstacles), axis=1)) + np.array([0, count])
+    return np.vstack([pairs, blocked]), np.append(rules.gaps[tuple(departments[pairs].T)], np.zeros(len(blocked)))
+
+
+def _links(instance: HallInstance, numbers: Array, origins: Array, moved: Array) -> tuple[Array, Array, Array]:
+    flows, weights = _together(numbers, rules_of(instance).flows)
+    pays = moved & (instance.move_costs_per_distance > 0)
+    return (
+        np.vstack([flows, np.column_stack([origins[pays], numbers[pays]])]),
+        np.append(weights, instance.move_costs_per_distance[pays]),
+        np.append(np.full(len(flows), instance.n_periods), np.nonzero(pays)[0]),
+    )

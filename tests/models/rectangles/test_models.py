@@ -1,0 +1,114 @@
+from itertools import permutations, product
+
+import numpy as np
+import pytest
+
+import dflp
+from dflp.data.generators import small_hall
+from dflp.models.rectangles.packing_bound import packing_bound
+from dflp.models.rectangles.settling import settled
+from tests.problem.rectangles.test_cost import MIRRORED, STRIPS, over_periods
+
+SEEDS = [*range(12), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(12, 100))]
+
+
+def test_settling_makes_a_rough_plan_exact(shed):
+    rough = np.array([STRIPS]) + np.random.default_rng(0).uniform(-0.2, 0.2, (1, 3, 4))
+    plan, cost = settled(shed, rough)
+    assert plan == pytest.approx(np.array([STRIPS]), abs=1e-7)
+    assert cost == pytest.approx(25.5)
+
+
+def test_settling_keeps_those_that_stay_and_keeps_to_the_budget(shed):
+    today = [[0, 0, 3, 4], [7, 0, 1, 4], [8, 0, 2, 4]]
+    plant = over_periods(shed, 2, hall="10x4", initial_layout=today, move_costs_per_distance=1, budget=[5, 0])
+    plan, cost = settled(plant, np.array([[today[0], [6, 0, 1, 4], today[2]]] * 2, dtype=float))
+    assert plan == pytest.approx(np.array([[today[0], [4, 0, 1, 4], today[2]]] * 2))
+    assert cost == pytest.approx(2 * (9 * 3 + 5 * 4.5) + 5)
+
+
+def test_settling_says_when_overlap_remains(shed):
+    plant = shed.replace(max_aspect=1.5)
+    assert settled(plant, np.array([STRIPS], dtype=float))[1] == np.inf
+
+
+def test_the_mip_meets_the_enumeration_of_a_single_row():
+    random = np.random.default_rng(3)
+    flows, lengths = np.triu(random.integers(0, 9, (5, 5)), 1), random.integers(3, 9, 5)
+    sizes = {f"D{i + 1}": [length, 2] for i, length in enumerate(lengths)}
+    plant = dflp.HallInstance([flows], hall={"width": 40, "height": 2.5}, sizes=sizes, clearance=1)
+
+    def cost(order):
+        middles = np.zeros(5)
+        middles[list(order)] = (lengths[list(order)] + 1).cumsum() - lengths[list(order)] / 2
+        return (flows * np.abs(middles[:, None] - middles)).sum()
+
+    result = dflp.solve(plant, "mip")
+    assert (result.status, result.cost) == ("optimal", pytest.approx(min(map(cost, permutations(range(5))))))
+
+
+def test_the_mip_meets_the_best_settling_of_every_arrangement(shed):
+    plant = shed.replace(hall="7x5", max_aspect=2, metric="euclidean")
+    spots = list(product((0.5, 2.5, 4.5), (0, 1.5, 3)))
+    starts = (np.array([[[*spot, 2, 2] for spot in own]]) for own in permutations(spots, 3) if own[0] <= own[1])
+    best = min(found[1] for start in starts if (found := settled(plant, start)))
+    result = dflp.solve(plant, "mip")
+    assert (result.status, result.cost) == ("optimal", pytest.approx(best, rel=1e-4))
+    assert result.cost * (1 - 1e-4) <= result.lower_bound <= best
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_no_plan_of_the_search_goes_below_a_bound(seed):
+    plant = small_hall(seed)
+    proof, found = dflp.solve(plant, "mip", threads=1), dflp.solve(plant, "hybrid", iterations=3000, threads=1)
+    assert proof.status == "optimal"
+    assert max(packing_bound(plant), proof.lower_bound) <= min(found.cost, proof.cost)
+
+
+def test_the_mip_knows_that_todays_rectangle_is_exempt_only_where_it_stands(shed):
+    plant = shed.replace(hall="8x4", max_aspect=2, initial_layout=STRIPS)
+    result = dflp.solve(plant, "mip", start=[STRIPS])
+    assert result.status == "optimal"
+    assert result.layouts[0][1] == STRIPS[1]
+    assert dflp.solve(plant.replace(initial_layout=None), "mip").cost > result.cost * 1.01
+
+
+def test_only_a_proof_says_that_no_layout_exists():
+    plant = dflp.HallInstance([np.ones((3, 3))], hall="5x5", sizes={"D1": [5, 1.2], "D2": [4, 2], "D3": [3, 3]})
+    with pytest.raises(dflp.InfeasibleError, match="HiGHS has proven"):
+        dflp.solve(plant, "mip")
+    with pytest.raises(dflp.TimeLimitError, match="there may still be one"):
+        dflp.solve(plant, "hybrid", time_limit=0.2)
+    assert dflp.bound(plant, time_limit=1e-9).cost is None
+
+
+@pytest.mark.parametrize("metric", ["manhattan", "euclidean"])
+def test_the_packing_bound_counts_the_crowding_of_a_large_hall(metric):
+    plant = dflp.HallInstance([np.ones((64, 64))], hall="8x8", areas=1, max_aspect=1, metric=metric)
+    grid = dflp.evaluate(plant, [[[x, y, 1, 1] for x, y in np.ndindex(8, 8)]]).cost
+    assert 0.6 * grid < packing_bound(plant) < grid
+
+
+def test_the_path_takes_the_cheapest_way_through_the_candidates_that_keeps_the_budget(shed):
+    swapped = [[0, 0, 3, 4], [5, 0, 1, 4], [3, 0, 2, 4]]
+    flows = [shed.flows[0], [[0, 0, 90], [0, 0, 0], [0, 0, 0]]]
+    plant = over_periods(shed, 2, move_costs_per_distance=None).replace(flows=flows)
+    options = dflp.DpOptions(candidates=[STRIPS, swapped, MIRRORED, [STRIPS[0]] * 3])
+    result = dflp.solve(plant, "dp", options=options)
+    assert (result.layouts, result.cost) == ([STRIPS, swapped], 25.5 + 6 + 225)
+    assert dflp.solve(plant.replace(budget=[0, 5]), "dp", options=options).layouts == [swapped] * 2
+
+
+def test_the_exported_model_is_a_close_relaxation(shed, tmp_path, cli):
+    import highspy
+
+    dflp.save("shed.json", shed)
+    for name in ("model.lp", "model.mps"):
+        assert cli("export", "shed.json", name).code == 0
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.readModel(name)
+        highs.run()
+        assert 0.99 * 25.5 < highs.getObjectiveValue() <= 25.5 + 1e-6
+    with pytest.raises(dflp.InputError, match="solve a hall by solve"):
+        dflp.solve_model(dflp.build_model(shed))
