@@ -73,7 +73,7 @@ class Assembly:
             instance, self.findings, self.left_out + site.left_out + closeness.left_out
         ):
             self.say(remark)
-        if place := self._place_of_areas():
+        if place := self.place_of_areas():
             self.say(f"The areas in {place} are not used, since this floor has equal locations. {_FOR_AREAS}")
         return instance
 
@@ -106,7 +106,7 @@ class Assembly:
             "length_unit": self.settings["length unit"],
         }
 
-    def _place_of_areas(self) -> str | None:
+    def place_of_areas(self) -> str | None:
         return place_of_areas(verdict.table.sheet for verdict in self.findings.verdicts)
 
     def _read_drawing(self) -> Site | None:
@@ -148,7 +148,7 @@ class Assembly:
             raise InputError(
                 f"found {len(self.departments)} departments, but no floor. "
                 "Give --floor ROWSxCOLUMNS or --distances FILE"
-                + (f"; or --hall 60x40, to use the areas in {place}" if (place := self._place_of_areas()) else "")
+                + (f"; or --hall 60x40, to use the areas in {place}" if (place := self.place_of_areas()) else "")
             )
         return site
 

@@ -31,7 +31,17 @@ def is_a_hall(assembly: Assembly) -> bool:
     settings, floor = (assembly.findings.sheet_of(role) for role in (Role.SETTINGS, Role.FLOOR))
     names = {key for key in (repeated_names(floor) if floor else ()) if key in assembly.findings.department_keys}
     is_drawn = bool(names) and not _cell_with_a_location(assembly.findings.records_of(Role.DEPARTMENTS))
-    return assembly.options.hall is not None or is_drawn or bool(settings and has_hall_settings(settings))
+    is_set = bool(settings and has_hall_settings(settings)) and not _has_only_locations(assembly)
+    return assembly.options.hall is not None or is_drawn or is_set
+
+
+def _has_only_locations(assembly: Assembly) -> bool:
+    """Then a hall's size in the settings is a mere note."""
+    has_locations, has_shapes = (
+        any(map(assembly.findings.of, roles))
+        for roles in ((Role.FLOOR, Role.COORDINATES, Role.DISTANCES), (Role.AREAS, Role.TODAY, Role.OBSTACLES))
+    )
+    return has_locations and not has_shapes and not assembly.place_of_areas()
 
 
 def _cell_with_a_location(records: Records | None) -> tuple[int, int] | None:

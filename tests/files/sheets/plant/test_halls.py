@@ -100,6 +100,12 @@ def test_areas_on_equal_cells_are_said_to_be_unused(read):
         read({"Flows": FLOWS, "Departments": AREAS})
 
 
+def test_a_halls_size_beside_equal_locations_and_no_areas_is_a_mere_note(read):
+    sheets = {"Flows": FLOWS, "Floor": "Saw,Drill,Paint"}
+    assert read(sheets | {"Settings": "Hall width,12 / Hall length,8"}) == read(sheets)
+    assert [note for note in read.notes if "Left out" in note and "Hall width" in note]
+
+
 def test_a_planner_hears_of_thin_strips_new_departments_and_a_layout_that_cannot_stay(read):
     listed = LISTED.rpartition(" / ")[0]
     read({"Flows": FLOWS, "Departments": AREAS.replace("24", "25"), "Today": listed}, hall="12x8")
