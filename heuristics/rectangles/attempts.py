@@ -89,14 +89,18 @@ class Attempts:
 
     def _finish_floating(self, floater: Floater, sweeps: float) -> Found:
         """Where overlap is left, its rising prices drive the rectangles on, until they pass through a clear plan."""
-        found = self._settle(self.priced(floater.plan()))
+        found = self._settle_rounded(floater.plan())
         for _ in range(schedule.MOST_OVERTIMES):
             if found.cost == floater.clear_cost == math.inf:
                 self._cool(1, schedule.OVERTIME, (schedule.OVERTIME - 1) * sweeps)
             if floater.clear_cost < found.cost:
-                clear = self._settle(self.priced(floater.take_clear_plan()))
+                clear = self._settle_rounded(floater.take_clear_plan())
                 found = clear if clear.cost < found.cost else found
         return found
+
+    def _settle_rounded(self, plan: Array) -> Found:
+        """A plan in single precision must not beat an exact one by its rounding."""
+        return self._settle(Found(self.priced(plan).cost * (1 + schedule.ROUNDING), plan))
 
     def _settle(self, rough: Found) -> Found:
         begin = self._run.clock.seconds

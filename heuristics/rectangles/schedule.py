@@ -27,6 +27,7 @@ HALF_WEIGHT_GAP = 0.01
 LEAST_WEIGHT, BARREN_WEIGHT = 0.1, 0.02  # of a strand that lags, and of one that has found no legal plan
 FULL, FLOATING_DELAY = 0.01, 30  # with less room to spare, floating waits for this many times the first attempt
 LEAST_GAIN, SAME_COST = 1e-9, 1e-6  # relative: rounding is no reason to move, and makes no other plan
+ROUNDING = 1e-4  # relative: what an unsettled plan may have gained from the tolerances
 CANDIDATES_PATIENCE = 0.1
 SETTLING_SECONDS, REMEMBERED = 1e-3, 100  # a first guess, for each rectangle; settled trees
 

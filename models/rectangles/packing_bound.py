@@ -7,16 +7,18 @@ import numpy as np
 from dflp.problem.checks import Array
 from dflp.problem.rectangles.geometry import distances
 from dflp.problem.rectangles.instance import HallInstance, rules_of
+from dflp.problem.rectangles.rules import Rules
 
 _MARGIN = 8  # hairs off each distance, since a legal plan may use the tolerances
 
 
 def packing_bound(instance: HallInstance) -> float:
     rules, bound = rules_of(instance), 0.0
-    for flows, areas, sides in zip(rules.flows, *rules.least_shapes, strict=True):
+    for period, (flows, areas, sides) in enumerate(zip(rules.flows, *rules.least_shapes, strict=True)):
         by_pairs = (flows * _least_distances(instance, sides)).sum(axis=1)
         by_crowding = _crowding(flows, areas, sides.min(axis=1), instance.metric)
-        bound += np.maximum(by_pairs, by_crowding).sum() / 2 - _MARGIN * instance.hall.hair * flows.sum() / 2
+        dearest = np.max([by_pairs, by_crowding, *(_queueing(rules, period, along) for along in (0, 1))], axis=0)
+        bound += (dearest.sum() - _MARGIN * instance.hall.hair * flows.sum()) / 2
     return max(float(bound), 0) + float(rules.least_moves.sum())
 
 
@@ -46,3 +48,14 @@ def _crowding(flows: Array, areas: Array, least_sides: Array, metric: str) -> Ar
     inner = np.sqrt(np.maximum(outer**2 - areas[order], 0))
     means = 2 / 3 * (outer**2 + outer * inner + inner**2) / (outer + inner) / math.sqrt(disc)
     return np.asarray((np.take_along_axis(flows, order, axis=1) * (means - spreads[order])).sum(axis=1))
+
+
+def _queueing(rules: Rules, period: int, along: int) -> Array:
+    """For each department of a row: its partners, poured along the row to both sides, in the same order."""
+    (members, lengths), costs = rules.row(period, along), np.zeros(len(rules.gaps))
+    lengths = np.maximum(lengths + rules.clearance - _MARGIN * rules.hall.hair, 1e-100)
+    flows = rules.flows[period][np.ix_(members, members)]
+    order = np.argsort(-flows / lengths, axis=1)
+    middles = lengths[order].cumsum(axis=1) - lengths[order] / 2
+    costs[members] = (np.take_along_axis(flows, order, axis=1) * (lengths[:, None] + middles)).sum(axis=1) / 2
+    return costs

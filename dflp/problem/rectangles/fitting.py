@@ -70,7 +70,7 @@ def _check_total(rules: Rules, period: int) -> None:
         raise InfeasibleError(
             f"the departments need an area of {areas.sum():,.10g}, and the hall has {hall.free_area:,.10g}{beside}"
         )
-    clearance = np.min(rules.gaps.diagonal())
+    clearance = rules.clearance
     needed, there = ((np.sqrt(areas[areas > 0]) + clearance) ** 2).sum(), (hall.sides + clearance).prod()
     if needed > there * (1 + TOLERANCE):
         raise InfeasibleError(
@@ -90,12 +90,9 @@ def _check_pairs(rules: Rules, period: int) -> None:
 
 
 def _check_rows(rules: Rules, period: int) -> None:
-    """Those that are too deep to pass each other stand in one row."""
-    (areas, sides), hall, clearance = rules.least_shapes, rules.hall, np.min(rules.gaps.diagonal())
-    for along, across in ((0, 1), (1, 0)):
-        is_deep = 2 * sides[period, :, across] + clearance > hall.sides[across] + 3 * hall.hair
-        lengths = np.maximum(sides[period, :, along], areas[period] / hall.sides[across])
-        lengths = lengths[is_deep & rules.is_present[period]]
+    hall, clearance = rules.hall, rules.clearance
+    for along in (0, 1):
+        lengths = rules.row(period, along)[1]
         if (needed := (lengths + clearance).sum() - clearance) > hall.sides[along] + 3 * hall.hair * len(lengths):
             raise InfeasibleError(
                 f"{len(lengths)} departments can only stand in one row, which is at least "

@@ -28,6 +28,10 @@ class Rules:
     gaps: Array  # N x N: the least, by the clearance and by `apart`
     today: Array  # N x 4
 
+    @property
+    def clearance(self) -> float:
+        return float(self.gaps[0, 0])
+
     @cached_property
     def is_present(self) -> Array:
         return np.asarray(self.areas > 0)
@@ -101,7 +105,16 @@ class Rules:
         areas, sides = self.needs_by_period
         today = np.where(self.may_keep_today[..., None], self.today[:, 2:], np.inf)
         sides = np.where(self.is_fixed[:, None], self.fixed[:, 2:], sides[..., None]) * self.is_present[..., None]
+        longer = (self.sizes.max(axis=1) * self.is_machine * self.is_present)[..., None]
+        sides = np.where(longer > self.hall.sides[::-1] + 3 * self.hall.hair, longer, sides)  # too long to be turned
         return np.minimum(areas, today.prod(axis=2)), np.minimum(sides, today)
+
+    def row(self, period: int, along: int) -> tuple[Array, Array]:
+        """Those that are too deep to pass each other on this axis, and the least length that each takes of it."""
+        (areas, sides), room = self.least_shapes, self.hall.sides[1 - along] + 3 * self.hall.hair
+        is_deep = 2 * sides[period, :, 1 - along] + self.clearance > room + 2 * self.hall.hair
+        members = np.flatnonzero(is_deep & self.is_present[period])
+        return members, np.maximum(sides[period, members, along], areas[period, members] / room)
 
     @cached_property
     def least_moves(self) -> Array:

@@ -45,6 +45,7 @@ def test_the_mip_meets_the_enumeration_of_a_single_row():
 
     result = dflp.solve(plant, "mip")
     assert (result.status, result.cost) == ("optimal", pytest.approx(min(map(cost, permutations(range(5))))))
+    assert packing_bound(plant) <= result.cost
 
 
 def test_the_mip_meets_the_best_settling_of_every_arrangement(shed):
@@ -87,6 +88,15 @@ def test_the_packing_bound_counts_the_crowding_of_a_large_hall(metric):
     plant = dflp.HallInstance([np.ones((64, 64))], hall="8x8", areas=1, max_aspect=1, metric=metric)
     grid = dflp.evaluate(plant, [[[x, y, 1, 1] for x, y in np.ndindex(8, 8)]]).cost
     assert 0.6 * grid < packing_bound(plant) < grid
+
+
+def test_the_packing_bound_counts_the_queue_of_a_single_row():
+    """Eight equal machines and a hub with flow to all: four stand on either side."""
+    flows = np.zeros((9, 9))
+    flows[0, 1:] = 1
+    plant = dflp.HallInstance([flows], hall="50x3", sizes={f"D{i + 1}": [4, 2] for i in range(9)}, clearance=1)
+    assert packing_bound(plant) == pytest.approx((100 + 8 * 5) / 2, rel=1e-3)
+    assert 0.6 < packing_bound(plant.replace(flows=[np.ones((9, 9))])) / (2 * 5 * 120) < 1
 
 
 def test_the_path_takes_the_cheapest_way_through_the_candidates_that_keeps_the_budget(shed):

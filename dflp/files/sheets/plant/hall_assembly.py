@@ -41,7 +41,8 @@ def _has_only_locations(assembly: Assembly) -> bool:
         any(map(assembly.findings.of, roles))
         for roles in ((Role.FLOOR, Role.COORDINATES, Role.DISTANCES), (Role.AREAS, Role.TODAY, Role.OBSTACLES))
     )
-    return has_locations and not has_shapes and not assembly.place_of_areas()
+    floor = assembly.findings.sheet_of(Role.FLOOR)
+    return has_locations and not (has_shapes or (floor and floor.merged) or assembly.place_of_areas())
 
 
 def _cell_with_a_location(records: Records | None) -> tuple[int, int] | None:

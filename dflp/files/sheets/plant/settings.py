@@ -59,7 +59,7 @@ def read_settings(sheet: Sheet | None, *, for_a_hall: bool = False) -> Settings:
                 settings.values[name] = _checked(name, value)
             if name.startswith(("cell", "hall")) and (unit := length_unit_in(label)):
                 settings.values.setdefault("length unit", unit)
-        elif hint := suggestion(name, known, closeness=0.7):
+        elif name not in _FOR_HALLS and (hint := suggestion(name, known, closeness=0.7)):
             raise sheet.error(row, columns[0], f"unknown setting {brief(label)}.{hint}")
         else:
             settings.left_out.append(f"the setting {brief(label)} in {sheet.place}")
