@@ -1,9 +1,10 @@
 """A campaign's tables, the audit of published costs among them."""
 
+import math
 import statistics
 
 from dflp.data.catalogue import paper_rows, published
-from dflp.problem.proofs import Proof, claim_of, contradictions_in, judge, warn_of
+from dflp.problem.proofs import Proof, claim_of, contradictions_in, judge, tolerance_of, warn_of
 from dflp.problem.result import Cost, Result, relative_gap
 from dflp.report.tables import Row
 from dflp.validation.campaign import Campaign, Entry
@@ -143,7 +144,7 @@ def _statistics(runs: list[Result], failed: int) -> Row:
         "best": min(costs),
         "mean": statistics.fmean(costs),
         "worst": max(costs),
-        "spread": statistics.pstdev(map(float, costs)),
+        "spread": _spread(costs),
         "seconds_to_best": statistics.fmean(summary.seconds_to_best for run in runs for summary in run.runs),
         "mean_seconds": statistics.fmean(run.seconds for run in runs),
     }
@@ -176,10 +177,18 @@ def _failure_rows(campaign: Campaign, entry: Entry) -> list[Row]:
     ]
 
 
-def verdict(claim: Cost, best: Cost | None, bound: Cost | None) -> str:
-    if best is not None and best <= claim:
-        return "reproduced" if best == claim else "beaten"
-    return "ruled out" if bound is not None and bound > claim else "open"
+def _spread(costs: list[Cost]) -> float:
+    """Mirror images of a plan may differ in the last digit of their costs."""
+    is_rounding = isinstance(costs[0], float) and math.isclose(min(costs), max(costs), rel_tol=1e-13)
+    return 0.0 if is_rounding else statistics.pstdev(map(float, costs))
+
+
+def verdict(claim: Cost, best: Cost | None, bound: Cost | None, tolerance: float = 0) -> str:
+    """A hall's published cost is rounded, and may come from a solver with tolerances."""
+    slack = tolerance * claim
+    if best is not None and best - claim <= slack:
+        return "reproduced" if claim - best <= slack else "beaten"
+    return "ruled out" if bound is not None and bound - claim > slack else "open"
 
 
 def _audit_rows(campaign: Campaign, entry: Entry) -> list[Row]:
@@ -203,7 +212,7 @@ def _audit_rows(campaign: Campaign, entry: Entry) -> list[Row]:
             "published": cost,
             "our_best": best,
             "lower_bound": bound,
-            "verdict": verdict(cost, best, bound),
+            "verdict": verdict(cost, best, bound, tolerance_of(entry.instance)),
         }
         for source, cost in claims
     ]

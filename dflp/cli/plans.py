@@ -240,6 +240,8 @@ def report(
     if len(files) > 2:
         raise InputError("give a result, or an instance and a result")
     path, instance = Path(files[-1]), reading.read(files[0]) if len(files) == 2 else None
+    if instance is None and path.suffix.lower() in (".xlsx", ".csv"):
+        raise InputError(f"{path}: a plan in a spreadsheet needs its plant: dflp report PLANT {path}")
     if instance is None or is_result_file(path):
         instance, result = dflp.load_result(path, instance)
     else:

@@ -218,8 +218,7 @@ def supervised_result(supervisor: Supervisor, progress: Callable[[Progress], Non
     if not runs:
         if supervisor.interrupted:
             raise KeyboardInterrupt
-        what = "a legal layout" if isinstance(supervisor.first_run.instance, HallInstance) else "any plan"
-        raise TimeLimitError(f"the time limit came before {what} was found; there may still be one")
+        raise TimeLimitError(_without_a_plan(supervisor.first_run))
     result = _combine(runs, interrupted=supervisor.interrupted)
     with suppress(KeyboardInterrupt):  # the last checkpoint stands
         runs[0].proving.save()
@@ -227,6 +226,13 @@ def supervised_result(supervisor: Supervisor, progress: Callable[[Progress], Non
     if supervisor.interrupted:
         raise Interrupted(result)
     return result
+
+
+def _without_a_plan(run: Run[Any]) -> str:
+    if not isinstance(run.instance, HallInstance):
+        return "the time limit came before any plan was found; there may still be one"
+    advice = "Add --warm-start" if run.method == "mip" else "Give more time, more room or looser limits on the shapes"
+    return f"the time limit came before a legal layout was found; there may still be one. {advice}"
 
 
 def _combine(runs: list[Run[Any]], *, interrupted: bool) -> Result:

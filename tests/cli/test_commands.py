@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -138,6 +139,7 @@ def test_a_closed_pipe_ends_quietly(arguments):
         ("solve gen-dense-n30-t5-s0 --method hybrid", signal.SIGTERM),
         ("solve gen-dense-n10-t5-s0 --method dp", signal.SIGINT),
         ("solve gen-dense-n9-t5-s0 --method mip", signal.SIGTERM),
+        ("solve gen-sparse-n30-t3-fill0.8-s0", signal.SIGINT),
         ("bound gen-dense-n20-t5-s0", signal.SIGINT),
     ],
 )
@@ -148,9 +150,8 @@ def test_a_signal_ends_the_command_with_the_best_so_far(tmp_path, command, numbe
         [*DFLP, *arguments], stdout=subprocess.PIPE, stderr=follower, env=os.environ | {"TERM": "xterm"}
     ) as process:
         try:
-            wait_until(
-                lambda: shown.extend(os.read(terminal, 9999)) or shown.count(b"best " if is_solve else b"bound ") > 8
-            )
+            figure = b"best [1-9]" if is_solve else b"bound [1-9]"
+            wait_until(lambda: shown.extend(os.read(terminal, 9999)) or len(re.findall(figure, shown)) > 8)
             process.send_signal(number)
             printed = json.loads(process.communicate(timeout=60)[0])
         finally:

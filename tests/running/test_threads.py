@@ -4,6 +4,7 @@ import pytest
 
 from dflp.problem.loading import loading_code
 from dflp.running.clock import Clock
+from dflp.running.exchange import Exchange
 from dflp.running.threads import for_each, in_threads
 
 
@@ -29,3 +30,11 @@ def test_a_clock_stands_still_only_while_its_own_threads_load_code():
     (thread := threading.Thread(target=work)).start()
     thread.join()
     assert (pauses, own.paused_seconds) == ([(True, 0)] * 2, 0)
+
+
+def test_a_thread_never_waits_for_its_own_progress():
+    exchange = Exchange(2)
+    exchange.leave(1)
+    (thread := threading.Thread(target=exchange.best_of_others, args=(0, 100), daemon=True)).start()
+    thread.join(60)
+    assert not thread.is_alive()

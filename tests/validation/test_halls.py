@@ -5,6 +5,7 @@ import pytest
 import dflp
 from dflp.data.generators import small_hall
 from dflp.data.halls import HALL_FEATURES
+from dflp.validation.summary import verdict
 from tests.problem.rectangles.test_cost import STRIPS
 
 METHODS = f"""
@@ -58,3 +59,8 @@ def test_a_campaign_runs_and_resumes(cli):
     command = ("bench", "shed.json", "--methods", "hybrid,mine.py:strips", *limits)
     assert [row["best"] for row in cli(*command).json["results"]] == pytest.approx([25.5] * 2)
     assert "4 of 4 runs are done" in cli(*command).err
+
+
+def test_a_rounded_published_cost_is_neither_beaten_nor_ruled_out_by_its_rounding():
+    cases = [(17.74928, None), (17.7499, 17.7498), (17.7, None), (17.8, 17.7499), (17.8, 17.76)]
+    assert [verdict(17.7493, *case, 1e-4) for case in cases] == [*["reproduced"] * 2, "beaten", "open", "ruled out"]

@@ -1,7 +1,7 @@
 """The hall: its walls and its obstacles."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -76,7 +76,12 @@ def _obstacles(value: Any, width: float, height: float) -> tuple[Rectangle, ...]
         raise InputError(f"hall.obstacles must be a list of rectangles, not {brief(value)}")
     check_limit("obstacles", len(value), MAX_OBSTACLES)
     obstacles = tuple(checked_rectangle(f"hall.obstacles[{number}]", entry) for number, entry in enumerate(value))
-    for number, (x, y, across, along) in enumerate(obstacles):
-        if x >= width or y >= height or x + across <= 0 or y + along <= 0:
-            raise InputError(f"hall.obstacles[{number}] lies outside the hall of {width:.12g} x {height:.12g}")
+    for number, obstacle in enumerate(obstacles):
+        check_obstacle(f"hall.obstacles[{number}]", obstacle, width, height)
     return obstacles
+
+
+def check_obstacle(name: str, rectangle: Sequence[float], width: float, height: float) -> None:
+    x, y, across, along = rectangle
+    if x >= width or y >= height or x + across <= 0 or y + along <= 0:
+        raise InputError(f"{name} lies outside the hall of {width:.12g} x {height:.12g}")

@@ -93,7 +93,9 @@ def test_it_reaches_published_costs(published, name):
     assert search(published(name), 200_000, target=target, threads=2).cost <= target
 
 
-@pytest.mark.parametrize("name", ["gen-sparse-n12-t1-fill1-s1", "gen-dense-n8-t2-fill0.9-obstacles2-s1", "example-hall"])
+@pytest.mark.parametrize(
+    "name", ["gen-sparse-n12-t1-fill1-s1", "gen-dense-n8-t2-fill0.9-obstacles2-s1", "example-hall"]
+)
 def test_it_does_not_live_off_the_tolerances(name):
     plant = dflp.read(name)
     plan = np.array(search(plant).layouts)

@@ -56,7 +56,8 @@ class Assembly:
         periods, budget = self.read_periods(flows)
         check_size(len(self.departments), len(site.locations), len(periods))
         if len(self.departments) > len(site.locations):
-            raise InputError(f"there are {len(self.departments)} departments, but only {len(site.locations)} locations")
+            counts = f"{len(self.departments)} departments, but only {len(site.locations)} locations"
+            raise InputError(f"there are {counts}{self._or_a_hall()}")
         rules = self._read_rules(site)  # before the initial layout, which it may fill in
         instance = Instance(
             **self.terms(name, flows, closeness, periods),
@@ -109,6 +110,9 @@ class Assembly:
     def place_of_areas(self) -> str | None:
         return place_of_areas(verdict.table.sheet for verdict in self.findings.verdicts)
 
+    def _or_a_hall(self) -> str:
+        return f"; or give --hall 60x40, to use the areas in {place}" if (place := self.place_of_areas()) else ""
+
     def _read_drawing(self) -> Site | None:
         """Today's floor lists the departments as a department table does, so it is read first."""
         sheet, records = self.findings.sheet_of(Role.FLOOR), self.findings.records_of(Role.COORDINATES)
@@ -147,8 +151,7 @@ class Assembly:
         if site is None:
             raise InputError(
                 f"found {len(self.departments)} departments, but no floor. "
-                "Give --floor ROWSxCOLUMNS or --distances FILE"
-                + (f"; or --hall 60x40, to use the areas in {place}" if (place := self.place_of_areas()) else "")
+                f"Give --floor ROWSxCOLUMNS or --distances FILE{self._or_a_hall()}"
             )
         return site
 

@@ -18,7 +18,7 @@ from dflp.files.sheets.tables.records import Records, find_records
 from dflp.files.sheets.tables.side_tables import SideTable
 from dflp.problem.errors import InputError
 from dflp.problem.limits import check_hall_size
-from dflp.problem.rectangles.hall import Hall, make_hall
+from dflp.problem.rectangles.hall import Hall, check_obstacle, make_hall
 from dflp.problem.rectangles.instance import HallInstance
 from dflp.problem.rectangles.remarks import remarks_on
 
@@ -139,8 +139,7 @@ class HallAssembly:
 
     def _read_hall(self, drawn: DrawnHall | None, shapes: Shapes) -> dict[str, Any]:
         given = self._given_size()
-        rows = ((records, row) for records in self._lists(Role.OBSTACLES) for row in records.rows)
-        obstacles = [*filter(None, (rectangle_in(*each) for each in rows)), *(given.obstacles if given else ())]
+        obstacles: list[Any] = [*(given.obstacles if given else ())]
         if drawn:
             cell = self._cell_size(drawn, given)
             obstacles += [drawn.rectangle(cells, *cell) for cells in drawn.blocked]
@@ -149,7 +148,16 @@ class HallAssembly:
             given = given or Hall(drawn.columns * cell[0], drawn.rows * cell[1])
         if not given:
             raise InputError("the hall's size is missing; give --hall 60x40, or Hall width and Hall length in Settings")
-        return {"width": given.width, "height": given.height, "obstacles": obstacles}
+        return {"width": given.width, "height": given.height, "obstacles": [*self._listed_obstacles(given), *obstacles]}
+
+    def _listed_obstacles(self, hall: Hall) -> Iterator[list[float]]:
+        for records in self._lists(Role.OBSTACLES):
+            for row in records.rows:
+                if rectangle := rectangle_in(records, row):
+                    check_obstacle(
+                        f"{records.label(row, 'x').place}: this obstacle", rectangle, hall.width, hall.height
+                    )
+                    yield rectangle
 
     def _cell_size(self, drawn: DrawnHall, hall: Hall | None) -> list[float]:
         """Without a size for its cells, the drawing is taken to cover the hall."""

@@ -96,8 +96,9 @@ def test_areas_on_equal_cells_are_said_to_be_unused(read):
     assert isinstance(read({"Flows": FLOWS, "Departments": AREAS}, floor="1x3"), dflp.Instance)
     assert "'Departments', cell B1 are not used" in read.notes[-1]
     assert "--hall 60x40" in read.notes[-1]
-    with pytest.raises(dflp.InputError, match="or --hall 60x40, to use the areas"):
-        read({"Flows": FLOWS, "Departments": AREAS})
+    for options in ({}, {"floor": "1x2"}):
+        with pytest.raises(dflp.InputError, match="or give --hall 60x40, to use the areas"):
+            read({"Flows": FLOWS, "Departments": AREAS}, **options)
 
 
 def test_a_halls_size_beside_equal_locations_and_no_areas_is_a_mere_note(read):
@@ -127,6 +128,7 @@ def test_a_planner_hears_of_thin_strips_new_departments_and_a_layout_that_cannot
         ),
         ({"Departments": AREAS, "Settings": "Hall width,12"}, "only one side"),
         ({"Departments": AREAS, "Obstacles": "X,Y / 1,2"}, "expected the columns X, Y, Width and Length"),
+        ({"Departments": AREAS, "Obstacles": "X,Y,Width,Length / 12,2,1,1"}, "cell A2: this obstacle lies outside"),
         ({"Floor": DRAWN.replace("Saw,Saw,Saw,Drill", "Saw,Saw,.,Drill")}, "cell C2: 'Saw' reaches over A1:C2"),
         ({"Floor": DRAWN, "Today": LISTED.replace("Saw,0", "Saw,1")}, "drawn elsewhere"),
     ],
