@@ -70,9 +70,7 @@ class Floating(NamedTuple):
     undo: Array  # [2, period, 4]
     schedule: Array  # [3]
     countdown: Array  # [2]: steps until the prices adapt, and from one time to the next
-    clear_boxes: (
-        Array  # as `boxes`: the cheapest plan seen that keeps the budget, and overlaps by no more than a trifle
-    )
+    clear_boxes: Array  # as `boxes`: the cheapest plan seen that keeps the budget, and overlaps by a trifle at most
     clear_cost: Array  # [1]
     random: Array
 

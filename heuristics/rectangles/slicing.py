@@ -76,6 +76,8 @@ class Slicer:
         flows = padded(np.tril(rules.flows) * length / cost, (*shape, shape[1]), np.float32).reshape(*shape, -1, LANES)
         blocks, is_pinned = np.argwhere(flows.any(axis=(0, 3))), self._leaves.is_pinned
         is_free = rules.can_move & ~rules.is_fixed
+        pairs = np.argwhere(np.triu(rules.gaps > instance.clearance))
+        gaps = (rules.gaps[pairs[:, 0], pairs[:, 1]] - instance.clearance) * rules.is_present[:, pairs].all(axis=2)
         return Cutting(
             count,
             (self._leaves.hall / length).astype(np.float32),
@@ -86,6 +88,8 @@ class Slicer:
             areas=padded(self._shares, shape, np.float32),
             least_sides=padded(self._leaves.least_sides / length, shape, np.float32),
             pins=padded(is_pinned * schedule.PIN * math.sqrt(count), shape[1:], np.float32),
+            pairs=np.ascontiguousarray(pairs, dtype=np.int32),
+            gaps=np.ascontiguousarray(gaps / length, dtype=np.float32),
             kinds=np.unique(self._shares, axis=0, return_inverse=True)[1].ravel(),
             flows=padded(flows[:, blocks[:, 0], blocks[:, 1]], (periods, len(blocks), LANES), np.float32),
             blocks=np.ascontiguousarray(blocks * (1, LANES), dtype=np.int32),

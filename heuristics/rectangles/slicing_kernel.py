@@ -55,7 +55,9 @@ class Cutting(NamedTuple):
     areas: Array  # [period, leaf]: they fill the hall
     least_sides: Array  # [period, leaf]
     pins: Array  # [leaf]: what it costs to be further off, for each length; 0 for one that is free
-    kinds: Array  # [period]: equal where the two above are
+    pairs: Array  # [pair, 2]: departments that must stay apart
+    gaps: Array  # [period, pair]: the least between their leaves; 0 while one is absent
+    kinds: Array  # [period]: equal where the areas are
     flows: Array  # [period, block, lane]: from one department to eight of lower number
     blocks: Array  # [block, 2]: that department, and the first of the eight
     fees: Array  # [period, leaf]
@@ -161,7 +163,22 @@ def _penalty(cutting: Cutting, trees: Trees, slot: int, period: int) -> Any:
             astray = where(change > cutting.leeway + _SAME, (change - cutting.leeway) * pins + _LEAST_PENALTY, 0)
             due = where(pins > 0, astray, where(change > _SAME, due, 0))
         penalties = penalties + due
-    return total(penalties)
+    return total(penalties) + _closeness(cutting, trees, slot, period)
+
+
+@inlined
+def _closeness(cutting: Cutting, trees: Trees, slot: int, period: int) -> Any:
+    """The penalty for those that must stay apart."""
+    boxes, penalty = trees.boxes, np.float32(0)
+    for pair in range(len(cutting.pairs)):
+        i, k, least = peek(cutting.pairs, (pair, 0)), peek(cutting.pairs, (pair, 1)), peek(cutting.gaps, (period, pair))
+        gap = np.float32(0)
+        for axis in range(2):
+            sides = peek(boxes, (slot, WIDTH + axis, i)) + peek(boxes, (slot, WIDTH + axis, k))
+            gap = max(gap, abs(peek(boxes, (slot, X + axis, i)) - peek(boxes, (slot, X + axis, k))) - sides / 2)
+        if gap < least - _SAME:
+            penalty += np.float32(1 - gap / least + _LEAST_PENALTY)
+    return penalty
 
 
 @inlined

@@ -76,6 +76,13 @@ def test_a_hall_that_is_full_up_to_its_obstacle_gets_a_layout():
     assert np.prod(np.array(search(plant, 5000).layouts)[0, :, 2:], axis=1).sum() == pytest.approx(plant.hall.free_area)
 
 
+def test_a_full_hall_keeps_its_closest_partners_apart():
+    plant = dflp.read("gen-sparse-n20-t1-fill1-s1")
+    heaviest = np.column_stack(np.unravel_index(np.argsort(-plant.flows[0], axis=None)[:3], (20, 20)))
+    apart = [(plant.departments[i], plant.departments[k], 8) for i, k in heaviest]
+    assert search(plant.replace(apart=apart)).cost > search(plant).cost
+
+
 def test_a_large_hall_with_obstacles_gets_a_legal_plan():
     assert len(search(dflp.read("gen-sparse-n100-t5-fill0.85-obstacles6-s1"), 1000).layouts) == 5
 
