@@ -33,7 +33,7 @@ class Floater:
         width = count + len(instance.hall.obstacles)
         width += -width % LANES
         self._site = self._packed_site(width)
-        self._schedule = self._logarithms_of_schedule()
+        self._schedule, self._usual_strictness = self._logarithms_of_schedule(), 1.0
         self._state = Floating(
             boxes=aligned_zeros((periods + 1, 4, width), np.float32),
             prices=aligned_zeros((periods, count, width), np.float32),
@@ -41,7 +41,8 @@ class Floater:
             spending=np.zeros(periods),
             budget_price=np.ones(1),
             undo=np.zeros((2, periods, 4), dtype=np.float32),
-            schedule=np.ones(3, dtype=np.float32),
+            schedule=np.ones(4, dtype=np.float32),
+            strictness=np.ones(1, dtype=np.float32),
             countdown=np.ones(2, dtype=np.int64),
             clear_boxes=aligned_zeros((periods + 1, 4, width), np.float32),
             clear_cost=np.full(1, np.inf),
@@ -73,12 +74,15 @@ class Floater:
         self._state.boxes[:], self._state.prices[:] = boxes.transpose(0, 2, 1), 0
         self._state.countdown[:] = 0, max(sweeps * schedule.SWEEP / schedule.ADAPTATIONS, 2 * rules.areas.size)
         self._state.budget_price[0], self._state.clear_cost[0] = 1, np.inf
+        self._state.strictness[0] = self._usual_strictness
 
     def anneal(self, progress: float, sweeps: int) -> None:
         self._state.schedule[:] = [
             math.exp(np.interp(progress, schedule.FLOATING_POINTS, own)) for own in self._schedule
         ]
         anneal_rectangles(self._site, self._state, sweeps * schedule.SWEEP)
+        if progress < schedule.USUAL_UNTIL:
+            self._usual_strictness = float(self._state.strictness[0])
         if progress < schedule.CLEAR_FROM:  # or it would only note the plan that it began with
             self._state.clear_cost[0] = np.inf
 
@@ -92,8 +96,10 @@ class Floater:
         return self._plan_of(self._state.clear_boxes)
 
     def _logarithms_of_schedule(self) -> Array:
-        units = np.array([self._scales.pull**schedule.FLOATING_PULL, 1 / self._side, self._side**2])
-        return np.asarray(np.log(units[:, None] * [schedule.FLOATING_HEAT, schedule.LOWEST_PRICE, schedule.LEEWAY]))
+        area = self._instance.areas.sum() / self._scales.length**2 * schedule.overlap_factor(self._instance)
+        units = np.array([self._scales.pull**schedule.FLOATING_PULL, 1 / self._side, self._side**2, area])
+        figures = [schedule.FLOATING_HEAT, schedule.LOWEST_PRICE, schedule.LEEWAY, schedule.MOST_OVERLAP]
+        return np.asarray(np.log(units[:, None] * figures))
 
     def plan(self) -> Array:
         return self._plan_of(self._state.boxes)

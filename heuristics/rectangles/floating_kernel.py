@@ -31,7 +31,7 @@ from dflp.problem.checks import Array
 
 NOWHERE = -10.0  # as a half side or a gap: it never overlaps
 AREA, ASPECT, SIDE = range(3)
-TEMPERATURE, LOWEST_PRICE, LEEWAY = range(3)
+TEMPERATURE, LOWEST_PRICE, LEEWAY, MOST_OVERLAP = range(4)
 
 Box: TypeAlias = tuple[Any, Any, Any, Any]  # the centre, and half of each side
 
@@ -40,6 +40,7 @@ _ATTACHMENTS, _SWAPS, _RETURNS = 0.27, 0.17, 0.015  # shares of the steps; the o
 _SHIFTS, _NEW_END = 0.45, 0.33  # chances: that a nudge shifts, and that an end of a span is drawn anew
 _LONGEST_SHIFT, _MOST_RESHAPING = np.float32(0.6), np.float32(1.9)
 _DEARER, _CHEAPER = 0.055, 0.045  # how a pair's price changes when the prices adapt
+_STRICTER, _MOST_STRICTNESS = 1.02, 50
 
 
 class Site(NamedTuple):
@@ -68,7 +69,8 @@ class Floating(NamedTuple):
     spending: Array  # [period]
     budget_price: Array  # [1]
     undo: Array  # [2, period, 4]
-    schedule: Array  # [3]
+    schedule: Array  # [4]
+    strictness: Array  # [1]: a factor on the lowest price, which rises while the plan overlaps too much as a whole
     countdown: Array  # [2]: steps until the prices adapt, and from one time to the next
     clear_boxes: Array  # as `boxes`: the cheapest plan seen that keeps the budget, and overlaps by a trifle at most
     clear_cost: Array  # [1]
@@ -323,8 +325,8 @@ def _step(site: Site, state: Floating) -> None:
 @inlined
 def _adapt_prices(site: Site, state: Floating) -> Any:
     """Returns the plan's handling cost, which it learns on the way; infinite if more than a trifle overlaps."""
-    lowest, leeway = peek(state.schedule, (LOWEST_PRICE,)), peek(state.schedule, (LEEWAY,))
-    handling, deepest = repeat(0, state.boxes), repeat(0, state.boxes)
+    lowest, leeway = state.schedule[LOWEST_PRICE] * state.strictness[0], state.schedule[LEEWAY]
+    handling, deepest, shared = repeat(0, state.boxes), repeat(0, state.boxes), repeat(0, state.boxes)
     for period in range(len(site.fees)):
         for i in range(len(site.gaps)):
             box = _box(state, period, i)
@@ -335,7 +337,9 @@ def _adapt_prices(site: Site, state: Floating) -> Any:
                 prices = lesser(greater(prices, load(site.stiffness, (i, first)) * lowest), 1e7)
                 store(state.prices, (period, i, first), prices)
                 handling = handling + load(site.flows, (period, i, first)) * distances
-                deepest = greater(deepest, overlaps)
+                deepest, shared = greater(deepest, overlaps), shared + overlaps
+    factor = _STRICTER if total(shared) / 2 > state.schedule[MOST_OVERLAP] else 1 / _STRICTER
+    state.strictness[0] = min(max(state.strictness[0] * factor, 1), _MOST_STRICTNESS)
     factor = 1.05 if _overspent(site, state) > 1e-6 else 0.98
     state.budget_price[0] = min(max(state.budget_price[0] * factor, 0.05), 1e6)
     return np.inf if lane_bits(deepest > site.trifle) else total(handling) / 2

@@ -10,8 +10,11 @@ TRIFLE, CLEAR_FROM = 2e-3, 0.85  # an overlap, in usual areas; the progress from
 
 # Each figure at these points of progress, and geometric in between.
 SLICING_POINTS, SLICING_HEAT = (0, 0.95, 1), (0.35, 0.09, 0.003)
-FLOATING_POINTS = (0, 0.9, OVERTIME)
-FLOATING_HEAT, LOWEST_PRICE, LEEWAY = (0.75, 0.027, 0.002), (0.55, 3.5, 40), (0.15, 0.017, 5e-5)
+FLOATING_POINTS = (0, 0.5, 0.9, OVERTIME)
+FLOATING_HEAT, LOWEST_PRICE = (0.75, 0.118, 0.027, 0.002), (0.55, 1.54, 3.5, 40)
+LEEWAY = (0.15, 0.045, 0.017, 5e-5)  # of a pair, in usual areas
+MOST_OVERLAP = (0.5, 0.09, 0.005, 1e-4)  # of all areas. Large or dense plants press harder, and need a higher price
+USUAL_UNTIL = 0.7  # the next annealing begins with the strictness that this progress needed
 SLICING_PULL, FLOATING_PULL = 0.9, 0.53  # the powers of `Scales.pull` by which the temperatures are multiplied
 TIGHT = 0.01  # with no more room to spare, trees are cut around obstacles too; with more, floating did better
 PIN, PIN_LEEWAY = 1.0, 1.5  # an obstacle's leaf: its penalty for a usual side astray; how far is free, by the room
@@ -42,3 +45,8 @@ def usual_sweeps(instance: HallInstance) -> int:
 
 def usual_patience(instance: HallInstance) -> int:
     return 1000 + 40 * usual_sweeps(instance)
+
+
+def overlap_factor(instance: HallInstance) -> float:
+    """The larger the hall, the further an overlap in its middle has to travel to the free floor."""
+    return float(min((100 / instance.n_departments) ** 0.8, 2))

@@ -42,7 +42,7 @@ class Slicer:
 
     def start(self, trees: Array | None) -> None:
         """From these trees; or from today's layout, or a random one."""
-        if trees is None and self._leaves.is_as_today:
+        if trees is None and self._leaves.is_as_today and self._leaves.places is not None:
             trees = tree_through(self._leaves.places, 2 * self._instance.hall.hair, self._random)
         elif trees is None:
             trees = random_tree(self._shares[0], self._leaves.hall, self._random)

@@ -59,7 +59,8 @@ class Strand:
         if self._still and (not self._fresh or self._random.random() < schedule.FROM_STILL):
             found = self.attempts.kept(self._still.make(None, 0, self._sweeps, schedule.SHARE / 2))
             self._note(found, None)
-            self._reheat(found, self._random.uniform(*schedule.LIFT))
+            if found.cost < math.inf or self._fresh % 2:  # where never moving cannot be legal, moving may be
+                self._reheat(found, self._random.uniform(*schedule.LIFT))
         else:
             self._note(self.attempts.make(None, 0, self._sweeps, schedule.SHARE), None)
         usual = schedule.usual_sweeps(self.attempts.instance)

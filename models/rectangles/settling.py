@@ -18,6 +18,8 @@ _X, _WIDTH, _SQUEEZE, _COLUMNS = 0, 2, 4, 5  # of a stay; a squeeze is overlap, 
 _EXACT, _ROUGH = 2e-9, 1e-4  # errors, relative to a usual side
 _SQUEEZE_PRICE = 30.0  # times all weights
 _MOST_ROUNDS, _MOST_TURNS = 60, 12
+_UNSQUEEZING = 0.8  # with overlap left, a turn that leaves more of the objective is the last
+_PIVOTS = 1000  # between two looks at the clock
 _OPTIONS = {"output_flag": False, "presolve": "off", "threads": 1, "primal_feasibility_tolerance": 1e-9}
 
 
@@ -27,7 +29,7 @@ def settled(instance: HallInstance, plan: Array, tick: Callable[[], None] = lamb
     for _ in range(_MOST_TURNS):
         if not program.solve(_ROUGH):
             return None
-        if program.objective > last * (1 - 1e-6) or not program.turn_corners():
+        if program.objective > last * (_UNSQUEEZING if program.is_squeezed else 1 - 1e-6) or not program.turn_corners():
             break
         last = program.objective
     if not program.is_squeezed and not program.solve(_EXACT):
@@ -51,7 +53,7 @@ class _Program:
         self._axes = self._pair_gaps().argmax(axis=1)
         self._signs = self._pair_signs()
         self._highs = highspy.Highs()
-        for option, value in _OPTIONS.items():
+        for option, value in (_OPTIONS | {"simplex_iteration_limit": _PIVOTS}).items():
             self._highs.setOptionValue(option, value)
         self._add_columns()
         self._add_first_rows()
@@ -62,11 +64,7 @@ class _Program:
 
     def solve(self, error: float) -> bool:
         for _ in range(_MOST_ROUNDS):
-            self._tick()
-            if self._highs.run() == highspy.HighsStatus.kError:  # HiGHS has run before, with another count of threads
-                self._highs.setOptionValue("threads", 0)
-                self._highs.run()
-            if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            if not self._run_simplex():
                 return False
             values = np.array(self._highs.getSolution().col_value)
             columns, self._excess = np.split(values, [_COLUMNS * len(self._sides)])
@@ -77,6 +75,17 @@ class _Program:
             if self._highs.getNumRow() == rows:
                 break
         return True
+
+    def _run_simplex(self) -> bool:
+        """Returns whether it found the optimum."""
+        for _ in range(_MOST_ROUNDS):
+            self._tick()
+            if self._highs.run() == highspy.HighsStatus.kError:  # HiGHS has run before, with another count of threads
+                self._highs.setOptionValue("threads", 0)
+                self._highs.run()
+            if self._highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
+                break
+        return bool(self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
     def turn_corners(self) -> bool:
         """A pair that touches, but is also clear along the other axis, may slide past. Returns whether any does."""

@@ -83,8 +83,11 @@ def test_a_full_hall_keeps_its_closest_partners_apart():
     assert search(plant.replace(apart=apart)).cost > search(plant).cost
 
 
-def test_a_large_hall_with_obstacles_gets_a_legal_plan():
-    assert len(search(dflp.read("gen-sparse-n100-t5-fill0.85-obstacles6-s1"), 1000).layouts) == 5
+@pytest.mark.parametrize(
+    "name", ["gen-sparse-n100-t5-fill0.85-obstacles6-s1", "gen-dense-n150-t1-fill0.85-obstacles6-s1"]
+)
+def test_the_first_attempt_in_a_large_hall_with_obstacles_gives_a_legal_plan(name):
+    assert search(dflp.read(name), 1).iterations == 1
 
 
 @pytest.mark.parametrize("factor", [1e-3, 1e6])

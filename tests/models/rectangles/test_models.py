@@ -27,6 +27,15 @@ def test_settling_keeps_those_that_stay_and_keeps_to_the_budget(shed):
     assert cost == pytest.approx(2 * (9 * 3 + 5 * 4.5) + 5)
 
 
+def test_settling_looks_at_the_clock_within_a_long_solve(monkeypatch):
+    plant, ticks = dflp.read("gen-dense-n20-t1-fill0.8-s1"), []
+    rough = np.array(dflp.solve(plant, "hybrid", iterations=1, threads=1).layouts)
+    whole = settled(plant, rough, lambda: ticks.append("whole"))[1]
+    monkeypatch.setattr("dflp.models.rectangles.settling._PIVOTS", 20)
+    assert settled(plant, rough, lambda: ticks.append("cut"))[1] == pytest.approx(whole, rel=1e-3)
+    assert ticks.count("cut") > ticks.count("whole")
+
+
 def test_settling_says_when_overlap_remains(shed):
     plant = shed.replace(max_aspect=1.5)
     assert settled(plant, np.array([STRIPS], dtype=float))[1] == np.inf
