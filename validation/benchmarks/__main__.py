@@ -9,7 +9,7 @@ import typer
 
 from dflp.files.raw.atomic import write_file
 from dflp.report.tables import Rows, as_markdown
-from dflp.validation.benchmarks import overhead, proofs, published, searches, sparse
+from dflp.validation.benchmarks import halls, overhead, proofs, published, searches, sparse
 
 # Each takes the docs folder, for its plots and plans, and returns a table.
 STUDIES: dict[str, Callable[[Path], Rows]] = {
@@ -28,6 +28,10 @@ STUDIES: dict[str, Callable[[Path], Rows]] = {
     "twelves": proofs.twelves,
     "other-floors": proofs.other_floors,
     "bounds": proofs.bounds,
+    "hall-costs": halls.costs,
+    "hall-proofs": halls.proofs,
+    "hall-agreement": halls.agreement,
+    "large-halls": halls.large,
     "overhead": overhead.overhead,
     "scaling": searches.scaling,
 }
