@@ -14,6 +14,7 @@ from dflp.cli.app import app
 from tests.support import ROOT
 
 STORED = ROOT / "tests/fixtures/format-1"
+HALL = ROOT / "tests/fixtures/format-2/hall"
 
 
 def describe(thing):
@@ -93,6 +94,38 @@ def test_a_workbook_and_a_result_of_format_2_open_whole():
         "m",
     )
     assert (result.status, result.cost) == ("optimal", dflp.solve(instance).cost)
+
+
+def test_a_stored_hall_opens_whole():
+    instance, result = dflp.load_result(HALL / "result.json")
+    assert instance == dflp.read(HALL / "instance.json") == dflp.read(HALL / "plant.xlsx")
+    assert (instance.hall.obstacles, instance.clearance, instance.apart) == (
+        ((18, 8, 2, 4),),
+        0.5,
+        (("Saw", "Paint", 3),),
+    )
+    assert (dict(instance.sizes), dict(instance.fixed)) == ({"Saw": (6, 3)}, {"Dock": (0, 0, 4, 3)})
+    assert instance.areas.tolist() == [[12, 18, 30, 0], [12, 18, 40, 20]]
+    stored = json.loads((HALL / "result.json").read_text())
+    assert (result.status, result.layouts, result.cost) == ("optimal", stored["layouts"], pytest.approx(stored["cost"]))
+
+
+def test_a_stored_drawing_of_a_hall_opens_whole():
+    plant = dflp.read(HALL / "drawn.xlsx")
+    assert (plant.initial_layout.tolist(), plant.hall.obstacles) == ([[0, 2, 4, 4], [4, 0, 2, 4]], ((4, 4, 2, 2),))
+
+
+@pytest.mark.parametrize("plan", ["result.json", "plan.xlsx", "plan.csv"])
+def test_stored_plans_of_a_hall_are_priced_as_before(cli, plan):
+    cost = json.loads((HALL / "result.json").read_text())["cost"]
+    assert cli("evaluate", HALL / "instance.json", HALL / plan, "--json").json["cost"] == pytest.approx(cost)
+
+
+def test_a_stored_campaign_on_a_hall_resumes_with_nothing_to_do(cli):
+    shutil.copytree(HALL, ".", dirs_exist_ok=True)
+    outcome = cli("bench", "instance.json", "--iterations", 200, "--runs", 2, "--out", "campaign", "--json")
+    assert "5 of 5 runs are done" in outcome.err
+    assert [row["runs"] for row in outcome.json["results"]] == [2, 2]
 
 
 def test_a_stored_campaign_resumes_with_nothing_to_do(cli):
