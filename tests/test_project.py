@@ -22,7 +22,7 @@ def test_docstring_examples():
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/guide.md", "docs/python.md", "docs/formats.md", "docs/spreadsheets.md"]
+    "page", ["README.md", *(f"docs/{name}.md" for name in ("guide", "python", "formats", "spreadsheets", "halls"))]
 )
 def test_the_examples_in_the_docs(cli, write, page):
     """A csv or json block is saved under the name in backticks that ends the line before it."""
