@@ -16,7 +16,6 @@ from dflp.report.picture import Box, FloorPicture, Line, drawn_flows, line_for, 
 
 _WIDTH, _MOST_HEIGHT = 640, 720
 _LETTER_WIDTH, _LINE_HEIGHT, _USUAL_TEXT = 0.6, 1.15, 14  # the first two in text sizes
-_AROUND_A_NAME = 26, 13  # what an arrow keeps clear of, from the centre
 
 
 class HallPicture:
@@ -49,14 +48,15 @@ class HallPicture:
         """Straight from centre to centre. Each amount takes the spot on its line that is farthest from other text."""
         placed, is_present = self._placed(layout), is_there(layout)
         heaviest, middles = drawn_flows(flows * is_present * is_present[:, None]), centres(placed)
-        taken, lines = [*middles[is_present]], []
+        taken, lines, names = [*middles[is_present]], [], self._around_names(placed)
         for flow in (flow for flow in heaviest if flow.source != flow.sink):
             start, end = middles[flow.source], middles[flow.sink]
             length = math.dist(start, end)
             along = (end - start) / length
             across = np.array([-along[1], along[0]])
-            clear = min(1 / np.max(np.abs(along) / _AROUND_A_NAME), max(length - 2.2 * HEAD, 0) / 2)
-            ends = np.array([start + clear * along, end - clear * along]) + 4 * across * (not flow.is_both_ways)
+            clear = 1 / np.max(np.abs(along) / names[[flow.source, flow.sink]], axis=1)
+            clear *= min(max(length - 2.2 * HEAD, 0) / clear.sum(), 1)
+            ends = np.array([start + clear[0] * along, end - clear[1] * along]) + 4 * across * (not flow.is_both_ways)
             spots = [
                 ends[0] + share * (ends[1] - ends[0]) + 15 * side * across
                 for share in (0.5, 0.35, 0.65)
@@ -67,6 +67,11 @@ class HallPicture:
             arrow = Arrow([(x, y) for x, y in ends.tolist()], short(flow.amount), (float(spot[0]), float(spot[1])))
             lines.append(line_for(flow, arrow, heaviest, are_directed=are_directed))
         return lines
+
+    def _around_names(self, placed: Array) -> Array:
+        """N x 2: what an arrow keeps clear of, from each centre."""
+        widths = np.array([len(name) for name in self._instance.departments]) * _LETTER_WIDTH * _USUAL_TEXT
+        return np.column_stack([np.minimum(widths, 0.9 * placed[:, 2]) / 2 + 3, np.full(len(widths), _USUAL_TEXT)])
 
     def _placed(self, rectangles: Array) -> Array:
         placed = rectangles * self._scale
