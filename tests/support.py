@@ -11,6 +11,7 @@ from pathlib import Path
 
 import openpyxl
 import psutil
+import pytest
 
 from dflp.data.generators import FEATURES, generate, with_features
 from dflp.problem.equal_areas import EqualAreas
@@ -29,6 +30,11 @@ LONGER = (  # a campaign that lasts long enough to be disturbed
 
 def featured(features, seed=0, departments=4, periods=3, **arguments):
     return with_features(generate(departments, periods, seed=seed, **arguments), features, seed)
+
+
+def slow_but(quick, values):
+    """Parameters of which the default tests run only some."""
+    return [value if value in quick else pytest.param(value, marks=pytest.mark.slow) for value in values]
 
 
 def feature_id(features):

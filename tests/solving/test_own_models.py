@@ -8,6 +8,7 @@ import pytest
 
 import dflp
 from dflp.validation.reference import Reference
+from tests.support import slow_but
 
 FORMULATIONS = ["quadratic", "rlt", "compact"]
 A_IN_THE_MIDDLE = 43  # tiny's optimum if A starts there; the free one is 39
@@ -51,7 +52,7 @@ def test_a_users_component_keeps_its_name_and_its_force(model, name):
     assert list(model.component_objects()) == components
 
 
-@pytest.mark.parametrize("big", [10**3, 10**7, 10**12, 1e15])
+@pytest.mark.parametrize("big", slow_but([10**7, 1e15], [10**3, 10**7, 10**12, 1e15]))
 @pytest.mark.parametrize("domain", [pyo.Binary, pyo.UnitInterval, pyo.NonNegativeIntegers, pyo.NonNegativeReals])
 def test_a_big_m_is_not_scaled_away(model, big, domain):
     model.excused = pyo.Var(domain=domain)

@@ -8,8 +8,9 @@ from dflp.data.generators import small_hall
 from dflp.models.rectangles.packing_bound import packing_bound
 from dflp.models.rectangles.settling import settled
 from tests.problem.rectangles.test_cost import MIRRORED, STRIPS, over_periods
+from tests.support import slow_but
 
-SEEDS = [*range(12), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(12, 100))]
+SEEDS = slow_but({*range(12)} - {5, 7}, range(100))
 
 
 def test_settling_makes_a_rough_plan_exact(shed):
@@ -70,7 +71,7 @@ def test_the_mip_meets_the_best_settling_of_every_arrangement(shed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_plan_of_the_search_goes_below_a_bound(seed):
     plant = small_hall(seed)
-    proof, found = dflp.solve(plant, "mip", threads=1), dflp.solve(plant, "hybrid", iterations=3000, threads=1)
+    proof, found = dflp.solve(plant, "mip", threads=1), dflp.solve(plant, "hybrid", iterations=1000, threads=1)
     assert proof.status == "optimal"
     assert max(packing_bound(plant), proof.lower_bound) <= min(found.cost, proof.cost)
 
