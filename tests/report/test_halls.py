@@ -102,7 +102,7 @@ def test_the_page_draws_to_scale_and_keeps_names_as_text(moving):
     assert "1 × 4 at 3, 0" in page
 
 
-@pytest.mark.parametrize("seed", slow_but(range(0, 12, 3), range(12)))
+@pytest.mark.parametrize("seed", slow_but([0, 3, 9, 13, 32], range(36)))
 def test_every_feature_has_a_page_and_a_picture(tmp_path, seed):
     result = dflp.solve(plant := small_hall(seed), "hybrid", iterations=300)
     for name in ("plan.html", "plan.svg", "plan.json"):

@@ -10,7 +10,7 @@ from dflp.models.rectangles.settling import settled
 from tests.problem.rectangles.test_cost import MIRRORED, STRIPS, over_periods
 from tests.support import slow_but
 
-SEEDS = slow_but({*range(12)} - {5, 7}, range(100))
+SEEDS = slow_but({*range(12), 13, 32} - {5, 7}, range(100))
 
 
 def test_settling_makes_a_rough_plan_exact(shed):
