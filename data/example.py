@@ -1,9 +1,11 @@
 """`example`: an invented bicycle works, whose range shifts from steel town bikes to electric and cargo bikes."""
 
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
 
+from dflp.problem.checks import Array
 from dflp.problem.instance import Instance
 
 PERIODS = ("2027", "2028", "2029", "2030")
@@ -49,12 +51,8 @@ PRODUCTS = {
 
 def example() -> Instance:
     names, today = list(MOVE_COSTS), [name for row in TODAY for name in row]
-    flows = np.zeros((len(PERIODS), len(names), len(names)), dtype=np.int64)
-    for route, loads in PRODUCTS.values():
-        for source, sink in pairwise(route):
-            flows[:, names.index(source), names.index(sink)] += loads
     return Instance(
-        flows,
+        routed_flows(names, len(PERIODS), PRODUCTS.values()),
         move_costs=list(MOVE_COSTS.values()),
         floor={"rows": len(TODAY), "columns": len(TODAY[0]), "cell_size": CELL_METRES},
         initial_layout=[today.index(name) for name in names],
@@ -63,3 +61,12 @@ def example() -> Instance:
         departments=names,
         periods=PERIODS,
     )
+
+
+def routed_flows(names: list[str], periods: int, products: Iterable[tuple[Sequence[str], Sequence[int]]]) -> Array:
+    """From each product's route, and its loads in each period."""
+    flows = np.zeros((periods, len(names), len(names)), dtype=np.int64)
+    for route, loads in products:
+        for source, sink in pairwise(route):
+            flows[:, names.index(source), names.index(sink)] += loads
+    return flows

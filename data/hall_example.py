@@ -1,10 +1,8 @@
 """`example-hall`: an invented furniture works, whose upholstery grows; and the same as the second template."""
 
-from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
+from dflp.data.example import routed_flows
 from dflp.files.sheets.plant.settings import FORMAT
 from dflp.problem.rectangles.instance import HallInstance
 
@@ -63,12 +61,8 @@ _READ_ME = (
 
 def hall_example() -> HallInstance:
     names, (areas, fees, today) = list(_DEPARTMENTS), zip(*_DEPARTMENTS.values(), strict=True)
-    flows = np.zeros((len(_PERIODS), len(names), len(names)), dtype=np.int64)
-    for route, loads in _PRODUCTS.values():
-        for source, sink in pairwise(route):
-            flows[:, names.index(source), names.index(sink)] += loads
     return HallInstance(
-        flows,
+        routed_flows(names, len(_PERIODS), _PRODUCTS.values()),
         hall={"width": _WIDTH, "height": _LENGTH, "obstacles": list(_OBSTACLES.values())},
         areas=[areas, areas, [_GROWN.get(name, area) for name, area in zip(names, areas, strict=True)]],
         max_aspect=_ASPECT,
