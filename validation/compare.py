@@ -8,7 +8,7 @@ from dflp.models.sizes import is_provable
 from dflp.problem import checks
 from dflp.problem.errors import FailedRunError, TimeLimitError, TooLargeError, UnsuitedError
 from dflp.problem.kinds import EitherInstance
-from dflp.problem.proofs import claim_of, contradictions_in, judge, warn_of, without_proof
+from dflp.problem.proofs import contradictions_in, judge, warn_of, without_proof
 from dflp.problem.rectangles.instance import HallInstance
 from dflp.problem.result import Interrupted, Result, relative_gap, why_unproven
 from dflp.solving.methods import SEARCH_SECONDS, Choice, record_of
@@ -91,7 +91,7 @@ def _proof(instance: EitherInstance, results: dict[str, Result], seconds: float,
     if not (results and seconds and is_provable(instance)):
         return None
     best = min(results.values(), key=lambda result: result.cost)
-    known = judge(instance, best.cost, {method: claim_of(result) for method, result in results.items()})
+    known = judge(instance, best.cost, {method: result.lower_bound for method, result in results.items()})
     if known.is_optimal or known.contradictions or any(map(contradictions_in, results.values())):
         return None  # after a false claim, no further one is sought
     proven = prove_bound(instance, seconds, threads, start=best)
@@ -102,7 +102,7 @@ def _figures(instance: EitherInstance, results: dict[str, Result], proven: Resul
     """One method's plan may disprove another's bound, which then counts for nothing."""
     heard = results | ({BOUND: proven} if proven else {})
     best = min((result.cost for result in heard.values()), default=0)
-    proof = judge(instance, best, {method: claim_of(result) for method, result in heard.items()})
+    proof = judge(instance, best, {method: result.lower_bound for method, result in heard.items()})
     warn_of(proof.contradictions.values(), instance.name)
     reference = proof.lower_bound or best
     kind = "proven optimum" if proof.is_optimal else "lower bound" if proof.lower_bound else "best found"

@@ -12,7 +12,7 @@ from dflp.own.function import OwnFunction
 from dflp.problem.errors import FailedRunError, InfeasibleError, TimeLimitError, TooLargeError, UnsuitedError
 from dflp.problem.instance import Instance
 from dflp.problem.kinds import EitherInstance
-from dflp.problem.proofs import claim_of, contradictions_in, judge, tolerance_of
+from dflp.problem.proofs import contradictions_in, judge, tolerance_of
 from dflp.problem.rectangles.instance import HallInstance
 from dflp.problem.result import Cost, Result, why_unproven
 from dflp.solving.methods import Choice, record_of
@@ -211,6 +211,6 @@ def _check_claims(check: Check, reference: Reference | HallReference, results: d
             check.blame(None, f"{method} reports {result.cost}, below the proven optimum {check.optimum}")
         for words in contradictions_in(result):
             check.blame(None, words)
-    claims = {method: claim_of(result) for method, result in results.items()}
+    claims = {method: result.lower_bound for method, result in results.items()}
     for words in judge(check.instance, reachable, claims).contradictions.values():
         check.blame(None, words)

@@ -4,7 +4,7 @@ import math
 import statistics
 
 from dflp.data.catalogue import paper_rows, published
-from dflp.problem.proofs import Proof, claim_of, contradictions_in, judge, tolerance_of, warn_of
+from dflp.problem.proofs import Proof, contradictions_in, judge, tolerance_of, warn_of
 from dflp.problem.result import Cost, Result, relative_gap
 from dflp.report.tables import Row
 from dflp.validation.campaign import Campaign, Entry
@@ -105,7 +105,7 @@ def _all_runs(campaign: Campaign, entry: Entry) -> dict[str, Result]:
 def _proof(campaign: Campaign, entry: Entry) -> Proof:
     if entry.instance is None or not (runs := _all_runs(campaign, entry)):
         return Proof(None, None, False, {})
-    claims = {name: claim_of(run) for name, run in runs.items()}
+    claims = {name: run.lower_bound for name, run in runs.items()}
     return judge(entry.instance, min(run.cost for run in runs.values()), claims)
 
 

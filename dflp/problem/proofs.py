@@ -31,24 +31,21 @@ def tolerance_of(instance: Plant) -> float:
 def judge(instance: Plant, cost: Cost, bounds: Mapping[str, Cost | None]) -> Proof:
     """The best of the methods' bounds that a plan of this cost does not disprove; of equal ones, the first."""
     slack = 0 if cost == math.inf else tolerance_of(instance) * cost
+    # In a hall a bound may fall short by the whole tolerance, but it may pass a plan only by rounding.
+    rounding = min(slack, PROOF_TOLERANCE * cost)
     claims = {method: bound for method, bound in bounds.items() if bound is not None}
-    disproved = {method: _words(method, bound, cost) for method, bound in claims.items() if bound > cost + slack}
+    disproved = {method: _words(method, bound, cost) for method, bound in claims.items() if bound > cost + rounding}
     method = max((method for method in claims if method not in disproved), key=claims.__getitem__, default=None)
     if method is None:
         return Proof(None, None, False, disproved)
     is_optimal = claims[method] >= cost - slack
-    is_met = claims[method] >= cost - min(slack, PROOF_TOLERANCE * cost)  # else the bound shows what is left
+    is_met = claims[method] >= cost - rounding  # else the bound shows what is left
     return Proof(cost if is_met else claims[method], method, is_optimal, disproved)
 
 
 def _words(method: str, bound: Cost, cost: Cost) -> str:
     claim = "there is no plan" if bound == INFEASIBLE else f"no plan costs less than {bound}"
     return f"{method} claims that {claim}, but one costs {cost}"
-
-
-def claim_of(result: Result) -> Cost | None:
-    """The cost that a result says no plan goes below."""
-    return result.cost if result.status == "optimal" else result.lower_bound
 
 
 def contradictions_in(result: Result) -> list[str]:

@@ -8,7 +8,7 @@ from typing import Any
 from dflp.problem.errors import InfeasibleError, InputError
 from dflp.problem.kinds import EitherInstance, evaluate
 from dflp.problem.plans import never_moving
-from dflp.problem.proofs import claim_of, judge, warn_of, without_proof
+from dflp.problem.proofs import judge, warn_of, without_proof
 from dflp.problem.rectangles.instance import HallInstance
 from dflp.problem.rectangles.parts import as_one_period
 from dflp.problem.result import Cost, Result
@@ -53,7 +53,7 @@ def _with_a_bound(instance: EitherInstance, result: Result, least_cost: Cost) ->
     if result.lower_bound is None:
         found = prove_bound(instance, 1, None, start=result if isinstance(instance, HallInstance) else None)
         result = replace(result, lower_bound=found.lower_bound, bound_method=found.bound_method)
-    proof = judge(instance, least_cost, {result.bound_method or result.method: claim_of(result)})
+    proof = judge(instance, least_cost, {result.bound_method or result.method: result.lower_bound})
     warn_of(proof.contradictions.values(), instance.name)
     if proof.contradictions:
         return without_proof(result)

@@ -12,6 +12,7 @@ from dflp.models.mip.program import Tick
 from dflp.problem.checks import Array
 from dflp.problem.rectangles.geometry import centres
 from dflp.problem.rectangles.instance import HallInstance, rules_of
+from dflp.problem.rectangles.rules import Rules
 
 _AXES = (0, 1)
 _TANGENT_STEP, _MOST_TANGENTS, _DIRECTIONS = 0.1, 30, 12  # the step is in the logarithm of the width
@@ -20,13 +21,23 @@ _TANGENT_STEP, _MOST_TANGENTS, _DIRECTIONS = 0.1, 30, 12  # the step is in the l
 class HallModel:
     """`model.centre[i, axis, t]` and `model.side[i, axis, t]` are lengths in multiples of `unit`.
 
-    `model.before[i, k, axis, t]` is 1 when i ends before k begins along that axis.
+    `model.before[i, k, axis, t]` is 1 when i ends before k begins along that axis. A `loosened` model also admits
+    the plans that keep a rule only within the check's tolerance, as a proof must.
     """
 
-    def __init__(self, instance: HallInstance, unit: float = 1, tick: Tick = lambda: None) -> None:
-        self._instance, self._rules, self._unit = instance, rules_of(instance), unit
-        self._hall, self._least = instance.hall.sides / unit, self._rules.least_shapes[1] / unit
-        self._most, self._lengths = _longest_sides(instance) / unit, dict[tuple[int, int, int], tuple[Any, ...]]()
+    def __init__(
+        self, instance: HallInstance, unit: float = 1, tick: Tick = lambda: None, *, loosened: bool = False
+    ) -> None:
+        self._instance = instance
+        self._rules = rules_of(instance).loosened if loosened else rules_of(instance)
+        self._unit = unit
+        self._slack = self._rules.slack / unit
+        # For the centre and the sides of a rectangle that counts as another. A centre is a corner plus half a side.
+        self._drifts = [1.5 * self._slack, 1.5 * self._slack, self._slack, self._slack]
+        self._hall = instance.hall.sides / unit
+        self._least = self._rules.least_shapes[1] / unit
+        self._most = _longest_sides(self._rules) / unit
+        self._lengths: dict[tuple[int, int, int], tuple[Any, ...]] = {}
         self.model: Any = pyo.ConcreteModel(name="hall")
         self._present = [(i, t) for t, i in np.argwhere(self._rules.is_present).tolist()]
         self._declare()
@@ -77,6 +88,8 @@ class HallModel:
                 np.array([values.get(id(own[i, axis, t]), own[i, axis, t].lb) for axis in _AXES])
                 for own in (model.centre, model.side)
             )
+            # A very thin department may have vanished within the tolerances.
+            sides = np.maximum(sides, rules_of(self._instance).least_shapes[1][t, i] / self._unit)
             plan[t, i] = np.append(middle - sides / 2, sides) * self._unit
             if (i, t) in model.moves and values.get(id(model.moves[i, t]), 1) < 0.5:
                 plan[t, i] = plan[t - 1, i] if t else self._rules.today[i]
@@ -95,8 +108,8 @@ class HallModel:
         model.rules = pyo.ConstraintList()
 
     def _reach(self, i: int, axis: int, t: int) -> tuple[float, float]:
-        half = min(self._least[t, i, axis], self._hall[axis]) / 2
-        return half, self._hall[axis] - half
+        from_wall = min(self._least[t, i, axis], self._hall[axis]) / 2 - self._slack
+        return from_wall, self._hall[axis] - from_wall
 
     def _add(self, *groups: Iterator[Any]) -> None:
         for rule in (rule for group in groups for rule in group):
@@ -114,23 +127,21 @@ class HallModel:
     def _shape_rules(self, i: int, t: int) -> Iterator[Any]:
         rules, model, (width, height) = self._rules, self.model, self._figures(i, t)[2:]
         for axis in _AXES:
-            yield self._edge(i, axis, t, -1) >= 0
-            yield self._edge(i, axis, t, 1) <= self._hall[axis]
+            yield self._edge(i, axis, t, -1) >= -self._slack
+            yield self._edge(i, axis, t, 1) <= self._hall[axis] + self._slack
         if rules.is_fixed[i]:
-            yield from (
-                own == given for own, given in zip(self._figures(i, t), self._constants(rules.fixed[i]), strict=True)
-            )
+            yield from map(_within, self._figures(i, t), self._constants(rules.fixed[i]), self._drifts)
             return
         if rules.is_machine[i]:
             one, other = (rules.sizes[i] / self._unit).tolist()
-            yield width == one + (other - one) * model.turned[i, t]
-            yield height == other + (one - other) * model.turned[i, t]
+            yield _within(width, one + (other - one) * model.turned[i, t], self._slack)
+            yield _within(height, other + (one - other) * model.turned[i, t], self._slack)
             return
         area, least = (
             needs[t, i] / self._unit**power for needs, power in zip(rules.needs_by_period, (2, 1), strict=True)
         )
         limits = [(1, 0, least), (0, 1, least)]
-        if aspect := rules.max_aspect[t, i]:
+        if aspect := rules.max_aspect[t, i] * (1 + rules.tolerance):
             limits += [(1, -1 / aspect, 0), (-1 / aspect, 1, 0)]
         yield from (self._unless_as_today(i, t, *limit) for limit in limits)
         count = min(math.ceil(math.log(area / least**2) / _TANGENT_STEP), _MOST_TANGENTS) + 1
@@ -142,10 +153,9 @@ class HallModel:
     def _unless_as_today(self, i: int, t: int, for_width: float, for_height: float, least: float) -> Any:
         """A limit on the shape, from which today's rectangle is exempt."""
         model, figures, today = self.model, self._figures(i, t), self._constants(self._rules.today[i])
-        size, lack = (
-            float(for_width) * figures[2] + float(for_height) * figures[3],
-            least - for_width * today[2] - for_height * today[3],
-        )
+        size = float(for_width) * figures[2] + float(for_height) * figures[3]
+        size_today = for_width * today[2] + for_height * today[3] - (abs(for_width) + abs(for_height)) * self._slack
+        lack = least - size_today
         if lack < 1e-9 or not self._rules.may_keep_today[t, i]:
             return size >= least
         if (i, t) not in model.as_today:
@@ -153,31 +163,40 @@ class HallModel:
         return size + lack * model.as_today[i, t] >= least
 
     def _equal_unless(self, switch: Any, ones: list[Any], others: list[Any]) -> Iterator[Any]:
-        for one, other, reach in zip(ones, others, [*self._hall.tolist()] * 2, strict=True):
+        reaches = [*(self._hall + 2 * self._slack).tolist()] * 2
+        for one, other, reach, drift in zip(ones, others, reaches, self._drifts, strict=True):
             reach = max(reach, other, reach - other) if isinstance(other, float) else reach
-            yield one - other <= reach * switch
-            yield other - one <= reach * switch
+            yield one - other <= drift + reach * switch
+            yield other - one <= drift + reach * switch
 
     def _obstacle_rules(self, i: int, t: int) -> Iterator[Any]:
         for number, block in enumerate(() if self._rules.is_fixed[i] else self._instance.hall.blocks / self._unit):
             switches = [[self.model.avoids[i, number, axis, end, t] for end in (0, 1)] for axis in _AXES]
             yield sum(map(sum, switches)) == 1
             for axis, (before, after) in enumerate(switches):
-                yield self._edge(i, axis, t, 1) + (self._hall[axis] - block[axis]) * before <= self._hall[axis]
-                yield self._edge(i, axis, t, -1) >= (block[axis] + block[axis + 2]) * after
+                latest_end = self._hall[axis] - (self._hall[axis] - block[axis]) * before
+                earliest_start = (block[axis] + block[axis + 2]) * after
+                yield self._edge(i, axis, t, 1) <= latest_end + self._slack
+                yield self._edge(i, axis, t, -1) >= earliest_start - self._slack
+
+    def _gap(self, i: int, k: int) -> float:
+        return float(self._rules.gaps[i, k] / self._unit - self._slack)
 
     def _pair_rules(self, i: int, k: int, t: int) -> Iterator[Any]:
-        gap, before = float(self._rules.gaps[i, k] / self._unit), self.model.before
+        gap = self._gap(i, k)
+        before = self.model.before
         ways = [(*pair, axis) for pair, axis in product(((i, k), (k, i)), _AXES)]
         yield sum(before[one, other, axis, t] for one, other, axis in ways) == 1
         for one, other, axis in ways:
             room = self._edge(other, axis, t, -1) - self._edge(one, axis, t, 1)
-            yield room - gap >= -float(self._hall[axis] + gap) * (1 - before[one, other, axis, t])
+            most_overlap = float(self._hall[axis] + 2 * self._slack + gap)
+            yield room - gap >= -most_overlap * (1 - before[one, other, axis, t])
 
-    def _distance(self, key: tuple[int, int, int], ones: list[Any], others: list[Any]) -> Any:
+    def _distance(self, key: tuple[int, int, int], ones: list[Any], others: list[Any], free: float = 0) -> Any:
+        """Along each axis, the first `free` of the way does not count."""
         steps = [self.model.step[(*key, axis)] for axis in _AXES]
         for step, one, other in zip(steps, ones, others, strict=False):
-            self._add(iter([step >= one - other, step >= other - one]))
+            self._add(iter([step >= one - other - free, step >= other - one - free]))
         if self._instance.metric == "manhattan":
             return self._unit * sum(steps)
         self._lengths[key] = (length := self.model.length[key]), steps
@@ -188,7 +207,8 @@ class HallModel:
         """Along the axis that parts them, two centres are at least half their sides apart."""
         if not (flow := float(self._rules.flows[t, i, k])):
             return 0
-        model, gap = self.model, float(self._rules.gaps[i, k] / self._unit)
+        model = self.model
+        gap = self._gap(i, k)
         distance = self._distance((i, k, t), self._figures(i, t), self._figures(k, t))
         for axis in _AXES:
             step, is_parted = model.step[i, k, t, axis], model.before[i, k, axis, t] + model.before[k, i, axis, t]
@@ -204,20 +224,25 @@ class HallModel:
         now, before = self._figures(i, t), self._figures(i, t - 1) if t else self._constants(self._rules.today[i])
         if fee:
             self._add(self._equal_unless(self.model.moves[i, t], now, before))
-        return (fee * self.model.moves[i, t] if fee else 0) + (
-            rate * self._distance((i, i, t), now, before) if rate else 0
-        )
+        flat_cost = fee * self.model.moves[i, t] if fee else 0
+        distance_cost = rate * self._distance((i, i, t), now, before, free=self._drifts[0]) if rate else 0
+        return flat_cost + distance_cost
+
+
+def _within(one: Any, other: Any, slack: float) -> Any:
+    return pyo.inequality(-slack, one - other, slack) if slack else one == other
 
 
 def _direction(length: Any, steps: list[Any], angle: float) -> Any:
     return length >= round(math.cos(angle), 12) * steps[0] + round(math.sin(angle), 12) * steps[1]
 
 
-def _longest_sides(instance: HallInstance) -> Array:
+def _longest_sides(rules: Rules) -> Array:
     """T x N x 2. A rectangle that is larger than all its periods need can shrink about its centre, at no cost."""
-    rules = rules_of(instance)
-    areas, sides = rules.needs_by_period
-    longest = np.maximum(areas.max(axis=0) / np.where(rules.is_present, sides, np.inf), np.sqrt(areas.max(axis=0)))
-    today = np.where(rules.may_keep_today[..., None], rules.today[:, 2:], 0)
-    most = np.minimum(np.maximum(longest[..., None], today), instance.hall.sides)
+    areas, short_sides = rules.needs_by_period
+    shortest = np.where(rules.is_present & rules.is_soft, short_sides, np.inf).min(axis=0)
+    longest = np.where(rules.is_soft, areas.max(axis=0) / shortest, rules.given_sides.max(axis=1) + rules.slack)
+    # Today's rectangle cannot shrink without a move, and it may drift by one slack in each period.
+    today = (rules.today[:, 2:] + len(areas) * rules.slack) * rules.may_keep_today.any(axis=0)[:, None]
+    most = np.minimum(np.maximum(longest[:, None], today), rules.hall.sides + 2 * rules.slack)
     return np.asarray(np.maximum(most, rules.least_shapes[1]))

@@ -1,4 +1,7 @@
-"""A bound for a hall of any size: departments cannot all be near each other. docs/halls.md gives the argument."""
+"""A bound for a hall of any size: departments cannot all be near each other. docs/halls.md gives the argument.
+
+It holds for every plan that the check accepts, so it works on the loosened rules.
+"""
 
 import math
 
@@ -9,53 +12,93 @@ from dflp.problem.rectangles.geometry import distances
 from dflp.problem.rectangles.instance import HallInstance, rules_of
 from dflp.problem.rectangles.rules import Rules
 
-_MARGIN = 8  # hairs off each distance, since a legal plan may use the tolerances
+# What floats may add to a distance, as a share of the hall's longer side.
+_ROUNDING = 1e-10
+# Each of two fixed centres may be off by one and a half slacks, along each of two axes.
+_SLACKS_BETWEEN_FIXED = 6
+# The area within distance 1 of a point.
+_UNIT_BALL = {"manhattan": 2.0, "euclidean": math.pi}
 
 
 def packing_bound(instance: HallInstance) -> float:
-    rules, bound = rules_of(instance), 0.0
-    for period, (flows, areas, sides) in enumerate(zip(rules.flows, *rules.least_shapes, strict=True)):
-        by_pairs = (flows * _least_distances(instance, sides)).sum(axis=1)
-        by_crowding = _crowding(flows, areas, sides.min(axis=1), instance.metric)
-        dearest = np.max([by_pairs, by_crowding, *(_queueing(rules, period, along) for along in (0, 1))], axis=0)
-        bound += (dearest.sum() - _MARGIN * instance.hall.hair * flows.sum()) / 2
-    return max(float(bound), 0) + float(rules.least_moves.sum())
+    rules = rules_of(instance).loosened
+    handling = 0.0
+    for period in range(instance.n_periods):
+        figures = [bound(rules, period) for bound in (by_pairs, by_crowding, by_queueing)]
+        handling += float(np.max(figures, axis=0).sum()) / 2  # each pair is counted at both its ends
+    rounding = _ROUNDING * float(rules.hall.sides.max() * rules.flows.sum())
+    return max(handling - rounding, 0) + float(rules.least_moves.sum())
 
 
-def _least_distances(instance: HallInstance, sides: Array) -> Array:
-    """Two that touch, along an axis on which they fit side by side."""
-    rules = rules_of(instance)
-    spans = sides[:, None] + sides + rules.gaps[..., None]
-    steps = np.where(spans > instance.hall.sides + 3 * instance.hall.hair, np.inf, (spans + rules.gaps[..., None]) / 2)
-    least = np.nan_to_num(steps.min(axis=2), posinf=0)
-    are_fixed = rules.is_fixed[:, None] & rules.is_fixed
-    return np.where(are_fixed, distances(rules.fixed[:, None], rules.fixed, instance.metric), least)
+def by_pairs(rules: Rules, period: int) -> Array:
+    """For each department, the least of its flows times distances, if it could touch all its partners at once."""
+    sides = rules.least_shapes[1][period]
+    gaps = rules.gaps[..., None] - rules.slack
+    both_sides = sides[:, None] + sides
+    fits = both_sides + gaps <= rules.hall.sides + 2 * rules.slack
+    steps = np.where(fits, both_sides / 2 + gaps, np.inf)
+    touching = np.nan_to_num(steps.min(axis=2), posinf=0)
+    as_fixed = distances(rules.fixed[:, None], rules.fixed, rules.plant.metric) - _SLACKS_BETWEEN_FIXED * rules.slack
+    least = np.where(rules.is_fixed[:, None] & rules.is_fixed, as_fixed, touching)
+    return np.asarray((rules.flows[period] * least.clip(0)).sum(axis=1))
 
 
-def _crowding(flows: Array, areas: Array, least_sides: Array, metric: str) -> Array:
-    """For each department: its partners, poured around its centre, those with the most flow for their area first.
+def by_crowding(rules: Rules, period: int) -> Array:
+    """For each department, the least of its flows times distances, as its partners' areas crowd around it."""
+    least_areas, least_sides = rules.least_shapes
+    padding = rules.clearance - rules.slack
+    short_sides = least_sides[period].min(axis=1)
+    members = np.flatnonzero((short_sides > 0) & (short_sides + padding > 0))
+    areas = least_areas[period, members]
+    short_sides = short_sides[members]
 
-    A partner's centre is nearer than its area is on average, by at most that area's mean distance from the centre.
+    # Once each is padded, no two overlap. The padded area is least for the longest shape, or for the square.
+    as_longest = (short_sides + padding) * (areas / short_sides + padding)
+    as_square = (np.sqrt(areas) + padding) ** 2
+    padded_areas = np.minimum(as_longest, as_square)
+    padded_sides = short_sides + padding
+
+    metric = rules.plant.metric
+    flows = rules.flows[period][np.ix_(members, members)]
+    to_the_areas = _poured(flows, padded_areas, padded_sides / 2, _UNIT_BALL[metric])
+    costs = np.zeros(len(rules.gaps))
+    costs[members] = to_the_areas - flows @ _spreads(padded_sides, padded_areas / padded_sides, metric)
+    return costs
+
+
+def _poured(flows: Array, areas: Array, inner_radii: Array, unit_ball: float) -> Array:
+    """For each department, flows times mean distances to its partners' areas, poured into rings around it.
+
+    The rings begin at its inscribed ball. Partners with more flow for their area get the inner ones.
     """
-    is_there = areas > 0
-    areas, short = np.where(is_there, areas, 1), np.where(is_there, least_sides, 1)
-    long = areas / short
-    disc, spreads = (
-        (math.pi, np.hypot(short, long) / math.sqrt(12)) if metric == "euclidean" else (2, (short + long) / 4)
-    )
     order = np.argsort(-flows / areas, axis=1)
-    outer = np.sqrt(areas[:, None] + areas[order].cumsum(axis=1))
-    inner = np.sqrt(np.maximum(outer**2 - areas[order], 0))
-    means = 2 / 3 * (outer**2 + outer * inner + inner**2) / (outer + inner) / math.sqrt(disc)
-    return np.asarray((np.take_along_axis(flows, order, axis=1) * (means - spreads[order])).sum(axis=1))
+    outer = np.sqrt(inner_radii[:, None] ** 2 + areas[order].cumsum(axis=1) / unit_ball)
+    inner = np.column_stack([inner_radii, outer[:, :-1]])
+    mean_radii = 2 / 3 * (outer**2 + outer * inner + inner**2) / (outer + inner)
+    return np.asarray((np.take_along_axis(flows, order, axis=1) * mean_radii).sum(axis=1))
 
 
-def _queueing(rules: Rules, period: int, along: int) -> Array:
-    """For each department of a row: its partners, poured along the row to both sides, in the same order."""
-    (members, lengths), costs = rules.row(period, along), np.zeros(len(rules.gaps))
-    lengths = np.maximum(lengths + rules.clearance - _MARGIN * rules.hall.hair, 1e-100)
+def _spreads(short_sides: Array, long_sides: Array, metric: str) -> Array:
+    """At least the mean distance from a rectangle's centre to its points."""
+    if metric == "euclidean":
+        return np.asarray(np.hypot(short_sides, long_sides) / math.sqrt(12))
+    return np.asarray((short_sides + long_sides) / 4)
+
+
+def by_queueing(rules: Rules, period: int) -> Array:
+    """For each department, the least of its flows times distances, as its partners queue up in a single row."""
+    return np.asarray(np.maximum(_queued(rules, period, along=0), _queued(rules, period, along=1)))
+
+
+def _queued(rules: Rules, period: int, along: int) -> Array:
+    """The partners' lengths are poured along the row, half to each side, in the same order as the areas above."""
+    members, lengths = rules.row(period, along)
+    lengths = lengths + rules.clearance - rules.slack
+    members = members[lengths > 0]
+    lengths = lengths[lengths > 0]
     flows = rules.flows[period][np.ix_(members, members)]
     order = np.argsort(-flows / lengths, axis=1)
     middles = lengths[order].cumsum(axis=1) - lengths[order] / 2
+    costs = np.zeros(len(rules.gaps))
     costs[members] = (np.take_along_axis(flows, order, axis=1) * (lengths[:, None] + middles)).sum(axis=1) / 2
     return costs

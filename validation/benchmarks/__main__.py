@@ -9,7 +9,7 @@ import typer
 
 from dflp.files.raw.atomic import write_file
 from dflp.report.tables import Rows, as_markdown
-from dflp.validation.benchmarks import halls, overhead, proofs, published, searches, sparse
+from dflp.validation.benchmarks import hall_bounds, halls, overhead, proofs, published, searches, sparse
 
 # Each takes the docs folder, for its plots and plans, and returns a table.
 STUDIES: dict[str, Callable[[Path], Rows]] = {
@@ -31,6 +31,8 @@ STUDIES: dict[str, Callable[[Path], Rows]] = {
     "hall-costs": halls.costs,
     "hall-proofs": halls.proofs,
     "hall-agreement": halls.agreement,
+    "hall-bounds": hall_bounds.raw_claims,
+    "hall-gaps": hall_bounds.published_gaps,
     "large-halls": halls.large,
     "overhead": overhead.overhead,
     "scaling": searches.scaling,

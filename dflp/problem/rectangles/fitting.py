@@ -101,9 +101,10 @@ def _check_rows(rules: Rules, period: int) -> None:
 
 
 def _check_budget(rules: Rules) -> None:
-    due = rules.least_moves.sum(axis=1).cumsum()
+    least_moves = rules.loosened.least_moves
+    due = least_moves.sum(axis=1).cumsum()
     for period in np.flatnonzero(due > rules.spending_limits * (1 + TOLERANCE)):
-        names = [brief(rules.plant.departments[i]) for i in np.flatnonzero(rules.least_moves[: period + 1].any(axis=0))]
+        names = [brief(rules.plant.departments[i]) for i in np.flatnonzero(least_moves[: period + 1].any(axis=0))]
         raise InfeasibleError(
             f"budget[{period}] is too small: by then {', '.join(names[:5])}{', ...' * (len(names) > 5)} cannot stay as "
             f"today, and the moves cost at least {due[period]:,.12g}"

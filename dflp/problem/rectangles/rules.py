@@ -1,6 +1,6 @@
 """A hall's rules as arrays, and what follows from them for each department's shape."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
 
@@ -27,6 +27,17 @@ class Rules:
     fixed: Array  # N x 4
     gaps: Array  # N x N: the least, by the clearance and by `apart`
     today: Array  # N x 4
+    tolerance: float = 0.0  # by how much the properties below let a rule be missed
+
+    @cached_property
+    def loosened(self) -> "Rules":
+        """The rules as the check applies them. Searches aim at the exact ones, but a bound must hold under these."""
+        return replace(self, tolerance=TOLERANCE)
+
+    @property
+    def slack(self) -> float:
+        """The tolerance as a length."""
+        return self.tolerance * max(self.hall.width, self.hall.height)
 
     @property
     def clearance(self) -> float:
@@ -49,6 +60,11 @@ class Rules:
         return np.asarray(~self.is_machine & ~self.is_fixed)
 
     @cached_property
+    def given_sides(self) -> Array:
+        """N x 2: those of a fixed department or a machine."""
+        return np.where(self.is_fixed[:, None], self.fixed[:, 2:], self.sizes)
+
+    @cached_property
     def can_move(self) -> Array:
         """T x N: whether it is there both in the period and just before. Coming and going are free."""
         return np.asarray(self.is_present & np.vstack([is_there(self.today), self.is_present[:-1]]))
@@ -62,17 +78,20 @@ class Rules:
     @cached_property
     def spending_limits(self) -> Array:
         """The most that moves may cost up to and including each period."""
-        budget = self.plant.budget
-        return np.full(len(self.areas), np.inf) if budget is None else np.cumsum(np.minimum(budget, 1e300), dtype=float)
+        if self.plant.budget is None:
+            return np.full(len(self.areas), np.inf)
+        return np.cumsum(np.minimum(self.plant.budget, 1e300), dtype=float) * (1 + self.tolerance)
 
     def needs(self, areas: Array, aspects: Array, sides: Array, departments: Array) -> tuple[Array, Array]:
         """The least area and the least side under these limits, today's rectangle aside.
 
         Any rectangle with both shrinks about its centre to one that keeps the aspect too.
         """
-        by_aspect = np.sqrt(areas / np.where(aspects > 0, aspects, np.inf))
-        least = np.maximum(np.maximum(sides, by_aspect), areas / self.hall.sides.max())
-        given = np.where(self.is_fixed[:, None], self.fixed[:, 2:], self.sizes)[departments]
+        areas = areas * (1 - self.tolerance)
+        by_aspect = np.sqrt(areas / np.where(aspects > 0, aspects * (1 + self.tolerance), np.inf))
+        by_walls = areas / (self.hall.sides.max() + 2 * self.slack)
+        least = np.maximum(np.maximum(sides - self.slack, by_aspect), by_walls)
+        given = (self.given_sides[departments] - self.slack).clip(0)
         is_soft = self.is_soft[departments]
         areas = np.where(is_soft, np.maximum(areas, least**2), given.prod(axis=-1))
         return areas, np.where(is_soft, least, given.min(axis=-1))
@@ -91,22 +110,30 @@ class Rules:
     @cached_property
     def may_keep_today(self) -> Array:
         """T x N: whether today's rectangle keeps the rules that do not concern other departments."""
-        today, hair = self.today, self.hall.hair
-        is_inside = ((today[:, :2] >= -hair) & (today[:, :2] + today[:, 2:] <= self.hall.sides + hair)).all(axis=1)
-        is_clear = (gaps(today[:, None], self.hall.blocks) >= -hair).all(axis=1)
-        is_sized = ~self.is_machine | (np.abs(np.sort(today[:, 2:]) - np.sort(self.sizes)) <= hair).all(axis=1)
-        is_placed = ~self.is_fixed | (np.abs(today - self.fixed) <= hair).all(axis=1)
-        is_roomy = today[:, 2] * today[:, 3] >= self.areas * (1 - TOLERANCE)
-        return np.asarray(self.is_present & is_roomy & is_inside & is_clear & is_sized & is_placed)
+        return self._may_stand_near_today(self.slack)
+
+    def _may_stand_near_today(self, drift: float | Array) -> Array:
+        """T x N: false only if no rectangle keeps those rules whose four figures are within `drift` of today's."""
+        corners = self.today[:, :2]
+        sides = self.today[:, 2:]
+        overhang = np.maximum(-corners, corners + sides - self.hall.sides).max(axis=1)
+        on_obstacle = (-gaps(self.today[:, None], self.hall.blocks)).max(axis=1, initial=0)
+        resized = self.is_machine * np.abs(np.sort(sides) - np.sort(self.sizes)).max(axis=1)
+        displaced = self.is_fixed * np.abs(self.today - self.fixed).max(axis=1)
+        # The far edge is a corner plus a side, so it may drift twice as far.
+        is_placed = np.max([overhang, on_obstacle, resized, displaced], axis=0) <= self.hall.hair + 2 * drift
+        is_roomy = (sides[:, 0] + drift) * (sides[:, 1] + drift) >= self.areas * (1 - TOLERANCE)
+        return np.asarray(self.is_present & is_there(self.today) & is_placed & is_roomy)
 
     @cached_property
     def least_shapes(self) -> tuple[Array, Array]:
         """T x N areas and T x N x 2 sides that no legal rectangle goes below, today's included."""
-        areas, sides = self.needs_by_period
-        today = np.where(self.may_keep_today[..., None], self.today[:, 2:], np.inf)
-        sides = np.where(self.is_fixed[:, None], self.fixed[:, 2:], sides[..., None]) * self.is_present[..., None]
-        longer = (self.sizes.max(axis=1) * self.is_machine * self.is_present)[..., None]
-        sides = np.where(longer > self.hall.sides[::-1] + 3 * self.hall.hair, longer, sides)  # too long to be turned
+        areas, short_sides = self.needs_by_period
+        sides = np.where(self.is_fixed[:, None], self.given_sides - self.slack, short_sides[..., None])
+        long_sides = (self.sizes.max(axis=1) * self.is_machine)[:, None]
+        cannot_turn = long_sides > self.hall.sides[::-1] + 3 * self.hall.hair
+        sides = np.where(cannot_turn, long_sides - self.slack, sides).clip(0) * self.is_present[..., None]
+        today = np.where(self.may_keep_today[..., None], (self.today[:, 2:] - self.slack).clip(0), np.inf)
         return np.minimum(areas, today.prod(axis=2)), np.minimum(sides, today)
 
     def row(self, period: int, along: int) -> tuple[Array, Array]:
@@ -119,7 +146,9 @@ class Rules:
     @cached_property
     def least_moves(self) -> Array:
         """T x N: fees that no plan avoids by then, since a rectangle of today cannot last."""
-        has_lasted = np.logical_and.accumulate(self.may_keep_today & self.can_move)
+        # A change within the tolerance is no move, and such changes add up from period to period.
+        drifts = self.slack * np.arange(1, len(self.areas) + 1)[:, None]
+        has_lasted = np.logical_and.accumulate(self._may_stand_near_today(drifts) & self.can_move)
         must_have_moved = np.logical_and.accumulate(self.can_move) & ~has_lasted
         is_due = np.diff(must_have_moved.astype(int), axis=0, prepend=0) > 0
         return np.asarray(is_due * np.minimum.accumulate(self.plant.move_costs).astype(float))
