@@ -25,6 +25,7 @@ from dflp.problem.plant import fingerprint
 from dflp.problem.rectangles.instance import HallInstance
 from dflp.problem.result import Result, printable
 from dflp.solving.methods import SEARCH_SECONDS, Choice, record_of
+from dflp.solving.stored_claims import with_claims_checked
 from dflp.validation.checking import Tell, run_checks
 from dflp.validation.crosscheck import Protocol
 from dflp.validation.failures import file_stem, instance_path, save_cause, save_instance
@@ -128,7 +129,7 @@ class Campaign:
             cost = evaluate(task.instance, result.layouts).cost
             if abs(cost - result.cost) > (1e-12 * cost if isinstance(cost, float) else 0):
                 raise InputError(f"the run states a cost of {result.cost}, but its plan costs {cost}")
-            self.results.setdefault(key, {})[task.seed] = result
+            self.results.setdefault(key, {})[task.seed] = with_claims_checked(task.instance, result, self._path(task))
 
     def _save_failure(self, task: Task, document: dict[str, Any]) -> None:
         if not (path := instance_path(self.failures_folder, task.instance)).exists():

@@ -6,11 +6,12 @@ from typing import Any
 
 from dflp.models.sizes import is_provable
 from dflp.problem import checks
-from dflp.problem.errors import FailedRunError, TimeLimitError, TooLargeError, UnsuitedError
+from dflp.problem.errors import FailedRunError, InfeasibleError, InputError, TimeLimitError, TooLargeError, UnsuitedError, cause_of
 from dflp.problem.kinds import EitherInstance
 from dflp.problem.proofs import contradictions_in, judge, warn_of, without_proof
 from dflp.problem.rectangles.instance import HallInstance
 from dflp.problem.result import Interrupted, Result, relative_gap, why_unproven
+from dflp.running.setbacks import setbacks_in, surviving
 from dflp.solving.methods import SEARCH_SECONDS, Choice, record_of
 from dflp.solving.solver import prove_bound
 from dflp.validation.checking import Tell
@@ -75,9 +76,14 @@ def compare(
         except FailedRunError as error:
             save_cause(path := save_instance(instance_path(failures, instance), instance), name, error)
             row |= {"status": "failed", "note": f"{error}. The instance is saved as {path}"}
+        except (InputError, InfeasibleError):
+            raise
+        except Exception as error:  # the other methods' plans stand
+            row |= {"status": "failed", "note": cause_of(error)}
     is_interrupted, proven = row["status"] == "interrupted", None
     try:
-        proven = None if is_interrupted else _proof(instance, results, proof_time, limits.get("threads"))
+        with surviving("the proof", but=()):
+            proven = None if is_interrupted else _proof(instance, results, proof_time, limits.get("threads"))
     except KeyboardInterrupt:
         is_interrupted = True
     for name, figures in _figures(instance, results, proven).items():
@@ -110,6 +116,7 @@ def _figures(instance: EitherInstance, results: dict[str, Result], proven: Resul
     for method, claimed in results.items():
         result = without_proof(claimed) if method in proof.contradictions else claimed
         notes = [*contradictions_in(result), proof.contradictions.get(method), why_unproven(result).removeprefix("; ")]
+        notes += setbacks_in(result)
         rows[method] = {key: getattr(result, key) for key in ("status", "cost", "lower_bound", "seconds")} | {
             "gap_percent": 100 * relative_gap(result.cost, reference),
             "gap_to": kind,

@@ -15,6 +15,7 @@ from dflp.problem.kinds import EitherInstance
 from dflp.problem.proofs import contradictions_in, judge, tolerance_of
 from dflp.problem.rectangles.instance import HallInstance
 from dflp.problem.result import Cost, Result, why_unproven
+from dflp.running.setbacks import setbacks_in
 from dflp.solving.methods import Choice, record_of
 from dflp.solving.solver import prove_bound
 from dflp.validation.hall_reference import HallReference
@@ -209,7 +210,7 @@ def _check_claims(check: Check, reference: Reference | HallReference, results: d
             check.blame(method, f"{method} reports {result.cost} for a plan that costs {price}")
         if check.optimum is not None and check.is_below(result.cost, check.optimum):
             check.blame(None, f"{method} reports {result.cost}, below the proven optimum {check.optimum}")
-        for words in contradictions_in(result):
+        for words in [*contradictions_in(result), *setbacks_in(result)]:
             check.blame(None, words)
     claims = {method: result.lower_bound for method, result in results.items()}
     for words in judge(check.instance, reachable, claims).contradictions.values():

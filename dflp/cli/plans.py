@@ -1,6 +1,5 @@
 """The commands about one plant: solve, evaluate, bound and report."""
 
-import signal
 from dataclasses import asdict, dataclass
 from itertools import chain
 from pathlib import Path
@@ -10,7 +9,8 @@ from typer import Argument, Exit, Option
 
 import dflp
 from dflp.cli.options import AsJson, Iterations, Reading, Runs, Seed, Source, Threads, TimeLimit
-from dflp.cli.terminal import answer, answer_json, progress_bar, say, search_progress, show
+from dflp.cli.outputs import ignore_signals, save_outputs
+from dflp.cli.terminal import answer, answer_json, say, search_progress, show
 from dflp.problem.errors import InputError, located
 from dflp.problem.result import Interrupted, Result, money
 
@@ -115,10 +115,11 @@ def solve(
             result = dflp.solve(instance, method, progress=progress, checkpoint=checkpoint, **arguments)
     except Interrupted as interruption:
         result = interruption.result
-        for number in (signal.SIGINT, signal.SIGTERM):  # a second signal must not cost the plan
-            signal.signal(number, signal.SIG_IGN)
+        ignore_signals()
+    if isinstance(used := result.settings.get("candidates"), int) and used < arguments["options"].candidates:
+        say(f"In a hall, --candidates takes at most {used} layouts a period.")
     try:  # files come first, in case nobody reads the output; and the plan is printed even if they fail
-        _save_all(instance, result, outputs, page)
+        save_outputs(instance, result, outputs, page, rescue=True)
     finally:
         if as_json:
             answer_json(result_to_json(result))
@@ -155,20 +156,6 @@ def _checked_plan(path: Path, instance: "EitherInstance") -> Any:
     with located(path):
         plan = problem.checked(layouts)[0]
     return problem.as_layouts(plan)
-
-
-def _save_all(instance: "EitherInstance", result: Result, outputs: list[Path], page: Path | None) -> None:
-    from dflp.files.raw.atomic import write_file
-    from dflp.saving.baselines import as_page
-
-    for path in [*outputs, *([page] if page else [])]:
-        with progress_bar() as update:  # the page makes solves of its own
-            update(0, f"writing {path}")
-            if path is page:
-                write_file(path, as_page(instance, result))
-            else:
-                dflp.save(path, instance, result)
-        say(f"Wrote {path}")
 
 
 def evaluate(
@@ -253,4 +240,4 @@ def report(
     outputs = outputs or [path.with_suffix(".html")]
     check_result_paths(outputs, instance)
     check_outputs(outputs, [path, *reading.files(*files[:-1])])
-    _save_all(instance, result, outputs, None)
+    save_outputs(instance, result, outputs)

@@ -39,7 +39,7 @@ def compare(
     reading: Reading,
 ) -> None:
     """Run methods side by side (tabu, hybrid, dp and mip, 10 s each, if none are given): cost, bound, gap and time."""
-    from dflp.files.raw.atomic import check_outputs
+    from dflp.files.raw.atomic import check_outputs, write_each
     from dflp.report.tables import as_text
     from dflp.saving.results import check_suffixes
     from dflp.validation.compare import compare_all
@@ -51,11 +51,12 @@ def compare(
     limits = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "runs": runs, "threads": threads}
     with progress_bar() as update:
         rows = compare_all(instances, methods or None, failures, update, proof_time, **limits)
-    for path in outputs or []:
-        save_tables(path, {"rows": rows}, {"rows": "Comparison"})
-    for row in (row for row in rows if row["note"]):
-        say(f"{row['instance']}, {row['method']}: {row['note']}")
-    answer_json({"rows": rows}) if as_json else answer(as_text([row | {"note": None} for row in rows]))
+    try:  # the table is printed even if a file fails
+        write_each(dict.fromkeys(outputs or [], lambda path: save_tables(path, {"rows": rows}, {"rows": "Comparison"})))
+    finally:
+        for row in (row for row in rows if row["note"]):
+            say(f"{row['instance']}, {row['method']}: {row['note']}")
+        answer_json({"rows": rows}) if as_json else answer(as_text([row | {"note": None} for row in rows]))
     if rows[-1]["status"] == "interrupted":
         raise Exit(130)
 

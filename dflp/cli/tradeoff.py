@@ -1,5 +1,7 @@
 """The command that answers "what if we can only make a few moves?": tradeoff."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -8,7 +10,7 @@ from typer import Exit, Option
 import dflp
 from dflp.cli.options import AsJson, Reading, Seed, Source, Threads
 from dflp.cli.terminal import answer, answer_json, progress_bar, say
-from dflp.problem.errors import InputError, brief
+from dflp.problem.errors import InfeasibleError, InputError, brief
 from dflp.problem.result import Cost, Interrupted, Result, money
 
 if TYPE_CHECKING:
@@ -76,6 +78,7 @@ def _solve_all(
     instance: "EitherInstance", limits: list[Cost] | int, effort: dict[str, Any]
 ) -> tuple[list["Point"], bool]:
     """The points, and whether they are all: Ctrl-C keeps those found so far."""
+    from dflp.running.setbacks import surviving
     from dflp.solving.tradeoff import cheaper_points, point_of
 
     found: list[Point] = []
@@ -87,8 +90,9 @@ def _solve_all(
 
         try:
             found.append(point_of(instance, solver(instance)))
-            for point in cheaper_points(instance, found[0], limits, solver):
-                found.append(point)
+            with surviving("the trade-off", but=(InputError, InfeasibleError)):
+                for point in cheaper_points(instance, found[0], limits, solver):
+                    found.append(point)
         except Interrupted as interruption:
             return found or [point_of(instance, interruption.result)], False
         except KeyboardInterrupt:  # between two solves
@@ -103,19 +107,23 @@ def _files(folder: Path | None, number: int) -> list[Path]:
 
 
 def _save(instance: "EitherInstance", points: list["Point"], folder: Path | None, page: Path | None) -> None:
-    from dflp.files.raw.atomic import write_file
+    from dflp.files.raw.atomic import write_each, write_file
     from dflp.saving.baselines import as_page
     from dflp.saving.results import repriced
 
-    for number, point in enumerate(points):
-        for path in _files(folder, number):
-            dflp.save(path, point.instance, point.result)
+    def write_page(path: Path) -> None:
+        best = min(points, key=lambda point: (point.cost, point.limit is not None))
+        write_file(path, as_page(instance, repriced(instance, best.result), points))
+        say(f"Wrote {path}")
+
+    writers: dict[Path, Callable[[Path], None]] = {
+        path: partial(dflp.save, instance=point.instance, result=point.result)
+        for number, point in enumerate(points)
+        for path in _files(folder, number)
+    }
+    write_each(writers | ({page: write_page} if page else {}))
     if folder:
         say(f"Wrote {len(points)} plans to {folder}")
-    if page:
-        best = min(points, key=lambda point: (point.cost, point.limit is not None))
-        write_file(page, as_page(instance, repriced(instance, best.result), points))
-        say(f"Wrote {page}")
 
 
 def _print(instance: "EitherInstance", points: list["Point"], folder: Path | None, *, as_json: bool) -> None:

@@ -42,7 +42,7 @@ class FailedRunError(DflpError):
 
 
 class ContradictionWarning(RuntimeWarning):
-    """A method claimed what a plan disproves."""
+    """A claim is withdrawn, because a plan disproves it or nothing supports it."""
 
 
 @contextmanager
@@ -54,6 +54,14 @@ def located(place: object, only: type[DflpError] = DflpError) -> Iterator[None]:
         if str(error).startswith((f"{place}:", f"{place},", f"{place}{os.sep}")):
             raise
         raise type(error)(f"{place}: {error}") from None
+
+
+def cause_of(error: BaseException) -> str:
+    """Any error, as a clause."""
+    if isinstance(error, MemoryError):
+        return "there is not enough memory"
+    words = " ".join(str(error).split())
+    return words if isinstance(error, DflpError) else f"{type(error).__name__}: {words[:300]}"
 
 
 def brief(value: object) -> str:

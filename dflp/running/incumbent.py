@@ -44,6 +44,7 @@ class Incumbent:
     def __init__(self, problem: Problem[Any], clock: Clock, start: Array | None) -> None:
         self.problem, self._clock, self._start, self.lock = problem, clock, start, threading.RLock()
         self.closed_at: float | None = None  # from then on, a worker that is still winding down is not heard
+        self.has_been_offered = False  # a legal plan, by a method
         self.bounds: dict[str, Cost] = {}  # each method's best claim, the latest last
         first = problem.first_plan() if start is None else start
         self.plan, self.costs = problem.priced(first) or (first, _NO_PLAN)
@@ -76,6 +77,7 @@ class Incumbent:
         with self.lock:
             if self.closed_at is not None:
                 return
+            self.has_been_offered = True
             if costs.cost < self.cost:
                 for seconds, cost in trail[:-1]:
                     self._note(seconds, cost)

@@ -13,6 +13,7 @@ from dflp.problem.rectangles.instance import HallInstance
 from dflp.problem.rectangles.parts import as_one_period
 from dflp.problem.result import Cost, Result
 from dflp.report.accounts import kept_layout
+from dflp.running.setbacks import surviving
 from dflp.solving.solver import prove_bound, solve
 from dflp.solving.tradeoff import Point, cheaper_points, frontier, point_of
 
@@ -20,14 +21,22 @@ _LIMITS = 4  # on the moves, for the page's curve
 _MOST_FOR_DP = 6  # locations
 
 
-def as_page(instance: EitherInstance, result: Result, points: Sequence[Point] | None = None) -> str:
-    """`points` are those of a trade-off that is already made."""
-    from dflp.report.page import report_page
+def as_page(
+    instance: EitherInstance, result: Result, points: Sequence[Point] | None = None, *, may_solve: bool = True
+) -> str:
+    """`points` are those of a trade-off that is already made. A solve that fails costs only its own part of the page."""
+    from dflp.report.page import FewerMoves, report_page
 
-    points = _fewer_moves(instance, result) if points is None else points
+    may_solve = may_solve and result.status != "interrupted"
+    if points is None:
+        points = _fewer_moves(instance, result) if may_solve else []
     plans = [point.result.layouts for point in frontier(points)]
-    result = _with_a_bound(instance, result, min([result.cost, *(point.cost for point in points)]))
-    return report_page(instance, result, _best_without_moves(instance, result, plans), plans)
+    unproven = [point.result for point in points if point.limit is not None and point.result.status != "optimal"]
+    fewer_moves = FewerMoves(plans, max((each.seconds for each in unproven), default=None))
+    if may_solve:
+        result = _with_a_bound(instance, result)
+    result = _held_against(instance, result, min([result.cost, *(point.cost for point in points)]))
+    return report_page(instance, result, _best_without_moves(instance, result, plans, may_solve=may_solve), fewer_moves)
 
 
 def _solve_briefly(instance: EitherInstance, result: Result, start: object) -> Result:
@@ -41,18 +50,27 @@ def _fewer_moves(instance: EitherInstance, result: Result) -> list[Point]:
         return _solve_briefly(limited, result, start)
 
     best = point_of(instance, result)
-    if not best.spent or result.status == "interrupted" or result.settings.get("own_constraints"):
+    if not best.spent or result.settings.get("own_constraints"):
         return []
-    return [best, *cheaper_points(instance, best, _LIMITS, solver)]
+    points = [best]
+    with surviving("the search for plans with fewer moves", but=()):
+        for point in cheaper_points(instance, best, _LIMITS, solver):
+            points.append(point)
+    return points
 
 
-def _with_a_bound(instance: EitherInstance, result: Result, least_cost: Cost) -> Result:
-    """Held against the cheapest plan that is known by now."""
+def _with_a_bound(instance: EitherInstance, result: Result) -> Result:
+    if result.lower_bound is None:
+        with surviving("the page's proof", but=()):
+            found = prove_bound(instance, 1, None, start=result if isinstance(instance, HallInstance) else None)
+            return replace(result, lower_bound=found.lower_bound, bound_method=found.bound_method)
+    return result
+
+
+def _held_against(instance: EitherInstance, result: Result, least_cost: Cost) -> Result:
+    """The result's claims, judged by the cheapest plan that is known by now."""
     if result.status == "interrupted":
         return result
-    if result.lower_bound is None:
-        found = prove_bound(instance, 1, None, start=result if isinstance(instance, HallInstance) else None)
-        result = replace(result, lower_bound=found.lower_bound, bound_method=found.bound_method)
     proof = judge(instance, least_cost, {result.bound_method or result.method: result.lower_bound})
     warn_of(proof.contradictions.values(), instance.name)
     if proof.contradictions:
@@ -71,15 +89,15 @@ def _staying(instance: EitherInstance, layout: Any) -> list[tuple[Cost, Any]]:
     return []
 
 
-def _best_without_moves(instance: EitherInstance, result: Result, plans: list[Any]) -> Any:
+def _best_without_moves(instance: EitherInstance, result: Result, plans: list[Any], *, may_solve: bool) -> Any:
     """On equal locations, the default search has looked for it already. A hall may have none."""
     found_before = result.settings.get("never_moving")
     layouts = [*result.layouts, *map(kept_layout, [result.layouts, *plans]), *([found_before] if found_before else [])]
     priced = [pair for layout in layouts for pair in _staying(instance, layout)]
     best = min(priced, key=lambda pair: pair[0], default=(0, None))[1]
-    if found_before or result.layouts == best or result.status == "interrupted":
+    if found_before or result.layouts == best or not may_solve:
         return best
-    with suppress(InfeasibleError):
+    with surviving("the search for a layout that never moves"), suppress(InfeasibleError):
         single = as_one_period(instance) if isinstance(instance, HallInstance) else never_moving(instance)
         priced += _staying(instance, _solve_briefly(single, result, best and [kept_layout(best)]).layouts[0])
     return min(priced, key=lambda pair: pair[0], default=(0, None))[1]

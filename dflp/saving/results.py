@@ -18,6 +18,7 @@ from dflp.problem.proofs import judge, warn_of, without_proof
 from dflp.problem.result import Result
 from dflp.report import cad, sheets
 from dflp.saving.baselines import as_page
+from dflp.solving.stored_claims import with_claims_checked
 
 RESULT_SUFFIXES = (".json", ".xlsx", ".csv", ".html", ".png", ".svg", ".dxf")
 
@@ -51,7 +52,10 @@ def check_result_paths(paths: list[Path], instance: EitherInstance) -> None:
 
 
 def load_result(path: str | os.PathLike[str], instance: EitherInstance | None = None) -> tuple[EitherInstance, Result]:
-    """A saved result, repriced, with the instance that it holds or the one given."""
+    """A saved result, repriced, with the instance that it holds or the one given.
+
+    A bound or an `optimal` that does not stand is withdrawn, with a RuntimeWarning.
+    """
     with located(path):
         document = parse_json(read_text(Path(path)))
         result = result_from_json(document)
@@ -59,7 +63,7 @@ def load_result(path: str | os.PathLike[str], instance: EitherInstance | None = 
             if not isinstance(document.get("instance"), dict):
                 raise InputError("the file does not hold its instance; name that too: dflp report INSTANCE RESULT")
             instance = instance_from_json(document["instance"])
-        return instance, repriced(instance, result)
+        return instance, with_claims_checked(instance, repriced(instance, result), path)
 
 
 def is_result_file(path: Path) -> bool:

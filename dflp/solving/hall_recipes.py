@@ -16,10 +16,13 @@ from dflp.problem.rectangles.geometry import as_lists, checked_layout
 from dflp.problem.rectangles.instance import HallInstance
 from dflp.problem.rectangles.parts import as_one_period
 from dflp.running.run import Run
+from dflp.running.setbacks import surviving
 
 _SEARCH_SHARE, _PROOF_SHARE = 0.25, 0.75  # of the time left, where a proof may follow
 _FINDING_SHARE, _FINDING_SECONDS = 0.7, 20
-_MOST_CANDIDATES = 120  # in one period's layer, before the mirror images
+_MOST_GIVEN_CANDIDATES = 1200
+# For each period. Its layer also takes those of two neighbours and for never moving, each in four mirror images.
+_MOST_FOUND_CANDIDATES = 30
 
 
 def run_hybrid(run: Run[HallInstance], _options: None = None) -> None:
@@ -35,7 +38,7 @@ def run_auto(run: Run[HallInstance], _options: None = None) -> None:
     is_counted = run.stopping.iterations is not None or run.stopping.stagnation is not None
     if is_provable(run.instance) and not is_counted:
         _search_until_stalled(run)
-        with run.child(_PROOF_SHARE * run.seconds_left, counted=False) as child:
+        with run.child(_PROOF_SHARE * run.seconds_left, counted=False) as child, surviving("the proof", run.settings):
             _prove(child)
         run.settings.pop("no_proof", None)
         if run.stopping.is_open_ended and run.best.has_plan:
@@ -48,7 +51,8 @@ def run_bound(run: Run[HallInstance], *, may_solve: bool = True) -> None:
     _raise_simple_bound(run)
     if may_solve and is_provable(run.instance):
         _search_until_stalled(run)
-        _prove(run)
+        with surviving("the proof", run.settings):
+            _prove(run)
     elif not run.best.has_plan:  # a result is a plan with its bound
         with run.child(run.seconds_left, replace(run.stopping, target=1e300), counted=False) as child:
             run_hybrid(child)
@@ -67,10 +71,11 @@ def run_dp(run: Run[HallInstance], options: DpOptions) -> None:
         from dflp.models.rectangles.path import solve_over_layouts
     instance = run.instance
     if not checks.is_table(options.candidates):
-        run.settings["candidates"] = int(options.candidates)
-        solve_over_layouts(run, _found_candidates(run, options.candidates), with_mirrors=True)
+        count = min(int(options.candidates), _MOST_FOUND_CANDIDATES)
+        run.settings["candidates"] = count
+        solve_over_layouts(run, _found_candidates(run, count), with_mirrors=True)
         return
-    checks.whole_number("the number of candidates", len(options.candidates), 1, 10 * _MOST_CANDIDATES)
+    checks.whole_number("the number of candidates", len(options.candidates), 1, _MOST_GIVEN_CANDIDATES)
     given = enumerate(options.candidates)
     layouts = np.array([checked_layout(f"candidates[{at}]", own, instance.n_departments) for at, own in given])
     run.settings["candidates"] = as_lists(layouts)
@@ -85,7 +90,7 @@ def _found_candidates(run: Run[HallInstance], count: int) -> list[Array]:
     """Each period is offered its own best layouts, those of its neighbours, and the best for never moving."""
     with loading_code():
         from dflp.heuristics.rectangles.search import best_layouts
-    periods, count = run.instance.n_periods, min(count, _MOST_CANDIDATES // 4)
+    periods = run.instance.n_periods
     spans = [*(slice(t, t + 1) for t in range(periods)), *[slice(None)] * (periods > 1)]
     found = [np.zeros((0, run.instance.n_departments, 4))] * (periods + 1)
     with run.child(min(_FINDING_SHARE * run.seconds_left, _FINDING_SECONDS)) as finding:
@@ -103,7 +108,8 @@ def _search_until_stalled(run: Run[HallInstance]) -> None:
 
 
 def _raise_simple_bound(run: Run[HallInstance]) -> None:
-    run.best.raise_bound(packing_bound(run.instance), "packing")
+    with surviving("the packing bound", run.settings):
+        run.best.raise_bound(packing_bound(run.instance), "packing")
 
 
 def _prove(run: Run[HallInstance]) -> None:

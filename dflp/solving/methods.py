@@ -54,7 +54,7 @@ def _check_dp(instance: EitherInstance, options: DpOptions) -> None:
     if isinstance(instance, HallInstance):
         raise UnsuitedError(
             "the exact dynamic program lists every layout, and a hall has no end of them; use the method mip for a "
-            "proof, or add --candidates 50 (dp-heuristic) for the path through good layouts"
+            "proof, or add --candidates 30 (dp-heuristic) for the path through good layouts"
         )
     check_dp_size(instance)
 

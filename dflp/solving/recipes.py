@@ -18,6 +18,7 @@ from dflp.problem.loading import loading_code
 from dflp.problem.options import DpOptions, MipOptions, TabuOptions
 from dflp.running.proving import Proving
 from dflp.running.run import Run, Stopping
+from dflp.running.setbacks import surviving
 
 _BOUND_SHARE, _EARLY_BOUND_SECONDS, _LATE_BOUND_SECONDS = 0.08, 0.25, 4
 _STALLS = {12: 0.2, PROOF_LOCATIONS: 1.0, PROOF_CELLS: 4.0}  # of the search's usual patience, by the most locations
@@ -180,7 +181,7 @@ def _is_quick_to_prove(instance: Instance, seconds: float) -> bool:
 
 
 def _try_dp(run: Run[Instance]) -> None:
-    with run.child(_DP_SHARE * run.seconds_left) as child:
+    with run.child(_DP_SHARE * run.seconds_left) as child, surviving("the dynamic program", run.settings):
         run_dp(child, DpOptions())
 
 
@@ -191,6 +192,8 @@ def _search_briefly(run: Run[Instance], seconds: float) -> None:
 
 
 def _raise_bounds(run: Run[Instance], *, quick: bool = False) -> None:
-    with loading_code():
-        from dflp.models.bounds.ladder import raise_bounds
-    raise_bounds(run, quick=quick)
+    with surviving("the proof", run.settings):
+        run.proving.save()  # the system may kill a process that wants too much memory, and no handler sees that
+        with loading_code():
+            from dflp.models.bounds.ladder import raise_bounds
+        raise_bounds(run, quick=quick)

@@ -23,6 +23,7 @@ from dflp.problem.rectangles.instance import HallInstance
 from dflp.problem.result import Cost, Interrupted, Result, RunSummary, Status
 from dflp.running.incumbent import joint_proof
 from dflp.running.run import Run, Stopping
+from dflp.running.setbacks import surviving
 from dflp.solving import hall_recipes, recipes
 from dflp.solving.methods import METHODS, PROOF_SECONDS, SEARCH_SECONDS, Method, own_function, record_of
 from dflp.solving.supervisor import Progress, Supervisor
@@ -214,14 +215,17 @@ def _checked_start(instance: EitherInstance, start: Any) -> Any:
 
 
 def supervised_result(supervisor: Supervisor, progress: Callable[[Progress], None] | None) -> Result:
-    runs = [run for run in supervisor.supervise(progress) if run.best.has_plan]
+    supervisor.supervise(progress)
+    runs = [run for run in supervisor.runs if run.best.has_plan]
     if not runs:
         if supervisor.interrupted:
             raise KeyboardInterrupt
         raise TimeLimitError(_without_a_plan(supervisor.first_run))
-    result = _combine(runs, interrupted=supervisor.interrupted)
-    with suppress(KeyboardInterrupt):  # the last checkpoint stands
+    with suppress(KeyboardInterrupt), surviving("saving the checkpoint", runs[0].settings):  # the last one stands
         runs[0].proving.save()
+    result = _combine(runs, interrupted=supervisor.interrupted)
+    if setbacks := [words for run in supervisor.runs for words in run.settings.get("setbacks", [])]:
+        result.settings["setbacks"] = list(dict.fromkeys(setbacks))
     warn_of(contradictions_in(result), runs[0].instance.name)
     if supervisor.interrupted:
         raise Interrupted(result)
@@ -229,10 +233,26 @@ def supervised_result(supervisor: Supervisor, progress: Callable[[Progress], Non
 
 
 def _without_a_plan(run: Run[Any]) -> str:
+    ending, remedy = _what_ended(run)
     if not isinstance(run.instance, HallInstance):
-        return "the time limit came before any plan was found; there may still be one"
-    advice = "Add --warm-start" if run.method == "mip" else "Give more time, more room or looser limits on the shapes"
-    return f"the time limit came before a legal layout was found; there may still be one. {advice}"
+        return f"{ending} before any plan was found; there may still be one"
+    advice = f"Give {remedy}, more room or looser limits on the shapes"
+    if run.method == "mip" and not run.settings.get("warm_start"):
+        advice = "Add --warm-start"
+    return f"{ending} before a legal layout was found; there may still be one. {advice}"
+
+
+def _what_ended(run: Run[Any]) -> tuple[str, str]:
+    """A clause for what ended the run, and what would let it go on for longer."""
+    iterations = run.stopping.iterations
+    stagnation = run.stopping.stagnation
+    if run.seconds >= run.deadline:
+        return "the time limit came", "more time"
+    if iterations is not None and run.iterations >= iterations:
+        return f"the limit on the iterations ({iterations:,}) came", "more iterations"
+    if stagnation is not None:
+        return f"the limit on the iterations without a better plan ({stagnation:,}) came", "a higher --stagnation"
+    return f"the method {run.method} gave up", "a longer --time-limit"
 
 
 def _combine(runs: list[Run[Any]], *, interrupted: bool) -> Result:

@@ -6,9 +6,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+from dflp.problem.errors import FailedRunError, InfeasibleError, InputError
 from dflp.problem.result import Cost
 from dflp.running.incumbent import joint_proof
 from dflp.running.run import Grace, OutOfTimeError, Run
+from dflp.running.setbacks import note_failure
 from dflp.running.threads import for_each
 
 _POLL_SECONDS = 0.05
@@ -43,8 +45,7 @@ class Supervisor:
         self._done = threading.Event()
         self.interrupted = False
 
-    def supervise(self, progress: Callable[[Progress], None] | None) -> list[Run[Any]]:
-        """Returns the runs that were started, in order."""
+    def supervise(self, progress: Callable[[Progress], None] | None) -> None:
         self._begin(0)  # so that there is a plan to return, however soon Ctrl-C comes
         try:
             threading.Thread(target=self._work, daemon=True).start()
@@ -56,7 +57,11 @@ class Supervisor:
             if not isinstance(error, KeyboardInterrupt):
                 raise
         if self._errors and not self.interrupted:
-            raise self._errors[0]
+            _outlast(self._errors[0], self.runs)
+
+    @property
+    def runs(self) -> list[Run[Any]]:
+        """Those that were started, in order."""
         return [run for _, run in sorted(self._runs.copy().items())]
 
     @property
@@ -118,3 +123,11 @@ class Supervisor:
             compiling=any(run.clock.paused_seconds > _COMPILING_AFTER for run in runs),
             proof=runs[0].proving.share,
         )
+
+
+def _outlast(error: BaseException, runs: Sequence[Run[Any]]) -> None:
+    """Raises a method's error again, unless that would cost a plan. An error that is the method's answer is raised."""
+    is_an_answer = isinstance(error, InputError | InfeasibleError | FailedRunError) or not isinstance(error, Exception)
+    if is_an_answer or not any(run.best.has_been_offered for run in runs):
+        raise error
+    note_failure(f"the method {runs[0].method}", error, runs[0].settings)

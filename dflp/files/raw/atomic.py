@@ -3,11 +3,13 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from dflp.problem.errors import InputError
+from dflp.problem.errors import InputError, cause_of
+
+_IS_OPEN = "another program, such as Excel, may have it open; close it, or choose another name"
 
 
 def write_file(path: Path, content: bytes | str) -> None:
@@ -25,12 +27,27 @@ def write_file(path: Path, content: bytes | str) -> None:
             os.fsync(file.fileno())
         with suppress(OSError):
             shutil.copymode(target, draft)
-        draft.replace(target)
+        with _unless_held_open(path):
+            draft.replace(target)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def write_each(writers: Mapping[Path, Callable[[Path], object]]) -> None:
+    """Call each writer with its path. One that fails costs none of the others; the error then names all that did."""
+    failures = []
+    for path, write in writers.items():
+        try:
+            write(path)
+        except InputError as error:
+            failures.append(str(error))
+        except Exception as error:
+            failures.append(f"{path}: cannot be written: {cause_of(error)}")
+    if failures:
+        raise InputError(". ".join(failures))
 
 
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None] = ()) -> None:
@@ -56,8 +73,22 @@ def _check_writable(path: Path, target: Path) -> None:
             draft = _draft_beside(target)
             draft.touch(exist_ok=False)
             draft.unlink()
+        if target.is_file():
+            # Windows refuses these while another program holds the file. Neither changes it.
+            with _unless_held_open(path):
+                target.open("r+b").close()
+                os.rename(target, target)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+@contextmanager
+def _unless_held_open(path: Path) -> Iterator[None]:
+    """For steps on a file in a folder that has just proved writable."""
+    try:
+        yield
+    except PermissionError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}): {_IS_OPEN}") from None
 
 
 def make_folder(path: Path) -> None:
