@@ -31,6 +31,7 @@ class Published:
     source: str
     path: str  # below the data directory
     proof: str  # for a proven cost, the command that proves it again
+    signature: str  # of its figures, by which other copies are checked
 
 
 @dataclass(frozen=True)

@@ -44,6 +44,12 @@ class Entry:
     instance: EitherInstance | None
     problem: str | None = None
     note: str = ""  # why it has no instance
+    other_data: str = ""  # why its figures cannot be those of `problem`
+
+    @property
+    def published_as(self) -> str:
+        """The name under which published costs apply to it, or nothing."""
+        return "" if self.other_data else self.problem or ""
 
 
 class Campaign:

@@ -6,7 +6,15 @@ from typing import Any
 
 from dflp.models.sizes import is_provable
 from dflp.problem import checks
-from dflp.problem.errors import FailedRunError, InfeasibleError, InputError, TimeLimitError, TooLargeError, UnsuitedError, cause_of
+from dflp.problem.errors import (
+    FailedRunError,
+    InfeasibleError,
+    InputError,
+    TimeLimitError,
+    TooLargeError,
+    UnsuitedError,
+    cause_of,
+)
 from dflp.problem.kinds import EitherInstance
 from dflp.problem.proofs import contradictions_in, judge, warn_of, without_proof
 from dflp.problem.rectangles.instance import HallInstance

@@ -17,6 +17,7 @@ from dflp.problem.errors import InputError, brief, located, suggestion
 from dflp.problem.kinds import EitherInstance
 from dflp.problem.plant import fingerprint
 from dflp.validation.campaign import Entry
+from dflp.validation.copies import checked_by_figures
 from dflp.validation.variants import free_name
 
 _SUFFIXES = (".json", ".txt", ".dat", ".qap", ".xlsx", ".xls", ".ods", "")
@@ -38,7 +39,7 @@ def entries_of(
             raise InputError(f"expected an instance, a path or a name, not {brief(source)}")
         for entry in found:
             name = free_name(entry.name, list(entries))
-            entries[name] = replace(entry, name=name)
+            entries[name] = checked_by_figures(replace(entry, name=name))
     if not entries:
         raise InputError("the list of instances is empty")
     return list(entries.values())

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from dflp.files.raw.atomic import write_file
+from dflp.files.raw.atomic import check_outputs, write_each, write_file
 from dflp.files.raw.text import json_text
 from dflp.report.tables import Row, Rows, as_csv, as_latex, as_sections
 from dflp.validation.campaign import Campaign
@@ -13,8 +13,13 @@ from dflp.validation.papers import for_print, results_table
 from dflp.validation.summary import TITLES, convergence_runs
 
 Tables = Mapping[str, Rows]
+Writer = Callable[[Path], None]
 TABLE_SUFFIXES = (".csv", ".json", ".md", ".tex", ".txt")
 
+_SUMMARY_STEMS = (
+    *("summary", "audit", "runs", "table-paper", "table-results", "table-tests"),
+    *("convergence", "gaps", "time-to-target", "performance-profile"),
+)
 _LATEX_NOTES = {
     "paper": "TS-NM and 'best other' are from Bozorgi and Abedzadeh (2015), model-transcribed; their times are from "
     "their machine.\nCost is the best of the runs, seconds their mean, and deviation 100 (best other - cost) / cost.",
@@ -34,26 +39,41 @@ def save_tables(path: Path, tables: Tables, titles: Mapping[str, str]) -> None:
         write_file(path, as_sections(tables, titles, markdown=kind == ".md"))
 
 
+def check_summary_files(folder: Path) -> None:
+    """Before the runs, for those files that an earlier campaign has left. One may still be open."""
+    check_outputs(path for path in sorted(folder.glob("*.*")) if path.stem in _SUMMARY_STEMS)
+
+
 def save_summary(campaign: Campaign, tables: Mapping[str, list[Row]], runs: list[Row], target_gap: float) -> None:
-    folder = campaign.folder
-    for suffix in (".csv", ".json", ".md", ".txt"):
-        save_tables(folder / f"summary{suffix}", tables, TITLES)
+    writers: dict[str, Writer] = {
+        f"summary{suffix}": partial(save_tables, tables=tables, titles=TITLES)
+        for suffix in (".csv", ".json", ".md", ".txt")
+    }
     for name, rows in (("audit", tables["audit"]), ("runs", runs)):
-        if rows:
-            write_file(folder / f"{name}.csv", as_csv(rows))
+        writers[f"{name}.csv"] = _writer(as_csv, rows)
     in_latex = {
         "paper": list(map(for_print, tables["paper"])),
         "results": results_table(campaign.entries, tables["results"]),
         "tests": tables["tests"],
     }
-    for name, rows in in_latex.items():
-        if rows:  # not paper.tex, which may well be the user's paper
-            write_file(folder / f"table-{name}.tex", as_latex(rows, _LATEX_NOTES[name]))
+    for name, rows in in_latex.items():  # not paper.tex, which may well be the user's paper
+        writers[f"table-{name}.tex"] = _writer(partial(as_latex, note=_LATEX_NOTES[name]), rows)
     if priced := [row for row in tables["results"] if row["best"] is not None]:
-        _save_plots(campaign, priced, runs, target_gap)
+        writers |= _plot_writers(campaign, priced, runs, target_gap)
+    write_each({campaign.folder / name: writer for name, writer in writers.items()})
 
 
-def _save_plots(campaign: Campaign, results: Rows, runs: Rows, target_gap: float) -> None:
+def _writer(render: Callable[[Any], bytes | str], content: Any) -> Writer:
+    """Without content it writes nothing, unless the file is there with the figures of an earlier summary."""
+
+    def write(path: Path) -> None:
+        if content or path.exists():
+            write_file(path, render(content) if content else "")
+
+    return write
+
+
+def _plot_writers(campaign: Campaign, results: Rows, runs: Rows, target_gap: float) -> dict[str, Writer]:
     from dflp.report import study_plots
     from dflp.report.plots import plot_as_image
 
@@ -64,5 +84,7 @@ def _save_plots(campaign: Campaign, results: Rows, runs: Rows, target_gap: float
     for kind in ("png", "pdf"):
         plots[f"time-to-target.{kind}"] = (partial(study_plots.plot_time_to_target, target_gap=target_gap), runs)
         plots[f"performance-profile.{kind}"] = (partial(study_plots.plot_profiles, target_gap=target_gap), runs)
-    for name, (plot, figures) in plots.items():
-        write_file(campaign.folder / name, plot_as_image(name.rpartition(".")[2], plot, figures))
+    return {
+        name: _writer(partial(plot_as_image, name.rpartition(".")[2], plot), figures)
+        for name, (plot, figures) in plots.items()
+    }

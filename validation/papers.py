@@ -20,7 +20,7 @@ def paper_table(entries: Sequence[Entry], results: Sequence[Row]) -> list[Row]:
     rows = []
     for entry in entries:
         own = [row for row in results if row["instance"] == entry.name]
-        if own and (paper := paper_rows().get(entry.problem or "")):
+        if own and (paper := paper_rows().get(entry.published_as)):
             best = min((row["best"] for row in own if row["best"] is not None), default=None)
             ours = {"our_best": best, "our_deviation_percent": best and deviation(paper.best_other, best)}
             columns = {"cost": "best", "deviation_percent": "deviation_percent", "seconds": "mean_seconds"}
@@ -54,8 +54,9 @@ def results_table(entries: Sequence[Entry], results: Sequence[Row]) -> list[Row]
     rows, columns = [], {key: key for key in ("best", "mean", "seconds_to_best")}
     for entry in entries:
         if entry.instance and (own := [row for row in results if row["instance"] == entry.name]):
-            known = published().get(entry.problem or "")
-            sizes = {"instance": entry.name, "N": entry.instance.n_departments, "T": entry.instance.n_periods}
+            known = published().get(entry.published_as)
+            name = f"{entry.name} (other data)" if entry.other_data else entry.name
+            sizes = {"instance": name, "N": entry.instance.n_departments, "T": entry.instance.n_periods}
             references = {"catalogue": known and known.cost, "lower_bound": own[0]["lower_bound"]}
             rows.append(sizes | references | _by_method(own, columns, results))
     return rows

@@ -14,6 +14,8 @@ from dflp.report.tables import Row
 Scores = Mapping[str, Mapping[Hashable, float]]  # by method, then by what is paired
 
 LEVEL = 0.05
+# Pairs that differ. The exact test's work grows with their cube, and 2 to their power must fit a float.
+_MOST_FOR_EXACT = 1000
 _FAILED = 2.0  # above every score of a plan
 
 
@@ -68,9 +70,26 @@ def _signed_rank_test(differences: Any) -> tuple[float, bool]:
     """The two-sided p-value, and whether the negative differences outrank the others."""
     if len(differences) < 2:
         return 1.0, False
-    from scipy.stats import rankdata, wilcoxon
+    from scipy.stats import rankdata
 
-    return float(wilcoxon(differences).pvalue), bool(rankdata(abs(differences)) @ np.sign(differences) < 0)
+    # Equal magnitudes share their mean rank, which may be a half. In these units all ranks are whole.
+    ranks = np.rint(2 * rankdata(abs(differences))).astype(np.int64)
+    ranks //= np.gcd.reduce(ranks)
+    negative = int(ranks[differences < 0].sum())
+    positive = int(ranks[differences > 0].sum())
+    return min(2 * _chance_of_at_most(min(negative, positive), ranks), 1.0), negative > positive
+
+
+def _chance_of_at_most(rank_sum: int, ranks: Any) -> float:
+    """That the ranks add up to no more, if each counts with a chance of one half. SciPy's is not exact with ties."""
+    if len(ranks) > _MOST_FOR_EXACT:
+        spread = math.sqrt(np.square(ranks, dtype=float).sum()) / 2
+        return statistics.NormalDist(ranks.sum() / 2, spread).cdf(rank_sum + 0.5)
+    ways = np.zeros(rank_sum + 1)  # to reach each sum with the ranks so far
+    ways[0] = 1
+    for rank in ranks[ranks <= rank_sum].tolist():
+        ways[rank:] = ways[rank:] + ways[: len(ways) - rank]
+    return float(ways.sum() * 0.5 ** len(ranks))
 
 
 def holm(p_values: Sequence[float]) -> list[float]:

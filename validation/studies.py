@@ -30,7 +30,7 @@ from dflp.validation.crosscheck import Protocol
 from dflp.validation.entries import entries_of
 from dflp.validation.executors import on_local_cores
 from dflp.validation.failures import FAILURES_FOLDER
-from dflp.validation.outputs import save_summary
+from dflp.validation.outputs import check_summary_files, save_summary
 from dflp.validation.summary import run_rows, summarize
 from dflp.validation.tasks import Effort
 from dflp.validation.variants import BOUND, chosen_methods, listed
@@ -153,6 +153,7 @@ def bench(
     with chosen_methods(usual if methods is None else methods) as chosen, ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
         campaign = Campaign(folder, entries, chosen, seeds, effort, Path(FAILURES_FOLDER) if out is None else None)
+        check_summary_files(folder)
         complete_checked(campaign, executor, progress or _silent, validate=validate)
         tables = summarize(campaign, by_run := run_rows(campaign, target_gap))
         if out is not None:

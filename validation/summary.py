@@ -1,13 +1,16 @@
 """A campaign's tables, the audit of published costs among them."""
 
+import logging
 import math
 import statistics
 
 from dflp.data.catalogue import paper_rows, published
 from dflp.problem.proofs import Proof, contradictions_in, judge, tolerance_of, warn_of
-from dflp.problem.result import Cost, Result, relative_gap
+from dflp.problem.result import Cost, Result, printable, relative_gap
 from dflp.report.tables import Row
+from dflp.running.setbacks import setbacks_in
 from dflp.validation.campaign import Campaign, Entry
+from dflp.validation.copies import checked_by_costs
 from dflp.validation.failures import instance_path
 from dflp.validation.papers import deviation, paper_table
 from dflp.validation.significance import LEVEL, paired_tests
@@ -15,10 +18,11 @@ from dflp.validation.variants import BOUND
 
 TITLES = {
     "results": "Results",
-    "methods": "Methods",
+    "methods": "Methods, each by its best run on each instance",
     "tests": f"Wilcoxon signed-rank tests of cost, with Holm's correction, at a level of {LEVEL}",
     "paper": "Beside the paper's tables (deviation = 100 (best other - own) / own)",
     "audit": "Audit of published costs, for this copy of the data",
+    "other_data": "Copies that hold other data, and are compared with no published cost",
     "failures": "Failed runs",
     "missing": "Missing",
 }
@@ -30,8 +34,10 @@ _RUN_FIGURES = ("cost", "best_found", "seconds", "seconds_to_best", "seconds_to_
 
 
 def summarize(campaign: Campaign, runs: list[Row]) -> dict[str, list[Row]]:
-    """`runs` are those of `run_rows`."""
+    """`runs` are those of `run_rows`. An entry whose costs show that it holds other data is marked so."""
     _warn_of_contradictions(campaign)
+    _warn_of_setbacks(campaign)
+    campaign.entries = [checked_by_costs(entry, *_standing(campaign, entry)) for entry in campaign.entries]
     results = [row for entry in campaign.entries for row in _result_rows(campaign, entry)]
     held = {row["instance"] for row in results}
     return {
@@ -44,6 +50,9 @@ def summarize(campaign: Campaign, runs: list[Row]) -> dict[str, list[Row]]:
         "tests": paired_tests(runs),
         "paper": paper_table(campaign.entries, results),
         "audit": [row for entry in campaign.entries for row in _audit_rows(campaign, entry)],
+        "other_data": [
+            {"instance": entry.name, "reason": entry.other_data} for entry in campaign.entries if entry.other_data
+        ],
         "failures": [row for entry in campaign.entries for row in _failure_rows(campaign, entry)],
         "missing": [
             {"instance": entry.name, "reason": entry.note or "too large for these methods"}
@@ -116,9 +125,17 @@ def _warn_of_contradictions(campaign: Campaign) -> None:
         warn_of([*within, *_proof(campaign, entry).contradictions.values()], entry.name)
 
 
+def _warn_of_setbacks(campaign: Campaign) -> None:
+    """Such a run counts in the tables, so each summary names it."""
+    for entry in campaign.entries:
+        for name, run in _all_runs(campaign, entry).items():
+            for words in setbacks_in(run):
+                logging.getLogger("dflp").warning(printable(f"Warning: {entry.name}, {name}: {words}."))
+
+
 def _result_rows(campaign: Campaign, entry: Entry) -> list[Row]:
     best, bound = _standing(campaign, entry)
-    paper = paper_rows().get(entry.problem or "")
+    paper = paper_rows().get(entry.published_as)
     rows = []
     for method in campaign.methods:
         runs, failed = campaign.runs_of(entry, method), len(campaign.failures_of(entry, method))
@@ -212,7 +229,7 @@ def _audit_rows(campaign: Campaign, entry: Entry) -> list[Row]:
             "published": cost,
             "our_best": best,
             "lower_bound": bound,
-            "verdict": verdict(cost, best, bound, tolerance_of(entry.instance)),
+            "verdict": "other data" if entry.other_data else verdict(cost, best, bound, tolerance_of(entry.instance)),
         }
         for source, cost in claims
     ]

@@ -24,7 +24,12 @@ def ignore_signals() -> None:
 
 
 def save_outputs(
-    instance: "EitherInstance", result: Result, outputs: Sequence[Path], page: Path | None = None, *, rescue: bool = False
+    instance: "EitherInstance",
+    result: Result,
+    outputs: Sequence[Path],
+    page: Path | None = None,
+    *,
+    rescue: bool = False,
 ) -> None:
     """With `rescue`, a result whose outputs fail is kept in a temporary file, unless another output holds it whole."""
     from dflp.files.raw.atomic import write_each, write_file

@@ -15,7 +15,6 @@ from dflp.problem.rectangles.instance import HALL_KEYS, HallInstance
 
 FORMAT = 2
 _KEYS_OF_FORMAT_2 = ("apart", "ratings", "currency", "length_unit", "hall")
-_NO_HALL = 'needs a hall, such as "hall": {"width": 60, "height": 40}, in place of equal locations'
 
 
 def instance_from_json(document: dict[str, Any]) -> EitherInstance:
@@ -24,17 +23,11 @@ def instance_from_json(document: dict[str, Any]) -> EitherInstance:
         raise InputError("this is a plan or a result, not an instance")
     is_hall = document.get("hall") is not None
     known = (*(HALL_KEYS if is_hall else KEYS), "format")
-    for key in (key for key in document if key not in known):
-        if key not in (*KEYS, *HALL_KEYS):
-            raise InputError(f"unknown key {brief(key)}.{suggestion(key, known)}")
-        if document[key] is not None:
-            raise InputError(
-                f"the key {key!r} " + ("is for equal locations, and this is a hall" if is_hall else _NO_HALL)
-            )
+    for key in (key for key in document if key not in (*KEYS, *HALL_KEYS, "format")):
+        raise InputError(f"unknown key {brief(key)}.{suggestion(key, known)}")
     if document.get("flows") is None:
         raise InputError("the key 'flows' is missing")
-    arguments = {key: value for key, value in document.items() if key in known[:-1]}
-    return HallInstance(**arguments) if is_hall else Instance(**arguments)
+    return Instance(**{key: value for key, value in document.items() if key != "format"})  # it may be a hall
 
 
 def instance_to_json(instance: EitherInstance) -> dict[str, Any]:

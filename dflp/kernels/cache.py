@@ -8,6 +8,7 @@ of its files, because damaged machine code would crash the process that loads it
 import functools
 import hashlib
 import os
+import re
 import sys
 from importlib.util import find_spec
 from pathlib import Path
@@ -17,11 +18,15 @@ import llvmlite.binding as llvm
 import numba
 
 WATCHED = ("problem", "kernels", "running", "heuristics", "models")  # all that a kernel may import
+# An entry's files and its seal. Those of earlier releases have no second group of digits.
+_ENTRY_FILE = re.compile(r".+_(?P<edition>[0-9a-f]{16})([0-9a-f]{16})?(\.seal|-.+\.nb[ic])")
 
 
 def entry_name(function_name: str, sources: str, signature: tuple[Any, ...]) -> str:
-    key = f"{sources}{signature}{sys.version}{numba.__version__}{_processor()}"
-    return f"{function_name}_{hashlib.sha256(key.encode()).hexdigest()[:16]}"
+    """It ends in the *edition*, which all kernels of a folder share until an upgrade, and then in what else differs."""
+    edition = hashlib.sha256(f"{sources}{sys.version}{numba.__version__}".encode()).hexdigest()[:16]
+    variant = hashlib.sha256(f"{signature}{_processor()}".encode()).hexdigest()[:16]
+    return f"{function_name}_{edition}{variant}"
 
 
 @functools.cache
@@ -49,6 +54,11 @@ def _digest(files: list[Path]) -> str:
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
 
 
+def _edition_of(file: Path) -> str | None:
+    match = _ENTRY_FILE.fullmatch(file.name)
+    return match["edition"] if match else None
+
+
 class Entry:
     """The files in which numba keeps one compiled kernel."""
 
@@ -64,6 +74,13 @@ class Entry:
     def seal(self) -> None:
         if not self.is_sealed():
             self._seal.write_text(_digest(self._files()), encoding="ascii")
+
+    def remove_outdated_neighbours(self) -> None:
+        """Entries of other editions are of no use again. Those for other processors are, where a cache is shared."""
+        edition = _edition_of(self._seal)
+        for file in self._folder.iterdir():
+            if _edition_of(file) not in (None, edition):
+                file.unlink(missing_ok=True)
 
     def is_sealed(self) -> bool:
         return self._seal.is_file() and self._seal.read_bytes() == _digest(self._files()).encode()

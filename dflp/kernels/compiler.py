@@ -14,7 +14,7 @@ import numba
 from dflp.kernels.background import compile_in_another_process
 from dflp.kernels.cache import Entry, entry_name, source_digest
 from dflp.kernels.internals import load_quickly, private_options, unusable_numba
-from dflp.kernels.pipelines import shortcuts
+from dflp.kernels.pipelines import PartCompiler, PlainLoopCompiler
 from dflp.problem.errors import InputError
 from dflp.problem.loading import loading_code
 
@@ -22,21 +22,20 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True, **private_options()}
-_FOR_PARTS, _FOR_PLAIN_LOOPS = shortcuts()
 _ONCE = "Compiling for this machine, which takes some seconds. This happens only once."
 _EVERY_TIME = "Compiling, which takes some seconds. To do it only once, set NUMBA_CACHE_DIR to a writable folder."
 
 
 def inlined(function: Callable[P, R]) -> Callable[P, R]:
     """A part of a kernel. Only compiled code may call it."""
-    compile_part = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS, **_FOR_PARTS)
+    compile_part = numba.njit(forceinline=True, no_cpython_wrapper=True, pipeline_class=PartCompiler, **_OPTIONS)
     return cast("Callable[P, R]", compile_part(function))
 
 
 class Kernel(Generic[P, R]):
     """A function that Python calls, compiled on first use for the types of its arguments. Loops stay as written."""
 
-    _options = _OPTIONS | _FOR_PLAIN_LOOPS
+    _options = _OPTIONS | {"pipeline_class": PlainLoopCompiler}
 
     def __init__(self, function: Callable[P, R]) -> None:
         self.function = cast("types.FunctionType", function)
@@ -107,6 +106,7 @@ class Kernel(Generic[P, R]):
             return None
         with suppress(OSError):
             entry.seal()
+            entry.remove_outdated_neighbours()
         return compiled
 
 

@@ -16,17 +16,31 @@ def unusable_numba(cause: Exception) -> DflpError:
     first_lines = " ".join(str(cause).split())[:300]
     return DflpError(
         f"numba {numba.__version__} cannot compile dflp's kernels ({type(cause).__name__}: {first_lines}). "
-        f"They are tested up to numba {_LAST_TESTED}: pip install 'numba=={_LAST_TESTED}.*'"
+        f"They are tested from numba 0.62 to {_LAST_TESTED}: pip install 'numba=={_LAST_TESTED}.*'"
     )
 
 
 try:
     from numba.core import cgutils
+    from numba.core.codegen import JITCodeLibrary
+    from numba.core.compiler import Compiler
     from numba.core.typing.templates import AttributeTemplate
-except ImportError as error:
+
+    # pipelines.py replaces these steps, and would do so in vain if they had other names.
+    for _step in ("_optimize_functions", "_optimize_final_module", "_finalize_final_module"):
+        getattr(JITCodeLibrary, _step)
+except (ImportError, AttributeError) as error:
     raise unusable_numba(error) from error
 
-__all__ = ["AttributeTemplate", "cgutils", "load_quickly", "private_options", "unusable_numba"]
+__all__ = [
+    "AttributeTemplate",
+    "Compiler",
+    "JITCodeLibrary",
+    "cgutils",
+    "load_quickly",
+    "private_options",
+    "unusable_numba",
+]
 
 
 def private_options() -> dict[str, bool]:

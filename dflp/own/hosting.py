@@ -1,19 +1,20 @@
 """What runs in the process of a user's function: it loads the function, calls it, and hands its plans over."""
 
 import inspect
-import random
+import sys
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from dflp.own import faults
 from dflp.own.faults import GRACE, Fault, FaultError
+from dflp.own.seeding import seed_generators
 from dflp.own.stopwatch import Stopwatch
 from dflp.problem import checks
 from dflp.problem.checks import Array
@@ -56,11 +57,23 @@ def load(_send: Send, loader: Callable[[], Any]) -> str | None:
     return None
 
 
-def run(send: Send, instance: EitherInstance, seed: int, time_limit: float) -> Fault | float:
-    """Sends the plans with their times, and returns the seconds that the function took."""
-    random.seed(seed)
-    np.random.seed(seed % 2**32)
+class Outcome(NamedTuple):
+    """Of one call of the function."""
+
+    ending: Fault | float  # the seconds that it took, if it ended well
+    loading_seconds: float  # spent on imports and compilation, which its own timer counts
+    is_seeded: bool  # false if it imported numba, whose generators were then not seeded
+
+
+def run(send: Send, instance: EitherInstance, seed: int, time_limit: float) -> Outcome:
+    """Calls the function, and sends its plans with their times."""
+    is_numba_seeded = seed_generators(seed)
     courier = _Courier(send, instance, time_limit)
+    ending = _call(courier, instance, seed, time_limit)
+    return Outcome(ending, courier.loading_seconds, is_numba_seeded or "numba" not in sys.modules)
+
+
+def _call(courier: "_Courier", instance: EitherInstance, seed: int, time_limit: float) -> Fault | float:
     try:
         with courier.at_work():
             for plan in _plans_of(_functions[0](instance, seed=seed, time_limit=time_limit)):
@@ -90,6 +103,10 @@ class _Courier:
         self._sending, self._has_ended = threading.Lock(), threading.Event()
         self._last, self._count = b"", 0
         self._started, self._watch = time.perf_counter(), Stopwatch(send)
+
+    @property
+    def loading_seconds(self) -> float:
+        return self._watch.loading_seconds
 
     @contextmanager
     def at_work(self) -> Iterator[None]:

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -15,9 +15,13 @@ from dflp.own.stopwatch import LOADING_SECONDS
 from dflp.problem.errors import DflpError, FailedRunError
 from dflp.problem.result import Cost, printable
 from dflp.running.run import OutOfTimeError, Run
+from dflp.running.setbacks import note_setback
 from dflp.running.workers import Message, Worker, WorkerLostError
 
 _POLL_SECONDS = 0.05
+# Imports and compilation that take no more of a call's limit, or no more seconds, are lost in the noise.
+_HARMLESS_LOADING_SHARE = 0.02
+_HARMLESS_LOADING_SECONDS = 0.01
 _OFFERING_SHARE = 0.005  # of the time
 _LATE_MESSAGE_SECONDS = 0.25  # the function's own clock decides whether it overran; ours only ends a hang
 
@@ -30,11 +34,32 @@ def run_function(function: OwnFunction, run: Run[Any], _options: None = None) ->
         with ExitStack() as stack:
             with run.clock.paused():
                 worker = stack.enter_context(worker_for(function, run.threads, run.cancelled))
-            _Watch(run, worker).follow()
+            _run_fairly(run, worker)
     except FaultError as error:
         message = printable(f"{function} (seed {run.seed}) {error.fault.words}")
         details = "\n".join(map(printable, error.fault.details.splitlines()))
         raise FailedRunError(message, error.fault.kind, details, run.seed, run.deadline) from None
+
+
+def _run_fairly(run: Run[Any], worker: Worker) -> None:
+    """The function's own timer goes on while it compiles or imports. A call that lost time so is made again, once."""
+    outcome = _Watch(run, worker).follow()
+    if _has_lost_time(outcome, run) or not outcome.is_seeded:
+        run.best.start_afresh()
+        outcome = _Watch(run, worker).follow()
+    if isinstance(outcome.ending, Fault):
+        raise FaultError(outcome.ending)
+    if _has_lost_time(outcome, run):
+        words = (
+            f"{run.method} compiles or imports in every call, here for {outcome.loading_seconds:.2f} s of its limit "
+            f"of {run.deadline:g} s; define compiled functions once, at the top of the file"
+        )
+        note_setback(words, run.settings)
+    run.finish(outcome.ending)
+
+
+def _has_lost_time(outcome: hosting.Outcome, run: Run[Any]) -> bool:
+    return outcome.loading_seconds > max(_HARMLESS_LOADING_SHARE * run.deadline, _HARMLESS_LOADING_SECONDS)
 
 
 class _Ledger:
@@ -60,14 +85,10 @@ class _Ledger:
                 self._lowest, self._plan = cost, plans[number]
                 self._trail.append((times[number], cost))
         if (started := time.monotonic()) > self._next_offer:
-            self._offer()
+            self.offer()
             self._next_offer = started + (time.monotonic() - started) / _OFFERING_SHARE
 
-    def close(self, seconds: float) -> None:
-        self._offer()
-        self._run.finish(seconds)
-
-    def _offer(self) -> None:
+    def offer(self) -> None:
         if self._trail:
             self._run.best.offer(self._plan, self._trail)
             self._trail = []
@@ -82,7 +103,7 @@ class _Watch:
         self._is_loading = True
         self._heard_at = time.monotonic()
 
-    def follow(self) -> None:
+    def follow(self) -> hosting.Outcome:
         run = self._run
         self._worker.call(hosting.run, run.instance, run.seed, run.deadline)
         while not (run.cancelled.is_set() or self._ledger.meets_target):
@@ -92,12 +113,11 @@ class _Watch:
                 raise FaultError(faults.crashed(error)) from None
             kind, value = message
             if kind == "done":
-                if isinstance(value, Fault):
-                    raise FaultError(value)
-                self._ledger.close(value)
-                return
+                self._ledger.offer()
+                return cast("hosting.Outcome", value)
             self._check_silence() if kind == "silence" else self._hear(kind, value)
-        self._ledger.close(self._seconds + (0 if self._is_loading else time.monotonic() - self._heard_at))
+        self._ledger.offer()
+        run.finish(self._seconds + (0 if self._is_loading else time.monotonic() - self._heard_at))
         raise OutOfTimeError  # which ends its process
 
     def _hear(self, kind: str, value: Any) -> None:

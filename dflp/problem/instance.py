@@ -1,9 +1,10 @@
 """The instance of equal areas: one plant whose departments take one location each."""
 
+import inspect
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property, wraps
+from functools import cached_property, partial
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
@@ -24,12 +25,45 @@ KEYS = (
     *("move_costs", "move_costs_per_distance", "move_cost_table", "initial_layout", "allowed", "budget"),
     *("apart", "ratings", "currency", "length_unit"),
 )
+_NO_HALL = 'needs a hall, such as "hall": {"width": 60, "height": 40}, in place of equal locations'
 _BUDGET_TOLERANCE = 1e-12  # relative: moves of 0.1 and 0.2 must fit a budget of 0.3
 _COST_KEYS = ("flows", "distances", "move_costs", "move_costs_per_distance", "move_cost_table")
 
 
+class _EitherFloor(type):
+    """Lets `Instance` take the keys of both kinds of floor, as a file does. Typed programs name HallInstance itself."""
+
+    @property
+    def __signature__(cls) -> inspect.Signature:
+        """That of `__init__`, and not of the call below."""
+        return inspect.signature(partial(cls.__init__, None))  # type: ignore[misc]
+
+    if not TYPE_CHECKING:
+
+        def __call__(cls, *arguments: Any, **keywords: Any) -> Any:
+            from dflp.problem.rectangles.instance import HALL_KEYS, HallInstance
+
+            if keywords.keys() & HALL_KEYS <= set(KEYS):
+                return super().__call__(*arguments, **keywords)
+            positional = inspect.signature(cls).bind_partial(*arguments).arguments
+            keywords = dict(**positional, **keywords)
+            if keywords.get("hall") is None:
+                return super().__call__(**_own_keys(keywords, KEYS, HALL_KEYS))
+            return HallInstance(**_own_keys(keywords, HALL_KEYS, KEYS))
+
+
+def _own_keys(given: Mapping[str, Any], own: tuple[str, ...], other: tuple[str, ...]) -> dict[str, Any]:
+    """A key of the other kind of floor may be there, but only as None."""
+    foreign = [key for key in given if key in other and key not in own]
+    for key in (key for key in foreign if given[key] is not None):
+        raise InputError(
+            f"the key {key!r} " + ("is for equal locations, and this is a hall" if "hall" in own else _NO_HALL)
+        )
+    return {key: value for key, value in given.items() if key not in foreign}
+
+
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class Instance(Plant):
+class Instance(Plant, metaclass=_EitherFloor):
     """N departments take M >= N locations in each of T periods.
 
     The arguments are the keys of the instance file (docs/formats.md). The figures become read-only
@@ -98,16 +132,6 @@ class Instance(Plant):
         self._set_by_location(given)
         self._settle_number_type()
         resting_plan(self)  # raises where no plan meets the rules
-
-    if not TYPE_CHECKING:  # typed programs name HallInstance itself
-
-        @wraps(__init__, assigned=())  # so that the class shows the signature above
-        def __new__(cls, *arguments: Any, **keywords: Any) -> Any:
-            if "hall" not in keywords:
-                return super().__new__(cls)
-            from dflp.problem.rectangles.instance import HallInstance
-
-            return HallInstance(*arguments, **keywords)
 
     @property
     def n_locations(self) -> int:

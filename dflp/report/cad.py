@@ -1,6 +1,7 @@
 """A plan as a DXF drawing, by ezdxf, with a layer for each period."""
 
 import io
+import logging
 import re
 from importlib.util import find_spec
 from typing import Any
@@ -8,14 +9,15 @@ from typing import Any
 import numpy as np
 
 from dflp.problem.checks import Array
-from dflp.problem.errors import InputError
+from dflp.problem.errors import InputError, brief
 from dflp.problem.kinds import EitherInstance, problem_of
 from dflp.problem.rectangles.geometry import centres, is_there
 from dflp.problem.rectangles.hall import Hall
 from dflp.problem.rectangles.instance import HallInstance
 from dflp.problem.result import Result, printable
+from dflp.problem.units import length_symbol
 
-_UNITS = {"in": 1, "ft": 2, "mm": 4, "cm": 5, "m": 6, "yd": 10}  # DXF's codes
+_UNITS = {"in": 1, "ft": 2, "mm": 4, "cm": 5, "m": 6, "km": 7, "yd": 10}  # DXF's codes
 _COLOURS = (5, 1, 3, 6, 30, 4)
 _WHITE, _GREY = 7, 8
 
@@ -33,8 +35,9 @@ def plan_dxf(instance: EitherInstance, result: Result) -> bytes:
     """The layouts lie on top of each other, so only the first period's layer is switched on."""
     check_drawable(instance)
     import ezdxf
+    from ezdxf import bbox
 
-    drawing = ezdxf.new("R2010", units=_UNITS.get(instance.length_unit, 0))
+    drawing = ezdxf.new("R2010", units=_unit_code(instance.length_unit))
     space, plan = drawing.modelspace(), problem_of(instance).checked(result.layouts)[0]
     hall, layouts = _as_rectangles(instance, plan)
     for layer, colour, rectangles in (
@@ -57,9 +60,22 @@ def plan_dxf(instance: EitherInstance, result: Result) -> bytes:
         for i in np.flatnonzero(is_there(layout)):
             _outline(space, layout[i], layer.dxf.name)
             _label(space, layout[i], instance.departments[i], layer.dxf.name, hall.sides.max() / 60)
+    extents = bbox.extents(space.query("LWPOLYLINE"), fast=True)
+    space.reset_extents(extents.extmin, extents.extmax)
+    space.reset_limits(extents.extmin.vec2, extents.extmax.vec2)
+    drawing.header["$EXTMIN"] = extents.extmin  # ezdxf takes a corner at the origin for none, and does not copy it
+    drawing.header["$EXTMAX"] = extents.extmax
     drawing.set_modelspace_vport(1.1 * max(hall.height, hall.width / 1.3), (hall.sides / 2).tolist())
     drawing.write(text := io.StringIO())
     return text.getvalue().encode()
+
+
+def _unit_code(unit: str) -> int:
+    symbol = length_symbol(unit)
+    if unit and symbol is None:
+        known = ", ".join(_UNITS)
+        logging.getLogger("dflp").warning(f"Warning: the drawing has no unit, since {brief(unit)} is none of {known}.")
+    return _UNITS[symbol] if symbol else 0
 
 
 def _as_rectangles(instance: EitherInstance, layouts: Array) -> tuple[Hall, Any]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import accumulate, groupby
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import jinja2
 import numpy as np
@@ -28,12 +28,19 @@ Plan = list[list[Any]]
 _LISTED_FLOWS = 12
 
 
-def report_page(instance: EitherInstance, result: Result, resting: Plan | None, fewer_moves: list[Plan]) -> str:
-    """`resting` is the best plan found that keeps one layout throughout, if any; `fewer_moves` are a trade-off's."""
+class FewerMoves(NamedTuple):
+    """The plans of a trade-off."""
+
+    plans: list[Plan]
+    seconds: float | None  # of the longest solve that proved nothing; None if each proved its plan
+
+
+def report_page(instance: EitherInstance, result: Result, resting: Plan | None, fewer_moves: FewerMoves) -> str:
+    """`resting` is the best plan found that keeps one layout throughout, if any."""
     today = instance.initial_layout
     reference = kept_layout(resting or result.layouts) if today is None else today
     accounts, drawing = Accounts(instance, result.layouts, reference), picture_of(instance)
-    options = [Accounts(instance, plan, reference) for plan in fewer_moves]
+    options = [Accounts(instance, plan, reference) for plan in fewer_moves.plans]
     least_cost = min([result.cost, *(option.cost + option.score for option in options)])
     floors = list(_floors(accounts, drawing))
     return _template(instance).render(
@@ -51,6 +58,7 @@ def report_page(instance: EitherInstance, result: Result, resting: Plan | None, 
         flows=accounts.flow_rows(_LISTED_FLOWS),
         periods=_period_rows(accounts),
         tradeoff=_tradeoff(accounts, options, drawing) if len(options) > 1 else None,
+        tradeoff_seconds=fewer_moves.seconds,
         gaps=_gaps(accounts),
         progress=progress_curve(result),
         rectangles=rectangle_rows(instance, accounts.plan, accounts.stages)

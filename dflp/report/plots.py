@@ -1,7 +1,9 @@
 """Plots, as free functions that draw on the axes given, or on a figure of their own, and return the axes."""
 
 import io
+import logging
 import math
+import re
 import textwrap
 import threading
 import warnings
@@ -32,8 +34,10 @@ _WIDE_FONTS = (
     "Noto Sans Arabic",
     "Noto Sans Devanagari",
 )
+_MOST_LETTERS = 20  # in a warning
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _is_for_a_file = ContextVar("is_for_a_file", default=False)
+_log = logging.getLogger("dflp")
 
 
 def literal_text() -> dict[str, Any]:
@@ -124,7 +128,8 @@ def plot_plan(instance: EitherInstance, layouts: Any) -> Figure:
         plot_layout(instance, layouts, period, figure.add_subplot(down, across, period + 1))
     caption = f"{printable(instance.name)}: total cost {money(evaluate(instance, layouts).cost)}".removeprefix(": ")
     figure.suptitle(
-        f"{caption}\nArrows are the heaviest flows. Numbers are moves, orange has moved, and dark is pinned.",
+        f"{caption}\nArrows are the heaviest flows, in loads \u00d7 unit cost.\n"
+        "Badges number the moves, orange has moved, and dark is pinned.",
         fontsize=10,
         **literal_text(),
     )
@@ -172,8 +177,24 @@ def plot_as_image(kind: str, plot: Callable[..., Any], *arguments: Any) -> bytes
 def image_of(figure: Any, kind: str) -> bytes:
     """The figure as 'png', 'svg' or 'pdf'."""
     file = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        dpi = min(110, 5000 / max(figure.get_size_inches()))
+    dpi = min(110, 5000 / max(figure.get_size_inches()))
+    with warnings.catch_warnings(record=True, action="always") as caught:
         figure.savefig(file, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))
+    _pass_on([str(warning.message) for warning in caught])
     return file.getvalue()
+
+
+def _pass_on(messages: list[str]) -> None:
+    """Matplotlib warns of each letter without a font, each time that it is drawn. One sentence tells of them all."""
+    letters = {}
+    for message in dict.fromkeys(messages):
+        if match := re.match(r"Glyph (\d+) .* missing", message):
+            letters[chr(int(match[1]))] = None
+        else:
+            _log.warning(printable(f"Warning: {message}"))
+    if letters:
+        shown = printable("".join(letters)[:_MOST_LETTERS])
+        _log.warning(
+            f"Warning: the plot shows boxes for some letters ({shown}), since none of its fonts has them. "
+            f"It also uses these, where they are installed: {', '.join(_WIDE_FONTS)}. The report uses the browser's."
+        )

@@ -16,6 +16,7 @@ from dflp.report.accounts import Accounts, Move
 from dflp.report.phrases import amount, counted, in_line, listed, percent, period_name, span_name
 
 _MOST_NAMED, _MOST_DATES = 7, 3
+_SMALL_GAIN = 0.001  # of the cost; a search that gains no more has stalled
 _NARROW_GAP = 0.05  # a wider one says more about the proof than about the plan
 
 
@@ -134,6 +135,14 @@ def cautions(accounts: Accounts) -> list[str]:
             sentences.append(
                 f"New, and counted beside today\u2019s layout where the plan first puts them: {listed(names)}."
             )
+    if isinstance(instance, HallInstance):
+        way = (
+            "in a straight line" if instance.metric == "euclidean" else "straight along the hall\u2019s two directions"
+        )
+        sentences.append(
+            f"Distances run between the departments\u2019 centres, {way}, through whatever stands there. "
+            "They know no aisles or doors, so real trips may be longer, and real costs and savings may differ."
+        )
     if accounts.moves and has_free_moves(instance):
         sentences.append("No move costs were given, so the plan takes moves to be free.")
     if instance.ratings is not None and accounts.has_material:
@@ -156,17 +165,28 @@ def certainty(instance: EitherInstance, result: Result, least_cost: Cost) -> str
     if result.gap is not None and result.gap <= _NARROW_GAP:
         further = f"{amount(instance, result.cost * result.gap)}, or " * is_money
         return f"It is proven that no {plans} saves more than a further {further}{percent(result.gap, 1)} of the total."
-    exact = "Its figures are exact for your data"
     if result.status == "interrupted":
-        return f"The search was stopped early, so a cheaper plan may well exist. {exact}."
+        return "The search was stopped early, so a cheaper plan may well exist."
     if not result.history:
-        return f"This plan was priced as it was given. {exact}; dflp solve looks for a cheaper one."
-    halfway = min(
-        cost for seconds, cost in result.history if seconds <= max(result.mean_seconds / 2, result.history[0][0])
+        return "This plan was priced as it was given; dflp solve looks for a cheaper one."
+    return (
+        f"This is the best plan found, and it is not proven to be the best there is. {_trend(result)} {_seeds(result)}"
     )
-    if halfway - result.cost > 0.001 * result.cost:
-        trend = "The search was still improving, so a longer one may find a cheaper plan"
-    else:
-        little = "next to nothing" if halfway > result.cost else "nothing"
-        trend = f"The second half of the search found {little} better, which is a good sign"
-    return f"This is the best plan found, though not proven to be the best there is. {exact}. {trend}."
+
+
+def _trend(result: Result) -> str:
+    midway = max(result.mean_seconds / 2, result.history[0][0])
+    cost_midway = min(cost for seconds, cost in result.history if seconds <= midway)
+    if result.history[0][0] > result.mean_seconds / 2 or cost_midway - result.cost > _SMALL_GAIN * result.cost:
+        return "The search was still improving, so a longer one may find a cheaper plan."
+    little = "next to nothing" if cost_midway > result.cost else "nothing"
+    return f"The second half of the search found {little} better, but a search can stall far from the best plan."
+
+
+def _seeds(result: Result) -> str:
+    if len(result.runs) < 2:
+        return "Another seed may find a cheaper plan; --runs 5 tries five."
+    runs = f"{len(result.runs)} runs with different seeds"
+    if result.worst_cost - result.cost <= PROOF_TOLERANCE * result.cost:
+        return f"All {runs} ended at this total."
+    return f"The worst of {runs} ended {percent(result.worst_cost - result.cost, result.cost)} above it."

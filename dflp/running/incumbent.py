@@ -66,6 +66,14 @@ class Incumbent:
         """For rules of the user's own, which the first plan may break."""
         self.costs, self.history = _NO_PLAN, []
 
+    def start_afresh(self) -> None:
+        """For a run that is made again. Only the user's start is kept."""
+        with self.lock:
+            self.discard_plan()
+            if self._start is not None and (priced := self.problem.priced(self._start)):
+                self.plan, self.costs = priced
+                self.history = [(0.0, self.cost)]
+
     def offer(self, plan: Array, trail: Sequence[tuple[float, Cost]] = ()) -> None:
         """Price a plan, and keep it if it is the best so far. Ties are settled by the plans, not by their order.
 

@@ -22,6 +22,8 @@ def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
     pipes = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    stream: Any = sys.stderr
+    stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # as the caller reads it, on every system
     sys.stdout = sys.stderr
     return pipes
 

@@ -25,6 +25,7 @@ Message = tuple[str, Any]
 Send = Callable[[str, Any], None]
 
 _GREETING = "dflp's messages begin"  # Python's start-up files may print before it
+_HAS_PROCESS_GROUPS = os.name == "posix"
 _LAST_WORDS_SECONDS = 2
 _MOST_UNREAD = 256  # messages; beyond them the sender must wait
 _LONGEST_LINE = 10_000
@@ -53,7 +54,7 @@ class Worker:
             )
         except OSError as error:
             raise DflpError(f"{purpose} could not be started with {command[0]!r}: {error.strerror or error}") from None
-        self._guard = _guard_of(self._process.pid)
+        self._guard = _guard_of(self._process.pid) if _HAS_PROCESS_GROUPS else None
         self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self._inbox: queue.SimpleQueue[Message] = queue.SimpleQueue()
         self._last_lines: deque[str] = deque(maxlen=30)
@@ -98,7 +99,10 @@ class Worker:
             return
         self._is_killed = True
         with suppress(OSError):
-            os.killpg(self._process.pid, signal.SIGKILL) if os.name == "posix" else self._process.kill()
+            if _HAS_PROCESS_GROUPS:
+                os.killpg(self._process.pid, signal.SIGKILL)
+            elif self.is_alive:  # else its number may be another's by now
+                _kill_with_descendants(self._process.pid)
         if self._guard:
             self._guard.kill()
 
@@ -147,6 +151,16 @@ class Worker:
         return f"its process ended with exit code {code}" + (
             f": {self._last_lines[-1][:500]}" if self._last_lines else ""
         )
+
+
+def _kill_with_descendants(process_id: int) -> None:
+    import psutil
+
+    with suppress(psutil.NoSuchProcess):
+        worker = psutil.Process(process_id)
+        for process in [worker, *worker.children(recursive=True)]:
+            with suppress(psutil.Error):
+                process.kill()
 
 
 def _guard_of(group: int) -> "subprocess.Popen[bytes] | None":

@@ -24,7 +24,7 @@ _MOST_FOR_DP = 6  # locations
 def as_page(
     instance: EitherInstance, result: Result, points: Sequence[Point] | None = None, *, may_solve: bool = True
 ) -> str:
-    """`points` are those of a trade-off that is already made. A solve that fails costs only its own part of the page."""
+    """`points` are those of a trade-off that is already made. A solve that fails costs only its part of the page."""
     from dflp.report.page import FewerMoves, report_page
 
     may_solve = may_solve and result.status != "interrupted"
@@ -89,7 +89,7 @@ def _staying(instance: EitherInstance, layout: Any) -> list[tuple[Cost, Any]]:
     return []
 
 
-def _best_without_moves(instance: EitherInstance, result: Result, plans: list[Any], *, may_solve: bool) -> Any:
+def _best_without_moves(instance: EitherInstance, result: Result, plans: list[Any], *, may_solve: bool = True) -> Any:
     """On equal locations, the default search has looked for it already. A hall may have none."""
     found_before = result.settings.get("never_moving")
     layouts = [*result.layouts, *map(kept_layout, [result.layouts, *plans]), *([found_before] if found_before else [])]

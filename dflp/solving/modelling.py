@@ -96,5 +96,7 @@ def export_model(instance: EitherInstance, path: Path, formulation: str) -> None
     model = build_model(instance, formulation)
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder, f"model{kind}")
-        model.write(str(draft), io_options={"symbolic_solver_labels": True})
+        # An MPS file minimizes unless it says otherwise, and GLPK refuses the section that would say so.
+        options = {"skip_objective_sense": True} if kind == ".mps" else {}
+        model.write(str(draft), io_options={"symbolic_solver_labels": True, **options})
         write_file(path, draft.read_bytes())

@@ -52,5 +52,7 @@ def published_gaps(docs: Path) -> Rows:
         best = json.loads((docs.parent / f"data/plans/{name}.json").read_text(encoding="utf-8"))
         cost = evaluate(plant, best["layouts"]).cost
         bound = packing_bound(plant)
-        rows.append({"instance": name, "packing bound": f"{bound:,.2f}", "gap_percent": 100 * relative_gap(cost, bound)})
+        rows.append(
+            {"instance": name, "packing bound": f"{bound:,.2f}", "gap_percent": 100 * relative_gap(cost, bound)}
+        )
     return rows

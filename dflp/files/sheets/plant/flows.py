@@ -18,6 +18,8 @@ from dflp.problem.errors import InputError, TooLargeError, brief
 from dflp.problem.limits import check_size
 from dflp.problem.result import Cost
 
+_PRODUCTS_COUNT = "The total flow and the report count those products."
+
 
 class Flows:
     """A period of None is that of a table which names none."""
@@ -36,7 +38,7 @@ class Flows:
                 self._add_column(table, verdict.period)
             check_size(len(departments), len(departments), len(self.periods))
         if any(costs for _, costs in self._lists.values()):
-            say("Each amount is multiplied by the unit cost in its row.")
+            say(f"Each amount is multiplied by the unit cost in its row. {_PRODUCTS_COUNT}")
 
     def by_period(self, periods: Register) -> Array:
         """T x N x N, once all departments are known. Flows that name no period hold in every one."""
@@ -59,7 +61,7 @@ class Flows:
                 table.require(np.asarray(flows.any(axis=0)), "unit cost")
                 if float(flows.max()) * float(table.values.max()) >= 2**62:
                     raise TooLargeError("flows times unit costs are too large; use larger units")
-                self._say(f"Each flow is multiplied by its unit cost from {source.sheet.place}.")
+                self._say(f"Each flow is multiplied by its unit cost from {source.sheet.place}. {_PRODUCTS_COUNT}")
                 flows = flows * table.values
         return flows
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from dflp.files.sheets.cells.labels import heading_of, key_of, words_of
 from dflp.files.sheets.cells.periods import names_a_month
 from dflp.files.sheets.roles.verdicts import Role, Strength
+from dflp.problem.units import LENGTH_UNITS
 
 _FLOW = (
     "flows?|trips?|loads?|volumes?|quantity|quantities|qty|amounts?|demand|frequency|moves|movements?|pallets|traffic"
@@ -18,8 +19,7 @@ _DISTANCE = (
     r"|فاصله|\w*距离\w*"
 )
 _COST = r"costs?|custos?|costos?|kosten|couts?|maliyet\w*"
-_LENGTHS = {"m": "m|metres?|meters?|metros", "ft": "ft|feet", "km": "km", "cm": "cm", "mm": "mm", "yd": "yd|yards"}
-_LENGTH = "|".join(_LENGTHS.values())
+_LENGTH = "|".join(LENGTH_UNITS.values())
 _SPAN = "second|minute|min|hour|hr|shift|day|week|month|quarter|season|year|annum|period"
 _RATE = re.compile(rf"\b(per|a|each) (unit (of )?time|{_SPAN})\b")
 _GENERIC = r"from ?to|charts?|matrix|matriz|table"
@@ -157,7 +157,7 @@ def follows_the_convention(title: str) -> bool:
 
 def length_unit_in(title: str) -> str | None:
     last = words_of(title).rpartition(" ")[2]
-    return next((unit for unit, spellings in _LENGTHS.items() if re.fullmatch(spellings, last)), None)
+    return next((unit for unit, spellings in LENGTH_UNITS.items() if re.fullmatch(spellings, last)), None)
 
 
 def currency_in(text: str) -> str | None:
