@@ -118,8 +118,8 @@ class _Planter:
         areas = sides.prod(axis=1) * (1 + self._strain) * self._is_present
         if "changing" in self._features:
             areas[0] *= random.choice([0.6, 1], self._count)
-        machines = np.flatnonzero(random.random(self._count) < 0.7) if "machines" in self._features else []
-        fixed = random.permutation(self._count)[: random.integers(1, 3)] if "fixed" in self._features else []
+        machines = np.flatnonzero((random.random(self._count) < 0.7) & ("machines" in self._features))
+        fixed = random.permutation(self._count)[: random.integers(1, 3) * ("fixed" in self._features)]
         return {
             "metric": self._metric,
             "areas": areas,

@@ -10,10 +10,39 @@ from hypothesis import settings
 import dflp
 from dflp.cli.main import run
 from dflp.data import catalogue
+from dflp.problem import proofs
+from dflp.problem.errors import ContradictionWarning
+from dflp.running import setbacks
+from tests import support
 from tests.support import ROOT
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def nothing_is_outlived_unasked(request, monkeypatch):
+    """The product drops a false bound, and survives a failed proof. Neither may hide a fault from a test."""
+    met = {"withdraws": [], "setback": []}
+
+    def watch(owner, name, marker):
+        original = getattr(owner, name)
+
+        def watched(*arguments):
+            met[marker].append(arguments)
+            return original(*arguments)
+
+        monkeypatch.setattr(owner, name, watched)
+
+    watch(proofs, "_words", "withdraws")
+    watch(ContradictionWarning, "__init__", "withdraws")
+    watch(setbacks, "_tell", "setback")
+    monkeypatch.setattr(support, "TOLD_ELSEWHERE", told := [])
+    yield
+    met["withdraws"] += [text for text in told if "the claim is dropped" in text]
+    met["setback"] += [text for text in told if "ended early" in text]
+    unasked = {marker: found for marker, found in met.items() if found and not request.node.get_closest_marker(marker)}
+    assert not unasked
 
 
 @pytest.fixture

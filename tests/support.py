@@ -21,6 +21,7 @@ ROOT = Path(__file__).parent.parent
 FOLDERS = ("dflp", "data", "heuristics", "models", "validation")
 DFLP = [sys.executable, "-m", "dflp"]
 FEATURE_SETS = [set(), *({feature} for feature in FEATURES), set(FEATURES), set(FEATURES) - {"fractional", "budget"}]
+TOLD_ELSEWHERE = []  # what the present test's other processes wrote to standard error
 QUICKLY = ("--runs", "2", "--time-limit", "0.1", "--bound-time", "0", "--no-validate")  # for users' functions
 LONGER = (  # a campaign that lasts long enough to be disturbed
     *("gen-dense-n20-t4-s1,gen-sparse-n20-t4-s1", "--iterations", "30000", "--runs", "4"),
@@ -46,11 +47,17 @@ def new_run(instance, **limits):
 
 
 def in_process(*arguments, **options):
-    return subprocess.run([*DFLP, *map(str, arguments)], capture_output=True, text=True, timeout=200, **options)
+    return _heard(subprocess.run([*DFLP, *map(str, arguments)], capture_output=True, text=True, timeout=200, **options))
 
 
 def in_fresh_python(script, **options):
-    return subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=400, **options)
+    command = [sys.executable, "-c", script]
+    return _heard(subprocess.run(command, capture_output=True, text=True, timeout=400, **options))
+
+
+def _heard(outcome):
+    TOLD_ELSEWHERE.append(outcome.stderr)
+    return outcome
 
 
 def blocks(page, language):

@@ -55,7 +55,7 @@ def _raw_mip(instance: HallInstance, seconds: float) -> tuple[float, list[Array]
 def _claim_by_department(instance: HallInstance, plans: list[Array], name: str) -> Claim:
     """One of the packing bound's three figures, at the department and period where it comes nearest to a plan's."""
     rules = rules_of(instance).loosened
-    shares = []
+    shares: list[float] = []
     for period, layouts in enumerate(zip(*plans, strict=True)):
         ways = [distances(layout[:, None], layout, instance.metric) for layout in layouts]
         least_costs = (rules.flows[period] * np.array(ways)).sum(axis=2).min(axis=0)

@@ -1,14 +1,13 @@
 """A campaign's tables, the audit of published costs among them."""
 
-import logging
 import math
 import statistics
 
 from dflp.data.catalogue import paper_rows, published
 from dflp.problem.proofs import Proof, contradictions_in, judge, tolerance_of, warn_of
-from dflp.problem.result import Cost, Result, printable, relative_gap
+from dflp.problem.result import Cost, Result, relative_gap
 from dflp.report.tables import Row
-from dflp.running.setbacks import setbacks_in
+from dflp.running.setbacks import tell_setbacks
 from dflp.validation.campaign import Campaign, Entry
 from dflp.validation.copies import checked_by_costs
 from dflp.validation.failures import instance_path
@@ -129,8 +128,7 @@ def _warn_of_setbacks(campaign: Campaign) -> None:
     """Such a run counts in the tables, so each summary names it."""
     for entry in campaign.entries:
         for name, run in _all_runs(campaign, entry).items():
-            for words in setbacks_in(run):
-                logging.getLogger("dflp").warning(printable(f"Warning: {entry.name}, {name}: {words}."))
+            tell_setbacks(run, f"{entry.name}, {name}")
 
 
 def _result_rows(campaign: Campaign, entry: Entry) -> list[Row]:

@@ -186,14 +186,14 @@ def image_of(figure: Any, kind: str) -> bytes:
 
 def _pass_on(messages: list[str]) -> None:
     """Matplotlib warns of each letter without a font, each time that it is drawn. One sentence tells of them all."""
-    letters = {}
+    letters = ""
     for message in dict.fromkeys(messages):
         if match := re.match(r"Glyph (\d+) .* missing", message):
-            letters[chr(int(match[1]))] = None
+            letters += chr(int(match[1]))
         else:
             _log.warning(printable(f"Warning: {message}"))
     if letters:
-        shown = printable("".join(letters)[:_MOST_LETTERS])
+        shown = printable(letters[:_MOST_LETTERS])
         _log.warning(
             f"Warning: the plot shows boxes for some letters ({shown}), since none of its fonts has them. "
             f"It also uses these, where they are installed: {', '.join(_WIDE_FONTS)}. The report uses the browser's."

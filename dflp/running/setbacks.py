@@ -35,13 +35,23 @@ def note_failure(part: str, error: BaseException, settings: dict[str, Any]) -> N
 
 
 def note_setback(words: str, settings: dict[str, Any]) -> None:
-    """It goes to the logger, since a warning could be turned into an error, and that would cost the plan."""
     known = settings.get("setbacks", [])
     if words not in known:
         settings["setbacks"] = [*known, words]
-        logging.getLogger("dflp").warning(printable(f"Warning: {words}."))
+        _tell(words)
+
+
+def tell_setbacks(result: Result, place: str) -> None:
+    """For a result that was made earlier, or by another process."""
+    for words in setbacks_in(result):
+        _tell(f"{place}: {words}")
 
 
 def setbacks_in(result: Result) -> list[str]:
     recorded = result.settings.get("setbacks")
     return list(map(str, recorded)) if isinstance(recorded, list) else []
+
+
+def _tell(words: str) -> None:
+    """By the logger, since a warning could be turned into an error, and that would cost the plan."""
+    logging.getLogger("dflp").warning(printable(f"Warning: {words}."))

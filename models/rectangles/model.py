@@ -243,6 +243,6 @@ def _longest_sides(rules: Rules) -> Array:
     shortest = np.where(rules.is_present & rules.is_soft, short_sides, np.inf).min(axis=0)
     longest = np.where(rules.is_soft, areas.max(axis=0) / shortest, rules.given_sides.max(axis=1) + rules.slack)
     # Today's rectangle cannot shrink without a move, and it may drift by one slack in each period.
-    today = (rules.today[:, 2:] + len(areas) * rules.slack) * rules.may_keep_today.any(axis=0)[:, None]
+    today = (rules.today[:, 2:] + len(areas) * rules.slack) * rules.may_keep_today.T.any(axis=1, keepdims=True)
     most = np.minimum(np.maximum(longest[:, None], today), rules.hall.sides + 2 * rules.slack)
     return np.asarray(np.maximum(most, rules.least_shapes[1]))

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from dflp.kernels.internals import load_quickly, private_options
-from dflp.kernels.pipelines import shortcuts
 from tests.support import copy_of_the_source, in_fresh_python, in_process
 
 KERNEL = """
@@ -123,7 +122,12 @@ def test_if_the_quick_way_goes_numbas_own_serves(folder):
 
 
 @pytest.mark.parametrize(
-    "change", ["del core.typing.templates.AttributeTemplate", "core.compiler.compile_extra = None"]
+    "change",
+    [
+        "del core.typing.templates.AttributeTemplate",
+        "core.compiler.compile_extra = None",
+        "del core.codegen.CPUCodeLibrary._optimize_final_module",
+    ],
 )
 def test_a_numba_that_cannot_serve_is_named(folder, change):
     outcome = in_fresh_python(f"from numba import core; {change}; import kernel; kernel.answer(1)", cwd=folder)
@@ -141,11 +145,18 @@ def test_if_that_process_cannot_start_this_one_compiles(folder):
     assert output(start(folder, before=AHEAD.format("sys.executable = 'no-such-python'"))) == "2"
 
 
-def test_numba_still_takes_the_shortcuts(monkeypatch):
-    if numba.version_info.short >= (0, 62):
-        assert all(shortcuts())
-    monkeypatch.delattr(numba.core.codegen.CPUCodeLibrary, "_optimize_final_module")
-    assert shortcuts() == ({}, {})
+def test_an_upgrade_removes_the_old_entries_and_nothing_else(folder, write):
+    of_the_last_release = ["kernel.gone_0123456789abcdef-5.py311.1.nbc", "gone_0123456789abcdef.seal"]
+    foreign = ["mine.search-3.py311.nbi", "kernel.cpython-311.pyc"]
+    assert [output(start(folder, argument)) for argument in ("1", "0.5")] == ["2", "1.5"]
+    old = {path.name for path in folder.glob("__pycache__/*")}
+    for name in (*of_the_last_release, *foreign):
+        write(f"__pycache__/{name}", "")
+    write("helper.py", HELPER.format(5))
+    assert output(start(folder)) == "6"
+    left = {path.name for path in folder.glob("__pycache__/*")}
+    assert (len(old), left & {*old, *of_the_last_release}, len(left - {*foreign})) == (6, set(), 3)
+    assert left >= {*foreign}
 
 
 def test_without_a_cache_it_does_not_promise_to_compile_only_once(folder, write):

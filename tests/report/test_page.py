@@ -110,7 +110,7 @@ def test_a_wide_gap_stays_in_the_appendix():
     front, appendix = words(as_page(plant, result)).split("Appendix")
     assert result.gap > 0.15
     assert ("gap" in front.split("</style>")[1], "not proven to be the best" in front) == (False, True)
-    assert f"gap of {100 * result.gap:.0f} %" in appendix
+    assert f"gap between the two is {100 * result.gap:.0f} %" in appendix
 
 
 def test_a_given_plan_that_can_be_bettered_is_not_called_good(today):

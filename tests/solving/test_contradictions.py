@@ -13,6 +13,8 @@ from dflp.models.mip import branching
 from dflp.problem.proofs import INFEASIBLE, judge
 from dflp.validation import compare
 
+pytestmark = pytest.mark.withdraws
+
 LIES = [(40, "no plan costs less than 40"), (INFEASIBLE, "there is no plan")]
 
 
@@ -98,3 +100,8 @@ def test_a_stored_result_loses_a_false_bound_and_nothing_else(tiny, write):
     with pytest.warns(RuntimeWarning, match="no plan costs less than 45"):
         loaded = dflp.load_result(path)[1]
     assert (loaded.layouts, loaded.cost, loaded.lower_bound, loaded.gap) == (result.layouts, 39, None, None)
+
+
+def test_in_a_hall_a_bound_may_fall_short_of_a_plan_but_not_pass_it(shed):
+    assert judge(shed, 100, {"mip": 99.995}).is_optimal
+    assert list(judge(shed, 100, {"mip": 100.005}).contradictions) == ["mip"]

@@ -80,7 +80,7 @@ class Rules:
         """The most that moves may cost up to and including each period."""
         if self.plant.budget is None:
             return np.full(len(self.areas), np.inf)
-        return np.cumsum(np.minimum(self.plant.budget, 1e300), dtype=float) * (1 + self.tolerance)
+        return np.cumsum(np.minimum(self.plant.budget, 1e300) * (1 + self.tolerance), dtype=float)
 
     def needs(self, areas: Array, aspects: Array, sides: Array, departments: Array) -> tuple[Array, Array]:
         """The least area and the least side under these limits, today's rectangle aside.

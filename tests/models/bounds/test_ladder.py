@@ -11,7 +11,7 @@ from tests.support import featured, new_run
 def test_the_whole_ladder_stays_below_the_optimum(seed):
     instance = small_instance(seed, (5, 6))
     raise_bounds(run := new_run(instance))
-    assert 0 < run.best.proof.lower_bound <= dflp.solve(instance, "dp").cost * (1 + 1e-12)
+    assert 0 < max(run.best.bounds.values()) <= dflp.solve(instance, "dp").cost * (1 + 1e-12)
 
 
 @pytest.mark.parametrize("seed", range(6))
