@@ -210,8 +210,13 @@ def _check_claims(check: Check, reference: Reference | HallReference, results: d
             check.blame(method, f"{method} reports {result.cost} for a plan that costs {price}")
         if check.optimum is not None and check.is_below(result.cost, check.optimum):
             check.blame(None, f"{method} reports {result.cost}, below the proven optimum {check.optimum}")
-        for words in [*contradictions_in(result), *setbacks_in(result)]:
+        for words in contradictions_in(result):
             check.blame(None, words)
+        for words in setbacks_in(result):
+            if "code" in result.settings:  # a user's function has only lost time
+                check.notes.append(words)
+            else:
+                check.blame(method, words)
     claims = {method: result.lower_bound for method, result in results.items()}
     for words in judge(check.instance, reachable, claims).contradictions.values():
         check.blame(None, words)

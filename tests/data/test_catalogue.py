@@ -11,6 +11,7 @@ import pytest
 
 import dflp
 from dflp.data import catalogue, download
+from dflp.data.signatures import signature
 from tests.support import ROOT
 
 FILE, CONTENT = "QAP-instances/QAPLIB/nug12.dat", b"2\n0 1 1 0\n0 3 3 0\n"  # our own figures, under a catalogue name
@@ -31,6 +32,7 @@ def test_the_catalogue_holds_the_papers_64_rows():
 def test_each_published_instance_reads_as_catalogued(published, name):
     instance, entry, data = published(name), catalogue.published()[name], catalogue.data_directory()
     assert (instance.n_departments, instance.n_periods) == (entry.departments, entry.periods)
+    assert signature(instance) == entry.signature
     assert all(
         hashlib.sha256((data / file).read_bytes()).hexdigest() == sums
         for file, sums in catalogue.checksums(name).items()

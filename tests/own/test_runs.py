@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import dflp
+from dflp.running import workers
 from tests.support import DFLP, is_running, wait_until
 
 FAULTS = {
@@ -103,6 +104,7 @@ def test_the_global_generators_follow_the_seed(planted):
     assert planted(*arguments, "--seed", 2).json["cost"] == together[2]["cost"] != together[1]["cost"]
 
 
+@pytest.mark.setback
 def test_imports_and_compilation_are_not_on_its_clock(cli, write, tiny):
     write("heavy.py", "import time; time.sleep(0.8)")
     write("heavier.py", "import time; time.sleep(0.8)")
@@ -160,3 +162,67 @@ def search(instance, *, seed, time_limit):
         process.send_signal(signal.SIGINT)
         result = json.load(process.stdout)
     assert (process.returncode, result["status"], result["cost"]) == (130, "interrupted", 39)
+
+
+COMPILED = """import random, numpy as np
+{top}
+def search(instance, *, seed, time_limit):
+    {inside}
+    return [np.argsort(keys(instance.n_departments))] * instance.n_periods
+"""
+KEYS = "import numba; keys = numba.njit(lambda n: np.random.random(n) + np.array([random.random() for _ in range(n)]))"
+
+
+@pytest.mark.parametrize("where", [{"top": KEYS, "inside": ""}, {"top": "", "inside": "from lazy import keys"}])
+def test_numbas_generators_follow_the_seed_too(cli, write, where):
+    write("mine.py", COMPILED.format(**where))
+    write("lazy.py", f"import random, numpy as np; {KEYS}")
+    plant = dflp.generate(12, 1)
+    together = dflp.solve(plant, "mine.py:search", runs=3, threads=1, time_limit=1000).runs
+    assert dflp.solve(plant, "mine.py:search", seed=2, time_limit=1000).cost == together[2].cost != together[1].cost
+
+
+LOSES_TIME = """import time, numba.core.compiler_lock
+calls = []
+def search(instance, *, seed, time_limit):
+    calls.append(seed)
+    if {when}:
+        with numba.core.compiler_lock.global_compiler_lock:
+            time.sleep(0.3)
+        {then}
+    yield [[0, 1, 2]] * 2
+"""
+
+
+@pytest.mark.parametrize("then", ["yield [[0, 1, 2], [0, 2, 1]]", "return"])
+@pytest.mark.parametrize(("start", "costs"), [(None, [42]), ([[1, 0, 2]] * 2, [47, 42])])
+def test_a_run_that_lost_time_to_the_compiler_is_made_again_and_only_that_one_counts(
+    cli, write, tiny, then, start, costs
+):
+    write("mine.py", LOSES_TIME.format(when="len(calls) == 1", then=then))
+    result = dflp.solve(tiny, "mine.py:search", time_limit=1, start=start)
+    assert [cost for _, cost in result.history] == costs
+
+
+@pytest.mark.setback
+def test_one_that_compiles_in_every_call_is_named_in_the_campaign(cli, write, tiny):
+    write("mine.py", LOSES_TIME.format(when="True", then="pass"))
+    dflp.save("tiny.json", tiny)
+    command = ("bench", "tiny.json", "--methods", "mine.py:search", "--runs", 1, "--bound-time", 0, "--no-validate")
+    assert cli("validate", "tiny.json", "--methods", "mine.py:search", "--runs", 1).code == 0
+    cli(*command)
+    assert "tiny.json, mine.py:search (seed 0): mine.py:search compiles or imports in every call" in cli(*command).err
+
+
+def test_its_output_is_read_rightly_whatever_the_systems_code_page(cli, write, tiny, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
+    write("mine.py", "def search(instance, **_):\n    print('S\u00e4ge \u951a')\n    return [[0, 1, 2]] * 2")
+    dflp.save("tiny.json", tiny)
+    assert cli("solve", "tiny.json", "--method", "mine.py:search").err == "S\u00e4ge \u951a\n"
+
+
+def test_without_process_groups_no_shell_is_started_and_its_programs_still_end(planted, monkeypatch):
+    monkeypatch.setattr(workers, "_HAS_PROCESS_GROUPS", False)
+    monkeypatch.setattr(workers, "_guard_of", None)
+    assert planted("solve", "tiny.json", "--method", "planted.py:hanging_program", "--time-limit", 1).code == 1
+    wait_until(lambda: not is_running(Path("started").read_text()))

@@ -101,3 +101,24 @@ def test_mirrors_are_those_of_the_whole_instance():
     assert len(instance_mirrors(square.replace(allowed={"D1": [0]}))) == 2
     assert len(instance_mirrors(square.replace(initial_layout=range(9)))) == 1
     assert len(instance_mirrors(square.replace(move_cost_table=np.arange(2 * 9**3).reshape(2, 9, 9, 9)))) == 1
+
+
+def test_the_keys_of_the_other_kind_of_floor_may_be_none():
+    flows = [[[0, 1], [2, 0]]]
+    assert dflp.Instance(flows, floor="1x3", hall=None) == dflp.Instance(flows, floor="1x3")
+    assert dflp.Instance(flows, None, 4, floor="1x3", hall=None, areas=None).move_costs.tolist() == [[4, 4]]
+    hall = dflp.Instance(flows, None, 4, floor=None, allowed=None, hall="6x4", areas=2)
+    assert hall == dflp.HallInstance(flows, hall="6x4", areas=2, move_costs=4)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"hall": "6x4", "areas": 2}, "'floor' is for equal locations"),
+        ({"hall": None, "areas": 2}, "'areas' needs a hall"),
+        ({"clearance": 1}, "'clearance' needs a hall"),
+    ],
+)
+def test_but_they_may_not_be_mixed(keys, message):
+    with pytest.raises(dflp.InputError, match=message):
+        dflp.Instance([[[0, 1], [2, 0]]], floor="1x3", **keys)

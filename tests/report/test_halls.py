@@ -109,3 +109,35 @@ def test_every_feature_has_a_page_and_a_picture(tmp_path, seed):
         dflp.save(tmp_path / name, plant, result)
     assert dflp.load_result(tmp_path / "plan.json")[1].layouts == result.layouts
     assert not re.search(r"\b(nan|inf|None)\b", (tmp_path / "plan.html").read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize(
+    ("unit", "code"),
+    [("metres", 6), ("M", 6), ("feet", 2), ("Ft.", 2), ("inches", 1), ("km", 7), ("", 0), ("paces", 0)],
+)
+def test_a_dxf_file_has_its_unit_and_its_extents(tmp_path, shed, caplog, unit, code):
+    plant = shed.replace(length_unit=unit)
+    dflp.save(tmp_path / "plan.dxf", plant, dflp.solve(plant, "hybrid", iterations=0, start=[STRIPS]))
+    drawing = ezdxf.readfile(tmp_path / "plan.dxf")
+    assert (drawing.units, "the drawing has no unit" in caplog.text) == (code, unit == "paces")
+    assert [*drawing.header["$EXTMIN"], *drawing.header["$EXTMAX"]] == pytest.approx([0, 0, 0, 6, 4, 0], abs=1e-6)
+
+
+@pytest.mark.parametrize("kind", ["png", "svg"])
+def test_a_plot_says_once_that_no_font_has_a_names_letters(cli, shed, kind):
+    dflp.save("plant.json", shed.replace(departments=["\u1208\u121d", "\u121d", "S\u00e4ge"]))
+    dflp.save("latin.json", shed)
+    told, silent = (
+        cli("solve", name, "--iterations", 20, "-o", f"plan.{kind}") for name in ("plant.json", "latin.json")
+    )
+    assert (told.err.count("Warning"), "some letters (\u1208\u121d)" in told.err) == (1, True)
+    assert "Warning" not in silent.err
+
+
+def test_the_page_of_a_hall_claims_no_more_than_the_run_shows(tmp_path):
+    plant = dflp.read("example-hall")
+    dflp.save(tmp_path / "plan.html", plant, dflp.solve(plant, iterations=300))
+    page = (tmp_path / "plan.html").read_text(encoding="utf-8")
+    assert [words for words in ("good sign", "are exact", "far nearer", ">Amount<") if words in page] == []
+    for words in ("between the departments\u2019 centres", "no aisles", "short solves", "Another seed may find"):
+        assert words in page

@@ -8,13 +8,16 @@ import shutil
 import subprocess
 import warnings
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import dflp
+from dflp.problem.result import RunSummary
 from dflp.report.accounts import Accounts
 from dflp.report.arrows import BOX, centre_of, lay_arrows
+from dflp.report.wording import certainty
 from dflp.saving.baselines import as_page
 from tests.report.test_outputs import HOSTILE
 
@@ -208,3 +211,31 @@ def test_in_a_browser_names_stay_in_their_cells_and_nothing_covers_them(tmp_path
     shown = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
     measured = json.loads(re.search("<title>(.*?)</title>", shown)[1])
     assert measured == {"drawn": True, "spilt": 0, "covered": 0, "scrolls": False, "requests": 0}
+
+
+def test_a_flow_with_a_unit_cost_is_not_called_an_amount(cli, write):
+    write("flows.csv", "from,to,loads,unit cost\nSaw,Drill,21600,0.04\n")
+    assert "count those products" in cli("solve", "flows.csv", "--floor", "1x2", "--report", "plan.html").err
+    page = Path("plan.html").read_text(encoding="utf-8")
+    assert parts(page, '<table class="flows">.*?<th class="number">(.*?)</th>') == ["Loads × unit cost"]
+    assert table(page, "flows") == ["Saw → Drill 864 1 864"]
+
+
+@pytest.mark.parametrize(
+    ("history", "costs", "sentences"),
+    [
+        ([(0, 150), (1, 100)], [100], ["found nothing better, but a search can stall", "Another seed may"]),
+        ([(9, 100)], [100], ["still improving"]),
+        ([(0, 100)], [100, 140], ["The worst of 2 runs with different seeds ended 40\u00a0% above it"]),
+        ([(0, 100)], [100, 100], ["All 2 runs with different seeds ended at this total"]),
+    ],
+)
+def test_how_sure_a_plan_is_rests_on_what_the_runs_showed(tiny, history, costs, sentences):
+    runs = tuple(RunSummary(seed, cost, 0, 10, 0) for seed, cost in enumerate(costs))
+    result = dflp.Result("hybrid", "feasible", 100, 100, 0, [], None, 0, 0, 10 * len(runs), None, runs, tuple(history))
+    assert [sentence for sentence in sentences if sentence not in certainty(tiny, result, 100)] == []
+
+
+def test_points_that_are_proven_are_not_called_short_solves(today):
+    page = page_of(today)
+    assert ("What if we can only make a few moves?" in page, "short solves" in page) == (True, False)

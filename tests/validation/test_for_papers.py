@@ -2,11 +2,13 @@
 
 import csv
 import math
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from scipy import stats
 
 import dflp
 from dflp.report.study_plots import cost_at, performance_ratios, plot_time_to_target
@@ -116,3 +118,24 @@ def test_another_target_repeats_no_run(planted):
 
     assert times_to_target(7) == ([False, False, True], False)  # 42 is 7.7 % above 39
     assert times_to_target(8) == ([True, True, True], True)
+
+
+def test_equal_magnitudes_get_the_exact_p_value():
+    row = paired_tests(runs_of(a=[[100] * 11 + [101] * 3], b=[[101] * 11 + [100] * 3]))[0]
+    assert (row["p"], row["verdict"]) == (pytest.approx(2 * 470 / 2**14), "no difference shown")
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_p_value_is_that_of_all_changes_of_sign(seed):
+    pairs = np.random.default_rng(seed).choice([100, 100, 101, 103, 110], (2, 15))
+    differences = (100 / pairs[1] - 100 / pairs[0]).round(12)
+    ranks = stats.rankdata(np.abs(differences[differences != 0]))
+    sums = np.array(list(product((-1, 1), repeat=len(ranks)))) @ ranks
+    exact = np.mean(np.abs(sums) >= abs(ranks @ np.sign(differences[differences != 0])))
+    assert paired_tests(runs_of(a=[pairs[0]], b=[pairs[1]]))[0]["p"] == pytest.approx(exact)
+
+
+@pytest.mark.parametrize(("wins", "losses", "error"), [(530, 470, 1e-9), (640, 570, 1e-3)])
+def test_many_equal_magnitudes_give_the_sign_test(wins, losses, error):
+    row = paired_tests(runs_of(a=[[100] * wins + [101] * losses], b=[[101] * wins + [100] * losses]))[0]
+    assert row["p"] == pytest.approx(stats.binomtest(wins, wins + losses).pvalue, rel=error)

@@ -50,6 +50,9 @@ Each figure is the mean cost of five runs, in percent above the best cost in the
 
 {means}
 
+The next table takes only each method's best run of the five on each instance. So its percentages are means of bests, and
+lie below the means of the columns above.
+
 {methods}
 
 ## Audit of the paper's costs
@@ -120,7 +123,12 @@ def results_page(docs: Path) -> None:
         means.append(
             {"instance": name} | {f"{row['method']}_percent": percent_above(row["mean"], best["best"]) for row in rows}
         )
-    methods = [row | {"failed_runs": None} for row in tables["methods"]]  # only users' functions have any
+    methods = [
+        {key: row[key] for key in ("method", "instances", "best_results")}
+        | {"best_run_above_best_percent": row["mean_above_best_percent"]}
+        | {"mean_seconds_to_best": row["mean_seconds_to_best"]}
+        for row in tables["methods"]
+    ]
     parts = {"standings": standings, "means": means, "methods": methods}
     parts["audit"] = [row for row in tables["audit"] if not row["source"].startswith("catalogue")]
     parts["proofs"] = list(map(_proof_row, FIFTEENS))

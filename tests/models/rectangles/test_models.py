@@ -1,4 +1,8 @@
+import re
+import shutil
+import subprocess
 from itertools import permutations, product
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -132,3 +136,41 @@ def test_the_exported_model_is_a_close_relaxation(shed, tmp_path, cli):
         assert 0.99 * 25.5 < highs.getObjectiveValue() <= 25.5 + 1e-6
     with pytest.raises(dflp.InputError, match="solve a hall by solve"):
         dflp.solve_model(dflp.build_model(shed))
+
+
+@pytest.mark.parametrize(
+    ("limits", "words"),
+    [
+        ({"time_limit": 0.2}, "the time limit came"),
+        ({"iterations": 30}, r"the limit on the iterations \(30\) came.*more iterations"),
+        ({"iterations": 30, "time_limit": 100}, r"the limit on the iterations \(30\) came"),
+        ({"stagnation": 30}, r"without a better plan \(30\) came.*--stagnation"),
+        ({}, "the method hybrid gave up.*--time-limit"),
+    ],
+    ids=str,
+)
+def test_a_search_without_a_layout_names_what_ended_it(monkeypatch, limits, words):
+    monkeypatch.setattr("dflp.heuristics.rectangles.schedule.usual_patience", lambda _: 30)
+    plant = dflp.HallInstance([np.ones((3, 3))], hall="5x5", sizes={"D1": [5, 1.2], "D2": [4, 2], "D3": [3, 3]})
+    with pytest.raises(dflp.TimeLimitError, match=words):
+        dflp.solve(plant, "hybrid", **limits)
+
+
+@pytest.mark.parametrize(("asked", "used"), [(5, 5), (100, 30)])
+def test_the_result_records_the_candidates_that_were_allowed(cli, shed, asked, used):
+    dflp.save("shed.json", shed)
+    told = cli("solve", "shed.json", "--method", "dp", "--candidates", asked, "--iterations", 20, "--json")
+    assert (told.json["settings"]["candidates"], "at most 30" in told.err) == (used, asked > used)
+
+
+@pytest.mark.skipif(not shutil.which("glpsol"), reason="GLPK is not installed")
+@pytest.mark.parametrize(("name", "flag"), [("model.mps", "--freemps"), ("model.lp", "--lp")])
+@pytest.mark.parametrize(
+    ("plant", "formulation", "cost"), [("tiny", "rlt", 39), ("tiny", "compact", 39), ("shed", "auto", 25.5)]
+)
+def test_glpk_solves_the_exported_models(cli, request, name, flag, plant, formulation, cost):
+    dflp.save("plant.json", request.getfixturevalue(plant))
+    cli("export", "plant.json", name, "--formulation", formulation)
+    subprocess.run(["glpsol", flag, name, "-o", "solution.txt"], check=True, capture_output=True)
+    objective = re.search(r"Objective: .* = (\S+) \(MINimum\)", Path("solution.txt").read_text())
+    assert float(objective[1]) == pytest.approx(cost, rel=0.01)
