@@ -118,7 +118,7 @@ def _figures(instance: EitherInstance, results: dict[str, Result], proven: Resul
     best = min((result.cost for result in heard.values()), default=0)
     proof = judge(instance, best, {method: result.lower_bound for method, result in heard.items()})
     warn_of(proof.contradictions.values(), instance.name)
-    reference = proof.lower_bound or best
+    reference = best if proof.is_optimal else proof.lower_bound or best
     kind = "proven optimum" if proof.is_optimal else "lower bound" if proof.lower_bound else "best found"
     rows = {}
     for method, claimed in results.items():

@@ -59,7 +59,8 @@ def without_proof(result: Result) -> Result:
     return replace(result, status=status, lower_bound=None, bound_method=None)
 
 
-def warn_of(contradictions: Iterable[str], place: str = "") -> None:
+def warn_of(contradictions: Iterable[str], place: str = "", advice: str = "") -> None:
     for words in contradictions:
         message = f"{place}{': ' if place else ''}{words}; the claim is dropped, and the plan kept"
+        message += f". {advice}" if advice else ""
         warnings.warn(message, ContradictionWarning, stacklevel=4)

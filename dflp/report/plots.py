@@ -127,9 +127,11 @@ def plot_plan(instance: EitherInstance, layouts: Any) -> Figure:
     for period in range(instance.n_periods):
         plot_layout(instance, layouts, period, figure.add_subplot(down, across, period + 1))
     caption = f"{printable(instance.name)}: total cost {money(evaluate(instance, layouts).cost)}".removeprefix(": ")
+    arrows = "Arrows are the heaviest flows, in loads \u00d7 unit cost"
+    if not shown_flows(instance)[1]:
+        arrows = "Lines are the highest ratings"
     figure.suptitle(
-        f"{caption}\nArrows are the heaviest flows, in loads \u00d7 unit cost.\n"
-        "Badges number the moves, orange has moved, and dark is pinned.",
+        f"{caption}\n{arrows}.\nBadges number the moves, orange has moved, and dark is pinned.",
         fontsize=10,
         **literal_text(),
     )

@@ -185,7 +185,7 @@ def _trend(result: Result) -> str:
 
 def _seeds(result: Result) -> str:
     if len(result.runs) < 2:
-        return "Another seed may find a cheaper plan; --runs 5 tries five."
+        return "Another seed may find a cheaper plan, so try several runs."
     runs = f"{len(result.runs)} runs with different seeds"
     if result.worst_cost - result.cost <= PROOF_TOLERANCE * result.cost:
         return f"All {runs} ended at this total."

@@ -32,11 +32,11 @@ def _with_a_sound_bound(instance: HallInstance, result: Result, place: str) -> R
     if not (doubt := _doubt(instance, result)):
         return result
     sound = replace(result, lower_bound=packing_bound(instance), bound_method="packing")
-    words = f"{doubt}, so {money(sound.lower_bound or 0)} takes the place of {money(result.lower_bound or 0)}"
+    advice = f"A valid bound is {money(sound.lower_bound or 0)}, in place of {money(result.lower_bound or 0)}."
     if result.status == "optimal" and not _is_proven(instance, sound):
         sound = replace(sound, status="feasible")
-        words += ". The plan is not proven optimal, and its search may have ended too soon, so make that run again"
-    warn_of([words], place)
+        advice += " The plan is not proven optimal, and its search may have ended too soon, so make that run again."
+    warn_of([doubt], place, advice)
     return sound
 
 

@@ -50,8 +50,8 @@ Each figure is the mean cost of five runs, in percent above the best cost in the
 
 {means}
 
-The next table takes only each method's best run of the five on each instance. So its percentages are means of bests, and
-lie below the means of the columns above.
+The next table takes only each method's best run of the five on each instance. So its percentages are means of bests,
+and lie below the means of the columns above.
 
 {methods}
 
