@@ -6,7 +6,7 @@ from dataclasses import replace
 from dflp.models.rectangles.packing_bound import packing_bound
 from dflp.problem.kinds import EitherInstance
 from dflp.problem.proofs import HALL_TOLERANCE, PROOF_TOLERANCE, judge, warn_of, without_proof
-from dflp.problem.rectangles.instance import HallInstance
+from dflp.problem.rectangles.instance import HallInstance, rules_of
 from dflp.problem.result import Result, money
 
 # Its packing bound could be too high, and its MIP's bound did not allow for the check's tolerance.
@@ -56,7 +56,14 @@ def _doubt(instance: HallInstance, result: Result) -> str | None:
 
 
 def _tolerance_counts(instance: HallInstance, result: Result) -> bool:
-    """Whether a plan could save over the half of 0.01 % that the release left, by two tolerances at each department."""
-    weights = instance.flows.sum(dtype=float) + instance.move_costs_per_distance.sum(dtype=float)
-    saving = 2 * instance.n_departments * instance.hall.hair * weights
+    """An estimate of whether the tolerance is worth more than the half of 0.01 % which that release left open.
+
+    A load saves about two tolerances at each border between departments that it crosses, and a move about three.
+    """
+    rules = rules_of(instance)
+    least_side = rules.least_shapes[1][rules.is_present].min(initial=math.inf)
+    if instance.hall.hair > HALL_TOLERANCE * least_side:  # so thin a department may slip into other arrangements
+        return True
+    crossings = min((instance.n_departments - 1) * instance.flows.sum(dtype=float), result.cost / least_side)
+    saving = instance.hall.hair * (2 * crossings + 3 * instance.move_costs_per_distance.sum(dtype=float))
     return bool(saving > HALL_TOLERANCE / 2 * result.cost)
