@@ -16,9 +16,10 @@ Tables = Mapping[str, Rows]
 Writer = Callable[[Path], None]
 TABLE_SUFFIXES = (".csv", ".json", ".md", ".tex", ".txt")
 
-_SUMMARY_STEMS = (
-    *("summary", "audit", "runs", "table-paper", "table-results", "table-tests"),
-    *("convergence", "gaps", "time-to-target", "performance-profile"),
+_SUMMARY_FILES = (
+    *("summary.csv", "summary.json", "summary.md", "summary.txt", "audit.csv", "runs.csv"),
+    *("table-paper.tex", "table-results.tex", "table-tests.tex", "convergence.png", "gaps.png"),
+    *("time-to-target.png", "time-to-target.pdf", "performance-profile.png", "performance-profile.pdf"),
 )
 _LATEX_NOTES = {
     "paper": "TS-NM and 'best other' are from Bozorgi and Abedzadeh (2015), model-transcribed; their times are from "
@@ -41,7 +42,7 @@ def save_tables(path: Path, tables: Tables, titles: Mapping[str, str]) -> None:
 
 def check_summary_files(folder: Path) -> None:
     """Before the runs, for those files that an earlier campaign has left. One may still be open."""
-    check_outputs(path for path in sorted(folder.glob("*.*")) if path.stem in _SUMMARY_STEMS)
+    check_outputs(folder / name for name in _SUMMARY_FILES if (folder / name).exists())
 
 
 def save_summary(campaign: Campaign, tables: Mapping[str, list[Row]], runs: list[Row], target_gap: float) -> None:

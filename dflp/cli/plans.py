@@ -66,7 +66,10 @@ def _exact(text: str, *names: str, metavar: str | None = None) -> Any:
 class Exact:
     candidates: Annotated[
         str | None,
-        _exact("dp as a heuristic: over K good layouts a period, or the 'layouts' of a JSON file.", metavar="K|FILE"),
+        _exact(
+            "dp as a heuristic: over K good layouts a period (in a hall, up to 30), or the 'layouts' of a JSON file.",
+            metavar="K|FILE",
+        ),
     ] = None
     formulation: Annotated[str, _exact("The MIP's linearization.", metavar="auto|rlt|compact")] = "auto"
     warm_start: Annotated[bool, _exact("Start the MIP from a short hybrid search.", "--warm-start")] = False

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import dflp
+from dflp.validation import outputs
 from dflp.validation.campaign import Campaign, Entry
 from dflp.validation.summary import verdict
 from dflp.validation.tasks import Effort, Task, perform
@@ -22,6 +23,7 @@ def test_a_campaign_keeps_every_plan_and_writes_its_tables(cli):
     assert {"summary.csv", "summary.md", "summary.json", "convergence.png", "gaps.png"} <= {
         path.name for path in Path("out").iterdir()
     }
+    assert {path.name for path in Path("out").glob("*.*")} <= {"campaign.json", *outputs._SUMMARY_FILES}
     run = json.loads(Path("out/runs/gen-dense-n6-t3-s1.tabu.4.json").read_text())
     assert (run["seed"], run["versions"]["dflp"], run["settings"]["iterations"]) == (4, dflp.__version__, 2000)
 
