@@ -34,6 +34,7 @@ _WIDE_FONTS = (
     "Noto Sans Arabic",
     "Noto Sans Devanagari",
 )
+_MISSING_LETTER = r"Glyph (\d+) .* missing"
 _MOST_LETTERS = 20  # in a warning
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _is_for_a_file = ContextVar("is_for_a_file", default=False)
@@ -180,20 +181,22 @@ def image_of(figure: Any, kind: str) -> bytes:
     """The figure as 'png', 'svg' or 'pdf'."""
     file = io.BytesIO()
     dpi = min(110, 5000 / max(figure.get_size_inches()))
-    with warnings.catch_warnings(record=True, action="always") as caught:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", _MISSING_LETTER)
+        warnings.filterwarnings("ignore", "Matplotlib currently does not support")  # it comes beside the one above
         figure.savefig(file, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))
-    _pass_on([str(warning.message) for warning in caught])
+    _pass_on(caught)
     return file.getvalue()
 
 
-def _pass_on(messages: list[str]) -> None:
+def _pass_on(caught: list[warnings.WarningMessage]) -> None:
     """Matplotlib warns of each letter without a font, each time that it is drawn. One sentence tells of them all."""
     letters = ""
-    for message in dict.fromkeys(messages):
-        if match := re.match(r"Glyph (\d+) .* missing", message):
+    for warning in caught:
+        if not (match := re.match(_MISSING_LETTER, str(warning.message))):
+            warnings.showwarning(warning.message, warning.category, warning.filename, warning.lineno)
+        elif chr(int(match[1])) not in letters:
             letters += chr(int(match[1]))
-        else:
-            _log.warning(printable(f"Warning: {message}"))
     if letters:
         shown = printable(letters[:_MOST_LETTERS])
         _log.warning(

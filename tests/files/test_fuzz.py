@@ -180,6 +180,7 @@ def test_workbook_parts(tmp_path, writer):
     assert 0 < sum(outcomes) < ROUNDS
 
 
+@pytest.mark.withdraws
 @pytest.mark.parametrize(
     ("name", "text"), [("tiny", b"3 14\n1 2 3"), ("shed", halls.LAYOUT.encode())], ids=["floor", "hall"]
 )

@@ -134,9 +134,9 @@ def test_a_plot_says_once_that_no_font_has_a_names_letters(cli, shed, kind):
     assert "Warning" not in silent.err
 
 
-def test_the_page_of_a_hall_claims_no_more_than_the_run_shows(tmp_path):
-    plant = dflp.read("example-hall")
-    dflp.save(tmp_path / "plan.html", plant, dflp.solve(plant, iterations=300))
+def test_the_page_of_a_hall_claims_no_more_than_the_run_shows(tmp_path, shed):
+    plant = shed.replace(initial_layout=[[0, 0, 3, 4], [5, 0, 1, 4], [3, 0, 2, 4]], move_costs=1)
+    dflp.save(tmp_path / "plan.html", plant, dflp.solve(plant, "hybrid", iterations=300))
     page = (tmp_path / "plan.html").read_text(encoding="utf-8")
     assert [words for words in ("good sign", "are exact", "far nearer", ">Amount<") if words in page] == []
     for words in ("between the departments\u2019 centres", "no aisles", "short solves", "Another seed may find"):

@@ -39,11 +39,11 @@ def test_the_default_method_keeps_its_plan_and_its_bound(monkeypatch, caplog, er
     plant = dflp.generate(14, 3)
     monkeypatch.setattr(ladder, "_raise_by_search", raising(error))
     with warnings.catch_warnings(action="error"):
-        result = dflp.solve(plant, time_limit=0.5)
+        result = dflp.solve(plant)
     assert 0 < result.lower_bound < result.cost < dflp.solve(plant, "hybrid", iterations=0).cost
     assert result.settings["setbacks"] == [f"the proof ended early: {words}; what was found until then is kept"]
     assert words in caplog.text
-    assert dflp.bound(plant, time_limit=0.5).lower_bound > 0
+    assert dflp.bound(plant).lower_bound > 0
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems do not enforce the limit")
@@ -67,14 +67,14 @@ def test_the_plan_is_in_the_checkpoint_before_the_proof_begins(monkeypatch, tmp_
 
     seen = []
     monkeypatch.setattr(ladder, "raise_bounds", look)
-    dflp.solve(dflp.generate(14, 3), time_limit=0.3, checkpoint=tmp_path / "proof.npz")
+    dflp.solve(dflp.generate(14, 3), checkpoint=tmp_path / "proof.npz")
     assert seen == [True]
 
 
 @pytest.mark.parametrize("arguments", [{}, {"method": "mip", "options": dflp.MipOptions(warm_start=True)}], ids=str)
 def test_a_hall_keeps_its_plan_when_highs_dies(monkeypatch, shed, arguments):
     monkeypatch.setattr(Highs, "solve", raising(dflp.DflpError("HiGHS failed: its process was killed")))
-    result = dflp.solve(shed, time_limit=0.5, **arguments)
+    result = dflp.solve(shed, **arguments)
     assert (result.status, result.cost, result.bound_method) == ("feasible", pytest.approx(25.5), "packing")
     assert "its process was killed" in result.settings["setbacks"][0]
 

@@ -34,6 +34,7 @@ def worse(instance, result):
     return replace(result, layouts=plan, cost=dflp.evaluate(instance, plan).cost)
 
 
+@pytest.mark.withdraws
 @pytest.mark.parametrize(
     ("method", "spoil", "message"),
     [
@@ -108,6 +109,7 @@ def test_an_instance_without_a_proof_is_inconclusive(cli, arguments, code, words
     assert not Path("dflp-failures").exists()
 
 
+@pytest.mark.withdraws
 def test_the_bounds_are_checked_even_where_the_dynamic_program_would_answer(cli, monkeypatch):
     arguments = ("validate", "gen-dense-n4-t2-s0", "--methods", "bound")
     assert cli(*arguments, "--json").json["proofs"]["bound"] == 1
