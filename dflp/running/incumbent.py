@@ -46,8 +46,10 @@ class Incumbent:
         self.closed_at: float | None = None  # from then on, a worker that is still winding down is not heard
         self.has_been_offered = False  # a legal plan, by a method
         self.bounds: dict[str, Cost] = {}  # each method's best claim, the latest last
-        first = problem.first_plan() if start is None else start
-        self.plan, self.costs = problem.priced(first) or (first, _NO_PLAN)
+        self._begin_with(problem.first_plan() if start is None else start)
+
+    def _begin_with(self, first: Array) -> None:
+        self.plan, self.costs = self.problem.priced(first) or (first, _NO_PLAN)
         self.history = [(0.0, self.cost)] if self.has_plan else []  # seconds and cost at improvements, thinned
 
     @property
@@ -69,10 +71,10 @@ class Incumbent:
     def start_afresh(self) -> None:
         """For a run that is made again. Only the user's start is kept."""
         with self.lock:
-            self.discard_plan()
-            if self._start is not None and (priced := self.problem.priced(self._start)):
-                self.plan, self.costs = priced
-                self.history = [(0.0, self.cost)]
+            if self._start is None:
+                self.discard_plan()
+            else:
+                self._begin_with(self._start)
 
     def offer(self, plan: Array, trail: Sequence[tuple[float, Cost]] = ()) -> None:
         """Price a plan, and keep it if it is the best so far. Ties are settled by the plans, not by their order.
