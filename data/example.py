@@ -50,7 +50,8 @@ PRODUCTS = {
 
 
 def example() -> Instance:
-    names, today = list(MOVE_COSTS), [name for row in TODAY for name in row]
+    names = list(MOVE_COSTS)
+    today = [name for row in TODAY for name in row]
     return Instance(
         routed_flows(names, len(PERIODS), PRODUCTS.values()),
         move_costs=list(MOVE_COSTS.values()),

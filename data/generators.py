@@ -27,7 +27,8 @@ FEATURES = (
     *("per-distance", "move-table", "initial", "allowed", "budget", "mixed", "apart"),
 )
 _USUAL_MOVE_SHARE = 0.15  # of one department's handling cost in one period; the published instances have 0.1 to 0.2
-_WHOLE, _DECIMAL = "[0-9]{1,9}", r"[0-9]{1,9}(?:\.[0-9]{1,30})?"
+_WHOLE = "[0-9]{1,9}"
+_DECIMAL = r"[0-9]{1,9}(?:\.[0-9]{1,30})?"
 _NAME = re.compile(
     f"gen-(?P<kind>dense|sparse|lines)-n(?P<departments>{_WHOLE})-t(?P<periods>{_WHOLE})(?:-m(?P<move_cost>{_DECIMAL}))?"
     f"(?:-routes(?P<routes>{_WHOLE}))?(?:-strays(?P<strays>{_DECIMAL}))?(?:-change(?P<change>{_DECIMAL}))?"
@@ -113,7 +114,8 @@ def hidden_plan(instance: Instance) -> list[list[int]]:
     given = _arguments_in(instance.name)
     if given and given["kind"] == "lines" and instance.floor:
         lines = checked_lines(given.get("routes"), given.get("strays", 0), given.get("change", 0))
-        sizes, random = (instance.n_departments, instance.n_periods), np.random.default_rng(given["seed"])
+        sizes = (instance.n_departments, instance.n_periods)
+        random = np.random.default_rng(given["seed"])
         flows, plan = lines.plant(*sizes, instance.floor.distances("manhattan"), random)
         if np.array_equal(flows, instance.flows):
             return cast("list[list[int]]", plan.tolist())
@@ -151,7 +153,8 @@ def _routed_flows(departments: int, periods: int, random: np.random.Generator) -
     flows = np.zeros((periods, departments, departments), dtype=np.int64)
     for _ in range(max(3, departments)):
         route = random.permutation(departments)[: random.integers(3, 7)]
-        peak, life = random.uniform(-1, periods), random.uniform(0.7, 2.5)
+        peak = random.uniform(-1, periods)
+        life = random.uniform(0.7, 2.5)
         demand = random.uniform(30, 200) * np.exp(-(((np.arange(periods) - peak) / life) ** 2))
         flows[:, route[:-1], route[1:]] += np.rint(demand).astype(np.int64)[:, None]
     return flows
@@ -171,14 +174,17 @@ def with_features(instance: Instance, features: set[str], seed: int) -> Instance
 
 def _drawn_apart(instance: Instance, random: np.random.Generator) -> list[tuple[str, str, Any]]:
     """Some pairs must be as far apart as they are in one legal layout, which is often the most that can be had."""
-    layout, names = random_resting_plan(instance, random)[0], instance.departments
+    layout = random_resting_plan(instance, random)[0]
+    names = instance.departments
     gaps = gaps_between(instance.distances)[np.ix_(layout, layout)]
     pairs = np.argwhere(np.triu(gaps >= np.median(gaps), 1))
     return [(names[i], names[k], gaps[i, k]) for i, k in random.permutation(pairs)[: random.integers(len(names)) + 1]]
 
 
 def _varied_figures(instance: Instance, features: set[str], random: np.random.Generator) -> dict[str, Any]:
-    periods, departments, size = instance.n_periods, instance.n_departments, instance.n_locations
+    periods = instance.n_periods
+    departments = instance.n_departments
+    size = instance.n_locations
     figures = {key: getattr(instance, key).copy() for key in ("flows", "distances", "move_costs")}
     usual = int(instance.move_costs.mean()) + 2
     if "one-way" in features:
@@ -200,7 +206,8 @@ def _varied_figures(instance: Instance, features: set[str], random: np.random.Ge
 
 
 def _varied_rules(instance: Instance, features: set[str], random: np.random.Generator) -> dict[str, Any]:
-    departments, size = instance.n_departments, instance.n_locations
+    departments = instance.n_departments
+    size = instance.n_locations
     rules: dict[str, Any] = {}
     layout = random.permutation(size)[:departments]
     if "allowed" in features:
@@ -236,7 +243,8 @@ def small_hall(seed: int, sizes: tuple[int, int] = (2, 4), *, plain: bool = Fals
     """A hall for cross-checks. The more departments, the fewer periods, so that HiGHS can prove it."""
     random = np.random.default_rng([seed, 3])
     departments = int(random.integers(sizes[0], sizes[1] + 1))
-    periods, fill = int(random.integers(max(6 - departments, 1))) + 1, float(random.choice([0.5, 0.65, 0.8, 1]))
+    periods = int(random.integers(max(6 - departments, 1))) + 1
+    fill = float(random.choice([0.5, 0.65, 0.8, 1]))
     dearness = float(random.choice([0.2, 0.5, 1, 3]))
     plant = generate(departments, min(periods, 3), kind=KINDS[seed % 2], move_cost=dearness, seed=seed)
     return in_a_hall(plant, fill, 0, seed) if plain else with_hall_features(plant, fill, seed)

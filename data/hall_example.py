@@ -6,8 +6,12 @@ from dflp.data.example import routed_flows
 from dflp.files.sheets.plant.settings import FORMAT
 from dflp.problem.rectangles.instance import HallInstance
 
-_NAME, _PERIODS = "Furniture works", ("2027", "2028", "2029")
-_WIDTH, _LENGTH, _ASPECT, _CLEARANCE = 60, 40, 3, 1
+_NAME = "Furniture works"
+_PERIODS = ("2027", "2028", "2029")
+_WIDTH = 60
+_LENGTH = 40
+_ASPECT = 3
+_CLEARANCE = 1
 _OBSTACLES = {"Offices": (48, 30, 12, 10), "Stair": (28, 0, 4, 4)}
 # Each department's area, its move cost, and its rectangle today.
 _DEPARTMENTS = {
@@ -23,10 +27,12 @@ _DEPARTMENTS = {
     "Finished goods": (234, 6000, (42, 15, 18, 13)),
     "Shipping": (120, 0, (48, 0, 12, 10)),
 }
-_MACHINES, _PINNED = ("Panel saw", "CNC router", "Spray booth"), ("Receiving", "Shipping")
+_MACHINES = ("Panel saw", "CNC router", "Spray booth")
+_PINNED = ("Receiving", "Shipping")
 _GROWN = {"Upholstery": 200}  # in the last period
 _APART = ("Spray booth", "Panel saw", 10)
-_WOOD, _OUT = ("Receiving", "Timber store", "Panel saw"), ("Assembly", "Packing", "Finished goods", "Shipping")
+_WOOD = ("Receiving", "Timber store", "Panel saw")
+_OUT = ("Assembly", "Packing", "Finished goods", "Shipping")
 # Each product's route, and its pallet loads in each year. Carrying a load one metre costs one unit.
 _PRODUCTS = {
     "Table": ((*_WOOD, "Sanding", "Spray booth", *_OUT), (520, 450, 380)),
@@ -60,7 +66,8 @@ _READ_ME = (
 
 
 def hall_example() -> HallInstance:
-    names, (areas, fees, today) = list(_DEPARTMENTS), zip(*_DEPARTMENTS.values(), strict=True)
+    names = list(_DEPARTMENTS)
+    (areas, fees, today) = zip(*_DEPARTMENTS.values(), strict=True)
     return HallInstance(
         routed_flows(names, len(_PERIODS), _PRODUCTS.values()),
         hall={"width": _WIDTH, "height": _LENGTH, "obstacles": list(_OBSTACLES.values())},

@@ -17,7 +17,9 @@ HALL_FEATURES = (
     *("euclidean", "min-side", "machines", "fixed", "obstacles", "clearance", "apart"),
     *("initial", "per-distance", "budget", "changing", "absent"),
 )
-_USUAL_SIDE, _OBSTACLE_SHARE, _USUAL_ASPECT = 10, 0.35, 4
+_USUAL_SIDE = 10
+_OBSTACLE_SHARE = 0.35
+_USUAL_ASPECT = 4
 
 
 def in_a_hall(plant: Instance, fill: Any, obstacles: Any, seed: int) -> HallInstance:
@@ -64,15 +66,20 @@ def _hall(plant: Instance, fill: float, obstacles: int, random: np.random.Genera
 def _divided(rectangle: list[float], shares: Array) -> list[list[float]]:
     if len(shares) == 1:
         return [rectangle]
-    axis, ends = int(rectangle[3] > rectangle[2]), shares.cumsum()[:-1] / shares.sum()
-    middle, near, far = int(np.abs(ends - 0.5).argmin()), rectangle.copy(), rectangle.copy()
+    axis = int(rectangle[3] > rectangle[2])
+    ends = shares.cumsum()[:-1] / shares.sum()
+    middle = int(np.abs(ends - 0.5).argmin())
+    near = rectangle.copy()
+    far = rectangle.copy()
     near[2 + axis] = round(float(rectangle[2 + axis] * ends[middle]), 3)
     far[axis], far[2 + axis] = round(far[axis] + near[2 + axis], 3), round(far[2 + axis] - near[2 + axis], 3)
     return _divided(near, shares[: middle + 1]) + _divided(far, shares[middle + 1 :])
 
 
 def _shapes(areas: Array, layout: Array, plant: Instance, features: set[str], random: Any) -> dict[str, Any]:
-    (periods, count), names, chosen = plant.move_costs.shape, plant.departments, random.permutation(len(layout))
+    (periods, count) = plant.move_costs.shape
+    names = plant.departments
+    chosen = random.permutation(len(layout))
     areas = areas * (
         random.choice([0.6, 0.8, 1], (periods, count)) if "changing" in features else np.ones((periods, 1))
     )
@@ -86,9 +93,11 @@ def _shapes(areas: Array, layout: Array, plant: Instance, features: set[str], ra
 
 
 def _rules(layout: Array, plant: Instance, features: set[str], random: Any) -> dict[str, Any]:
-    names, between = plant.departments, gaps(layout[:, None], layout).clip(0)
+    names = plant.departments
+    between = gaps(layout[:, None], layout).clip(0)
     i, k = np.unravel_index(between.argmax(), between.shape)
-    least, usual = between[~np.eye(len(layout), dtype=bool)].min(initial=1), plant.move_costs.mean() + 1
+    least = between[~np.eye(len(layout), dtype=bool)].min(initial=1)
+    usual = plant.move_costs.mean() + 1
     today = layout.copy()
     today[random.integers(len(layout))] *= random.random() < 0.7  # or it is new
     return {

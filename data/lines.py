@@ -8,7 +8,8 @@ from dflp.problem import checks
 from dflp.problem.checks import Array
 from dflp.problem.errors import InputError, brief
 
-_STEPS, _STRAY_REACH = 10, 4  # the latter in cells
+_STEPS = 10
+_STRAY_REACH = 4  # the latter in cells
 _MOST_ROUTES = 100_000
 
 
@@ -30,7 +31,8 @@ class Lines:
         flows = np.zeros((periods, size, size), dtype=np.int64)
         for _ in range(self.routes or (size + 1) // 2):
             cells = self._walk(cells_apart, random)
-            peak, life = random.uniform(-1, periods), random.uniform(0.5, 1.5) * periods
+            peak = random.uniform(-1, periods)
+            life = random.uniform(0.5, 1.5) * periods
             demand = random.uniform(20, 200) * np.exp(-(((np.arange(periods) - peak) / life) ** 2))
             steps = np.arange(periods)[:, None], occupants[:, cells[:-1]], occupants[:, cells[1:]]
             np.add.at(flows, steps, np.rint(demand).astype(np.int64)[:, None])
@@ -46,7 +48,8 @@ class Lines:
     def _walk(self, cells_apart: Array, random: np.random.Generator) -> Array:
         cells = [int(random.integers(len(cells_apart)))]
         for _ in range(_STEPS):
-            away, is_stray = cells_apart[cells[-1]], random.random() < self.strays
+            away = cells_apart[cells[-1]]
+            is_stray = random.random() < self.strays
             choices = np.flatnonzero((away > 1) & (away <= _STRAY_REACH) if is_stray else away == 1)
             cells += [int(random.choice(choices))] if len(choices) else []
         return np.array(cells)

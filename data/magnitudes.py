@@ -11,7 +11,8 @@ from dflp.problem.instance import Instance, cost_ceiling, is_integral
 from dflp.problem.limits import MAX_INTEGER_COST
 from dflp.problem.plans import random_layout
 
-_LEAST_POWER, _MOST_POWER = 3, 12
+_LEAST_POWER = 3
+_MOST_POWER = 12
 
 
 def with_mixed_magnitudes(instance: Instance, random: np.random.Generator) -> Instance:
@@ -32,7 +33,8 @@ def with_mixed_magnitudes(instance: Instance, random: np.random.Generator) -> In
 
 def _with_trifles_and_bans(instance: Instance, random: np.random.Generator) -> Instance:
     """Each move costs next to nothing or is never to be made, and a budget pays for a few of the first kind."""
-    shape, never = instance.move_costs.shape, 10 ** int(random.integers(7, _MOST_POWER + 1))
+    shape = instance.move_costs.shape
+    never = 10 ** int(random.integers(7, _MOST_POWER + 1))
     return instance.replace(
         move_costs=np.where(random.random(shape) < 0.3, never, random.integers(0, 4, shape)),
         budget=None if instance.budget is None else random.integers(0, 6, instance.n_periods),

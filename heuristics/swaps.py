@@ -50,9 +50,13 @@ def transition_prices(flat: bool, transitions: Transitions, t: int, u: int, v: i
     if flat:
         one_side = flat_transition_prices(transitions, t, u, v)
         return one_side, one_side, repeat(0, transitions.fee)
-    u_after, v_after = load(transitions.arrive, (t, u, v)), load_down(transitions.arrive, (t, v, u))
-    u_before, v_before = load(transitions.depart, (t, u, v)), load_down(transitions.depart, (t, v, u))
-    partners, origins, origin = lane_numbers() + v, load(transitions.origin, (t, v)), peek(transitions.origin, (t, u))
+    u_after = load(transitions.arrive, (t, u, v))
+    v_after = load_down(transitions.arrive, (t, v, u))
+    u_before = load(transitions.depart, (t, u, v))
+    v_before = load_down(transitions.depart, (t, v, u))
+    partners = lane_numbers() + v
+    origins = load(transitions.origin, (t, v))
+    origin = peek(transitions.origin, (t, u))
     # A department that is swapped on both sides either still stays put, or makes the opposite move.
     both = where(origins == partners, 0, v_after + v_before)
     if origin != u:
@@ -69,11 +73,15 @@ def is_allowed(plant: PackedPlant, tables: Tables, t: int, u: int, v: int) -> An
 @inlined
 def clash_change(plant: PackedPlant, tables: Tables, t: int, u: int, v: int) -> Any:
     """How many more pairs of departments break `apart` after the swap."""
-    foes, change, here, there = plant.foes, 0, u, v
+    foes = plant.foes
+    change = 0
+    here = u
+    there = v
     for _ in range(2):
         department = peek(tables.occupant, (t, here))
         for foe in range(peek(foes.starts, (department,)), peek(foes.starts, (department + 1,))):
-            foe_at, need = peek(tables.at, (t, peek(foes.departments, (foe,)))), peek(foes.needs, (foe,))
+            foe_at = peek(tables.at, (t, peek(foes.departments, (foe,))))
+            need = peek(foes.needs, (foe,))
             if foe_at != there:  # two that swap stay as far apart
                 change += as_index(peek(foes.grades, (there, foe_at)) < need)
                 change -= as_index(peek(foes.grades, (here, foe_at)) < need)
@@ -111,7 +119,8 @@ def _add_outer_product(gain: Array, size: int, scratch: Array) -> None:
                         store(gain, (row, at), load(gain, (row, at)) + load(scratch, (1, at)) * weight)
         return
     for column in range(0, width, BLOCK):  # short rows: the long loop goes inside
-        low, high = load(scratch, (1, column)), load(scratch, (1, column + LANES))
+        low = load(scratch, (1, column))
+        high = load(scratch, (1, column + LANES))
         for row in range(size):
             weight = peek(scratch, (0, row))
             store(gain, (row, column), load(gain, (row, column)) + low * weight)
@@ -121,7 +130,8 @@ def _add_outer_product(gain: Array, size: int, scratch: Array) -> None:
 @inlined
 def load_differences(plant: PackedPlant, tables: Tables, layer: int, t: int, u: int, v: int) -> None:
     """Put into the scratch rows the two vectors whose outer product a swap adds to the gains."""
-    weights, distances = tables.weights, plant.layer_distances
+    weights = tables.weights
+    distances = plant.layer_distances
     for x in range(0, tables.scratch.shape[1], LANES):
         store(tables.scratch, (0, x), load(weights, (layer, t, u, x)) - load(weights, (layer, t, v, x)))
         store(tables.scratch, (1, x), load(distances, (layer, v, x)) - load(distances, (layer, u, x)))
@@ -130,7 +140,8 @@ def load_differences(plant: PackedPlant, tables: Tables, layer: int, t: int, u: 
 @inlined
 def _update_partners(tables: Tables, t: int, u: int, v: int) -> None:
     """The outer product and the swap of two columns of weights, in the few rows that they change."""
-    scratch, width = tables.scratch, tables.scratch.shape[1]
+    scratch = tables.scratch
+    width = tables.scratch.shape[1]
     for first in range(0, width, _WORD):
         rows = 0
         for x in range(first, min(first + _WORD, width), LANES):
@@ -138,7 +149,8 @@ def _update_partners(tables: Tables, t: int, u: int, v: int) -> None:
         while rows:
             row = first + trailing_zeros(rows)
             rows &= rows - 1
-            weight, held = peek(scratch, (0, row)), peek(tables.weights, (0, t, row, u))
+            weight = peek(scratch, (0, row))
+            held = peek(tables.weights, (0, t, row, u))
             poke(tables.weights, (0, t, row, u), peek(tables.weights, (0, t, row, v)))
             poke(tables.weights, (0, t, row, v), held)
             for column in range(0, width, BLOCK):
@@ -148,7 +160,8 @@ def _update_partners(tables: Tables, t: int, u: int, v: int) -> None:
 
 @inlined
 def _swap_handling(plant: PackedPlant, tables: Tables, t: int, u: int, v: int) -> None:
-    gain, scratch = tables.gain[t], tables.scratch
+    gain = tables.gain[t]
+    scratch = tables.scratch
     for layer in range(len(tables.weights)):
         load_differences(plant, tables, layer, t, u, v)
         for x in range(0, gain.shape[1], LANES):
@@ -178,7 +191,8 @@ def move_cost(plant: PackedPlant, t: int, department: int, origin: int, destinat
 def _record_alternatives(
     plant: PackedPlant, transitions: Transitions, t: int, department: int, origin: int, destination: int
 ) -> None:
-    paid, rate = peek(transitions.paid, (t, department)), peek(plant.rates, (t, department))
+    paid = peek(transitions.paid, (t, department))
+    rate = peek(plant.rates, (t, department))
     extra = peek(plant.fees, (t, department)) - paid
     for x in range(0, transitions.fee.shape[1], LANES):
         store(transitions.arrive, (t, destination, x), load(plant.distances, (0, origin, x)) * rate + extra)
@@ -197,7 +211,8 @@ def _record_move(plant: PackedPlant, at: Array, transitions: Transitions, t: int
     """Bring one department's entries at transition t up to date."""
     origin = as_index(peek(at, (t - 1, department)) if t else peek(plant.initial, (department,)))
     destination = as_index(peek(at, (t, department)))
-    fee, paid = peek(plant.fees, (t, department)), move_cost(plant, t, department, origin, destination)
+    fee = peek(plant.fees, (t, department))
+    paid = move_cost(plant, t, department, origin, destination)
     poke(transitions.spent, (t,), peek(transitions.spent, (t,)) + paid - peek(transitions.paid, (t, department)))
     poke(transitions.paid, (t, department), paid)
     poke(transitions.origin, (t, destination), origin)
@@ -210,7 +225,8 @@ def _record_move(plant: PackedPlant, at: Array, transitions: Transitions, t: int
 @inlined
 def exchange_occupants(tables: Tables, t: int, u: int, v: int) -> tuple[int, int]:
     """Change the plan alone, and return the two departments."""
-    first, second = as_index(peek(tables.occupant, (t, u))), as_index(peek(tables.occupant, (t, v)))
+    first = as_index(peek(tables.occupant, (t, u)))
+    second = as_index(peek(tables.occupant, (t, v)))
     poke(tables.occupant, (t, u), second)
     poke(tables.occupant, (t, v), first)
     poke(tables.at, (t, first), v)
@@ -237,7 +253,9 @@ def copy_plan(source: Array, target: Array) -> None:
 
 @inlined
 def _build_gains(plant: PackedPlant, tables: Tables, t: int) -> None:
-    size, gain, occupant = plant.size, tables.gain[t], tables.occupant[t]
+    size = plant.size
+    gain = tables.gain[t]
+    occupant = tables.occupant[t]
     for u in range(size):
         for x in range(0, gain.shape[1], LANES):
             store(gain, (u, x), load(plant.self_distances, (x,)) * plant.self_flows[t, occupant[u]])
@@ -284,7 +302,9 @@ def table_building(plant: PackedPlant, tables: Tables) -> Call:
 def set_plan(plant: PackedPlant, tables: Tables, plan: Array, check_time: Callable[[], None] = lambda: None) -> None:
     """Build the tables of a plan afresh, which also clears the rounding errors of fractional data."""
     tables.at[:] = with_dummies(plan, plant.size)
-    tables.cost[0], tables.transitions.paid[:], tables.transitions.spent[:] = 0, 0, 0
+    tables.cost[0] = 0
+    tables.transitions.paid[:] = 0
+    tables.transitions.spent[:] = 0
     step = max(1, 20_000_000 // plant.size**3)
     for first in range(0, plant.periods, step):
         check_time()

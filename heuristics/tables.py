@@ -126,7 +126,9 @@ def row_width(size: int) -> int:
 
 
 def pack_plant(instance: Instance, dtype: Any) -> PackedPlant:
-    periods, size, width = instance.n_periods, instance.n_locations, row_width(instance.n_locations)
+    periods = instance.n_periods
+    size = instance.n_locations
+    width = row_width(instance.n_locations)
     distances = padded(instance.distances, (width, width), dtype)
     np.fill_diagonal(distances, 0)
     one_way = not np.array_equal(distances, distances.T)
@@ -139,7 +141,9 @@ def pack_plant(instance: Instance, dtype: Any) -> PackedPlant:
     rates = padded(instance.move_costs_per_distance, (periods + 1, size), dtype)
     table = np.zeros((0,) * 4, dtype) if instance.move_cost_table is None else instance.move_cost_table.astype(dtype)
     if instance.initial_layout is None:
-        fees[0], rates[0], table[:1] = 0, 0, 0
+        fees[0] = 0
+        rates[0] = 0
+        table[:1] = 0
     initial = np.arange(instance.n_departments) if instance.initial_layout is None else instance.initial_layout
     return PackedPlant(
         departments=instance.n_departments,
@@ -187,9 +191,12 @@ def with_dummies(plan: Array, size: int) -> Array:
 
 def empty_tables(plant: PackedPlant, *, with_prices: bool = True) -> Tables:
     """Without prices they hold a plan and its costs, and nothing whose size is the square of the floor's."""
-    dtype, periods, width = plant.flows.dtype, plant.periods, len(plant.round_trips)
+    dtype = plant.flows.dtype
+    periods = plant.periods
+    width = len(plant.round_trips)
     priced = periods * with_prices
-    by_transition, matrices = (periods + 1, width), (0 if plant.flat else priced + with_prices, width, width)
+    by_transition = (periods + 1, width)
+    matrices = (0 if plant.flat else priced + with_prices, width, width)
     transitions = Transitions(
         origin=aligned_zeros(by_transition, np.int32),
         fee=aligned_zeros(by_transition, dtype),

@@ -19,13 +19,15 @@ _MOST_REFUSALS = 30  # in one step, of swaps that turn out to break a rule
 
 def thrifty_plan(instance: Instance, start: Array) -> Array:
     """Each step swaps two locations from some period to the end. The plan keeps every rule, and costs no more."""
-    plan, cost = start, evaluate(instance, start).cost
+    plan = start
+    cost = evaluate(instance, start).cost
     steps = _MOST_WORK / (instance.n_periods * instance.n_locations**2 * (instance.n_locations + 1000))
     for _ in range(int(steps)):
         for swapped in _best_swaps(instance, plan):
             with suppress(InfeasibleError):
                 if (new_cost := evaluate(instance, swapped).cost) < cost:
-                    plan, cost = swapped, new_cost
+                    plan = swapped
+                    cost = new_cost
                     break
         else:
             break
@@ -55,7 +57,8 @@ def _handling_changes(instance: Instance, period: int, layout: Array) -> Array:
 
 def _move_changes(instance: Instance, period: int, plan: Array) -> Array:
     """M x M likewise, in the moves into the period; infinite where a department may not go."""
-    departments, before = np.arange(instance.n_departments), previous_layouts(instance, plan)[period]
+    departments = np.arange(instance.n_departments)
+    before = previous_layouts(instance, plan)[period]
     costs = move_costs(instance, period, departments[:, None], before[:, None], np.arange(instance.n_locations))
     costs = costs * (period > 0 or instance.initial_layout is not None)
     changes = np.zeros((instance.n_locations,) * 2)

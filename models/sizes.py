@@ -14,9 +14,12 @@ MAX_LAYOUT_PERIODS = 50_000_000
 MAX_COEFFICIENTS = 3_000_000
 MAX_HALL_PAIRS = 10_000
 # RLT wins wherever HiGHS gets through its first relaxation in time.
-_RLT_ALWAYS, _RLT_PER_SECOND, _RLT_AT_MOST = 50_000, 3000, 400_000  # coefficients
+_RLT_ALWAYS = 50_000
+_RLT_PER_SECOND = 3000
+_RLT_AT_MOST = 400_000  # coefficients
 _INSTEAD = "use --method hybrid for a plan and dflp bound for its gap"
-PROOF_LOCATIONS, PROOF_CELLS = 16, 24  # up to which the bounds may prove a plan: on any floor, and on a grid
+PROOF_LOCATIONS = 16
+PROOF_CELLS = 24  # up to which the bounds may prove a plan: on any floor, and on a grid
 PROOF_PAIRS = 36  # and up to which HiGHS may prove one in a hall
 
 
@@ -42,7 +45,8 @@ def fits_dp(instance: Instance) -> bool:
 
 def check_dp_size(instance: Instance) -> None:
     if not fits_dp(instance):
-        count, most = layout_count(instance), _most_layouts(instance)
+        count = layout_count(instance)
+        most = _most_layouts(instance)
         shown = f"{count:,}" if count < 10**12 else f"about 10^{math.log10(count):.0f}"
         raise TooLargeError(
             f"the exact dynamic program is too large: {shown} layouts a period, and the limit is {most:,}. "
@@ -52,7 +56,9 @@ def check_dp_size(instance: Instance) -> None:
 
 def coefficient_count(instance: Instance, formulation: str) -> int:
     """Roughly how many nonzero coefficients a formulation has."""
-    n, m, periods = instance.n_departments, instance.n_locations, instance.n_periods
+    n = instance.n_departments
+    m = instance.n_locations
+    periods = instance.n_periods
     handling = {"quadratic": (n * m) ** 2, "rlt": 5 * n * (n - 1) * m * (m - 1) // 2, "compact": n * m * (n + m + 5)}
     moves = 4 * n * m if has_flat_moves(instance) and formulation != "quadratic" else 3 * n * m * m
     budget_rows = 0 if instance.budget is None else periods * moves // 6

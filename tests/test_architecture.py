@@ -30,7 +30,8 @@ def folder_of(module):
 
 def may_import():
     """From each folder to those in its row."""
-    page, graph = (ROOT / "docs/architecture.md").read_text(encoding="utf-8"), nx.DiGraph()
+    page = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    graph = nx.DiGraph()
     for folder, lower in re.findall(r"^\| `(\S*/)` \| .* \| (.*) \|$", page, re.MULTILINE):
         graph.add_edges_from((folder, other) for other in re.findall("`(.*?)`", lower))
     return graph

@@ -62,8 +62,12 @@ class Campaign:
         effort: Effort,
         failures_folder: Path | None = None,
     ) -> None:
-        self.folder, self.entries, self.seeds, self.effort = folder, entries, seeds, effort
-        self.choices, self.methods = methods, list(map(str, methods))
+        self.folder = folder
+        self.entries = entries
+        self.seeds = seeds
+        self.effort = effort
+        self.choices = methods
+        self.methods = list(map(str, methods))
         self.failures_folder = failures_folder or folder / "failures"
         self.results: dict[tuple[str, str], dict[int, Result]] = {}  # by entry and method, then by seed
         self.failures: dict[tuple[str, str], dict[int, str]] = {}  # the causes, likewise
@@ -79,7 +83,8 @@ class Campaign:
         """Take up the runs that the folder holds, and return those still to do."""
         make_folder(self.folder / "runs")
         self._check_settings()
-        waiting, mended = [], set()
+        waiting = []
+        mended = set()
         for task in self.tasks:
             with located(path := self._path(task)):
                 if not path.exists():
@@ -180,7 +185,8 @@ def _checked(task: Task, document: dict[str, Any]) -> dict[str, Any]:
 
 def complete_checked(campaign: Campaign, executor: Executor, tell: Tell, *, validate: bool) -> None:
     """Resumes, validates briefly if there is work left, and does that work."""
-    waiting, total = campaign.resume(), len(campaign.tasks)
+    waiting = campaign.resume()
+    total = len(campaign.tasks)
     done = count(total - len(waiting) + 1)
     if len(waiting) < total:
         _log.info(f"Resuming: {total - len(waiting)} of {total} runs are done.")

@@ -16,7 +16,8 @@ from dflp.validation.shrinking import outline, shrink
 
 Tell = Callable[[float, str], None]  # takes the fraction done, and a few words
 
-_SHRINKING_SECONDS, _SHRINKING_RUNS = 15, 10  # it has those seconds, and the time of that many runs
+_SHRINKING_SECONDS = 15
+_SHRINKING_RUNS = 10  # it has those seconds, and the time of that many runs
 _MOST_SHRUNK = 3  # kinds of fault, for each method
 _log = logging.getLogger("dflp")
 
@@ -86,10 +87,12 @@ def has_passed(checks: Sequence[Check], protocol: Protocol) -> bool:
 
 def method_rows(check: Check, protocol: Protocol) -> list[Row]:
     """A fault that is no single method's, such as two proofs that disagree, fails every row."""
-    rows, attempts = [], {attempt.method: attempt for attempt in check.attempts}
+    rows = []
+    attempts = {attempt.method: attempt for attempt in check.attempts}
     for method in map(str, protocol.suited_to(check.instance).methods):
         causes = [fault.words for fault in check.faults if fault.method in (method, None)]
-        attempt, is_judged = attempts.get(method), check.optimum is not None and method in check.costs
+        attempt = attempts.get(method)
+        is_judged = check.optimum is not None and method in check.costs
         rows.append(
             {
                 "instance": check.instance.name,

@@ -53,7 +53,9 @@ class _Roster:
     """Checks each worker once, whenever it joins."""
 
     def __init__(self, client: Any, scheduler: str, notes: Callable[[str], None]) -> None:
-        self._client, self._scheduler, self._notes = client, scheduler, notes
+        self._client = client
+        self._scheduler = scheduler
+        self._notes = notes
         self._checked: set[str] = set()
         self._is_empty = False
 

@@ -26,7 +26,8 @@ from dflp.validation.checking import Tell
 from dflp.validation.failures import FAILURES_FOLDER, instance_path, save_cause, save_instance
 from dflp.validation.variants import BOUND, chosen_methods, solve_variant
 
-_USUAL, _USUAL_IN_HALLS = ("tabu", "hybrid", "dp", "mip"), ("hybrid", "dp-heuristic", "mip")
+_USUAL = ("tabu", "hybrid", "dp", "mip")
+_USUAL_IN_HALLS = ("hybrid", "dp-heuristic", "mip")
 _COLUMNS = (
     "instance",
     "method",
@@ -45,7 +46,8 @@ def compare_all(
     instances: Sequence[EitherInstance], methods: Any, failures: Path, tell: Tell, proof_time: float, **limits: Any
 ) -> list[dict[str, Any]]:
     """Ctrl-C ends the rows early, and the last one says so."""
-    proof_time, rows = checks.amount("proof_time", proof_time), list[dict[str, Any]]()
+    proof_time = checks.amount("proof_time", proof_time)
+    rows = list[dict[str, Any]]()
     with chosen_methods("hybrid" if methods is None else methods) as chosen:
         for number, instance in enumerate(instances):
             tell(number / len(instances), instance.name)
@@ -88,7 +90,8 @@ def compare(
             raise
         except Exception as error:  # the other methods' plans stand
             row |= {"status": "failed", "note": cause_of(error)}
-    is_interrupted, proven = row["status"] == "interrupted", None
+    is_interrupted = row["status"] == "interrupted"
+    proven = None
     try:
         with surviving("the proof", but=()):
             proven = None if is_interrupted else _proof(instance, results, proof_time, limits.get("threads"))

@@ -89,7 +89,8 @@ class Check:
 
 
 def check_instance(instance: EitherInstance, protocol: Protocol) -> Check:
-    check, protocol = Check(instance), protocol.suited_to(instance)
+    check = Check(instance)
+    protocol = protocol.suited_to(instance)
     reference = HallReference(instance) if isinstance(instance, HallInstance) else Reference(instance)
     if isinstance(reference, Reference) and reference.is_tiny:
         check.proofs["enumeration"] = reference.enumerate()
@@ -107,7 +108,9 @@ def check_instance(instance: EitherInstance, protocol: Protocol) -> Check:
 
 
 def _run_proofs(check: Check, protocol: Protocol) -> dict[str, Result]:
-    instance, seconds, results = check.instance, protocol.proof_seconds, dict[str, Result]()
+    instance = check.instance
+    seconds = protocol.proof_seconds
+    results = dict[str, Result]()
     is_past_dp = isinstance(instance, Instance) and not fits_dp(instance)
     for method in map(str, protocol.solvers(exact=True)):
         if is_past_dp and protocol.methods == Protocol.methods:  # the MIP would only use up its time
@@ -124,7 +127,8 @@ def _run_proofs(check: Check, protocol: Protocol) -> dict[str, Result]:
     elif is_wanted and (result := _attempt(check, BOUND, partial(prove_bound, instance, seconds, None))):
         results[BOUND] = result
         # On a small instance the dynamic program answers, and the bounds for large ones would go unchecked.
-        name, solve = "bound without dp", partial(prove_bound, instance, seconds, 1, may_solve=False)
+        name = "bound without dp"
+        solve = partial(prove_bound, instance, seconds, 1, may_solve=False)
         if result.bound_method == "dp" and (result := _attempt(check, name, solve)):
             results[name] = result
     check.proofs |= {method: result.cost for method, result in results.items() if result.status == "optimal"}

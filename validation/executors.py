@@ -19,7 +19,8 @@ def on_local_cores(tasks: Sequence[Task], workers: int) -> Outcomes:
     if workers == 1:
         yield from ((task, perform(task)) for task in tasks)
         return
-    waiting, finished = deque(tasks), _Finished()
+    waiting = deque(tasks)
+    finished = _Finished()
     with ExitStack() as stack:
         for _ in range(min(workers, len(tasks))):
             worker = stack.enter_context(closing(Worker("a worker", echo=True)))

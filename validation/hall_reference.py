@@ -13,13 +13,17 @@ _SLACK = 1e-6
 
 class HallReference:
     def __init__(self, instance: HallInstance) -> None:
-        self._instance, self._near = instance, _SLACK * max(instance.hall.width, instance.hall.height)
+        self._instance = instance
+        self._near = _SLACK * max(instance.hall.width, instance.hall.height)
         today = [] if instance.initial_layout is None else instance.initial_layout.tolist()
         self._today = {i: box for i, box in enumerate(today) if box[2]}
 
     def price(self, plan: Sequence[Any]) -> float | None:
         """The plan's cost, or None if it breaks a rule."""
-        instance, handling, spent, before = self._instance, 0.0, 0.0, self._today
+        instance = self._instance
+        handling = 0.0
+        spent = 0.0
+        before = self._today
         for t, layout in enumerate(plan):
             boxes = {i: box for i, box in enumerate(layout) if box is not None}
             if list(boxes) != [i for i, area in enumerate(instance.areas[t]) if area] or not self._is_layout(t, boxes):
@@ -35,7 +39,8 @@ class HallReference:
         return float(handling + spent) if len(plan) == instance.n_periods else None
 
     def _is_layout(self, t: int, boxes: dict[int, Box]) -> bool:
-        instance, names = self._instance, self._instance.departments
+        instance = self._instance
+        names = self._instance.departments
         for i, k in combinations(boxes, 2):
             least = [far for one, other, far in instance.apart if {one, other} == {names[i], names[k]}]
             if _gap(boxes[i], boxes[k]) < max([instance.clearance, *least]) - self._near:
@@ -43,12 +48,15 @@ class HallReference:
         return all(self._has_room(box) and self._has_its_shape(t, i, box) for i, box in boxes.items())
 
     def _has_room(self, box: Box) -> bool:
-        hall, (x, y, width, height) = self._instance.hall, box
+        hall = self._instance.hall
+        (x, y, width, height) = box
         gaps = [x, y, hall.width - x - width, hall.height - y - height, *(_gap(box, other) for other in hall.obstacles)]
         return min(gaps) >= -self._near
 
     def _has_its_shape(self, t: int, i: int, box: Box) -> bool:
-        instance, name, (short, long) = self._instance, self._instance.departments[i], sorted(box[2:])
+        instance = self._instance
+        name = self._instance.departments[i]
+        (short, long) = sorted(box[2:])
         if short * long < instance.areas[t, i] * (1 - _SLACK):
             return False
         if name in instance.fixed:

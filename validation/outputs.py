@@ -31,7 +31,8 @@ _LATEX_NOTES = {
 
 def save_tables(path: Path, tables: Tables, titles: Mapping[str, str]) -> None:
     """A CSV or LaTeX file takes the first table."""
-    kind, first = path.suffix.lower(), next(iter(tables.values()))
+    kind = path.suffix.lower()
+    first = next(iter(tables.values()))
     if kind in (".csv", ".tex"):
         write_file(path, as_csv(first) if kind == ".csv" else as_latex(first))
     elif kind == ".json":

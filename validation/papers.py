@@ -51,7 +51,8 @@ def for_print(row: Row) -> Row:
 
 
 def results_table(entries: Sequence[Entry], results: Sequence[Row]) -> list[Row]:
-    rows, columns = [], {key: key for key in ("best", "mean", "seconds_to_best")}
+    rows = []
+    columns = {key: key for key in ("best", "mean", "seconds_to_best")}
     for entry in entries:
         if entry.instance and (own := [row for row in results if row["instance"] == entry.name]):
             known = published().get(entry.published_as)

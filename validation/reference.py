@@ -14,8 +14,10 @@ _MOST_PLANS = 400_000
 class Reference:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
-        self._flows, self._distances = instance.flows.tolist(), instance.distances.tolist()
-        self._fees, self._rates = instance.move_costs.tolist(), instance.move_costs_per_distance.tolist()
+        self._flows = instance.flows.tolist()
+        self._distances = instance.distances.tolist()
+        self._fees = instance.move_costs.tolist()
+        self._rates = instance.move_costs_per_distance.tolist()
         self._table = None if instance.move_cost_table is None else instance.move_cost_table.tolist()
         self._initial = None if instance.initial_layout is None else tuple(instance.initial_layout.tolist())
         budget = [math.inf] * instance.n_periods if instance.budget is None else instance.budget.tolist()
@@ -58,7 +60,8 @@ class Reference:
         return min(handling + spent for _, handling, spent in plans)
 
     def _is_layout(self, layout: Layout) -> bool:
-        instance, everywhere = self._instance, range(self._instance.n_locations)
+        instance = self._instance
+        everywhere = range(self._instance.n_locations)
         if not len(layout) == len(set(layout)) == instance.n_departments:
             return False
         places = dict(zip(instance.departments, layout, strict=True))
@@ -74,7 +77,8 @@ class Reference:
         return bool(spent <= (limit if isinstance(spent + limit, int) else limit * (1 + 1e-12)))
 
     def _handling(self, period: int, layout: Layout) -> Cost:
-        flows, distances = self._flows[period], self._distances
+        flows = self._flows[period]
+        distances = self._distances
         cost: Cost = sum(
             flows[i][k] * distances[here][there] for i, here in enumerate(layout) for k, there in enumerate(layout)
         )

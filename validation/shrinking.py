@@ -33,7 +33,8 @@ _AXES = {  # of periods, departments and locations
 
 def shrink(instance: EitherInstance, still_fails: Callable[[EitherInstance], bool], seconds: float) -> EitherInstance:
     """Takes each step that keeps the fault, until none does or the time is out."""
-    deadline, tried = time.monotonic() + seconds, {instance}
+    deadline = time.monotonic() + seconds
+    tried = {instance}
     while True:
         for candidate in _simpler(instance):
             if time.monotonic() > deadline:
@@ -77,7 +78,8 @@ def _simpler(instance: EitherInstance) -> Iterator[EitherInstance]:
 def _hall_steps(instance: HallInstance) -> Iterator[Changes]:
     empty = {"hall": replace(instance.hall, obstacles=())}
     yield dict.fromkeys(_HALL_RULES) | empty
-    periods, departments = list(range(instance.n_periods)), list(range(instance.n_departments))
+    periods = list(range(instance.n_periods))
+    departments = list(range(instance.n_departments))
     yield from (_hall_part(instance, kept, departments) for kept in _subsets(periods, 1))
     yield from (_hall_part(instance, periods, kept) for kept in _subsets(departments, _FEWEST_DEPARTMENTS))
     yield empty
@@ -85,7 +87,8 @@ def _hall_steps(instance: HallInstance) -> Iterator[Changes]:
 
 
 def _hall_part(instance: HallInstance, periods: list[int], departments: list[int]) -> Changes:
-    changes, today = _shared_part(instance, {"p": periods, "d": departments}), instance.initial_layout
+    changes = _shared_part(instance, {"p": periods, "d": departments})
+    today = instance.initial_layout
     for key in ("sizes", "fixed"):
         changes[key] = {name: own for name, own in getattr(instance, key).items() if name in changes["departments"]}
     return changes | {"initial_layout": None if today is None else today[departments]}
@@ -105,7 +108,8 @@ def _shared_part(instance: EitherInstance, kept: dict[str, list[int]]) -> Change
 def _steps(instance: Instance) -> Iterator[Changes]:
     """The largest first, since each try may take a whole time limit."""
     yield dict.fromkeys(_RULES)
-    periods, departments = list(range(instance.n_periods)), list(range(instance.n_departments))
+    periods = list(range(instance.n_periods))
+    departments = list(range(instance.n_departments))
     locations = list(range(instance.n_locations))
     for kept in _subsets(periods, 1):
         yield _part(instance, kept, departments, locations)
@@ -143,7 +147,8 @@ def _locations_for(instance: Instance, departments: list[int], spare: int) -> li
 
 
 def _part(instance: Instance, periods: list[int], departments: list[int], locations: list[int]) -> Changes:
-    kept, renumbered = {"p": periods, "d": departments, "l": locations}, {old: new for new, old in enumerate(locations)}
+    kept = {"p": periods, "d": departments, "l": locations}
+    renumbered = {old: new for new, old in enumerate(locations)}
     changes = _shared_part(instance, kept)
     changes["allowed"] = {
         name: [renumbered[at] for at in places if at in renumbered]

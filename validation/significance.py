@@ -98,7 +98,8 @@ def holm(p_values: Sequence[float]) -> list[float]:
     >>> holm([0.04, 0.01, 0.03])
     [0.06, 0.03, 0.06]
     """
-    corrected, highest = [1.0] * len(p_values), 0.0
+    corrected = [1.0] * len(p_values)
+    highest = 0.0
     for rank, index in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
         corrected[index] = highest = min(max(highest, (len(p_values) - rank) * p_values[index]), 1.0)
     return corrected

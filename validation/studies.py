@@ -45,7 +45,8 @@ class Rows(list[Row]):
         self, rows: Iterable[Row] = (), tables: Mapping[str, list[Row]] | None = None, passed: bool = True
     ) -> None:
         super().__init__(rows)
-        self.tables, self.passed = dict(tables or {}), passed
+        self.tables = dict(tables or {})
+        self.passed = passed
 
 
 def validate(
@@ -76,8 +77,10 @@ def validate(
     """
     instances = None if instances is None else listed(instances)
     if methods is None and any(map(callable, instances or ())):  # as in validate(my_search)
-        instances, methods = None, instances
-    seed, runs = checks.whole_number("seed", seed, 0), checks.whole_number("runs", runs, 1, MAX_RUNS)
+        methods = instances
+        instances = None
+    seed = checks.whole_number("seed", seed, 0)
+    runs = checks.whole_number("runs", runs, 1, MAX_RUNS)
     max_gap = None if max_gap is None else checks.amount("max_gap", max_gap)
     time_limit = checks.amount("time_limit", time_limit, positive=True)
     proof_time = checks.amount("proof_time", proof_time, positive=True)

@@ -136,7 +136,8 @@ def _result_rows(campaign: Campaign, entry: Entry) -> list[Row]:
     paper = paper_rows().get(entry.published_as)
     rows = []
     for method in campaign.methods:
-        runs, failed = campaign.runs_of(entry, method), len(campaign.failures_of(entry, method))
+        runs = campaign.runs_of(entry, method)
+        failed = len(campaign.failures_of(entry, method))
         row: Row = {"instance": entry.name, "method": method, "runs": len(runs) + failed}
         row |= dict.fromkeys(_FIGURES) | {"lower_bound": bound, "failed": failed}
         if runs:

@@ -16,7 +16,9 @@ def inspect(source: Source, *, as_json: AsJson = False, reading: Reading) -> Non
     from dflp.files.sheets.plant.remarks import summary
     from dflp.report.tables import as_text
 
-    tables, notes, problem = list[dict[str, Any]](), list[str](), None
+    tables = list[dict[str, Any]]()
+    notes = list[str]()
+    problem = None
     try:
         instance = reading.read(source, notes.append, lambda findings: tables.extend(_rows(findings)))
         notes += [] if tables else [summary(instance)]

@@ -9,7 +9,8 @@ from typing import Any, NoReturn
 
 from dflp.problem.errors import DflpError, InputError
 
-_CLOSED_PIPE, _INTERRUPTED = 0, 130
+_CLOSED_PIPE = 0
+_INTERRUPTED = 130
 
 
 def main() -> None:

@@ -106,7 +106,8 @@ def solve(
     from dflp.report.text import outcome_text, plan_text
     from dflp.saving.results import check_result_paths
 
-    instance, outputs = reading.read(source), outputs or []
+    instance = reading.read(source)
+    outputs = outputs or []
     check_result_paths(outputs, instance)
     check_outputs([*outputs, page, checkpoint], [*reading.files(source), exact.candidate_file, start])
     arguments: dict[str, Any] = asdict(effort) | {
@@ -155,7 +156,8 @@ def _checked_plan(path: Path, instance: "EitherInstance") -> Any:
     from dflp.files.plans import read_plan
     from dflp.problem.kinds import problem_of
 
-    layouts, problem = read_plan(path, instance, say), problem_of(instance)
+    layouts = read_plan(path, instance, say)
+    problem = problem_of(instance)
     with located(path):
         plan = problem.checked(layouts)[0]
     return problem.as_layouts(plan)
@@ -194,14 +196,16 @@ def bound(
     """Prove a cost that no plan can go below. It ends as soon as it meets a plan."""
     from dflp.solving.solver import bound_of
 
-    instance, status = reading.read(source), "done"
+    instance = reading.read(source)
+    status = "done"
     try:
         with search_progress(with_cost=False) as progress:
             found = dflp.bound(
                 instance, time_limit=time_limit, threads=threads, progress=progress, checkpoint=checkpoint
             )
     except Interrupted as interruption:
-        found, status = bound_of(interruption.result), "interrupted"
+        found = bound_of(interruption.result)
+        status = "interrupted"
     if as_json:
         answer_json(asdict(found) | {"status": status})
     else:
@@ -229,7 +233,8 @@ def report(
 
     if len(files) > 2:
         raise InputError("give a result, or an instance and a result")
-    path, instance = Path(files[-1]), reading.read(files[0]) if len(files) == 2 else None
+    path = Path(files[-1])
+    instance = reading.read(files[0]) if len(files) == 2 else None
     if instance is None and path.suffix.lower() in (".xlsx", ".csv"):
         raise InputError(f"{path}: a plan in a spreadsheet needs its plant: dflp report PLANT {path}")
     if instance is None or is_result_file(path):

@@ -31,7 +31,8 @@ class _Remarks(logging.Handler):
 
 @contextmanager
 def log_as_remarks() -> Iterator[None]:
-    logger, handler = logging.getLogger("dflp"), _Remarks()
+    logger = logging.getLogger("dflp")
+    handler = _Remarks()
     level = logger.level
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)
@@ -45,7 +46,8 @@ def log_as_remarks() -> Iterator[None]:
 @contextmanager
 def warnings_as_remarks() -> Iterator[None]:
     """A contradiction is always told, once and on one line, whatever Python's filters say."""
-    usual, told = warnings.showwarning, set[str]()
+    usual = warnings.showwarning
+    told = set[str]()
 
     def show_warning(message: Warning | str, category: type[Warning], *place: Any) -> None:
         if category is not ContradictionWarning:

@@ -45,7 +45,8 @@ def tradeoff(
     from dflp.solving.tradeoff import best_for_each_limit, frontier
 
     limits = whole_number("--points", points, 1, _MOST_POINTS) if budgets is None else _parsed(budgets)
-    instance, inputs = reading.read(source), reading.files(source)
+    instance = reading.read(source)
+    inputs = reading.files(source)
     if instance.n_periods == 1 and instance.initial_layout is None:
         raise InputError(f"{source}: with one period and no layout for today, nothing moves. Give today's layout")
     if folder:
@@ -131,7 +132,8 @@ def _print(instance: "EitherInstance", points: list["Point"], folder: Path | Non
     from dflp.report.accounts import Accounts, kept_layout
     from dflp.report.tables import as_text
 
-    today, unit = instance.initial_layout, "moves" if has_free_moves(instance) else "money"
+    today = instance.initial_layout
+    unit = "moves" if has_free_moves(instance) else "money"
     reference = kept_layout(points[0].result.layouts) if today is None else today
     books = [Accounts(instance, point.result.layouts, reference) for point in points]
     rows = [_row(number, point, books[number], folder) for number, point in enumerate(points)]

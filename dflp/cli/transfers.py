@@ -40,14 +40,16 @@ def template(
     from dflp.files.raw.atomic import make_folder, write_file
     from dflp.report.sheets import WorkbookWriter, department_colours
 
-    path, sheets = output or target or Path("plant.xlsx"), hall_template_sheets() if hall else template_sheets()
+    path = output or target or Path("plant.xlsx")
+    sheets = hall_template_sheets() if hall else template_sheets()
     if path.suffix.lower() not in (".xlsx", ""):
         raise InputError(f"{path}: the name must end in .xlsx, or be a folder's")
     files = [path] if path.suffix else [path / f"{title}.csv" for title in sheets]
     if not force and (taken := [file for file in files if file.exists()]):
         raise InputError(f"{taken[0]}: exists already; choose another name, or give --force")
     if path.suffix:
-        writer, colours = WorkbookWriter(), department_colours([row[0] for row in sheets["Departments"][1:]])
+        writer = WorkbookWriter()
+        colours = department_colours([row[0] for row in sheets["Departments"][1:]])
         for title, rows in sheets.items():
             writer.add_sheet(title, rows, headed=title != "Floor", colours=colours if title == "Floor" else None)
         write_file(path, writer.content())
@@ -136,7 +138,8 @@ def fetch(
     """Download published instances, and check them against their checksums."""
     from dflp.data import catalogue, download
 
-    directory, sets = catalogue.data_directory(data), catalogue.sets()
+    directory = catalogue.data_directory(data)
+    sets = catalogue.sets()
     wanted = dict.fromkeys(member for name in names or ["published", "halls"] for member in sets.get(name, [name]))
     for name in (name for name in names or [] if name not in sets and not download.is_downloadable(name)):
         if name in catalogue.published() or name in catalogue.paper_rows():

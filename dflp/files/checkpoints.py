@@ -30,7 +30,8 @@ def read_checkpoint(path: Path, instance: Instance) -> dict[str, Array]:
             return {}
         with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
             arrays = dict(archive)
-        digest, version = str(arrays.pop("digest")), int(arrays["format"])
+        digest = str(arrays.pop("digest"))
+        version = int(arrays["format"])
     except PermissionError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     except Exception:  # a foreign or damaged archive fails in many ways

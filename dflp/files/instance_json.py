@@ -52,7 +52,8 @@ def _floor_values(instance: Instance) -> dict[str, Any]:
 
 
 def _hall_values(instance: HallInstance) -> dict[str, Any]:
-    hall, today = instance.hall, instance.initial_layout
+    hall = instance.hall
+    today = instance.initial_layout
     obstacles = {"obstacles": list(map(list, hall.obstacles))} if hall.obstacles else {}
     return {key: getattr(instance, key) for key in HALL_KEYS} | {
         "hall": {"width": hall.width, "height": hall.height, **obstacles},

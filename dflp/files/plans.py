@@ -69,7 +69,8 @@ class _Names:
     """Finds names as they were written out, or as a person retyped them."""
 
     def __init__(self, kind: str, names: tuple[str, ...]) -> None:
-        self._kind, self._names = kind, names
+        self._kind = kind
+        self._names = names
         self._loosely = {key_of(printable(name)): number for number, name in enumerate(names)}
         self._exactly = {text_of(printable(name)): number for number, name in enumerate(names)}
 
@@ -89,9 +90,11 @@ class _Names:
 
 class _PlanBuilder:
     def __init__(self, instance: Instance) -> None:
-        self._instance, self._plan = instance, np.full((instance.n_periods, instance.n_departments), -1)
+        self._instance = instance
+        self._plan = np.full((instance.n_periods, instance.n_departments), -1)
         self.departments = _Names("department", instance.departments)
-        self.periods, self.locations = _Names("period", instance.periods), _Names("location", instance.locations)
+        self.periods = _Names("period", instance.periods)
+        self.locations = _Names("location", instance.locations)
 
     def put(self, period: int, department: Label, location: int | None) -> None:
         if department.key in ("", ".", "#") and self.departments.find(department.text) is None:
@@ -118,7 +121,8 @@ def _rectangles(sheet: Sheet, instance: HallInstance) -> Any:
         raise InputError(
             f"{sheet.place}: no layouts found. Expected the columns Period, Department, X, Y, Width, Length"
         )
-    departments, periods = _Names("department", instance.departments), _Names("period", instance.periods)
+    departments = _Names("department", instance.departments)
+    periods = _Names("period", instance.periods)
     plan: list[list[Any]] = [[None] * instance.n_departments for _ in instance.periods]
     for row in records.rows:
         i = departments.number(name := records.label(row, "department"))

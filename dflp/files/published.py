@@ -95,11 +95,13 @@ def _read_qaplib(path: Path, text: str, n: int) -> Instance:
 
 def _start_of_tables(words: list[str], lines: list[list[str]], n: int) -> int:
     """By the tables' empty diagonals, since line breaks may mean nothing; else by the lines."""
-    size, starts = 2 * n * n, _STARTS[len(words) - 1 - 2 * n * n]
+    size = 2 * n * n
+    starts = _STARTS[len(words) - 1 - 2 * n * n]
     diagonals = [table * n * n + row * (n + 1) for table in range(2) for row in range(n)]
     if len(empty := [at for at in starts if not any(float(words[at + place]) for place in diagonals)]) == 1:
         return empty[0]
-    header, row = len(lines[0]), len(lines[1]) if len(lines) > 1 else 0
+    header = len(lines[0])
+    row = len(lines[1]) if len(lines) > 1 else 0
     if header <= 1 + _MOST_COSTS and (header < row or (header > 1 and header != row)):  # a line of its own
         if header == starts[-1] or (header in starts and len(lines[-1]) == 1):
             return header
@@ -116,9 +118,11 @@ def _start_of_tables(words: list[str], lines: list[list[str]], n: int) -> int:
 def _read_single_file(path: Path, text: str, n: int, floor: Any) -> Instance:
     periods = header_number(text, 1, "periods")
     check_size(n, n, periods)
-    body, flow_count = numbers_in(text)[2:], periods * n * n
+    body = numbers_in(text)[2:]
+    flow_count = periods * n * n
     if len(body) == flow_count + n * n + n:
-        flows, distances = body[:flow_count].reshape(periods, n, n), body[flow_count:-n].reshape(n, n)
+        flows = body[:flow_count].reshape(periods, n, n)
+        distances = body[flow_count:-n].reshape(n, n)
         return Instance(flows, distances, body[-n:], name=path.stem)
     if len(body) - flow_count - n not in (0, 1):
         what = f"a single file of {n} departments and {periods} periods"
@@ -147,7 +151,8 @@ def period_files(index: Path, text: str) -> list[Path]:
 
 
 def _read_index(path: Path, text: str) -> Instance:
-    n, files = header_number(text, 0, "departments"), period_files(path, text)
+    n = header_number(text, 0, "departments")
+    files = period_files(path, text)
     check_size(n, n, len(files))
     move_costs = numbers_in(text, stop=-1)[-n:]
     tables = [_read_period(file, n) for file in files]

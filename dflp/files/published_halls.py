@@ -58,7 +58,8 @@ def read_hall_file(path: Path, text: str, say: Callable[[str], None]) -> HallIns
 
 
 def _choice(text: str, index: int) -> str:
-    words, wanted = text.split(maxsplit=_HEADER), " or ".join(_CHOICES[index])
+    words = text.split(maxsplit=_HEADER)
+    wanted = " or ".join(_CHOICES[index])
     if len(words) <= index:
         raise InputError(f"the file ends early, before the word {wanted}")
     if words[index].lower() not in _CHOICES[index]:
@@ -69,7 +70,8 @@ def _choice(text: str, index: int) -> str:
 def _listed_flows(text: str, numbers: Array, start: int, count: int) -> Array:
     if (len(numbers) - start) % 3:
         raise InputError("the file ends early: its last flow lacks a part of from, to and amount")
-    triples, flows = numbers[start:].reshape(-1, 3), np.zeros((count, count))
+    triples = numbers[start:].reshape(-1, 3)
+    flows = np.zeros((count, count))
     for at, end in np.argwhere(~np.isin(triples[:, :2], np.arange(1, count + 1))):
         raise InputError(f"line {line_of(text, start + 3 * at + end)}: there is no department {triples[at, end]:g}")
     for at in np.flatnonzero(triples[:, 2] < 0):
@@ -80,7 +82,8 @@ def _listed_flows(text: str, numbers: Array, start: int, count: int) -> Array:
 
 def read_hall_layout(text: str, departments: tuple[str, ...]) -> list[list[list[float] | None]]:
     """A line with N; then one for each department, with its number, its corner and its centre. Fillers are skipped."""
-    count, lines = header_number(text, 0, "departments"), [line for line in text.splitlines() if line.strip()]
+    count = header_number(text, 0, "departments")
+    lines = [line for line in text.splitlines() if line.strip()]
     numbers_in(text)
     rows = [numbers_in(line)[:5].astype(float).tolist() for line in lines[1 : count + 1]]
     if len(rows) < count or any(len(row) < 5 for row in rows):

@@ -23,7 +23,8 @@ def compile_in_another_process(kernels: list[tuple[types.FunctionType, tuple[Any
         if getattr(sys, "frozen", False) or not sys.executable:  # there is no Python to start
             return
         with suppress(OSError, subprocess.TimeoutExpired):
-            command, nowhere = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL
+            command = [sys.executable, "-P", "-m", __name__]
+            nowhere = subprocess.DEVNULL
             subprocess.run(
                 command, input=job, stdout=nowhere, stderr=nowhere, env=environment, timeout=_MOST_SECONDS, check=False
             )

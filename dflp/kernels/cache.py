@@ -63,7 +63,8 @@ class Entry:
     """The files in which numba keeps one compiled kernel."""
 
     def __init__(self, folder: Path, name: str) -> None:
-        self._folder, self._pattern = folder, f"*.{name}-*.nb[ic]"
+        self._folder = folder
+        self._pattern = f"*.{name}-*.nb[ic]"
         self._seal = folder / f"{name}.seal"
 
     def discard_if_damaged(self) -> None:

@@ -249,7 +249,8 @@ def total(_typing: Any, vector: Any) -> Any:
 
 def _built_in(name: str, vector: _VectorType) -> Any:
     def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-        kind, full_name = args[0].type, f"llvm.{name}.v{LANES}f{vector.lane.bitwidth}"
+        kind = args[0].type
+        full_name = f"llvm.{name}.v{LANES}f{vector.lane.bitwidth}"
         return builder.call(
             cgutils.get_or_insert_function(builder.module, ir.FunctionType(kind, [kind]), full_name), args
         )

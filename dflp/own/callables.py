@@ -29,9 +29,11 @@ _registry_lock = threading.Lock()
 
 
 def given_function(function: Callable[..., Any]) -> OwnFunction:
-    name, modules = _name_of(function), _users_modules(function)
+    name = _name_of(function)
+    modules = _users_modules(function)
     try:
-        pickled, digest = _pickled(function, modules), _Digester({"__main__", *modules}).digest(function)
+        pickled = _pickled(function, modules)
+        digest = _Digester({"__main__", *modules}).digest(function)
     except Exception as error:
         raise InputError(
             f"{name} cannot be sent to a process of its own ({error}); "

@@ -51,7 +51,8 @@ def raised(error: BaseException) -> Fault:
     report.stack[:] = [frame for frame in report.stack if not frame.filename.startswith(_MACHINERY)]
     own = [frame for frame in report.stack if frame.filename == report.stack[0].filename]
     place = f" in {_home_of(own[-1])}, line {own[-1].lineno}" if own else ""
-    kind, message = f"raised {type(error).__name__}{place}", str(report).strip().partition("\n")[0][:300]
+    kind = f"raised {type(error).__name__}{place}"
+    message = str(report).strip().partition("\n")[0][:300]
     return Fault(f"{kind}: {message}" if message else kind, kind, "".join(report.format()))
 
 

@@ -37,11 +37,13 @@ def named_function(text: str) -> OwnFunction:
     if place.endswith(".py") or not _is_dotted_name(place):
         path = Path(os.path.abspath(os.path.expanduser(place)))
         is_taken = path.stem in (*sys.stdlib_module_names, "dflp", "numpy", "__main__")  # in the function's process
-        module, root = "_own_" * is_taken + path.stem.replace(".", "_"), path.parent
+        module = "_own_" * is_taken + path.stem.replace(".", "_")
+        root = path.parent
         with located(place):
             sources = _read_with_imports([(module, path)], root)
     else:
-        module, root = place, _root_of(place)
+        module = place
+        root = _root_of(place)
         is_beside = root == Path.cwd()  # else it is installed, and its neighbours are libraries
         sources = _read_with_imports(_files_of(module, root), root, "" if is_beside else module.partition(".")[0])
     content = repr([(name, source) for name, (_, source) in sorted(sources.items())])
@@ -76,7 +78,8 @@ def _files_of(module: str, root: Path) -> Iterator[tuple[str, Path]]:
 
 def _read_with_imports(files: Iterable[tuple[str, Path]], root: Path, package: str = "") -> Sources:
     """Also the modules below `root` that they import, at any depth; with `package`, only those within it."""
-    sources, waiting = Sources(), list(files)
+    sources = Sources()
+    waiting = list(files)
     while waiting:
         name, path = waiting.pop()
         if name in sources:

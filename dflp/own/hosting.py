@@ -97,12 +97,17 @@ class _Courier:
     """Times each plan and copies it, since the function may go on changing it. A thread sends them in batches."""
 
     def __init__(self, send: Send, instance: EitherInstance, time_limit: float) -> None:
-        self._send, self._instance, self._limit = send, instance, time_limit
+        self._send = send
+        self._instance = instance
+        self._limit = time_limit
         self._latest = GRACE.after(time_limit)
         self._unsent: deque[tuple[float, bytes]] = deque()
-        self._sending, self._has_ended = threading.Lock(), threading.Event()
-        self._last, self._count = b"", 0
-        self._started, self._watch = time.perf_counter(), Stopwatch(send)
+        self._sending = threading.Lock()
+        self._has_ended = threading.Event()
+        self._last = b""
+        self._count = 0
+        self._started = time.perf_counter()
+        self._watch = Stopwatch(send)
 
     @property
     def loading_seconds(self) -> float:
@@ -124,7 +129,8 @@ class _Courier:
         seconds = self._checked_seconds()
         if (content := self._as_array(plan).tobytes()) != self._last:
             self._unsent.append((seconds, content))
-        self._last, self._count = content, self._count + 1
+        self._last = content
+        self._count = self._count + 1
         if len(self._unsent) * len(content) > _MOST_UNSENT_BYTES:
             self._send_plans()
         self._watch.resume()

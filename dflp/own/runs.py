@@ -66,7 +66,9 @@ class _Ledger:
     """Checks and prices every plan in batches. The best goes to the run only now and then, as that costs much more."""
 
     def __init__(self, run: Run[Any]) -> None:
-        self._run, self._lowest, self._plan = run, run.best.cost, run.best.plan
+        self._run = run
+        self._lowest = run.best.cost
+        self._plan = run.best.plan
         self._trail: list[tuple[float, Cost]] = []
         self._next_offer = 0.0
 
@@ -82,7 +84,8 @@ class _Ledger:
             raise FaultError(faults.illegal(error)) from None
         for number, cost in enumerate(costs):
             if cost < self._lowest:
-                self._lowest, self._plan = cost, plans[number]
+                self._lowest = cost
+                self._plan = plans[number]
                 self._trail.append((times[number], cost))
         if (started := time.monotonic()) > self._next_offer:
             self.offer()
@@ -98,7 +101,9 @@ class _Watch:
     """Follows the function's messages, and ends a run whose process falls silent."""
 
     def __init__(self, run: Run[Any], worker: Worker) -> None:
-        self._run, self._worker, self._ledger = run, worker, _Ledger(run)
+        self._run = run
+        self._worker = worker
+        self._ledger = _Ledger(run)
         self._seconds = 0.0  # on the function's clock, when it was last heard
         self._is_loading = True
         self._heard_at = time.monotonic()
@@ -125,11 +130,13 @@ class _Watch:
             self._ledger.take(*value)
             self._seconds = max(self._seconds, value[0][-1])
         else:
-            self._is_loading, self._seconds = kind == "loading", value
+            self._is_loading = kind == "loading"
+            self._seconds = value
         self._heard_at = time.monotonic()
 
     def _check_silence(self) -> None:
-        silence, limit = time.monotonic() - self._heard_at, self._run.deadline
+        silence = time.monotonic() - self._heard_at
+        limit = self._run.deadline
         if self._is_loading and silence > LOADING_SECONDS:
             raise FaultError(faults.overran(limit, f"one import or compilation took over {LOADING_SECONDS} s"))
         if not self._is_loading and (seconds := self._seconds + silence) > GRACE.after(limit) + _LATE_MESSAGE_SECONDS:

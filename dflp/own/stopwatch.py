@@ -20,8 +20,10 @@ class Stopwatch(Clock):
 
     def __init__(self, send: Send) -> None:
         super().__init__()
-        self._send, self._process = send, os.getpid()
-        self._hooks, self._hears_numba = ExitStack(), False
+        self._send = send
+        self._process = os.getpid()
+        self._hooks = ExitStack()
+        self._hears_numba = False
         self._usual_import = builtins.__import__
         self._imported: set[str] = set()  # an import that fails may be tried again and again
         self._loads = 0  # those under way

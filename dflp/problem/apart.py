@@ -68,7 +68,8 @@ def make_separation(apart: Apart, departments: tuple[str, ...], distances: Array
     steps = np.unique(np.array([distance for distance in least if distance], dtype=distances.dtype))
     needs = np.zeros((len(departments),) * 2, dtype=np.int32)
     for (one, other, _), need in zip(apart, np.searchsorted(steps, least, "right"), strict=True):
-        i, k = numbers[one], numbers[other]
+        i = numbers[one]
+        k = numbers[other]
         needs[i, k] = needs[k, i] = max(needs[i, k], need)
     grades = np.searchsorted(steps, gaps_between(distances), "right").astype(np.int32)
     np.fill_diagonal(grades, len(steps))

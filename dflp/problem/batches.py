@@ -13,9 +13,13 @@ _WORK_OF_A_CHANGE = 4  # for each department, in units of one flow's
 
 class BatchPricer:
     def __init__(self, instance: Instance) -> None:
-        self._instance, self._allowed, self._has_flat_moves = instance, allowed_mask(instance), has_flat_moves(instance)
-        size, entries = instance.n_departments, np.flatnonzero(instance.flows != 0)
-        self._amounts, self._sources = instance.flows.take(entries), entries // size  # places in a flattened plan
+        self._instance = instance
+        self._allowed = allowed_mask(instance)
+        self._has_flat_moves = has_flat_moves(instance)
+        size = instance.n_departments
+        entries = np.flatnonzero(instance.flows != 0)
+        self._amounts = instance.flows.take(entries)
+        self._sources = entries // size  # places in a flattened plan
         self._targets = self._sources - self._sources % size + entries % size
 
     def costs_of(self, plans: Array) -> list[Cost]:
@@ -43,7 +47,8 @@ class BatchPricer:
 
     def _spending(self, plans: Array) -> Array:
         """By plan and period."""
-        instance, before = self._instance, np.roll(plans, 1, axis=1)
+        instance = self._instance
+        before = np.roll(plans, 1, axis=1)
         before[:, 0] = plans[:, 0] if instance.initial_layout is None else instance.initial_layout
         if self._has_flat_moves:
             return np.asarray(np.einsum("kti,ti->kt", before != plans, instance.move_costs))
@@ -51,7 +56,8 @@ class BatchPricer:
         return np.asarray(move_costs(instance, periods, departments, before, plans).sum(axis=2))
 
     def _handling(self, plans: Array) -> Array:
-        distances, costs = self._instance.distances, []
+        distances = self._instance.distances
+        costs = []
         at_once = 1 + _ENTRIES_AT_ONCE // (1 + len(self._amounts))
         for first in range(0, len(plans), at_once):
             places = plans[first : first + at_once].reshape(-1, plans[0].size)
@@ -61,17 +67,21 @@ class BatchPricer:
 
     def _steps(self, plans: Array, changed: Array) -> Array:
         """How each plan's handling differs from the one before, by the flows of the departments that changed."""
-        flows, distances = self._instance.flows, self._instance.distances
-        steps, size = np.zeros(len(changed), dtype=flows.dtype), len(distances)
+        flows = self._instance.flows
+        distances = self._instance.distances
+        steps = np.zeros(len(changed), dtype=flows.dtype)
+        size = len(distances)
         changes = np.array(np.unravel_index(np.flatnonzero(changed), changed.shape))
         at_once = 1 + _ENTRIES_AT_ONCE // plans.shape[2]
         for first in range(0, changes.shape[1], at_once):
             step, period, department = changes[:, first : first + at_once]
-            old, new = plans[step, period], plans[step + 1, period]
+            old = plans[step, period]
+            new = plans[step + 1, period]
             origin, destination = (plans[at, period, department][:, None] for at in (step, step + 1))
             outward = distances.take(destination * size + new) - distances.take(origin * size + old)
             inward = distances.take(new * size + destination) - distances.take(old * size + origin)
             inward *= old == new  # a flow between two that changed counts once, as outward
-            outward, inward = outward * flows[period, department], inward * flows[period, :, department]
+            outward = outward * flows[period, department]
+            inward = inward * flows[period, :, department]
             np.add.at(steps, step, (outward + inward).sum(axis=1))
         return steps

@@ -60,7 +60,8 @@ def describe_breach(instance: Instance, layout: Array) -> str | None:
     """Words for the first two departments that are too close."""
     separation = separation_of(instance)
     for pair in separation.pairs[separation.breaches(layout)]:
-        (one, other), (here, there) = (instance.departments[i] for i in pair), layout[pair]
+        (one, other) = (instance.departments[i] for i in pair)
+        (here, there) = layout[pair]
         gap = min(instance.distances[here, there], instance.distances[there, here])
         least = max(rule[2] for rule in instance.apart if {one, other} == set(rule[:2]))
         now, needed = (f"{distance:.12g} {instance.length_unit}".rstrip() for distance in (gap, least))

@@ -38,7 +38,10 @@ class FailedRunError(DflpError):
 
     def __init__(self, message: str, kind: str = "", details: str = "", seed: int = 0, time_limit: float = 0) -> None:
         super().__init__(message)
-        self.kind, self.details, self.seed, self.time_limit = kind, details, seed, time_limit
+        self.kind = kind
+        self.details = details
+        self.seed = seed
+        self.time_limit = time_limit
 
 
 class ContradictionWarning(RuntimeWarning):

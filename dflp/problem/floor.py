@@ -160,10 +160,12 @@ def _grid_of_points(x: Array, y: Array, distances: Array) -> Grid | None:
     if extent == 0:
         return None
     row, column = (np.unique(np.round(axis / extent, 9), return_inverse=True)[1] for axis in (y, x))
-    rows, columns = row.max() + 1, column.max() + 1
+    rows = row.max() + 1
+    columns = column.max() + 1
     if rows * columns != len(distances):
         return None
-    row_pitch, column_pitch = y.max() / max(rows - 1, 1), x.max() / max(columns - 1, 1)
+    row_pitch = y.max() / max(rows - 1, 1)
+    column_pitch = x.max() / max(columns - 1, 1)
     points = np.stack([column * column_pitch, row * row_pitch], axis=1)
     locations = np.full((rows, columns), -1)
     locations[row, column] = np.arange(len(distances))

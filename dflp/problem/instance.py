@@ -75,7 +75,8 @@ class Instance(Plant, metaclass=_EitherFloor):
     (2, 3, 1)
     """
 
-    _KEYS, _NAMES = KEYS, (*Plant._NAMES, "locations")
+    _KEYS = KEYS
+    _NAMES = (*Plant._NAMES, "locations")
 
     distances: Array  # M x M
     move_cost_table: Array | None  # T x N x M x M
@@ -163,7 +164,8 @@ class Instance(Plant, metaclass=_EitherFloor):
 
     @cached_property
     def _resting_layout(self) -> Array:
-        allowed, departments = allowed_mask(self), np.arange(self.n_departments)
+        allowed = allowed_mask(self)
+        departments = np.arange(self.n_departments)
         layout = start = departments if self.initial_layout is None else self.initial_layout
         most = np.inf if self.initial_layout is None else spending_limits(self)[0]
         if not allowed[departments, layout].all():
@@ -217,7 +219,8 @@ class Instance(Plant, metaclass=_EitherFloor):
         if given is None:
             return None
         given = labels.layouts_by_position("initial_layout", given, names_of(self))
-        shape, meaning = (self.n_departments,), "a location for each department"
+        shape = (self.n_departments,)
+        meaning = "a location for each department"
         layout = checks.location_indices("initial_layout", given, shape, meaning, self.n_locations)
         if clash := describe_clash(self, layout):
             raise InputError(f"initial_layout: {clash}")

@@ -181,12 +181,14 @@ def _aligned(place: str, value: Any, axes: Axes, names: Names, *, holds_location
 
 
 def _table_in_order(place: str, value: Any, axes: Axes, names: Names) -> checks.Array:
-    labels, table = _axis_labels(value), np.asarray(value)
+    labels = _axis_labels(value)
+    table = np.asarray(value)
     if len(labels) > len(axes):
         return table  # the check of its shape says what is wrong
     axes = axes[-len(labels) :]
     if axes[-1] == "departments" != axes[0] and _is_turned(labels, names.get("departments", ())):
-        labels, table = labels[::-1], table.T
+        labels = labels[::-1]
+        table = table.T
     if len(axes) > 1 and axes[-1] == axes[-2] and table.shape[-1] == table.shape[-2]:
         for plain, other in ((-1, -2), (-2, -1)):  # a square table with labels on one side has them on both
             if _is_numbering(labels[plain]) and not _is_numbering(labels[other]):
@@ -206,12 +208,14 @@ def _positions(place: str, labels: Any, kind: str | None, names: Names) -> list[
     """Where each of the names stands among the labels."""
     if kind is None:
         return list(range(len(labels)))
-    wanted, positions = names.get(kind, ()), {text: at for at, text in enumerate(_texts(place, labels))}
+    wanted = names.get(kind, ())
+    positions = {text: at for at, text in enumerate(_texts(place, labels))}
     if positions.keys() == set(wanted):
         return [positions[name] for name in wanted]
     if _is_numbering(labels):
         return [positions[str(number)] for number in range(len(labels))]
-    missing, known = [name for name in wanted if name not in positions], set(wanted)
+    missing = [name for name in wanted if name not in positions]
+    known = set(wanted)
     if strangers := [text for text in positions if text not in known]:
         raise InputError(
             f"{place}: the label {brief(strangers[0])} is not among the {kind} ({_listed(wanted)})."

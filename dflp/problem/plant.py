@@ -92,7 +92,8 @@ class Plant:
 
     def _for_each(self, key: str, value: Any) -> Array:
         """T x N, from one figure for all, for each department, or for each period and department."""
-        periods, departments = self.n_periods, self.n_departments
+        periods = self.n_periods
+        departments = self.n_departments
         figures = checks.figures(key, 0 if value is None else value)
         if figures.shape not in ((), (departments,), (periods, departments)):
             wanted = f"one number, {departments} numbers or {periods} x {departments}"

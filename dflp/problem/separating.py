@@ -13,7 +13,8 @@ from dflp.problem.result import Cost
 _STEPS_PER_DEPARTMENT = 30
 _RANDOM_STEPS = 0.05  # their share; they lead out of dead ends
 _ATTEMPTS = 10
-_MOST_WORK, _WORK_OF_A_NODE = 3e8, 3000  # in entries of a table of departments by locations: some seconds
+_MOST_WORK = 3e8
+_WORK_OF_A_NODE = 3000  # in entries of a table of departments by locations: some seconds
 
 
 def separated(layout: Array, allowed: Array, separation: Separation, random: np.random.Generator) -> Array | None:
@@ -34,7 +35,9 @@ def separated(layout: Array, allowed: Array, separation: Separation, random: np.
 
 class _Swaps:
     def __init__(self, layout: Array, allowed: Array, separation: Separation) -> None:
-        self.layout, self._allowed, (_, self._needs, self._grades) = layout.astype(np.int64), allowed, separation
+        self.layout = layout.astype(np.int64)
+        self._allowed = allowed
+        (_, self._needs, self._grades) = separation
         self._conflicts = np.zeros(allowed.shape, dtype=np.int32)  # with how many each would clash at each location
         for department in np.unique(separation.pairs):
             self._count(department, 1)
@@ -48,7 +51,9 @@ class _Swaps:
 
     def changes(self, department: int) -> Array:
         """In the number of clashes, by the location that it swaps with; infinite where that is no allowed swap."""
-        layout, conflicts, here = self.layout, self._conflicts, self.layout[department]
+        layout = self.layout
+        conflicts = self._conflicts
+        here = self.layout[department]
         changes = np.where(self._allowed[department], conflicts[department] - conflicts[department, here], np.inf)
         others = conflicts[:, here] - conflicts[np.arange(len(layout)), layout]
         mutual = self._grades[here, layout] < self._needs[department]  # two that swap stay as close
@@ -68,7 +73,8 @@ def first_separated(
     layout: Array, allowed: Array, separation: Separation, costs: Array, most: Cost, departments: tuple[str, ...]
 ) -> Array:
     """A legal layout near the given one, whose `costs` by department and location come to at most `most`."""
-    random, is_possible = np.random.default_rng(0), False
+    random = np.random.default_rng(0)
+    is_possible = False
     for attempt in range(_ATTEMPTS):
         mended = separated(layout, allowed, separation, random)
         if mended is not None and costs[np.arange(len(layout)), mended].sum() <= most:
@@ -99,7 +105,8 @@ def _branch_and_bound(allowed: Array, separation: Separation, costs: Array, most
     for _ in range(int(_MOST_WORK / (allowed.size + _WORK_OF_A_NODE))):
         if not branches:
             return None
-        places, layout = branches.pop(), None
+        places = branches.pop()
+        layout = None
         with suppress(ValueError):  # there is no assignment
             layout = cheapest_layout(costs, places)
         if layout is None or costs[np.arange(len(layout)), layout].sum() > most:
@@ -108,7 +115,8 @@ def _branch_and_bound(allowed: Array, separation: Separation, costs: Array, most
             return layout
         department = separation.pairs[np.argmax(breaches), 0]
         stays = places & (separation.grades[layout[department]] >= separation.needs[department, :, None])
-        stays[department], leaves = np.arange(places.shape[1]) == layout[department], places.copy()
+        stays[department] = np.arange(places.shape[1]) == layout[department]
+        leaves = places.copy()
         leaves[department, layout[department]] = False
         branches += [leaves, stays]
     raise TimeLimitError(

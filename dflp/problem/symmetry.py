@@ -11,7 +11,9 @@ _MOST_STEPS = 200  # a floor with all distances alike has M! mirrors
 
 def floor_mirrors(instance: Instance) -> Array:
     """K x M maps that keep every distance and restriction, the identity first. The list may be incomplete."""
-    distances, allowed, size = instance.distances, allowed_mask(instance), instance.n_locations
+    distances = instance.distances
+    allowed = allowed_mask(instance)
+    size = instance.n_locations
     profile = np.hstack([np.sort(distances), np.sort(distances.T), np.diag(distances)[:, None], allowed.T])
     kinds: dict[bytes, int] = {}
     kind = np.array([kinds.setdefault(row.tobytes(), len(kinds)) for row in profile])
@@ -36,7 +38,8 @@ def _fix(distances: Array, images: Array, location: int, image: int) -> Array:
     """The images that remain once `location` maps to `image`."""
     remaining: Array = images & (distances[location][:, None] == distances[image])
     remaining &= distances[:, location][:, None] == distances[:, image]
-    remaining[location], remaining[:, image] = False, False
+    remaining[location] = False
+    remaining[:, image] = False
     remaining[location, image] = True
     return remaining
 
@@ -47,7 +50,8 @@ def _keeps(table: Array, mirror: Array) -> bool:
 
 def keeps_rules_and_moves(instance: Instance, mirror: Array) -> bool:
     """Whether a map of the floor keeps the restrictions and the cost of every move."""
-    allowed, table = allowed_mask(instance), instance.move_cost_table
+    allowed = allowed_mask(instance)
+    table = instance.move_cost_table
     return np.array_equal(allowed[:, mirror], allowed) and (table is None or _keeps(table, mirror))
 
 

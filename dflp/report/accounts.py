@@ -36,12 +36,11 @@ class Flow:
 
 def moves_of(instance: EitherInstance, plan: Array) -> list[Move]:
     """Each move is followed by that of the department whose place it takes, so that they read as chains."""
-    costs, moves = problem_of(instance).move_costs(plan), list[Move]()
+    costs = problem_of(instance).move_costs(plan)
+    moves = list[Move]()
     if isinstance(instance, HallInstance):  # there are no chains
-        before, moved = (
-            hall_cost.previous_layouts(instance, plan),
-            np.argwhere(hall_cost.has_moved(instance, plan)).tolist(),
-        )
+        before = hall_cost.previous_layouts(instance, plan)
+        moved = np.argwhere(hall_cost.has_moved(instance, plan)).tolist()
         return [Move(at, t, i, before[t, i], plan[t, i], costs[t, i].item()) for at, (t, i) in enumerate(moved, 1)]
     before = previous_layouts(instance, plan)
     for t, (origins, destinations) in enumerate(zip(before.tolist(), plan.tolist(), strict=True)):
@@ -105,15 +104,19 @@ class Accounts:
     """`reference` is a layout that might be kept throughout instead; it need not keep the rules."""
 
     def __init__(self, instance: EitherInstance, layouts: Any, reference: Any) -> None:
-        self.instance, self._problem = instance, problem_of(instance)
+        self.instance = instance
+        self._problem = problem_of(instance)
         self.plan = self._problem.checked(layouts)[0]
         self.reference, self.kept = _kept_throughout(instance, reference, self.plan)
-        self.moves, (self._shown, self.has_material) = moves_of(instance, self.plan), shown_flows(instance)
-        plans, material = (self.plan, self.kept), material_flows(instance)
+        self.moves = moves_of(instance, self.plan)
+        (self._shown, self.has_material) = shown_flows(instance)
+        plans = (self.plan, self.kept)
+        material = material_flows(instance)
         self.handling, self.reference_handling = (_priced(instance, material, plan) for plan in plans)
         self.score, self.reference_score = (closeness_score(instance, plan) for plan in plans)
         self.outlays: list[Cost] = self._problem.move_costs(self.plan).sum(axis=1).tolist()
-        self.spent, self.reference_cost = sum(self.outlays), sum(self.reference_handling)
+        self.spent = sum(self.outlays)
+        self.reference_cost = sum(self.reference_handling)
         self.cost = sum(self.handling) + self.spent
         self.saving = self.reference_cost - self.cost
 
@@ -153,7 +156,8 @@ class Accounts:
 
     def flow_rows(self, count: int) -> list[dict[str, Any]]:
         """The heaviest over all periods. A distance is the mean that a load travels."""
-        flows, rows = self._shown, []
+        flows = self._shown
+        rows = []
         heaviest = heaviest_flows(flows.sum(axis=0), count)
         sources = np.array([(flow.source, flow.sink) for flow in heaviest], dtype=int).reshape(-1, 2)
         ends = sources, sources[:, ::-1]  # by flow, and then there or back

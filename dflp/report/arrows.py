@@ -12,12 +12,17 @@ from dflp.report.drawing import Cell
 
 Spot = tuple[float, float]
 
-PITCH, BOX = (160, 106), (104, 64)  # a cell with its gaps, and without
+PITCH = (160, 106)
+BOX = (104, 64)  # a cell with its gaps, and without
 HEAD = 12
-_LETTER_WIDTH, _LABEL_HEIGHT = 9.2, 15
-_LANES, _DOORS = (0, -12, 12), ((0, -19, 19), (0, -30, 30))  # in a gap; in a box's side, and in its top or bottom
+_LETTER_WIDTH = 9.2
+_LABEL_HEIGHT = 15
+_LANES = (0, -12, 12)
+_DOORS = ((0, -19, 19), (0, -30, 30))  # in a gap; in a box's side, and in its top or bottom
 _SIDES = ((0, -1), (0, 1), (1, -1), (1, 1))  # the axis along which a way leaves a box, and the direction
-_BEND, _ASIDE, _OVERLAP = 20, 0.3, 0.6  # each weighs as so much length; the last for a unit of area
+_BEND = 20
+_ASIDE = 0.3
+_OVERLAP = 0.6  # each weighs as so much length; the last for a unit of area
 
 
 @dataclass(frozen=True)
@@ -40,7 +45,8 @@ def lay_arrows(flows: list[tuple[Cell, Cell, str]], cells: list[Cell]) -> list[A
         taken = np.vstack([taken, _strokes(ways[number])])
     boxes = _around(np.array([centre_of(cell) for cell in cells]), BOX)
     heads = _around(np.array([way[end] for way in ways.values() for end in (0, -1)]).reshape(-1, 2), (2 * HEAD,) * 2)
-    frame, arrows = np.array([[*boxes[:, :2].min(axis=0) - 45, *boxes[:, 2:].max(axis=0) + 45]]), []
+    frame = np.array([[*boxes[:, :2].min(axis=0) - 45, *boxes[:, 2:].max(axis=0) + 45]])
+    arrows = []
     for number, (_, _, label) in enumerate(flows):
         size = (_LETTER_WIDTH * len(label) + 2, _LABEL_HEIGHT)
         spots, leanings = map(np.array, zip(*_label_spots(ways[number], size), strict=True))
@@ -65,7 +71,8 @@ def _ways_across(rows: int, columns: int) -> tuple[list[Array], Array, Array]:
     """The ways from the first cell to one so far off, how much each is disliked, and four strokes for each."""
     ends = (0, 0), (rows, columns)
     plain = {sides: way for sides in product(_SIDES, repeat=2) if (way := _way(*ends, sides[0], sides[1], (0,) * 4))}
-    longest, ways = min(map(_length, plain.values())) + PITCH[0], dict[tuple[Spot, ...], float]()
+    longest = min(map(_length, plain.values())) + PITCH[0]
+    ways = dict[tuple[Spot, ...], float]()
     for out, into in (sides for sides, way in plain.items() if _length(way) <= longest):
         for shift in product(_DOORS[out[0]], _DOORS[into[0]], _LANES, _LANES):
             if way := _way(*ends, out, into, shift):
@@ -78,7 +85,8 @@ def _ways_across(rows: int, columns: int) -> tuple[list[Array], Array, Array]:
 
 def _way(source: Cell, sink: Cell, out: tuple[int, int], into: tuple[int, int], shift: tuple[int, ...]) -> list[Spot]:
     """Out of a door, along one gap or two, and in at a door. Empty if those sides share no gap."""
-    (door, gap), (last_door, last_gap) = _exit(source, out, shift[0], shift[2]), _exit(sink, into, shift[1], shift[3])
+    (door, gap) = _exit(source, out, shift[0], shift[2])
+    (last_door, last_gap) = _exit(sink, into, shift[1], shift[3])
     axis = out[0]
     if axis != into[0]:
         return [door, gap, (gap[0], last_gap[1]) if axis == 0 else (last_gap[0], gap[1]), last_gap, last_door]
@@ -88,9 +96,11 @@ def _way(source: Cell, sink: Cell, out: tuple[int, int], into: tuple[int, int], 
 
 
 def _exit(cell: Cell, side: tuple[int, int], door_shift: int, lane_shift: int) -> tuple[Spot, Spot]:
-    (axis, direction), centre = side, centre_of(cell)
+    (axis, direction) = side
+    centre = centre_of(cell)
     along = centre[1 - axis] + door_shift
-    door, gap = centre[axis] + direction * BOX[axis] / 2, centre[axis] + direction * PITCH[axis] / 2 + lane_shift
+    door = centre[axis] + direction * BOX[axis] / 2
+    gap = centre[axis] + direction * PITCH[axis] / 2 + lane_shift
     return ((door, along), (gap, along)) if axis == 0 else ((along, door), (along, gap))
 
 
@@ -104,7 +114,8 @@ def _label_spots(way: list[Spot], size: Spot) -> Iterator[tuple[Spot, float]]:
     """On a stretch that is long enough, or beside any; each with how much it is disliked."""
     for start, end in map(np.array, pairwise(way)):
         axis = int(start[0] == end[0])
-        length, across = abs(end[axis] - start[axis]), np.eye(2)[1 - axis] * (size[1 - axis] / 2 + 5)
+        length = abs(end[axis] - start[axis])
+        across = np.eye(2)[1 - axis] * (size[1 - axis] / 2 + 5)
         for share in np.linspace(0, 1, 3 + 2 * int(length // 40))[1:-1]:
             for side in (0, -1, 1)[int(length < size[axis] + 3 * HEAD) :]:
                 x, y = start + share * (end - start) + side * across

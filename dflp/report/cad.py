@@ -19,7 +19,8 @@ from dflp.problem.units import length_symbol
 
 _UNITS = {"in": 1, "ft": 2, "mm": 4, "cm": 5, "m": 6, "km": 7, "yd": 10}  # DXF's codes
 _COLOURS = (5, 1, 3, 6, 30, 4)
-_WHITE, _GREY = 7, 8
+_WHITE = 7
+_GREY = 8
 
 
 def check_drawable(instance: EitherInstance) -> None:
@@ -38,7 +39,8 @@ def plan_dxf(instance: EitherInstance, result: Result) -> bytes:
     from ezdxf import bbox
 
     drawing = ezdxf.new("R2010", units=_unit_code(instance.length_unit))
-    space, plan = drawing.modelspace(), problem_of(instance).checked(result.layouts)[0]
+    space = drawing.modelspace()
+    plan = problem_of(instance).checked(result.layouts)[0]
     hall, layouts = _as_rectangles(instance, plan)
     for layer, colour, rectangles in (
         ("Hall", _WHITE, np.array([[0, 0, *hall.sides]])),
@@ -49,7 +51,8 @@ def plan_dxf(instance: EitherInstance, result: Result) -> bytes:
             _outline(space, rectangle, layer)
     titles = [f"Period {name}" for name in instance.periods]
     if instance.initial_layout is not None:
-        titles, layouts = [*titles, "Today"], [*layouts, _as_rectangles(instance, instance.initial_layout)[1]]
+        titles = [*titles, "Today"]
+        layouts = [*layouts, _as_rectangles(instance, instance.initial_layout)[1]]
     for number, (title, layout) in enumerate(zip(titles, layouts, strict=True)):
         name = re.sub(r'[<>/\\":;?*|=`,]', "_", printable(title))[:200].strip()
         layer = drawing.layers.add(
@@ -82,7 +85,8 @@ def _as_rectangles(instance: EitherInstance, layouts: Array) -> tuple[Hall, Any]
     if isinstance(instance, HallInstance):
         return instance.hall, layouts
     assert instance.floor
-    floor, (width, height) = instance.floor, instance.floor.cell_size
+    floor = instance.floor
+    (width, height) = instance.floor.cell_size
     cells = [
         (column * width, (floor.rows - 1 - row) * height, width, height)
         for row, column in (*floor.cells, *floor.blocked)
@@ -101,7 +105,8 @@ def _outline(space: Any, rectangle: Array, layer: str) -> None:
 def _label(space: Any, rectangle: Array, name: str, layer: str, usual_height: float) -> None:
     from ezdxf.enums import TextEntityAlignment
 
-    text, sides = printable(name)[:200], rectangle[2:]
+    text = printable(name)[:200]
+    sides = rectangle[2:]
     heights = np.minimum(np.minimum(sides / (len(text) + 1), sides[::-1] / 2), usual_height)
     is_upright = bool(heights[1] > 1.25 * heights[0])
     # CAD programs act on %%, on ^ and on \U+ in a text.

@@ -7,15 +7,14 @@ from typing import Any
 from dflp.problem.result import Cost, Result
 from dflp.report.picture import short
 
-WIDTH, HEIGHT = 640, 200
+WIDTH = 640
+HEIGHT = 200
 
 
 def saving_curve(points: Sequence[tuple[Cost, Cost]]) -> dict[str, Any]:
     """Steps, since a budget between two points buys only the lower one."""
-    across, up = (
-        _ticks(0, max(x for x, _ in points)),
-        _ticks(min(0, *(y for _, y in points)), max(0, *(y for _, y in points))),
-    )
+    across = _ticks(0, max(x for x, _ in points))
+    up = _ticks(min(0, *(y for _, y in points)), max(0, *(y for _, y in points)))
 
     def x(value: float) -> float:
         return round(WIDTH * value / across[-1], 1)
@@ -45,7 +44,9 @@ def progress_curve(result: Result) -> dict[str, Any] | None:
     """Time runs on a logarithmic scale, since most gains come early."""
     if len(history := result.history) < 3:
         return None
-    end, high, low = max(result.mean_seconds, history[-1][0], 1e-3), history[0][1], result.cost
+    end = max(result.mean_seconds, history[-1][0], 1e-3)
+    high = history[0][1]
+    low = result.cost
 
     def x(seconds: float) -> float:
         return round(WIDTH * (1 + math.log10(max(seconds / end, 1e-3)) / 3), 1)

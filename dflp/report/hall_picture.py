@@ -14,15 +14,20 @@ from dflp.report.accounts import Move
 from dflp.report.arrows import HEAD, Arrow
 from dflp.report.picture import Box, FloorPicture, Line, drawn_flows, line_for, short
 
-_WIDTH, _MOST_HEIGHT = 640, 720
-_LETTER_WIDTH, _LINE_HEIGHT, _USUAL_TEXT = 0.6, 1.15, 14  # the first two in text sizes
+_WIDTH = 640
+_MOST_HEIGHT = 720
+_LETTER_WIDTH = 0.6
+_LINE_HEIGHT = 1.15
+_USUAL_TEXT = 14  # the first two in text sizes
 
 
 class HallPicture:
-    is_schematic, is_hall = False, True
+    is_schematic = False
+    is_hall = True
 
     def __init__(self, instance: HallInstance) -> None:
-        self._instance, hall = instance, instance.hall
+        self._instance = instance
+        hall = instance.hall
         room = max(math.sqrt(instance.n_departments / 20), 1, min(hall.width / hall.height / 3, 2))
         self._scale = room * min(_WIDTH / hall.width, _MOST_HEIGHT / hall.height)
         self.size = hall.width * self._scale, hall.height * self._scale
@@ -35,9 +40,11 @@ class HallPicture:
             for own in self._placed(self._instance.hall.blocks).tolist()
         ]
         for i in np.flatnonzero(is_there(layout)).tolist():
-            name, (left, top, width, height) = self._instance.departments[i], self._placed(layout[i]).tolist()
+            name = self._instance.departments[i]
+            (left, top, width, height) = self._placed(layout[i]).tolist()
             kind = "moved" if i in came else "pinned" if name in self._instance.fixed else "stays"
-            level, upright = _text_size(name, width, height), _text_size(name, height, width)
+            level = _text_size(name, width, height)
+            upright = _text_size(name, height, width)
             is_upright = upright > 1.25 * level
             place = f"{layout[i, 2]:.3g} \u00d7 {layout[i, 3]:.3g}"
             text = (upright if is_upright else level), is_upright
@@ -46,11 +53,16 @@ class HallPicture:
 
     def lines(self, layout: Array, flows: Array, *, are_directed: bool) -> list[Line]:
         """Straight from centre to centre. Each amount takes the spot on its line that is farthest from other text."""
-        placed, is_present = self._placed(layout), is_there(layout)
-        heaviest, middles = drawn_flows(flows * is_present * is_present[:, None]), centres(placed)
-        taken, lines, names = [*middles[is_present]], [], self._around_names(placed)
+        placed = self._placed(layout)
+        is_present = is_there(layout)
+        heaviest = drawn_flows(flows * is_present * is_present[:, None])
+        middles = centres(placed)
+        taken = [*middles[is_present]]
+        lines = []
+        names = self._around_names(placed)
         for flow in (flow for flow in heaviest if flow.source != flow.sink):
-            start, end = middles[flow.source], middles[flow.sink]
+            start = middles[flow.source]
+            end = middles[flow.sink]
             length = math.dist(start, end)
             along = (end - start) / length
             across = np.array([-along[1], along[0]])

@@ -15,8 +15,12 @@ from dflp.problem.rectangles.geometry import is_there
 from dflp.problem.rectangles.instance import HallInstance
 from dflp.problem.result import printable
 
-_MOST_COLUMNS, _MOST_ROWS = 110, 44
-_UP, _DOWN, _LEFT, _RIGHT = 1, 2, 4, 8
+_MOST_COLUMNS = 110
+_MOST_ROWS = 44
+_UP = 1
+_DOWN = 2
+_LEFT = 4
+_RIGHT = 8
 _JOINTS = " \u2502\u2502\u2502\u2500\u2518\u2510\u2524\u2500\u2514\u250c\u251c\u2500\u2534\u252c\u253c"  # by those bits
 _PLAIN_JOINTS = " |||-+++-+++-+++"
 
@@ -49,7 +53,8 @@ class HallText:
         scale = np.maximum(scale, 2 / hall.sides)
         present = np.flatnonzero(is_there(self.layout))
         rectangles = np.vstack([[0, 0, *hall.sides], hall.blocks, self.layout[present]])
-        lows, highs = rectangles[:, :2], rectangles[:, :2] + rectangles[:, 2:]
+        lows = rectangles[:, :2]
+        highs = rectangles[:, :2] + rectangles[:, 2:]
         corners = np.rint(np.hstack([lows * scale, highs * scale]).round(6)).astype(int).clip(0)
         bits = np.zeros(corners.max(axis=0)[:1:-1] + 1, dtype=int)
         for left, bottom, right, top in corners[[0, *range(1 + len(hall.obstacles), len(corners))]]:

@@ -39,7 +39,8 @@ def report_page(instance: EitherInstance, result: Result, resting: Plan | None, 
     """`resting` is the best plan found that keeps one layout throughout, if any."""
     today = instance.initial_layout
     reference = kept_layout(resting or result.layouts) if today is None else today
-    accounts, drawing = Accounts(instance, result.layouts, reference), picture_of(instance)
+    accounts = Accounts(instance, result.layouts, reference)
+    drawing = picture_of(instance)
     options = [Accounts(instance, plan, reference) for plan in fewer_moves.plans]
     least_cost = min([result.cost, *(option.cost + option.score for option in options)])
     floors = list(_floors(accounts, drawing))
@@ -92,7 +93,8 @@ def _template(instance: EitherInstance) -> jinja2.Template:
 
 def _cards(accounts: Accounts, resting: Accounts | None) -> Iterator[tuple[str, str, str]]:
     """A title, a figure and a note, for each figure that adds something to the recommendation."""
-    instance, money = accounts.instance, partial(phrases.amount, accounts.instance)
+    instance = accounts.instance
+    money = partial(phrases.amount, accounts.instance)
     if accounts.moves and accounts.has_material and accounts.saving > 0:
         note = f"{money(accounts.cost)} in all, against {money(accounts.reference_cost)}"
         yield "Net saving" if accounts.spent else "Saving", money(accounts.saving), note
@@ -114,7 +116,8 @@ def _cards(accounts: Accounts, resting: Accounts | None) -> Iterator[tuple[str, 
 
 def _floors(accounts: Accounts, drawing: Picture) -> Iterator[dict[str, Any]]:
     """Each layout once. Today's, where the plan leaves it at once, has the flows of the layout that replaces it."""
-    instance, stages = accounts.instance, accounts.stages
+    instance = accounts.instance
+    stages = accounts.stages
     by_period = {period: list(own) for period, own in groupby(accounts.moves, lambda move: move.period)}
     moves = [by_period.get(stage.start, []) for stage in stages]
 
@@ -180,10 +183,8 @@ def _tradeoff(chosen: Accounts, options: list[Accounts], drawing: Picture) -> di
 
 def _gaps(accounts: Accounts) -> list[tuple[str, str, Any, Any]]:
     """Each rule of `apart`, with the least distance that the plan leaves."""
-    instance, places = (
-        accounts.instance,
-        dict(zip(accounts.instance.departments, accounts.plan.swapaxes(0, 1), strict=True)),
-    )
+    instance = accounts.instance
+    places = dict(zip(accounts.instance.departments, accounts.plan.swapaxes(0, 1), strict=True))
     if isinstance(instance, HallInstance):
         pairs = [(rule, places[rule[0]], places[rule[1]]) for rule in instance.apart]
         kept = [(rule, geometry.gaps(*pair)[geometry.is_there(np.array(pair)).all(axis=0)]) for rule, *pair in pairs]

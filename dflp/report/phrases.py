@@ -12,7 +12,8 @@ _LEFT_TO_RIGHT = "\u200e"
 def amount(instance: EitherInstance, figure: Cost, *, is_money: bool = True) -> str:
     """Cents are noise beside thousands."""
     digits = money(round(abs(figure)) if abs(figure) >= 1000 or figure == int(figure) else abs(figure))
-    sign, currency = "\u2212" * (figure < 0), instance.currency * is_money
+    sign = "\u2212" * (figure < 0)
+    currency = instance.currency * is_money
     return f"{sign}{digits}\u00a0{currency}" if currency[-1:].isalpha() else f"{sign}{currency}{digits}"
 
 

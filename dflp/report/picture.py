@@ -10,7 +10,8 @@ from dflp.report.accounts import Flow, Move, heaviest_flows
 from dflp.report.arrows import BOX, HEAD, PITCH, Arrow, Spot, centre_of, lay_arrows
 from dflp.report.drawing import drawing_of
 
-FLOW_COLOUR, MOVE_COLOUR = "#2563a8", "#c2410c"
+FLOW_COLOUR = "#2563a8"
+MOVE_COLOUR = "#c2410c"
 COLOURS = {"stays": "#e8ecf0", "moved": "#fed7aa", "pinned": "#4b5563", "free": "#ffffff", "blocked": "#b6bcc4"}
 _MOST_AT_ONE_BOX = 6  # lines; more cannot be told apart
 
@@ -51,12 +52,15 @@ class FloorPicture:
     is_hall = False
 
     def __init__(self, instance: Instance) -> None:
-        self._instance, self._drawing = instance, drawing_of(instance)
-        self.columns, self.is_schematic = self._drawing.columns, self._drawing.is_schematic
+        self._instance = instance
+        self._drawing = drawing_of(instance)
+        self.columns = self._drawing.columns
+        self.is_schematic = self._drawing.is_schematic
         self.size = self.columns * PITCH[0], self._drawing.rows * PITCH[1]
 
     def boxes(self, layout: Array, arrivals: list[Move], departures: list[Move]) -> list[Box]:
-        instance, drawing = self._instance, self._drawing
+        instance = self._instance
+        drawing = self._drawing
         occupants = {location: department for department, location in enumerate(layout.tolist())}
         came, goes = ({move.department: move.number for move in moves} for moves in (arrivals, departures))
         corners = [(x - BOX[0] / 2, y - BOX[1] / 2) for x, y in map(centre_of, (*drawing.cells, *drawing.blocked))]
@@ -71,7 +75,8 @@ class FloorPicture:
         return boxes
 
     def lines(self, layout: Array, flows: Array, *, are_directed: bool) -> list[Line]:
-        heaviest, cells = drawn_flows(flows), self._drawing.cells
+        heaviest = drawn_flows(flows)
+        cells = self._drawing.cells
         ends = [(cells[layout[flow.source]], cells[layout[flow.sink]], short(flow.amount)) for flow in heaviest]
         arrows = zip(heaviest, lay_arrows(ends, [*cells, *self._drawing.blocked]), strict=True)
         return [line_for(flow, arrow, heaviest, are_directed=are_directed) for flow, arrow in arrows]

@@ -62,9 +62,11 @@ def axes_for(ax: Axes | None, size: tuple[float, float] = (7, 4)) -> Axes:
 
 def plot_layout(instance: EitherInstance, layouts: Any, period: int = 0, ax: Axes | None = None) -> Axes:
     """One period's floor, with its heaviest flows, and the numbers of the moves into it. `layouts` may be a Result."""
-    plan, drawing = problem_of(instance).checked(getattr(layouts, "layouts", layouts))[0], picture_of(instance)
+    plan = problem_of(instance).checked(getattr(layouts, "layouts", layouts))[0]
+    drawing = picture_of(instance)
     checks.whole_number("period", period, 0, instance.n_periods - 1)
-    moves, (flows, is_material) = moves_of(instance, plan), shown_flows(instance)
+    moves = moves_of(instance, plan)
+    (flows, is_material) = shown_flows(instance)
     ax = axes_for(ax, (drawing.size[0] / _IN_AN_INCH, drawing.size[1] / _IN_AN_INCH + 0.4))
     arrivals, departures = ([move for move in moves if move.period == t] for t in (period, period + 1))
     text = literal_text() | {"ha": "center", "va": "center", "zorder": 4}
@@ -81,7 +83,8 @@ def plot_layout(instance: EitherInstance, layouts: Any, period: int = 0, ax: Axe
 
 
 def _draw_box(ax: Axes, box: Box, text: dict[str, Any], *, is_hall: bool) -> None:
-    (width, height), is_free = box.size, box.kind == "free"
+    (width, height) = box.size
+    is_free = box.kind == "free"
     edge = COLOURS["pinned"] if is_hall else COLOURS["blocked"] if is_free else "none"
     style = {"linestyle": ":"} if is_free else {"linewidth": 0.5}
     ax.add_patch(Rectangle((box.left, box.top), width, height, facecolor=COLOURS[box.kind], edgecolor=edge, **style))
@@ -120,7 +123,8 @@ def _draw_line(ax: Axes, line: Line, text: dict[str, Any]) -> None:
 
 def plot_plan(instance: EitherInstance, layouts: Any) -> Figure:
     """Every period's floor on one figure."""
-    drawing, layouts = picture_of(instance), getattr(layouts, "layouts", layouts)
+    drawing = picture_of(instance)
+    layouts = getattr(layouts, "layouts", layouts)
     across = math.ceil(math.sqrt(instance.n_periods))
     down = math.ceil(instance.n_periods / across)
     size = (across * drawing.size[0] / _IN_AN_INCH + 0.3, down * (drawing.size[1] / _IN_AN_INCH + 0.35) + 0.4)
@@ -142,7 +146,8 @@ def plot_plan(instance: EitherInstance, layouts: Any) -> Figure:
 def plot_costs(instance: EitherInstance, layouts: Any, ax: Axes | None = None) -> Axes:
     """Rearrangement and handling cost by period, with the money on hand for moves where there is a budget."""
     costs = evaluate(instance, getattr(layouts, "layouts", layouts))
-    ax, periods = axes_for(ax), np.arange(instance.n_periods)
+    ax = axes_for(ax)
+    periods = np.arange(instance.n_periods)
     moves = np.array(costs.rearrangement_by_period, dtype=float)
     ax.bar(periods, moves, color=MOVE_COLOUR, label="Rearrangement")
     ax.bar(periods, costs.handling_by_period, bottom=moves, color=FLOW_COLOUR, alpha=0.6, label="Handling")

@@ -63,11 +63,13 @@ def plan_csv(instance: EitherInstance, result: Result) -> bytes:
     """A row for each department and period. The two cost columns add up to the plan's cost."""
     problem = problem_of(instance)
     plan = problem.checked(result.layouts)[0]
-    moves, rows = {(move.period, move.department): move for move in moves_of(instance, plan)}, []
+    moves = {(move.period, move.department): move for move in moves_of(instance, plan)}
+    rows = []
     for period, (layout, places) in enumerate(zip(plan, problem.as_layouts(plan), strict=True)):
         outgoing = (instance.flows[period] * problem.distances(layout)).sum(axis=1).tolist()
         for i, place in ((i, place) for i, place in enumerate(places) if place is not None):
-            move, is_hall = moves.get((period, i)), isinstance(instance, HallInstance)
+            move = moves.get((period, i))
+            is_hall = isinstance(instance, HallInstance)
             rows.append(
                 {"period": instance.periods[period], "department": instance.departments[i]}
                 | (dict(zip(_RECTANGLE, place, strict=True)) if is_hall else {"location": place_name(instance, place)})
@@ -90,20 +92,24 @@ class WorkbookWriter:
         """`colours` fills the cells that hold these texts, and makes the sheet a drawing."""
         from openpyxl.styles import Alignment, Font, PatternFill
 
-        sheet, widths = self._book.create_sheet(title), dict[str, int]()
+        sheet = self._book.create_sheet(title)
+        widths = dict[str, int]()
         fills = {text: PatternFill("solid", fgColor=colour[1:]) for text, colour in (colours or {}).items()}
         centred = Alignment("center", "center", wrap_text=True)
         for row, values in enumerate(rows, 1):
             for column, value in ((column, value) for column, value in enumerate(values, 1) if value is not None):
                 cell = sheet.cell(row, column, printable(value) if isinstance(value, str) else value)
                 if isinstance(value, str):
-                    cell.data_type, cell.number_format = "s", "@"  # or '=1+1' would be a formula
+                    cell.data_type = "s"
+                    cell.number_format = "@"  # or '=1+1' would be a formula
                 elif abs(value) >= 10_000:
                     cell.number_format = "#,##0" if isinstance(value, int) else "#,##0.00"
                 if headed and row == 1:
                     cell.font = Font(bold=True)
                 if value in fills and (column > 1 or not headed or row > 1):
-                    cell.fill, cell.alignment, sheet.row_dimensions[row].height = fills[value], centred, 32
+                    cell.fill = fills[value]
+                    cell.alignment = centred
+                    sheet.row_dimensions[row].height = 32
                 widths[cell.column_letter] = max(
                     widths.get(cell.column_letter, 10), min(len(str(value)) + 4, 24 if colours else 110)
                 )
@@ -132,7 +138,8 @@ def _colour_of(department: int) -> str:
 
 
 def plan_workbook(instance: EitherInstance, result: Result) -> bytes:
-    plan, writer = problem_of(instance).checked(result.layouts)[0], WorkbookWriter()
+    plan = problem_of(instance).checked(result.layouts)[0]
+    writer = WorkbookWriter()
     is_hall = isinstance(instance, HallInstance)
     summary: list[list[Any]] = [
         ["Plan", instance.name],

@@ -46,7 +46,8 @@ def cost_at(result: Result, seconds: Any) -> Any:
 def plot_gaps(rows: Rows, ax: Axes | None = None) -> Axes:
     """Each method's proven gap on each instance; without bounds, its distance from the best found."""
     is_proven = all(row["proven_gap_percent"] is not None for row in rows)
-    names, methods = _distinct(rows, "instance"), _distinct(rows, "method")
+    names = _distinct(rows, "instance")
+    methods = _distinct(rows, "method")
     ax = axes_for(ax, (7, 1.5 + 0.14 * len(names) * (len(methods) + 1)))
     for number, method in enumerate(methods):
         own = [row for row in rows if row["method"] == method]
@@ -61,7 +62,8 @@ def plot_gaps(rows: Rows, ax: Axes | None = None) -> Axes:
 
 def plot_time_to_target(runs: Rows, ax: Axes | None = None, *, target_gap: float) -> Axes:
     """The share of each method's runs that has reached the target, against time. A failed run never does."""
-    ax, methods = axes_for(ax, (8, 4)), _distinct(runs, "method")
+    ax = axes_for(ax, (8, 4))
+    methods = _distinct(runs, "method")
     times = [np.array([_time_of(run) for run in runs if run["method"] == method]) for method in methods]
     first = min((own.min() for own in times if np.isfinite(own).any()), default=_SHORTEST_SECONDS) / 1.5
     last = max([2 * first, *(run["seconds"] for run in runs if run["seconds"])])
@@ -92,7 +94,8 @@ def plot_profiles(runs: Rows, *, target_gap: float) -> Figure:
 
 def performance_ratios(runs: Rows, measure: Callable[[Mapping[str, Any]], float]) -> dict[str, Array]:
     """By method: for each instance, the median of its runs over the lowest median. Infinite where it has none."""
-    methods, instances = _distinct(runs, "method"), _distinct(runs, "instance")
+    methods = _distinct(runs, "method")
+    instances = _distinct(runs, "instance")
     values: dict[tuple[str, str], list[float]] = {}
     for run in runs:
         values.setdefault((run["method"], run["instance"]), []).append(measure(run))

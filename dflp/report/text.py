@@ -64,7 +64,8 @@ def _hall_periods(instance: HallInstance, plan: Array, costs: Costs) -> Iterator
 
 
 def _periods(instance: Instance, plan: Array, costs: Costs, width: int) -> Iterator[RenderableType]:
-    drawing, has_moved = drawing_of(instance), plan != previous_layouts(instance, plan)
+    drawing = drawing_of(instance)
+    has_moved = plan != previous_layouts(instance, plan)
     for period, layout in enumerate(plan):
         yield _heading(instance, period, costs, has_moved[period].sum())
         labels = [Text(".", style="dim") for _ in instance.locations]

@@ -15,13 +15,15 @@ from dflp.problem.result import Cost, Result
 from dflp.report.accounts import Accounts, Move
 from dflp.report.phrases import amount, counted, in_line, listed, percent, period_name, span_name
 
-_MOST_NAMED, _MOST_DATES = 7, 3
+_MOST_NAMED = 7
+_MOST_DATES = 3
 _SMALL_GAIN = 0.001  # of the cost; a search that gains no more has stalled
 _NARROW_GAP = 0.05  # a wider one says more about the proof than about the plan
 
 
 def recommendation(accounts: Accounts, *, is_searched: bool) -> str:
-    instance, has_today = accounts.instance, accounts.instance.initial_layout is not None
+    instance = accounts.instance
+    has_today = accounts.instance.initial_layout is not None
     if not accounts.moves:
         return _without_moves(accounts, is_searched=is_searched)
     resting = "keeping the first layout" if broken_rule(accounts) else "the best layout found that never moves"
@@ -62,12 +64,14 @@ def _what_and_when(accounts: Accounts) -> str:
     parts = [f"{who(moves)} at the start of {period_name(instance, period)}" for period, moves in steps.items()]
     if len(parts) <= _MOST_DATES:
         return ", then ".join(parts)
-    later, last = len(accounts.moves) - len(steps[min(steps)]), period_name(instance, max(steps))
+    later = len(accounts.moves) - len(steps[min(steps)])
+    last = period_name(instance, max(steps))
     return f"{parts[0]}, with {later:,} more moves in {len(parts) - 1} steps up to {last}"
 
 
 def _gain(accounts: Accounts, against: str) -> str:
-    instance, saving = accounts.instance, accounts.saving
+    instance = accounts.instance
+    saving = accounts.saving
     if not accounts.has_material:
         before = amount(instance, accounts.reference_score, is_money=False)
         return f"{_score(accounts)}, against {before} with {against}"
@@ -104,7 +108,8 @@ def _against_chance(accounts: Accounts) -> str:
     distances = instance.distances
     if instance.allowed or instance.apart or instance.ratings is not None or len(distances) < 2:
         return ""
-    flows, apart = instance.flows.sum(axis=0, dtype=float), distances[~np.eye(len(distances), dtype=bool)].mean()
+    flows = instance.flows.sum(axis=0, dtype=float)
+    apart = distances[~np.eye(len(distances), dtype=bool)].mean()
     usual = (flows.sum() - flows.trace()) * apart + flows.trace() * np.diag(distances).mean()
     gain = usual - accounts.cost
     return f", {percent(gain, usual)} less than with a random layout on average" if gain > 1e-9 * usual else ""
@@ -125,7 +130,8 @@ def broken_rule(accounts: Accounts) -> str | None:
 
 
 def cautions(accounts: Accounts) -> list[str]:
-    instance, sentences = accounts.instance, []
+    instance = accounts.instance
+    sentences = []
     if breach := broken_rule(accounts):
         layout = "The first layout" if instance.initial_layout is None else "Today\u2019s layout"
         sentences.append(f"{layout} cannot stay: {breach}.")

@@ -9,16 +9,22 @@ from dflp.running.exchange import Exchange
 from dflp.running.run import OutOfTimeError, Run
 
 # Annealings are to end this early, so that their plans are priced in time: seconds, and a part of the limit.
-_RESERVE_SECONDS, _RESERVE_PER_ENTRY, _MOST_RESERVE = 0.002, 4e-8, 0.1
+_RESERVE_SECONDS = 0.002
+_RESERVE_PER_ENTRY = 4e-8
+_MOST_RESERVE = 0.1
 
 
 class Effort:
     """The clock must not steer a run that is counted in iterations, or it could not be repeated."""
 
     def __init__(self, run: Run[Any], exchange: Exchange, number: int, usual_patience: int) -> None:
-        self.run, self._exchange, self._number = run, exchange, number
-        instance, threads = run.instance, exchange.threads
-        limit, patience = run.stopping.iterations, run.stopping.patience(usual_patience)
+        self.run = run
+        self._exchange = exchange
+        self._number = number
+        instance = run.instance
+        threads = exchange.threads
+        limit = run.stopping.iterations
+        patience = run.stopping.patience(usual_patience)
         self._limit = math.inf if limit is None else (limit + threads - 1 - number) // threads
         self._patience = math.inf if patience is None else -(-patience // threads)
         self._sweeps = self._sweeps_at_record = 0

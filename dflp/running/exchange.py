@@ -14,7 +14,8 @@ class Exchange:
     """
 
     def __init__(self, threads: int) -> None:
-        self.threads, self._changed = threads, threading.Condition()
+        self.threads = threads
+        self._changed = threading.Condition()
         self._progress = [0.0] * threads
         self._posts: list[list[tuple[float, Cost, Array]]] = [[] for _ in range(threads)]
 

@@ -15,7 +15,8 @@ from dflp.running.clock import Clock
 AnyInstance = TypeVar("AnyInstance")
 
 _MOST_HISTORY = 256
-_NARROWEST_SPAN, _SHORTEST_SECONDS = 1.01, 1e-3  # the first is a ratio of times
+_NARROWEST_SPAN = 1.01
+_SHORTEST_SECONDS = 1e-3  # the first is a ratio of times
 _NO_PLAN = Costs(math.inf, math.inf, math.inf, (), ())
 
 
@@ -42,7 +43,10 @@ class Problem(Protocol[AnyInstance]):
 
 class Incumbent:
     def __init__(self, problem: Problem[Any], clock: Clock, start: Array | None) -> None:
-        self.problem, self._clock, self._start, self.lock = problem, clock, start, threading.RLock()
+        self.problem = problem
+        self._clock = clock
+        self._start = start
+        self.lock = threading.RLock()
         self.closed_at: float | None = None  # from then on, a worker that is still winding down is not heard
         self.has_been_offered = False  # a legal plan, by a method
         self.bounds: dict[str, Cost] = {}  # each method's best claim, the latest last
@@ -66,7 +70,8 @@ class Incumbent:
 
     def discard_plan(self) -> None:
         """For rules of the user's own, which the first plan may break."""
-        self.costs, self.history = _NO_PLAN, []
+        self.costs = _NO_PLAN
+        self.history = []
 
     def start_afresh(self) -> None:
         """For a run that is made again. Only the user's start is kept."""
@@ -94,7 +99,8 @@ class Incumbent:
                 self._note(trail[-1][0] if trail else self._clock.seconds, costs.cost)
             elif costs.cost > self.cost or self._tie_rank(plan) >= self._tie_rank(self.plan):
                 return
-            self.plan, self.costs = plan, costs
+            self.plan = plan
+            self.costs = costs
 
     def _note(self, seconds: float, cost: Cost) -> None:
         if len(self.history) == _MOST_HISTORY:

@@ -16,8 +16,11 @@ class Proving:
 
     def __init__(self, stored: Arrays | None = None, write: Callable[[Arrays], None] | None = None) -> None:
         self.share: float | None = None  # of the attempt under way
-        self._stored, self._write, self._states = dict(stored or {}), write, dict[str, Callable[[], Arrays]]()
-        self._saving, self._next_save = threading.Lock(), time.monotonic() + _SECONDS_BETWEEN_SAVES
+        self._stored = dict(stored or {})
+        self._write = write
+        self._states = dict[str, Callable[[], Arrays]]()
+        self._saving = threading.Lock()
+        self._next_save = time.monotonic() + _SECONDS_BETWEEN_SAVES
 
     @property
     def is_kept(self) -> bool:

@@ -50,12 +50,18 @@ class Run(Generic[AnyInstance]):
     def __init__(
         self, problem: Problem[AnyInstance], stopping: Stopping, seed: int = 0, threads: int = 1, start: Any = None
     ) -> None:
-        self.instance, self.stopping, self.seed, self.threads = problem.instance, stopping, seed, threads
+        self.instance = problem.instance
+        self.stopping = stopping
+        self.seed = seed
+        self.threads = threads
         self.start: Array | None = start
-        self.clock, self.deadline = Clock(), stopping.time_limit or math.inf
+        self.clock = Clock()
+        self.deadline = stopping.time_limit or math.inf
         self.best = Incumbent(problem, self.clock, start)
-        self.cancelled, self.proving = threading.Event(), Proving()
-        self.method, self.iterations = "", 0
+        self.cancelled = threading.Event()
+        self.proving = Proving()
+        self.method = ""
+        self.iterations = 0
         self.settings: dict[str, Any] = {}
         self._counts_towards: list[Run[AnyInstance]] = []
 
@@ -66,14 +72,17 @@ class Run(Generic[AnyInstance]):
         It shares the clock, the best plan, the settings and Ctrl-C. If `counted`, its iterations are this run's too.
         """
         child = copy.copy(self)
-        child.deadline, child.stopping = min(self.deadline, self.clock.seconds + seconds), stopping or self.stopping
-        child.iterations, child._counts_towards = 0, [self, *self._counts_towards] if counted else []
+        child.deadline = min(self.deadline, self.clock.seconds + seconds)
+        child.stopping = stopping or self.stopping
+        child.iterations = 0
+        child._counts_towards = [self, *self._counts_towards] if counted else []
         with suppress(OutOfTimeError):
             yield child
 
     def report_as(self, method: str) -> None:
         """The result will name this method, and count the iterations from here on."""
-        self.method, self.iterations = method, 0
+        self.method = method
+        self.iterations = 0
 
     def count(self, iterations: int) -> None:
         with self.best.lock:

@@ -18,8 +18,10 @@ from dflp.problem.rectangles.parts import as_one_period
 from dflp.running.run import Run
 from dflp.running.setbacks import surviving
 
-_SEARCH_SHARE, _PROOF_SHARE = 0.25, 0.75  # of the time left, where a proof may follow
-_FINDING_SHARE, _FINDING_SECONDS = 0.7, 20
+_SEARCH_SHARE = 0.25
+_PROOF_SHARE = 0.75  # of the time left, where a proof may follow
+_FINDING_SHARE = 0.7
+_FINDING_SECONDS = 20
 _MOST_GIVEN_CANDIDATES = 1200
 # For each period. Its layer also takes those of two neighbours and for never moving, each in four mirror images.
 _MOST_FOUND_CANDIDATES = 30

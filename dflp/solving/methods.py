@@ -19,7 +19,8 @@ from dflp.solving import hall_recipes
 from dflp.solving.recipes import run_auto, run_dp, run_hybrid, run_mip, run_tabu
 from dflp.solving.supervisor import PROOF_GRACE, SEARCH_GRACE
 
-SEARCH_SECONDS, PROOF_SECONDS = 10.0, 300.0  # the time limits where none is given
+SEARCH_SECONDS = 10.0
+PROOF_SECONDS = 300.0  # the time limits where none is given
 
 Choice: TypeAlias = str | OwnFunction  # a name in the table, or a user's function; `str` gives the name of either
 Function: TypeAlias = Callable[[Run[Any], Any], None]  # of a run and the options

@@ -67,7 +67,8 @@ def solve_model(model: Model, *, time_limit: float = PROOF_SECONDS, threads: int
     check_changes(model, origin)
     seconds = checks.amount("time_limit", time_limit, positive=True)
     run = Run(EqualAreas(origin.instance), Stopping(seconds), threads=thread_count(threads))
-    run.method, run.settings = "mip", {"method": "mip", "time_limit": seconds, "own_constraints": True}
+    run.method = "mip"
+    run.settings = {"method": "mip", "time_limit": seconds, "own_constraints": True}
     run.best.discard_plan()
     branching: Branching
 

@@ -20,7 +20,9 @@ from dflp.running.proving import Proving
 from dflp.running.run import Run, Stopping
 from dflp.running.setbacks import surviving
 
-_BOUND_SHARE, _EARLY_BOUND_SECONDS, _LATE_BOUND_SECONDS = 0.08, 0.25, 4
+_BOUND_SHARE = 0.08
+_EARLY_BOUND_SECONDS = 0.25
+_LATE_BOUND_SECONDS = 4
 _STALLS = {12: 0.2, PROOF_LOCATIONS: 1.0, PROOF_CELLS: 4.0}  # of the search's usual patience, by the most locations
 _LONGEST_DP = 10  # seconds; shifted flows are quicker, but only the dynamic program keeps to a budget
 _DP_SHARE = 0.6  # of the time left, for a quick proof or for finding candidates
@@ -76,7 +78,8 @@ def _found_candidates(run: Run[Instance], count: int) -> list[Array]:
     """Each period is offered its own best layouts, those of the nearest periods, and the best for never moving."""
     with loading_code():
         from dflp.heuristics.hybrid.candidates import best_layouts
-    instance, found = run.instance, []
+    instance = run.instance
+    found = []
     tables = [*instance.flows, instance.flows.sum(axis=0)]
     with run.child(_DP_SHARE * run.seconds_left) as finding:
         for number, flows in enumerate(tables):

@@ -66,8 +66,10 @@ def solve(
     function = chosen.function_for(instance)
     options = _checked_options(chosen, options)
     stopping = _checked_stopping(chosen, Stopping(time_limit, iterations, stagnation, target))
-    seed, runs = checks.whole_number("seed", seed, 0), checks.whole_number("runs", runs, 1, MAX_RUNS)
-    threads, start = thread_count(threads), _checked_start(instance, start)
+    seed = checks.whole_number("seed", seed, 0)
+    runs = checks.whole_number("runs", runs, 1, MAX_RUNS)
+    threads = thread_count(threads)
+    start = _checked_start(instance, start)
     chosen.check_size(instance, options)
     if checkpoint is not None and (chosen.name, runs) != ("auto", 1):
         raise InputError("a checkpoint keeps a proof, so it needs the method auto and a single run")
@@ -80,7 +82,8 @@ def solve(
 
     def new_run(number: int) -> Run[Any]:
         run: Run[Any] = Run(cast("Any", problem_of(instance)), stopping, seed + number, threads // at_once, start)
-        run.method, run.settings = chosen.name, dict(settings)
+        run.method = chosen.name
+        run.settings = dict(settings)
         return _resumed(run, checkpoint)
 
     starts = [partial(new_run, number) for number in range(runs)]
@@ -256,7 +259,8 @@ def _what_ended(run: Run[Any]) -> tuple[str, str]:
 
 
 def _combine(runs: list[Run[Any]], *, interrupted: bool) -> Result:
-    winner, proof = min(runs, key=lambda run: run.best.cost), joint_proof([run.best for run in runs])
+    winner = min(runs, key=lambda run: run.best.cost)
+    proof = joint_proof([run.best for run in runs])
     status: Status = "interrupted" if interrupted else "optimal" if proof.is_optimal else "feasible"
     settings = {key: value for key, value in winner.settings.items() if key != "no_proof" or not proof.is_optimal}
     if proof.contradictions:

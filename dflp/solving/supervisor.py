@@ -16,7 +16,8 @@ from dflp.running.threads import for_each
 _POLL_SECONDS = 0.05
 _INTERRUPT_GRACE = 0.7  # for workers to hand in their plans
 _COMPILING_AFTER = 1.5  # a shorter pause is an import, or the kernel cache loading
-PROOF_GRACE, SEARCH_GRACE = Grace(0.02, 0.03), Grace(0.005, 0.005)  # a search hands in its plans as it goes
+PROOF_GRACE = Grace(0.02, 0.03)
+SEARCH_GRACE = Grace(0.005, 0.005)  # a search hands in its plans as it goes
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,9 @@ class Supervisor:
         grace: Grace = PROOF_GRACE,
     ) -> None:
         self._grace = grace
-        self._starts, self._method, self._at_once = starts, method, at_once
+        self._starts = starts
+        self._method = method
+        self._at_once = at_once
         self._runs: dict[int, Run[Any]] = {}
         self._errors: list[BaseException] = []
         self._done = threading.Event()
@@ -85,7 +88,8 @@ class Supervisor:
         """A method that is stuck in a library call past its deadline is left to end by itself."""
         if self.interrupted and number:
             return
-        run, errors = self._begin(number), list[BaseException]()
+        run = self._begin(number)
+        errors = list[BaseException]()
         if self.interrupted:
             run.cancelled.set()
         worker = threading.Thread(target=self._apply_method, args=(run, errors), daemon=True)

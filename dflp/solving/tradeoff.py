@@ -40,7 +40,8 @@ def cheaper_points(
     instance: EitherInstance, best: Point, limits: Sequence[Cost] | int, solver: Solver
 ) -> Iterator[Point]:
     """The plan that moves least, then one for each limit. Given a count, it puts each limit into the widest gap."""
-    points, tried = [best], list[Cost]()
+    points = [best]
+    tried = list[Cost]()
 
     def solved(limit: Cost) -> Iterator[Point]:
         """Nothing where a hall has no plan for so little, or none is found."""

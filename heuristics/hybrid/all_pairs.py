@@ -122,7 +122,8 @@ def _sweep_row(
 ) -> None:
     offset = draw(walk, as_index(NOISE_BITS))
     for v in range(start, plant.size, LANES):
-        thresholds, partners = load(walk.noise, (offset + v,)) * temperature, lane_numbers() + v
+        thresholds = load(walk.noise, (offset + v,)) * temperature
+        partners = lane_numbers() + v
         if plant.flat:  # each case gets a loop of its own
             prices = cheapest_spans(plant, tables, walk, as_flag(True), u, v, window)
         else:
@@ -154,10 +155,13 @@ def sweep(
 class AllPairs:
     """What an annealer needs of this sweep."""
 
-    first_probe, descent = schedule.FIRST_PROBE, schedule.DESCENT_SWEEPS
+    first_probe = schedule.FIRST_PROBE
+    descent = schedule.DESCENT_SWEEPS
 
     def __init__(self, plant: PackedPlant, random: np.random.Generator, check_time: Callable[[], None]) -> None:
-        self._plant, self._check_time, self.tables = plant, check_time, empty_tables(plant)
+        self._plant = plant
+        self._check_time = check_time
+        self.tables = empty_tables(plant)
         self.walk = new_walk(plant, self.tables, random)
         self._state = (plant, self.tables, self.walk)
         self._sweep: Callable[..., None] | None = None
@@ -181,7 +185,10 @@ class AllPairs:
             self._sweep(self._state, temperatures, window, rows)
 
     def mean_uphill_step(self) -> float:
-        plant, size, tables, means = self._plant, self._plant.size, self.tables, []
+        plant = self._plant
+        size = self._plant.size
+        tables = self.tables
+        means = []
         for t in np.unique(np.linspace(0, plant.periods - 1, 5).astype(int)):
             moved = tables.gain[t, :size, :size] - tables.own[t, :size, None].astype(float)
             steps = moved + moved.T + tables.weights[0, t, :size, :size] * plant.round_trips[:size, :size]

@@ -17,7 +17,8 @@ from dflp.problem.result import Cost
 from dflp.running.effort import Effort
 from dflp.running.pacing import Pacer
 
-_PACE_NOW, _PACE_LATER = 0.8, 0.4  # of the last sweep's time, for this stretch and later ones: colder is quicker
+_PACE_NOW = 0.8
+_PACE_LATER = 0.4  # of the last sweep's time, for this stretch and later ones: colder is quicker
 
 
 def usual_patience(instance: Instance) -> int:
@@ -36,12 +37,20 @@ class Annealer:
         show: Callable[[Array], None] | None = None,
     ) -> None:
         """`show` is handed a plan now and then during a long annealing."""
-        self.level, self.plant, self.effort, self.run = level, level.plant, effort, effort.run
+        self.level = level
+        self.plant = level.plant
+        self.effort = effort
+        self.run = effort.run
         self.sweeps: AllPairs | NearPairs = (
             NearPairs(level, level.graph, random) if level.graph else AllPairs(level.plant, random, self.run.check_time)
         )
-        self.tables, self.walk, self.usual_sweeps = self.sweeps.tables, self.sweeps.walk, self.sweeps.usual_sweeps
-        self._spans, self._show, self._shown_at, self._pacer = spans, show, 0.0, Pacer(self.run)
+        self.tables = self.sweeps.tables
+        self.walk = self.sweeps.walk
+        self.usual_sweeps = self.sweeps.usual_sweeps
+        self._spans = spans
+        self._show = show
+        self._shown_at = 0.0
+        self._pacer = Pacer(self.run)
         self.has_rules = self.plant.restricted or self.plant.budgeted
         self.molten = 1.0  # the mean uphill step from a local optimum: at this temperature nothing holds
         self.critical = 1.0
@@ -72,24 +81,28 @@ class Annealer:
     def _load(self, plan: Array) -> None:
         """Start a strict walk from a plan that keeps the rules."""
         self.sweeps.load(plan)
-        self.walk.penalties.mode[:], self.walk.penalties.in_tables[:] = STRICT, 0
+        self.walk.penalties.mode[:] = STRICT
+        self.walk.penalties.in_tables[:] = 0
         self._forget_best()
         self._has_plan = True
 
     def cool(self, plan: Array, cooling: schedule.Cooling) -> None:
         """A quick fall from the melt, the slow stretch, a second stretch at the true move costs, and a quench."""
         self._load(plan)
-        started, mode = self.run.clock.seconds, self.walk.penalties.mode
+        started = self.run.clock.seconds
+        mode = self.walk.penalties.mode
         slow, second, quench = cooling.stretches(self.critical, self.molten)
         is_penalized = cooling.penalized and self.has_rules and cooling.sweeps >= schedule.FEWEST_PENALIZED_SWEEPS
-        mode[:], self.walk.move_weights[:] = PENALIZED if is_penalized else STRICT, cooling.move_weight
+        mode[:] = PENALIZED if is_penalized else STRICT
+        self.walk.move_weights[:] = cooling.move_weight
         self._follow(slow, cooling, later=len(second) + len(quench))
         if not (cooling.from_molten or cooling.keeps_start):
             self._forget_best()  # or the child would often be its parent again
         self.walk.move_weights[:] = 1
         self._follow(second, cooling, later=len(quench))
         if is_penalized:
-            mode[:], (tightening, quench) = TIGHTENING, np.array_split(quench, 2)
+            mode[:] = TIGHTENING
+            (tightening, quench) = np.array_split(quench, 2)
             self._follow(tightening, cooling, later=len(quench))
             self._load(self.best_plan)
             self.walk.move_weights[:] = 1
@@ -117,7 +130,8 @@ class Annealer:
         while (rate := self._climb_rate(temperature, sweeps)) > wanted and temperature > self.molten * 1e-9:
             temperature /= schedule.PROBE_STEP**3
         while True:
-            started, previous = self.run.clock.seconds, rate
+            started = self.run.clock.seconds
+            previous = rate
             rate = self._climb_rate(temperature := temperature * schedule.PROBE_STEP, sweeps)
             if rate > wanted or temperature > self.molten / schedule.LAST_PROBE:
                 break
@@ -127,19 +141,22 @@ class Annealer:
 
     def _forget_best(self) -> None:
         if self.walk.penalties.mode[0] == STRICT:
-            self.walk.best_at[:], self.walk.best_cost[:] = self.tables.at, self.tables.cost
+            self.walk.best_at[:] = self.tables.at
+            self.walk.best_cost[:] = self.tables.cost
         else:  # the plan may break a rule just now, so the next legal one takes over
             self.walk.best_cost[:] = 2**62 if self.walk.best_cost.dtype.kind == "i" else np.inf
 
     def _follow(self, temperatures: Array, cooling: schedule.Cooling | None = None, later: int = 0) -> None:
         """Make one sweep at each temperature, or skip some if that leaves no time for the `later` sweeps."""
-        allowed, region = self.effort.count(0), cooling.region if cooling else None
+        allowed = self.effort.count(0)
+        region = cooling.region if cooling else None
         window = (cooling and cooling.window) or (0, self.plant.periods)
         while len(temperatures):
             steps = self._pacer.start(1 if self.sweeps.is_in_pieces else min(len(temperatures), allowed))
             for part in [window] if self._spans else [(t, t + 1) for t in range(*window)]:
                 self.sweeps.sweep(temperatures[:steps], part, region)
-            pace, allowed = self._pacer.finish(steps), self.effort.count(steps)
+            pace = self._pacer.finish(steps)
+            allowed = self.effort.count(steps)
             if self.effort.goes_by_clock:
                 self._show_progress()
                 haste = pace * (_PACE_NOW * len(temperatures) + _PACE_LATER * later) / self.effort.seconds_left

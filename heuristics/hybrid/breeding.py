@@ -31,7 +31,8 @@ def graft(instance: Instance, mother: Array, fathers: Array, random: np.random.G
 
 def spread(instance: Instance, plan: Array, window: tuple[int, int], random: np.random.Generator) -> Array | None:
     """A layout from beside the window, or from within it, takes it over: a rearrangement shifts or goes."""
-    (first, stop), child = window, plan.copy()
+    (first, stop) = window
+    child = plan.copy()
     sources = [t for t in (first - 1, stop) if 0 <= t < len(plan)]
     sources += [int(random.integers(first, stop))] if stop > first + 1 else []
     child[first:stop] = plan[sources[random.integers(len(sources))]]
@@ -53,7 +54,8 @@ def random_region(instance: Instance, sizes: tuple[float, float], random: np.ran
 def _between(
     instance: Instance, mother: Array, fathers: Array, leaning: Array, random: np.random.Generator
 ) -> Array | None:
-    father, allowed = _nearest(instance, mother, fathers, slice(None)), allowed_mask(instance)
+    father = _nearest(instance, mother, fathers, slice(None))
+    allowed = allowed_mask(instance)
     ways = instance.distances * (1 - np.eye(instance.n_locations))
     layouts = [
         cheapest_layout(leaning * ways[hers] + (1 - leaning) * ways[his], allowed)

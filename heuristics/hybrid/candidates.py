@@ -44,10 +44,12 @@ def _annealed(run: Run[Instance], static: Instance, random: np.random.Generator,
 
 
 def _neighbours(static: Instance, layout: Array, random: np.random.Generator) -> Array:
-    departments, full = static.n_departments, with_dummies(layout[None], static.n_locations)[0]
+    departments = static.n_departments
+    full = with_dummies(layout[None], static.n_locations)[0]
     swaps = np.argwhere(np.triu(np.ones((departments, static.n_locations)), 1))
     swaps = random.permutation(swaps)[: _MOST_ENTRIES // departments**2]
-    layouts, rows = np.tile(full, (len(swaps), 1)), np.arange(len(swaps))[:, None]
+    layouts = np.tile(full, (len(swaps), 1))
+    rows = np.arange(len(swaps))[:, None]
     layouts[rows, swaps] = full[swaps[:, ::-1]]
     layouts = layouts[:, :departments]
     return separation_of(static).kept(layouts[allowed_mask(static)[np.arange(departments), layouts].all(axis=1)])

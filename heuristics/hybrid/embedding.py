@@ -14,7 +14,8 @@ from dflp.problem.loading import loading_code
 from dflp.problem.plans import kept_apart
 
 _TURNS = 24
-_PIN_WEIGHT, _TODAY_WEIGHT = 0.02, 0.001  # enough to choose among mirror images, too little to tilt the map
+_PIN_WEIGHT = 0.02
+_TODAY_WEIGHT = 0.001  # enough to choose among mirror images, too little to tilt the map
 _MOST_LANDMARKS = 100  # paths from these few points fix a map nearly as well as all paths do
 _MOST_SAMPLES = 200  # of a map's points, to judge its fit by
 
@@ -30,7 +31,10 @@ class Embedding:
     """The largest connected group of departments, placed so that those joined by heavy flows lie close together."""
 
     def __init__(self, instance: Instance, flows: Array, floor: Array, random: np.random.Generator) -> None:
-        self._instance, self._floor, self._allowed, self._random = instance, floor, allowed_mask(instance), random
+        self._instance = instance
+        self._floor = floor
+        self._allowed = allowed_mask(instance)
+        self._random = random
         self._members, points = _flow_map(flows, random)
         points *= np.sqrt(len(points) / len(floor))  # a smaller group fills only a part of the floor
         self._poses = sorted(_poses(points), key=self._misfit)

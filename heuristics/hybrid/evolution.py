@@ -31,8 +31,12 @@ class Surroundings:
 
 class Evolution:
     def __init__(self, annealer: Annealer, surroundings: Surroundings) -> None:
-        self.annealer, self._level, self._around = annealer, annealer.level, surroundings
-        self._random, self._parts, self._periods = surroundings.random, surroundings.parts, annealer.plant.periods
+        self.annealer = annealer
+        self._level = annealer.level
+        self._around = surroundings
+        self._random = surroundings.random
+        self._parts = surroundings.parts
+        self._periods = annealer.plant.periods
         self._population = Population(annealer.usual_sweeps)
         self._together = TOGETHER if self._parts.move_weights else PLAIN
         self.best: Member | None = None  # of all its populations
@@ -107,7 +111,8 @@ class Evolution:
 
     def _breed(self) -> None:
         many = schedule.MANY_SPARSE if self._level.is_sparse else schedule.MANY_DENSE
-        chances, parent = many if self._has_many_children else schedule.FEW, self._population.pick(self._random)
+        chances = many if self._has_many_children else schedule.FEW
+        parent = self._population.pick(self._random)
         urge = 1 + (self._population.stalled / schedule.REGROWTH_STALL) ** 2
         ways: list[tuple[float, Callable[[], None]]] = [
             (chances.scratch, lambda: self._from_scratch(self._next_style(), schedule.SCRATCH_SHARE)),
@@ -177,7 +182,8 @@ class Evolution:
         self._admit(self._anneal(mother.plan if child is None else child, cooling, mother.style))
 
     def _next_style(self) -> Style:
-        draw, inherited = self._random.random() - schedule.INHERIT_CHANCE, self._population.pick(self._random).style
+        draw = self._random.random() - schedule.INHERIT_CHANCE
+        inherited = self._population.pick(self._random).style
         if draw < 0 or self.annealer.sweeps_in_run < schedule.FEWEST_FOR_EXPERIMENTS * self._population.length:
             return inherited
         styles = self._founding_styles()
@@ -213,7 +219,8 @@ class Evolution:
     def _join_paths(self, plans: list[Array]) -> None:
         if self._periods == 1 or len(plans) == 1 or not self._parts.paths:
             return
-        path, leader = recombine(self._level.plant, plans, self._level.mirrors), self._population.members[0]
+        path = recombine(self._level.plant, plans, self._level.mirrors)
+        leader = self._population.members[0]
         if path and path[0] < leader.cost * (1 - self.annealer.precision):
             self._insert(self._anneal(path[1], Cooling(schedule.PATH_HEAT, schedule.PATH_SWEEPS), leader.style))
 

@@ -24,7 +24,8 @@ class Graph(NamedTuple):
 
 
 def flow_graph(plant: PackedPlant) -> Graph:
-    periods, size = plant.periods, plant.size
+    periods = plant.periods
+    size = plant.size
     t, department, partner = np.nonzero(plant.flows[0])
     counts = np.bincount(t * size + department, minlength=periods * size)
     room = np.maximum(-(-counts // GROUP), 1) * GROUP
@@ -32,7 +33,8 @@ def flow_graph(plant: PackedPlant) -> Graph:
     places = np.arange(len(t)) + np.repeat(ends - room - (np.cumsum(counts) - counts), counts)
     partners = np.repeat(np.tile(np.arange(size, dtype=np.int32), periods), room)
     amounts = np.zeros((len(plant.flows), len(partners)), plant.flows.dtype)
-    partners[places], amounts[:, places] = partner, plant.flows[:, t, department, partner]
+    partners[places] = partner
+    amounts[:, places] = plant.flows[:, t, department, partner]
     starts = np.column_stack([(ends - room).reshape(periods, size), ends[size - 1 :: size]])
     return Graph(
         starts=starts.astype(np.int32),

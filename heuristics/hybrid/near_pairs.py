@@ -34,7 +34,8 @@ from dflp.kernels.references import by_reference
 from dflp.problem.checks import Array
 from dflp.problem.cost import department_move_costs
 
-_TRIES, _TRIES_ALONG_FLOWS = 8, 6  # for each location in a sweep
+_TRIES = 8
+_TRIES_ALONG_FLOWS = 6  # for each location in a sweep
 _CHOICE_BITS = 16
 
 
@@ -48,8 +49,10 @@ def _flow_change(plant: PackedPlant, graph: Graph, tables: Tables, t: int, flow:
 @inlined
 def _relocation_price(plant: PackedPlant, graph: Graph, tables: Tables, t: int, here: int, there: int) -> Any:
     """The change in handling if only the department at `here` went `there`."""
-    department, price = peek(tables.occupant, (t, here)), peek(tables.cost, (0,)) * 0
-    flow, stop = as_index(peek(graph.starts, (t, department))), peek(graph.starts, (t, department + 1))
+    department = peek(tables.occupant, (t, here))
+    price = peek(tables.cost, (0,)) * 0
+    flow = as_index(peek(graph.starts, (t, department)))
+    stop = peek(graph.starts, (t, department + 1))
     while flow < stop:
         price += _flow_change(plant, graph, tables, t, flow, here, there)
         price += _flow_change(plant, graph, tables, t, flow + 1, here, there)
@@ -106,7 +109,8 @@ def _swapped(location: int, u: int, v: int) -> int:
 
 @inlined
 def _add_move_changes(plant: PackedPlant, tables: Tables, walk: Walk, t: int, department: int, u: int, v: int) -> None:
-    origin, destination = _origin(plant, tables, t, department), as_index(peek(tables.at, (t, department)))
+    origin = _origin(plant, tables, t, department)
+    destination = as_index(peek(tables.at, (t, department)))
     paid = move_cost(plant, t, department, origin, destination)
     for kind in range(HANDLING):
         start = origin if kind == ENTERING else _swapped(origin, u, v)
@@ -133,7 +137,8 @@ def _price_transition(plant: PackedPlant, tables: Tables, walk: Walk, t: int, u:
 @inlined
 def _least_price(walk: Walk, window: tuple[int, int]) -> Any:
     """Of any span, allowed or not. Unlike `cheapest_span` it has no branches, and most pairs get no further."""
-    t, weight = window[0], peek(walk.move_weights, (window[0],))
+    t = window[0]
+    weight = peek(walk.move_weights, (window[0],))
     running = peek(walk.prices, (ENTERING, t)) * weight + peek(walk.prices, (HANDLING, t))
     weight = peek(walk.move_weights, (t + 1,))
     least = running + peek(walk.prices, (LEAVING, t + 1)) * weight
@@ -167,7 +172,8 @@ def _try_pair(
 
 @inlined
 def _swap_span(tables: Tables, walk: Walk, u: int, v: int, first: int, stop: int) -> None:
-    change, spent = peek(tables.cost, (0,)) * 0, tables.transitions.spent
+    change = peek(tables.cost, (0,)) * 0
+    spent = tables.transitions.spent
     for t in range(first, stop + 1):
         spending = spending_change(walk, t, first, stop)
         poke(spent, (t,), peek(spent, (t,)) + spending)
@@ -182,7 +188,8 @@ def _swap_span(tables: Tables, walk: Walk, u: int, v: int, first: int, stop: int
 def _likely_partner(graph: Graph, tables: Tables, walk: Walk, u: int, window: tuple[int, int], along_flow: bool) -> int:
     """A location near u, or right beside a department with which u's occupant exchanges material."""
     choices = draw(walk, as_index(2 * _CHOICE_BITS + NEAR_BITS))
-    rank, choices = choices & 2**NEAR_BITS - 1, choices >> NEAR_BITS
+    rank = choices & 2**NEAR_BITS - 1
+    choices = choices >> NEAR_BITS
     if not along_flow:
         return as_index(peek(graph.nearest, (u, rank)))
     t = window[0] + ((choices >> _CHOICE_BITS) * (window[1] - window[0]) >> _CHOICE_BITS)
@@ -232,21 +239,29 @@ def sweep(
 class NearPairs:
     """What an annealer needs of this sweep."""
 
-    first_probe, descent, is_in_pieces = schedule.NEAR_FIRST_PROBE, schedule.NEAR_DESCENT_SWEEPS, False
-    climb_rate, usual_sweeps = schedule.NEAR_CLIMB_RATE, schedule.NEAR_SWEEPS
+    first_probe = schedule.NEAR_FIRST_PROBE
+    descent = schedule.NEAR_DESCENT_SWEEPS
+    is_in_pieces = False
+    climb_rate = schedule.NEAR_CLIMB_RATE
+    usual_sweeps = schedule.NEAR_SWEEPS
 
     def __init__(self, level: Level, graph: Graph, random: np.random.Generator) -> None:
-        self._instance, self._size = level.instance, level.plant.size
+        self._instance = level.instance
+        self._size = level.plant.size
         self.tables = empty_tables(level.plant, with_prices=False)
         self.walk = new_walk(level.plant, self.tables, random)
-        self._state, self._flows = (level.plant, graph, self.tables, self.walk), np.nonzero(level.instance.flows)
-        self._everywhere, self._pairs = np.arange(self._size), np.zeros((self._size, 2), np.int64)
+        self._state = (level.plant, graph, self.tables, self.walk)
+        self._flows = np.nonzero(level.instance.flows)
+        self._everywhere = np.arange(self._size)
+        self._pairs = np.zeros((self._size, 2), np.int64)
 
     def kernel_calls(self) -> list[Call]:
         return [(sweep, (self._state, np.zeros(1), (0, 1), self._everywhere, self._pairs))]
 
     def load(self, plan: Array) -> None:
-        instance, tables, (t, source, sink) = self._instance, self.tables, self._flows
+        instance = self._instance
+        tables = self.tables
+        (t, source, sink) = self._flows
         tables.at[:] = with_dummies(plan, self._size)
         tables.occupant[:, : self._size] = np.argsort(tables.at)
         tables.transitions.spent[:-1] = department_move_costs(instance, plan).sum(axis=1)

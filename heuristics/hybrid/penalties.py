@@ -16,8 +16,10 @@ from dflp.problem.checks import Array
 STRICT, FREE, PENALIZED, TIGHTENING = range(4)
 
 # The changes in one sweep. Penalties fall slowly enough for all departments to be in order now and then.
-_RISE, _FALL_OF_ALL = 0.25, 0.35
-_BUDGET_PRICE_RISE, _BUDGET_PRICE_FALL = 0.1, 0.03
+_RISE = 0.25
+_FALL_OF_ALL = 0.35
+_BUDGET_PRICE_RISE = 0.1
+_BUDGET_PRICE_FALL = 0.03
 _MOST_BUDGET_PRICE = 1e6
 
 
@@ -44,10 +46,12 @@ def no_penalties(plant: PackedPlant) -> Penalties:
 
 def scale_penalties(plant: PackedPlant, penalties: Penalties, usual_step: float, dearest_move: float) -> None:
     """They start near a usual swap's price, and can outgrow any gain; but neither a price nor the cost overflows."""
-    most, dtype = plant.departments * usual_step + 4 * dearest_move, plant.flows.dtype
+    most = plant.departments * usual_step + 4 * dearest_move
+    dtype = plant.flows.dtype
     if dtype.kind == "i":
         most = min(most, np.iinfo(dtype).max / 8 / plant.periods, 2**60 / (plant.departments * plant.periods))
-    penalties.most[:], penalties.amounts[:] = most, min(usual_step / 2, most)
+    penalties.most[:] = most
+    penalties.amounts[:] = min(usual_step / 2, most)
 
 
 @inlined
@@ -70,7 +74,8 @@ def keeps_restrictions(plant: PackedPlant, tables: Tables) -> bool:
 def _adjust_penalty(
     plant: PackedPlant, tables: Tables, penalties: Penalties, department: int, temperature: float
 ) -> None:
-    breaches, amount = _breaches(plant, tables, department), penalties.amounts[department]
+    breaches = _breaches(plant, tables, department)
+    amount = penalties.amounts[department]
     if breaches:
         amount *= 1 + _RISE
     elif penalties.mode[0] == PENALIZED:
@@ -91,7 +96,9 @@ def _adjust_penalty(
 @inlined
 def _adjust_budget_prices(plant: PackedPlant, tables: Tables, penalties: Penalties, move_weights: Array) -> None:
     """Money spent at a transition counts against that period's limit and all later ones."""
-    spent, weight, prices = 0.0, 1.0, penalties.budget_prices
+    spent = 0.0
+    weight = 1.0
+    prices = penalties.budget_prices
     fall = _BUDGET_PRICE_FALL * (penalties.mode[0] == PENALIZED)
     for t in range(plant.periods):
         spent += tables.transitions.spent[t]

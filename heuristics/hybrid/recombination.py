@@ -39,7 +39,8 @@ def _handling_cost(plant: PackedPlant, t: int, layout: Array) -> float:
 def _moves_between(plant: PackedPlant, t: int, before: Array, after: Array, enough: float) -> Any:
     cost = 0.0
     for department in range(plant.departments):
-        origin, destination = as_index(peek(before, (department,))), as_index(peek(after, (department,)))
+        origin = as_index(peek(before, (department,)))
+        destination = as_index(peek(after, (department,)))
         cost += move_cost(plant, t, department, origin, destination)
         if cost > enough:
             break
@@ -57,7 +58,8 @@ def _connect(plant: PackedPlant, paths: Paths, t: int, node: int, handling: floa
             moves = _moves_between(plant, t, before, paths.layouts[t, node], best - cost)
             if cost + moves < best and spent + moves <= plant.spending_limits[t]:
                 best = cost + moves
-                paths.parents[t, node], paths.spent[t, node] = parent, spent + moves
+                paths.parents[t, node] = parent
+                paths.spent[t, node] = spent + moves
     paths.costs[t, node] = best + handling
 
 
@@ -73,7 +75,8 @@ def _find_paths(plant_data: PackedPlant, paths: Paths) -> None:
 
 def recombine(plant: PackedPlant, plans: list[Array], mirrors: Array) -> tuple[float, Array] | None:
     """The cost and the plan of the shortest path through the plans' layouts; None if it found no affordable one."""
-    periods, departments = plant.periods, plant.departments
+    periods = plant.periods
+    departments = plant.departments
     layouts = mirrors[:, np.array(plans)].transpose(2, 1, 0, 3).reshape(periods, -1, departments)
     shape = layouts.shape[:2]
     nodes = np.ascontiguousarray(layouts, dtype=np.int32)

@@ -15,7 +15,8 @@ from dflp.running.run import Run
 
 class Resting:
     def __init__(self, run: Run[Instance], never_moving: Instance) -> None:
-        self._run, self._instance = run, never_moving
+        self._run = run
+        self._instance = never_moving
         self._best: tuple[Cost, list[int]] = math.inf, []
 
     def consider(self, plan: Array) -> None:
@@ -29,4 +30,5 @@ class Resting:
         with run.best.lock:
             if (cost, layout) < self._best and run.best.closed_at is None:
                 run.best.offer(np.tile(layout, (run.instance.n_periods, 1)))
-                self._best, run.settings["never_moving"] = (cost, layout), layout
+                self._best = (cost, layout)
+                run.settings["never_moving"] = layout

@@ -20,7 +20,8 @@ from dflp.running.pacing import Pacer
 
 def is_worth_a_rival(level: Level) -> bool:
     """On smaller plants annealing finds the optimum at once, and on larger ones the tabu search makes too few swaps."""
-    size, periods = level.plant.size, level.plant.periods
+    size = level.plant.size
+    periods = level.plant.periods
     return not level.graph and size >= schedule.TABU_FROM and periods * size**2 <= schedule.TABU_MOST_ENTRIES
 
 
@@ -28,16 +29,21 @@ class Rival:
     """The first thread's first walk is that of the method 'tabu'. With one period, it goes on while it leads."""
 
     def __init__(self, fine: Evolution, number: int) -> None:
-        self._fine, self._effort, self._run = fine, fine.annealer.effort, fine.annealer.run
+        self._fine = fine
+        self._effort = fine.annealer.effort
+        self._run = fine.annealer.run
         self._random = np.random.default_rng([self._run.seed, number, 1] if number else self._run.seed)
-        self._tabu, self._pacer = TabuSearch(self._run.instance, TabuOptions()), Pacer(self._run)
-        self._start, self._has_begun = None if number else self._run.start, False
+        self._tabu = TabuSearch(self._run.instance, TabuOptions())
+        self._pacer = Pacer(self._run)
+        self._start = None if number else self._run.start
+        self._has_begun = False
         self._walked: set[Cost] = set()  # the costs of the plans at which walks began and ended
         self._luck = 0.0  # how often, of late, a walk from chance was as good as half the population
         self._is_static = self._run.instance.n_periods == 1
         self._least_weight = schedule.TABU_BEHIND_IN_ONE_PERIOD if self._is_static else schedule.TABU_BEHIND
         usual: Any = self._tabu.options
-        shortest, longest = usual.tenure_min * schedule.LATER_TENURE, usual.tenure_max * schedule.LATER_TENURE
+        shortest = usual.tenure_min * schedule.LATER_TENURE
+        longest = usual.tenure_max * schedule.LATER_TENURE
         self._options_near_a_plan = replace(usual, tenure_min=max(shortest, 1), tenure_max=max(longest, 3))
 
     @property
@@ -60,7 +66,9 @@ class Rival:
         return self._tabu.kernel_calls()
 
     def step(self) -> None:
-        instance, annealer, tabu = self._run.instance, self._fine.annealer, self._tabu
+        instance = self._run.instance
+        annealer = self._fine.annealer
+        tabu = self._tabu
         patience = schedule.TABU_PATIENCE * instance.n_departments * instance.n_periods
         has_stalled = tabu.stuck or tabu.iteration - tabu.best_iteration > patience
         leads_from_the_start = self._is_static and not self._walked and self.best_cost < self._fine.best_cost
@@ -71,7 +79,8 @@ class Rival:
 
     def advance(self, sweeps: int) -> None:
         """Make the swaps that count as so many sweeps."""
-        allowed, tabu = self._effort.count(0), self._tabu
+        allowed = self._effort.count(0)
+        tabu = self._tabu
         if not self._has_begun:
             tabu.begin(random_plan(self._run.instance, self._random) if self._start is None else self._start, self._run)
             self._has_begun = True
@@ -81,7 +90,8 @@ class Rival:
             while tabu.iteration < stop and not tabu.stuck:
                 tabu.advance(stop - tabu.iteration)
             self._pacer.finish(steps)
-            sweeps, allowed = sweeps - steps, self._effort.count(steps)
+            sweeps = sweeps - steps
+            allowed = self._effort.count(steps)
 
     def _keeps_up(self, cost: Cost) -> bool:
         costs = self._fine.costs
@@ -98,8 +108,11 @@ class Rival:
         """From the best member that no walk has met; or from chance, the likelier the better that has gone."""
         fresh = [member for member in self._fine.members if member.cost not in self._walked]
         if fresh and self._random.random() > max(self._luck, schedule.TABU_FROM_CHANCE):
-            self._start, options = fresh[0].plan, self._options_near_a_plan
+            self._start = fresh[0].plan
+            options = self._options_near_a_plan
             self._walked.add(fresh[0].cost)
         else:
-            self._start, options = None, TabuOptions()
-        self._tabu, self._has_begun = TabuSearch(self._run.instance, options), False
+            self._start = None
+            options = TabuOptions()
+        self._tabu = TabuSearch(self._run.instance, options)
+        self._has_begun = False

@@ -64,14 +64,17 @@ class _Contender:
 
 class Island:
     def __init__(self, run: Run[Instance], shared: _Shared, number: int) -> None:
-        self._run, self._shared, self._number, whole, parts = run, shared, number, shared.whole, shared.parts
-        self._effort, self._random = (
-            Effort(run, shared.exchange, number, usual_patience(run.instance)),
-            np.random.default_rng([run.seed, number]),
-        )
+        self._run = run
+        self._shared = shared
+        self._number = number
+        whole = shared.whole
+        parts = shared.parts
+        self._effort = Effort(run, shared.exchange, number, usual_patience(run.instance))
+        self._random = np.random.default_rng([run.seed, number])
         is_sketched = parts.sketches and can_be_sketched(whole)
         self._sketcher = Sketcher(whole, self._effort, self._random) if is_sketched else None
-        self._fine, self._coarse = self._evolution(whole), shared.still and self._evolution(shared.still)
+        self._fine = self._evolution(whole)
+        self._coarse = shared.still and self._evolution(shared.still)
         self._rival = Rival(self._fine, number) if parts.tabu and is_worth_a_rival(whole) else None
         self._best_cost: Cost = math.inf
         self._taken_over: Cost = math.inf  # the cost of the coarse plan that the fine search last took in
@@ -111,7 +114,9 @@ class Island:
 
     def _open(self) -> None:
         """From coarse to fine. A short run never gets further: a fresh start would not catch up with its first plan."""
-        fine, coarse, start = self._fine, self._coarse, self._run.start
+        fine = self._fine
+        coarse = self._coarse
+        start = self._run.start
         if coarse:
             self._open_coarsely(coarse)
         self._calibrate(fine, self._kept(coarse.best_plan) if coarse and start is None else start)
@@ -150,24 +155,29 @@ class Island:
 
     def _share_the_effort(self) -> None:
         """The search that has had least for its weight goes next. The weights follow from the plans so far."""
-        contenders, coarse, rival = [_Contender(self._step_finely, lambda: 1)], self._coarse, self._rival
+        contenders = [_Contender(self._step_finely, lambda: 1)]
+        coarse = self._coarse
+        rival = self._rival
         if coarse:
             contenders.append(_Contender(coarse.step, lambda: self._coarse_weight(coarse)))
         if rival:
             contenders.append(_Contender(lambda: self._step_rival(rival), rival.weight))
         while True:
-            chosen, before = min(contenders, key=lambda each: each.spent / each.weight()), self._effort.spent
+            chosen = min(contenders, key=lambda each: each.spent / each.weight())
+            before = self._effort.spent
             chosen.step()
             chosen.spent += self._effort.spent - before
 
     def _coarse_weight(self, coarse: Evolution) -> float:
         """It pays while its two best layouts differ by more than moves save."""
-        lead, saving = coarse.costs[:2][-1] - coarse.costs[0], coarse.best_cost - self._best_cost
+        lead = coarse.costs[:2][-1] - coarse.costs[0]
+        saving = coarse.best_cost - self._best_cost
         most = schedule.MOST_NEAR_COARSE if self._shared.whole.graph else schedule.MOST_COARSE
         return min(max(lead / saving, schedule.LEAST_COARSE), most) if saving > 0 else most
 
     def _step_finely(self) -> None:
-        fine, coarse = self._fine, self._coarse
+        fine = self._fine
+        coarse = self._coarse
         close = fine.best_cost * (1 + schedule.MOST_SAVING_TO_TAKE_OVER)
         if coarse and coarse.best_cost < min(self._taken_over, close):
             self._taken_over = coarse.best_cost

@@ -23,7 +23,8 @@ from dflp.running.effort import Effort
 
 def can_be_sketched(level: Level) -> bool:
     """A budget might not cover the way from today's layout to a sketch."""
-    instance, partners = level.instance, mean_partners(level.plant)
+    instance = level.instance
+    partners = mean_partners(level.plant)
     is_tied = instance.budget is not None and instance.initial_layout is not None
     is_sparse = partners > 0 and (level.graph is not None or partners <= schedule.MOST_SKETCHED_PARTNERS)
     return is_sparse and not is_tied and instance.n_departments >= schedule.SKETCH_FROM
@@ -41,7 +42,9 @@ class _View:
 
 class Sketcher:
     def __init__(self, whole: Level, effort: Effort, random: np.random.Generator) -> None:
-        self._whole, self._effort, self._random = whole, effort, random
+        self._whole = whole
+        self._effort = effort
+        self._random = random
         self._views: dict[tuple[int | None, float], _View] = {}
 
     def outline(self) -> Array:

@@ -35,7 +35,8 @@ class Walk(NamedTuple):
 
 
 def new_walk(plant: PackedPlant, tables: Tables, random: np.random.Generator) -> Walk:
-    dtype, width = plant.flows.dtype, tables.own.shape[1]
+    dtype = plant.flows.dtype
+    width = tables.own.shape[1]
     variates = 2**NOISE_BITS + width
     return Walk(
         noise=random.permutation(-np.log((np.arange(variates) + 0.5) / variates)).astype(f"f{dtype.itemsize}"),
@@ -66,13 +67,16 @@ def cheapest_span(
 ) -> tuple[Any, int, int]:
     """By `walk.prices`: the weighted price, first period and end of the best allowed span; an end of 0 if none."""
     best = running = peek(tables.cost, (0,)) * 0
-    best_first, best_stop, first = 0, 0, -1
+    best_first = 0
+    best_stop = 0
+    first = -1
     for t in range(window[0], window[1]):
         move_weight = peek(walk.move_weights, (t,))
         entering = peek(walk.prices, (ENTERING, t)) * move_weight
         running += peek(walk.prices, (INSIDE, t)) * move_weight
         if first < 0 or entering < running:
-            running, first = entering, t
+            running = entering
+            first = t
         is_barred = plant.restricted and is_strict(walk) and not is_allowed(plant, tables, t, u, v)
         if is_barred or (plant.separated and clash_change(plant, tables, t, u, v) > 0):
             first = -1
@@ -81,7 +85,9 @@ def cheapest_span(
         price = running + peek(walk.prices, (LEAVING, t + 1)) * peek(walk.move_weights, (t + 1,))
         has_department = min(peek(tables.occupant, (t, u)), peek(tables.occupant, (t, v))) < plant.departments
         if has_department and (best_stop == 0 or price < best):
-            best, best_first, best_stop = price, first, t + 1
+            best = price
+            best_first = first
+            best_stop = t + 1
     return best, best_first, best_stop
 
 

@@ -28,8 +28,12 @@ class Found:
 
 class Attempts:
     def __init__(self, instance: HallInstance, annealer: Floater | Slicer, effort: Effort) -> None:
-        self.instance, self.annealer, self.effort, self._run = instance, annealer, effort, effort.run
-        self._pacer, self._seconds_per_sweep = Pacer(effort.run), 1e-4
+        self.instance = instance
+        self.annealer = annealer
+        self.effort = effort
+        self._run = effort.run
+        self._pacer = Pacer(effort.run)
+        self._seconds_per_sweep = 1e-4
         self._settling_seconds = schedule.SETTLING_SECONDS * instance.areas.size
         self._least_cost = math.inf
         self._settled: dict[float, Found] = {}  # by the trees' cost, since a small hall keeps ending in the same ones
@@ -63,8 +67,10 @@ class Attempts:
 
     def _cool(self, first: float, last: float, sweeps: float) -> None:
         """In stages. By the clock, a stage also ends with its share of the time left, so that the plan gets cold."""
-        stages, clock = int(min(schedule.STAGES, max(sweeps, 1))), self._run.clock
-        begin, seconds = clock.seconds, self.effort.seconds_left
+        stages = int(min(schedule.STAGES, max(sweeps, 1)))
+        clock = self._run.clock
+        begin = clock.seconds
+        seconds = self.effort.seconds_left
         seconds -= min(2 * self._settling_seconds, seconds / 2)
         for stage, length in enumerate(
             np.diff(np.linspace(0, max(sweeps, 1), stages + 1).round()).astype(int).tolist()
@@ -74,13 +80,15 @@ class Attempts:
             while left and clock.seconds < end:
                 chunk = self._pacer.start(min(left, self.effort.count(0)))
                 self.annealer.anneal(first + (last - first) * (stage + 1) / stages, chunk)
-                self._seconds_per_sweep, left = self._pacer.finish(chunk), left - chunk
+                self._seconds_per_sweep = self._pacer.finish(chunk)
+                left = left - chunk
                 self.effort.add(chunk)
 
     def _finish_cut(self, slicer: Slicer) -> Found:
         """Settling gains little in a hall that is nearly full, so it is kept for the best trees."""
         if (key := slicer.cost) not in self._settled:
-            found, gain = self.priced(slicer.plan()), 3 * rules_of(self.instance).spare_share
+            found = self.priced(slicer.plan())
+            gain = 3 * rules_of(self.instance).spare_share
             if found.cost == math.inf or (gain > 1e-9 and found.cost * (1 - gain) < self._least_cost):
                 found = self._settle(found)
             self._settled = {**dict(list(self._settled.items())[-schedule.REMEMBERED :]), key: found}

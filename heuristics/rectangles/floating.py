@@ -27,13 +27,17 @@ class Floater:
     kind = "floating"
 
     def __init__(self, instance: HallInstance, random: np.random.Generator) -> None:
-        self._instance, self._rules, self._random = instance, rules_of(instance), random
-        self._scales, (periods, count) = Scales.of(instance), instance.areas.shape
+        self._instance = instance
+        self._rules = rules_of(instance)
+        self._random = random
+        self._scales = Scales.of(instance)
+        (periods, count) = instance.areas.shape
         self._side = math.sqrt(instance.areas.sum() / self._rules.is_present.sum()) / self._scales.length
         width = count + len(instance.hall.obstacles)
         width += -width % LANES
         self._site = self._packed_site(width)
-        self._schedule, self._usual_strictness = self._logarithms_of_schedule(), 1.0
+        self._schedule = self._logarithms_of_schedule()
+        self._usual_strictness = 1.0
         self._state = Floating(
             boxes=aligned_zeros((periods + 1, 4, width), np.float32),
             prices=aligned_zeros((periods, count, width), np.float32),
@@ -54,7 +58,8 @@ class Floater:
 
     def _random_plan(self) -> Array:
         """One layout throughout, of squares that overlap at will."""
-        rules, hall = self._rules, self._instance.hall.sides
+        rules = self._rules
+        hall = self._instance.hall.sides
         sides = np.sqrt(rules.needs_by_period[0].max(axis=0))[:, None] * np.ones(2)
         layout = around(
             self._random.random(sides.shape) * hall, np.where(rules.is_machine[:, None], rules.sizes, sides)
@@ -64,16 +69,22 @@ class Floater:
     def start(self, plan: Array | None, sweeps: float) -> None:
         """Those without a rectangle begin anywhere. `sweeps` is the length of the whole schedule."""
         plan = self._random_plan() if plan is None else np.where(is_there(plan)[..., None], plan, self._random_plan())
-        rules, count, blocks = self._rules, self._instance.n_departments, self._instance.hall.blocks
+        rules = self._rules
+        count = self._instance.n_departments
+        blocks = self._instance.hall.blocks
         plan = np.where(rules.is_fixed[:, None], rules.fixed, plan) * rules.is_present[..., None]
         plan = np.where(is_same(rules, plan, rules.today)[..., None], rules.today, plan)
         boxes = np.zeros(self._state.boxes.shape).transpose(0, 2, 1)
-        boxes[:-1, :count], boxes[-1, :count], boxes[:, count : count + len(blocks)] = plan, rules.today, blocks
+        boxes[:-1, :count] = plan
+        boxes[-1, :count] = rules.today
+        boxes[:, count : count + len(blocks)] = blocks
         boxes = np.concatenate([centres(boxes), boxes[..., 2:] / 2], axis=2) / self._scales.length
         boxes[..., 2:][boxes[..., 2] == 0] = NOWHERE
-        self._state.boxes[:], self._state.prices[:] = boxes.transpose(0, 2, 1), 0
+        self._state.boxes[:] = boxes.transpose(0, 2, 1)
+        self._state.prices[:] = 0
         self._state.countdown[:] = 0, max(sweeps * schedule.SWEEP / schedule.ADAPTATIONS, 2 * rules.areas.size)
-        self._state.budget_price[0], self._state.clear_cost[0] = 1, np.inf
+        self._state.budget_price[0] = 1
+        self._state.clear_cost[0] = np.inf
         self._state.strictness[0] = self._usual_strictness
 
     def anneal(self, progress: float, sweeps: int) -> None:
@@ -105,14 +116,18 @@ class Floater:
         return self._plan_of(self._state.boxes)
 
     def _plan_of(self, boxes: Array) -> Array:
-        rules, boxes = self._rules, boxes.transpose(0, 2, 1)[:, : self._instance.n_departments]
+        rules = self._rules
+        boxes = boxes.transpose(0, 2, 1)[:, : self._instance.n_departments]
         plan = around(boxes[:-1, :, :2].astype(float), 2 * boxes[:-1, :, 2:].astype(float)) * self._scales.length
         plan = np.where((boxes[:-1] == boxes[-1]).all(axis=2, keepdims=True), rules.today, plan)
         return np.asarray(np.where(rules.is_fixed[:, None], rules.fixed, plan) * rules.is_present[..., None])
 
     def _packed_site(self, width: int) -> Site:
-        instance, rules, (length, cost, _) = self._instance, self._rules, self._scales
-        (periods, count), (areas, sides) = rules.areas.shape, rules.needs_by_period
+        instance = self._instance
+        rules = self._rules
+        (length, cost, _) = self._scales
+        (periods, count) = rules.areas.shape
+        (areas, sides) = rules.needs_by_period
         aspects = np.where(rules.is_present & rules.is_soft & (rules.max_aspect > 0), rules.max_aspect, 1e9)
         gaps = padded(rules.gaps / length, (count, width), np.float32)
         np.fill_diagonal(gaps, NOWHERE)

@@ -35,12 +35,19 @@ TEMPERATURE, LOWEST_PRICE, LEEWAY, MOST_OVERLAP = range(4)
 
 Box: TypeAlias = tuple[Any, Any, Any, Any]  # the centre, and half of each side
 
-_HALF, _ONE = np.float32(0.5), np.float32(1)
-_ATTACHMENTS, _SWAPS, _RETURNS = 0.27, 0.17, 0.015  # shares of the steps; the others nudge
-_SHIFTS, _NEW_END = 0.45, 0.33  # chances: that a nudge shifts, and that an end of a span is drawn anew
-_LONGEST_SHIFT, _MOST_RESHAPING = np.float32(0.6), np.float32(1.9)
-_DEARER, _CHEAPER = 0.055, 0.045  # how a pair's price changes when the prices adapt
-_STRICTER, _MOST_STRICTNESS = 1.02, 50
+_HALF = np.float32(0.5)
+_ONE = np.float32(1)
+_ATTACHMENTS = 0.27
+_SWAPS = 0.17
+_RETURNS = 0.015  # shares of the steps; the others nudge
+_SHIFTS = 0.45
+_NEW_END = 0.33  # chances: that a nudge shifts, and that an end of a span is drawn anew
+_LONGEST_SHIFT = np.float32(0.6)
+_MOST_RESHAPING = np.float32(1.9)
+_DEARER = 0.055
+_CHEAPER = 0.045  # how a pair's price changes when the prices adapt
+_STRICTER = 1.02
+_MOST_STRICTNESS = 50
 
 
 class Site(NamedTuple):
@@ -79,7 +86,8 @@ class Floating(NamedTuple):
 
 @inlined
 def _box(state: Floating, period: int, i: int) -> Box:
-    boxes, row = state.boxes, period if period >= 0 else len(state.boxes) - 1
+    boxes = state.boxes
+    row = period if period >= 0 else len(state.boxes) - 1
     return peek(boxes, (row, 0, i)), peek(boxes, (row, 1, i)), peek(boxes, (row, 2, i)), peek(boxes, (row, 3, i))
 
 
@@ -91,11 +99,10 @@ def _is_same(one: Box, other: Box) -> bool:
 @inlined
 def _overlaps(site: Site, state: Floating, period: int, i: int, box: Box, first: int) -> tuple[Any, Any]:
     """The area that the box shares with each of eight others, and how far it is from them."""
-    boxes, gaps = state.boxes, load(site.gaps, (i, first))
-    across, along = (
-        magnitude(load(boxes, (period, 0, first)) - box[0]),
-        magnitude(load(boxes, (period, 1, first)) - box[1]),
-    )
+    boxes = state.boxes
+    gaps = load(site.gaps, (i, first))
+    across = magnitude(load(boxes, (period, 0, first)) - box[0])
+    along = magnitude(load(boxes, (period, 1, first)) - box[1])
     wide = greater(load(boxes, (period, 2, first)) + box[2] + gaps - across, 0)
     high = greater(load(boxes, (period, 3, first)) + box[3] + gaps - along, 0)
     distance = root(across * across + along * along) if site.is_euclidean else across + along
@@ -107,7 +114,8 @@ def _rise(site: Site, state: Floating, period: int, i: int, old: Box, new: Box) 
     """In handling and in the price of overlap."""
     rise = repeat(0, state.boxes)
     for first in range(0, state.boxes.shape[2], LANES):
-        before, after = _overlaps(site, state, period, i, old, first), _overlaps(site, state, period, i, new, first)
+        before = _overlaps(site, state, period, i, old, first)
+        after = _overlaps(site, state, period, i, new, first)
         rise = rise + load(state.prices, (period, i, first)) * (after[0] - before[0])
         rise = rise + load(site.flows, (period, i, first)) * (after[1] - before[1])
     return total(rise)
@@ -115,8 +123,10 @@ def _rise(site: Site, state: Floating, period: int, i: int, old: Box, new: Box) 
 
 @inlined
 def _move_cost(site: Site, state: Floating, period: int, i: int) -> Any:
-    before, after = _box(state, period - 1, i), _box(state, period, i)
-    across, along = abs(after[0] - before[0]), abs(after[1] - before[1])
+    before = _box(state, period - 1, i)
+    after = _box(state, period, i)
+    across = abs(after[0] - before[0])
+    along = abs(after[1] - before[1])
     shift = np.sqrt(across * across + along * along) if site.is_euclidean else across + along
     due = peek(site.fees, (period, i)) + peek(site.rates, (period, i)) * shift
     return np.float32(0) if _is_same(before, after) else due
@@ -135,7 +145,8 @@ def _book(site: Site, state: Floating, i: int, span: tuple[int, int], sign: floa
 
 @inlined
 def _overspent(site: Site, state: Floating) -> Any:
-    spent, most = 0.0, 0.0
+    spent = 0.0
+    most = 0.0
     for period in range(len(site.spending_limits)):
         spent += peek(state.spending, (period,))
         most = max(most, spent - peek(site.spending_limits, (period,)))
@@ -168,13 +179,17 @@ def _take_back(site: Site, state: Floating, i: int, span: tuple[int, int], turn:
 @inlined
 def _shape(site: Site, i: int, span: tuple[int, int], ratio: Any) -> tuple[Any, Any]:
     """The half sides that suit the whole span, with about this ratio of width to height."""
-    area, aspect, side = np.float32(1e-12), np.float32(1e9), np.float32(0)
+    area = np.float32(1e-12)
+    aspect = np.float32(1e9)
+    side = np.float32(0)
     for period in range(span[0], span[1]):
-        area, side = max(area, peek(site.needs, (period, i, AREA))), max(side, peek(site.needs, (period, i, SIDE)))
+        area = max(area, peek(site.needs, (period, i, AREA)))
+        side = max(side, peek(site.needs, (period, i, SIDE)))
         aspect = min(aspect, peek(site.needs, (period, i, ASPECT)))
     side = max(side, np.sqrt(area / aspect))
     area = max(area, side * side)
-    widest, narrowest = _HALF * peek(site.sides, (0,)), area / (_HALF * peek(site.sides, (1,)))
+    widest = _HALF * peek(site.sides, (0,))
+    narrowest = area / (_HALF * peek(site.sides, (1,)))
     if peek(site.is_machine, (i,)):
         is_upright = area / side > widest * np.float32(1.00001) or (
             ratio < 1 and side * np.float32(1.00001) > narrowest
@@ -193,7 +208,10 @@ def _inside(site: Site, x: Any, y: Any, shape: tuple[Any, Any]) -> Box:
 @inlined
 def _span(site: Site, state: Floating, i: int, period: int) -> tuple[int, int]:
     """Mostly as long as the department keeps its rectangle; else with either end anywhere."""
-    periods, box, first, stop = len(site.fees), _box(state, period, i), period, period + 1
+    periods = len(site.fees)
+    box = _box(state, period, i)
+    first = period
+    stop = period + 1
     if periods == 1:
         return first, stop
     while first > 0 and _is_same(_box(state, first - 1, i), box):
@@ -217,7 +235,8 @@ def _scale(state: Floating) -> Any:
 @inlined
 def _nudged(site: Site, state: Floating, i: int, span: tuple[int, int], box: Box) -> Box:
     """Shifted along one axis, or reshaped about an edge, a corner or the centre."""
-    kind, scale = uniform(state.random), _scale(state)
+    kind = uniform(state.random)
+    scale = _scale(state)
     if kind < _SHIFTS:
         shape = _shape(site, i, span, box[2] / box[3])
         step = signed(state.random) * scale * (box[2] + box[3]) * _LONGEST_SHIFT
@@ -233,12 +252,15 @@ def _nudged(site: Site, state: Floating, i: int, span: tuple[int, int], box: Box
 @inlined
 def _attached(site: Site, state: Floating, i: int, span: tuple[int, int], box: Box, other: Box, gap: Any) -> Box:
     """Against a side of the other: as it is, as long as that side, or in any shape."""
-    way, is_across, area = below(state.random, 3), below(state.random, 2), box[2] * box[3]
+    way = below(state.random, 3)
+    is_across = below(state.random, 2)
+    area = box[2] * box[3]
     ratio = area / (other[3] * other[3]) if is_across else other[2] * other[2] / area
     if way:
         ratio = box[2] / box[3] if way == 1 else uniform(state.random) / uniform(state.random)
     shape = _shape(site, i, span, ratio)
-    side, flush = np.float32(2 * below(state.random, 2) - 1), np.float32(below(state.random, 3) - 1)
+    side = np.float32(2 * below(state.random, 2) - 1)
+    flush = np.float32(below(state.random, 3) - 1)
     if is_across:
         return _inside(
             site, other[0] + side * (other[2] + shape[0] + gap), other[1] + flush * (other[3] - shape[1]), shape
@@ -249,17 +271,26 @@ def _attached(site: Site, state: Floating, i: int, span: tuple[int, int], box: B
 @inlined
 def _swapped(site: Site, state: Floating, i: int, k: int, span: tuple[int, int], period: int) -> tuple[Box, Box]:
     """Each at the other's centre, in about its shape; or both mirrored within their common bounds."""
-    one, other, way = _box(state, period, i), _box(state, period, k), below(state.random, 4)
-    ratios, centres = (other[2] / other[3], one[2] / one[3]), (other[0], other[1], one[0], one[1])
+    one = _box(state, period, i)
+    other = _box(state, period, k)
+    way = below(state.random, 4)
+    ratios = (other[2] / other[3], one[2] / one[3])
+    centres = (other[0], other[1], one[0], one[1])
     if way >= 2:
         x = min(one[0] - one[2], other[0] - other[2]) + max(one[0] + one[2], other[0] + other[2])
         y = min(one[1] - one[3], other[1] - other[3]) + max(one[1] + one[3], other[1] + other[3])
-        ratios, centres = (ratios[1], ratios[0]), (x - one[0], y - one[1], x - other[0], y - other[1])
+        ratios = (ratios[1], ratios[0])
+        centres = (x - one[0], y - one[1], x - other[0], y - other[1])
     if way == 3:  # the same bounds, cut the other way
-        low_x, low_y = min(one[0] - one[2], other[0] - other[2]), min(one[1] - one[3], other[1] - other[3])
-        width, height = x - low_x - low_x, y - low_y - low_y
+        low_x = min(one[0] - one[2], other[0] - other[2])
+        low_y = min(one[1] - one[3], other[1] - other[3])
+        width = x - low_x - low_x
+        height = y - low_y - low_y
         share = one[2] * one[3] / (one[2] * one[3] + other[2] * other[3])
-        rest, side, x, y = _ONE - share, _HALF * np.float32(2 * below(state.random, 2) - 1), _HALF * x, _HALF * y
+        rest = _ONE - share
+        side = _HALF * np.float32(2 * below(state.random, 2) - 1)
+        x = _HALF * x
+        y = _HALF * y
         if abs(one[0] - other[0]) * height < abs(one[1] - other[1]) * width:
             ratios = width * share / height, width * rest / height
             centres = x + side * width * rest, y, x - side * width * share, y
@@ -273,13 +304,16 @@ def _swapped(site: Site, state: Floating, i: int, k: int, span: tuple[int, int],
 @inlined
 def _neighbour(state: Floating, i: int, period: int) -> int:
     """The nearest of a few movable departments, the more of them the more there are."""
-    box, best, least = _box(state, period, i), i, np.float32(np.inf)
+    box = _box(state, period, i)
+    best = i
+    least = np.float32(np.inf)
     for _ in range(1 + below(state.random, len(state.movable) // 3 + 1)):
         k = as_index(peek(state.movable, (below(state.random, len(state.movable)),)))
         other = _box(state, period, k)
         gap = max(abs(box[0] - other[0]) - other[2] - box[2], abs(box[1] - other[1]) - other[3] - box[3])
         if gap < least and k != i:
-            best, least = k, gap
+            best = k
+            least = gap
     return best
 
 
@@ -293,11 +327,17 @@ def _may_keep_today(site: Site, i: int, span: tuple[int, int]) -> bool:
 
 @inlined
 def _step(site: Site, state: Floating) -> None:
-    random, periods = state.random, len(site.fees)
-    i, period = as_index(peek(state.movable, (below(random, len(state.movable)),))), below(random, periods)
+    random = state.random
+    periods = len(site.fees)
+    i = as_index(peek(state.movable, (below(random, len(state.movable)),)))
+    period = below(random, periods)
     if not peek(site.needs, (period, i, AREA)):
         return
-    kind, span, box, k, count = uniform(random), _span(site, state, i, period), _box(state, period, i), i, 1
+    kind = uniform(random)
+    span = _span(site, state, i, period)
+    box = _box(state, period, i)
+    k = i
+    count = 1
     if kind < _ATTACHMENTS + _SWAPS:
         k = _neighbour(state, i, period)
         if kind < _ATTACHMENTS and below(random, 2):
@@ -307,7 +347,8 @@ def _step(site: Site, state: Floating) -> None:
         if kind < _ATTACHMENTS:
             boxes = _attached(site, state, i, span, box, _box(state, period, k), peek(site.gaps, (i, k))), box
         else:
-            boxes, count = _swapped(site, state, i, k, span, period), 2
+            boxes = _swapped(site, state, i, k, span, period)
+            count = 2
     elif kind > 1 - _RETURNS and _may_keep_today(site, i, span):
         boxes = _box(state, -1, i), box
     else:
@@ -325,8 +366,11 @@ def _step(site: Site, state: Floating) -> None:
 @inlined
 def _adapt_prices(site: Site, state: Floating) -> Any:
     """Returns the plan's handling cost, which it learns on the way; infinite if more than a trifle overlaps."""
-    lowest, leeway = state.schedule[LOWEST_PRICE] * state.strictness[0], state.schedule[LEEWAY]
-    handling, deepest, shared = repeat(0, state.boxes), repeat(0, state.boxes), repeat(0, state.boxes)
+    lowest = state.schedule[LOWEST_PRICE] * state.strictness[0]
+    leeway = state.schedule[LEEWAY]
+    handling = repeat(0, state.boxes)
+    deepest = repeat(0, state.boxes)
+    shared = repeat(0, state.boxes)
     for period in range(len(site.fees)):
         for i in range(len(site.gaps)):
             box = _box(state, period, i)
@@ -337,7 +381,8 @@ def _adapt_prices(site: Site, state: Floating) -> Any:
                 prices = lesser(greater(prices, load(site.stiffness, (i, first)) * lowest), 1e7)
                 store(state.prices, (period, i, first), prices)
                 handling = handling + load(site.flows, (period, i, first)) * distances
-                deepest, shared = greater(deepest, overlaps), shared + overlaps
+                deepest = greater(deepest, overlaps)
+                shared = shared + overlaps
     factor = _STRICTER if total(shared) / 2 > state.schedule[MOST_OVERLAP] else 1 / _STRICTER
     state.strictness[0] = min(max(state.strictness[0] * factor, 1), _MOST_STRICTNESS)
     factor = 1.05 if _overspent(site, state) > 1e-6 else 0.98

@@ -28,7 +28,8 @@ class Leaves:
 
 def kinds_of_leaves(instance: HallInstance) -> list[Leaves]:
     """One for each kind of tree that is worth trying."""
-    rules, kinds = rules_of(instance), []
+    rules = rules_of(instance)
+    kinds = []
     if instance.n_departments < 2:
         return []
     if today := _as_today(instance):
@@ -44,8 +45,10 @@ def kinds_of_leaves(instance: HallInstance) -> list[Leaves]:
 
 def _with_fillers(instance: HallInstance, fillers: int) -> Leaves:
     """They share the spare room. Without any, all departments grow alike to take it up."""
-    rules, hall = rules_of(instance), instance.hall.sides + instance.clearance
-    (areas, sides), margins = rules.needs_by_period, instance.clearance * rules.is_present
+    rules = rules_of(instance)
+    hall = instance.hall.sides + instance.clearance
+    (areas, sides) = rules.needs_by_period
+    margins = instance.clearance * rules.is_present
     areas = (np.sqrt(areas) + margins) ** 2
     spare = np.maximum(hall.prod() - areas.sum(axis=1, keepdims=True), 0)
     areas = np.hstack([areas, np.repeat(spare / max(fillers, 1), fillers, axis=1)])
@@ -54,8 +57,11 @@ def _with_fillers(instance: HallInstance, fillers: int) -> Leaves:
 
 def _around_pins(instance: HallInstance) -> Leaves | None:
     """For a crowded hall. Obstacles and fixed departments are leaves that must come out where they are."""
-    rules, blocks, count = rules_of(instance), instance.hall.blocks, instance.n_departments
-    loose, margin = _with_fillers(instance, 0), np.array([0, 0, 1, 1]) * instance.clearance
+    rules = rules_of(instance)
+    blocks = instance.hall.blocks
+    count = instance.n_departments
+    loose = _with_fillers(instance, 0)
+    margin = np.array([0, 0, 1, 1]) * instance.clearance
     places = np.vstack([np.where(rules.is_fixed[:, None], rules.fixed, rules.today) + margin, blocks])
     is_pinned = np.append(rules.is_fixed, np.ones(len(blocks), dtype=bool))
     areas = np.where(is_pinned, places[:, 2] * places[:, 3], np.pad(loose.areas, ((0, 0), (0, len(blocks)))))
@@ -71,9 +77,12 @@ def _around_pins(instance: HallInstance) -> Leaves | None:
 
 def _in_a_row(instance: HallInstance) -> Leaves | None:
     """Where no two can pass each other, the trees cut a thin strip that all must span."""
-    rules, hall = rules_of(instance), instance.hall.sides + instance.clearance
-    areas, depth = rules.needs_by_period[0], instance.hall.sides.min()
-    sides, most = np.where(rules.is_present, rules.needs_by_period[1], depth), depth + instance.hall.hair
+    rules = rules_of(instance)
+    hall = instance.hall.sides + instance.clearance
+    areas = rules.needs_by_period[0]
+    depth = instance.hall.sides.min()
+    sides = np.where(rules.is_present, rules.needs_by_period[1], depth)
+    most = depth + instance.hall.hair
     if np.sort(sides)[:, :2].sum(axis=1).min() + instance.clearance <= most:
         return None
     depths = np.where(areas / sides <= most, np.maximum(areas / sides, sides), np.where(rules.is_soft, depth, sides))
@@ -85,7 +94,8 @@ def _in_a_row(instance: HallInstance) -> Leaves | None:
 
 def _as_today(instance: HallInstance) -> Leaves | None:
     """For a crowded hall in which all could stay. Obstacles and free floor are leaves too, and areas never change."""
-    rules, hall = rules_of(instance), instance.hall
+    rules = rules_of(instance)
+    hall = instance.hall
     if instance.clearance or not (rules.may_keep_today == rules.is_present).all() or not rules.today[:, 2].all():
         return None
     taken = np.vstack([rules.today, hall.blocks])

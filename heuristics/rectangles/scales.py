@@ -15,9 +15,12 @@ class Scales(NamedTuple):
 
     @classmethod
     def of(cls, instance: HallInstance) -> "Scales":
-        rules, count = rules_of(instance), max(int(rules_of(instance).is_present.sum()), 1)
-        side, partners = math.sqrt(rules.areas.sum() / count) + instance.clearance, (rules.flows > 0).sum() / count
+        rules = rules_of(instance)
+        count = max(int(rules_of(instance).is_present.sum()), 1)
+        side = math.sqrt(rules.areas.sum() / count) + instance.clearance
+        partners = (rules.flows > 0).sum() / count
         handling = rules.flows.sum() / 2 * side * max(math.sqrt(partners) / 2, 1)
         moves = instance.move_costs.sum() + instance.move_costs_per_distance.sum() * side
-        cost, pulls = float(handling or moves or 1) / count, np.sqrt((rules.flows**2).sum(axis=2))
+        cost = float(handling or moves or 1) / count
+        pulls = np.sqrt((rules.flows**2).sum(axis=2))
         return cls(float(instance.hall.sides.max()), cost, float(pulls.sum() / count * side / cost) or 1)

@@ -34,7 +34,8 @@ def search(run: Run[HallInstance]) -> None:
 
 def best_layouts(run: Run[HallInstance], single: HallInstance, count: int) -> Array:
     """Up to `count` cheap layouts for a problem of one period. They are not offered to the run."""
-    problem, found = UnequalAreas(single), np.zeros((0, single.n_departments, 4))
+    problem = UnequalAreas(single)
+    found = np.zeros((0, single.n_departments, 4))
     plan = problem.first_plan()
     first = Found(priced[1].cost if (priced := problem.priced(plan)) else math.inf, plan)
     with run.child(run.seconds_left, replace(run.stopping, stalls=schedule.CANDIDATES_PATIENCE)) as child:
@@ -69,9 +70,14 @@ class Island:
         offer: Callable[[Array], None],
     ) -> None:
         """The second level, if any, has all periods as one."""
-        self._run, self._instance, self._exchange, self._number, self._offer = run, levels[0], exchange, number, offer
+        self._run = run
+        self._instance = levels[0]
+        self._exchange = exchange
+        self._number = number
+        self._offer = offer
         self._effort = Effort(run, exchange, number, schedule.usual_patience(self._instance))
-        self._random, self._best = np.random.default_rng([run.seed, number]), Found(math.inf, run.best.plan)
+        self._random = np.random.default_rng([run.seed, number])
+        self._best = Found(math.inf, run.best.plan)
         whole, still = (self._attempts(level) if level else [] for level in levels)
         self.strands = [
             Strand(

@@ -19,11 +19,15 @@ from dflp.problem.rectangles.instance import HallInstance, rules_of
 
 class Slicer:
     def __init__(self, instance: HallInstance, leaves: Leaves, random: np.random.Generator) -> None:
-        self._instance, self._leaves, self._random, self._scales = instance, leaves, random, Scales.of(instance)
+        self._instance = instance
+        self._leaves = leaves
+        self._random = random
+        self._scales = Scales.of(instance)
         self.kind = leaves.is_as_today, leaves.areas.shape[1]  # those of one kind can take over each other's trees
         shares = np.maximum(leaves.areas / np.maximum(leaves.areas.sum(axis=1, keepdims=True), 1e-300), 1e-12)
         self._shares = shares / shares.sum(axis=1, keepdims=True)
-        self._cutting, self._trees = self._packed(), _new_trees(len(shares), shares.shape[1], random)
+        self._cutting = self._packed()
+        self._trees = _new_trees(len(shares), shares.shape[1], random)
         today = rules_of(instance).today + np.array([0, 0, 1, 1]) * instance.clearance
         today = today if leaves.places is None else leaves.places
         self._trees.boxes[-1, :4, : len(today)] = np.hstack([centres(today), today[:, 2:]]).T / self._scales.length
@@ -57,24 +61,30 @@ class Slicer:
 
     def plan(self) -> Array:
         """By the best trees."""
-        instance, rules, depths = self._instance, rules_of(self._instance), self._leaves.depths
+        instance = self._instance
+        rules = rules_of(self._instance)
+        depths = self._leaves.depths
         plan = np.array([cut_along(*each, self._leaves.hall) for each in zip(self.trees, self._shares, strict=True)])
         plan = plan[:, : instance.n_departments]
         plan[..., 2:] = np.maximum(plan[..., 2:] - instance.clearance, plan[..., 2:] / 100)
         if depths is not None:
             across = self._leaves.hall.argmin()
             plan[..., across] = (instance.hall.sides.min() - depths) / 2
-            plan[..., 2 + across], plan[..., 3 - across] = depths, rules.needs_by_period[0] / depths
+            plan[..., 2 + across] = depths
+            plan[..., 3 - across] = rules.needs_by_period[0] / depths
         plan = np.where(is_same(rules, plan, rules.today)[..., None], rules.today, plan)
         plan = np.where(rules.is_fixed[:, None], rules.fixed, plan)
         return np.asarray(plan * rules.is_present[..., None])
 
     def _packed(self) -> Cutting:
-        instance, rules, (length, cost, _) = self._instance, rules_of(self._instance), self._scales
+        instance = self._instance
+        rules = rules_of(self._instance)
+        (length, cost, _) = self._scales
         periods, count = self._shares.shape
         shape = periods, count + -count % LANES
         flows = padded(np.tril(rules.flows) * length / cost, (*shape, shape[1]), np.float32).reshape(*shape, -1, LANES)
-        blocks, is_pinned = np.argwhere(flows.any(axis=(0, 3))), self._leaves.is_pinned
+        blocks = np.argwhere(flows.any(axis=(0, 3)))
+        is_pinned = self._leaves.is_pinned
         is_free = rules.can_move & ~rules.is_fixed
         pairs = np.argwhere(np.triu(rules.gaps > instance.clearance))
         gaps = (rules.gaps[pairs[:, 0], pairs[:, 1]] - instance.clearance) * rules.is_present[:, pairs].all(axis=2)

@@ -35,11 +35,17 @@ HANDLING, PENALTY = range(2)
 STRICTNESS, BEST = range(2)
 
 STEPS_IN_A_BATCH = 200
-_ROUNDING, _SAME = 4e-6, 1.5e-6  # errors: relative to a side, and in a length
-_TURNS, _SWAPS = 0.05, 0.43  # shares of the steps; the others relocate
-_INNER, _NEAR, _UPWARDS = 0.2, 0.3, 0.35  # chances: of a whole subtree, of a partner nearby, and of that one's parent
+_ROUNDING = 4e-6
+_SAME = 1.5e-6  # errors: relative to a side, and in a length
+_TURNS = 0.05
+_SWAPS = 0.43  # shares of the steps; the others relocate
+_INNER = 0.2
+_NEAR = 0.3
+_UPWARDS = 0.35  # chances: of a whole subtree, of a partner nearby, and of that one's parent
 _REACH = 0.5  # how far nearby is, in the node's own sides
-_LEAST_PENALTY, _STRICTER, _LAXER = 0.02, 0.02, 0.011  # for a bad shape; how the strictness changes in a batch
+_LEAST_PENALTY = 0.02
+_STRICTER = 0.02
+_LAXER = 0.011  # for a bad shape; how the strictness changes in a batch
 _HOPELESS = 35  # temperatures: no gain in handling makes up for such a rise in the penalty
 
 
@@ -91,7 +97,9 @@ def _copy(trees: Trees, source: int, target: int) -> None:
 @inlined
 def _list_cuts(cutting: Cutting, trees: Trees, slot: int, top: int) -> int:
     """Puts the inner nodes from `top` down into `order`, and returns their count."""
-    order, done, count = trees.order, 0, as_index(top >= cutting.leaves)
+    order = trees.order
+    done = 0
+    count = as_index(top >= cutting.leaves)
     poke(order, (0,), top)
     while done < count:
         for side in range(2):
@@ -105,16 +113,22 @@ def _list_cuts(cutting: Cutting, trees: Trees, slot: int, top: int) -> int:
 @inlined
 def _cut(cutting: Cutting, trees: Trees, slot: int, top: int) -> None:
     """Divides the box of `top` among the nodes below it."""
-    links, boxes, count, half = trees.links, trees.boxes, _list_cuts(cutting, trees, slot, top), np.float32(0.5)
+    links = trees.links
+    boxes = trees.boxes
+    count = _list_cuts(cutting, trees, slot, top)
+    half = np.float32(0.5)
     for position in range(count):
         node = peek(trees.order, (count - 1 - position,))
-        first, second = peek(links, (slot, FIRST, node)), peek(links, (slot, SECOND, node))
+        first = peek(links, (slot, FIRST, node))
+        second = peek(links, (slot, SECOND, node))
         poke(boxes, (slot, AREA, node), peek(boxes, (slot, AREA, first)) + peek(boxes, (slot, AREA, second)))
     for position in range(count):
         node = peek(trees.order, (position,))
-        first, second = peek(links, (slot, FIRST, node)), peek(links, (slot, SECOND, node))
+        first = peek(links, (slot, FIRST, node))
+        second = peek(links, (slot, SECOND, node))
         axis = as_index(peek(links, (slot, AXIS, node)))
-        middle, length = peek(boxes, (slot, X + axis, node)), peek(boxes, (slot, WIDTH + axis, node))
+        middle = peek(boxes, (slot, X + axis, node))
+        length = peek(boxes, (slot, WIDTH + axis, node))
         near = length * (peek(boxes, (slot, AREA, first)) / peek(boxes, (slot, AREA, node)))
         far = length * (peek(boxes, (slot, AREA, second)) / peek(boxes, (slot, AREA, node)))
         poke(boxes, (slot, X + axis, first), middle - half * far)
@@ -133,9 +147,11 @@ def _length(cutting: Cutting, across: Any, along: Any) -> Any:
 
 @inlined
 def _handling(cutting: Cutting, trees: Trees, slot: int, period: int) -> Any:
-    boxes, costs = trees.boxes, repeat(0, trees.boxes)
+    boxes = trees.boxes
+    costs = repeat(0, trees.boxes)
     for block in range(len(cutting.blocks)):
-        i, first = peek(cutting.blocks, (block, 0)), peek(cutting.blocks, (block, 1))
+        i = peek(cutting.blocks, (block, 0))
+        first = peek(cutting.blocks, (block, 1))
         across = load(boxes, (slot, X, first)) - peek(boxes, (slot, X, i))
         along = load(boxes, (slot, Y, first)) - peek(boxes, (slot, Y, i))
         costs = costs + load(cutting.flows, (period, block, 0)) * _length(cutting, across, along)
@@ -145,7 +161,8 @@ def _handling(cutting: Cutting, trees: Trees, slot: int, period: int) -> Any:
 @inlined
 def _change(trees: Trees, one: int, other: int, first: int) -> Any:
     """For eight leaves, between two slots: the most by which a centre or a side differs."""
-    boxes, change = trees.boxes, repeat(0, trees.boxes)
+    boxes = trees.boxes
+    change = repeat(0, trees.boxes)
     for field in range(4):
         change = greater(change, magnitude(load(boxes, (one, field, first)) - load(boxes, (other, field, first))))
     return change
@@ -159,7 +176,8 @@ def _penalty(cutting: Cutting, trees: Trees, slot: int, period: int) -> Any:
         least = load(cutting.least_sides, (period, first))
         due = where(shorter < least * (1 - _ROUNDING), (least - shorter) / least + _LEAST_PENALTY, 0)
         if cutting.has_today | cutting.has_pins:
-            change, pins = _change(trees, slot, len(trees.boxes) - 1, first), load(cutting.pins, (first,))
+            change = _change(trees, slot, len(trees.boxes) - 1, first)
+            pins = load(cutting.pins, (first,))
             astray = where(change > cutting.leeway + _SAME, (change - cutting.leeway) * pins + _LEAST_PENALTY, 0)
             due = where(pins > 0, astray, where(change > _SAME, due, 0))
         penalties = penalties + due
@@ -169,9 +187,12 @@ def _penalty(cutting: Cutting, trees: Trees, slot: int, period: int) -> Any:
 @inlined
 def _closeness(cutting: Cutting, trees: Trees, slot: int, period: int) -> Any:
     """The penalty for those that must stay apart."""
-    boxes, penalty = trees.boxes, np.float32(0)
+    boxes = trees.boxes
+    penalty = np.float32(0)
     for pair in range(len(cutting.pairs)):
-        i, k, least = peek(cutting.pairs, (pair, 0)), peek(cutting.pairs, (pair, 1)), peek(cutting.gaps, (period, pair))
+        i = peek(cutting.pairs, (pair, 0))
+        k = peek(cutting.pairs, (pair, 1))
+        least = peek(cutting.gaps, (period, pair))
         gap = np.float32(0)
         for axis in range(2):
             sides = peek(boxes, (slot, WIDTH + axis, i)) + peek(boxes, (slot, WIDTH + axis, k))
@@ -183,11 +204,13 @@ def _closeness(cutting: Cutting, trees: Trees, slot: int, period: int) -> Any:
 
 @inlined
 def _moves(cutting: Cutting, trees: Trees, before: int, after: int, period: int) -> Any:
-    boxes, costs = trees.boxes, repeat(0, trees.boxes)
+    boxes = trees.boxes
+    costs = repeat(0, trees.boxes)
     for first in range(0, cutting.leaves, LANES):
         across = load(boxes, (after, X, first)) - load(boxes, (before, X, first))
         along = load(boxes, (after, Y, first)) - load(boxes, (before, Y, first))
-        fees, rates = load(cutting.fees, (period, first)), load(cutting.rates, (period, first))
+        fees = load(cutting.fees, (period, first))
+        rates = load(cutting.rates, (period, first))
         due = fees + rates * _length(cutting, across, along)
         costs = costs + where(_change(trees, before, after, first) > _SAME, due, 0)
     return total(costs)
@@ -196,7 +219,8 @@ def _moves(cutting: Cutting, trees: Trees, before: int, after: int, period: int)
 @inlined
 def _overspent(cutting: Cutting, trees: Trees, first: int, last: int) -> Any:
     """With the moves on trial for these periods."""
-    spent, most = 0.0, 0.0
+    spent = 0.0
+    most = 0.0
     for t in range(len(cutting.kinds)):
         spent += peek(trees.moves, (as_index((first <= t) & (t <= last)), t))
         most = max(most, spent - peek(cutting.spending_limits, (t,)))
@@ -218,7 +242,8 @@ def _seat(trees: Trees, slot: int, node: int) -> tuple[int, int]:
 
 @inlined
 def _common_ancestor(cutting: Cutting, trees: Trees, slot: int, one: int, other: int) -> int:
-    top, mark = 2 * cutting.leaves - 1, peek(trees.marks, (2 * cutting.leaves - 1,)) + 1
+    top = 2 * cutting.leaves - 1
+    mark = peek(trees.marks, (2 * cutting.leaves - 1,)) + 1
     poke(trees.marks, (top,), mark)
     while one != top:
         poke(trees.marks, (one,), mark)
@@ -231,12 +256,14 @@ def _common_ancestor(cutting: Cutting, trees: Trees, slot: int, one: int, other:
 @inlined
 def _node_near(cutting: Cutting, trees: Trees, slot: int, node: int) -> int:
     """The leaf at a random point around the node."""
-    boxes, found = trees.boxes, as_index(peek(trees.links, (slot, FIRST, 2 * cutting.leaves - 1)))
+    boxes = trees.boxes
+    found = as_index(peek(trees.links, (slot, FIRST, 2 * cutting.leaves - 1)))
     reach = np.float32(_REACH) * np.sqrt(peek(boxes, (slot, AREA, node)))
     x = peek(boxes, (slot, X, node)) + signed(trees.random) * (reach + peek(boxes, (slot, WIDTH, node)))
     y = peek(boxes, (slot, Y, node)) + signed(trees.random) * (reach + peek(boxes, (slot, HEIGHT, node)))
     while found >= cutting.leaves:
-        axis, first = peek(trees.links, (slot, AXIS, found)), peek(trees.links, (slot, FIRST, found))
+        axis = peek(trees.links, (slot, AXIS, found))
+        first = peek(trees.links, (slot, FIRST, found))
         line = peek(boxes, (slot, X + axis, first)) + np.float32(0.5) * peek(boxes, (slot, WIDTH + axis, first))
         found = as_index(peek(trees.links, (slot, as_index((y if axis else x) > line), found)))
     return found
@@ -248,12 +275,14 @@ def _partner(cutting: Cutting, trees: Trees, slot: int, node: int, is_swap: bool
     last = 2 * cutting.leaves - 1
     is_near = uniform(trees.random) < _NEAR
     other = _node_near(cutting, trees, slot, node) if is_near else below(trees.random, cutting.leaves)
-    parent, wanted = as_index(peek(trees.links, (slot, PARENT, other))), peek(trees.boxes, (slot, AREA, node))
+    parent = as_index(peek(trees.links, (slot, PARENT, other)))
+    wanted = peek(trees.boxes, (slot, AREA, node))
     while parent != last:
         areas = peek(trees.boxes, (slot, AREA, other)) * peek(trees.boxes, (slot, AREA, parent))
         if (areas > wanted * wanted) if is_swap else (uniform(trees.random) > _UPWARDS):
             break
-        other, parent = parent, as_index(peek(trees.links, (slot, PARENT, parent)))
+        other = parent
+        parent = as_index(peek(trees.links, (slot, PARENT, parent)))
     return other
 
 
@@ -278,22 +307,27 @@ def _turn(cutting: Cutting, trees: Trees, slot: int, top: int) -> None:
 def _relocate(trees: Trees, slot: int, node: int, other: int) -> None:
     """Takes the node out with its cut, and puts it beside the other: mostly at a side where it gets a fair shape."""
     cut, side = _seat(trees, slot, node)
-    sibling, above = as_index(peek(trees.links, (slot, 1 - side, cut))), _seat(trees, slot, cut)
+    sibling = as_index(peek(trees.links, (slot, 1 - side, cut)))
+    above = _seat(trees, slot, cut)
     _hang(trees, slot, sibling, above[0], above[1])
     other = sibling if other == cut else other
-    above, side = _seat(trees, slot, other), below(trees.random, 2)
+    above = _seat(trees, slot, other)
+    side = below(trees.random, 2)
     _hang(trees, slot, cut, above[0], above[1])
     _hang(trees, slot, node, cut, side)
     _hang(trees, slot, other, cut, 1 - side)
-    width, height = peek(trees.boxes, (slot, WIDTH, other)), peek(trees.boxes, (slot, HEIGHT, other))
+    width = peek(trees.boxes, (slot, WIDTH, other))
+    height = peek(trees.boxes, (slot, HEIGHT, other))
     poke(trees.links, (slot, AXIS, cut), uniform(trees.random) * (width + height) < height)
 
 
 @inlined
 def _mutate(cutting: Cutting, trees: Trees, slot: int) -> bool:
     """Changes the tree, and cuts the part that has changed anew. False if nothing came of it."""
-    leaves, kind = cutting.leaves, uniform(trees.random)
-    is_turn, is_swap = kind < _TURNS, kind > 1 - _SWAPS
+    leaves = cutting.leaves
+    kind = uniform(trees.random)
+    is_turn = kind < _TURNS
+    is_swap = kind > 1 - _SWAPS
     is_inner = is_turn or uniform(trees.random) < _INNER
     node = other = top = leaves + below(trees.random, leaves - 1) if is_inner else below(trees.random, leaves)
     if not is_turn:
@@ -301,7 +335,9 @@ def _mutate(cutting: Cutting, trees: Trees, slot: int) -> bool:
         top = _common_ancestor(cutting, trees, slot, node, other)
         if top == node or (is_swap and top == other):
             return False
-    above, seat, other_seat = _seat(trees, slot, top), _seat(trees, slot, node), _seat(trees, slot, other)
+    above = _seat(trees, slot, top)
+    seat = _seat(trees, slot, node)
+    other_seat = _seat(trees, slot, other)
     if is_turn:
         _turn(cutting, trees, slot, top)
     elif is_swap:
@@ -332,8 +368,10 @@ def _span(cutting: Cutting, trees: Trees) -> tuple[int, int]:
     periods = len(cutting.kinds)
     if periods == 1:
         return 0, 1
-    one, other = below(trees.random, periods), below(trees.random, periods)
-    first, last = min(one, other), max(one, other)
+    one = below(trees.random, periods)
+    other = below(trees.random, periods)
+    first = min(one, other)
+    last = max(one, other)
     if below(trees.random, 2):  # whole stretches without moves
         while first > 0 and not peek(trees.moves, (0, first)):
             first -= 1
@@ -345,7 +383,9 @@ def _span(cutting: Cutting, trees: Trees) -> tuple[int, int]:
 @inlined
 def _step(cutting: Cutting, trees: Trees, temperature: Any, is_pricing: bool) -> None:
     """Gives a span of periods one changed tree. With `is_pricing`, all keep their own, and are priced."""
-    periods, prices, strictness = len(cutting.kinds), trees.prices, peek(trees.figures, (STRICTNESS,))
+    periods = len(cutting.kinds)
+    prices = trees.prices
+    strictness = peek(trees.figures, (STRICTNESS,))
     first, stop = (0, periods) if is_pricing else _span(cutting, trees)
     source = first + below(trees.random, stop - first) if periods > 1 else 0
     _copy(trees, source, periods + source)
@@ -362,7 +402,8 @@ def _step(cutting: Cutting, trees: Trees, temperature: Any, is_pricing: bool) ->
     if room < -_HOPELESS * temperature:
         return
     for t in range(max(first, 1 - cutting.has_today), min(stop + 1, periods)):
-        before, after = t - 1 + periods * (t > first) if t else 2 * periods, t + periods * (t < stop)
+        before = t - 1 + periods * (t > first) if t else 2 * periods
+        after = t + periods * (t < stop)
         poke(trees.moves, (1, t), _moves(cutting, trees, before, after, t))
         room -= peek(trees.moves, (1, t)) - peek(trees.moves, (0, t))
     for t in range(first, stop):

@@ -14,14 +14,17 @@ from dflp.problem.rectangles.instance import HallInstance, rules_of
 
 def with_needless_moves_undone(instance: HallInstance, plan: Array) -> Array:
     """For a legal plan. One that goes back may make room for another."""
-    cost, has_changed = evaluate(instance, plan).cost, True
+    cost = evaluate(instance, plan).cost
+    has_changed = True
     while has_changed:
         has_changed = False
         for period, i in np.argwhere(has_moved(instance, plan)).tolist():
             if (trial := _without_move(instance, plan, period, i)) is not None:
                 with suppress(InfeasibleError):
                     if (new := evaluate(instance, trial).cost) <= cost * (1 + 1e-12):
-                        plan, cost, has_changed = trial, new, True
+                        plan = trial
+                        cost = new
+                        has_changed = True
     return plan
 
 

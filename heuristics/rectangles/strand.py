@@ -15,9 +15,14 @@ class Strand:
         self, attempts: Attempts, still: Attempts | None, random: np.random.Generator, report: Callable[[Found], None]
     ) -> None:
         """`still` makes attempts with all periods as one."""
-        self.attempts, self._still, self._random, self._report = attempts, still, random, report
+        self.attempts = attempts
+        self._still = still
+        self._random = random
+        self._report = report
         self.members: list[Found] = []  # the cheapest first
-        self.spent, self._own_best, self._fresh = 0.0, math.inf, 0
+        self.spent = 0.0
+        self._own_best = math.inf
+        self._fresh = 0
         self._is_floating = isinstance(attempts.annealer, Floater)
         self._sweeps = float(schedule.first_sweeps(attempts.instance))
 
@@ -64,7 +69,8 @@ class Strand:
         else:
             self._note(self.attempts.make(None, 0, self._sweeps, schedule.SHARE), None)
         usual = schedule.usual_sweeps(self.attempts.instance)
-        self._fresh, self._sweeps = self._fresh + 1, min(schedule.GROWTH * self._sweeps, usual)
+        self._fresh = self._fresh + 1
+        self._sweeps = min(schedule.GROWTH * self._sweeps, usual)
 
     def _reheat(self, parent: Found, progress: float) -> None:
         share = 1 - progress

@@ -15,7 +15,8 @@ def random_tree(areas: Array, hall: Array, random: np.random.Generator) -> Array
     """Halves, cut across their longer sides."""
 
     def halved(members: Array, sides: Array) -> tuple[int, list[tuple[Array, Any]]]:
-        axis, halves = int(sides.argmax()), np.array_split(members, 2)
+        axis = int(sides.argmax())
+        halves = np.array_split(members, 2)
         shares = [areas[half].sum() / areas[members].sum() for half in halves]
         return axis, [(half, sides * share ** np.eye(2)[axis]) for half, share in zip(halves, shares, strict=True)]
 
@@ -35,7 +36,8 @@ def tree_through(rectangles: Array, hair: float, random: np.random.Generator) ->
 
 def free_rectangles(taken: Array, hall: Array, hair: float) -> Array | None:
     """Those that fill the rest of the hall, so that straight cuts part them all. None if such cuts do not."""
-    free, waiting = [], [(taken, np.array([np.zeros(2), hall]))]
+    free = []
+    waiting = [(taken, np.array([np.zeros(2), hall]))]
     for members, room in waiting:
         bounds = np.array([members[:, :2].min(axis=0), (members[:, :2] + members[:, 2:]).max(axis=0)])
         for end, axis in np.argwhere(np.abs(bounds - room) > hair):
@@ -46,7 +48,8 @@ def free_rectangles(taken: Array, hall: Array, hair: float) -> Array | None:
             if not (cuts := _cuts(members, hair)):
                 return None
             axis, order, count = min(cuts, key=lambda cut: abs(2 * cut[2] - len(members)))
-            near, far = room.copy(), room.copy()
+            near = room.copy()
+            far = room.copy()
             near[1, axis] = far[0, axis] = members[order[count], axis]
             waiting += [(members[order[:count]], near), (members[order[count:]], far)]
     return np.array(free).reshape(-1, 4)
@@ -54,7 +57,9 @@ def free_rectangles(taken: Array, hall: Array, hair: float) -> Array | None:
 
 def cut_along(tree: Array, shares: Array, hall: Array) -> list[list[float]]:
     """Each leaf's rectangle, in full precision."""
-    leaves, links, areas = len(shares), tree.tolist(), shares.tolist() + [0.0] * len(shares)
+    leaves = len(shares)
+    links = tree.tolist()
+    areas = shares.tolist() + [0.0] * len(shares)
     order = [links[FIRST][2 * leaves - 1]]
     for node in order:
         order += [links[FIRST][node], links[SECOND][node]] if node >= leaves else []
@@ -62,7 +67,9 @@ def cut_along(tree: Array, shares: Array, hall: Array) -> list[list[float]]:
         areas[links[PARENT][node]] += areas[node]
     boxes = {order[0]: [0.0, 0.0, *hall.tolist()]}
     for node in (node for node in order if node >= leaves):
-        axis, first, second = links[AXIS][node], links[FIRST][node], links[SECOND][node]
+        axis = links[AXIS][node]
+        first = links[FIRST][node]
+        second = links[SECOND][node]
         for child in (first, second):
             boxes[child] = boxes[node].copy()
             boxes[child][2 + axis] *= areas[child] / areas[node]
@@ -83,14 +90,18 @@ def _cuts(rectangles: Array, hair: float) -> list[tuple[int, Array, int]]:
 
 
 def _tree(leaves: Array, room: Any, halved: Halving) -> Array:
-    top, inner = 2 * len(leaves) - 1, len(leaves)
-    links, waiting = np.zeros((4, top + 1), dtype=np.int32), [(leaves, room, top, FIRST)]
+    top = 2 * len(leaves) - 1
+    inner = len(leaves)
+    links = np.zeros((4, top + 1), dtype=np.int32)
+    waiting = [(leaves, room, top, FIRST)]
     for members, own_room, parent, side in waiting:
         node = members[0]
         if len(members) > 1:
-            node, inner = inner, inner + 1
+            node = inner
+            inner = inner + 1
             links[AXIS, node], halves = halved(members, own_room)
             waiting += [(*half, node, position) for position, half in enumerate(halves)]
-        links[side, parent], links[PARENT, node] = node, parent
+        links[side, parent] = node
+        links[PARENT, node] = parent
     links[SECOND, top] = -1
     return links

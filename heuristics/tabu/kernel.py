@@ -53,8 +53,11 @@ COUNTERS = np.dtype(
     align=True,
 )
 _NOWHERE = 2**31 - 1
-_PRICE_STEP, _LEAST_PRICE, _MOST_PRICE = 1.05, 0.01, 1e6  # of the budget
-_CLASH_STEPS, _CLASH_PRICE_STEP = 16, 1.3
+_PRICE_STEP = 1.05
+_LEAST_PRICE = 0.01
+_MOST_PRICE = 1e6  # of the budget
+_CLASH_STEPS = 16
+_CLASH_PRICE_STEP = 1.3
 
 
 class Rules(NamedTuple):
@@ -92,7 +95,8 @@ def _measure_overspend(plant: PackedPlant, tables: Tables, memory: Memory) -> An
     spent = worst = over[0, 0] * 0
     for t in range(plant.periods):
         spent += tables.transitions.spent[t]
-        over[0, t], over[1, t] = worst, spent - plant.spending_limits[t]
+        over[0, t] = worst
+        over[1, t] = spent - plant.spending_limits[t]
         worst = max(worst, over[1, t])
     over[2, plant.periods - 1] = -memory.barrier
     for t in range(plant.periods - 1, 0, -1):
@@ -107,7 +111,9 @@ def _swap_prices(plant: PackedPlant, tables: Tables, memory: Memory, t: int, u: 
     prices = handling_prices(plant, tables, t, u, v) + entering + leaving
     if plant.budgeted:
         # Swaps within one period cannot get around a tight budget, so the search may cross it at a price.
-        before, at, after = memory.overspend[0, t], memory.overspend[1, t], memory.overspend[2, t]
+        before = memory.overspend[0, t]
+        at = memory.overspend[1, t]
+        after = memory.overspend[2, t]
         change = greater(greater(entering + at, entering + leaving + after), before) - max(before, at, after)
         prices = prices + change * memory.counters[0].budget_price
     return prices
@@ -124,7 +130,8 @@ def _price_row(plant: PackedPlant, tables: Tables, memory: Memory, t: int, u: in
     """Price location u's swaps with the locations above it, and with those below it if `with_column`."""
     start = 0 if with_column else (u + 1) & -LANES
     for v in range(start, plant.size, LANES):
-        prices, partners = _swap_prices(plant, tables, memory, t, u, v), lane_numbers() + v
+        prices = _swap_prices(plant, tables, memory, t, u, v)
+        partners = lane_numbers() + v
         store(memory.prices, (t, u, v), where((partners > u) & (partners < plant.size), prices, memory.barrier))
         store(tables.scratch, (0, v), prices)
     if with_column:
@@ -150,11 +157,13 @@ def _price_all(plant: PackedPlant, tables: Tables, memory: Memory) -> None:
 @inlined
 def _shift_prices(plant: PackedPlant, tables: Tables, memory: Memory, t: int, u: int, v: int) -> None:
     """Taillard's rule: how swapping u and v will change the price of every swap of two other locations."""
-    prices, scratch = memory.prices[t], tables.scratch
+    prices = memory.prices[t]
+    scratch = tables.scratch
     for layer in range(len(tables.weights)):
         load_differences(plant, tables, layer, t, u, v)
         for column in range(0, plant.size, LANES):
-            weights, shifts = load(scratch, (0, column)), load(scratch, (1, column))
+            weights = load(scratch, (0, column))
+            shifts = load(scratch, (1, column))
             for row in range(min(column + LANES, plant.size) - 1):
                 old = load(prices, (row, column))
                 new = old - (weights - peek(scratch, (0, row))) * (shifts - peek(scratch, (1, row)))
@@ -187,12 +196,15 @@ def _scan_period(memory: Memory, t: int, now: int) -> None:
 @inlined
 def _best_admissible(plant: PackedPlant, memory: Memory, now: int, record_price: Any) -> int:
     """The flat position of the best move that is not tabu or sets a record; the first of equals."""
-    best, cheapest, best_period = memory.barrier, memory.barrier, 0
+    best = memory.barrier
+    cheapest = memory.barrier
+    best_period = 0
     for t in range(plant.periods):
         if peek(memory.stale_from, (t,)) <= now:
             _scan_period(memory, t, now)
         if peek(memory.minima, (0, t)) < best:
-            best, best_period = peek(memory.minima, (0, t)), t
+            best = peek(memory.minima, (0, t))
+            best_period = t
         cheapest = min(cheapest, peek(memory.minima, (1, t)))
     if cheapest < record_price:  # a record needs a negative price, which has no penalty
         return _first_priced(memory, cheapest)
@@ -216,7 +228,8 @@ def _first_priced(memory: Memory, price: Any) -> int:
 
 @inlined
 def _freed_soonest(memory: Memory) -> int:
-    soonest, chosen = _NOWHERE, _NOWHERE
+    soonest = _NOWHERE
+    chosen = _NOWHERE
     for start in range(0, memory.prices.size, LANES):
         is_move = load(memory.prices, (0, 0, start)) < memory.barrier
         free_from = where(is_move, load(memory.free_from, (0, 0, start)), _NOWHERE)
@@ -250,7 +263,8 @@ def _remember(plant: PackedPlant, memory: Memory, t: int, u: int, v: int) -> Non
 @inlined
 def _take(plant: PackedPlant, tables: Tables, memory: Memory, t: int, u: int, v: int) -> None:
     spent = tables.transitions.spent
-    before, block = spent[t] + spent[t + 1], v & -LANES
+    before = spent[t] + spent[t + 1]
+    block = v & -LANES
     handling = lane(handling_prices(plant, tables, t, u, block), v - block)
     if plant.separated:
         memory.counters[0].clashes += clash_change(plant, tables, t, u, v)
@@ -290,14 +304,16 @@ def _adjust_clash_price(memory: Memory) -> None:
             counters.clash_price = min(counters.clash_price * _CLASH_PRICE_STEP, 1.0 + 4 * memory.best_cost[0])
         elif 2 * counters.legal_steps > _CLASH_STEPS:
             counters.clash_price = max(counters.clash_price / _CLASH_PRICE_STEP, 1e-6 * memory.best_cost[0])
-        counters.legal_steps, counters.priced = 0, False
+        counters.legal_steps = 0
+        counters.priced = False
 
 
 @Kernel
 def advance(state: tuple[PackedPlant, Tables, Memory], rules: Rules, stop: int, patience: int, target: Any) -> None:
     """Search until iteration `stop`, until `patience` iterations bring no record, or until the target."""
     plant, tables, memory = by_reference(state)
-    counters, width = memory.counters[0], tables.own.shape[1]
+    counters = memory.counters[0]
+    width = tables.own.shape[1]
     overspend = _measure_overspend(plant, tables, memory) if plant.budgeted else 0
     while counters.iteration < min(stop, counters.best_iteration + patience) and memory.best_cost[0] > target:
         if not counters.priced:
@@ -314,7 +330,9 @@ def advance(state: tuple[PackedPlant, Tables, Memory], rules: Rules, stop: int, 
         if position == _NOWHERE:
             counters.stuck = True
             return
-        t, u, v = position // (width * width), position // width % width, position % width
+        t = position // (width * width)
+        u = position // width % width
+        v = position % width
         _take(plant, tables, memory, t, u, v)
         counters.iteration += 1
         counters.tenure = _next_tenure(plant, rules, counters.tenure, before, tables.cost[0])
@@ -327,5 +345,6 @@ def advance(state: tuple[PackedPlant, Tables, Memory], rules: Rules, stop: int, 
         if plant.separated:
             _adjust_clash_price(memory)
         if overspend == 0 and counters.clashes == 0 and tables.cost[0] < memory.best_cost[0] - memory.tolerance:
-            memory.best_cost[0], counters.best_iteration = tables.cost[0], counters.iteration
+            memory.best_cost[0] = tables.cost[0]
+            counters.best_iteration = counters.iteration
             copy_plan(tables.at, memory.best_at)

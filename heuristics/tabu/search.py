@@ -90,8 +90,10 @@ class TabuSearch:
 
     def begin(self, plan: Array, run: Run[Instance]) -> None:
         set_plan(self.plant, self.tables, plan, run.check_time)
-        self.memory.best_at[:], self.memory.best_cost[:] = self.tables.at, self.tables.cost
-        shortest, longest = self._rules.tenure_min, self._rules.tenure_max
+        self.memory.best_at[:] = self.tables.at
+        self.memory.best_cost[:] = self.tables.cost
+        shortest = self._rules.tenure_min
+        longest = self._rules.tenure_max
         self._counters["tenure"] = shortest if self._rules.dynamic_tenure else (shortest + longest) / 2
         self._counters["budget_price"] = 1
         self._counters["clash_price"] = 0.1 * self.tables.cost[0] / plan.size
@@ -110,7 +112,8 @@ class TabuSearch:
         """Restart the 32-bit tabu clock, and clear rounding errors."""
         free_from = self.memory.free_from
         np.maximum(free_from - (self.iteration - int(self._counters["epoch"])), 0, out=free_from)
-        self._counters["epoch"], self.memory.stale_from[:] = self.iteration, 0
+        self._counters["epoch"] = self.iteration
+        self.memory.stale_from[:] = 0
         if self.tables.cost.dtype.kind == "f":
             set_plan(self.plant, self.tables, self.tables.at)
             self._counters["priced"] = False
@@ -124,7 +127,8 @@ def _table_dtype(instance: Instance, penalty: float) -> Any:
 
 
 def _empty_memory(plant: PackedPlant, tables: Tables, penalty: float) -> Memory:
-    dtype, shape = tables.gain.dtype, tables.gain.shape
+    dtype = tables.gain.dtype
+    shape = tables.gain.shape
     barrier = dtype.type(np.iinfo(dtype).max // 2 if dtype.kind == "i" else 1e200)
     prices = aligned_zeros(shape, dtype)
     prices[:] = barrier
@@ -148,14 +152,17 @@ def _empty_memory(plant: PackedPlant, tables: Tables, penalty: float) -> Memory:
 
 
 def search(run: Run[Instance], options: TabuOptions) -> None:
-    instance, stopping = run.instance, run.stopping
-    tabu, pacer = TabuSearch(instance, options), Pacer(run)
+    instance = run.instance
+    stopping = run.stopping
+    tabu = TabuSearch(instance, options)
+    pacer = Pacer(run)
     run.settings |= {key: np.asarray(value).item() for key, value in asdict(tabu.options).items()}
     tabu.begin(random_plan(instance, np.random.default_rng(run.seed)) if run.start is None else run.start, run)
     run.best.offer(tabu.best_plan)
     limit = _ENDLESS if stopping.iterations is None else stopping.iterations
     usual_patience = 1000 * instance.n_periods * instance.n_departments * instance.n_locations
-    patience, target = stopping.patience(usual_patience) or _ENDLESS, stopping.target or 0
+    patience = stopping.patience(usual_patience) or _ENDLESS
+    target = stopping.target or 0
     while not (run.out_of_time or run.satisfied or tabu.stuck):
         before = tabu.iteration
         if before >= min(limit, tabu.best_iteration + patience):

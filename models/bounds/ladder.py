@@ -54,7 +54,8 @@ class _PeriodBounds:
     """The best bound on each period, from whichever method. Their sum is a bound."""
 
     def __init__(self, run: Run[Instance]) -> None:
-        self._run, self._bounds = run, [0.0] * run.instance.n_periods
+        self._run = run
+        self._bounds = [0.0] * run.instance.n_periods
 
     def improve(self, period: int, bound: float, method: str) -> None:
         self._bounds[period] = max(self._bounds[period], bound)
@@ -94,7 +95,8 @@ def _raise_by_static_optima(
     run: Run[Instance], instance: Instance, solver: StaticSolver, periods: _PeriodBounds
 ) -> bool:
     """Whether time allowed them all. A period that ran short gets what the others left."""
-    unsolved, threads = set(range(instance.n_periods)), solver.threads
+    unsolved = set(range(instance.n_periods))
+    threads = solver.threads
 
     def solve(turn: tuple[int, int]) -> None:
         run.check_time()

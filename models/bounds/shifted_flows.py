@@ -29,17 +29,24 @@ _FIRST_SECONDS = 0.4
 _FITTING_SHARES = 0.15, 0.6  # of an attempt's time; the second only for a wide gap, whose every part costs dearly
 _WIDE_GAP = 1.6  # usual swaps
 _MOST_EXTENT = 1 / 16  # of the depth: how far a list may at first go beyond its transition's cheapest known pair
-_ALLOWANCE, _RAISE = 0.05, 0.25  # in usual swaps: for pairs that the annealing has missed, and for a limit too low
+_ALLOWANCE = 0.05
+_RAISE = 0.25  # in usual swaps: for pairs that the annealing has missed, and for a limit too low
 _FOLLOWING = 3.0  # usual swaps: how far above the bound so far pairs are followed
-_TIME_FOR_ANOTHER, _DEEPENING = 2.3, 0.13  # times the last attempt's; and else, of one transition's room
-_ROUNDING, _CANCELLING = 1e-11, 2e-13  # of the bound, and of the largest sum of shifted flows
-_REPORT_SECONDS, _POOLED_PAIRS = 0.1, 200
+_TIME_FOR_ANOTHER = 2.3
+_DEEPENING = 0.13  # times the last attempt's; and else, of one transition's room
+_ROUNDING = 1e-11
+_CANCELLING = 2e-13  # of the bound, and of the largest sum of shifted flows
+_REPORT_SECONDS = 0.1
+_POOLED_PAIRS = 200
 
 
 class ShiftedFlows:
     def __init__(self, run: Run[Instance], plant: StandIn, solver: StaticSolver) -> None:
-        self._run, self._plant, self._solver = run, plant, solver
-        self._decomposition, self._stage = Decomposition(plant.instance, plant.grid), "grid" if plant.grid else "floor"
+        self._run = run
+        self._plant = plant
+        self._solver = solver
+        self._decomposition = Decomposition(plant.instance, plant.grid)
+        self._stage = "grid" if plant.grid else "floor"
         self._search: PairSearch = ListSearch(run, solver)
         if isinstance(solver, GridSolver) and _FEWEST_CELLS <= solver.grid.locations.size <= MOST_CELLS:
             self._search = MoverSearch(run, self._decomposition, solver)
@@ -47,8 +54,10 @@ class ShiftedFlows:
                 with loading_code():
                     self._search.start_compiling()
         self._fitter = Fitter(run, self._decomposition)
-        self._bound, self._least_cost = -math.inf, math.inf  # of the stand-in, as far as this bound takes its rules
-        self._reporting, self._next_report = threading.Lock(), 0.0
+        self._bound = -math.inf
+        self._least_cost = math.inf  # of the stand-in, as far as this bound takes its rules
+        self._reporting = threading.Lock()
+        self._next_report = 0.0
 
     def prove(self) -> None:
         """Ends when a plan meets the bound, or when memory allows no deeper attempt."""
@@ -97,7 +106,8 @@ class ShiftedFlows:
         """With no time for a whole attempt, the quickest list that holds the bound down is made again, deeper."""
         swap = self._fitter.units.swap
         is_useful = Paths(attempt.lists, self._solver.mirrors).binding(swap) & ~attempt.has_fallen_short
-        number, raises = np.argmin(np.where(is_useful, attempt.efforts, np.inf)), np.zeros(len(is_useful))
+        number = np.argmin(np.where(is_useful, attempt.efforts, np.inf))
+        raises = np.zeros(len(is_useful))
         raises[number] = _DEEPENING * max(attempt.limits[number] - attempt.floors[number].sum(), swap)
         attempt.reopen(raises)
         return attempt if is_useful.any() else None
@@ -115,11 +125,13 @@ class ShiftedFlows:
 
     def _begin(self, depths: Array, seconds: float) -> Attempt:
         """Lists that pass their cheapest pairs by the whole gap would do. Where there are many, less mostly does."""
-        fitter, caps = self._fitter, caps_on_moves(self._fitter.transitions, depths)
+        fitter = self._fitter
+        caps = caps_on_moves(self._fitter.transitions, depths)
         fitter.add_plan(self._plant.from_own(self._run.best.plan))
         for share in _FITTING_SHARES:
             fitter.fit(caps, share * min(seconds, self._run.seconds_left))
-            known, floors = fitter.known_pairs(), self._floors()
+            known = fitter.known_pairs()
+            floors = self._floors()
             self._offer(Paths(known, self._solver.mirrors))
             capped = floors.sum(axis=1) + caps
             least = np.minimum([pairs.values.min(initial=np.inf) for pairs in known], capped)
@@ -145,10 +157,12 @@ class ShiftedFlows:
         return floors
 
     def _complete(self, attempt: Attempt) -> None:
-        run, started = self._run, self._run.clock.seconds - attempt.seconds
+        run = self._run
+        started = self._run.clock.seconds - attempt.seconds
 
         def tell(share: float) -> None:
-            run.proving.share, attempt.seconds = share, run.clock.seconds - started
+            run.proving.share = share
+            attempt.seconds = run.clock.seconds - started
             if run.clock.seconds > self._next_report and self._reporting.acquire(blocking=False):
                 try:
                     self._report(attempt)
@@ -159,11 +173,13 @@ class ShiftedFlows:
         try:
             self._search.complete(attempt, tell)
         finally:
-            run.proving.share, attempt.seconds = None, max(run.clock.seconds - started, 1e-3)
+            run.proving.share = None
+            attempt.seconds = max(run.clock.seconds - started, 1e-3)
             self._report(attempt)
 
     def _report(self, attempt: Attempt) -> None:
-        run, started = self._run, self._run.clock.seconds
+        run = self._run
+        started = self._run.clock.seconds
         paths = Paths(attempt.certain(), self._solver.mirrors)
         self._raise_bound(attempt, paths.bound())
         self._offer(paths)

@@ -61,7 +61,8 @@ def unblocked(instance: Instance) -> StandIn | None:
         return None
     if (instance.distances < floor.distances("manhattan") * (1 - 1e-14)).any():
         return None
-    cells, table = np.array([row * floor.columns + column for row, column in floor.cells]), None
+    cells = np.array([row * floor.columns + column for row, column in floor.cells])
+    table = None
     if instance.move_cost_table is not None:
         nearest = np.minimum(np.searchsorted(cells, np.arange(floor.rows * floor.columns)), len(cells) - 1)
         table = instance.move_cost_table[:, :, nearest[:, None], nearest] * (1 - np.eye(len(nearest), dtype=int))

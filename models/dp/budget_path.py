@@ -27,7 +27,8 @@ class Labels(NamedTuple):
 
 def cheapest_path(run: Run[Instance], layers: list[Layer], pruning: Pruning) -> tuple[Array, Cost] | None:
     """None if no path is affordable and at least as cheap as the pruning's known plan."""
-    layers, limits = [pruning.within_reach(layer) for layer in layers], spending_limits(run.instance)
+    layers = [pruning.within_reach(layer) for layer in layers]
+    limits = spending_limits(run.instance)
     spent = first_moves(run.instance, layers[0].layouts)
     nodes = np.flatnonzero((spent <= limits[0]) & (spent + layers[0].costs <= pruning.ceiling(0)))
     trail = [Labels(nodes, (spent + layers[0].costs)[nodes], spent[nodes], nodes)]
@@ -39,7 +40,8 @@ def cheapest_path(run: Run[Instance], layers: list[Layer], pruning: Pruning) -> 
             raise OutOfTimeError  # memory ends the proof as time would
     if not len(trail[-1].node):
         return None
-    label, plan = int(np.argmin(trail[-1].cost)), []
+    label = int(np.argmin(trail[-1].cost))
+    plan = []
     for layer, labels in zip(layers[::-1], trail[::-1], strict=True):
         plan.append(layer.layouts[labels.node[label]])
         label = labels.parent[label]
@@ -50,7 +52,9 @@ def _extend(run: Run[Instance], period: int, labels: Labels, layers: list[Layer]
     """`most` is the highest useful cost and the highest allowed spending."""
     tails, first_label, label_count = np.unique(labels.node, return_index=True, return_counts=True)
     least_cost, least_spent = (np.minimum.reduceat(values, first_label) for values in (labels.cost, labels.spent))
-    layer, found, step = layers[period], [], max(1, _ARCS_AT_ONCE // len(labels.node))
+    layer = layers[period]
+    found = []
+    step = max(1, _ARCS_AT_ONCE // len(labels.node))
     for start in range(0, len(layer.costs), step):
         run.check_time()
         heads = layer.subset(np.arange(start, min(start + step, len(layer.costs))))
@@ -59,8 +63,10 @@ def _extend(run: Run[Instance], period: int, labels: Labels, layers: list[Layer]
         tail, head = np.nonzero(usable)
         counts = label_count[tail]
         parent = np.arange(counts.sum()) + np.repeat(first_label[tail] - (np.cumsum(counts) - counts), counts)
-        head, move = np.repeat(head, counts), np.repeat(moves[usable], counts)
-        cost, spent = labels.cost[parent] + move + heads.costs[head], labels.spent[parent] + move
+        head = np.repeat(head, counts)
+        move = np.repeat(moves[usable], counts)
+        cost = labels.cost[parent] + move + heads.costs[head]
+        spent = labels.spent[parent] + move
         kept = np.flatnonzero((cost <= most[0]) & (spent <= most[1]))
         kept = kept[_undominated(head[kept], cost[kept], spent[kept])]
         found.append((head[kept] + start, cost[kept], spent[kept], parent[kept]))

@@ -23,7 +23,8 @@ def cheapest_path(run: Run[Instance], layers: list[Layer], pruning: Pruning) -> 
     reached = Layer(layers[0].layouts, layers[0].costs + first_moves(run.instance, layers[0].layouts))
     graph.add_weighted_edges_from(("start", (0, node), cost) for node, cost in enumerate(reached.costs.tolist()))
     for period in range(1, len(layers)):
-        tails, costs = pruning.worth_leaving(period - 1, reached), np.zeros_like(layers[period].costs)
+        tails = pruning.worth_leaving(period - 1, reached)
+        costs = np.zeros_like(layers[period].costs)
         graph.add_weighted_edges_from(_useful_arcs(run, period, reached, tails, layers[period], costs))
         reached = Layer(layers[period].layouts, costs)
     graph.add_weighted_edges_from(((len(layers) - 1, node), "end", 0) for node in range(len(reached.costs)))

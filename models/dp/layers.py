@@ -62,7 +62,8 @@ def lexicographic_order(layouts: Array) -> Array:
 
 def priced_layer(run: Run[Instance], instance: Instance, period: int, layouts: Array) -> Layer:
     """The layouts with their handling costs."""
-    flows, distances = instance.flows[period], instance.distances
+    flows = instance.flows[period]
+    distances = instance.distances
     costs = np.zeros(len(layouts), dtype=flows.dtype)
     for start in range(0, len(layouts), _CHUNK):
         columns = layouts[start : start + _CHUNK].T.astype(np.intp)

@@ -30,7 +30,8 @@ def cheapest_path(run: Run[Instance], layers: list[Layer], pruning: Pruning) -> 
             return None
         trail.append((tails.layouts, kept, parents))
     node = int(np.argmin(reached.costs))
-    plan, cost = [reached.layouts[node]], reached.costs[node].item()
+    plan = [reached.layouts[node]]
+    cost = reached.costs[node].item()
     for layouts, kept, parents in reversed(trail):
         plan.append(layouts[parents[node]])
         node = kept[parents[node]]
@@ -38,7 +39,8 @@ def cheapest_path(run: Run[Instance], layers: list[Layer], pruning: Pruning) -> 
 
 
 def _next_period(run: Run[Instance], period: int, tails: Layer, heads: Layer, pruning: Pruning) -> tuple[Layer, Array]:
-    trie, moves = make_trie(tails.layouts, tails.costs), make_moves(move_cost_matrices(pruning.instance, period))
+    trie = make_trie(tails.layouts, tails.costs)
+    moves = make_moves(move_cost_matrices(pruning.instance, period))
     limits = pruning.ceiling(period) - heads.costs
     costs = limits + 1 if is_integral(pruning.instance) else np.nextafter(limits, np.inf)
     parents = np.zeros(len(costs), dtype=np.int32)

@@ -59,8 +59,11 @@ def _fill(trie: Trie, costs: Array, shared: Array, open_nodes: Array) -> None:
         for depth in range(shared[row]):
             trie.least[open_nodes[depth]] = min(trie.least[open_nodes[depth]], costs[row])
         for depth in range(shared[row], leaf_depth + 1):
-            trie.row[node], trie.depth[node], trie.least[node] = row, depth, costs[row]
-            trie.location[node], open_nodes[depth] = trie.layouts[row, depth], node
+            trie.row[node] = row
+            trie.depth[node] = depth
+            trie.least[node] = costs[row]
+            trie.location[node] = trie.layouts[row, depth]
+            open_nodes[depth] = node
             node += 1
         for depth in range(shared[row + 1], leaf_depth + 1):
             trie.skip[open_nodes[depth]] = node
@@ -69,15 +72,21 @@ def _fill(trie: Trie, costs: Array, shared: Array, open_nodes: Array) -> None:
 @inlined
 def _cheapest_source(trie: Trie, moves: Moves, target: Array, best: Any, walk: _Walk) -> tuple[Any, int]:
     """The least cost below `best`, and its row. If the walk has room for hits: all of them, and their count."""
-    owner, taken_at, path, paid = walk.marks[0], walk.marks[1], walk.marks[2], walk.paid
+    owner = walk.marks[0]
+    taken_at = walk.marks[1]
+    path = walk.marks[2]
+    paid = walk.paid
     for location in range(len(owner)):
         owner[location] = -1
     for department in range(len(target)):
         owner[target[department]] = department
-    node, found = 0, 0 if len(walk.hits) else -1
+    node = 0
+    found = 0 if len(walk.hits) else -1
     while node < len(trie.skip):
-        depth, location = trie.depth[node], trie.location[node]
-        cost, wanted = paid[depth], target[depth]
+        depth = trie.depth[node]
+        location = trie.location[node]
+        cost = paid[depth]
+        wanted = target[depth]
         if location != wanted:
             cost += moves.costs[depth, wanted, location]
             if owner[location] > depth:  # a later department has lost its place: charge its move now
@@ -88,7 +97,9 @@ def _cheapest_source(trie: Trie, moves: Moves, target: Array, best: Any, walk: _
             node = trie.skip[node]
             continue
         if trie.skip[node] > node + 1:
-            paid[depth + 1], path[depth], taken_at[location] = cost, location, depth
+            paid[depth + 1] = cost
+            path[depth] = location
+            taken_at[location] = depth
         else:
             cost = trie.least[node]
             for department in range(len(target)):
@@ -97,7 +108,8 @@ def _cheapest_source(trie: Trie, moves: Moves, target: Array, best: Any, walk: _
                 walk.hits[found] = trie.row[node]
                 found += 1
             elif cost < best:
-                best, found = cost, trie.row[node]
+                best = cost
+                found = trie.row[node]
         node += 1
     return best, found
 
@@ -110,21 +122,25 @@ def _search(trie: Trie, moves: Moves, targets: Array, costs: Array, sources: Arr
 
 def cheapest_sources(trie: Trie, moves: Moves, targets: Array, limits: Array) -> tuple[Array, Array]:
     """For each target, the least of a layout's cost plus the moves from it, and its row; -1 unless below the limit."""
-    costs, sources = limits.astype(trie.least.dtype), np.zeros(len(targets), dtype=np.int64)
+    costs = limits.astype(trie.least.dtype)
+    sources = np.zeros(len(targets), dtype=np.int64)
     _search(trie, moves, np.ascontiguousarray(targets, dtype=np.int16), costs, sources, _new_walk(trie, moves, 0))
     return costs, sources
 
 
 def sources_within(trie: Trie, moves: Moves, targets: Array, limits: Array) -> Iterator[tuple[int, Array]]:
     """For each target that has any: its index, and the rows from which it costs less than its limit."""
-    walk, counts = _new_walk(trie, moves, len(trie.layouts)), np.zeros(1, dtype=np.int64)
-    targets, limits = np.ascontiguousarray(targets, dtype=np.int16), limits.astype(walk.paid.dtype)
+    walk = _new_walk(trie, moves, len(trie.layouts))
+    counts = np.zeros(1, dtype=np.int64)
+    targets = np.ascontiguousarray(targets, dtype=np.int16)
+    limits = limits.astype(walk.paid.dtype)
     for index in np.flatnonzero(cheapest_sources(trie, moves, targets, limits)[1] >= 0).tolist():
         _search(trie, moves, targets[index : index + 1], limits[index : index + 1], counts, walk)
         yield index, walk.hits[: counts[0]].copy()
 
 
 def _new_walk(trie: Trie, moves: Moves, hits: int) -> _Walk:
-    (departments, size), dtype = moves.costs.shape[:2], trie.least.dtype
+    (departments, size) = moves.costs.shape[:2]
+    dtype = trie.least.dtype
     marks = np.zeros((3, size), dtype=np.int64)
     return _Walk(marks, np.zeros(departments + 1, dtype), np.empty(hits, dtype=np.int64))

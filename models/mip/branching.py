@@ -51,9 +51,12 @@ class Branching:
     """Offers the run each legal plan, and raises its bound. `values_of` gives the variables behind a plan."""
 
     def __init__(self, run: Run[Instance], program: Program) -> None:
-        self._run, self.program, self._units = run, program, column_units(program)
+        self._run = run
+        self.program = program
+        self._units = column_units(program)
         self._is_trusted = program.parts.formulation != "compact" or not is_too_wide_for_compact(run.instance)
-        self._open, self._least_closed = [_Branch()], INFEASIBLE
+        self._open = [_Branch()]
+        self._least_closed = INFEASIBLE
         self._values: dict[bytes, Array] = {}
         self._doubt = _TOO_FINE if self._is_trusted else _TOO_WIDE  # why there is no proof, if there is none
         self._nodes_left = math.inf if run.stopping.iterations is None else run.stopping.iterations
@@ -102,13 +105,15 @@ class Branching:
         return True
 
     def _cost_to_beat(self) -> float:
-        instance, cost = self._run.instance, self._run.best.cost
+        instance = self._run.instance
+        cost = self._run.best.cost
         return cost - (cost_step(instance) if is_integral(instance) else PROOF_TOLERANCE * cost)
 
     def _bounds_in(self, branch: _Branch) -> tuple[Array, Array]:
         """No cost is negative, so a switch that alone costs more than the run's plan stays off."""
         program = self.program
-        lower, upper = program.lower.copy(), program.upper.copy()
+        lower = program.lower.copy()
+        upper = program.upper.copy()
         for column, ends in branch.ranges.items():
             lower[column], upper[column] = ends
         upper[program.is_switch & (lower < upper) & (program.costs > self._run.best.cost * (1 + PROOF_TOLERANCE))] = 0
@@ -121,12 +126,18 @@ class Branching:
         self, highs: Highs, branch: _Branch, bounds: tuple[Array, Array], start: Array | None
     ) -> tuple[str | None, Array | None]:
         """HiGHS's status and last solution. Plans and bounds are passed on as they come."""
-        run, program, (lower, upper) = self._run, self.program, bounds
+        run = self._run
+        program = self.program
+        (lower, upper) = bounds
         if (lower > upper).any():
             return "kInfeasible", None
-        largest, is_fixed = self._largest_cost(lower, upper), lower == upper
-        unit, offset = _cost_unit(run.instance, largest), program.offset + program.costs[is_fixed] @ lower[is_fixed]
-        status, values, iterations = None, None, run.iterations
+        largest = self._largest_cost(lower, upper)
+        is_fixed = lower == upper
+        unit = _cost_unit(run.instance, largest)
+        offset = program.offset + program.costs[is_fixed] @ lower[is_fixed]
+        status = None
+        values = None
+        iterations = run.iterations
         for kind, content in highs.solve(self._arrays(lower, upper, unit, start), run):
             if kind == "solution":
                 values = (np.array(content) * self._units).clip(lower, upper)
@@ -143,7 +154,8 @@ class Branching:
         return status, values
 
     def _arrays(self, lower: Array, upper: Array, unit: float, start: Array | None) -> dict[str, Any]:
-        program, run = self.program, self._run
+        program = self.program
+        run = self._run
         matrix, low, high = relaxed_rows(program, lower, upper, self._units)
         options = _OPTIONS | (_RLT_OPTIONS if program.parts.formulation == "rlt" else {})
         limits = {"threads": run.threads, "mip_max_nodes": int(min(max(self._nodes_left, 0), 2**31 - 1))}
@@ -159,7 +171,8 @@ class Branching:
         }
 
     def _offer(self, values: Array) -> None:
-        program, instance = self.program, self._run.instance
+        program = self.program
+        instance = self._run.instance
         if len(program.broken_rules(values)):
             return
         chosen = program.places[values[: len(program.places)] == 1]
@@ -180,7 +193,8 @@ class Branching:
 
     def _split(self, branch: _Branch, broken: Array, values: Array) -> bool:
         """Open a branch for each of: the variable below its value, at it, and above it."""
-        program, (lower, upper) = self.program, self._bounds_in(branch)
+        program = self.program
+        (lower, upper) = self._bounds_in(branch)
         rows = program.matrix[broken].tocoo()
         sizes = abs(rows.data) * (program.is_whole & (lower < upper))[rows.col]
         # A switch at its easiest end is not to blame, and holding it there would change nothing.
@@ -191,7 +205,8 @@ class Branching:
             self._doubt = f"the figures of the constraint {name} lie too far apart for HiGHS"
             return False
         column = int(rows.col[np.lexsort((sizes, (sizes > 0) & ~is_easiest))[-1]])
-        value, most = values[column], min(upper[column], 1) if program.is_switch[column] else upper[column]
+        value = values[column]
+        most = min(upper[column], 1) if program.is_switch[column] else upper[column]
         for ends in ((value, value), (lower[column], value - 1), (value + 1, most)):
             if ends[0] <= ends[1]:
                 self._open.append(replace(branch, ranges=branch.ranges | {column: ends}))

@@ -24,7 +24,8 @@ def column_units(program: Program) -> Array:
 
     Variables that share a rule share a unit: the smallest that any of their rules or bounds suggests.
     """
-    units, rules = np.ones(len(program.costs)), abs(program.matrix[program.is_rule])
+    units = np.ones(len(program.costs))
+    rules = abs(program.matrix[program.is_rule])
     is_loose = ~program.is_whole & (rules.sum(axis=0) > 0)
     if not is_loose.any():
         return units
@@ -47,16 +48,20 @@ def relaxed_rows(program: Program, lower: Array, upper: Array, units: Array) -> 
     """The matrix and its rows' bounds, for variables within these bounds and in these units."""
     is_fixed = lower == upper
     fixed_values = np.where(is_fixed, lower, 0)
-    shift, leeway = program.matrix @ fixed_values, program.leeway(np.where(is_fixed, lower, program.is_switch))
+    shift = program.matrix @ fixed_values
+    leeway = program.leeway(np.where(is_fixed, lower, program.is_switch))
     matrix = program.matrix.copy()
     matrix.data *= np.where(is_fixed, 0, units)[matrix.indices]
     matrix.eliminate_zeros()
-    low, high, is_delicate = program.low - shift, program.high - shift, _delicate_rows(program, matrix)
+    low = program.low - shift
+    high = program.high - shift
+    is_delicate = _delicate_rows(program, matrix)
     ends = np.array([lower, np.where(program.is_switch, np.minimum(upper, 1), upper)]) / units
     blocks = [(matrix[~is_delicate], low[~is_delicate], high[~is_delicate])]
     for row in np.flatnonzero(is_delicate):
         entries = slice(*matrix.indptr[row : row + 2])
-        columns, figures = matrix.indices[entries], matrix.data[entries]
+        columns = matrix.indices[entries]
+        figures = matrix.data[entries]
         for sign, limit in ((1, high[row]), (-1, -low[row])):
             if tamed := _tamed(sign * figures, limit + leeway[row], ends[:, columns], program.is_switch[columns]):
                 line = csr_array((tamed[0], columns, [0, len(columns)]), shape=(1, len(units)))
@@ -82,10 +87,12 @@ def _tamed(figures: Array, limit: float, ends: Array, is_switch: Array) -> tuple
     Each variable is measured from the end of its range at which it strains the row least. The row then reads
     `sizes @ steps <= room`, with nothing negative, so that lowering a size only admits more.
     """
-    easiest, ranges = np.where(figures > 0, ends[0], ends[1]), ends[1] - ends[0]
+    easiest = np.where(figures > 0, ends[0], ends[1])
+    ranges = ends[1] - ends[0]
     if limit == math.inf or not np.isfinite(easiest).all():
         return None
-    sizes, room = abs(figures), math.fsum([limit, *(-figures * easiest)])
+    sizes = abs(figures)
+    room = math.fsum([limit, *(-figures * easiest)])
     if room < 0:
         return np.zeros_like(figures), -1
     # A switch that cannot fit need only just not fit, and a big M need only be as big as the row can get.
@@ -104,7 +111,8 @@ def _coarsened(sizes: Array, room: float) -> tuple[Array, float]:
     """A knapsack rounded down to small whole numbers, on which HiGHS's tolerances decide nothing."""
     if (sizes % 1 == 0).all() and max(sizes.max(), room) < EXACT_BELOW:
         step = np.gcd.reduce(sizes.astype(np.int64))
-        sizes, room = sizes // step, room // step
+        sizes = sizes // step
+        room = room // step
         if sizes.max() <= 2**_BITS:
             return sizes, room
     factor = 2.0 ** (_BITS - math.frexp(sizes.max())[1])

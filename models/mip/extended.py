@@ -64,7 +64,8 @@ def check_changes(model: Model, origin: Origin) -> None:
 
 def parts_of_extended(model: Model, origin: Origin, tick: Tick) -> Parts:
     """Whatever we add stands in a model of its own, so the user's keeps its names and is not changed."""
-    instance, beside = origin.instance, pyo.ConcreteModel()
+    instance = origin.instance
+    beside = pyo.ConcreteModel()
     _spell_out_domains(model, beside)
     if origin.formulation == "quadratic":
         products = origin.components["move_definition"]
@@ -77,7 +78,8 @@ def parts_of_extended(model: Model, origin: Origin, tick: Tick) -> Parts:
 
 def _spell_out_domains(model: Model, beside: Model) -> None:
     """HiGHS knows only ranges of real or whole numbers. Any other domain becomes a choice of one of its values."""
-    beside.picks, beside.choices = pyo.VarList(domain=pyo.Binary), pyo.ConstraintList()
+    beside.picks = pyo.VarList(domain=pyo.Binary)
+    beside.choices = pyo.ConstraintList()
     for variable in model.component_data_objects(pyo.Var, active=True):
         if variable.fixed:
             _check_fixed(variable)

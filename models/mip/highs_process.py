@@ -9,7 +9,8 @@ def _load(highspy: Any, program: dict[str, Any]) -> Any:
     for option, value in {"output_flag": False, **program["options"]}.items():
         if highs.setOptionValue(option, value) != highspy.HighsStatus.kOk:
             raise RuntimeError(f"HiGHS refuses the option {option} = {value}")
-    columns, integers = len(program["costs"]), program["integers"]
+    columns = len(program["costs"])
+    integers = program["integers"]
     statuses = [
         highs.addVars(columns, *program["column_bounds"]),
         highs.changeColsCost(columns, range(columns), program["costs"]),
@@ -27,7 +28,8 @@ def solve_program(send: Callable[[str, Any], None], program: dict[str, Any]) -> 
     """Sends solutions and bounds, and returns the status."""
     import highspy
 
-    highs, bounds = _load(highspy, program), [float("-inf")]
+    highs = _load(highspy, program)
+    bounds = [float("-inf")]
 
     def report_bound(event: Any) -> None:
         if event.data_out.mip_dual_bound > bounds[0]:
@@ -37,7 +39,8 @@ def solve_program(send: Callable[[str, Any], None], program: dict[str, Any]) -> 
     highs.cbMipInterrupt += report_bound
     highs.cbMipImprovingSolution += lambda event: send("solution", event.data_out.mip_solution)
     highs.run()
-    info, status = highs.getInfo(), highs.getModelStatus().name
+    info = highs.getInfo()
+    status = highs.getModelStatus().name
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
         send("solution", highs.getSolution().col_value)
     if status in ("kOptimal", "kSolutionLimit"):

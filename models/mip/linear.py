@@ -57,7 +57,8 @@ def linearization_beside(quadratic: Model, instance: Instance, formulation: str,
 
 
 def _parts(model: Model, block: Model, formulation: str, cost: Any, moves: Any, constraints: list[Any]) -> Parts:
-    rules, pricing = list[Any](), list[Any]()
+    rules = list[Any]()
+    pricing = list[Any]()
     for constraint in constraints:
         (pricing if constraint.parent_block() is block.handling else rules).append(constraint)
     switches = [moves, block.handling.Z] if formulation == "rlt" else [moves]
@@ -70,7 +71,9 @@ def active_constraints(model: Model) -> list[Any]:
 
 def _add_flat_moves(model: Model, block: Model, instance: Instance) -> Moves:
     """arrives[i, j, t] is 1 when department i moves into j; where it came from does not matter."""
-    X, fees, places = model.X, instance.move_costs.tolist(), list(product(model.departments, model.locations))
+    X = model.X
+    fees = instance.move_costs.tolist()
+    places = list(product(model.departments, model.locations))
     arrives = model.arrives = pyo.Var(model.departments, model.locations, model.move_periods, domain=pyo.UnitInterval)
     block.arrival = pyo.ConstraintList()
     for (i, j, t), arrival in arrives.items():
@@ -90,7 +93,8 @@ def _add_flat_moves(model: Model, block: Model, instance: Instance) -> Moves:
 
 def _link_moves(model: Model, block: Model, instance: Instance) -> Moves:
     """Equation 4 as a flow: each department leaves where it stood, and reaches where it stands."""
-    Y, places = model.Y, (model.departments, model.locations, model.move_periods)
+    Y = model.Y
+    places = (model.departments, model.locations, model.move_periods)
     block.leaves = pyo.Constraint(
         *places,
         rule=lambda _, i, j, t: sum(Y[i, j, l, t] for l in model.locations) == stood_at(model, instance, i, j, t),
@@ -113,17 +117,21 @@ def _linear_cost(model: Model, block: Model, instance: Instance, formulation: st
 
 def _rlt_handling(model: Model, block: Model, instance: Instance, tick: Tick) -> Any:
     """Level-1 RLT (Adams and Johnson): Z[i, j, k, l, t] stands for X[i, j, t] * X[k, l, t], with i < k."""
-    X, flow, distance = model.X, instance.flows.tolist(), instance.distances.tolist()
+    X = model.X
+    flow = instance.flows.tolist()
+    distance = instance.distances.tolist()
     Z = block.Z = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
     block.products = pyo.ConstraintList()
-    is_full, terms = instance.n_departments == instance.n_locations, []
+    is_full = instance.n_departments == instance.n_locations
+    terms = []
 
     def both(i: int, j: int, k: int, l: int, t: int) -> Any:
         return Z[i, j, k, l, t] if i < k else Z[k, l, i, j, t]
 
     for t, i, j in product(model.periods, model.departments, model.locations):
         tick()
-        others, elsewhere = [k for k in model.departments if k != i], [l for l in model.locations if l != j]
+        others = [k for k in model.departments if k != i]
+        elsewhere = [l for l in model.locations if l != j]
         for k in others:  # equation 2 times X[i, j, t]
             block.products.add(pyo.quicksum(both(i, j, k, l, t) for l in elsewhere) - X[i, j, t] == 0)
         for l in elsewhere if others else ():  # equation 3 times X[i, j, t]
@@ -143,8 +151,10 @@ def _link_pairs_in_time(model: Model, block: Model, moves: Moves, tick: Tick) ->
 
     Without this, the relaxation mixes mirror images so that X stands still while the layouts behind it change for free.
     """
-    Z, new_pair = block.Z, pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
-    block.new_pair, block.new_pairs = new_pair, pyo.ConstraintList()
+    Z = block.Z
+    new_pair = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
+    block.new_pair = new_pair
+    block.new_pairs = pyo.ConstraintList()
     places = list(permutations(model.locations, 2))
     for t, (i, k) in product(list(model.periods)[1:], combinations(model.departments, 2)):
         tick()
@@ -155,16 +165,22 @@ def _link_pairs_in_time(model: Model, block: Model, moves: Moves, tick: Tick) ->
 
 def _compact_handling(model: Model, block: Model, instance: Instance, tick: Tick) -> Any:
     """Xia and Yuan: department i at j pays its least outgoing cost, plus an excess that a big M switches on."""
-    X, places = model.X, (model.departments, model.locations, model.periods)
+    X = model.X
+    places = (model.departments, model.locations, model.periods)
     way = block.way = pyo.Var(*places, domain=pyo.NonNegativeReals)  # [k, j, t]: from location j to department k
     excess = block.excess = pyo.Var(*places, domain=pyo.NonNegativeReals)
-    block.ways, block.excesses, terms = pyo.Constraint(*places), pyo.Constraint(*places), []
+    block.ways = pyo.Constraint(*places)
+    block.excesses = pyo.Constraint(*places)
+    terms = []
     # Rows of very large or very small figures would drown in the solver's absolute tolerances.
-    flow_unit, distance_unit = _unit_of(instance.flows), _unit_of(instance.distances)
-    distances, unit = instance.distances / distance_unit * (1 - np.eye(instance.n_locations)), flow_unit * distance_unit
+    flow_unit = _unit_of(instance.flows)
+    distance_unit = _unit_of(instance.distances)
+    distances = instance.distances / distance_unit * (1 - np.eye(instance.n_locations))
+    unit = flow_unit * distance_unit
     for t in model.periods:
         flows = instance.flows[t] / flow_unit * (1 - np.eye(instance.n_departments))
-        least, most = least_outgoing_costs(flows, distances).tolist(), _most_outgoing_costs(flows, distances).tolist()
+        least = least_outgoing_costs(flows, distances).tolist()
+        most = _most_outgoing_costs(flows, distances).tolist()
         for i, j in product(model.departments, model.locations):
             tick()
             lengths = pyo.quicksum(d * X[i, l, t] for l, d in enumerate(distances[j].tolist()) if d)
@@ -218,7 +234,8 @@ def break_symmetry(model: Model, instance: Instance) -> None:
     In one period the busiest department takes the lowest location of its orbit. Under the mirrors
     that leave it there, so does the second busiest.
     """
-    mirrors, (t, order) = instance_mirrors(instance), _anchor(instance)
+    mirrors = instance_mirrors(instance)
+    (t, order) = _anchor(instance)
     model.symmetry = pyo.ConstraintList()
     for j in model.locations:
         if mirrors[:, j].min() < j:

@@ -97,7 +97,8 @@ class Program:
 
 def by_row(reduction: np.ufunc, matrix: Any, entries: Array, empty: float) -> Array:
     """Reduce a figure for each entry of a sparse matrix to one for each row."""
-    figures, is_filled = np.full(matrix.shape[0], empty, dtype=entries.dtype), np.diff(matrix.indptr) > 0
+    figures = np.full(matrix.shape[0], empty, dtype=entries.dtype)
+    is_filled = np.diff(matrix.indptr) > 0
     figures[is_filled] = reduction.reduceat(entries, matrix.indptr[:-1][is_filled])
     return figures
 
@@ -109,7 +110,10 @@ def has_any(matrix: Any, entries: Array) -> Array:
 def compile_program(parts: Parts, tick: Tick = lambda: None) -> Program:
     variables = list(parts.X.values())
     columns = {id(variable): number for number, variable in enumerate(variables)}
-    starts, indices, figures, sides = [0], list[int](), list[float](), []
+    starts = [0]
+    indices = list[int]()
+    figures = list[float]()
+    sides = []
     for number, row in enumerate([*parts.rules, *parts.pricing, None]):
         if number % 100 == 0:
             tick()
@@ -120,7 +124,8 @@ def compile_program(parts: Parts, tick: Tick = lambda: None) -> Program:
             indices.append(column)
         figures += terms.linear_coefs
         starts.append(len(indices))
-        low, high = -math.inf if low is None else low, math.inf if high is None else high
+        low = -math.inf if low is None else low
+        high = math.inf if high is None else high
         sides.append((low - terms.constant, high - terms.constant))
     matrix = csr_array((np.array(figures, dtype=float), indices, starts), shape=(len(sides), len(variables)))
     matrix.eliminate_zeros()
@@ -151,12 +156,14 @@ def _columns(parts: Parts, variables: list[Any]) -> tuple[Array, Array, Array, A
     """Each variable's lower and upper bound, whether it is an integer, and whether it is a switch."""
     bounds = np.array([(each.value,) * 2 if each.fixed else each.bounds for each in variables], dtype=float)
     lower, upper = np.where(np.isnan(bounds), (-np.inf, np.inf), bounds).T
-    is_implied, is_place = _among(variables, parts.switches), np.arange(len(variables)) < len(parts.X)
+    is_implied = _among(variables, parts.switches)
+    is_place = np.arange(len(variables)) < len(parts.X)
     is_integer = is_place | (np.array([variable.is_integer() for variable in variables]) & ~is_implied)
     lower[is_place | is_implied] = np.maximum(lower[is_place | is_implied], 0)
     upper[is_place] = np.minimum(upper[is_place], 1)
     is_whole = is_integer | is_implied
-    lower[is_whole], upper[is_whole] = np.ceil(lower[is_whole] - 1e-9), np.floor(upper[is_whole] + 1e-9)
+    lower[is_whole] = np.ceil(lower[is_whole] - 1e-9)
+    upper[is_whole] = np.floor(upper[is_whole] + 1e-9)
     return lower, upper, is_integer, is_implied | (is_integer & (lower >= 0) & (upper <= 1))
 
 

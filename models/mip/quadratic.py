@@ -21,7 +21,10 @@ Model: TypeAlias = Any
 def quadratic_model(instance: Instance) -> Model:
     model = assignment_model(instance)
     add_move_variables(model, instance, pyo.Binary)  # (5)
-    X, Y, flow, distance = model.X, model.Y, instance.flows.tolist(), instance.distances.tolist()
+    X = model.X
+    Y = model.Y
+    flow = instance.flows.tolist()
+    distance = instance.distances.tolist()
 
     def C(i: int, j: int, k: int, l: int, t: int) -> Any:
         return flow[t][i][k] * distance[j][l]
@@ -70,7 +73,8 @@ def assignment_model(instance: Instance) -> Model:
 
 def _add_separation(model: Model, instance: Instance) -> None:
     """Ours: where i stands at j, a department k that must be kept apart from it takes no location too close to j."""
-    X, (_, needs, grades) = model.X, separation_of(instance)
+    X = model.X
+    (_, needs, grades) = separation_of(instance)
     model.kept_apart = pyo.ConstraintList()
     for (i, k), j in product(np.argwhere(needs).tolist(), model.locations):
         too_close = np.flatnonzero(grades[j] < needs[i, k]).tolist()

@@ -13,7 +13,8 @@ _ROUNDING = 1e-12
 
 
 def solve(run: Run[Instance], formulation: str, *, warm_start: bool = False) -> None:
-    instance, tick = run.instance, run.check_time
+    instance = run.instance
+    tick = run.check_time
     formulation = run.settings["formulation"] = choose_formulation(instance, formulation, run.deadline)
     # In these cases HiGHS may give no bound of its own.
     if instance.n_departments > _PROOFS_UP_TO or (formulation == "compact" and is_too_wide_for_compact(instance)):

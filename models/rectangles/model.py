@@ -15,7 +15,9 @@ from dflp.problem.rectangles.instance import HallInstance, rules_of
 from dflp.problem.rectangles.rules import Rules
 
 _AXES = (0, 1)
-_TANGENT_STEP, _MOST_TANGENTS, _DIRECTIONS = 0.1, 30, 12  # the step is in the logarithm of the width
+_TANGENT_STEP = 0.1
+_MOST_TANGENTS = 30
+_DIRECTIONS = 12  # the step is in the logarithm of the width
 
 
 class HallModel:
@@ -61,7 +63,8 @@ class HallModel:
 
     def break_symmetry(self) -> None:
         """In an empty hall, a plan's mirror images cost the same."""
-        rules, model = self._rules, self.model
+        rules = self._rules
+        model = self.model
         if self._instance.hall.obstacles or rules.is_fixed.any() or rules.today.any() or not rules.flows.any():
             return
         t, i, k = map(int, np.unravel_index(rules.flows.argmax(), rules.flows.shape))
@@ -82,7 +85,8 @@ class HallModel:
 
     def plan_in(self, values: dict[int, float]) -> Array:
         """From each variable's value, by its `id`. A department that stays keeps its rectangle exactly."""
-        plan, model = np.zeros((*self._rules.areas.shape, 4)), self.model
+        plan = np.zeros((*self._rules.areas.shape, 4))
+        model = self.model
         for i, t in self._present:
             middle, sides = (
                 np.array([values.get(id(own[i, axis, t]), own[i, axis, t].lb) for axis in _AXES])
@@ -98,7 +102,8 @@ class HallModel:
         return plan
 
     def _declare(self) -> None:
-        model, places = self.model, [(i, axis, t) for i, t in self._present for axis in _AXES]
+        model = self.model
+        places = [(i, axis, t) for i, t in self._present for axis in _AXES]
         model.centre = pyo.Var(places, bounds=lambda _, i, axis, t: self._reach(i, axis, t))
         model.side = pyo.Var(places, bounds=lambda _, i, axis, t: (self._least[t, i, axis], self._most[t, i, axis]))
         for name in ("before", "avoids", "turned", "moves", "as_today"):
@@ -125,7 +130,9 @@ class HallModel:
         return [*(centres(rectangle) / self._unit).tolist(), *(rectangle[2:] / self._unit).tolist()]
 
     def _shape_rules(self, i: int, t: int) -> Iterator[Any]:
-        rules, model, (width, height) = self._rules, self.model, self._figures(i, t)[2:]
+        rules = self._rules
+        model = self.model
+        (width, height) = self._figures(i, t)[2:]
         for axis in _AXES:
             yield self._edge(i, axis, t, -1) >= -self._slack
             yield self._edge(i, axis, t, 1) <= self._hall[axis] + self._slack
@@ -152,7 +159,9 @@ class HallModel:
 
     def _unless_as_today(self, i: int, t: int, for_width: float, for_height: float, least: float) -> Any:
         """A limit on the shape, from which today's rectangle is exempt."""
-        model, figures, today = self.model, self._figures(i, t), self._constants(self._rules.today[i])
+        model = self.model
+        figures = self._figures(i, t)
+        today = self._constants(self._rules.today[i])
         size = float(for_width) * figures[2] + float(for_height) * figures[3]
         size_today = for_width * today[2] + for_height * today[3] - (abs(for_width) + abs(for_height)) * self._slack
         lack = least - size_today
@@ -211,7 +220,8 @@ class HallModel:
         gap = self._gap(i, k)
         distance = self._distance((i, k, t), self._figures(i, t), self._figures(k, t))
         for axis in _AXES:
-            step, is_parted = model.step[i, k, t, axis], model.before[i, k, axis, t] + model.before[k, i, axis, t]
+            step = model.step[i, k, t, axis]
+            is_parted = model.before[i, k, axis, t] + model.before[k, i, axis, t]
             least, most = (float(sides[t, [i, k], axis].mean()) + gap for sides in (self._least, self._most))
             model.rules.add(step >= least * is_parted)
             model.rules.add(
@@ -220,8 +230,10 @@ class HallModel:
         return flow * distance
 
     def _move_cost(self, i: int, t: int) -> Any:
-        fee, rate = float(self._instance.move_costs[t, i]), float(self._instance.move_costs_per_distance[t, i])
-        now, before = self._figures(i, t), self._figures(i, t - 1) if t else self._constants(self._rules.today[i])
+        fee = float(self._instance.move_costs[t, i])
+        rate = float(self._instance.move_costs_per_distance[t, i])
+        now = self._figures(i, t)
+        before = self._figures(i, t - 1) if t else self._constants(self._rules.today[i])
         if fee:
             self._add(self._equal_unless(self.model.moves[i, t], now, before))
         flat_cost = fee * self.model.moves[i, t] if fee else 0

@@ -22,7 +22,8 @@ def solve_over_layouts(run: Run[HallInstance], candidates: list[Array], *, with_
     layers = [_legal(run, t, _images(instance, own) if with_mirrors else own) for t, own in enumerate(candidates)]
     if not all(map(len, layers)):
         return
-    graph, before = nx.DiGraph(), rules_of(instance).today[None]
+    graph = nx.DiGraph()
+    before = rules_of(instance).today[None]
     for t, layouts in enumerate(layers):
         handling = [handling_cost(instance, t, layout) for layout in layouts]
         for tail, layout in enumerate(before):
@@ -51,7 +52,8 @@ def _images(instance: HallInstance, layouts: Array) -> Array:
 
 
 def _legal(run: Run[HallInstance], period: int, layouts: Array) -> Array:
-    rules, kept = rules_of(run.instance), []
+    rules = rules_of(run.instance)
+    kept = []
     for layout in np.unique(layouts * rules.is_present[period, :, None], axis=0):
         run.check_time()
         if (is_there(layout) == rules.is_present[period]).all() and not first_fault(rules, period, layout):

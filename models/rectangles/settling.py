@@ -14,10 +14,15 @@ from dflp.problem.checks import Array
 from dflp.problem.rectangles.geometry import around, centres
 from dflp.problem.rectangles.instance import HallInstance, rules_of
 
-_X, _WIDTH, _SQUEEZE, _COLUMNS = 0, 2, 4, 5  # of a stay; a squeeze is overlap, as a last resort
-_EXACT, _ROUGH = 2e-9, 1e-4  # errors, relative to a usual side
+_X = 0
+_WIDTH = 2
+_SQUEEZE = 4
+_COLUMNS = 5  # of a stay; a squeeze is overlap, as a last resort
+_EXACT = 2e-9
+_ROUGH = 1e-4  # errors, relative to a usual side
 _SQUEEZE_PRICE = 30.0  # times all weights
-_MOST_ROUNDS, _MOST_TURNS = 60, 12
+_MOST_ROUNDS = 60
+_MOST_TURNS = 12
 _UNSQUEEZING = 0.8  # with overlap left, a turn that leaves more of the objective is the last
 _PIVOTS = 1000  # between two looks at the clock
 _OPTIONS = {"output_flag": False, "presolve": "off", "threads": 1, "primal_feasibility_tolerance": 1e-9}
@@ -25,7 +30,8 @@ _OPTIONS = {"output_flag": False, "presolve": "off", "threads": 1, "primal_feasi
 
 def settled(instance: HallInstance, plan: Array, tick: Callable[[], None] = lambda: None) -> tuple[Array, float] | None:
     """The plan and its cost, which is infinite if overlap remains. None if there is no solution at all."""
-    program, last = _Program(instance, plan, tick), math.inf
+    program = _Program(instance, plan, tick)
+    last = math.inf
     for _ in range(_MOST_TURNS):
         if not program.solve(_ROUGH):
             return None
@@ -41,15 +47,23 @@ class _Program:
     """A link costs its length along its first direction, and an *excess* for what that leaves out."""
 
     def __init__(self, instance: HallInstance, plan: Array, tick: Callable[[], None]) -> None:
-        self._instance, self._stays, self._tick = instance, stays_of(instance, plan), tick
-        stays, self.objective = self._stays, math.inf
+        self._instance = instance
+        self._stays = stays_of(instance, plan)
+        self._tick = tick
+        stays = self._stays
+        self.objective = math.inf
         self._unit = math.sqrt(instance.hall.sides.prod() / instance.n_departments)
         self._cost_unit = self._unit * (stays.weights.max(initial=0) or 1)
-        self._weights, self._gaps = stays.weights * self._unit / self._cost_unit, stays.gaps / self._unit
-        self._hall, self._areas = instance.hall.sides / self._unit, stays.areas / self._unit**2
-        self._centres, self._sides = centres(stays.rectangles) / self._unit, stays.rectangles[:, 2:] / self._unit
-        self._squeezes, self._excess = np.zeros(len(self._sides)), np.zeros(len(stays.links))
-        self._directions, self._rows = self._unit_steps(self._steps()), np.full(len(stays.pairs), -1)
+        self._weights = stays.weights * self._unit / self._cost_unit
+        self._gaps = stays.gaps / self._unit
+        self._hall = instance.hall.sides / self._unit
+        self._areas = stays.areas / self._unit**2
+        self._centres = centres(stays.rectangles) / self._unit
+        self._sides = stays.rectangles[:, 2:] / self._unit
+        self._squeezes = np.zeros(len(self._sides))
+        self._excess = np.zeros(len(stays.links))
+        self._directions = self._unit_steps(self._steps())
+        self._rows = np.full(len(stays.pairs), -1)
         self._axes = self._pair_gaps().argmax(axis=1)
         self._signs = self._pair_signs()
         self._highs = highspy.Highs()
@@ -69,7 +83,8 @@ class _Program:
             values = np.array(self._highs.getSolution().col_value)
             columns, self._excess = np.split(values, [_COLUMNS * len(self._sides)])
             self._centres, self._sides, squeezes = np.hsplit(columns.reshape(-1, _COLUMNS), [_WIDTH, _SQUEEZE])
-            self._squeezes, rows = squeezes[:, 0], self._highs.getNumRow()
+            self._squeezes = squeezes[:, 0]
+            rows = self._highs.getNumRow()
             self.objective = self._highs.getObjectiveValue() * self._cost_unit + self._stays.fees.sum()
             self._add_broken_rows(error)
             if self._highs.getNumRow() == rows:
@@ -89,14 +104,17 @@ class _Program:
 
     def turn_corners(self) -> bool:
         """A pair that touches, but is also clear along the other axis, may slide past. Returns whether any does."""
-        gaps, pairs = self._pair_gaps(), np.arange(len(self._axes))
-        own, other = gaps[pairs, self._axes], gaps[pairs, 1 - self._axes]
+        gaps = self._pair_gaps()
+        pairs = np.arange(len(self._axes))
+        own = gaps[pairs, self._axes]
+        other = gaps[pairs, 1 - self._axes]
         turns = other >= own - _ROUGH
         is_binding = turns & (own < _ROUGH)
         if not is_binding.any():
             return False
         self._axes[turns] ^= 1
-        self._signs, rows = self._pair_signs(), self._rows[turns & (self._rows >= 0)]
+        self._signs = self._pair_signs()
+        rows = self._rows[turns & (self._rows >= 0)]
         self._highs.changeRowsBounds(len(rows), np.sort(rows), np.full(len(rows), -np.inf), np.full(len(rows), np.inf))
         self._rows[turns] = -1
         self._keep_apart(np.flatnonzero(is_binding))
@@ -104,8 +122,11 @@ class _Program:
 
     def plan(self) -> Array:
         """Soft ones take their exact areas, about their centres."""
-        stays, sides, soft = self._stays, self._sides * self._unit, self._stays.is_soft
-        least, areas = stays.sides[soft], stays.areas[soft]
+        stays = self._stays
+        sides = self._sides * self._unit
+        soft = self._stays.is_soft
+        least = stays.sides[soft]
+        areas = stays.areas[soft]
         widths = np.sqrt(areas * sides[soft, 0] / sides[soft, 1]).clip(least, areas / least)
         sides[soft] = np.column_stack([widths, areas / widths])
         rectangles = np.where(stays.is_pinned[:, None], stays.rectangles, around(self._centres * self._unit, sides))
@@ -130,12 +151,18 @@ class _Program:
         return np.where(self._centres[one, self._axes] < self._centres[other, self._axes], -1.0, 1.0)
 
     def _add_columns(self) -> None:
-        stays, count = self._stays, len(self._sides)
+        stays = self._stays
+        count = len(self._sides)
         now = np.column_stack([self._centres, self._sides, self._squeezes])
-        lower, upper, costs = now.copy(), now.copy(), np.zeros((count, _COLUMNS))
-        lower[~stays.is_pinned, :_WIDTH], upper[~stays.is_pinned, :_WIDTH] = 0, self._hall
-        upper[~stays.is_pinned, _SQUEEZE], costs[:, _SQUEEZE] = np.inf, _SQUEEZE_PRICE * (1 + self._weights.sum())
-        short, is_machine = stays.sides / self._unit, ~stays.is_pinned & ~stays.is_soft
+        lower = now.copy()
+        upper = now.copy()
+        costs = np.zeros((count, _COLUMNS))
+        lower[~stays.is_pinned, :_WIDTH] = 0
+        upper[~stays.is_pinned, :_WIDTH] = self._hall
+        upper[~stays.is_pinned, _SQUEEZE] = np.inf
+        costs[:, _SQUEEZE] = _SQUEEZE_PRICE * (1 + self._weights.sum())
+        short = stays.sides / self._unit
+        is_machine = ~stays.is_pinned & ~stays.is_soft
         extremes = np.column_stack([short, self._areas / np.maximum(short, 1e-12)])
         lower[stays.is_soft, _WIDTH:_SQUEEZE], upper[stays.is_soft, _WIDTH:_SQUEEZE] = np.hsplit(
             extremes[stays.is_soft], 2
@@ -144,7 +171,8 @@ class _Program:
         lower[is_machine, _WIDTH:_SQUEEZE] = upper[is_machine, _WIDTH:_SQUEEZE] = turned
         for end, sign in enumerate((1, -1)):
             np.add.at(costs[:, :_WIDTH], stays.links[:, end], sign * self._weights[:, None] * self._directions)
-        size, links = lower.size + len(stays.links), len(stays.links)
+        size = lower.size + len(stays.links)
+        links = len(stays.links)
         self._highs.addVars(size, np.append(lower, np.zeros(links)), np.append(upper, np.full(links, np.inf)))
         self._highs.changeColsCost(size, np.arange(size), np.append(costs, self._weights))
 
@@ -154,7 +182,8 @@ class _Program:
             entries = np.empty((count, len(columns)))
             for position, figure in enumerate(figures):
                 entries[:, position] = figure
-            starts, indices = np.arange(count) * len(columns), np.column_stack(columns).ravel()
+            starts = np.arange(count) * len(columns)
+            indices = np.column_stack(columns).ravel()
             self._highs.addRows(
                 count, least + np.zeros(count), np.full(count, np.inf), entries.size, starts, indices, entries.ravel()
             )
@@ -181,7 +210,8 @@ class _Program:
         self._highs.addRow(-np.inf, limit, len(used), used, row[used])
 
     def _add_broken_rows(self, error: float) -> None:
-        stays, (one, other) = self._stays, self._stays.pairs.T
+        stays = self._stays
+        (one, other) = self._stays.pairs.T
         spans = (self._sides[one, self._axes] + self._sides[other, self._axes]) / 2 + self._gaps
         gaps = self._signs * (self._centres[one, self._axes] - self._centres[other, self._axes]) - spans
         if (is_broken := (self._rows < 0) & (gaps < -error)).any():
@@ -193,12 +223,15 @@ class _Program:
         is_budgeted = (stays.move_periods < len(stays.fees)) & (self._instance.budget is not None)
         errors = np.where(is_budgeted, error, max(10 * error, 1e-6) / np.sqrt(self._weights))
         links = np.flatnonzero((changes * steps).sum(axis=1) - self._excess > errors)
-        (one, other), (across, along) = _COLUMNS * stays.links[links].T, changes[links].T
+        (one, other) = _COLUMNS * stays.links[links].T
+        (across, along) = changes[links].T
         columns = [_COLUMNS * len(self._sides) + links, one, one + 1, other, other + 1]
         self._add_rows(columns, [1, -across, -along, across, along], 0)
 
     def _keep_apart(self, pairs: Array) -> None:
-        (one, other), axes, signs = _COLUMNS * self._stays.pairs[pairs].T, self._axes[pairs], self._signs[pairs]
+        (one, other) = _COLUMNS * self._stays.pairs[pairs].T
+        axes = self._axes[pairs]
+        signs = self._signs[pairs]
         self._rows[pairs] = self._highs.getNumRow() + np.arange(len(pairs))
         columns = [
             one + axes,
@@ -212,7 +245,8 @@ class _Program:
 
     def _add_tangents(self, stays: Array, spreads: Array) -> None:
         """To width x height >= area: at each one's present shape, and a little to either side."""
-        areas, columns = np.repeat(self._areas[stays], 3), np.repeat(_COLUMNS * stays + _WIDTH, 3)
+        areas = np.repeat(self._areas[stays], 3)
+        columns = np.repeat(_COLUMNS * stays + _WIDTH, 3)
         widths = np.sqrt(self._areas[stays] * self._sides[stays, 0] / self._sides[stays, 1])
         widths = (widths[:, None] * np.exp(spreads[:, None] * np.array([-1, 0, 1]))).ravel()
         self._add_rows([columns, columns + 1], [1 / widths, widths / areas], 2)

@@ -29,11 +29,14 @@ class Stays:
 
 
 def stays_of(instance: HallInstance, plan: Array) -> Stays:
-    rules, moved, periods = rules_of(instance), has_moved(instance, plan), instance.n_periods
+    rules = rules_of(instance)
+    moved = has_moved(instance, plan)
+    periods = instance.n_periods
     begins = rules.is_present & (moved | ~rules.can_move | (np.arange(periods) == 0)[:, None])
     numbers = np.where(rules.is_present, begins.T.cumsum().reshape(-1, periods).T - 1, -1)
     departments, firsts = np.nonzero(begins.T)
-    count, blocks = len(firsts), instance.hall.blocks
+    count = len(firsts)
+    blocks = instance.hall.blocks
 
     def over_stays(reduction: np.ufunc, table: Array) -> Array:
         values = table.T[rules.is_present.T]
@@ -41,12 +44,15 @@ def stays_of(instance: HallInstance, plan: Array) -> Stays:
 
     aspects = over_stays(np.minimum, np.where(rules.max_aspect > 0, rules.max_aspect, np.inf))
     limits = over_stays(np.maximum, rules.areas), aspects, over_stays(np.maximum, rules.min_side)
-    rectangles, today, is_fixed = plan[firsts, departments], rules.today[departments], rules.is_fixed[departments]
+    rectangles = plan[firsts, departments]
+    today = rules.today[departments]
+    is_fixed = rules.is_fixed[departments]
     is_as_today = is_same(rules, rectangles, today) & over_stays(np.logical_and, rules.may_keep_today)
     rectangles = np.where(
         is_fixed[:, None], rules.fixed[departments], np.where(is_as_today[:, None], today, rectangles)
     )
-    is_pinned, others = is_fixed | is_as_today, len(blocks) + instance.n_departments
+    is_pinned = is_fixed | is_as_today
+    others = len(blocks) + instance.n_departments
     areas, sides = (np.pad(needs, (0, others)) for needs in rules.needs(*limits, departments))
     origins = np.vstack([count + len(blocks) + np.arange(instance.n_departments), numbers[:-1]])
     return Stays(
@@ -71,7 +77,8 @@ def _together(numbers: Array, tables: Array) -> tuple[Array, Array]:
 
 
 def _pairs(instance: HallInstance, numbers: Array, departments: Array, is_pinned: Array) -> tuple[Array, Array]:
-    rules, count = rules_of(instance), len(departments)
+    rules = rules_of(instance)
+    count = len(departments)
     pairs = _together(numbers, rules.is_present[:, :, None] & rules.is_present[:, None])[0]
     pairs = pairs[~is_pinned[pairs].all(axis=1)]
     blocked = np.argwhere(np.repeat(~is_pinned[:, None], len(instance.hall.obstacles), axis=1)) + np.array([0, count])

@@ -144,7 +144,9 @@ def test_a_closed_pipe_ends_quietly(arguments):
     ],
 )
 def test_a_signal_ends_the_command_with_the_best_so_far(tmp_path, command, number):
-    is_solve, (terminal, follower), shown = command.startswith("solve"), os.openpty(), bytearray()
+    is_solve = command.startswith("solve")
+    (terminal, follower) = os.openpty()
+    shown = bytearray()
     arguments = [*command.split(), "--time-limit", "500", "--json", *(["-o", tmp_path / "plan.json"] * is_solve)]
     with subprocess.Popen(
         [*DFLP, *arguments], stdout=subprocess.PIPE, stderr=follower, env=os.environ | {"TERM": "xterm"}

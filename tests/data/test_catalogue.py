@@ -14,7 +14,8 @@ from dflp.data import catalogue, download
 from dflp.data.signatures import signature
 from tests.support import ROOT
 
-FILE, CONTENT = "QAP-instances/QAPLIB/nug12.dat", b"2\n0 1 1 0\n0 3 3 0\n"  # our own figures, under a catalogue name
+FILE = "QAP-instances/QAPLIB/nug12.dat"
+CONTENT = b"2\n0 1 1 0\n0 3 3 0\n"  # our own figures, under a catalogue name
 
 
 def test_the_catalogue_holds_the_papers_64_rows():
@@ -30,7 +31,9 @@ def test_the_catalogue_holds_the_papers_64_rows():
 
 @pytest.mark.parametrize("name", catalogue.published())
 def test_each_published_instance_reads_as_catalogued(published, name):
-    instance, entry, data = published(name), catalogue.published()[name], catalogue.data_directory()
+    instance = published(name)
+    entry = catalogue.published()[name]
+    data = catalogue.data_directory()
     assert (instance.n_departments, instance.n_periods) == (entry.departments, entry.periods)
     assert signature(instance) == entry.signature
     assert all(
@@ -61,7 +64,8 @@ def test_qaplib_solutions_price_to_the_catalogued_cost(published, cli, name):
 @pytest.mark.parametrize("path", sorted(ROOT.glob("data/plans/*.json")), ids=lambda path: path.stem)
 def test_the_stored_best_plans_cost_what_they_say(published, path):
     plan = json.loads(path.read_text())
-    cost, listed = dflp.evaluate(published(path.stem), plan["layouts"]).cost, catalogue.published()[path.stem]
+    cost = dflp.evaluate(published(path.stem), plan["layouts"]).cost
+    listed = catalogue.published()[path.stem]
     if listed.set == "halls":
         assert cost == pytest.approx(plan["cost"], rel=1e-12)
         assert f"| {cost:,.4f} |" in (ROOT / "docs/benchmarks.md").read_text(encoding="utf-8")

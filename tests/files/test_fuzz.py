@@ -113,11 +113,13 @@ def mutated_bytes(content, dice):
 def mutated_tree(tree, values, dice, least_depth=0):
     tree = copy.deepcopy(tree)
     for _ in range(dice.randint(1, 3)):
-        node, depth = tree, 0
+        node = tree
+        depth = 0
         while node:
             key = dice.choice(list(node)) if isinstance(node, dict) else dice.randrange(len(node))
             if isinstance(node[key], list | dict) and (depth < least_depth or dice.random() < 0.7):
-                node, depth = node[key], depth + 1
+                node = node[key]
+                depth = depth + 1
                 continue
             if dice.random() < 0.25:
                 del node[key]
@@ -136,7 +138,8 @@ def reads(path, **options):
 
 @pytest.mark.parametrize("name", TEXTS)
 def test_text_files(write, name):
-    dice, options = random.Random(name), {"floor": "2x3"} if name.endswith("csv") else {}
+    dice = random.Random(name)
+    options = {"floor": "2x3"} if name.endswith("csv") else {}
     write("part1.txt", words(PLANT.flows[0], PLANT.distances))
     assert (
         0
@@ -168,7 +171,8 @@ def test_cells(tmp_path, sheets):
 
 @pytest.mark.parametrize("writer", [write_xlsx, write_ods])
 def test_workbook_parts(tmp_path, writer):
-    dice, outcomes = random.Random(0), []
+    dice = random.Random(0)
+    outcomes = []
     with zipfile.ZipFile(writer(tmp_path / "clean", SHEETS)) as clean:
         parts = {name: clean.read(name) for name in clean.namelist()}
     for _ in range(ROUNDS):
@@ -186,10 +190,13 @@ def test_workbook_parts(tmp_path, writer):
 )
 def test_results_and_plans(tmp_path, write, request, name, text):
     tiny = request.getfixturevalue(name)
-    dice, result, opened = random.Random(0), dflp.solve(tiny), 0
+    dice = random.Random(0)
+    result = dflp.solve(tiny)
+    opened = 0
     for name in ("result.json", "plan.csv"):
         dflp.save(tmp_path / name, tiny, result)
-    document, table = json.loads((tmp_path / "result.json").read_text()), (tmp_path / "plan.csv").read_bytes()
+    document = json.loads((tmp_path / "result.json").read_text())
+    table = (tmp_path / "plan.csv").read_bytes()
     for _ in range(ROUNDS):
         with suppress(dflp.DflpError):
             opened += bool(dflp.load_result(write("spoilt.json", mutated_tree(document, ODD_JSON, dice))))

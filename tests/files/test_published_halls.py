@@ -41,7 +41,8 @@ def test_faults_are_placed(write, text, words):
 
 @pytest.mark.parametrize("name", ["vc10ra", "vc10rs", "vc10ea", "ba12", "mb12", "ab20-ar03", "ab20-ar50", "du62"])
 def test_published_layouts_cost_what_the_catalogue_says(published, name):
-    plant, entry = published(name), catalogue.published()[name]
+    plant = published(name)
+    entry = catalogue.published()[name]
     path = catalogue.data_directory() / entry.path.replace("benchmarks/", "results/STS/STS-")
     if not path.exists():
         pytest.skip("dflp fetch does not download layouts")

@@ -10,7 +10,8 @@ from tests.support import FEATURE_SETS, feature_id, featured
 
 @pytest.mark.parametrize("features", FEATURE_SETS, ids=feature_id)
 def test_the_tables_of_a_plan_hold_its_cost_and_spending(features):
-    instance, random = featured(features, departments=9), np.random.default_rng(0)
+    instance = featured(features, departments=9)
+    random = np.random.default_rng(0)
     tables = empty_tables(plant := pack_plant(instance, exact_dtype(instance)))
     for plan in (random_plan(instance, random) for _ in range(2)):  # the second must leave nothing of the first
         set_plan(plant, tables, plan)

@@ -49,7 +49,8 @@ def test_a_change_in_a_called_file_is_never_served_from_the_cache(folder, write)
 
 @pytest.mark.parametrize("helper", ["heuristics.helper", "heuristics.other.helper", "models.helper", "problem.helper"])
 def test_nor_is_a_change_in_another_folder(tmp_path, write, helper):
-    source, path = copy_of_the_source(tmp_path), helper.replace("problem", "dflp.problem").replace(".", "/") + ".py"
+    source = copy_of_the_source(tmp_path)
+    path = helper.replace("problem", "dflp.problem").replace(".", "/") + ".py"
     write("heuristics/own/kernel.py", KERNEL.replace("from helper", f"from dflp.{helper}"))
     for constant in (1, 5):
         write(path, HELPER.format(constant))

@@ -16,10 +16,8 @@ from dflp.validation.reference import Reference
 
 def crowded(departments, floor, count, distance, seed=0, periods=2, **arguments):
     """Random pairs must be apart, which one random layout shows to be possible."""
-    plant, random = (
-        dflp.generate(departments, periods, floor=floor, seed=seed, **arguments),
-        np.random.default_rng(seed),
-    )
+    plant = dflp.generate(departments, periods, floor=floor, seed=seed, **arguments)
+    random = np.random.default_rng(seed)
     layout = random.permutation(plant.n_locations)[:departments]
     pairs = random.permutation(np.argwhere(np.triu(plant.distances[np.ix_(layout, layout)] >= distance)))[:count]
     return plant.replace(apart=[[plant.departments[i], plant.departments[k], distance] for i, k in pairs])
@@ -79,7 +77,8 @@ def test_where_the_search_for_a_layout_is_undecided_it_does_not_say_infeasible(m
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_least_budget_that_mends_today_is_enough_and_less_is_not(seed):
-    plant, today = crowded(6, "2x3", 4, 2, seed), list(range(6))
+    plant = crowded(6, "2x3", 4, 2, seed)
+    today = list(range(6))
     legal = [layout for layout in permutations(today) if Reference(plant).price([layout] * 2) is not None]
     least = min(plant.move_costs[0] @ np.not_equal(layout, today) for layout in legal)
     mended = plant.replace(initial_layout=today, budget=[least, 0])
@@ -134,7 +133,8 @@ def test_an_outlying_location_is_no_ones_neighbour():
     [{}, {"apart": [["A", "B", 2]]}, {"currency": "€"}, {"length_unit": "m"}, {"ratings": np.diag([1, 0], 1)}],
 )
 def test_only_a_file_with_a_new_key_is_format_2(tmp_path, tiny, changes):
-    plant, files = tiny.replace(**changes), [tmp_path / "plant.json", tmp_path / "result.json"]
+    plant = tiny.replace(**changes)
+    files = [tmp_path / "plant.json", tmp_path / "result.json"]
     dflp.save(files[0], plant)
     dflp.save(files[1], plant, dflp.solve(plant))
     assert [json.loads(file.read_text("utf-8"))["format"] for file in files] == [2 if changes else 1] * 2

@@ -12,7 +12,8 @@ def walk(instance, steps):
     random = np.random.default_rng(0)
     plans = [random_plan(instance, random)]
     for _ in range(steps):
-        plan, trio = plans[-1].copy(), random.choice(instance.n_departments, random.integers(2, 4), replace=False)
+        plan = plans[-1].copy()
+        trio = random.choice(instance.n_departments, random.integers(2, 4), replace=False)
         periods = slice(random.integers(instance.n_periods), None)
         plan[periods, trio] = plan[periods, np.roll(trio, 1)]
         try:
@@ -26,9 +27,11 @@ def walk(instance, steps):
 @pytest.mark.parametrize("features", FEATURE_SETS, ids=feature_id)
 def test_a_batch_costs_what_evaluate_says(features):
     instance = featured(features, departments=24)
-    random, near = np.random.default_rng(1), walk(instance, 40)
+    random = np.random.default_rng(1)
+    near = walk(instance, 40)
     for plans in (near, near[:1], np.array([random_plan(instance, random) for _ in range(40)])):
-        costs, exact = BatchPricer(instance).costs_of(plans), [dflp.evaluate(instance, plan).cost for plan in plans]
+        costs = BatchPricer(instance).costs_of(plans)
+        exact = [dflp.evaluate(instance, plan).cost for plan in plans]
         assert costs == (exact if isinstance(exact[0], int) else pytest.approx(exact, rel=1e-12))
 
 

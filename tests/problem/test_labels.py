@@ -7,7 +7,9 @@ import pytest
 import dflp
 from tests.support import in_fresh_python
 
-DEPARTMENTS, PERIODS, BAYS = ["Saw", "Drill", "Paint"], ["Spring", "Autumn"], ["Bay1", "Bay2", "Bay10", "Bay11"]
+DEPARTMENTS = ["Saw", "Drill", "Paint"]
+PERIODS = ["Spring", "Autumn"]
+BAYS = ["Bay1", "Bay2", "Bay10", "Bay11"]
 RANDOM = np.random.default_rng(0)
 PLAIN = {
     "flows": RANDOM.integers(50, size=(2, 3, 3)),

@@ -54,7 +54,8 @@ def test_a_planner_edits_the_workbook_and_prices_it(cli, tiny):
     cli("solve", "tiny.json", "-o", "plan.xlsx")
     book = openpyxl.load_workbook("plan.xlsx")
     assert [cell.value for cell in book["Layouts"][5]][1:] == ["A", "C", "B"]
-    book["Layouts"]["C5"], book["Layouts"]["D5"] = "b ", "C"
+    book["Layouts"]["C5"] = "b "
+    book["Layouts"]["D5"] = "C"
     book.save("edited.xlsx")
     assert cli("evaluate", "tiny.json", "edited.xlsx", "--json").json["cost"] == 14 + 28
     assert cli("report", "tiny.json", "edited.xlsx").code == 0

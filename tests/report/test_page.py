@@ -136,7 +136,8 @@ def test_a_proof_under_constraints_of_ones_own_is_not_held_against_plans_without
 
 def test_ratings_are_kept_apart_from_money(today):
     ratings = np.array([[0, 2, 0], [0, 0, 0], [0, 0, 0]])
-    plain, rated = page_of(today), page_of(today.replace(flows=today.flows + ratings, ratings=ratings))
+    plain = page_of(today)
+    rated = page_of(today.replace(flows=today.flows + ratings, ratings=ratings))
     assert (advice(rated), table(rated, "periods")) == (advice(plain), table(plain, "periods"))
     assert "Closeness score 6 Against 4." in " ".join(parts(rated, '<div class="card">(.*?)</div></div>'))
     only = page_of(today.replace(flows=[ratings] * 2, ratings=ratings))
@@ -158,9 +159,11 @@ def test_nothing_is_paid_back_before_it_is_spent():
 
 @pytest.mark.parametrize("seed", range(5))
 def test_a_flow_runs_from_its_source_to_its_sink_and_through_no_box(seed):
-    random, cells = np.random.default_rng(seed), [(row, column) for row in range(4) for column in range(5)]
+    random = np.random.default_rng(seed)
+    cells = [(row, column) for row in range(4) for column in range(5)]
     flows = [(*(cells[at] for at in random.choice(20, 2, replace=False)), "1,250") for _ in range(12)]
-    half, centres = np.divide(BOX, 2), np.array(list(map(centre_of, cells)))
+    half = np.divide(BOX, 2)
+    centres = np.array(list(map(centre_of, cells)))
     for (source, sink, _), arrow in zip(flows, lay_arrows(flows, cells), strict=True):
         ends = np.abs(np.subtract([arrow.points[0], arrow.points[-1]], [centre_of(source), centre_of(sink)])) / half
         assert ends.max(axis=1).tolist() == [1, 1]
@@ -185,7 +188,8 @@ def test_in_a_browser_names_stay_in_their_cells_and_nothing_covers_them(tmp_path
     if not (browser := shutil.which("chromium") or shutil.which("google-chrome")):
         pytest.skip("no Chromium on PATH")
     names = [*HOSTILE, *(f"Final assembly and inspection of line {number}" for number in range(24))]
-    plant, page = dflp.generate(30, 2).replace(departments=names, initial_layout=range(30)), tmp_path / "plan.html"
+    plant = dflp.generate(30, 2).replace(departments=names, initial_layout=range(30))
+    page = tmp_path / "plan.html"
     page.write_text(page_of(plant, iterations=500) + MEASURE, encoding="utf-8")
     flags = [
         "--headless",

@@ -17,7 +17,9 @@ def test_each_item_is_done_once_and_an_error_reaches_the_caller():
 
 
 def test_a_clock_stands_still_only_while_its_own_threads_load_code():
-    own, other, pauses = Clock(), Clock(), []
+    own = Clock()
+    other = Clock()
+    pauses = []
 
     def load():
         with loading_code():

@@ -57,7 +57,8 @@ def test_the_first_solve_says_once_that_it_compiles_and_the_second_does_not(tmp_
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
         return in_process("solve", "gen-dense-n9-t2-s1", "--iterations", 50, "--threads", 2, "--json", env=environment)
 
-    first, second = solve(), solve()
+    first = solve()
+    second = solve()
     assert (first.stderr.count("Compiling"), "only once" in first.stderr, second.stderr) == (1, True, "")
     assert json.loads(first.stdout)["layouts"] == json.loads(second.stdout)["layouts"]
 

@@ -165,7 +165,9 @@ def test_numpy_numbers_give_a_result_that_can_be_saved(tiny, tmp_path):
 
 def add_random_rules(model, plans, random):
     """Rows of mixed figures that a random plan just meets or just misses. Returns the plans that meet them all."""
-    model.own, places, witness = pyo.ConstraintList(), list(model.X), list(plans)[random.integers(len(plans))]
+    model.own = pyo.ConstraintList()
+    places = list(model.X)
+    witness = list(plans)[random.integers(len(plans))]
     model.total = pyo.VarList()
     for _ in range(random.integers(1, 4)):
         weights = {
@@ -173,7 +175,8 @@ def add_random_rules(model, plans, random):
             for number in random.choice(len(places), min(len(places), 5), replace=False)
         }
         sums = {plan: sum(w for (i, j, t), w in weights.items() if plan[t][i] == j) for plan in [*plans, witness]}
-        limit, body = sums[witness] - int(random.random() < 0.3), sum(w * model.X[at] for at, w in weights.items())
+        limit = sums[witness] - int(random.random() < 0.3)
+        body = sum(w * model.X[at] for at, w in weights.items())
         if random.random() < 0.3:  # by way of a continuous variable
             model.own.add((total := model.total.add()) == body)
             body = total

@@ -14,7 +14,8 @@ from dflp.running.run import OutOfTimeError
 from dflp.solving import recipes
 from tests.support import DFLP, wait_until
 
-NAME, OPTIMUM = "gen-dense-n12-t3-s1", 33571
+NAME = "gen-dense-n12-t3-s1"
+OPTIMUM = 33571
 
 pytestmark = pytest.mark.usefixtures("cli")  # for its empty folder
 
@@ -39,7 +40,8 @@ def test_bound_says_when_it_has_met_a_plan(cli):
 
 def test_a_proof_gets_to_its_end_in_many_short_runs(monkeypatch):
     """Each run may work off only so many nodes, and none could prove it alone."""
-    work_off, batches = search._work_off, []
+    work_off = search._work_off
+    batches = []
 
     def with_a_quota(*arguments):
         batches[-1] += 1
@@ -67,7 +69,8 @@ def test_ctrl_c_keeps_the_bound_and_the_attempt():
     static = sum(dflp.bound(dflp.Instance([flows], plant.distances)).lower_bound for flows in plant.flows)
     with pytest.raises(dflp.Interrupted) as interruption:
         dflp.bound(plant, time_limit=10**6, progress=interrupt, checkpoint="proof.npz")
-    stored, result = checkpoints.read_checkpoint(Path("proof.npz"), plant), interruption.value.result
+    stored = checkpoints.read_checkpoint(Path("proof.npz"), plant)
+    result = interruption.value.result
     assert static < result.lower_bound <= stored["bound"] <= result.cost
     assert "grid.nodes" in stored
     assert dflp.bound(plant, time_limit=0.01, checkpoint="proof.npz").lower_bound >= result.lower_bound

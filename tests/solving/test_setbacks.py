@@ -84,7 +84,8 @@ def test_an_exact_method_keeps_its_first_plan_and_validate_calls_that_a_failure(
         monkeypatch.setattr(graph_path, "cheapest_path", raising(MemoryError()))
         return usual(*arguments)
 
-    plant, usual = dflp.generate(5, 3), graph_path.cheapest_path
+    plant = dflp.generate(5, 3)
+    usual = graph_path.cheapest_path
     monkeypatch.setattr(graph_path, "cheapest_path", only_once)
     result = dflp.solve(plant, "dp")
     assert (result.status, result.settings["setbacks"][0][:25]) == ("feasible", "the method dp ended early")

@@ -28,7 +28,8 @@ EDGE_CASES = {
 @pytest.mark.parametrize("case", EDGE_CASES)
 def test_edge_cases(case, method):
     instance = dflp.Instance(**EDGE_CASES[case])
-    result, optimum = dflp.solve(instance, method, iterations=2000), Reference(instance).enumerate()
+    result = dflp.solve(instance, method, iterations=2000)
+    optimum = Reference(instance).enumerate()
     assert result.cost == dflp.evaluate(instance, result.layouts).cost
     assert (result.lower_bound or 0) <= optimum
     if (case, method) == ("beyond floats", "mip"):  # HiGHS cannot tell these plans apart, and must not claim to
@@ -108,7 +109,8 @@ def test_solves_may_run_in_several_threads():
 
 @pytest.mark.parametrize("method", ["tabu", "hybrid"])
 def test_ctrl_c_gives_the_plan_and_stops_a_loop(method):
-    instance, finished = dflp.generate(30, 5), []
+    instance = dflp.generate(30, 5)
+    finished = []
     first_cost = dflp.solve(instance, method, iterations=0).cost
 
     def interrupt_once_better(progress):

@@ -56,7 +56,8 @@ def test_it_takes_every_kind_of_plant(cli, features):
 
 
 def test_ctrl_c_keeps_the_points_so_far(cli, plant, monkeypatch):
-    solve, calls = dflp.solve, []
+    solve = dflp.solve
+    calls = []
 
     def third_is_interrupted(instance, **arguments):
         calls.append(solve(instance, **arguments))

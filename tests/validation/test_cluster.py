@@ -21,7 +21,8 @@ OLDER_DFLP = "import dflp; dflp.__version__ = '0.9'"
 
 class Cluster:
     def __init__(self, stack):
-        self.stack, self.address = stack, None
+        self.stack = stack
+        self.address = None
 
     def start(self, *command, errors=subprocess.DEVNULL):
         process = self.stack.enter_context(subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=errors))

@@ -52,7 +52,8 @@ def test_so_is_one_changed_figure(copies):
 
 
 def test_a_true_copy_counts_however_it_is_numbered(copies):
-    plant, order = dflp.generate(6, 5, seed=5), np.array([3, 0, 5, 1, 4, 2])
+    plant = dflp.generate(6, 5, seed=5)
+    order = np.array([3, 0, 5, 1, 4, 2])
     flows = plant.flows[:, order][:, :, order].transpose(0, 2, 1)
     told = copies("P05", dflp.Instance(flows, plant.distances[np.ix_(order, order)], plant.move_costs[:, order]))
     assert (told.json["other_data"], len(told.json["paper"])) == ([], 1)

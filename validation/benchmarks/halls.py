@@ -18,7 +18,8 @@ from dflp.solving.solver import solve
 from dflp.validation.benchmarks.trials import on_all_cores, peak_megabytes, percent_above
 
 _SEED = 500  # and those after it; the search was tuned on others
-_LONG_RUNS, _SHORT_RUNS = 2, 5
+_LONG_RUNS = 2
+_SHORT_RUNS = 5
 _LARGE = (
     *("sparse-n100-t5-fill0.85-obstacles6", "dense-n100-t5-fill0.85-obstacles20"),
     *("sparse-n200-t5-fill0.85-obstacles10", "dense-n300-t1-fill1", "sparse-n300-t10-fill0.8-obstacles30"),
@@ -29,7 +30,8 @@ def costs(docs: Path) -> Rows:
     """No run is told the listed cost. Also saves the best layouts, beside the docs in data/plans."""
     rows = []
     for name in sets()["halls"]:
-        plant, listed = read(name), published()[name].cost
+        plant = read(name)
+        listed = published()[name].cost
         seconds = 60 if plant.n_departments >= 10 else 5
         quick = [solve(plant, "hybrid", time_limit=1, seed=_SEED + run, threads=2) for run in range(_SHORT_RUNS)]
         long = [solve(plant, "hybrid", time_limit=seconds, seed=_SEED + run, threads=2) for run in range(_LONG_RUNS)]
@@ -56,7 +58,8 @@ def proofs(_docs: Path) -> Rows:
     rows = []
     for label, names, limit in (("5 departments", fives, 60), ("fo7", ["fo7"], 60), ("o7", ["o7"], 300)):
         results = [solve(read(name), "mip", time_limit=limit, threads=2) for name in names]
-        seconds, proven = [result.seconds for result in results], sum(result.status == "optimal" for result in results)
+        seconds = [result.seconds for result in results]
+        proven = sum(result.status == "optimal" for result in results)
         rows.append(
             {"instances": label, "limit": limit, "proven": f"{proven} of {len(names)}"}
             | {"median seconds": statistics.median(seconds), "most seconds": max(seconds)}
@@ -75,7 +78,8 @@ def agreement(_docs: Path) -> Rows:
 
 def _against_the_proof(seed: int) -> float | None:
     plant = small_hall(seed)
-    proof, found = solve(plant, "mip", time_limit=120, threads=1), solve(plant, "hybrid", time_limit=1, threads=1)
+    proof = solve(plant, "mip", time_limit=120, threads=1)
+    found = solve(plant, "hybrid", time_limit=1, threads=1)
     return percent_above(found.cost + 1e-9, proof.cost + 1e-9) if proof.status == "optimal" else None
 
 
@@ -86,7 +90,8 @@ def large(_docs: Path) -> Rows:
 
 
 def _large_hall(name: str) -> dict[str, Any]:
-    plant, results = read(name), []
+    plant = read(name)
+    results = []
     for run in range(3):
         try:
             results.append(solve(plant, time_limit=10, seed=_SEED + run, threads=2))

@@ -73,10 +73,12 @@ def best_costs(docs: Path) -> Rows:
     protocols += [(name, "hybrid", 1, 1, 10) for name in FIFTEENS] + [(name, "hybrid", 10, 2, 10) for name in THIRTIES]
     rows = []
     for name, method, seconds, threads, seeds in protocols:
-        instance, best = read(name), published()[name].cost or 0
+        instance = read(name)
+        best = published()[name].cost or 0
         limits: dict[str, Any] = {"time_limit": seconds, "threads": threads, "target": best}
         results = [solve(instance, method, seed=seed, **limits) for seed in range(seeds)]
-        costs, winner = [result.cost for result in results], min(results, key=lambda result: result.cost)
+        costs = [result.cost for result in results]
+        winner = min(results, key=lambda result: result.cost)
         rows.append(
             {"instance": name, "method": method, "limit": f"{seconds} s", "threads": threads, "best found": best}
             | {
@@ -114,9 +116,11 @@ def results_page(docs: Path) -> None:
         campaign = Campaign(Path(folder), entries, _METHODS, range(5), Effort(0.5, None, 20))
         campaign.complete(campaign.resume(), lambda tasks: on_local_cores(tasks, thread_count(None)))
     tables = summarize(campaign, [])
-    standings, means = [], []
+    standings = []
+    means = []
     for name in dict.fromkeys(row["instance"] for row in tables["results"]):
-        rows, entry = [row for row in tables["results"] if row["instance"] == name], published()[name]
+        rows = [row for row in tables["results"] if row["instance"] == name]
+        entry = published()[name]
         best = min(rows, key=lambda row: row["best"])
         sizes = {"instance": name, "N": entry.departments, "T": entry.periods, "catalogue": entry.cost}
         standings.append(sizes | {key: best[key] for key in ("best", "lower_bound", "proven_gap_percent")})
@@ -134,7 +138,8 @@ def results_page(docs: Path) -> None:
     parts["proofs"] = list(map(_proof_row, FIFTEENS))
     for proof, row in product(parts["proofs"], parts["audit"]):
         if row["instance"] == proof["instance"]:
-            best, bound = min(proof["cost"], row["our_best"]), proof["lower_bound"]
+            best = min(proof["cost"], row["our_best"])
+            bound = proof["lower_bound"]
             row |= {"our_best": best, "lower_bound": bound, "verdict": verdict(row["published"], best, bound)}
     write_file(docs / "results.md", _RESULTS_PAGE.format(**{key: as_markdown(rows) for key, rows in parts.items()}))
 

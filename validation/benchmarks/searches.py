@@ -36,7 +36,8 @@ def _costs(*axes: Any) -> Any:
 
 
 def quality(docs: Path) -> Rows:
-    names, times = ("bc-p17", "bc-30a", "gen-dense-n30-t10-s1", "gen-sparse-n30-t5-s1"), (0.1, 0.3, 1, 3)
+    names = ("bc-p17", "bc-30a", "gen-dense-n30-t10-s1", "gen-sparse-n30-t5-s1")
+    times = (0.1, 0.3, 1, 3)
     costs = _costs([read(name) for name in names], METHODS, times, range(3))
     figure = Figure((11, 3), layout="constrained")
     rows = []
@@ -102,7 +103,8 @@ def speed(_docs: Path) -> Rows:
             "fractional": (plant.replace(flows=plant.flows * 0.37, move_costs=plant.move_costs * 0.37), 1),
             "one-way": (plant.replace(distances=plant.distances + np.triu(np.ones_like(plant.distances), 1)), 1),
         }
-        usual, ratios = [], {name: list[float]() for name in cases}
+        usual = []
+        ratios = {name: list[float]() for name in cases}
         for seed in range(5):
             usual.append(rate(plant, 1, seed))
             for name, case in cases.items():

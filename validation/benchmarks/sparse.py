@@ -47,7 +47,8 @@ def lines(_docs: Path) -> Rows:
 
 def _line_plant(job: tuple[str, int]) -> dict[str, Any]:
     plant = read(job[0])
-    result, hidden = solve(plant, time_limit=job[1], seed=_SEEDS[0], threads=2), evaluate(plant, hidden_plan(plant))
+    result = solve(plant, time_limit=job[1], seed=_SEEDS[0], threads=2)
+    hidden = evaluate(plant, hidden_plan(plant))
     row = {"instance": plant.name, "above hidden_percent": percent_above(result.cost, hidden.cost)}
     return row | {"status": result.status, "limit": job[1], "seconds": result.seconds, "peak MB": peak_megabytes()}
 
@@ -65,10 +66,8 @@ def sparse(_docs: Path) -> Rows:
     rows: list[dict[str, Any]] = []
     for plant, (tabu, default) in zip(plants, _tabu_and_default(plants, [None] * len(plants)), strict=True):
         longer = [solve(plant, time_limit=10, seed=seed, threads=2).cost for seed in _SEEDS[:3]]
-        best, columns = (
-            min(*tabu, *default, *longer),
-            {"tabu 1 s": tabu, "default 2 s": default, "default 10 s": longer},
-        )
+        best = min(*tabu, *default, *longer)
+        columns = {"tabu 1 s": tabu, "default 2 s": default, "default 10 s": longer}
         gaps = {f"{name}_percent": percent_above(costs, best) for name, costs in columns.items()}
         rows.append({"instance": plant.name, "best found": int(best)} | gaps)
     means = {key: statistics.mean(row[key] for row in rows) for key in rows[0] if key.endswith("_percent")}
@@ -92,7 +91,8 @@ def first_run(_docs: Path) -> Rows:
     """The median of three whole commands, with an empty cache and then with the cache that they filled."""
 
     def seconds(arguments: str, cache: str) -> float:
-        started, environment = time.perf_counter(), os.environ | {"NUMBA_CACHE_DIR": cache}
+        started = time.perf_counter()
+        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
         subprocess.run(
             [sys.executable, "-m", "dflp", *arguments.split()], env=environment, capture_output=True, check=True
         )

@@ -55,7 +55,8 @@ def on_all_cores(work: Callable[[Any], T], items: Sequence[Any]) -> list[T]:
 
 def scipy_with_restarts(instance: Instance, seconds: float, seed: int) -> Cost:
     """FAQ from random starts, on the summed flows and on each period in turn; the better of the two plans counts."""
-    random, deadline = np.random.default_rng(seed), time.perf_counter() + seconds
+    random = np.random.default_rng(seed)
+    deadline = time.perf_counter() + seconds
     problems = [(never_moving(instance), 0), *((instance, period) for period in range(instance.n_periods))]
     best: dict[int, tuple[Cost, list[int]]] = {}
     turn = 0
@@ -64,7 +65,8 @@ def scipy_with_restarts(instance: Instance, seconds: float, seed: int) -> Cost:
         tables = plant.flows[period].astype(float), plant.distances.astype(float)
         layout = quadratic_assignment(*tables, options={"P0": "randomized", "rng": random}).col_ind
         found = handling_costs(plant, period, layout).item(), layout.tolist()
-        best[number], turn = min(best.get(number, found), found), turn + 1
+        best[number] = min(best.get(number, found), found)
+        turn = turn + 1
     moving = [best.get(number, best[0])[1] for number in range(1, len(problems))]
     return min(evaluate(instance, plan).cost for plan in (moving, [best[0][1]] * instance.n_periods))
 

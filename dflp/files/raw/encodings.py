@@ -19,7 +19,8 @@ _ALPHABETS = (
     ("cp1254", "çğıİöşüâîû"),
     *(("cp1250", letters) for letters in ("ąćęłńóśźż", "áäčďéěíĺľňóôŕřšťúůýž", "áéíóöőúüű", "ăâîşţ", "čćđšž")),
 )  # fmt: skip
-_LATIN_PAGES, _OTHER_PAGES = ("cp1252", "cp1250"), ("cp1251", "cp1256", "cp1253", "cp1255")
+_LATIN_PAGES = ("cp1252", "cp1250")
+_OTHER_PAGES = ("cp1251", "cp1256", "cp1253", "cp1255")
 # For each: a narrower codec that holds its common characters, and what those look like
 _EAST_ASIAN_PAGES = {
     "cp949": ("euc_kr", "[\uac00-\ud7a3]"),
@@ -33,7 +34,8 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     """The text, and a remark for the user if its code page had to be guessed."""
     chosen = next((name for mark, name in _MARKS if content.startswith(mark)), encoding) or _unmarked_utf16(content)
     try:
-        text, remark = content.decode(chosen or "utf-8"), ""
+        text = content.decode(chosen or "utf-8")
+        remark = ""
     except LookupError:
         raise InputError(f"there is no encoding {brief(encoding)}") from None
     except UnicodeError as error:
@@ -49,7 +51,8 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
-    even, odd = content[:2000:2].count(0), content[1:2000:2].count(0)
+    even = content[:2000:2].count(0)
+    odd = content[1:2000:2].count(0)
     if max(even, odd) * 8 <= len(content[:2000]):
         return None
     return "utf-16-be" if even > odd else "utf-16-le"

@@ -48,7 +48,9 @@ class _Shelf:
     """The plant's tables. One that an option names elsewhere joins them, in place of any that it overlaps."""
 
     def __init__(self, tables: list[Table], source: Source, loader: Loader) -> None:
-        self.tables, self._source, self._loader = tables, source, loader
+        self.tables = tables
+        self._source = source
+        self._loader = loader
 
     def parts_named(self, name: PathLike) -> list[list[Measure]]:
         """A+B names two, unless a file or a table is called so."""

@@ -30,7 +30,8 @@ def evaluate(instance: HallInstance, plan: Array) -> Costs:
             f"{place_of(instance, period)}: moves cost {spending[: period + 1].sum():,.12g} by then, "
             f"but the budget so far is {rules.spending_limits[period]:,.12g}"
         )
-    handling, moves = [handling_cost(instance, *each) for each in enumerate(plan)], spending.tolist()
+    handling = [handling_cost(instance, *each) for each in enumerate(plan)]
+    moves = spending.tolist()
     return Costs(sum(handling) + sum(moves), sum(handling), sum(moves), tuple(handling), tuple(moves))
 
 
@@ -62,7 +63,8 @@ def has_moved(instance: HallInstance, plan: Array) -> Array:
 
 def move_costs(instance: HallInstance, period: Any, before: Array, after: Array) -> Array:
     """What each department pays to move into a period. The arguments broadcast against each other."""
-    rules, shifts = rules_of(instance), distances(before, after, instance.metric)
+    rules = rules_of(instance)
+    shifts = distances(before, after, instance.metric)
     costs = instance.move_costs[period] + instance.move_costs_per_distance[period] * shifts
     return np.where(rules.can_move[period] & ~is_same(rules, before, after), costs, 0.0)
 

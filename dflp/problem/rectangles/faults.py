@@ -24,7 +24,8 @@ def first_fault(rules: Rules, period: int, layout: Array) -> str | None:
         names = f"{brief(rules.plant.departments[i])} and {brief(rules.plant.departments[k])}"
         if found[i, k] < -rules.hall.hair:
             return f"{names} overlap by {length(rules, -found[i, k])}"
-        now, needed = length(rules, max(found[i, k], 0)), length(rules, rules.gaps[i, k])
+        now = length(rules, max(found[i, k], 0))
+        needed = length(rules, rules.gaps[i, k])
         return f"{names} are {now} apart, and must be at least {needed} apart"
     return None
 
@@ -39,8 +40,12 @@ def is_same(rules: Rules, ones: Array, others: Array) -> Array:
 
 def _rules_for_each(rules: Rules, period: int, layout: Array) -> Iterator[tuple[Any, Callable[[Any], str]]]:
     """Which departments break each rule, and words for one that does."""
-    hall, hair, sides = rules.hall, rules.hall.hair, np.sort(layout[:, 2:])
-    areas, aspects, least = rules.areas[period], rules.max_aspect[period], rules.min_side[period]
+    hall = rules.hall
+    hair = rules.hall.hair
+    sides = np.sort(layout[:, 2:])
+    areas = rules.areas[period]
+    aspects = rules.max_aspect[period]
+    least = rules.min_side[period]
     is_outside = ((layout[:, :2] < -hair) | (layout[:, :2] + layout[:, 2:] > hall.sides + hair)).any(axis=1)
     yield is_outside, lambda _: f"is not within the hall of {hall.width:.12g} x {hall.height:.12g}"
     is_hit = gaps(layout[:, None], hall.blocks) < -hair

@@ -46,7 +46,8 @@ def _size(rules: Rules, sides: Array) -> str:
 
 
 def _described(rules: Rules, period: int, i: Any) -> str:
-    name, (areas, sides) = brief(rules.plant.departments[i]), rules.needs_by_period
+    name = brief(rules.plant.departments[i])
+    (areas, sides) = rules.needs_by_period
     if rules.is_machine[i]:
         return f"{name}, at {_size(rules, rules.sizes[i])},"
     is_limited = rules.max_aspect[period, i] or rules.min_side[period, i]
@@ -64,14 +65,16 @@ def _check_each(rules: Rules, period: int, spaces: Array, where: str) -> None:
 
 
 def _check_total(rules: Rules, period: int) -> None:
-    areas, hall = rules.least_shapes[0][period], rules.hall
+    areas = rules.least_shapes[0][period]
+    hall = rules.hall
     if areas.sum() > hall.free_area * (1 + TOLERANCE) + hall.hair**2:
         beside = " beside its obstacles" if hall.obstacles else ""
         raise InfeasibleError(
             f"the departments need an area of {areas.sum():,.10g}, and the hall has {hall.free_area:,.10g}{beside}"
         )
     clearance = rules.clearance
-    needed, there = ((np.sqrt(areas[areas > 0]) + clearance) ** 2).sum(), (hall.sides + clearance).prod()
+    needed = ((np.sqrt(areas[areas > 0]) + clearance) ** 2).sum()
+    there = (hall.sides + clearance).prod()
     if needed > there * (1 + TOLERANCE):
         raise InfeasibleError(
             f"with a clearance of {length(rules, clearance)}, the departments need a hall at least "
@@ -80,7 +83,8 @@ def _check_total(rules: Rules, period: int) -> None:
 
 
 def _check_pairs(rules: Rules, period: int) -> None:
-    sides, is_present = rules.least_shapes[1][period], rules.is_present[period]
+    sides = rules.least_shapes[1][period]
+    is_present = rules.is_present[period]
     spans = sides[:, None] + sides + rules.gaps[..., None]
     is_stuck = (spans > rules.hall.sides + 3 * rules.hall.hair).all(axis=2) & is_present & is_present[:, None]
     for i, k in np.argwhere(np.triu(is_stuck, 1)):
@@ -90,7 +94,8 @@ def _check_pairs(rules: Rules, period: int) -> None:
 
 
 def _check_rows(rules: Rules, period: int) -> None:
-    hall, clearance = rules.hall, rules.clearance
+    hall = rules.hall
+    clearance = rules.clearance
     for along in (0, 1):
         lengths = rules.row(period, along)[1]
         if (needed := (lengths + clearance).sum() - clearance) > hall.sides[along] + 3 * hall.hair * len(lengths):

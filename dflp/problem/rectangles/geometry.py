@@ -76,7 +76,8 @@ def gaps(ones: Array, others: Array) -> Array:
 
 def covered_area(rectangles: Array) -> float:
     """Of their union."""
-    lows, highs = rectangles[:, :2], rectangles[:, :2] + rectangles[:, 2:]
+    lows = rectangles[:, :2]
+    highs = rectangles[:, :2] + rectangles[:, 2:]
     lines = [np.unique([lows[:, axis], highs[:, axis]]) for axis in range(2)]
     across, along = (
         (lows[:, axis, None] <= own[:-1]) & (own[:-1] < highs[:, axis, None]) for axis, own in enumerate(lines)

@@ -38,7 +38,8 @@ class Hall:
     def blocks(self) -> Array:
         """The obstacles, as far as they lie within the walls."""
         obstacles = np.array(self.obstacles).reshape(-1, 4)
-        lows, highs = obstacles[:, :2].clip(0), (obstacles[:, :2] + obstacles[:, 2:]).clip(max=self.sides)
+        lows = obstacles[:, :2].clip(0)
+        highs = (obstacles[:, :2] + obstacles[:, 2:]).clip(max=self.sides)
         return np.hstack([lows, highs - lows])
 
     @property

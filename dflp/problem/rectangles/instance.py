@@ -98,13 +98,17 @@ class HallInstance(Plant):
 
     @cached_property
     def _rules(self) -> Rules:
-        count, numbers = self.n_departments, {name: number for number, name in enumerate(self.departments)}
-        sizes, fixed, gaps = np.zeros((count, 2)), np.zeros((count, 4)), np.full((count, count), self.clearance)
+        count = self.n_departments
+        numbers = {name: number for number, name in enumerate(self.departments)}
+        sizes = np.zeros((count, 2))
+        fixed = np.zeros((count, 4))
+        gaps = np.full((count, count), self.clearance)
         for table, entries in ((sizes, self.sizes), (fixed, self.fixed)):
             for name, entry in entries.items():
                 table[numbers[name]] = entry
         for one, other, distance in self.apart:
-            i, k = numbers[one], numbers[other]
+            i = numbers[one]
+            k = numbers[other]
             gaps[i, k] = gaps[k, i] = max(gaps[i, k], distance)
         today = np.zeros((count, 4)) if self.initial_layout is None else self.initial_layout
         return Rules(self, self.hall, self.areas, self.max_aspect, self.min_side, sizes, fixed, gaps, today)
@@ -117,7 +121,8 @@ class HallInstance(Plant):
         return digest_of(self.metric.encode(), hall | rules | terms)
 
     def _set_machines(self, sizes: Any, fixed: Any) -> None:
-        places, sides = {}, {}
+        places = {}
+        sides = {}
         for name, place, value in self._by_department("fixed", fixed, "rectangles"):
             places[name] = geometry.checked_rectangle(place, value)
         for name, place, value in self._by_department("sizes", sizes, "[width, height]"):

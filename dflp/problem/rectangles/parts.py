@@ -10,7 +10,8 @@ def as_one_period(instance: HallInstance, periods: slice = slice(None)) -> HallI
 
     Getting there from today's counts if they begin with the first. It raises InfeasibleError if no such layout fits.
     """
-    rules, is_first = rules_of(instance), not periods.start
+    rules = rules_of(instance)
+    is_first = not periods.start
     aspects = np.where(rules.is_present & (rules.max_aspect > 0), rules.max_aspect, np.inf)[periods].min(axis=0)
     is_there_at_once = rules.is_present[periods][0] * is_first
     return instance.replace(

@@ -15,7 +15,8 @@ _MOST_NAMED = 6
 
 
 def remarks_on(instance: HallInstance) -> Iterator[str]:
-    rules, flows = rules_of(instance), material_flows(instance)
+    rules = rules_of(instance)
+    flows = material_flows(instance)
     if (rules.is_present & rules.is_soft & (rules.max_aspect == 0) & (rules.min_side == 0)).any():
         yield "Some departments have no limit on their shape, and may become thin strips. Give --max-aspect, such as 3."
     if (is_cut_off := (~rules.is_present & (flows.any(axis=1) | flows.any(axis=2))).any(axis=0)).any():

@@ -138,7 +138,8 @@ class Rules:
 
     def row(self, period: int, along: int) -> tuple[Array, Array]:
         """Those that are too deep to pass each other on this axis, and the least length that each takes of it."""
-        (areas, sides), room = self.least_shapes, self.hall.sides[1 - along] + 3 * self.hall.hair
+        (areas, sides) = self.least_shapes
+        room = self.hall.sides[1 - along] + 3 * self.hall.hair
         is_deep = 2 * sides[period, :, 1 - along] + self.clearance > room + 2 * self.hall.hair
         members = np.flatnonzero(is_deep & self.is_present[period])
         return members, np.maximum(sides[period, members, along], areas[period, members] / room)

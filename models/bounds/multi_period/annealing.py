@@ -55,8 +55,10 @@ def _with_dummies(pairs: Array, size: int) -> Array:
 
 
 def _new_walk(transition: Transition, unit: float) -> _Walk:
-    (departments, size), longest = transition.moves.shape[:2], transition.distances.max() or 1.0
-    flows, distances = transition.flows * (longest / unit), transition.distances / longest
+    (departments, size) = transition.moves.shape[:2]
+    longest = transition.distances.max() or 1.0
+    flows = transition.flows * (longest / unit)
+    distances = transition.distances / longest
     own = np.einsum("saii,axx->six", flows, distances) + _PENALTY * ~allowed_mask(transition.instance)
     flows, distances = _with_separation(transition, *layers(flows, distances))
     width = size + -size % LANES
@@ -85,19 +87,20 @@ def _with_separation(transition: Transition, flows: Array, distances: Array) -> 
     separation = separation_of(transition.instance)
     grades = np.arange(1, separation.needs.max() + 1)[:, None, None]
     penalties = np.array([_PENALTY * (separation.needs == grades)] * 2)
-    flows, distances = (
-        np.concatenate([flows, penalties], axis=1),
-        np.concatenate([distances, separation.grades < grades]),
-    )
+    flows = np.concatenate([flows, penalties], axis=1)
+    distances = np.concatenate([distances, separation.grades < grades])
     return flows * (1 - np.eye(flows.shape[-1])), distances * (1 - np.eye(distances.shape[-1]))
 
 
 @inlined
 def _begin(walk: _Walk, pair: Array) -> float:
     """Returns the cost of its moves."""
-    size, spent = walk.at.shape[1], 0.0
+    size = walk.at.shape[1]
+    spent = 0.0
     for i in range(size):
-        walk.at[0, i], walk.at[1, i], walk.occupant[pair[1, i]] = pair[0, i], pair[1, i], i
+        walk.at[0, i] = pair[0, i]
+        walk.at[1, i] = pair[1, i]
+        walk.occupant[pair[1, i]] = i
         spent += walk.moves[i, pair[0, i], pair[1, i]]
     for side in range(2):
         for i in range(size):
@@ -113,20 +116,26 @@ def _begin(walk: _Walk, pair: Array) -> float:
 
 @inlined
 def _swap(walk: _Walk, side: int, i: int, k: int) -> None:
-    u, v, size = peek(walk.at, (side, i)), peek(walk.at, (side, k)), walk.at.shape[1]
+    u = peek(walk.at, (side, i))
+    v = peek(walk.at, (side, k))
+    size = walk.at.shape[1]
     for layer in range(len(walk.distances)):
         for x in range(0, size, LANES):
             shift = load(walk.distances, (layer, v, x)) - load(walk.distances, (layer, u, x))
             for other in range(size):
                 weight = peek(walk.flows, (side, layer, i, other)) - peek(walk.flows, (side, layer, k, other))
                 store(walk.gains, (side, other, x), load(walk.gains, (side, other, x)) + shift * weight)
-    walk.at[side, i], walk.at[side, k] = v, u
-    walk.occupant[walk.at[1, i]], walk.occupant[walk.at[1, k]] = i, k
+    walk.at[side, i] = v
+    walk.at[side, k] = u
+    walk.occupant[walk.at[1, i]] = i
+    walk.occupant[walk.at[1, k]] = k
 
 
 @inlined
 def _swap_price(walk: _Walk, side: int, i: int, k: int) -> Any:
-    gains, u, v = walk.gains, peek(walk.at, (side, i)), peek(walk.at, (side, k))
+    gains = walk.gains
+    u = peek(walk.at, (side, i))
+    v = peek(walk.at, (side, k))
     price = (
         peek(gains, (side, i, v)) - peek(gains, (side, i, u)) + peek(gains, (side, k, u)) - peek(gains, (side, k, v))
     )
@@ -140,12 +149,11 @@ def _moves_after_trading(walk: _Walk, u: Any, v: Any) -> Any:
     """What changes in the moves if two locations trade their occupants on both sides."""
     change = np.float32(0)
     for i in range(walk.at.shape[1]):
-        before, after = peek(walk.at, (0, i)), peek(walk.at, (1, i))
+        before = peek(walk.at, (0, i))
+        after = peek(walk.at, (1, i))
         change -= peek(walk.moves, (i, before, after))
-        before, after = (
-            v if before == u else u if before == v else before,
-            v if after == u else u if after == v else after,
-        )
+        before = v if before == u else u if before == v else before
+        after = v if after == u else u if after == v else after
         change += peek(walk.moves, (i, before, after))
     return change
 
@@ -153,30 +161,33 @@ def _moves_after_trading(walk: _Walk, u: Any, v: Any) -> Any:
 @inlined
 def _step(walk: _Walk, i: int, k: int, threshold: Any, weight: Any, affordable: float) -> Any:
     """Swap two departments before, after or on both sides, or else their locations on both. Returns the added moves."""
-    moves, first, second = walk.moves, as_index(0), as_index(1)
-    u, v, x, y = peek(walk.at, (0, i)), peek(walk.at, (0, k)), peek(walk.at, (1, i)), peek(walk.at, (1, k))
-    j, m, paid = (
-        as_index(peek(walk.occupant, (u,))),
-        as_index(peek(walk.occupant, (v,))),
-        peek(moves, (i, u, x)) + peek(moves, (k, v, y)),
-    )
-    before, after = (
-        np.float32(np.inf) if walk.has_start else _swap_price(walk, first, i, k),
-        _swap_price(walk, second, i, k),
-    )
+    moves = walk.moves
+    first = as_index(0)
+    second = as_index(1)
+    u = peek(walk.at, (0, i))
+    v = peek(walk.at, (0, k))
+    x = peek(walk.at, (1, i))
+    y = peek(walk.at, (1, k))
+    j = as_index(peek(walk.occupant, (u,)))
+    m = as_index(peek(walk.occupant, (v,)))
+    paid = peek(moves, (i, u, x)) + peek(moves, (k, v, y))
+    before = np.float32(np.inf) if walk.has_start else _swap_price(walk, first, i, k)
+    after = _swap_price(walk, second, i, k)
     added = (
         peek(moves, (i, v, x)) + peek(moves, (k, u, y)) - paid,
         peek(moves, (i, u, y)) + peek(moves, (k, v, x)) - paid,
         peek(moves, (i, v, y)) + peek(moves, (k, u, x)) - paid,
     )
     prices = (before + weight * added[0], after + weight * added[1], before + after + weight * added[2])
-    best, trading = min(prices[0], prices[1], prices[2]), before + _swap_price(walk, second, j, m)
+    best = min(prices[0], prices[1], prices[2])
+    trading = before + _swap_price(walk, second, j, m)
     if min(best, trading) >= threshold:
         return np.float32(0)
     kind = 2 if prices[2] == best else 1 if prices[1] == best else 0
     change = added[kind]
     if trading < best:
-        change, kind = _moves_after_trading(walk, u, v), 3
+        change = _moves_after_trading(walk, u, v)
+        kind = 3
         best = trading + weight * change
     if best >= threshold or change > affordable:
         return np.float32(0)
@@ -191,7 +202,9 @@ def _anneal(
 ) -> None:
     (walk,) = by_reference((state,))
     for number in range(len(pairs)):
-        temperature, weight, spent = temperatures[number], np.float32(move_weights[number]), _begin(walk, pairs[number])
+        temperature = temperatures[number]
+        weight = np.float32(move_weights[number])
+        spent = _begin(walk, pairs[number])
         for _ in range(sweeps):
             for i in range(pairs.shape[2]):
                 for k in range(i):

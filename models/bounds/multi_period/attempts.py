@@ -28,8 +28,11 @@ class Attempt:
         *,
         is_capped: bool,
     ) -> None:
-        self.split, self.transitions, self.depths = split, decomposition.transitions(split), depths
-        self.seconds, self.efforts = 0.0, np.zeros(len(limits))  # by the clock, and of all threads for each transition
+        self.split = split
+        self.transitions = decomposition.transitions(split)
+        self.depths = depths
+        self.seconds = 0.0
+        self.efforts = np.zeros(len(limits))  # by the clock, and of all threads for each transition
         self.is_capped = is_capped  # whether a cap has set any limit
         self.floors = floors  # [transition, side]: the least handling cost
         self.limits = limits.copy()  # as they were set; a list's own may have fallen since
@@ -47,7 +50,8 @@ class Attempt:
 
     def add(self, number: int, found: Array) -> None:
         """The list's limit falls as far as it must for the list to fit."""
-        transition, most = self.transitions[number], _MOST_PAIRS // max(len(self.lists), 4)
+        transition = self.transitions[number]
+        most = _MOST_PAIRS // max(len(self.lists), 4)
         found = found[transition.legal(found)].astype(np.int8)
         new = Pairs(np.inf, found, transition.values(found))
         with self.lock:
@@ -64,7 +68,8 @@ class Attempt:
         with self.lock:
             self.limits = self.limits + raises
             for number in np.flatnonzero(raises):
-                self.lists[number], self.open_nodes[number] = self._no_pairs(self.limits[number]), {(0, 0)}
+                self.lists[number] = self._no_pairs(self.limits[number])
+                self.open_nodes[number] = {(0, 0)}
                 self.reaches[number] = self.efforts[number] = 0
 
     def certain(self) -> list[Pairs]:
@@ -74,7 +79,9 @@ class Attempt:
 
     def stored(self) -> dict[str, Array]:
         with self.lock:
-            reaches, lists, limits = self.reaches.copy(), list(self.lists), self.limits
+            reaches = self.reaches.copy()
+            lists = list(self.lists)
+            limits = self.limits
             nodes = [(number, *node) for number, own in enumerate(self.open_nodes) for node in own]
         return {
             "distances": self.transitions[0].distances,
@@ -103,8 +110,10 @@ def restored(decomposition: Decomposition, stored: Mapping[str, Array]) -> Attem
         stored["depths"],
         is_capped=bool(stored["is_capped"]),
     )
-    attempt.efforts, attempt.seconds = stored["seconds"][:-1].copy(), float(stored["seconds"][-1])
-    attempt.reaches, nodes = stored["reaches"].copy(), stored["nodes"]
+    attempt.efforts = stored["seconds"][:-1].copy()
+    attempt.seconds = float(stored["seconds"][-1])
+    attempt.reaches = stored["reaches"].copy()
+    nodes = stored["nodes"]
     for number, pairs in enumerate(np.split(stored["pairs"], stored["counts"].cumsum()[:-1])):
         attempt.lists[number] = Pairs(stored["limits"][1, number], pairs, attempt.transitions[number].values(pairs))
         attempt.open_nodes[number] = set(map(tuple, nodes[nodes[:, 0] == number, 1:].tolist()))

@@ -14,16 +14,23 @@ from dflp.problem.instance import Instance, resting_plan
 from dflp.running.run import Run
 from dflp.running.threads import for_each
 
-_SOFTEST, _HARDEST = 0.2, 0.01  # of the minimum, in usual swaps
-_STIFFNESS, _LAST_STIFFNESS, _GRADIENT_STEPS = 6.0, 50.0, 5
-_FEWEST_ROUNDS, _MOST_ROUNDS = 4, 1000
+_SOFTEST = 0.2
+_HARDEST = 0.01  # of the minimum, in usual swaps
+_STIFFNESS = 6.0
+_LAST_STIFFNESS = 50.0
+_GRADIENT_STEPS = 5
+_FEWEST_ROUNDS = 4
+_MOST_ROUNDS = 1000
 _CHECKING = 0.15  # the last part of the rounds only looks for pairs that the split has come to favour
 
 
 class Fitter:
     def __init__(self, run: Run[Instance], decomposition: Decomposition) -> None:
-        self._run, self._decomposition, self.split = run, decomposition, decomposition.even_split()
-        self.units, self.seconds = Units.of(decomposition), 0.0  # the last fit's
+        self._run = run
+        self._decomposition = decomposition
+        self.split = decomposition.even_split()
+        self.units = Units.of(decomposition)
+        self.seconds = 0.0  # the last fit's
         self._pools = [Pool(self.units, [run.seed, period]) for period in decomposition.periods]
         self.add_plan(resting_plan(decomposition.instance))
 
@@ -46,7 +53,9 @@ class Fitter:
         return [pool.legal_pairs(each) for pool, each in zip(self._pools, self.transitions, strict=True)]
 
     def fit(self, caps: Array, seconds: float) -> None:
-        started, rounds, done = self._run.clock.seconds, 0, 0.0
+        started = self._run.clock.seconds
+        rounds = 0
+        done = 0.0
         while done < 1:
             self._grow(caps)
             if done < 1 - _CHECKING and len(self._pools) > 1:

@@ -28,17 +28,23 @@ class _Follower:
     """It finds every plan below the goal that holds a listed pair: from its first such pair on, and then back."""
 
     def __init__(self, run: Run[Instance], solver: StaticSolver, attempt: Attempt, goal: float) -> None:
-        self._run, self._solver, self._attempt, self._goal, self._mirrors = run, solver, attempt, goal, solver.mirrors
+        self._run = run
+        self._solver = solver
+        self._attempt = attempt
+        self._goal = goal
+        self._mirrors = solver.mirrors
         self._unlisted = np.cumsum([0, *(pairs.limit for pairs in attempt.lists)])  # the least cost of so many pairs
         self._nowhere = Layer(attempt.lists[0].layouts[:0, 0], np.zeros(0))
 
     def forwards(self) -> list[Pairs]:
         """For each transition, the pairs that such a plan may hold from its first listed one on."""
-        (least_from, least_ahead), met = Paths(self._attempt.lists, self._mirrors).costs_ahead(), []
+        (least_from, least_ahead) = Paths(self._attempt.lists, self._mirrors).costs_ahead()
+        met = []
         reached = self._nowhere
         for number, listed in enumerate(self._attempt.lists):
             pairs, costs = self._step(number, 0, reached, least_from[number + 1])
-            pairs, costs = _joined(pairs, listed), np.append(costs, self._unlisted[number] + listed.values)
+            pairs = _joined(pairs, listed)
+            costs = np.append(costs, self._unlisted[number] + listed.values)
             is_hopeful = costs + least_ahead(number + 1, layout_keys(pairs.layouts[:, 1], self._mirrors)) < self._goal
             met.append(_some(pairs, is_hopeful))
             reached = self._distinct(pairs.layouts[is_hopeful, 1], costs[is_hopeful])
@@ -46,7 +52,8 @@ class _Follower:
 
     def backwards(self, met: list[Pairs]) -> tuple[float, list[Pairs]]:
         """The bound, and the pairs with those added that may come before a first listed one."""
-        reached, to_the_end = self._nowhere, Paths(met, self._mirrors).costs_to_the_end()
+        reached = self._nowhere
+        to_the_end = Paths(met, self._mirrors).costs_to_the_end()
         for number in reversed(range(len(met))):
             pairs, costs = self._step(number, 1, reached, self._unlisted[number])
             is_listed = met[number].values < self._attempt.lists[number].limit

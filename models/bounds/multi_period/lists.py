@@ -23,9 +23,12 @@ from dflp.running.threads import for_each
 
 _MOST_ENTRIES = 150_000_000  # layouts x departments, in one list: about 2 GB at the peak
 _DIRECT_MOVES = 4.5  # an anchor that can afford more moves than this looks its listed partners up in a trie
-_QUERIES_AT_ONCE, _PAIRS_AT_ONCE, _PARTS_FOR_A_THREAD = 16, 50_000, 8
+_QUERIES_AT_ONCE = 16
+_PAIRS_AT_ONCE = 50_000
+_PARTS_FOR_A_THREAD = 8
 _FOLLOWING_MOVES = 0.8  # of those, for the partners of given layouts
-_LISTED_FOR_AN_ANCHOR, _MOST_FOLLOWED = 300, 5_000_000
+_LISTED_FOR_AN_ANCHOR = 300
+_MOST_FOLLOWED = 5_000_000
 _GROWTH = 5.0  # of the time, from one attempt to the next
 
 _Job = Callable[[], Iterator[Array]]  # it yields pairs
@@ -35,17 +38,21 @@ class ListSearch:
     can_pause = False
 
     def __init__(self, run: Run[Instance], solver: StaticSolver) -> None:
-        self._run, self._solver = run, solver
+        self._run = run
+        self._solver = solver
         self._last: tuple[float, float] | None = None  # an attempt's depth and seconds
 
     def first_depths(self, transitions: list[Transition], usual_swap: float) -> Array:
         return np.full(len(transitions), usual_swap / 4)
 
     def next_depths(self, attempt: Attempt, seconds_left: float) -> tuple[Array, float]:
-        depth, took, steepness = attempt.depths.max(), attempt.seconds, 2.0  # the time grows as depth ** steepness
+        depth = attempt.depths.max()
+        took = attempt.seconds
+        steepness = 2.0  # the time grows as depth ** steepness
         if self._last and depth > self._last[0]:
             steepness = np.clip(1.4 * math.log(took / self._last[1]) / math.log(depth / self._last[0]), 2, 12)
-        self._last, growth = (depth, took), min(_GROWTH, max(0.6 * seconds_left / took, 1.2))
+        self._last = (depth, took)
+        growth = min(_GROWTH, max(0.6 * seconds_left / took, 1.2))
         return attempt.depths * growth ** (1 / steepness), growth * took
 
     def complete(self, attempt: Attempt, tell: Callable[[float], None]) -> None:
@@ -67,14 +74,18 @@ def list_pairs(run: Run[Instance], solver: StaticSolver, attempt: Attempt, numbe
     for_each(_Lister(run, solver, attempt, number, attempt.lists[number].limit, most).jobs(), work, run.threads)
     attempt.efforts[number] += (run.clock.seconds - started) * run.threads
     with attempt.lock:
-        attempt.reaches[number], attempt.open_nodes[number] = np.inf, set()
+        attempt.reaches[number] = np.inf
+        attempt.open_nodes[number] = set()
 
 
 def pairs_with(
     run: Run[Instance], solver: StaticSolver, attempt: Attempt, number: int, side: int, given: Layer
 ) -> Array:
     """Legal pairs with a given layout on one side: all whose value is below its `costs`, mirror images aside."""
-    transition, layouts, limits, count = attempt.transitions[number], given.layouts, given.costs, 0
+    transition = attempt.transitions[number]
+    layouts = given.layouts
+    limits = given.costs
+    count = 0
     found = [_paired(side, layouts, layouts)]
 
     def work(job: _Job) -> None:
@@ -101,23 +112,29 @@ class _Lister:
     def __init__(
         self, run: Run[Instance], solver: StaticSolver, attempt: Attempt, number: int, limit: float, most: int
     ) -> None:
-        self._run, self._solver, self._most = run, solver, most
-        self._transition, self._floors = attempt.transitions[number], attempt.floors[number]
+        self._run = run
+        self._solver = solver
+        self._most = most
+        self._transition = attempt.transitions[number]
+        self._floors = attempt.floors[number]
         self._room = float(limit - self._floors.sum())  # what a pair's two excesses and its moves stay below
-        self._mirrors, least = solver.mirrors.astype(np.int16), self._transition.least_moves
+        self._mirrors = solver.mirrors.astype(np.int16)
+        least = self._transition.least_moves
         self._direct = _DIRECT_MOVES * float(np.quantile(np.minimum(least, self._room), 0.4, method="lower"))
         moves = np.minimum(self._transition.moves, 2 * abs(self._room))  # finite, since the trie subtracts
         self._moves = make_moves(moves.transpose(0, 2, 1)), make_moves(moves)  # by the anchor's side
 
     def jobs(self) -> list[_Job]:
-        start, spare = self._transition.start, self._room - self._transition.least_rearrangement
+        start = self._transition.start
+        spare = self._room - self._transition.least_rearrangement
         if start is not None:
             return [partial(self._from_start, start.astype(np.int16), spare)]
         return [self._unmoved, *(self._moved(spare / 2) if spare >= 0 else ())]
 
     def jobs_from(self, side: int, anchors: Layer) -> Iterator[_Job]:
         """For pairs with moves. The partners are listed about as far as most anchors need, or as fits."""
-        depth, trie = max(self._room - float(np.median(anchors.costs)) - _FOLLOWING_MOVES * self._direct, 0), None
+        depth = max(self._room - float(np.median(anchors.costs)) - _FOLLOWING_MOVES * self._direct, 0)
+        trie = None
         for _ in range(4):
             with suppress(TooManyLayoutsError):
                 listed = self._listed(1 - side, depth)
@@ -136,7 +153,8 @@ class _Lister:
 
     def _unmoved(self) -> Iterator[Array]:
         """This is a static problem on both sides' flows together."""
-        flows, limit = self._transition.flows.sum(axis=0), self._floors.sum() + self._room
+        flows = self._transition.flows.sum(axis=0)
+        limit = self._floors.sum() + self._room
         layouts = self._solver.cheapest_layouts(flows, limit, self._most).layouts
         yield from _in_parts(_paired(0, layouts, layouts))
 
@@ -157,9 +175,11 @@ class _Lister:
         lists: dict[int, Layer] = {}
         for_each((0, 1), lambda side: lists.update({side: self._listed(side, depth)}), self._solver.threads)
         for side, listed in lists.items():
-            is_rich, partners = listed.costs <= (self._room - self._direct) / 2, lists[1 - side]
+            is_rich = listed.costs <= (self._room - self._direct) / 2
+            partners = lists[1 - side]
             if is_rich.any() and len(partners.costs):
-                rich, trie = listed.subset(is_rich), make_trie(partners.layouts, partners.costs)
+                rich = listed.subset(is_rich)
+                trie = make_trie(partners.layouts, partners.costs)
                 for part in self._parts(len(rich.costs)):
                     yield partial(self._with_listed_partners, side, rich.subset(part), trie)
             # Where the trie has seen the anchor, the partner is unlisted. Else it has the greater excess, or is anchor.
@@ -175,13 +195,15 @@ class _Lister:
     def _with_listed_partners(self, side: int, anchors: Layer, trie: Trie) -> Iterator[Array]:
         for first in range(0, len(anchors.costs), _QUERIES_AT_ONCE):
             part = anchors.subset(slice(first, first + _QUERIES_AT_ONCE))
-            targets, excess = np.concatenate(self._mirrors[:, part.layouts]), np.tile(part.costs, len(self._mirrors))
+            targets = np.concatenate(self._mirrors[:, part.layouts])
+            excess = np.tile(part.costs, len(self._mirrors))
             for found, sources in sources_within(trie, self._moves[side], targets, self._room - excess):
                 yield _paired(side, np.tile(targets[found], (len(sources), 1)), trie.layouts[sources])
             self._run.check_time()
 
     def _with_nearby_partners(self, side: int, anchors: Layer, least_excess: Array) -> Iterator[Array]:
-        flows, floor = self._transition.flows[1 - side], self._floors[1 - side]
+        flows = self._transition.flows[1 - side]
+        floor = self._floors[1 - side]
         anchors = Layer(np.ascontiguousarray(anchors.layouts, dtype=np.int16), anchors.costs.copy())
         for rows, partners in cheap_rearrangements(
             flows, self._transition.distances, self._moves[side], anchors, floor + least_excess, floor + self._room

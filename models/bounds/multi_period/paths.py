@@ -17,7 +17,9 @@ class Paths:
     """
 
     def __init__(self, lists: Sequence[Pairs], mirrors: Array) -> None:
-        self._lists, self._mirrors, self._limits = lists, mirrors, np.array([pairs.limit for pairs in lists])
+        self._lists = lists
+        self._mirrors = mirrors
+        self._limits = np.array([pairs.limit for pairs in lists])
         self._nodes = [layout_keys(pairs.layouts, mirrors).T for pairs in lists]  # [side, pair]
         for earlier, later in zip(self._nodes, self._nodes[1:], strict=False):
             numbers = np.unique(np.append(earlier[1], later[0]), return_inverse=True)[1]
@@ -82,13 +84,18 @@ class Paths:
 
     def _sweep(self, limits: Array, *, backwards: bool = False) -> tuple[Array, list[Array]]:
         """The least cost of the first 0, 1, 2... transitions; and of each listed pair, with the way to it."""
-        least, costs, anywhere, left = [0.0], [np.zeros(0)], 0.0, np.zeros(0, dtype=np.int64)
+        least = [0.0]
+        costs = [np.zeros(0)]
+        anywhere = 0.0
+        left = np.zeros(0, dtype=np.int64)
         for number in range(len(limits))[:: -1 if backwards else 1]:
-            entered, values = self._nodes[number][int(backwards)], self._lists[number].values
+            entered = self._nodes[number][int(backwards)]
+            values = self._lists[number].values
             at_nodes = np.full(len(left) + len(entered), anywhere)
             np.minimum.at(at_nodes, left, costs[-1])
             costs.append(values + at_nodes[entered] if len(costs) > 1 else values)
-            left, anywhere = self._nodes[number][int(not backwards)], least[-1] + limits[number]
+            left = self._nodes[number][int(not backwards)]
+            anywhere = least[-1] + limits[number]
             least.append(costs[-1].min(initial=anywhere))
         return np.array(least), costs[1:]
 

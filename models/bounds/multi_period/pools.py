@@ -8,10 +8,15 @@ from dflp.models.bounds.multi_period.annealing import Starts, annealed
 from dflp.models.bounds.multi_period.transitions import Decomposition, Pairs, Transition, lengths
 from dflp.problem.checks import Array
 
-_WALKS, _SWEEPS = 20, 24
-_ACTIVE_PAIRS, _ACTIVE_LAYOUTS = 100, 14
-_HOT, _WARM = 0.45, 0.13  # in usual swaps: for a walk that forgets its start, and for one that stays near it
-_KEPT_PAIRS, _KEPT_LAYOUTS, _USUAL_RANK = 300, 60, 40
+_WALKS = 20
+_SWEEPS = 24
+_ACTIVE_PAIRS = 100
+_ACTIVE_LAYOUTS = 14
+_HOT = 0.45
+_WARM = 0.13  # in usual swaps: for a walk that forgets its start, and for one that stays near it
+_KEPT_PAIRS = 300
+_KEPT_LAYOUTS = 60
+_USUAL_RANK = 40
 
 
 @dataclass(frozen=True)
@@ -26,8 +31,10 @@ class Units:
 
     @classmethod
     def of(cls, decomposition: Decomposition) -> "Units":
-        flows, distances = decomposition.flows, decomposition.distances
-        both_ways, length = flows + np.swapaxes(flows, -1, -2), float(distances.sum(axis=0).std()) or 1.0
+        flows = decomposition.flows
+        distances = decomposition.distances
+        both_ways = flows + np.swapaxes(flows, -1, -2)
+        length = float(distances.sum(axis=0).std()) or 1.0
         swap = float(np.abs(both_ways - both_ways.mean()).mean() * np.sqrt(flows.shape[-1]) * length) or 1.0
         is_two_way = np.array_equal(distances, np.swapaxes(distances, -1, -2))
         is_kept = np.ones(flows.shape[1:], dtype=bool)
@@ -52,17 +59,21 @@ class Pool:
     """Its values are in usual swaps, less a constant that depends on the split and cancels over the transitions."""
 
     def __init__(self, units: Units, seed: list[int]) -> None:
-        self._units, self._random, width = units, np.random.default_rng(seed), int(units.is_kept.sum())
+        self._units = units
+        self._random = np.random.default_rng(seed)
+        width = int(units.is_kept.sum())
         self._codes = self._random.random((2, width))
         self._pairs = np.zeros((0, 2, units.is_kept.shape[1]), dtype=np.int8)
         self._lengths = np.zeros((2, 0, width), dtype=np.float32)
-        self._moves, self._keys = np.zeros(0), np.zeros((2, 0))  # an illegal pair's moves are infinite
+        self._moves = np.zeros(0)
+        self._keys = np.zeros((2, 0))  # an illegal pair's moves are infinite
 
     def add(self, transition: Transition, pairs: Array) -> None:
         """Of pairs that cost the same under any split, such as mirror images, one is enough."""
         new = np.array([self._units.lengths(pairs[:, side]) for side in (0, 1)])
         moves = np.where(transition.legal(pairs), transition.move_costs(pairs) / self._units.swap, np.inf)
-        self._pairs, self._moves = np.concatenate([self._pairs, pairs.astype(np.int8)]), np.append(self._moves, moves)
+        self._pairs = np.concatenate([self._pairs, pairs.astype(np.int8)])
+        self._moves = np.append(self._moves, moves)
         self._lengths = np.concatenate([self._lengths, new], axis=1)
         self._keys = np.concatenate([self._keys, np.einsum("skf,sf->sk", new, self._codes)], axis=1)
         if len(self._pairs) > 1.3 * _KEPT_PAIRS + 2 * _KEPT_LAYOUTS:
@@ -70,8 +81,10 @@ class Pool:
             best = [self._by_value(sides)[:_KEPT_PAIRS]]
             best += [_cheapest(sides[side], self._keys[side])[:_KEPT_LAYOUTS] for side in (0, 1)]
             kept = np.unique(np.concatenate(best))
-            self._pairs, self._moves = self._pairs[kept], self._moves[kept]
-            self._lengths, self._keys = self._lengths.take(kept, axis=1), self._keys[:, kept]
+            self._pairs = self._pairs[kept]
+            self._moves = self._moves[kept]
+            self._lengths = self._lengths.take(kept, axis=1)
+            self._keys = self._keys[:, kept]
 
     def legal_pairs(self, transition: Transition) -> Pairs:
         """Priced in full precision. They are complete below no limit."""
@@ -80,8 +93,10 @@ class Pool:
 
     def grow(self, transition: Transition, cap: float) -> None:
         """Where the cap comes near the cheapest pair, some walks look for each side's best layout by itself."""
-        sides, number = self._sides(self._units.packed(transition.flows)), np.arange(_WALKS)
-        values, ranks = sides.sum(axis=0) + self._moves, self._random.exponential(_USUAL_RANK, _WALKS).astype(int)
+        sides = self._sides(self._units.packed(transition.flows))
+        number = np.arange(_WALKS)
+        values = sides.sum(axis=0) + self._moves
+        ranks = self._random.exponential(_USUAL_RANK, _WALKS).astype(int)
         pairs = self._pairs[self._by_value(sides).take(ranks, mode="wrap")]
         is_alone = number % (3 if sides.min(axis=1).sum() + cap / self._units.swap < values.min() + 1 else _WALKS) == 1
         for side in (0, 1):

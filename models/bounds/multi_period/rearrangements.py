@@ -20,7 +20,8 @@ from dflp.models.dp.trie import Moves
 from dflp.problem.checks import Array
 
 _MOST_STEPS = 20_000_000  # for one layout
-_STEPS_AT_ONCE, _FINDS_AT_ONCE = 100_000, 4096
+_STEPS_AT_ONCE = 100_000
+_FINDS_AT_ONCE = 4096
 
 
 class Neighbourhood(NamedTuple):
@@ -60,13 +61,15 @@ def cheap_rearrangements(
     done = 0
     while done < len(floors):
         finds = state.finds
-        state.limit[0], finds.cursor[:] = limit, (done, 0)
+        state.limit[0] = limit
+        finds.cursor[:] = (done, 0)
         if not _explore_anchors(state, anchors.layouts, anchors.costs, floors):
             raise TooManyLayoutsError
         done, count = finds.cursor
         yield finds.anchors[:count], finds.layouts[:count]
         if count > len(finds.anchors):  # the last anchor's finds did not all fit
-            done, state = done - 1, state._replace(finds=_room_for_finds(2 * len(finds.anchors), len(moves.least)))
+            done = done - 1
+            state = state._replace(finds=_room_for_finds(2 * len(finds.anchors), len(moves.least)))
 
 
 def _room_for_finds(count: int, departments: int) -> Finds:
@@ -75,10 +78,13 @@ def _room_for_finds(count: int, departments: int) -> Finds:
 
 
 def _make_neighbourhood(flows: Array, distances: Array, moves: Moves) -> Neighbourhood:
-    departments, size, order = len(moves.least), distances.shape[1], np.argsort(moves.least)
+    departments = len(moves.least)
+    size = distances.shape[1]
+    order = np.argsort(moves.least)
     flows = padded(flows[:, order[:, None], order], (len(flows), size, size), float)
     self_costs = np.einsum("aii,axx->ix", flows, distances)
-    flows, distances = flows * (1 - np.eye(size)), distances * (1 - np.eye(size))
+    flows = flows * (1 - np.eye(size))
+    distances = distances * (1 - np.eye(size))
     flow_layers, distance_layers = layers(flows, distances)
     width = size + -size % LANES
     return Neighbourhood(
@@ -102,7 +108,9 @@ def _make_neighbourhood(flows: Array, distances: Array, moves: Moves) -> Neighbo
 
 @inlined
 def _place_anchor(state: Neighbourhood, anchor: Array) -> None:
-    at, taken, dummy = state.at, state.is_moved, len(anchor)
+    at = state.at
+    taken = state.is_moved
+    dummy = len(anchor)
     for i in range(len(anchor)):
         at[i] = anchor[state.order[i]]
         taken[at[i]] = 1
@@ -146,7 +154,9 @@ def _next_gains(state: Neighbourhood, depth: int, i: int, k: int) -> None:
 
 @inlined
 def _swap_price(state: Neighbourhood, depth: int, i: int, k: int) -> Any:
-    gains, u, v = state.gains, peek(state.at, (i,)), peek(state.at, (k,))
+    gains = state.gains
+    u = peek(state.at, (i,))
+    v = peek(state.at, (k,))
     moved = peek(gains, (depth, i, v)) - peek(gains, (depth, i, u))
     moved = moved + peek(gains, (depth, k, u)) - peek(gains, (depth, k, v))
     for axis in range(len(state.pair_flows)):
@@ -174,7 +184,9 @@ def _next_swap(
     state: Neighbourhood, depth: int, i: int, k: int, allowance: float, goal: float
 ) -> tuple[int, int, float, float]:
     """After (i, k), the next swap that can grow further or may get below `goal`, with its totals; k is 0 if none."""
-    departments, size, least = len(state.order), len(state.at), state.least_moves
+    departments = len(state.order)
+    size = len(state.at)
+    least = state.least_moves
     open_cycle = state.swaps[depth - 1, 0] if depth else -1
     while i < departments:
         before = state.totals[depth, 1] + (0.0 if i == open_cycle else least[i])
@@ -191,16 +203,22 @@ def _next_swap(
                 if moves + cheapest_further < allowance or handling + moves < goal:
                     return i, k, handling, moves
             k += 1
-        i, k = i + 1, i + 1
+        k = i + 1
+        i = i + 1
     return 0, 0, 0.0, 0.0
 
 
 @inlined
 def _explore(state: Neighbourhood, anchor: Array, value: float, floor: float) -> int:
     """Try the rearrangements that could get below the limit if their handling is at least `floor`."""
-    at, goal = state.at, state.limit[0] - value
-    state.totals[0, 0], state.totals[0, 1] = _first_gains(state), 0.0
-    depth, i, k, steps = as_index(0), as_index(0), as_index(0), 1
+    at = state.at
+    goal = state.limit[0] - value
+    state.totals[0, 0] = _first_gains(state)
+    state.totals[0, 1] = 0.0
+    depth = as_index(0)
+    i = as_index(0)
+    k = as_index(0)
+    steps = 1
     while steps < _MOST_STEPS:
         i, k, handling, moves = _next_swap(state, depth, i, k, goal - floor, goal)
         if k:
@@ -208,12 +226,17 @@ def _explore(state: Neighbourhood, anchor: Array, value: float, floor: float) ->
             if handling + moves < goal:
                 _consider(state, anchor, value + handling)
             _next_gains(state, depth, i, k)
-            state.swaps[depth, 0], state.swaps[depth, 1] = i, k
-            depth, k, steps = depth + 1, i, steps + 1
-            state.totals[depth, 0], state.totals[depth, 1] = handling, moves
+            state.swaps[depth, 0] = i
+            state.swaps[depth, 1] = k
+            depth = depth + 1
+            k = i
+            steps = steps + 1
+            state.totals[depth, 0] = handling
+            state.totals[depth, 1] = moves
         elif depth:
             depth -= 1
-            i, k = state.swaps[depth, 0], state.swaps[depth, 1]
+            i = state.swaps[depth, 0]
+            k = state.swaps[depth, 1]
             at[i], at[k], state.is_moved[k] = at[k], at[i], 0
         else:
             break
@@ -224,7 +247,8 @@ def _explore(state: Neighbourhood, anchor: Array, value: float, floor: float) ->
 def _explore_anchors(neighbourhood: Neighbourhood, anchors: Array, values: Array, floors: Array) -> bool:
     """Work on from the cursor for a while. False if an anchor has too many neighbours."""
     (state,) = by_reference((neighbourhood,))
-    cursor, steps = state.finds.cursor, 0
+    cursor = state.finds.cursor
+    steps = 0
     while cursor[0] < len(anchors) and steps < _STEPS_AT_ONCE and 2 * cursor[1] < len(state.finds.anchors):
         index = cursor[0]
         _place_anchor(state, anchors[index])

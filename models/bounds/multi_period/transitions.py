@@ -55,7 +55,8 @@ class Transition:
 
     def legal(self, pairs: Array) -> Array:
         """Which pairs a plan may hold. Today's layout need not keep the rules."""
-        layouts, spent = pairs[:, int(self.start is not None) :], self.move_costs(pairs)
+        layouts = pairs[:, int(self.start is not None) :]
+        spent = self.move_costs(pairs)
         is_allowed = allowed_mask(self.instance)[np.arange(pairs.shape[2]), layouts].all(axis=(1, 2))
         is_breached = separation_of(self.instance).breaches(layouts).any(axis=(1, 2))
         return np.asarray(is_allowed & ~is_breached & (spent <= self.most_moves) & (spent < np.inf))
@@ -95,12 +96,16 @@ class Pairs(NamedTuple):
 
     def extended(self, new: "Pairs") -> "Pairs":
         """It takes over this list's buffers, so that a list of millions is not copied for every few pairs."""
-        new, count, buffers = new.below(self.limit), len(self.values), self.buffers
+        new = new.below(self.limit)
+        count = len(self.values)
+        buffers = self.buffers
         stop = count + len(new.values)
         if buffers is None or stop > len(buffers[1]):
             buffers = np.empty((2 * stop, *self.layouts.shape[1:]), dtype=np.int8), np.empty(2 * stop)
-            buffers[0][:count], buffers[1][:count] = self.layouts, self.values
-        buffers[0][count:stop], buffers[1][count:stop] = new.layouts, new.values
+            buffers[0][:count] = self.layouts
+            buffers[1][:count] = self.values
+        buffers[0][count:stop] = new.layouts
+        buffers[1][count:stop] = new.values
         return Pairs(self.limit, buffers[0][:stop], buffers[1][:stop], buffers)
 
 
@@ -108,7 +113,8 @@ class Decomposition:
     """An instance's transitions under any split. On a grid, the two axes' distances are split separately."""
 
     def __init__(self, instance: Instance, grid: Grid | None) -> None:
-        self.instance, self.grid = instance, grid
+        self.instance = instance
+        self.grid = grid
         self.distances = instance.distances[None].astype(float) if grid is None else grid.distances_by_axis
         self.flows = np.repeat(instance.flows[:, None].astype(float), len(self.distances), axis=1)
         self.has_start = instance.initial_layout is not None or instance.n_periods == 1
@@ -130,10 +136,13 @@ class Decomposition:
         ]
 
     def _without_flows(self, period: int) -> Transition:
-        instance, allowed = self.instance, allowed_mask(self.instance)
-        moves, start = move_cost_matrices(instance, period).astype(float), None if period else instance.initial_layout
+        instance = self.instance
+        allowed = allowed_mask(self.instance)
+        moves = move_cost_matrices(instance, period).astype(float)
+        start = None if period else instance.initial_layout
         if period == 0 and start is None:  # a single period is entered from anywhere, for nothing
-            moves, start = np.zeros_like(moves), np.arange(instance.n_departments)
+            moves = np.zeros_like(moves)
+            start = np.arange(instance.n_departments)
         origins = allowed if start is None else np.arange(instance.n_locations) == start[:, None]
         moves[~(origins[:, :, None] & allowed[:, None, :])] = np.inf
         most_moves = np.inf if instance.budget is None else float(spending_limits(instance)[period]) * (1 + 1e-12)

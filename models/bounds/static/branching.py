@@ -19,8 +19,10 @@ from dflp.problem.checks import Array
 from dflp.problem.instance import Instance, allowed_mask
 from dflp.running.run import Run
 
-_WORK_AT_ONCE, _LAYOUTS_AT_ONCE = 3_000_000, 2**14
-_MOST_REMEMBERED, _REMEMBERED_DEPTH = 2**22, 3  # bounds, and departments placed
+_WORK_AT_ONCE = 3_000_000
+_LAYOUTS_AT_ONCE = 2**14
+_MOST_REMEMBERED = 2**22
+_REMEMBERED_DEPTH = 3  # bounds, and departments placed
 
 
 class _Assignment(NamedTuple):
@@ -60,7 +62,8 @@ class _Tree(NamedTuple):
 class BranchAndBound(StaticSolver):
     def __init__(self, run: Run[Instance], instance: Instance) -> None:
         super().__init__(run, instance)
-        self._distances, self._allowed = instance.distances.astype(float), allowed_mask(instance)
+        self._distances = instance.distances.astype(float)
+        self._allowed = allowed_mask(instance)
 
     def _search(self, flows: Array) -> Search:
         (flows,) = flows.astype(float)
@@ -74,10 +77,13 @@ class BranchAndBound(StaticSolver):
 
 
 def _batches(tree: _Tree, columns: Array, limit: float, narrowing: bool) -> Iterator[tuple[Array, Array]]:
-    layouts, costs = np.zeros((_LAYOUTS_AT_ONCE, len(columns)), dtype=np.int16), np.zeros(_LAYOUTS_AT_ONCE)
-    tree.limit[0], is_new = limit, True
+    layouts = np.zeros((_LAYOUTS_AT_ONCE, len(columns)), dtype=np.int16)
+    costs = np.zeros(_LAYOUTS_AT_ONCE)
+    tree.limit[0] = limit
+    is_new = True
     while is_new or tree.depth[0] >= 0:
-        found, is_new = _explore(tree, is_new, _WORK_AT_ONCE, narrowing, layouts, costs), False
+        found = _explore(tree, is_new, _WORK_AT_ONCE, narrowing, layouts, costs)
+        is_new = False
         yield layouts[:found, columns], costs[:found].copy()
 
 
@@ -89,8 +95,10 @@ def _new_tree(flows: Array, distances: Array, allowed: Array) -> _Tree:
         among = off_diagonal(np.pad(flows[depth:, depth:], (0, size - departments)))[: departments - depth]
         ranked[depth, depth:, : size - depth - 1] = -np.sort(-among)
     neighbours = np.argsort(np.where(np.eye(size), np.inf, distances))[:, :-1]
-    figures, numbers = np.zeros((5, size + 1)), np.zeros((7, size + 1), dtype=np.int64)
-    costs, remembered = np.zeros((departments, size)), min((size + 1) ** _REMEMBERED_DEPTH, _MOST_REMEMBERED // size)
+    figures = np.zeros((5, size + 1))
+    numbers = np.zeros((7, size + 1), dtype=np.int64)
+    costs = np.zeros((departments, size))
+    remembered = min((size + 1) ** _REMEMBERED_DEPTH, _MOST_REMEMBERED // size)
     assignment = _Assignment(costs, figures[0], figures[1], numbers[0], figures[2], numbers[1], numbers[2])
     return _Tree(
         np.ascontiguousarray(flows), np.ascontiguousarray(distances), ranked, np.ascontiguousarray(neighbours), linear,
@@ -112,14 +120,17 @@ def _new_tree(flows: Array, distances: Array, allowed: Array) -> _Tree:
 @inlined
 def _augment(work: _Assignment, row: int, columns: int) -> Any:
     """One step of the Hungarian method. Returns what it adds to the sum of the prices."""
-    column, added = columns, 0.0
+    column = columns
+    added = 0.0
     work.rows[columns] = row
     for other in range(columns + 1):
         poke(work.slack, (other,), np.inf)
         poke(work.is_reached, (other,), 0)
     while peek(work.rows, (column,)) >= 0:
         poke(work.is_reached, (column,), 1)
-        row, least, reached_from = peek(work.rows, (column,)), np.inf, column
+        row = peek(work.rows, (column,))
+        least = np.inf
+        reached_from = column
         for other in range(columns):
             if not peek(work.is_reached, (other,)):
                 reduced = peek(work.costs, (row, other)) - peek(work.row_prices, (row,))
@@ -128,7 +139,8 @@ def _augment(work: _Assignment, row: int, columns: int) -> Any:
                     poke(work.slack, (other,), reduced)
                     poke(work.previous, (other,), reached_from)
                 if peek(work.slack, (other,)) < least:
-                    least, column = peek(work.slack, (other,)), other
+                    least = peek(work.slack, (other,))
+                    column = other
         if least == np.inf:  # the restrictions leave no completion
             return least
         added += least
@@ -139,7 +151,8 @@ def _augment(work: _Assignment, row: int, columns: int) -> Any:
             else:
                 poke(work.slack, (other,), peek(work.slack, (other,)) - least)
     while column != columns:
-        work.rows[column], column = work.rows[work.previous[column]], work.previous[column]
+        work.rows[column] = work.rows[work.previous[column]]
+        column = work.previous[column]
     return added
 
 
@@ -166,10 +179,13 @@ def _fill_costs(tree: _Tree, depth: int) -> None:
 
 @inlined
 def _bound_children(tree: _Tree, depth: int) -> None:
-    work, rows, columns = tree.assignment, len(tree.flows) - depth, len(tree.distances) - depth
+    work = tree.assignment
+    rows = len(tree.flows) - depth
+    columns = len(tree.distances) - depth
     _fill_costs(tree, depth)
     for location in range(len(tree.distances)):
-        tree.bounds[depth, location], work.rows[location] = np.inf, -1
+        tree.bounds[depth, location] = np.inf
+        work.rows[location] = -1
         work.row_prices[location] = work.column_prices[location] = 0.0
     bound = tree.cost[depth]
     for row in range(rows):
@@ -190,13 +206,16 @@ def _recall_children(tree: _Tree, depth: int) -> None:
         _bound_children(tree, depth)
     for location in range(len(tree.distances) if is_early else 0):
         bound = tree.remembered[number, location] if is_known else tree.bounds[depth, location]
-        tree.bounds[depth, location], tree.remembered[number, location], tree.is_remembered[number] = bound, bound, 1
+        tree.bounds[depth, location] = bound
+        tree.remembered[number, location] = bound
+        tree.is_remembered[number] = 1
 
 
 @inlined
 def _place(tree: _Tree, depth: int, here: int) -> None:
     for i in range(depth + 1, len(tree.flows)):
-        to, back = peek(tree.flows, (i, depth)), peek(tree.flows, (depth, i))
+        to = peek(tree.flows, (i, depth))
+        back = peek(tree.flows, (depth, i))
         for there in range(len(tree.distances)):
             added = to * peek(tree.distances, (there, here)) + back * peek(tree.distances, (here, there))
             poke(tree.linear, (depth + 1, i, there), peek(tree.linear, (depth, i, there)) + added)
@@ -208,13 +227,16 @@ def _place(tree: _Tree, depth: int, here: int) -> None:
 def _explore(state: _Tree, is_new: bool, work: int, narrowing: bool, layouts: Array, costs: Array) -> int:
     """Go on with the search, and return how many layouts it wrote."""
     (tree,) = by_reference((state,))
-    depth, found, size = as_index(0) if is_new else tree.depth[0], 0, len(tree.distances)
+    depth = as_index(0) if is_new else tree.depth[0]
+    found = 0
+    size = len(tree.distances)
     for location in range(size if is_new else 0):
         tree.is_taken[location] = 0
     while depth >= 0:
         if is_new:
             _recall_children(tree, depth)
-            is_new, work = False, work - size * (size - depth) * (size - depth + 4)
+            is_new = False
+            work = work - size * (size - depth) * (size - depth + 4)
         if work <= 0 or found == len(costs):
             break
         here = 0
@@ -224,15 +246,18 @@ def _explore(state: _Tree, is_new: bool, work: int, narrowing: bool, layouts: Ar
             depth -= 1
             tree.is_taken[tree.at[max(depth, 0)]] = 0
             continue
-        tree.bounds[depth, here], tree.at[depth] = np.inf, here
+        tree.bounds[depth, here] = np.inf
+        tree.at[depth] = here
         cost = tree.cost[depth + 1] = tree.cost[depth] + tree.linear[depth, depth, here]
         if depth + 1 < len(tree.flows):
             _place(tree, depth, here)
-            depth, is_new = depth + 1, True
+            depth = depth + 1
+            is_new = True
             continue
         for i in range(len(tree.flows)):
             layouts[found, i] = tree.at[i]
-        costs[found], found = cost, found + 1
+        costs[found] = cost
+        found = found + 1
         if narrowing:
             tree.limit[0] = cost - abs(cost) * 1e-13 - 1e-300
     tree.depth[0] = depth

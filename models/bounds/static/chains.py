@@ -49,31 +49,40 @@ def _extend(
             for column in range(len(out)):
                 out[column] = min(out[column], source[column])
         for k in range(len(low_parents)):
-            source, columns = by_low[row], low_parents[k]
+            source = by_low[row]
+            columns = low_parents[k]
             for column in range(len(out)):
                 out[column] = min(out[column], source[columns[column]])
 
 
 class ChainBound:
     def __init__(self, run: Run[Instance], grid: Grid) -> None:
-        self._run, self._grid, self._cells = run, grid, grid.locations.size
+        self._run = run
+        self._grid = grid
+        self._cells = grid.locations.size
         self._low_count = self._cells // 2
-        self._low, self._high = _half(self._low_count), _half(self._cells - self._low_count)
+        self._low = _half(self._low_count)
+        self._high = _half(self._cells - self._low_count)
 
     def lower_bound(self, flows: Array) -> float:
-        weights, (rows, columns) = padded_weights(flows, self._cells), self._grid.locations.shape
-        by_rows, by_columns = self._cheapest_chain(weights, columns), self._cheapest_chain(weights, rows)
+        weights = padded_weights(flows, self._cells)
+        (rows, columns) = self._grid.locations.shape
+        by_rows = self._cheapest_chain(weights, columns)
+        by_columns = self._cheapest_chain(weights, rows)
         return self._grid.row_pitch * by_rows + self._grid.column_pitch * by_columns
 
     def _cheapest_chain(self, weights: Array, line: int) -> float:
-        cells, middle = self._cells, self._cells // 2
+        cells = self._cells
+        middle = self._cells // 2
         any_chain = sum(weights[:size, size:].sum() for size in range(line, cells, line))
         if any_chain == 0:
             return 0.0
         unit = any_chain / _TOP  # a dearer half chain saturates, and is of no interest
-        blocks, best = {0: np.zeros((1, 1), dtype=np.uint16)}, np.inf
+        blocks = {0: np.zeros((1, 1), dtype=np.uint16)}
+        best = np.inf
         for size in range(1, cells - middle + 1):
-            before, blocks = blocks, self._grow(blocks, size)
+            before = blocks
+            blocks = self._grow(blocks, size)
             if size == cells - middle:
                 # The other half of the chain, read backwards, ends in the complement. A middle line counts once.
                 others = blocks if size == middle else before
@@ -86,9 +95,11 @@ class ChainBound:
 
     def _grow(self, blocks: dict[int, Array], size: int) -> dict[int, Array]:
         """Blocks are keyed by how many high departments their sets hold."""
-        grown, nothing = {}, np.zeros((0, 0), dtype=np.uint16)
+        grown = {}
+        nothing = np.zeros((0, 0), dtype=np.uint16)
         for high in range(max(0, size - self._low_count), min(size, self._cells - self._low_count) + 1):
-            rows, columns = self._high.parents[high], self._low.parents[size - high]
+            rows = self._high.parents[high]
+            columns = self._low.parents[size - high]
             block = grown[high] = np.full((rows.shape[1], columns.shape[1]), _TOP, dtype=np.uint16)
             for first in range(0, len(block), _ROWS_AT_ONCE):
                 self._run.check_time()
@@ -97,8 +108,10 @@ class ChainBound:
         return grown
 
     def _add_cuts(self, block: Array, high: int, low: int, weights: Array) -> None:
-        split, degrees = self._low_count, weights.sum(axis=1)
-        lows, highs = self._low.members[low], self._high.members[high]
+        split = self._low_count
+        degrees = weights.sum(axis=1)
+        lows = self._low.members[low]
+        highs = self._high.members[high]
         low_cuts = lows @ degrees[:split] - ((lows @ weights[:split, :split]) * lows).sum(axis=1)
         high_cuts = highs @ degrees[split:] - ((highs @ weights[split:, split:]) * highs).sum(axis=1)
         left = np.column_stack([-2 * highs @ weights[split:, :split], high_cuts - 1e-6, np.ones(len(highs))])
@@ -109,7 +122,8 @@ class ChainBound:
             rows[:] = np.clip(left[first : first + 16] @ right + rows, 0, _TOP)
 
     def _join(self, block: Array, others: dict[int, Array], high: int, size: int, weights: Array | None) -> int:
-        complements, best = others[self._cells - self._low_count - high][::-1, ::-1], 2 * _TOP
+        complements = others[self._cells - self._low_count - high][::-1, ::-1]
+        best = 2 * _TOP
         if weights is not None:
             block = block.copy()
             self._add_cuts(block, high, size - high, weights)

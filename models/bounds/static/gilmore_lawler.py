@@ -31,7 +31,8 @@ def pairing_bounds(instance: Instance) -> list[float]:
 
 def period_bound(instance: Instance, period: int) -> float:
     """A bound on one period's handling cost, plus, in period 0, the moves from the initial layout."""
-    flows, distances = instance.flows[period].astype(float), instance.distances.astype(float)
+    flows = instance.flows[period].astype(float)
+    distances = instance.distances.astype(float)
     linear = np.outer(np.diag(flows), np.diag(distances))
     if period == 0 and instance.initial_layout is not None:
         linear += first_move_costs(instance, instance.initial_layout)

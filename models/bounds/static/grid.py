@@ -13,7 +13,9 @@ from dflp.problem.instance import Instance, allowed_mask
 from dflp.problem.symmetry import keeps_rules_and_moves
 from dflp.running.run import Run
 
-_SETS_AT_ONCE, _STEPS_AT_ONCE, _LAYOUTS_AT_ONCE = 2**18, 2**19, 2**15
+_SETS_AT_ONCE = 2**18
+_STEPS_AT_ONCE = 2**19
+_LAYOUTS_AT_ONCE = 2**15
 
 
 def padded_weights(flows: Array, cells: int) -> Array:
@@ -28,7 +30,8 @@ class GridSolver(StaticSolver):
     def __init__(self, run: Run[Instance], instance: Instance, grid: Grid) -> None:
         """The grid is best `lying`, since few, long rows make the search shallower."""
         super().__init__(run, instance)
-        self.grid, self._cells = grid, grid.locations.size
+        self.grid = grid
+        self._cells = grid.locations.size
         allowed = allowed_mask(instance, dummies=True)
         self._allowed = np.ascontiguousarray((allowed.T @ 2 ** np.arange(self._cells))[grid.locations])
         self._sizes = np.zeros(1, dtype=np.int8)
@@ -48,16 +51,20 @@ class GridSolver(StaticSolver):
         return Search(bound, max(abs(bound), widest), partial(self._batches, listing))
 
     def _batches(self, listing: Listing, limit: float, narrowing: bool) -> Iterator[tuple[Array, Array]]:
-        cells, costs = np.zeros((_LAYOUTS_AT_ONCE, self._cells), dtype=np.int8), np.zeros(_LAYOUTS_AT_ONCE)
+        cells = np.zeros((_LAYOUTS_AT_ONCE, self._cells), dtype=np.int8)
+        costs = np.zeros(_LAYOUTS_AT_ONCE)
         locations = self.grid.locations.T.ravel().astype(np.int16)
-        listing.step[0], listing.limit[0] = 0, limit
+        listing.step[0] = 0
+        listing.limit[0] = limit
         listing.untried[0] = 2 ** min(self._departments + 1, self._cells) - 1  # of the dummies, only the first
         while listing.step[0] >= 0:
             found = list_layouts(listing, _STEPS_AT_ONCE, narrowing, cells, costs)
             yield locations[cells[:found, : self._departments]], costs[:found].copy()
 
     def _listing(self, flows: Array) -> Listing:
-        grid, (rows, columns), depths = self.grid, self.grid.locations.shape, 2 * self._cells + 1
+        grid = self.grid
+        (rows, columns) = self.grid.locations.shape
+        depths = 2 * self._cells + 1
         cuts = np.zeros((len(flows), 2**self._cells))
         for axis, table in enumerate(flows):
             fill_cuts(padded_weights(table, self._cells), cuts[axis])
@@ -81,7 +88,8 @@ class GridSolver(StaticSolver):
 
     def _chains(self, cuts: Array, allowed: Array, pitch: float) -> Array:
         """The lines run between the rows of `allowed`."""
-        strips, union = np.bitwise_or.reduce(allowed, axis=1), np.bitwise_or.accumulate
+        strips = np.bitwise_or.reduce(allowed, axis=1)
+        union = np.bitwise_or.accumulate
         axis = Axis(allowed.shape[1], pitch, np.append(0, union(strips)), np.append(union(strips[::-1])[::-1], 0))
         chains = np.zeros(len(cuts))
         for stop in range(len(cuts), 0, -_SETS_AT_ONCE):

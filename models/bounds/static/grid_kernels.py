@@ -79,7 +79,8 @@ def fill_chains(cuts: Array, sizes: Array, axis: Axis, chains: Array, first: int
     """For sets from `stop` down to `first`: the least cost of the lines from there on."""
     everyone = len(cuts) - 1
     for members in range(stop - 1, first - 1, -1):
-        best, missing = np.inf if members < everyone else 0.0, everyone - members
+        best = np.inf if members < everyone else 0.0
+        missing = everyone - members
         while missing:
             best = min(best, chains[members | (missing & -missing)])
             missing &= missing - 1
@@ -92,7 +93,8 @@ def fill_chains(cuts: Array, sizes: Array, axis: Axis, chains: Array, first: int
 
 @inlined
 def _options(listing: Listing, depth: int) -> Any:
-    cells, placed = listing.rows * listing.columns, listing.before[depth]
+    cells = listing.rows * listing.columns
+    placed = listing.before[depth]
     if depth < cells:  # a row's departments are picked in rising order
         options = (len(listing.row_cuts) - 1) & ~placed
         if depth % listing.columns:
@@ -108,8 +110,11 @@ def _options(listing: Listing, depth: int) -> Any:
 @inlined
 def _place(listing: Listing, depth: int, bit: int) -> bool:
     """Set up the next depth, and tell whether it can still stay within the limit."""
-    rows, columns, cells = listing.rows, listing.columns, listing.rows * listing.columns
-    placed, cost = listing.before[depth] | bit, listing.cost[depth]
+    rows = listing.rows
+    columns = listing.columns
+    cells = listing.rows * listing.columns
+    placed = listing.before[depth] | bit
+    cost = listing.cost[depth]
     listing.chosen[depth] = bit
     if depth < cells:
         if cost + listing.row_chains[placed] + listing.column_chains[0] > listing.limit[0]:
@@ -126,14 +131,17 @@ def _place(listing: Listing, depth: int, bit: int) -> bool:
             return False
         if (depth + 1) % rows == 0:
             cost += listing.column_pitch * listing.column_cuts[placed]
-    listing.before[depth + 1], listing.cost[depth + 1] = placed, cost
+    listing.before[depth + 1] = placed
+    listing.cost[depth + 1] = cost
     return True
 
 
 @inlined
 def _is_listed_image(listing: Listing) -> bool:
-    cells, last = listing.rows * listing.columns, 2 * listing.rows * listing.columns - listing.rows
-    left, right = listing.before[cells + listing.rows], (len(listing.row_cuts) - 1) & ~listing.before[last]
+    cells = listing.rows * listing.columns
+    last = 2 * listing.rows * listing.columns - listing.rows
+    left = listing.before[cells + listing.rows]
+    right = (len(listing.row_cuts) - 1) & ~listing.before[last]
     return not listing.flip_columns or bool(left & ~listing.twins <= right & ~listing.twins)
 
 
@@ -144,7 +152,9 @@ def list_layouts(state: Listing, steps: int, narrowing: bool, cells_out: Array, 
     With `narrowing`, each layout lowers the limit to just below its cost. The depth is -1 at the end.
     """
     (listing,) = by_reference((state,))
-    cells, depth, found = listing.rows * listing.columns, listing.step[0], 0
+    cells = listing.rows * listing.columns
+    depth = listing.step[0]
+    found = 0
     while depth >= 0 and steps > 0 and found < len(costs_out):
         options = listing.untried[depth]
         if not options:

@@ -31,7 +31,9 @@ class StaticSolver(ABC):
     """Solves layout problems under one plant's rules, for flows of any sign: N x N, or one such table for each axis."""
 
     def __init__(self, run: Run[Instance], instance: Instance) -> None:
-        self._run, self._departments, self._separation = run, instance.n_departments, separation_of(instance)
+        self._run = run
+        self._departments = instance.n_departments
+        self._separation = separation_of(instance)
         self.threads = min(run.threads, _MOST_THREADS)  # that may solve at once
         self.mirrors = np.arange(instance.n_locations)[None]  # lists may leave out a layout's images under these
 
@@ -43,23 +45,31 @@ class StaticSolver(ABC):
 
         The limit rises step by step. A search that finds nothing proves its limit; one that does, the optimum.
         """
-        clock, deadline = self._run.clock, self._run.clock.seconds + seconds
+        clock = self._run.clock
+        deadline = self._run.clock.seconds + seconds
         search = self._search(flows.reshape(-1, *flows.shape[-2:]))
-        bound, step, took = search.root_bound, max(search.scale, 1e-200) / 4000, np.inf
+        bound = search.root_bound
+        step = max(search.scale, 1e-200) / 4000
+        took = np.inf
         while True:
-            best, started = np.inf, clock.seconds
+            best = np.inf
+            started = clock.seconds
             for _, costs in self._legal_batches(search, bound + step, narrowing=True):
                 if self._run.out_of_time or clock.seconds > deadline:
                     return bound, False
                 best = costs.min(initial=best)
             if best < np.inf:
                 return float(best), True
-            before, took = took, max(clock.seconds - started, 1e-6)
-            bound, step = bound + step, step * _step_growth(before, took, deadline - clock.seconds)
+            before = took
+            took = max(clock.seconds - started, 1e-6)
+            bound = bound + step
+            step = step * _step_growth(before, took, deadline - clock.seconds)
 
     def cheapest_layouts(self, flows: Array, limit: float, most: int) -> Layer:
         """All layouts whose handling cost is at most `limit`."""
-        layouts, costs, count = [np.zeros((0, self._departments), dtype=np.int16)], [np.zeros(0)], 0
+        layouts = [np.zeros((0, self._departments), dtype=np.int16)]
+        costs = [np.zeros(0)]
+        count = 0
         for batch, prices in self._legal_batches(self._search(flows.reshape(-1, *flows.shape[-2:])), limit):
             self._run.check_time()
             layouts.append(batch)

@@ -18,7 +18,8 @@ _ROUNDING = 1e-10  # of the largest conceivable term
 def spectral_bounds(flows: Array, distances: Array) -> Iterator[float]:
     """Bounds on one period's handling cost, by Frank-Wolfe steps; none if both tables are one-way."""
     size = len(distances)
-    flows, distances = np.pad(flows.astype(float), (0, size - len(flows))), distances.astype(float)
+    flows = np.pad(flows.astype(float), (0, size - len(flows)))
+    distances = distances.astype(float)
     if size < 3 or not (np.array_equal(distances, distances.T) or np.array_equal(flows, flows.T)):
         return
     linear = np.outer(np.diag(flows), np.diag(distances))
@@ -32,9 +33,11 @@ def spectral_bounds(flows: Array, distances: Array) -> Iterator[float]:
         rows, columns = linear_sum_assignment(gradient)
         yield float(constant - (pull * x).sum() + gradient[rows, columns].sum())
         corner = np.eye(size)[columns]
-        direction, turn = corner - x, a @ b[columns] - s @ corner - t[columns] - pull
+        direction = corner - x
+        turn = a @ b[columns] - s @ corner - t[columns] - pull
         step = np.clip(-(gradient * direction).sum() / max(2 * (turn * direction).sum(), 1e-300), 0, 1)
-        x, pull = x + step * direction, pull + step * turn
+        x = x + step * direction
+        pull = pull + step * turn
 
 
 def _convexifiers(a: Array, b: Array) -> tuple[Array, Array]:
@@ -44,5 +47,6 @@ def _convexifiers(a: Array, b: Array) -> tuple[Array, Array]:
     negated, b_vectors = np.linalg.eigh(-basis.T @ b @ basis)
     t = np.concatenate([[0], np.cumsum((rising[1:] + rising[:-1]) / 2 * np.diff(-negated))])
     s = (np.outer(rising, -negated) - t).min(axis=1)
-    left, right = basis @ a_vectors, basis @ b_vectors
+    left = basis @ a_vectors
+    right = basis @ b_vectors
     return left * s @ left.T, right * t @ right.T

@@ -13,8 +13,11 @@ def chart(*pairs, corner="", both_ways=False):
     return f"{corner},Saw,Drill,Paint / Saw,0,{a},{c} / Drill,{back[0]},0,{b} / Paint,{back[2]},{back[1]},0"
 
 
-FLOWS, OTHER, METRES = chart(40, 25, 6), chart(3, 50, 12), chart(7, 9, 16, both_ways=True)  # totals 71 and 65
-SUM, PRODUCT = chart(43, 75, 18), chart(280, 225, 96)  # FLOWS plus OTHER, and FLOWS times METRES
+FLOWS = chart(40, 25, 6)
+OTHER = chart(3, 50, 12)
+METRES = chart(7, 9, 16, both_ways=True)  # totals 71 and 65
+SUM = chart(43, 75, 18)
+PRODUCT = chart(280, 225, 96)  # FLOWS plus OTHER, and FLOWS times METRES
 PAIRS = " / Saw,Drill,40,{} / Drill,Paint,25,{} / Saw,Paint,6,{}"
 LETTERS = ",Saw,Drill,Paint / Saw,-,A,X / Drill,,-,I / Paint,,,-"
 ROUTES = "Part,Route / Bolt,Saw > Drill > Paint / Nut,Saw > Paint"

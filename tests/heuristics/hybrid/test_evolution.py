@@ -12,7 +12,8 @@ from dflp.heuristics.hybrid.population import Population
 
 
 def test_a_held_plan_keeps_any_one_layout_throughout():
-    plant, random = dflp.generate(4, 3), np.random.default_rng(0)
+    plant = dflp.generate(4, 3)
+    random = np.random.default_rng(0)
     plan = np.array([[0, 1, 2, 3], [1, 0, 2, 3], [1, 0, 3, 2]])
     children = {hold(plant, plan, random).tobytes() for _ in range(50)}
     assert children == {np.tile(layout, (3, 1)).tobytes() for layout in plan}
@@ -20,14 +21,16 @@ def test_a_held_plan_keeps_any_one_layout_throughout():
 
 def test_a_layout_is_not_held_if_the_first_budget_cannot_reach_it():
     plant = dflp.generate(4, 2).replace(move_costs=[1] * 4, initial_layout=[0, 1, 2, 3], budget=[0, 2])
-    plan, random = np.array([[0, 1, 2, 3], [1, 0, 2, 3]]), np.random.default_rng(0)
+    plan = np.array([[0, 1, 2, 3], [1, 0, 2, 3]])
+    random = np.random.default_rng(0)
     children = [hold(plant, plan, random) for _ in range(50)]
     assert {None if child is None else tuple(child[0]) for child in children} == {None, (0, 1, 2, 3)}
 
 
 @pytest.mark.parametrize(("kind", "is_sparse"), [("sparse", True), ("dense", False)])
 def test_only_sparse_plans_are_regrown_and_kept_in_greater_numbers(monkeypatch, kind, is_sparse):
-    seen, insert = Counter(), Population.insert
+    seen = Counter()
+    insert = Population.insert
 
     def count_holds(*arguments):
         seen["holds"] += 1

@@ -32,7 +32,8 @@ def span_prices(state, window, prices):
 def test_every_table_equals_a_rebuilt_one(features, departments, kind):
     instance = featured(features, departments=departments, kind=kind)
     walker = stirred(instance)
-    tables, fresh = walker.tables, empty_tables(walker.plant)
+    tables = walker.tables
+    fresh = empty_tables(walker.plant)
     set_plan(walker.plant, fresh, tables.at)
     tolerance = {"i": 0, "f": 1e-4 if tables.gain.itemsize == 4 else 1e-11}[tables.gain.dtype.kind]
     for kept, rebuilt in zip([*tables[:5], *tables.transitions], [*fresh[:5], *fresh.transitions], strict=True):
@@ -47,7 +48,9 @@ def test_a_penalized_walk_holds_its_penalties_and_keeps_a_legal_best_plan(extra)
     instance = featured({"allowed", *extra}, departments=20)
     walker = stirred(instance, penalties.PENALIZED)
     walker._follow(np.array([walker.molten]))  # hot enough to end on a plan that breaks the rules
-    tables, fresh, prices = walker.tables, empty_tables(walker.plant), walker.walk.penalties
+    tables = walker.tables
+    fresh = empty_tables(walker.plant)
+    prices = walker.walk.penalties
     set_plan(walker.plant, fresh, tables.at)
     size = instance.n_locations
     amounts = np.pad(prices.in_tables, (0, size - 20))[:, None] * prices.forbidden
@@ -72,8 +75,10 @@ def test_it_crosses_between_plans_that_no_allowed_swap_connects(seed, factor):
 @pytest.mark.parametrize("features", FEATURE_SETS, ids=feature_id)
 def test_each_pair_is_offered_its_cheapest_span(features, window):
     instance = featured(features, seed=2, departments=6, periods=4, move_cost=0.5)
-    walker, free = stirred(instance), instance.replace(allowed=None, budget=None, apart=None)
-    plan, prices = walker.tables.at[:, :6], np.zeros_like(walker.tables.gain[0])
+    walker = stirred(instance)
+    free = instance.replace(allowed=None, budget=None, apart=None)
+    plan = walker.tables.at[:, :6]
+    prices = np.zeros_like(walker.tables.gain[0])
     span_prices((walker.plant, walker.tables, walker.walk), window, prices)
 
     def swapped(u, v, first, stop):
@@ -89,8 +94,10 @@ def test_each_pair_is_offered_its_cheapest_span(features, window):
 
 @pytest.mark.parametrize("features", [f for f in FEATURE_SETS if "budget" not in f], ids=feature_id)
 def test_recombination_finds_the_best_mix_of_plans_and_mirrors(features):
-    instance, random = featured(features), np.random.default_rng(0)
-    plans, mirrors = [random_plan(instance, random) for _ in range(2)], floor_mirrors(instance)[:4]
+    instance = featured(features)
+    random = np.random.default_rng(0)
+    plans = [random_plan(instance, random) for _ in range(2)]
+    mirrors = floor_mirrors(instance)[:4]
     cost, plan = recombine(pack_plant(instance, exact_dtype(instance)), plans, mirrors)
     choices = [[mirror[other[t]] for other in plans for mirror in mirrors] for t in range(3)]
     assert dflp.evaluate(instance, plan).cost == pytest.approx(cost)
@@ -101,7 +108,8 @@ def test_recombination_finds_the_best_mix_of_plans_and_mirrors(features):
     ("features", "threads"), [(set(), 1), (set(), 3), ({"fractional"}, 2), ({"budget", "spare"}, 2), ({"allowed"}, 2)]
 )
 def test_timing_does_not_change_a_counted_search(features, threads, monkeypatch):
-    instance, results = featured(features, departments=20, periods=4, kind="sparse"), []
+    instance = featured(features, departments=20, periods=4, kind="sparse")
+    results = []
     for chunk_seconds in (0.01, 0.0001):
         monkeypatch.setattr(pacing, "_CHUNK_SECONDS", chunk_seconds)
         results.append(dflp.solve(instance, "hybrid", iterations=20_000, threads=threads, seed=3))

@@ -54,7 +54,8 @@ def test_the_rival_takes_the_steps_of_the_papers_search():
 
 
 def test_the_tabu_search_gets_most_effort_only_where_it_is_ahead(monkeypatch):
-    sweeps, advance = [], Rival.advance
+    sweeps = []
+    advance = Rival.advance
     monkeypatch.setattr(Rival, "advance", lambda rival, count: (sweeps.append(count), advance(rival, count)))
 
     def tabu_share(plant):

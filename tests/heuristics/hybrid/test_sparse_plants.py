@@ -34,7 +34,8 @@ def test_near_pairs_hold_their_penalties():
     instance = featured({"allowed"}, departments=20, kind="sparse")
     walker = stirred(instance, penalties.PENALIZED, near_pairs=True)
     walker._follow(np.array([walker.molten]))
-    plan, prices = walker.tables.at, walker.walk.penalties
+    plan = walker.tables.at
+    prices = walker.walk.penalties
     breaches = (prices.in_tables * prices.forbidden[np.arange(20), plan]).sum()
     assert breaches > 0
     assert walker.tables.cost[0] == dflp.evaluate(instance.replace(allowed=None), plan).cost + breaches
@@ -58,14 +59,16 @@ def test_only_large_line_plants_get_near_pairs_and_their_lists_follow_the_flows(
 
 def test_the_map_alone_restores_a_full_grid():
     plant = dflp.generate(120, 1, kind="lines", routes=1000)
-    random, links = np.random.default_rng(0), np.sign(plant.flows[0] + plant.flows[0].T)
+    random = np.random.default_rng(0)
+    links = np.sign(plant.flows[0] + plant.flows[0].T)
     layout = Embedding(plant, links, floor_map(plant, random), random).layout(0)
     assert dflp.evaluate(plant, [layout]).cost == hidden_cost(plant)
 
 
 def test_the_map_turns_towards_a_pinned_department():
     plant = dflp.generate(120, 1, kind="lines", routes=1000)
-    random, links = np.random.default_rng(0), np.sign(plant.flows[0] + plant.flows[0].T)
+    random = np.random.default_rng(0)
+    links = np.sign(plant.flows[0] + plant.flows[0].T)
     for corner in (0, 11, 108, 119):
         pinned = plant.replace(allowed={plant.departments[dflp.hidden_plan(plant)[0].index(0)]: [corner]})
         layout = Embedding(pinned, links, floor_map(pinned, random), random).layout(0)
@@ -80,7 +83,8 @@ def test_line_plants_come_close_to_their_hidden_plans(options):
 
 def test_a_floor_that_is_known_only_by_what_adjoins_what():
     """All other distances are noise, as in Drezner's instances."""
-    plant, random = dflp.generate(42, 1, kind="lines", routes=300), np.random.default_rng(0)
+    plant = dflp.generate(42, 1, kind="lines", routes=300)
+    random = np.random.default_rng(0)
     noise = np.triu(random.integers(2, 11, (42, 42)), 1)
     blurred = dflp.Instance(plant.flows, np.where(plant.distances == 1, 1, noise + noise.T))
     assert dflp.solve(blurred, "hybrid", iterations=5000, threads=1).cost == hidden_cost(plant)
@@ -90,7 +94,8 @@ def test_a_floor_that_is_known_only_by_what_adjoins_what():
     "features", [*FEATURE_SETS[-2:], {"allowed", "spare"}, {"budget"}, {"initial", "fractional"}], ids=feature_id
 )
 def test_a_large_plant_with_rules_gets_the_same_better_plan_every_time(features, monkeypatch):
-    instance, results = featured(features - {"move-table"}, departments=100, kind="lines"), []
+    instance = featured(features - {"move-table"}, departments=100, kind="lines")
+    results = []
     for chunk_seconds in (0.01, 0.0001):
         monkeypatch.setattr(pacing, "_CHUNK_SECONDS", chunk_seconds)
         results.append(dflp.solve(instance, "hybrid", iterations=3000, threads=2))

@@ -16,7 +16,8 @@ from tests.support import new_run
 
 def stirred(instance, mode=penalties.STRICT, *, near_pairs=False):
     """An annealer that has made many swaps without rebuilding its tables."""
-    random, level = np.random.default_rng(0), level_of(instance, near_pairs=False)
+    random = np.random.default_rng(0)
+    level = level_of(instance, near_pairs=False)
     level = replace(level, graph=flow_graph(level.plant)) if near_pairs else level
     walker = Annealer(level, Effort(new_run(instance, iterations=10**6), Exchange(1), 0, 1), random)
     walker.calibrate(random_resting_plan(instance, random))

@@ -23,7 +23,8 @@ def search(plant, iterations=2000, **limits):
     [("gen-sparse-n12-t1-fill1-s1", 1), ("gen-dense-n8-t3-fill0.9-s1", 3), ("example-hall", 2)],
 )
 def test_timing_does_not_change_a_counted_search(name, threads, monkeypatch):
-    plant, results = dflp.read(name), []
+    plant = dflp.read(name)
+    results = []
     for chunk_seconds in (0.01, 0.0001):
         monkeypatch.setattr(pacing, "_CHUNK_SECONDS", chunk_seconds)
         results.append(search(plant, threads=threads, seed=3))
@@ -63,9 +64,11 @@ def test_a_department_that_shrinks_stays_and_one_that_grows_moves(shed):
 @pytest.mark.parametrize("hall", ["60x3", "3x60"])
 def test_a_single_row_comes_out_as_enumeration_has_it(hall):
     random = np.random.default_rng(5)
-    flows, lengths = np.triu(random.integers(0, 9, (8, 8)), 1), random.integers(4, 9, 8)
+    flows = np.triu(random.integers(0, 9, (8, 8)), 1)
+    lengths = random.integers(4, 9, 8)
     sizes = {f"D{i + 1}": [length, 2] for i, length in enumerate(lengths)}
-    orders, middles = np.array(list(permutations(range(8)))), np.zeros((40320, 8))
+    orders = np.array(list(permutations(range(8))))
+    middles = np.zeros((40320, 8))
     np.put_along_axis(middles, orders, (lengths[orders] + 0.5).cumsum(axis=1) - lengths[orders] / 2, axis=1)
     best = (flows * np.abs(middles[:, None] - middles[..., None])).sum(axis=(1, 2)).min()
     assert search(dflp.HallInstance([flows], hall=hall, sizes=sizes, clearance=0.5)).cost == pytest.approx(best)

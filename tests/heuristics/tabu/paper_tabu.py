@@ -8,12 +8,17 @@ from dflp.validation.reference import Reference
 
 class PaperTabu:
     def __init__(self, instance, plan, options):
-        self.instance, self.options, self.price = instance, options, Reference(instance).price
+        self.instance = instance
+        self.options = options
+        self.price = Reference(instance).price
         spare = [sorted(set(range(instance.n_locations)) - set(layout)) for layout in plan]
         self.plan = [[*layout, *empty] for layout, empty in zip(plan, spare, strict=True)]  # with dummy departments
         self.cost = self.best = self.price(plan)
         self.tenure = options.tenure_min if options.dynamic_tenure else (options.tenure_min + options.tenure_max) / 2
-        self.iteration, self.free_from, self.count, self.seen = 0, Counter(), Counter(), set()
+        self.iteration = 0
+        self.free_from = Counter()
+        self.count = Counter()
+        self.seen = set()
 
     def neighbours(self):
         """In the kernel's order, which settles ties: by period, then by the two locations."""
@@ -47,7 +52,9 @@ class PaperTabu:
         self.iteration += 1
         self.free_from[move] = self.iteration + int(self.tenure)
         self.count[move] += 1
-        self.plan, self.cost, self.best = plan, cost, min(self.best, cost)
+        self.plan = plan
+        self.cost = cost
+        self.best = min(self.best, cost)
 
     def update_tenure(self, reduction):
         options = self.options

@@ -14,7 +14,8 @@ OPTIONS = dflp.TabuOptions(tenure_min=3, tenure_max=14, alpha=1, beta=3, penalty
 
 
 def started(instance, options=OPTIONS):
-    search, plan = tabu.TabuSearch(instance, options), random_plan(instance, np.random.default_rng(0))
+    search = tabu.TabuSearch(instance, options)
+    plan = random_plan(instance, np.random.default_rng(0))
     search.begin(plan, new_run(instance))
     return search, PaperTabu(instance.replace(apart=None), plan.tolist(), options)
 
@@ -56,8 +57,10 @@ def test_every_cached_price_is_true(features):
     instance = featured(features, seed=1, departments=9)
     kernel, paper = started(instance)
     kernel.advance(300)
-    paper.plan, expected = kernel.tables.at.tolist(), np.full(kernel.memory.prices.shape, float(kernel.memory.barrier))
-    cost, counters = dflp.evaluate(paper.instance, kernel.tables.at[:, :9]).cost, kernel.memory.counters[0]
+    paper.plan = kernel.tables.at.tolist()
+    expected = np.full(kernel.memory.prices.shape, float(kernel.memory.barrier))
+    cost = dflp.evaluate(paper.instance, kernel.tables.at[:, :9]).cost
+    counters = kernel.memory.counters[0]
     assert counters["clashes"] == separation_of(instance).breaches(kernel.tables.at).sum()
     for (t, i, k), plan, neighbour in paper.neighbours():
         penalty = (separation_of(instance).breaches(np.array(plan)).sum() - counters["clashes"]) * counters[

@@ -30,7 +30,8 @@ def solvers(instance):
 
 
 def random_split(decomposition, noise, seed):
-    split, inner = decomposition.even_split(), slice(decomposition.periods[0], -1)
+    split = decomposition.even_split()
+    inner = slice(decomposition.periods[0], -1)
     sizes = decomposition.flows[inner] + np.median(decomposition.flows) + 1
     split[inner] += np.random.default_rng(seed).normal(0, noise * sizes)
     return split
@@ -54,7 +55,8 @@ def enumerated_pairs(instance, period, transition, most):
     values = np.where(moves <= spending_limits(instance)[period], sides[0][:, None] + sides[1] + moves, np.inf)
     count = min(4 * most, values.size - 1)
     cheapest = np.sort(np.partition(values, count, axis=None)[: count + 1])
-    cheapest, margin = cheapest[cheapest < np.inf], 1e-9 * np.abs(values[values < np.inf]).max() + 1e-9
+    cheapest = cheapest[cheapest < np.inf]
+    margin = 1e-9 * np.abs(values[values < np.inf]).max() + 1e-9
     limit = cheapest[min(most, len(cheapest) - 1)] + margin
     while (np.abs(values - limit) < margin / 4).any():
         limit += margin
@@ -63,7 +65,8 @@ def enumerated_pairs(instance, period, transition, most):
 
 def listed_pairs(attempt, number, mirrors):
     """With their mirror images, unless the earlier layout is given."""
-    pairs, mirrors = attempt.lists[number], mirrors if attempt.transitions[number].start is None else mirrors[:1]
+    pairs = attempt.lists[number]
+    mirrors = mirrors if attempt.transitions[number].start is None else mirrors[:1]
     rows = mirrors[:, pairs.layouts.reshape(len(pairs.values), 2 * pairs.layouts.shape[2])]
     return {tuple(row): value for images in rows for row, value in zip(images, pairs.values, strict=True)}
 

@@ -19,7 +19,8 @@ def test_a_floor_with_aisles_is_relaxed_safely(seed):
     floor = {"rows": 3, "columns": 3, "blocked": [[1, 1], [0, 1]]}
     plant = featured({"allowed", "initial", "per-distance"}, seed, floor=floor)
     plant = plant.replace(floor=floor, metric="aisles")
-    relaxed, optimum = unblocked(plant).instance, dflp.solve(plant, "dp").cost
+    relaxed = unblocked(plant).instance
+    optimum = dflp.solve(plant, "dp").cost
     raise_bounds(run := new_run(relaxed))
     assert run.best.proof.lower_bound == dflp.solve(relaxed, "dp").cost <= optimum
     raise_bounds(run := new_run(plant))

@@ -43,13 +43,16 @@ def test_the_sweep_agrees_with_networkx(features, monkeypatch):
 def test_a_budget_can_make_a_dear_layout_the_best():
     """Pruning by the cost of a full rearrangement would drop the optimum here."""
     flows = np.zeros((2, 3, 3), dtype=int)
-    flows[0, 0, 2], flows[1, 0, 1], flows[1, 1, 2] = 1000, 5000, 5000
+    flows[0, 0, 2] = 1000
+    flows[1, 0, 1] = 5000
+    flows[1, 1, 2] = 5000
     plant = dflp.Instance(flows, floor="1x3", move_costs=1)
     assert [dflp.solve(plant.replace(budget=[0, money]), "dp").cost for money in (0, 1, 2)] == [12000, 12000, 11002]
 
 
 def test_networkx_finds_the_path_at_six_departments(monkeypatch):
-    sizes, find = [], graph_path.nx.single_source_dijkstra
+    sizes = []
+    find = graph_path.nx.single_source_dijkstra
     monkeypatch.setattr(
         graph_path.nx, "single_source_dijkstra", lambda graph, *ends: sizes.append(len(graph)) or find(graph, *ends)
     )
@@ -59,7 +62,8 @@ def test_networkx_finds_the_path_at_six_departments(monkeypatch):
 
 @pytest.mark.parametrize("features", [f for f in FEATURE_SETS if "budget" not in f], ids=feature_id)
 def test_own_candidates_give_their_best_sequence(features):
-    instance, random = featured(features), np.random.default_rng(0)
+    instance = featured(features)
+    random = np.random.default_rng(0)
     candidates = [random_layout(instance, random).tolist() for _ in range(5)]
     result = dflp.solve(instance, "dp", options=dflp.DpOptions(candidates=candidates))
     assert result.cost == pytest.approx(

@@ -48,7 +48,9 @@ def test_without_a_proof_the_mip_says_so_and_why(tiny):
 
 
 def test_a_tamed_row_admits_all_that_the_row_does():
-    random, points, tamed_rows = np.random.default_rng(0), np.array(list(product((0, 1), repeat=6))), 0
+    random = np.random.default_rng(0)
+    points = np.array(list(product((0, 1), repeat=6)))
+    tamed_rows = 0
     for _ in range(2000):
         figures = random.integers(-3, 4, 6) * 10 ** random.integers(13, size=6) + random.integers(1, 3, 6)
         limit = random.choice(points @ figures) - random.integers(2)

@@ -29,7 +29,8 @@ def relaxed_optimum(parts):
 def test_all_objectives_agree_with_the_cost_function(features):
     instance = featured(features).replace(budget=None)
     plan = random_plan(instance, np.random.default_rng(1))
-    cost, before = dflp.evaluate(instance, plan).cost, previous_layouts(instance, plan)
+    cost = dflp.evaluate(instance, plan).cost
+    before = previous_layouts(instance, plan)
     quadratic = dflp.build_model(instance)
     for (i, j, t), x in quadratic.X.items():
         x.value = int(plan[t, i] == j)

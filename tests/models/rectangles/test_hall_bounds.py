@@ -47,7 +47,8 @@ def test_the_packing_bound_holds_on_lopsided_halls_and_one_percent_more_would_no
 @pytest.mark.parametrize("metric", ["manhattan", "euclidean"])
 @pytest.mark.parametrize("clearance", [0, 0.5])
 def test_crowding_holds_at_the_middles_of_a_hubs_sides_and_one_percent_more_would_not(metric, clearance):
-    near, far = 10 - 1 - clearance, 1010 + clearance
+    near = 10 - 1 - clearance
+    far = 1010 + clearance
     layout = [[10, 10, 1000, 1000], [near, 509.5, 1, 1], [far, 509.5, 1, 1], [509.5, near, 1, 1], [509.5, far, 1, 1]]
     flows = np.zeros((1, 5, 5))
     flows[0, 0, 1:] = 1

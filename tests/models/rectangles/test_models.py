@@ -33,7 +33,8 @@ def test_settling_keeps_those_that_stay_and_keeps_to_the_budget(shed):
 
 
 def test_settling_looks_at_the_clock_within_a_long_solve(monkeypatch):
-    plant, ticks = dflp.read("gen-dense-n20-t1-fill0.8-s1"), []
+    plant = dflp.read("gen-dense-n20-t1-fill0.8-s1")
+    ticks = []
     rough = np.array(dflp.solve(plant, "hybrid", iterations=1, threads=1).layouts)
     whole = settled(plant, rough, lambda: ticks.append("whole"))[1]
     monkeypatch.setattr("dflp.models.rectangles.settling._PIVOTS", 20)
@@ -48,7 +49,8 @@ def test_settling_says_when_overlap_remains(shed):
 
 def test_the_mip_meets_the_enumeration_of_a_single_row():
     random = np.random.default_rng(3)
-    flows, lengths = np.triu(random.integers(0, 9, (5, 5)), 1), random.integers(3, 9, 5)
+    flows = np.triu(random.integers(0, 9, (5, 5)), 1)
+    lengths = random.integers(3, 9, 5)
     sizes = {f"D{i + 1}": [length, 2] for i, length in enumerate(lengths)}
     plant = dflp.HallInstance([flows], hall={"width": 40, "height": 2.5}, sizes=sizes, clearance=1)
 
@@ -75,7 +77,8 @@ def test_the_mip_meets_the_best_settling_of_every_arrangement(shed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_plan_of_the_search_goes_below_a_bound(seed):
     plant = small_hall(seed)
-    proof, found = dflp.solve(plant, "mip", threads=1), dflp.solve(plant, "hybrid", iterations=1000, threads=1)
+    proof = dflp.solve(plant, "mip", threads=1)
+    found = dflp.solve(plant, "hybrid", iterations=1000, threads=1)
     assert proof.status == "optimal"
     assert max(packing_bound(plant), proof.lower_bound) <= min(found.cost, proof.cost)
 

@@ -102,7 +102,8 @@ def test_a_layout_may_go_by_names(shed):
 
 @pytest.mark.parametrize("seed", range(24))
 def test_the_plain_reference_agrees_on_plans_and_on_spoilt_ones(seed):
-    plant, random = small_hall(seed), np.random.default_rng(seed)
+    plant = small_hall(seed)
+    random = np.random.default_rng(seed)
     layouts = dflp.solve(plant, "hybrid", iterations=300, threads=1).layouts
     for size in (0, 1e-7, 1e-4, 0.1, 3):
         spoilt = [

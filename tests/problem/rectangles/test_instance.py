@@ -88,7 +88,8 @@ def test_a_refusal_names_its_period_and_counts_the_moves_that_are_forced(shed):
 
 @pytest.mark.parametrize("seed", range(5))
 def test_free_spaces_are_all_the_free_rectangles_that_cannot_grow(seed):
-    random, is_taken = np.random.default_rng(seed), np.zeros((9, 8), dtype=bool)
+    random = np.random.default_rng(seed)
+    is_taken = np.zeros((9, 8), dtype=bool)
     blocks = np.hstack([random.integers(0, 6, (5, 2)), random.integers(1, 4, (5, 2))])
     for x, y, width, height in blocks:
         is_taken[x : x + width, y : y + height] = True

@@ -3,7 +3,7 @@ from dataclasses import fields
 import pytest
 
 import dflp
-from dflp.heuristics.hybrid.search import Parts
+from dflp.heuristics.hybrid.schedule import Parts
 from dflp.validation.benchmarks.trials import Trial, cost_of
 from tests.support import ROOT
 

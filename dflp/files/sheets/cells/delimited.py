@@ -24,7 +24,8 @@ def parse_csv(path: Path, content: bytes, encoding: str | None = None) -> Sheet:
     text, remark = decode(content, encoding)
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip(INVISIBLE)
     if hint := re.match(r'"?sep=([^\n"])"?[,;\t]*(?=\n)', text):
-        delimiter, text = hint[1], text[hint.end() :]
+        delimiter = hint[1]
+        text = text[hint.end() :]
     else:
         delimiter = _likeliest_delimiter(text[:200_000].lstrip("\n"))
     check_extent(text.count("\n") + 1, 1)

@@ -34,7 +34,8 @@ def content_of(cells: Iterable[Any]) -> Content:
     for value, count in Counter(cells).items():
         if not is_zero(value):
             kinds[rating_of(value) or ("figures" if is_entry(value) else "words")] += count
-    figures, words = kinds.pop("figures", 0), kinds.pop("words", 0)
+    figures = kinds.pop("figures", 0)
+    words = kinds.pop("words", 0)
     if kinds.keys() - {"X"} and kinds.total() >= max(figures, words):  # X alone may be a tick, or cross cells out
         return "ratings"
     words += kinds.total()

@@ -72,7 +72,8 @@ class Register:
     """Numbers names in the order met. Once closed, it refuses new ones."""
 
     def __init__(self, kind: str, labels: Iterable[Label] = (), listed_in: str | None = None) -> None:
-        self.kind, self.listed_in = kind, listed_in
+        self.kind = kind
+        self.listed_in = listed_in
         self.names: list[str] = []
         self._numbers: dict[str, int] = {}
         for label in labels:

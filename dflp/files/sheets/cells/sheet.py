@@ -91,7 +91,8 @@ def is_range(text: str) -> bool:
 
 
 def _address(row: int, column: int) -> str:
-    letters, column = "", column + 1
+    letters = ""
+    column = column + 1
     while column:
         column, letter = divmod(column - 1, 26)
         letters = chr(ord("A") + letter) + letters

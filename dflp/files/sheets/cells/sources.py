@@ -74,7 +74,8 @@ class Loader:
         return sheets
 
     def _folder(self, folder: Path) -> list[Sheet]:
-        files, sheets = csv_files(folder), []
+        files = csv_files(folder)
+        sheets = []
         check_limit("CSV files", len(files), MAX_SHEETS)
         check_limit("bytes in one folder", sum(file.stat().st_size for file in files), MAX_FILE_BYTES)
         for file in files:

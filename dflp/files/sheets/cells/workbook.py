@@ -18,7 +18,8 @@ from dflp.problem.limits import MAX_SHEET_CELLS, MAX_SHEETS, MAX_UNPACKED_BYTES,
 
 Faults = dict[tuple[int, int], str]
 
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _UNCALCULATED = "=(a formula without a saved value; open the file in a spreadsheet program and save it)"
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)([0-9]+)["'][^<>]*(?<!/)>""")
 _ROW = re.compile(rb"""<(?:\w+:)?row\s[^<>]*?\br=["']([0-9]+)["'][^<>]*(?<!/)>""")
@@ -42,7 +43,8 @@ def read_workbook(path: Path, content: bytes) -> tuple[list[Sheet], list[str]]:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         check_limit("sheets", len(book.sheet_names), MAX_SHEETS)
         hidden = [sheet.name for sheet in book.sheets_metadata if sheet.visible != SheetVisibleEnum.Visible]
-        sheets, cells = [], 0
+        sheets = []
+        cells = 0
         for name in (name for name in book.sheet_names if name not in hidden):
             found = book.get_sheet_by_name(name)
             check_limit(
@@ -81,7 +83,9 @@ def _scan_archive(content: bytes) -> dict[str, Faults]:
             link.get("Id"): link.get("Target", "")
             for link in ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
         }
-        book, errors, results = archive.read("xl/workbook.xml"), {}, {}
+        book = archive.read("xl/workbook.xml")
+        errors = {}
+        results = {}
         for sheet in ElementTree.fromstring(book).iterfind(".//{*}sheet"):
             name = sheet.get("name", "")
             target = next(targets[value] for key, value in sheet.items() if key.endswith("}id"))
@@ -132,7 +136,8 @@ class _OdsScan:
             self._sheet = self.faults.setdefault(attributes.get("table:name", ""), {})
             self._next_row = self._width = 0
         elif tag == "table:table-row":
-            self._row, self._column = self._next_row, 0
+            self._row = self._next_row
+            self._column = 0
             self._next_row += int(attributes.get("table:number-rows-repeated", 1))
         elif tag in ("table:table-cell", "table:covered-table-cell"):
             if attributes.get("calcext:value-type") == "error":

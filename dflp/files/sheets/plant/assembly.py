@@ -38,7 +38,9 @@ class Assembly:
     """It makes an instance of equal locations itself, and lends its steps to `HallAssembly`."""
 
     def __init__(self, findings: Findings, options: ReadOptions, say: Callable[[str], None]) -> None:
-        self.findings, self.options, self.say = findings, options, say
+        self.findings = findings
+        self.options = options
+        self.say = say
         self.table = DepartmentTable(records) if (records := findings.records_of(Role.DEPARTMENTS)) else None
         self.departments = self.table.register if self.table else Register("department")
         self.settings: dict[str, Any] = {}
@@ -94,7 +96,8 @@ class Assembly:
 
     def terms(self, name: str, flows: Flows, closeness: Closeness, periods: Register) -> dict[str, Any]:
         """The arguments that do not depend on the kind of floor."""
-        costs, material = self.table.move_costs(periods) if self.table else {}, flows.by_period(periods)
+        costs = self.table.move_costs(periods) if self.table else {}
+        material = flows.by_period(periods)
         return {
             "flows": material if closeness.weights is None else material + closeness.weights,
             **costs | ({} if self.options.move_cost is None else {"move_costs": self.options.move_cost}),
@@ -115,7 +118,8 @@ class Assembly:
 
     def _read_drawing(self) -> Site | None:
         """Today's floor lists the departments as a department table does, so it is read first."""
-        sheet, records = self.findings.sheet_of(Role.FLOOR), self.findings.records_of(Role.COORDINATES)
+        sheet = self.findings.sheet_of(Role.FLOOR)
+        records = self.findings.records_of(Role.COORDINATES)
         sources = {"floor": sheet, "coordinates": records, "--floor": self.options.floor}
         if len(given := [name for name, source in sources.items() if source is not None]) > 1:
             raise InputError(f"the locations are given twice, by {given[0]} and by {given[1]}; keep one")
@@ -125,12 +129,11 @@ class Assembly:
             floor = make_floor(self.options.floor)
             return site_of_floor(make_floor(vars(floor) | {"cell_size": size}) if floor.cell_size == (1, 1) else floor)
         if sheet:
-            site, place = read_drawn_floor(sheet, self.departments, self.findings.department_keys, size), sheet.place
+            site = read_drawn_floor(sheet, self.departments, self.findings.department_keys, size)
+            place = sheet.place
         elif records:
-            site, place = (
-                read_coordinates(records, self.departments, self.findings.department_keys),
-                records.sheet.place,
-            )
+            site = read_coordinates(records, self.departments, self.findings.department_keys)
+            place = records.sheet.place
         else:
             return None
         if site.today:
@@ -170,7 +173,8 @@ class Assembly:
         names = [] if site.today or "floor" in site.arguments else self._names_of_locations(site)
         named = {name: [site.locations.number(Label(name, ""))] for name in names}
         if len(named) == len(self.departments):
-            site.today, named = {department: places[0] for department, places in enumerate(named.values())}, {}
+            site.today = {department: places[0] for department, places in enumerate(named.values())}
+            named = {}
             self.say("The locations bear the departments' names, so they are taken as today's layout.")
         elif named := named if site.table else {}:
             self.say(f"Pinned to the locations of the same name: {', '.join(named)}.")

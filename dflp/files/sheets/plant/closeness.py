@@ -28,8 +28,11 @@ class Closeness:
     def __init__(
         self, findings: Findings, settings: Mapping[str, Any], departments: Register, say: Callable[[str], None]
     ) -> None:
-        self._settings, self._departments, self._say = settings, departments, say
-        self._tables, self._sheet = [v.measure for v in findings.of(Role.RATINGS)], findings.sheet_of(Role.APART)
+        self._settings = settings
+        self._departments = departments
+        self._say = say
+        self._tables = [v.measure for v in findings.of(Role.RATINGS)]
+        self._sheet = findings.sheet_of(Role.APART)
         is_alone = not findings.of(Role.FLOWS)
         self._weight = checks.amount("the rating weight", settings.get("rating weight", int(is_alone)))
         for table in self._tables if self._weight or is_alone else ():
@@ -63,12 +66,14 @@ class Closeness:
         listed = {frozenset(rule[:2]) for rule in rules}
         rules += [(i, k, None) for i, k in self._rated_x() if frozenset((i, k)) not in listed and i != k]
         count = sum(distance is None for *_, distance in rules)
-        usual, names = self._usual_distance(instance, count) if count else 0, self._departments.names
+        usual = self._usual_distance(instance, count) if count else 0
+        names = self._departments.names
         apart = [(names[i], names[k], usual if distance is None else distance) for i, k, distance in rules]
         return [rule for rule in apart if rule[2]]
 
     def _rated_x(self) -> list[tuple[int, int]]:
-        known, pairs = self._departments, []
+        known = self._departments
+        pairs = []
         for one, other, _, place in (rating for rating in self._ratings if rating.value == "X"):
             if one.text in known and other.text in known:
                 pairs.append((known.number(one), known.number(other)))

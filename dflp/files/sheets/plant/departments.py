@@ -9,7 +9,8 @@ from dflp.files.sheets.tables.records import Records
 from dflp.files.sheets.tables.side_tables import HEADINGS
 from dflp.problem.errors import InputError, brief, suggestion
 
-YES, NO = ("yes", "y", "true", "x", "1"), ("", "no", "n", "false", "-", "0")
+YES = ("yes", "y", "true", "x", "1")
+NO = ("", "no", "n", "false", "-", "0")
 
 
 def _refuse_misspelt(records: Records, kind: str) -> None:
@@ -24,7 +25,8 @@ def _refuse_misspelt(records: Records, kind: str) -> None:
 class DepartmentTable:
     def __init__(self, records: Records) -> None:
         _refuse_misspelt(records, "departments")
-        self._records, labels = records, (records.label(row, "department") for row in records.rows)
+        self._records = records
+        labels = (records.label(row, "department") for row in records.rows)
         self.register = Register("department", labels, records.sheet.place)
         self._by_period = [
             column for column in records.others if heading_of(records.heading(column).text).startswith("move cost ")
@@ -56,7 +58,8 @@ class DepartmentTable:
                 )
 
     def allowed(self, site: Site) -> dict[str, list[int]]:
-        allowed, records = {}, self._records
+        allowed = {}
+        records = self._records
         for department, (name, row) in enumerate(zip(self.register.names, records.rows, strict=True)):
             if key_of(records.value(row, "allowed")) not in ("", "-", "any", "all"):
                 allowed[name] = site.find(records.label(row, "allowed"))

@@ -25,7 +25,8 @@ class Flows:
     """A period of None is that of a table which names none."""
 
     def __init__(self, findings: Findings, departments: Register, say: Callable[[str], None]) -> None:
-        self._departments, self._say = departments, say
+        self._departments = departments
+        self._say = say
         self._unit_costs = [verdict.measure for verdict in findings.of(Role.UNIT_COSTS)]
         self.periods: dict[str | None, Label | None] = {}
         self._blocks: list[tuple[str | None, list[int], list[int], Array]] = []
@@ -66,7 +67,8 @@ class Flows:
         return flows
 
     def _table(self, period: str | None) -> Array:
-        size, pairs = len(self._departments), self._pairs.get(period, {})
+        size = len(self._departments)
+        pairs = self._pairs.get(period, {})
         amounts = figures("flows", list(pairs.values()))
         blocks = [block for block in self._blocks if block[0] == period]
         table = np.zeros((size, size), dtype=np.result_type(amounts, *(block[3] for block in blocks)))
@@ -87,7 +89,8 @@ class Flows:
         paths, costs = self._lists[ways]
         for row, path in paths.items():
             period = _period_of(ways.records, row, period)
-            pairs, amount = self._pairs[self._period(period)], ways.amount(row, column.number) * costs.get(row, 1)
+            pairs = self._pairs[self._period(period)]
+            amount = ways.amount(row, column.number) * costs.get(row, 1)
             for pair in pairwise(path):
                 pairs[pair] += amount
 

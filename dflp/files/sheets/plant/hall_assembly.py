@@ -54,10 +54,12 @@ def _cell_with_a_location(records: Records | None) -> tuple[int, int] | None:
 
 class HallAssembly:
     def __init__(self, assembly: Assembly) -> None:
-        self._assembly, self._findings = assembly, assembly.findings
+        self._assembly = assembly
+        self._findings = assembly.findings
 
     def instance(self, name: str) -> HallInstance:
-        assembly, sheet = self._assembly, self._findings.sheet_of(Role.FLOOR)
+        assembly = self._assembly
+        sheet = self._findings.sheet_of(Role.FLOOR)
         self._leave_out_locations()
         assembly.read_settings(for_a_hall=True)
         drawn = read_drawn_hall(sheet, assembly.departments, self._findings.department_keys) if sheet else None
@@ -108,7 +110,8 @@ class HallAssembly:
                 self._assembly.departments.number(records.label(row, "department"))
 
     def _read_shapes(self, periods: Register) -> Shapes:
-        shapes, sheet = Shapes(self._assembly.departments, periods), self._findings.sheet_of(Role.DEPARTMENTS)
+        shapes = Shapes(self._assembly.departments, periods)
+        sheet = self._findings.sheet_of(Role.DEPARTMENTS)
         charts = (verdict.table for verdict in self._findings.of(Role.FLOWS) + self._findings.of(Role.RATINGS))
         beside = (areas_beside(chart) for chart in charts if isinstance(chart, Chart))
         for records in filter(None, [find_records(sheet, HALL_HEADINGS, ("department",)) if sheet else None, *beside]):

@@ -25,7 +25,8 @@ class PairTable:
     def require(self, needed: Array, what: str) -> None:
         if (missing := needed & ~self.known).any():
             i, k = np.argwhere(missing)[0].tolist()
-            row, column = self.cells["rows"].get(i), self.cells["columns"].get(k)
+            row = self.cells["rows"].get(i)
+            column = self.cells["columns"].get(k)
             place = self.source.sheet.place if row is None or column is None else self.source.sheet.at(row, column)
             raise InputError(
                 f"{place}: there is no {what} from {brief(self.names[i])} to {brief(self.names[k])}; "
@@ -42,25 +43,31 @@ def read_pair_table(source: Measure, register: Register) -> PairTable:
             "rows": dict(zip(rows, source.rows, strict=True)),
             "columns": dict(zip(columns, source.columns, strict=True)),
         }
-        index, given = np.ix_(rows, columns), source.values
+        index = np.ix_(rows, columns)
+        given = source.values
         is_given = np.array([[cell is not None for cell in line] for line in source.entries])
     else:
         assert isinstance(source, Column)
         index, given, is_given = _listed_pairs(source, register)
     check_size(1, len(register), 1)
-    values, known = np.zeros((len(register),) * 2, dtype=given.dtype), np.eye(len(register), dtype=bool)
-    values[index], known[index] = given, is_given | known[index]
+    values = np.zeros((len(register),) * 2, dtype=given.dtype)
+    known = np.eye(len(register), dtype=bool)
+    values[index] = given
+    known[index] = is_given | known[index]
     both = (values > 0) & (values.T > 0) & ~np.eye(len(values), dtype=bool)
     if not both.any():  # a triangle, whose other half may be filled with zeros or dashes
-        values, known = np.maximum(values, values.T), known | known.T
+        values = np.maximum(values, values.T)
+        known = known | known.T
     elif (values == values.T)[known & known.T].all():
-        values, known = np.where(known, values, values.T), known | known.T
+        values = np.where(known, values, values.T)
+        known = known | known.T
     return PairTable(values, known, register.names, source, cells)
 
 
 def _listed_pairs(column: Column, register: Register) -> tuple[tuple[Array, ...], Array, Array]:
     """A pair may come again, as in a list by period, if its figure does too."""
-    ways, pairs = column.ways, dict[tuple[int, ...], Cost | None]()
+    ways = column.ways
+    pairs = dict[tuple[int, ...], Cost | None]()
     for row, path in ways.paths(register).items():
         figure = None if column.sheet.cell(row, column.number) is None else ways.amount(row, column.number)
         if len(path) != 2 or (figure is not None and pairs.get(tuple(path)) not in (None, figure)):

@@ -59,7 +59,8 @@ def read_ratings(tables: list[Measure]) -> list[Rating]:
 
 
 def _ratings_in(table: Measure) -> Iterator[Rating]:
-    sheet, cells = table.sheet, list(_cells_of(table))
+    sheet = table.sheet
+    cells = list(_cells_of(table))
     reader = FigureReader(sheet, (cell for *_, cell in cells))
     for one, other, (row, column), cell in cells:
         if letter := rating_of(cell):

@@ -40,7 +40,8 @@ class Settings:
 
 def read_settings(sheet: Sheet | None, *, for_a_hall: bool = False) -> Settings:
     """What is no setting of ours is left out, unless it looks like one misspelt."""
-    settings, figures = Settings(), (*_FIGURES, *_FOR_HALLS[1:] * for_a_hall)
+    settings = Settings()
+    figures = (*_FIGURES, *_FOR_HALLS[1:] * for_a_hall)
     known = (*_TEXTS, *figures, *_FOR_HALLS[:1] * for_a_hall)
     if sheet is None:
         return settings
@@ -49,7 +50,8 @@ def read_settings(sheet: Sheet | None, *, for_a_hall: bool = False) -> Settings:
     value_column = next(headed, None)
     reader = FigureReader(sheet, (cell for row in sheet.rows for cell in row))
     for row, columns in sorted(rows.items(), key=lambda item: key_of(sheet.cell(item[0], item[1][0])) != "format"):
-        label, column = text_of(sheet.cell(row, columns[0])), value_column or [*columns, columns[0] + 1][1]
+        label = text_of(sheet.cell(row, columns[0]))
+        column = value_column or [*columns, columns[0] + 1][1]
         name = _OTHER_NAMES.get(heading_of(label), heading_of(label))
         if sheet.cell(row, column) is None or name in ("setting", "settings"):
             continue

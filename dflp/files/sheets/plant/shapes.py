@@ -36,7 +36,8 @@ class Shape:
 
 class Shapes:
     def __init__(self, departments: Register, periods: Register) -> None:
-        self._departments, self._periods = departments, periods
+        self._departments = departments
+        self._periods = periods
         self.all = [Shape() for _ in departments.names]
         self.used: list[str] = []  # columns, in the words for one that is left out
         self.units: dict[str, str] = {}  # and a place that names each
@@ -120,7 +121,8 @@ def _unit_in(heading: str) -> str | None:
 
 def areas_beside(chart: Chart) -> Records | None:
     """A column of areas within a from-to chart."""
-    sheet, (header, left, _, right) = chart.sheet, chart.span
+    sheet = chart.sheet
+    (header, left, _, right) = chart.span
     side = next(
         (k for k in range(left, right + 1) if key_of(sheet.cell(chart.rows[0], k)) == chart.row_labels[0].key), left
     )

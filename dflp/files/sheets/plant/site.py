@@ -95,7 +95,8 @@ def drawing_rows(sheet: Sheet, departments: Register, known: set[str]) -> tuple[
     filled = list(sheet.filled_rows())
     if not (drawn := list(filter(is_drawn, filled))):
         raise InputError(f"{sheet.place}: no floor is drawn. Write a department, . (free) or # (blocked) in each cell")
-    last, gap = drawn[-1], min((below - above for above, below in pairwise(drawn)), default=1)
+    last = drawn[-1]
+    gap = min((below - above for above, below in pairwise(drawn)), default=1)
     for row in (row for row in filled if row > drawn[-1]):
         last = row if goes_on(row, gap) else last
     rows = [row for row in filled if drawn[0] <= row <= last]

@@ -59,13 +59,15 @@ def _claim(verdict: Verdict, has_sheet_to_itself: bool) -> Claim:
 
 def _is_chance_list(verdict: Verdict) -> bool:
     """Two columns of words that share no name, on one of several sheets, whose name says nothing."""
-    name, is_doubtful = verdict.sheet_name, isinstance(verdict.ways, Pairs) and verdict.ways.is_doubtful
+    name = verdict.sheet_name
+    is_doubtful = isinstance(verdict.ways, Pairs) and verdict.ways.is_doubtful
     return is_doubtful and bool(name) and not words.clue_in(name) and not words.is_time(name)
 
 
 def _first_clue(verdict: Verdict, has_sheet_to_itself: bool) -> tuple[str, Clue | None]:
     """Its own titles come before those that it shares, but 'Amount' on a sheet 'Distances' is a distance."""
-    own, shared = _clues(verdict.table.titles), _clues([*verdict.table.context, verdict.sheet_name])
+    own = _clues(verdict.table.titles)
+    shared = _clues([*verdict.table.context, verdict.sheet_name])
     if has_sheet_to_itself:
         own = [found for found in _clues([verdict.sheet_name]) if found[1].role != Role.FLOWS] + own
     else:

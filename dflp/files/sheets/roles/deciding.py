@@ -72,7 +72,8 @@ def _shaped_as_distances(findings: Findings, told: Told) -> list[Verdict]:
 
 def _settle_site(findings: Findings, told: Told) -> None:
     """A floor comes first, then a sheet Coordinates. Distances count beside them only between the same locations."""
-    has_floor, coordinates = told.has_floor or bool(findings.of(Role.FLOOR)), findings.of(Role.COORDINATES)
+    has_floor = told.has_floor or bool(findings.of(Role.FLOOR))
+    coordinates = findings.of(Role.COORDINATES)
     has_distances = any(verdict.strength >= Strength.TITLED for verdict in findings.of(Role.DISTANCES))
     is_given = has_floor or has_distances or any(verdict.is_named for verdict in coordinates)
     for verdict in (verdict for verdict in coordinates[not is_given :] if not verdict.is_named):
@@ -96,7 +97,8 @@ def _is_of_the_locations(distances: Measure, points: Sheet | None) -> bool:
 
 def _settle_unit_costs(findings: Findings) -> None:
     """A column of costs belongs to the amounts beside it. In any other list it needs a title that says more."""
-    lists, groups = [verdict.ways for verdict in findings.of(Role.FLOWS) if verdict.ways], defaultdict(list)
+    lists = [verdict.ways for verdict in findings.of(Role.FLOWS) if verdict.ways]
+    groups = defaultdict(list)
     for verdict in findings.of(Role.UNIT_COSTS):
         if verdict.ways and verdict.ways not in lists and verdict.strength < Strength.TITLED and not verdict.is_told:
             verdict.change(Role.LEFT_OUT, "the amounts beside it are not the flows")
@@ -110,7 +112,8 @@ def _keep_one(group: list[Verdict], findings: Findings) -> None:
     if len(group) < 2:
         return
     first, *others = sorted(group, key=lambda verdict: -verdict.strength)
-    role, comparison = first.role, Comparison(verdict.measure for verdict in group)
+    role = first.role
+    comparison = Comparison(verdict.measure for verdict in group)
     for verdict in others:
         is_compared = verdict.table in comparison and first.table in comparison
         if verdict.strength < first.strength or (is_compared and comparison.is_sum(verdict.measure, [first.measure])):

@@ -51,7 +51,8 @@ class Comparison:
     @np.errstate(over="ignore", invalid="ignore")  # absurd figures are refused later, by their cell
     def is_sum(self, table: Measure, parts: Sequence[Measure]) -> bool:
         """Also with the two directions added together, in one half or in both. With one part, it is a copy."""
-        own, total = self._figures[table], np.add.reduce([self._figures[part] for part in parts])
+        own = self._figures[table]
+        total = np.add.reduce([self._figures[part] for part in parts])
         folded = total + total.T
         return _are_close(own, total) or _are_close(own, folded) or _are_close(both_ways(own), folded)
 

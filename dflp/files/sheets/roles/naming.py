@@ -12,7 +12,8 @@ from dflp.problem.errors import brief
 
 def names_of(table: Table) -> list[str]:
     """The likeliest to be typed first."""
-    sheet, own = table.sheet.name, [*table.titles, *table.context]
+    sheet = table.sheet.name
+    own = [*table.titles, *table.context]
     first = [*own, sheet] if isinstance(table, Column) or sheet == table.sheet.file.stem else [sheet, *own]
     return [*first, *(f"{sheet}!{title}" for title in table.titles), table.cells, f"{sheet}!{table.cells}"]
 

@@ -42,7 +42,8 @@ def _why_unrelated(table: SideTable, findings: Findings, used_lists: set[int | N
 
 def ask_for_what_is_needed(findings: Findings) -> None:
     for first, second, *_ in (found for role in _SINGLE_ROLES if len(found := findings.of(role)) > 1):
-        place, other = second.table.sheet.place, first.table.sheet.name
+        place = second.table.sheet.place
+        other = first.table.sheet.name
         findings.ask([first, second], f"{place}: a second sheet for the {first.role}, beside {other!r}")
     flows = findings.of(Role.FLOWS)
     for verdict in findings.of(Role.LEFT_OUT) if not any(verdict.is_told for verdict in flows) else ():
@@ -54,7 +55,8 @@ def ask_for_what_is_needed(findings: Findings) -> None:
 
 def _is_needed(verdict: Verdict, table: Leftover, flows: list[Verdict]) -> bool:
     """By its titles, or because the table that was taken for the flows may be only the second best."""
-    name, has_sure_flows = verdict.sheet_name, any(chosen.rank >= Strength.TITLED for chosen in flows)
+    name = verdict.sheet_name
+    has_sure_flows = any(chosen.rank >= Strength.TITLED for chosen in flows)
     if not table.is_damaged:
         has_figures = any(is_figure(cell) for row in table.sheet.rows for cell in row)
         is_period = words.follows_the_convention(name) and words.is_time(name)

@@ -39,17 +39,20 @@ class Periods:
         return bool({key_of(title), key_of(words.period_in(title))} & self.listed)
 
     def _give(self, verdict: Verdict, title: str) -> None:
-        table, name = verdict.table, words.period_in(title) or title
+        table = verdict.table
+        name = words.period_in(title) or title
         if isinstance(table, Column) and title in table.titles:
             place = table.ways.records.heading(table.number).place
             verdict.period = Label(name if key_of(name) in self.listed else title, place)
         else:
             verdict.period = Label(name, table.place)
         if verdict.strength in (Strength.SILENT, Strength.HINTED):
-            verdict.strength, verdict.is_untitled = Strength.HINTED, False
+            verdict.strength = Strength.HINTED
+            verdict.is_untitled = False
             verdict.why = f"{brief(title)} names a period"
         if self._is_listed(title) and verdict.strength > Strength.AGAINST:
-            verdict.strength, verdict.is_named = max(verdict.strength, Strength.DATED), True
+            verdict.strength = max(verdict.strength, Strength.DATED)
+            verdict.is_named = True
 
     def own_name(self, verdict: Verdict) -> str:
         """What its first telling title says beside 'flows'; nothing on a sheet that is simply named so."""
@@ -70,7 +73,8 @@ class Periods:
         unclear = [v for v in chosen if v not in dated and self.own_name(v) and not _is_sole_demand(v, chosen)]
         if unclear and len(unclear + dated) > 1 and (why := self._reason_for_periods(unclear)):
             for verdict in unclear:
-                verdict.period, verdict.why = Label(self.own_name(verdict), verdict.table.place), why
+                verdict.period = Label(self.own_name(verdict), verdict.table.place)
+                verdict.why = why
             return self._may_add_up(chosen)
         return len(unclear) < 2 and (not dated or all(v.is_named for v in unclear)) and self._may_add_up(chosen)
 
@@ -95,7 +99,8 @@ class Periods:
 
     def _may_add_up(self, chosen: list[Verdict]) -> bool:
         """Tables for the same period do if their sheets are named for flows, and no two are charts or of one list."""
-        groups, is_static = defaultdict(list), _count_periods(chosen) == 1 and not self.listed
+        groups = defaultdict(list)
+        is_static = _count_periods(chosen) == 1 and not self.listed
         for verdict in chosen:
             for key in {None} if is_static else _periods_in(verdict):
                 groups[key].append(verdict)
@@ -125,9 +130,11 @@ def _telling_titles(findings: Findings) -> dict[Verdict, list[str]]:
     for verdict in findings.of(Role.FLOWS):
         for title in (*verdict.table.titles, *verdict.table.context):
             users[verdict.table.sheet.place, title].add(verdict.ways or verdict.table)
-    on_sheet, telling = Counter(verdict.table.sheet.place for verdict in findings.of(Role.FLOWS)), {}
+    on_sheet = Counter(verdict.table.sheet.place for verdict in findings.of(Role.FLOWS))
+    telling = {}
     for verdict in findings.verdicts:
-        table, sheet = verdict.table, [verdict.sheet_name] if verdict.sheet_name else []
+        table = verdict.table
+        sheet = [verdict.sheet_name] if verdict.sheet_name else []
         own = [title for title in (*table.titles, *table.context) if len(users[table.sheet.place, title]) < 2]
         is_own_first = on_sheet[table.sheet.place] > 1 or (verdict.ways and any(map(words.is_dated, table.titles)))
         telling[verdict] = own + sheet if is_own_first else sheet + own

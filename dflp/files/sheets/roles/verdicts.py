@@ -60,11 +60,14 @@ class Verdict:
     period: Label | None = None
 
     def change(self, role: Role, why: str) -> None:
-        self.role, self.why = role, why
+        self.role = role
+        self.why = why
 
     def obey(self, role: Role, option: str) -> None:
         self.strength = self.strength if self.role == role else Strength.TITLED
-        self.role, self.why, self.is_told = role, f"{option} names it", True
+        self.role = role
+        self.why = f"{option} names it"
+        self.is_told = True
 
     @property
     def measure(self) -> Measure:

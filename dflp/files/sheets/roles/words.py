@@ -94,7 +94,8 @@ class Clue(NamedTuple):
     says: str
 
 
-SAYS_FLOWS, SAYS_FROM_TO = Clue(Role.FLOWS, Strength.TITLED, "flows"), Clue(Role.FLOWS, Strength.HINTED, "from-to")
+SAYS_FLOWS = Clue(Role.FLOWS, Strength.TITLED, "flows")
+SAYS_FROM_TO = Clue(Role.FLOWS, Strength.HINTED, "from-to")
 
 
 def clue_in(title: str) -> Clue | None:

@@ -71,7 +71,8 @@ def _keep_total_or_parts(total: Verdict, parts: list[Verdict], findings: Finding
     if len(parts) == 1 or are_periods or are_routings:
         total.change(Role.LEFT_OUT, f"it repeats {names}" if len(parts) == 1 else f"it is the sum of {names}")
         return
-    total.why, total.is_untitled = f"it is the sum of {names}, which are no periods", False
+    total.why = f"it is the sum of {names}, which are no periods"
+    total.is_untitled = False
     total.strength = max(Strength.HINTED, *(verdict.strength for verdict in (total, *parts)))
     total.is_named = any(verdict.is_named for verdict in (total, *parts))
     for part in parts:

@@ -33,7 +33,8 @@ def with_names_for_codes(sheet: Sheet, header: int, left: int) -> tuple[Sheet, i
 
 def _names(sheet: Sheet, rows: list[int], code: int, name: int) -> Names:
     def entry(row: int) -> tuple[str, str] | None:
-        key, text = key_of(sheet.cell(row, code)), text_of(sheet.cell(row, name))
+        key = key_of(sheet.cell(row, code))
+        text = text_of(sheet.cell(row, name))
         if code == name:
             return (match[1], match[2]) if (match := _NUMBERED.fullmatch(text)) else None
         is_name = len(text) > 1 and not is_entry(sheet.cell(row, name))

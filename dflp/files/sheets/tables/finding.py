@@ -33,7 +33,10 @@ class _Search:
     """One sheet. `rest` is what no table has taken yet."""
 
     def __init__(self, sheet: Sheet, *, is_alone: bool) -> None:
-        self.sheet, self.rest, self.tables, self.routings = sheet, sheet, list[Table](), list[Routings]()
+        self.sheet = sheet
+        self.rest = sheet
+        self.tables = list[Table]()
+        self.routings = list[Routings]()
         self._fault: InputError | None = None
         self._is_done = False
         if heading_of(sheet.name) in _GUIDES and not is_alone:
@@ -48,7 +51,8 @@ class _Search:
         self._is_damaged = self._fault is not None  # headings were found; squares of figures may be chance
 
     def _take(self, span: Span, *tables: Table) -> None:
-        self.rest, self.tables = self.rest.without([span]), [*self.tables, *tables]
+        self.rest = self.rest.without([span])
+        self.tables = [*self.tables, *tables]
 
     def _attempt(self, step: Callable[[], None]) -> None:
         try:
@@ -56,7 +60,8 @@ class _Search:
         except TooLargeError:
             raise
         except InputError as fault:
-            self._fault, self._is_done = fault, True
+            self._fault = fault
+            self._is_done = True
 
     def _take_lists(self) -> None:
         while len(self.tables) < 2 * MAX_PERIODS and (pairs := find_pairs(self.rest)):
@@ -84,7 +89,8 @@ class _Search:
         charts = [] if pairs and len(pairs.records.rows) > 1 else find_labelled_charts(self.rest)
         if pairs and not charts:
             self._take(pairs.records.span, *pairs.columns())
-        self.rest, self.tables = self.rest.without(chart.span for chart in charts), self.tables + charts
+        self.rest = self.rest.without(chart.span for chart in charts)
+        self.tables = self.tables + charts
         if coordinates := find_coordinates(self.rest):
             self._take(coordinates.span, coordinates)
         for chart in find_plain_charts(self.rest) if is_untouched and not self.tables else ():
@@ -116,7 +122,8 @@ class _Search:
 
 def _with_demand(routings: Routings, searches: list[_Search]) -> list[Table]:
     """From a sheet Demand, or from their own columns. Where those may not hold it, from any table by product too."""
-    routes, own = routings.routes, routings.columns()
+    routes = routings.routes
+    own = routings.columns()
     named = [search for search in searches if is_demand_sheet(search.sheet)]
     is_open = routings.is_by_operation or not any(column.content == "figures" for column in own)
     joined = filter(None, [search.take_demand(routings) for search in named or searches * is_open])

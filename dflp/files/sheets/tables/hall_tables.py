@@ -66,7 +66,8 @@ def repeated_names(sheet: Sheet) -> set[str]:
 
 def split_off_hall_tables(sheets: list[Sheet]) -> tuple[list[Table], list[Sheet]]:
     """Those tables, and the sheets without them."""
-    tables, rest = list[Table](), []
+    tables = list[Table]()
+    rest = []
     for sheet in sheets:
         table = (
             None if kind_of(sheet) in ("departments", "periods", "settings", "floor", "apart") else _hall_table(sheet)

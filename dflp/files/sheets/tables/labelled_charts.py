@@ -35,7 +35,8 @@ def find_labelled_charts(sheet: Sheet) -> list[Table]:
 
 def _header_starts(sheet: Sheet, row: int, taken: list[Span]) -> list[int]:
     """Columns at which column labels may start: the first three of each run of filled cells."""
-    cells, starts = sheet.rows[row], []
+    cells = sheet.rows[row]
+    starts = []
     if any(right >= len(cells) - 1 and not any(cells[:left]) for _, left, _, right in taken):
         return []
     for column, _ in sheet.filled(row):
@@ -124,7 +125,8 @@ def _header_columns(sheet: Sheet, header: int, first: int, side_keys: set[str]) 
 
 def _are_numbered_labels(sheet: Sheet, header: int, first: int, heads: list[Any], below: list[Any]) -> bool:
     """A first row of figures may be labels, or the data of a table without any."""
-    keys, corner = [key_of(head) for head in heads if not is_total(head)], sheet.cell(header, first - 1)
+    keys = [key_of(head) for head in heads if not is_total(head)]
+    corner = sheet.cell(header, first - 1)
     side = [key_of(cell) for cell in below if cell is not None][: len(keys)]
     if len(set(keys)) < len(keys) or 3 * len(set(keys) & set(side)) < 2 * len(side):
         return False
@@ -166,7 +168,8 @@ def _body_rows(sheet: Sheet, header: int, side: int, columns: list[int], keys: s
         elif label is not None and (cells or key_of(label) in keys):
             is_enclosed = lone and lone[-1] == row - 1 and lone[0] - 1 == (rows[-1] if rows else header)
             notes += [] if is_enclosed else [f"the text in {sheet.at(line, side)}" for line in lone]
-            rows, lone = [*rows, *(lone if is_enclosed else []), row], []
+            rows = [*rows, *(lone if is_enclosed else []), row]
+            lone = []
         elif label is not None:
             lone.append(row)
         elif any(map(is_figure, cells)):
@@ -177,7 +180,8 @@ def _body_rows(sheet: Sheet, header: int, side: int, columns: list[int], keys: s
 
 def _fact_in(sheet: Sheet, row: int, side: int, keys: set[str], *, is_first: bool) -> str | None:
     """The title of a row such as 'areas:', which stands left of the names, or above them and ends in a colon."""
-    label, further_left = sheet.cell(row, side), sheet.cell(row, side - 1)
+    label = sheet.cell(row, side)
+    further_left = sheet.cell(row, side - 1)
     if label is None:
         return further_left if isinstance(further_left, str) else None
     return text_of(label) if is_first and text_of(label).endswith(":") and key_of(label) not in keys else None

@@ -41,7 +41,8 @@ class Ways(ABC):
         return self.records.figures.read(row, column)
 
     def columns(self, numbers: list[int] | None = None) -> list["Column"]:
-        records, span = self.records, self.records.span
+        records = self.records
+        span = self.records.span
         return [
             Column(
                 sheet=records.sheet,
@@ -62,7 +63,8 @@ class Pairs(Ways):
         self.is_doubtful = is_doubtful  # nothing but its shape says that it holds pairs
 
     def paths(self, departments: Register) -> dict[int, list[int]]:
-        records, numbers = self.records, dict[object, int]()  # the same few names come in every row
+        records = self.records
+        numbers = dict[object, int]()  # the same few names come in every row
 
         def number(row: int, end: str) -> int:
             if (cell := records.value(row, end)) not in numbers:
@@ -109,11 +111,13 @@ def guess_pairs(sheet: Sheet) -> Pairs | None:
     rows = [row for row in sheet.filled_rows() if len(sheet.rows[row]) - sheet.rows[row].count(None) > 2]
     columns = [column for column, _ in sheet.filled(rows[0])] if rows else []
     for start in range(min(len(columns) - 2, 2)):
-        ends, amounts = columns[start : start + 2], columns[start + 2 :]
+        ends = columns[start : start + 2]
+        amounts = columns[start + 2 :]
         first = sheet.cell(rows[0], amounts[0])
         is_years = len(amounts) > 1 and all(re.fullmatch("20[0-9]{2}", key_of(sheet.cell(rows[0], k))) for k in amounts)
         has_header = is_years or not is_entry(first)
-        body, header = rows[has_header:], rows[0] - (not has_header)
+        body = rows[has_header:]
+        header = rows[0] - (not has_header)
         if (is_doubtful := _doubt_of_pairs(sheet, header, body, ends, amounts)) is not None:
             fields = {"from": ends[0], "to": ends[1]}
             if start and not _NO_PERIOD.fullmatch(heading_of(sheet.cell(header, columns[0]))):

@@ -65,5 +65,6 @@ def _rating_triangle(sheet: Sheet) -> list[Table]:
     in_place = {
         (row, k + (i + 1) * is_upper): cell for i, row in enumerate(rows) for k, cell in enumerate(ratings[row])
     }
-    aligned, columns = sheet.without([span]).with_cells(in_place), list(range(size))
+    aligned = sheet.without([span]).with_cells(in_place)
+    columns = list(range(size))
     return [Chart(sheet=aligned, span=span, rows=rows, columns=columns, row_labels=labels, column_labels=labels)]

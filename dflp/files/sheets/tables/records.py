@@ -39,7 +39,8 @@ class Records:
 
     @property
     def span(self) -> Span:
-        columns, top = [*self.fields.values(), *self.others], max(self.header - bool(self.upper), 0)
+        columns = [*self.fields.values(), *self.others]
+        top = max(self.header - bool(self.upper), 0)
         return Span(top, min(columns), max([top, self.header, *self.rows[-1:]]), max(columns))
 
     def value(self, row: int, field: str) -> Any:
@@ -107,7 +108,8 @@ def _own_columns(sheet: Sheet, row: int, meanings: dict[int, str | None], key: s
     starts = [column for column in meanings if column - 1 not in meanings]
     runs = [[k for k in meanings if start <= k < stop] for start, stop in pairwise([*starts, max(meanings) + 1])]
     first = next(number for number, run in enumerate(runs) if key in map(meanings.get, run))
-    own, below = runs[first], list(islice(sheet.filled_rows(row + 1), 3))
+    own = runs[first]
+    below = list(islice(sheet.filled_rows(row + 1), 3))
     for side in (runs[first + 1 :], reversed(runs[:first])):
         for run in side:
             fields = set(map(meanings.get, run)) - {None}
@@ -159,9 +161,12 @@ def make_records(
     sheet: Sheet, header: int, fields: dict[str, int], others: list[int], upper: dict[int, Any] | None = None
 ) -> Records:
     columns = sorted([*fields.values(), *others])
-    heads, rows, left_out = [sheet.cell(header, column) for column in columns], list[int](), []
+    heads = [sheet.cell(header, column) for column in columns]
+    rows = list[int]()
+    left_out = []
     for row, line in _lines(sheet, header, columns):
-        cells, is_apart = [cell for cell in line if cell is not None], not rows or rows[-1] < row - 1
+        cells = [cell for cell in line if cell is not None]
+        is_apart = not rows or rows[-1] < row - 1
         if any(map(is_total, cells[:2])):
             left_out.append(f"the totals in {sheet.place}")
         elif len(cells) == 1 and _is_note(cells[0], is_apart=is_apart and len(fields) > 1):
@@ -179,7 +184,9 @@ def _lines(sheet: Sheet, header: int, columns: list[int]) -> Iterator[tuple[int,
     """Down to the next table, which begins after an empty row, perhaps with titles."""
     titles: list[tuple[int, list[Any]]] = []
     first: list[Any] = []
-    names, last, heads = set[Any](), header, [sheet.cell(header, column) for column in columns]
+    names = set[Any]()
+    last = header
+    heads = [sheet.cell(header, column) for column in columns]
     for row in sheet.filled_rows(header + 1):
         line = [sheet.cell(row, column) for column in columns]
         if not (count := len(line) - line.count(None)):
@@ -191,7 +198,9 @@ def _lines(sheet: Sheet, header: int, columns: list[int]) -> Iterator[tuple[int,
         if is_apart and (titles if line == heads else _is_a_header(line, first, names)):
             return
         yield from [*titles, (row, line)]
-        titles, last, first = [], row, first or line
+        titles = []
+        last = row
+        first = first or line
         names.update(line[:3])
     yield from titles
 

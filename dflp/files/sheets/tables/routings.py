@@ -35,10 +35,12 @@ class Routings(Ways):
     """The amounts are in the table of routes, unless `demand` holds them."""
 
     def __init__(self, routes: Records, demand: Records | None = None) -> None:
-        self.routes, self.steps = routes, _step_columns(routes)
+        self.routes = routes
+        self.steps = _step_columns(routes)
         self._operations = _operations(routes) if "station" in routes.fields else {row: [row] for row in routes.rows}
         own = replace(routes, rows=list(self._operations), others=[k for k in routes.others if k not in self.steps])
-        self.records, self._has_demand_table = demand or own, demand is not None
+        self.records = demand or own
+        self._has_demand_table = demand is not None
 
     @property
     def is_by_operation(self) -> bool:
@@ -69,7 +71,8 @@ class Routings(Ways):
 
     def amount(self, row: int, column: int) -> Cost:
         """With a row for each operation, the amount may stand in one of them or in all."""
-        records, rows = self.records, [row] if self._has_demand_table else self._operations[row]
+        records = self.records
+        rows = [row] if self._has_demand_table else self._operations[row]
         given = {records.figures.read(line, column): line for line in rows if records.sheet.cell(line, column)}
         if len(given) > 1:
             raise records.sheet.error(list(given.values())[1], column, "this differs from the product's other rows")
@@ -84,7 +87,8 @@ class Routings(Ways):
         return {row: rows[products.number(self.records.label(row, "product"))] for row in self.records.rows}
 
     def _stops(self, row: int, known: Register) -> list[Label]:
-        routes, sheet = self.routes, self.routes.sheet
+        routes = self.routes
+        sheet = self.routes.sheet
         if self.is_by_operation:
             stops = [routes.label(line, "station") for line in self._operations[row]]
             return [stop for at, stop in enumerate(stops) if not at or stop.key != stops[at - 1].key]
@@ -107,7 +111,8 @@ def _step_columns(routes: Records) -> list[int]:
     headed = [column for column in routes.others if _STEP.fullmatch(heading_of(routes.heading(column).text))]
     if headed or "route" not in routes.fields:
         return sorted(headed, key=lambda column: int(re.sub(r"[^0-9]", "", heading_of(routes.heading(column).text))))
-    steps, first = list[int](), routes.fields["route"]
+    steps = list[int]()
+    first = routes.fields["route"]
     has_arrows = all(re.search("|".join(_ARROWS), text_of(cell)) for cell in routes.cells(first))
     while not has_arrows and routes.cells(column := first + len(steps) + 1):
         if not re.fullmatch("([0-9]{1,2}(st|nd|rd|th)?)?", routes.heading(column).key):
@@ -121,12 +126,14 @@ def _operations(routes: Records) -> dict[int, list[int]]:
     groups: dict[tuple[str, str], list[int]] = defaultdict(list)
     product = period = ""
     for row in routes.rows:
-        product, period = key_of(routes.value(row, "product")) or product, key_of(routes.value(row, "period")) or period
+        product = key_of(routes.value(row, "product")) or product
+        period = key_of(routes.value(row, "period")) or period
         groups[product, period].append(row)
     steps = [routes.value(row, "step") for row in routes.rows]
     if not all(map(is_figure, steps)):
         return {rows[0]: rows for rows in groups.values()}
-    reader, column = FigureReader(routes.sheet, steps), routes.fields["step"] if steps else 0
+    reader = FigureReader(routes.sheet, steps)
+    column = routes.fields["step"] if steps else 0
     return {rows[0]: sorted(rows, key=lambda row: reader.read(row, column)) for rows in groups.values()}
 
 

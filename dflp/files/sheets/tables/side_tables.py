@@ -9,7 +9,8 @@ from dflp.files.sheets.tables.records import DEPARTMENT, PERIOD, Headings, Recor
 from dflp.files.sheets.tables.table import Table, span_of
 from dflp.problem.errors import InputError
 
-FREE_MARKS, BLOCKED_MARKS = (".", "", "-", "free", "empty", "spare"), ("#", "x", "blocked", "wall")
+FREE_MARKS = (".", "", "-", "free", "empty", "spare")
+BLOCKED_MARKS = ("#", "x", "blocked", "wall")
 FLOOR_MARKS = FREE_MARKS + BLOCKED_MARKS
 _SHEET_NAMES = {
     "departments": "departments?",

@@ -32,7 +32,8 @@ class Table:
         return "cells"
 
     def overlaps(self, other: "Table") -> bool:
-        one, two = self.sheet, other.sheet
+        one = self.sheet
+        two = other.sheet
         return one.name == two.name and self.span.overlaps(other.span) and one.file.samefile(two.file)
 
 

@@ -36,7 +36,8 @@ def _end_in_sums(sheet: Sheet, lines: Iterable[list[tuple[int, int]]]) -> bool:
         *terms, last = (_rough_figure(sheet.cell(*cell)) for cell in cells)
         if not math.isclose(sum(terms), last, rel_tol=1e-9):
             return False
-        most_terms, filled_lines = max(most_terms, sum(map(bool, terms))), filled_lines + bool(last)
+        most_terms = max(most_terms, sum(map(bool, terms)))
+        filled_lines = filled_lines + bool(last)
     return most_terms > 1 and filled_lines > 1
 
 

@@ -43,7 +43,8 @@ def trimmed_chart(sheet: Sheet, header: int, side: int, rows: list[int], columns
 
 
 def titles_of(sheet: Sheet, span: Span, side: int) -> dict[str, Any]:
-    corner, above = text_of(sheet.cell(span.top, side)), titles_above(sheet, span)
+    corner = text_of(sheet.cell(span.top, side))
+    above = titles_above(sheet, span)
     return {"titles": [corner] * bool(corner) + above[:1], "context": above[1:]}
 
 
@@ -51,7 +52,8 @@ def _without_extras(
     sheet: Sheet, header: int, side: int, rows: list[int], columns: list[int]
 ) -> tuple[list[int], list[int], list[str]]:
     """A label on one side only is a source or a sink, unless it names a property or has other kinds of cells."""
-    sides, heads = {row: sheet.cell(row, side) for row in rows}, {k: sheet.cell(header, k) for k in columns}
+    sides = {row: sheet.cell(row, side) for row in rows}
+    heads = {k: sheet.cell(header, k) for k in columns}
     on_both = set(map(key_of, sides.values())) & set(map(key_of, heads.values()))
     inner_rows = [row for row, label in sides.items() if key_of(label) in on_both]
     inner_columns = [column for column, label in heads.items() if key_of(label) in on_both]

@@ -21,7 +21,8 @@ from dflp.models.bounds.multi_period.movers.tables import (
 from dflp.problem.checks import Array
 
 MOST_CELLS = 16  # a division's code has two bits for each department: its row's low bit, and 16 further its high bit
-_MOST_ROWS, _BUCKETS = 4, 512
+_MOST_ROWS = 4
+_BUCKETS = 512
 _BLOCK = 32 * LANES  # divisions
 
 
@@ -49,7 +50,8 @@ class Anchors(NamedTuple):
 
 def new_divisions(allowed: Array, flips: Array, most: int) -> Divisions:
     """`allowed` is by department, row and column."""
-    cells, most = allowed[0].size, most + -most % _BLOCK
+    cells = allowed[0].size
+    most = most + -most % _BLOCK
     planes = aligned_zeros((cells + _MOST_ROWS, 2, most // 32 + 2 * LANES), np.int32)
     planes[cells:] = -(np.arange(_MOST_ROWS)[:, None, None] >> np.arange(2)[:, None] & 1)
     return Divisions(
@@ -71,19 +73,29 @@ def new_divisions(allowed: Array, flips: Array, most: int) -> Divisions:
 @inlined
 def _list_rows(tables: Tables, divisions: Divisions, side: int, limit: Any) -> int:
     """Returns their count, or -1 if they do not fit. The last row takes whoever is left."""
-    stack, cuts, chains = divisions.stack, tables.cuts[side, 0], tables.chains[side, 0]
-    everyone, columns, last_line = len(cuts) - 1, tables.columns, (tables.rows - 1) * tables.columns
+    stack = divisions.stack
+    cuts = tables.cuts[side, 0]
+    chains = tables.chains[side, 0]
+    everyone = len(cuts) - 1
+    columns = tables.columns
+    last_line = (tables.rows - 1) * tables.columns
     if last_line == 0:
-        divisions.codes[0, 0], divisions.costs[0, 0] = 0, 0
+        divisions.codes[0, 0] = 0
+        divisions.costs[0, 0] = 0
         return 1
-    depth, count, line_ends = 0, 0, ((1 << last_line) - 1) // ((1 << columns) - 1) << columns
-    stack.placed[0], stack.cost[0], stack.untried[0] = 0, 0, fitting(tables, chains, 0, everyone, limit)
+    depth = 0
+    count = 0
+    line_ends = ((1 << last_line) - 1) // ((1 << columns) - 1) << columns
+    stack.placed[0] = 0
+    stack.cost[0] = 0
+    stack.untried[0] = fitting(tables, chains, 0, everyone, limit)
     while depth >= 0:
         if not peek(stack.untried, (depth,)):
             depth -= 1
             continue
         next_department(stack, depth)
-        placed, cost = peek(stack.placed, (depth + 1,)), peek(stack.cost, (depth,))
+        placed = peek(stack.placed, (depth + 1,))
+        cost = peek(stack.cost, (depth,))
         options = everyone & ~placed
         if line_ends >> (depth + 1) & 1:
             cost += peek(cuts, (placed,))
@@ -121,7 +133,9 @@ def _bucket(divisions: Divisions, cost: Any) -> int:
 @inlined
 def _sort_rows(divisions: Divisions, count: int, least: Any, limit: Any) -> None:
     ends = divisions.ends
-    divisions.scale[0], divisions.scale[1], ends[:] = least, _BUCKETS / max(limit - least, 1e-6), 0
+    divisions.scale[0] = least
+    divisions.scale[1] = _BUCKETS / max(limit - least, 1e-6)
+    ends[:] = 0
     for number in range(count):
         bucket = _bucket(divisions, peek(divisions.costs, (0, number))) + 1
         poke(ends, (bucket,), peek(ends, (bucket,)) + 1)
@@ -146,14 +160,19 @@ def _fill_planes(divisions: Divisions, count: int) -> None:
     words = (count + _BLOCK - 1) // _BLOCK * LANES
     for word in range(words):
         divisions.alive[0, word] = (1 << min(max(count - 32 * word, 0), 32)) - 1
-    divisions.spans[0, 0], divisions.spans[0, 1], divisions.spans[0, 2] = 0, 0, words
+    divisions.spans[0, 0] = 0
+    divisions.spans[0, 1] = 0
+    divisions.spans[0, 2] = words
 
 
 @inlined
 def _narrow(divisions: Divisions, depth: int, department: int, others: int, room: Any) -> int:
     """Keep the divisions within the room that put the department in no row of the others. Returns the first word."""
-    spans, planes, alive = divisions.spans, divisions.planes, divisions.alive
-    source, first = peek(spans, (depth, 0)), peek(spans, (depth, 1))
+    spans = divisions.spans
+    planes = divisions.planes
+    alive = divisions.alive
+    source = peek(spans, (depth, 0))
+    first = peek(spans, (depth, 1))
     stop = min(peek(spans, (depth, 2)), (peek(divisions.ends, (_bucket(divisions, room),)) + 31) >> 5)
     while others:
         other = trailing_zeros(others)
@@ -161,7 +180,8 @@ def _narrow(divisions: Divisions, depth: int, department: int, others: int, room
             low = load(planes, (department, 0, word)) ^ load(planes, (other, 0, word))
             high = load(planes, (department, 1, word)) ^ load(planes, (other, 1, word))
             store(alive, (depth + 1, word), load(alive, (source, word)) & (low | high))
-        source, others = depth + 1, others & (others - 1)
+        source = depth + 1
+        others = others & (others - 1)
     while first < stop and lane_bits(load(alive, (source, first)) == 0) == 255:
         first += LANES
     poke(spans, (depth + 1, 0), source)
@@ -173,7 +193,8 @@ def _narrow(divisions: Divisions, depth: int, department: int, others: int, room
 @inlined
 def _least_alive(divisions: Divisions, depth: int) -> Any:
     """A cost that no living division goes below."""
-    source, word = peek(divisions.spans, (depth, 0)), peek(divisions.spans, (depth, 1))
+    source = peek(divisions.spans, (depth, 0))
+    word = peek(divisions.spans, (depth, 1))
     word += trailing_zeros(~lane_bits(load(divisions.alive, (source, word)) == 0))
     first = 32 * word + trailing_zeros(np.int64(peek(divisions.alive, (source, word))))
     return peek(divisions.costs, (1, first)) - np.float32(1.01) / peek(divisions.scale, (1,))
@@ -186,11 +207,13 @@ def _write_anchors(tables: Tables, divisions: Divisions, anchors: Anchors, count
     for word in range(divisions.spans[cells, 1], divisions.spans[cells, 2]):
         bits = np.int64(divisions.alive[divisions.spans[cells, 0], word]) & 0xFFFFFFFF
         while bits:
-            number, bits = 32 * word + trailing_zeros(bits), bits & (bits - 1)
+            number = 32 * word + trailing_zeros(bits)
+            bits = bits & (bits - 1)
             if cost + divisions.costs[1, number] > limit:
                 continue
             if count < len(anchors.costs):
-                code, anchors.costs[count] = divisions.codes[1, number], cost + divisions.costs[1, number]
+                code = divisions.codes[1, number]
+                anchors.costs[count] = cost + divisions.costs[1, number]
                 for column in range(tables.columns):
                     for depth in range(column * tables.rows, (column + 1) * tables.rows):
                         i = trailing_zeros(peek(divisions.stack.chosen, (depth,)))
@@ -203,11 +226,20 @@ def _write_anchors(tables: Tables, divisions: Divisions, anchors: Anchors, count
 @inlined
 def _list_columns(tables: Tables, divisions: Divisions, anchors: Anchors, side: int, limit: Any, pivot: int) -> int:
     """Of two mirror images, it takes one with the `pivot` in the left half or the middle."""
-    stack, cuts, chains = divisions.stack, tables.cuts[side, 1], tables.chains[side, 1]
-    everyone, rows, cells = len(cuts) - 1, tables.rows, len(divisions.barred)
-    depth, count, column, middle = 0, 0, 0, (tables.columns + 1) // 2 * rows
+    stack = divisions.stack
+    cuts = tables.cuts[side, 1]
+    chains = tables.chains[side, 1]
+    everyone = len(cuts) - 1
+    rows = tables.rows
+    cells = len(divisions.barred)
+    depth = 0
+    count = 0
+    column = 0
+    middle = (tables.columns + 1) // 2 * rows
     room = divisions.rooms[0] = limit - _least_alive(divisions, depth)
-    stack.placed[0], stack.cost[0], stack.untried[0] = 0, 0, fitting(tables, chains, 0, everyone, room)
+    stack.placed[0] = 0
+    stack.cost[0] = 0
+    stack.untried[0] = fitting(tables, chains, 0, everyone, room)
     while depth >= 0 and tables.steps[0] > 0 and count <= len(anchors.costs):
         if not peek(stack.untried, (depth,)):
             column -= depth == column * rows
@@ -215,10 +247,13 @@ def _list_columns(tables: Tables, divisions: Divisions, anchors: Anchors, side: 
             continue
         tables.steps[0] -= 1
         department = next_department(stack, depth)
-        placed, cost, bit = peek(stack.placed, (depth + 1,)), peek(stack.cost, (depth,)), 1 << department
+        placed = peek(stack.placed, (depth + 1,))
+        cost = peek(stack.cost, (depth,))
+        bit = 1 << department
         if depth + 1 == middle and pivot & ~placed:
             continue
-        is_full, options = depth + 1 == (column + 1) * rows, everyone & ~placed
+        is_full = depth + 1 == (column + 1) * rows
+        options = everyone & ~placed
         if not is_full:
             options = later_options(tables, stack, depth)
             options = fitting(tables, chains, placed, options, peek(divisions.rooms, (depth,)))
@@ -232,9 +267,11 @@ def _list_columns(tables: Tables, divisions: Divisions, anchors: Anchors, side: 
         if depth + 1 == cells:
             count = _write_anchors(tables, divisions, anchors, count, cost, limit)
             continue
-        depth, room = depth + 1, peek(divisions.rooms, (depth,))
+        room = peek(divisions.rooms, (depth,))
+        depth = depth + 1
         if is_full:
-            column, cost = column + 1, cost + peek(cuts, (placed,))
+            column = column + 1
+            cost = cost + peek(cuts, (placed,))
             room = limit - cost - _least_alive(divisions, depth)
             options = fitting(tables, chains, placed, options, room)
         poke(stack.cost, (depth,), cost)
@@ -246,7 +283,8 @@ def _list_columns(tables: Tables, divisions: Divisions, anchors: Anchors, side: 
 @inlined
 def list_anchors(tables: Tables, divisions: Divisions, anchors: Anchors, side: int, limit: Any, pivot: int) -> int:
     """All layouts within the limit, mirror images aside. Returns their count, or -1 if they are too many."""
-    least, row_limit = tables.chains[side, 0, 0], limit - tables.chains[side, 1, 0]
+    least = tables.chains[side, 0, 0]
+    row_limit = limit - tables.chains[side, 1, 0]
     count = _list_rows(tables, divisions, side, row_limit)
     tables.steps[0] -= count
     if count <= 0:

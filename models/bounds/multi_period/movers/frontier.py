@@ -17,7 +17,9 @@ class Frontier:
     """The nodes with the cheapest moves come first. Those that a thread takes stay open until it is done."""
 
     def __init__(self, attempt: Attempt) -> None:
-        self._attempt, self._changed, self._is_abandoned = attempt, threading.Condition(attempt.lock), False
+        self._attempt = attempt
+        self._changed = threading.Condition(attempt.lock)
+        self._is_abandoned = False
         self._heaps: list[list[Node]] = [[] for _ in attempt.transitions]
         self._taken: list[set[Node]] = [set() for _ in attempt.transitions]
         self._open_share = 0.0
@@ -47,7 +49,8 @@ class Frontier:
 
     def hand_back(self, number: int, nodes: list[Node], done: int, children: Array) -> None:
         with self._changed:
-            heap, taken = self._heaps[number], self._taken[number]
+            heap = self._heaps[number]
+            taken = self._taken[number]
             taken.difference_update(nodes)
             for node in nodes[done:]:
                 heapq.heappush(heap, node)
@@ -57,7 +60,8 @@ class Frontier:
             self._changed.notify_all()
 
     def _push(self, number: int, sets: Array) -> None:
-        heap, least = self._heaps[number], self._attempt.transitions[number].least_moves
+        heap = self._heaps[number]
+        least = self._attempt.transitions[number].least_moves
         paid = np.where(sets[:, 1:] >> np.arange(len(least)) & 1, least, 0).sum(axis=1)
         for node in zip(paid.tolist(), *sets.T.tolist(), strict=True):
             heapq.heappush(heap, node)

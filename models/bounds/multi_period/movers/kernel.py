@@ -18,7 +18,8 @@ from dflp.models.bounds.multi_period.movers.tables import Tables, fill_tables, s
 from dflp.problem.checks import Array
 
 _STEPS_AT_ONCE = 300_000
-_BALANCE, _PATIENCE = 1.0, 8.0  # steps for partners over all other steps: as wanted, and as borne
+_BALANCE = 1.0
+_PATIENCE = 8.0  # steps for partners over all other steps: as wanted, and as borne
 ROUNDING = 2e-5  # of single floats: the sums of weights stay within 1, and only dear moves make more
 
 
@@ -59,17 +60,23 @@ def _list_side(
 
     The slacks are this side's part and the whole. False if steps or memory ran out.
     """
-    tables, anchors, effort, has_start = memory.tables, memory.anchors, memory.effort, len(tree.start) > 0
+    tables = memory.tables
+    anchors = memory.anchors
+    effort = memory.effort
+    has_start = len(tree.start) > 0
     least = tables.chains[side, 0, 0] + tables.chains[side, 1, 0]
     room = slacks[1] + least + tables.chains[1 - side, 0, 0] + tables.chains[1 - side, 1, 0]
-    tables.steps[0], count, anchors.costs[0] = tree.most_steps, 1, 0
+    tables.steps[0] = tree.most_steps
+    count = 1
+    anchors.costs[0] = 0
     for department in range(len(tree.start)):
         anchors.cells[0, department] = tree.start[department]
     if not has_start:
         count = list_anchors(tables, memory.divisions, anchors, side, np.float32(least + slacks[0]), tree.pivot)
     effort[side, 0] += tree.most_steps - tables.steps[0]
     tables.steps[0] = allowed = np.int64(min(patience * (effort[0, 0] + effort[1, 0]), tree.most_steps))
-    is_done, anchor = count >= 0, 0
+    is_done = count >= 0
+    anchor = 0
     while is_done and anchor < count:
         cost = anchors.costs[anchor]
         for_fees = slacks[1] if has_start else ROUNDING + (least + slacks[0] - cost) / abs(side - tree.share)
@@ -83,10 +90,13 @@ def _list_side(
 @inlined
 def _list_pairs(memory: Memory, tree: Branching, movable: int, slack: float, patience: float) -> bool:
     """However the slack is parted, every pair is found from one of its sides. False if they are too many."""
-    found, effort, is_done = memory.partners.found[0], memory.effort, True
+    found = memory.partners.found[0]
+    effort = memory.effort
+    is_done = True
     before = min(max(tree.share * slack + tree.tilt[0], 0), slack)
     for side in range(2):
-        effort[side, 0], effort[side, 1] = memory.tables.cuts.shape[2] // 16 + 50, 0
+        effort[side, 0] = memory.tables.cuts.shape[2] // 16 + 50
+        effort[side, 1] = 0
     for side in range(1 if len(tree.start) else 2):
         own = slack - before if side else before
         is_done = is_done and _list_side(memory, tree, side, movable, (own, slack), patience)
@@ -108,7 +118,9 @@ def _cheapest_chains(tables: Tables, movable: int, share: float) -> Any:
 @inlined
 def _open(memory: Memory, tree: Branching, batch: Batch, stayers: int, movers: int) -> tuple[int, int, float]:
     """The stayers, with all who cannot afford to move; how many are undecided; and the movers' least moves."""
-    paid, undecided, fees = 0.0, 0, memory.partners.fees
+    paid = 0.0
+    undecided = 0
+    fees = memory.partners.fees
     for i in range(len(tree.least_moves)):
         fees[i] = 0
         paid += tree.least_moves[i] * (movers >> i & 1)
@@ -126,7 +138,8 @@ def _learn(tree: Branching, effort: Array, slack: float, is_done: bool) -> int:
 
     It steers only the effort, so threads may well overwrite each other.
     """
-    before, after = effort[0, 0] + effort[0, 1], effort[1, 0] + effort[1, 1]
+    before = effort[0, 0] + effort[0, 1]
+    after = effort[1, 0] + effort[1, 1]
     tree.tilt[0] += 0.02 * slack * (after - before) / (after + before)
     is_quick = is_done and effort[0, 1] + effort[1, 1] < _BALANCE * (effort[0, 0] + effort[1, 0])
     if is_quick and slack > 0.8 * tree.quick_slack[0]:
@@ -139,7 +152,9 @@ def _learn(tree: Branching, effort: Array, slack: float, is_done: bool) -> int:
 @inlined
 def _work_off(memory: Memory, tree: Branching, batch: Batch, stayers: int, movers: int) -> int:
     """Returns the steps that it took, or -1 if it is too hard even with everyone decided."""
-    tables, position, steps = memory.tables, 0, as_index(memory.tables.cuts.shape[2] // 4)
+    tables = memory.tables
+    position = 0
+    steps = as_index(memory.tables.cuts.shape[2] // 4)
     stayers, undecided, paid = _open(memory, tree, batch, stayers, movers)
     movable = (tables.cuts.shape[2] - 1) & ~stayers
     chains = _cheapest_chains(tables, movable, tree.share)
@@ -153,9 +168,15 @@ def _work_off(memory: Memory, tree: Branching, batch: Batch, stayers: int, mover
                 return steps if is_done else -1
         while (stayers | movers) >> tree.order[position] & 1:
             position += 1
-        i, child = tree.order[position], np.int64(batch.outcome[0])
-        batch.children[child, 0], batch.children[child, 1], batch.outcome[0] = stayers | 1 << i, movers, child + 1
-        movers, undecided, paid, memory.partners.fees[i] = movers | 1 << i, undecided - 1, paid + tree.least_moves[i], 0
+        i = tree.order[position]
+        child = np.int64(batch.outcome[0])
+        batch.children[child, 0] = stayers | 1 << i
+        batch.children[child, 1] = movers
+        batch.outcome[0] = child + 1
+        movers = movers | 1 << i
+        undecided = undecided - 1
+        paid = paid + tree.least_moves[i]
+        memory.partners.fees[i] = 0
     return steps
 
 
@@ -163,12 +184,15 @@ def _work_off(memory: Memory, tree: Branching, batch: Batch, stayers: int, mover
 def work_off(state: Memory, branching: Branching, nodes: Batch) -> int:
     """Work for a while, and return how many nodes are done: none if the first is too hard."""
     memory, tree, batch = by_reference((state, branching, nodes))
-    done, steps, memory.partners.found[0] = 0, 0, 0
+    done = 0
+    steps = 0
+    memory.partners.found[0] = 0
     while done < len(batch.nodes) and steps < _STEPS_AT_ONCE:
         children = batch.outcome[0]
         taken = _work_off(memory, tree, batch, batch.nodes[done, 0], batch.nodes[done, 1])
         if taken < 0:
             batch.outcome[0] = children
             break
-        done, steps = done + 1, steps + taken
+        done = done + 1
+        steps = steps + taken
     return done

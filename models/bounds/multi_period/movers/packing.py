@@ -15,13 +15,16 @@ from dflp.problem.floor import Grid
 from dflp.problem.instance import Instance, allowed_mask, separation_of
 
 NEVER = 1e30  # the least move of a department that has none
-_MOST_DIVISIONS, _MOST_ANCHORS, _MOST_FINDS = 2**20, 2**20, 2**18
+_MOST_DIVISIONS = 2**20
+_MOST_ANCHORS = 2**20
+_MOST_FINDS = 2**18
 _MOST_STEPS = 2**25  # about half a second
 
 
 def new_memory(instance: Instance, grid: Grid, flips: list[bool]) -> Memory:
     """For one thread: 55 MB at most. The empty fields are each transition's own."""
-    allowed, empty = allowed_mask(instance, dummies=True)[:, grid.locations], np.zeros(0)
+    allowed = allowed_mask(instance, dummies=True)[:, grid.locations]
+    empty = np.zeros(0)
     cells, rows, columns = allowed.shape
     tables = Tables(
         rows, columns, 2**cells - 2**instance.n_departments, empty,
@@ -55,10 +58,13 @@ def new_memory(instance: Instance, grid: Grid, flips: list[bool]) -> Memory:
 def _lines(allowed: Array) -> Array:
     """The kind of each set along one axis. `allowed` is by department and strip."""
     cells, strips = allowed.shape
-    sets, bits, lines = np.arange(2**cells), 2 ** np.arange(cells), np.zeros(2**cells)
+    sets = np.arange(2**cells)
+    bits = 2 ** np.arange(cells)
+    lines = np.zeros(2**cells)
     sizes = sum(sets >> department & 1 for department in range(cells))
     for line in range(1, strips):
-        before, after = bits @ allowed[:, :line].any(axis=1), bits @ allowed[:, line:].any(axis=1)
+        before = bits @ allowed[:, :line].any(axis=1)
+        after = bits @ allowed[:, line:].any(axis=1)
         there = sets[sizes == line * cells // strips]
         lines[there] = np.where((there & ~before) | (sets[-1] & ~there & ~after), BARRED, LINE)
     return lines
@@ -77,12 +83,14 @@ class PackedTransition:
             "has_start": transition.start is not None,
             "apart": np.array([(i, k, separation.needs[i, k]) for i, k in separation.pairs], dtype=int).reshape(-1, 3),
         }
-        pitches, least = np.array([grid.row_pitch, grid.column_pitch])[:, None, None], transition.least_moves
+        pitches = np.array([grid.row_pitch, grid.column_pitch])[:, None, None]
+        least = transition.least_moves
         weights = flows * (1 - np.eye(len(least))) * pitches
         self.scale = float(np.abs(weights).sum(axis=(0, 2, 3)) @ grid.locations.shape) / 2 or 1.0
         weights /= self.scale
         self._weights = padded(weights, (2, 2, len(cells), len(cells)), float)
-        spreads, paying = weights.std(axis=(2, 3)).sum(axis=1) + 1e-12, np.flatnonzero(least > 0)
+        spreads = weights.std(axis=(2, 3)).sum(axis=1) + 1e-12
+        paying = np.flatnonzero(least > 0)
         share = np.clip(spreads[0] / spreads.sum(), 0.3, 0.7)
         self.tree = Branching(
             order=paying[np.argsort(-least[paying])],

@@ -51,7 +51,8 @@ def _value(partners: Partners, pair: Array) -> Any:
             return np.inf
         for i in range(pair.shape[1]):
             for k in range(i):
-                here, there = peek(pair, (side, i)), peek(pair, (side, k))
+                here = peek(pair, (side, i))
+                there = peek(pair, (side, k))
                 for axis in range(2):
                     value += peek(partners.flows, (side, axis, i, k)) * peek(partners.distances, (axis, here, there))
     return value
@@ -59,7 +60,8 @@ def _value(partners: Partners, pair: Array) -> Any:
 
 @inlined
 def _consider(tables: Tables, partners: Partners, anchor: Array, side: int) -> None:
-    pair, cells = partners.finds[partners.found[0]], len(partners.occupants)
+    pair = partners.finds[partners.found[0]]
+    cells = len(partners.occupants)
     for depth in range(cells):
         department = trailing_zeros(partners.stack.chosen[cells + depth])
         if department < pair.shape[1]:
@@ -79,11 +81,13 @@ def _row_and_column(tables: Tables, number: int) -> tuple[int, int]:
 @inlined
 def _column_options(tables: Tables, partners: Partners, depth: int, movable: int, first_cell: int) -> int:
     """A column's movable departments are picked in rising order."""
-    stack, occupant = partners.stack, peek(partners.occupants, (depth,))
+    stack = partners.stack
+    occupant = peek(partners.occupants, (depth,))
     if occupant & ~movable:
         return as_index(occupant)
     placed = peek(stack.placed, (depth,))
-    options, earlier = movable & ~placed, movable & (placed ^ peek(stack.placed, (first_cell,)))
+    options = movable & ~placed
+    earlier = movable & (placed ^ peek(stack.placed, (first_cell,)))
     while earlier:
         options &= -(earlier & -earlier)
         earlier &= earlier - 1
@@ -92,9 +96,11 @@ def _column_options(tables: Tables, partners: Partners, depth: int, movable: int
 
 @inlined
 def _row_options(tables: Tables, partners: Partners, depth: int, movable: int) -> int:
-    stack, cells = partners.stack, len(partners.occupants)
+    stack = partners.stack
+    cells = len(partners.occupants)
     row, column = _row_and_column(tables, depth - cells)
-    occupant, after = partners.occupants[column * tables.rows + row], (column + 1) * tables.rows
+    occupant = partners.occupants[column * tables.rows + row]
+    after = (column + 1) * tables.rows
     in_column = ~stack.placed[after - tables.rows] & (stack.placed[after] if after < cells else -1)
     options = occupant if occupant & ~movable else movable & ~(occupant & partners.movers[0])
     return as_index(options & in_column & ~stack.placed[depth] & tables.allowed[row, column])
@@ -103,7 +109,9 @@ def _row_options(tables: Tables, partners: Partners, depth: int, movable: int) -
 @inlined
 def _fees(tables: Tables, partners: Partners, anchor: Array, department: int, depth: int, column: int) -> Any:
     """An undecided department pays as soon as it is clear that it moves: left, right, or within its column."""
-    cells, rows, origin = len(partners.occupants), tables.rows, peek(anchor, (department,))
+    cells = len(partners.occupants)
+    rows = tables.rows
+    origin = peek(anchor, (department,))
     fees = np.float32(0)
     if depth >= cells:
         row, column = _row_and_column(tables, depth - cells)
@@ -122,7 +130,9 @@ def find_partners(
     tables: Tables, partners: Partners, anchor: Array, side: int, movable: int, limit: Any, for_fees: Any
 ) -> bool:
     """Those on `side` whose shifted handling is within the limit. False if the steps or the finds' room ran out."""
-    stack, cells, rows = partners.stack, len(partners.occupants), tables.rows
+    stack = partners.stack
+    cells = len(partners.occupants)
+    rows = tables.rows
     if _is_too_close(partners, 1 - side, anchor):
         return True
     for cell in range(cells):
@@ -130,10 +140,16 @@ def find_partners(
     for department in range(partners.finds.shape[2]):
         poke(partners.occupants, (peek(anchor, (department,)),), 1 << department)
         movable &= ~((peek(partners.fees, (department,)) > max(for_fees, 0)) << department)
-    tables.steps[0], undecided = tables.steps[0] - 3, movable & ~partners.movers[0]
-    depth, column, by_rows, by_columns = 0, 0, tables.chains[side, 0], tables.chains[side, 1]
+    tables.steps[0] = tables.steps[0] - 3
+    undecided = movable & ~partners.movers[0]
+    depth = 0
+    column = 0
+    by_rows = tables.chains[side, 0]
+    by_columns = tables.chains[side, 1]
     options = _column_options(tables, partners, depth, movable, depth)
-    stack.placed[0], stack.cost[0], stack.untried[0] = 0, 0, fitting(tables, by_columns, 0, options, limit - by_rows[0])
+    stack.placed[0] = 0
+    stack.cost[0] = 0
+    stack.untried[0] = fitting(tables, by_columns, 0, options, limit - by_rows[0])
     while depth >= 0 and tables.steps[0] > 0 and partners.found[0] < len(partners.finds):
         if not peek(stack.untried, (depth,)):
             column -= depth == column * rows
@@ -144,11 +160,13 @@ def find_partners(
         if depth + 1 == 2 * cells:
             _consider(tables, partners, anchor, side)
             continue
-        placed, cost = peek(stack.placed, (depth + 1,)), peek(stack.cost, (depth,))
+        placed = peek(stack.placed, (depth + 1,))
+        cost = peek(stack.cost, (depth,))
         paid = peek(partners.paid, (depth,))
         if undecided:
             fee = _fees(tables, partners, anchor, department, depth, column)
-            cost, paid = cost + fee, paid + fee
+            cost = cost + fee
+            paid = paid + fee
             if paid > for_fees:
                 continue
         poke(partners.paid, (depth + 1,), paid)

@@ -9,8 +9,10 @@ from dflp.problem.checks import Array
 _FIRST_ENTRIES = 3 * 2**25  # sets x subsets, in the first attempt
 _STEEPNESS = 1.35  # the time grows as the count of sets to this power, since each also gets more room
 _STEEPEST = 1.9  # as seen between a shallow attempt and all sets; to overshoot costs the whole attempt
-_STEEPENING, _STEEPENS_FROM = 6.5, 0.15  # with the share of all sets, since few are then added for much more room
-_GROWTH, _DEEPENING = 3.5, 1.4  # of a transition's count, and of its cap; a longer step is too hard to foresee
+_STEEPENING = 6.5
+_STEEPENS_FROM = 0.15  # with the share of all sets, since few are then added for much more room
+_GROWTH = 3.5
+_DEEPENING = 1.4  # of a transition's count, and of its cap; a longer step is too hard to foresee
 _GROWTH_TO_THE_END = 500.0  # of the time; a longer one leaves too poor a bound meanwhile
 _SECONDS_FOR_A_SET = 2.5e-4  # at least; a shallow attempt foretells too little, and the split needs its share
 _SHARE = 0.55  # of the time left, since an attempt that is cut short proves little
@@ -18,7 +20,8 @@ _SHARE = 0.55  # of the time left, since an attempt that is cut short proves lit
 
 def depths_of_sets(transition: Transition) -> Array:
     """For each set of movers, the depth from which the cap allows it; rising."""
-    costs, least = np.zeros(1), transition.least_moves
+    costs = np.zeros(1)
+    least = transition.least_moves
     for cost in least[(least > 0) & (least < np.inf)]:
         costs = np.append(costs, costs + cost)
     return np.sort(np.maximum(costs - transition.least_rearrangement, 0))
@@ -33,7 +36,8 @@ def next_depths(attempt: Attempt, seconds_left: float) -> tuple[Array, float]:
     """All the sets if time allows. Else each transition gets a like part of the time, since each adds alike."""
     sets = [depths_of_sets(transition) for transition in attempt.transitions]
     counts = np.array([np.searchsorted(own, depth, "right") for own, depth in zip(sets, attempt.depths, strict=True)])
-    totals, took = np.array([len(own) for own in sets]), attempt.seconds
+    totals = np.array([len(own) for own in sets])
+    took = attempt.seconds
     if (counts == totals).all():
         return 2 * attempt.depths, 2 * took
     efforts = attempt.efforts + attempt.efforts.mean() / 10 + 1e-9

@@ -21,8 +21,10 @@ from dflp.running.run import Run
 from dflp.running.threads import in_threads
 
 _RETREAT = 0.3  # the part of its slack that a leaf gives up when it is too hard
-_MOST_PATIENCE, _SECONDS_FOR_PATIENCE = 32, 6.0  # times the usual steps; and the time left that each of them needs
-_LISTED_FOR_A_SET, _SECONDS_FOR_A_SET = 50, 3e-3  # what lists may take, for each set of movers that they spare
+_MOST_PATIENCE = 32
+_SECONDS_FOR_PATIENCE = 6.0  # times the usual steps; and the time left that each of them needs
+_LISTED_FOR_A_SET = 50
+_SECONDS_FOR_A_SET = 3e-3  # what lists may take, for each set of movers that they spare
 _FEWEST_CELLS_FOR_LISTS = 13
 
 
@@ -30,7 +32,9 @@ class MoverSearch:
     can_pause = True
 
     def __init__(self, run: Run[Instance], decomposition: Decomposition, solver: GridSolver) -> None:
-        self._run, self._decomposition, self._solver = run, decomposition, solver
+        self._run = run
+        self._decomposition = decomposition
+        self._solver = solver
         self._cells = solver.grid.locations.size
         self._packed: list[PackedTransition] = []
 
@@ -70,24 +74,32 @@ class MoverSearch:
         return int(min(seconds / _SECONDS_FOR_PATIENCE, _MOST_PATIENCE))
 
     def start_compiling(self) -> None:
-        instance, grid, flips = self._decomposition.instance, self._solver.grid, self._solver.flips
+        instance = self._decomposition.instance
+        grid = self._solver.grid
+        flips = self._solver.flips
         packed = PackedTransition(self._decomposition.transitions(self._decomposition.even_split())[-1], grid, flips)
-        root, children = np.zeros((1, 2), dtype=np.int64), np.zeros((self._cells, 2), dtype=np.int64)
+        root = np.zeros((1, 2), dtype=np.int64)
+        children = np.zeros((self._cells, 2), dtype=np.int64)
         batch = Batch(root, 0.0, 0.0, children, np.zeros(2))
         compile_ahead([(work_off, (packed.within(new_memory(instance, grid, flips)), packed.tree, batch))])
 
     def _work_off_trees(self, attempt: Attempt, tell: Callable[[float], None]) -> None:
-        grid, flips, clock, frontier = self._solver.grid, self._solver.flips, self._run.clock, Frontier(attempt)
+        grid = self._solver.grid
+        flips = self._solver.flips
+        clock = self._run.clock
+        frontier = Frontier(attempt)
         packed = [PackedTransition(transition, grid, flips) for transition in attempt.transitions]
         for new, old in zip(packed, self._packed, strict=False):  # what the last trees have learnt still roughly holds
-            new.tree.tilt[:], new.tree.quick_slack[:] = old.tree.tilt, old.tree.quick_slack
+            new.tree.tilt[:] = old.tree.tilt
+            new.tree.quick_slack[:] = old.tree.quick_slack
         self._packed = packed
 
         def work() -> None:
             memory = new_memory(self._decomposition.instance, grid, flips)
             while taken := frontier.take():
                 self._run.check_time()
-                (number, nodes), started = taken, clock.seconds
+                (number, nodes) = taken
+                started = clock.seconds
                 done, children = _work_off(attempt, number, packed[number], memory, nodes, self._patience)
                 attempt.efforts[number] += clock.seconds - started
                 frontier.hand_back(number, nodes, done, children)
@@ -100,10 +112,13 @@ def _work_off(
     attempt: Attempt, number: int, packed: PackedTransition, memory: Memory, nodes: list[Node], patience: int
 ) -> tuple[int, Array]:
     """Returns how many of the nodes are done, and their children."""
-    limit, scale, partners = attempt.lists[number].limit, packed.scale, memory.partners
+    limit = attempt.lists[number].limit
+    scale = packed.scale
+    partners = memory.partners
     most_moves = min(limit - attempt.floors[number].sum(), attempt.transitions[number].most_moves)
     children = np.zeros((len(nodes) * len(packed.locations), 2), dtype=np.int64)
-    sets, scaled = np.array([node[1:] for node in nodes]), limit / scale
+    sets = np.array([node[1:] for node in nodes])
+    scaled = limit / scale
     scaled += ROUNDING * max(abs(scaled) / 10, 1)
     batch = Batch(sets, float(scaled), float(min(most_moves / scale * (1 + 1e-12), NEVER / 2)), children, np.zeros(2))
     partners.limit[0] = limit

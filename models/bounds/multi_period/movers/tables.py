@@ -13,7 +13,9 @@ from dflp.kernels.lanes import LANES, least_superset, lesser, load, peek, poke, 
 from dflp.models.bounds.static.grid_kernels import sum_cuts
 from dflp.problem.checks import Array
 
-NO_LINE, LINE, BARRED = 0, 1, 2  # whether a set fills some first strips exactly, and whether `allowed` lets it
+NO_LINE = 0
+LINE = 1
+BARRED = 2  # whether a set fills some first strips exactly, and whether `allowed` lets it
 
 
 class Tables(NamedTuple):
@@ -50,7 +52,9 @@ def shift_weights(tables: Tables, movers: int, share: float) -> None:
     That is each weight between two that stay, the mean of each one's weights to the movers, and the mean among those.
     The side before gets a `share` of both sides' such parts.
     """
-    weights, cells, count = tables.weights, tables.weights.shape[2], 0
+    weights = tables.weights
+    cells = tables.weights.shape[2]
+    count = 0
     for i in range(cells):
         count += movers >> i & 1
     for axis in range(2):
@@ -86,9 +90,12 @@ def _fill_chains(cuts: Array, lines: Array, chains: Array) -> None:
     """Eight sets at a time, which differ in the three lowest departments."""
     last = len(cuts) - LANES
     for sets in range(last, -1, -LANES):
-        further, missing, kind = repeat(np.inf, chains), last - sets, load(lines, (sets,))
+        further = repeat(np.inf, chains)
+        missing = last - sets
+        kind = load(lines, (sets,))
         if not missing:
-            chains[last:], chains[-1] = np.inf, 0
+            chains[last:] = np.inf
+            chains[-1] = 0
             further = load(chains, (last,))
         while missing:
             further = lesser(further, load(chains, (sets | missing & -missing,)))
@@ -104,7 +111,8 @@ def _fill_chains(cuts: Array, lines: Array, chains: Array) -> None:
 def fitting(tables: Tables, chains: Array, placed: int, options: int, room: Any) -> int:
     """Those of the options with which the chain can end within the room. Of the dummies, which are alike, the first."""
     dummies = options & tables.dummies
-    options, kept = options & ~(dummies & (dummies - 1)), 0
+    options = options & ~(dummies & (dummies - 1))
+    kept = 0
     while options:
         bit = options & -options
         kept |= bit * (peek(chains, (placed | bit,)) <= room)

@@ -38,7 +38,8 @@ def with_results(path, results, *, asks_for_calculation):
     """As a library writes formulas: with the results that it was given, or else with zeros."""
     rows = [[None, "A", "B", "Out"], ["A", 0, 2, "=3*4"], ["B", 5, 0, "=1-1"]]
     with zipfile.ZipFile(write_xlsx(path, {"Flows": rows})) as archive:
-        parts, saved = {name: archive.read(name).decode() for name in archive.namelist()}, iter(results)
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+        saved = iter(results)
     with zipfile.ZipFile(path, "w") as archive:
         for name, xml in parts.items():
             xml = re.sub("</f><v ?/>|</f><v></v>", lambda _: f"</f><v>{next(saved)}</v>", xml)

@@ -50,7 +50,8 @@ def test_the_scale_is_stated_and_can_be_changed(tmp_path):
 
 def test_beside_flows_ratings_count_only_at_a_weight_but_x_holds(tmp_path):
     sheets = {"2027": FLOWS, "2028": FLOWS, "REL": LETTERS}
-    plain, weighted = read(tmp_path, sheets), read(tmp_path, sheets, rating_weight=10)
+    plain = read(tmp_path, sheets)
+    weighted = read(tmp_path, sheets, rating_weight=10)
     assert (plain.flows.sum(), plain.ratings, plain.apart) == (142, None, (("Saw", "Paint", 2),))
     assert ((weighted.flows - weighted.ratings == plain.flows).all(), weighted.ratings.sum()) == (True, 60)
     assert "--rating-weight" in notes_of(tmp_path, sheets)

@@ -161,7 +161,8 @@ def test_a_needed_distance_may_not_be_missing(tmp_path):
 
 
 def test_sheets_named_by_period_are_sorted_and_hidden_ones_left_out(tmp_path):
-    path, notes = write_xlsx(tmp_path / "p.xlsx", {"2028": CHART, "2027": CHART, "2026": CHART, "scratch": CHART}), []
+    path = write_xlsx(tmp_path / "p.xlsx", {"2028": CHART, "2027": CHART, "2026": CHART, "scratch": CHART})
+    notes = []
     book = openpyxl.load_workbook(path)
     book["2026"].sheet_state = "hidden"
     book.save(path)

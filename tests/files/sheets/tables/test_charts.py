@@ -99,7 +99,8 @@ def test_labels_match_over_the_union_of_rows_and_columns(write):
 
 
 def test_lists_of_flows_with_unit_costs_and_of_distances(write):
-    flows, distances = "from,to,trips,cost,distance\nA,B,10,2,99\n", write("ways.csv", "from,to,distance\nP,Q,7\n")
+    flows = "from,to,trips,cost,distance\nA,B,10,2,99\n"
+    distances = write("ways.csv", "from,to,distance\nP,Q,7\n")
     instance = read(write, flows, floor=None, distances=distances)
     assert (instance.flows[0, 0, 1], instance.distances.tolist()) == (20, [[0, 7], [7, 0]])
     assert "multiplied by the unit cost" in notes_of(write, flows)
@@ -110,7 +111,8 @@ def test_a_hub_is_not_taken_for_the_totals(write):
 
 
 def test_a_triangle_of_flows_counts_once_and_one_of_costs_holds_both_ways(write):
-    costs, flows = write("costs.csv", ",A,B,C\nA,,,\nB,2,,\nC,3,4,\n"), ",A,B,C\nA,,10,20\nB,,,30\nC,,,\n"
+    costs = write("costs.csv", ",A,B,C\nA,,,\nB,2,,\nC,3,4,\n")
+    flows = ",A,B,C\nA,,10,20\nB,,,30\nC,,,\n"
     assert read(write, flows, unit_costs=costs).flows[0].tolist() == [[0, 20, 60], [0, 0, 120], [0, 0, 0]]
     assert "total flow 60; each pair is given one way and counts once" in notes_of(write, flows)
 

@@ -7,7 +7,10 @@ from dflp.models.bounds.multi_period.paths import Paths
 from dflp.models.bounds.multi_period.transitions import Pairs
 
 MIRRORS = np.array([[0, 1, 2], [2, 1, 0]])
-A, B, C, B_MIRRORED = (0, 1), (1, 0), (0, 2), (1, 2)
+A = (0, 1)
+B = (1, 0)
+C = (0, 2)
+B_MIRRORED = (1, 2)
 
 
 def paths(*limits):

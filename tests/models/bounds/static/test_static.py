@@ -38,7 +38,8 @@ def test_period_bounds_never_exceed_the_static_optimum(seeds):
 def test_the_solvers_take_flows_of_any_sign(seeds):
     for seed in seeds:
         for plant, solver in solvers(small_instance(seed, (2, 6))):
-            instance, layouts = plant.instance, handling_tables(plant.instance)[0]
+            instance = plant.instance
+            layouts = handling_tables(plant.instance)[0]
             distances = plant.grid.distances_by_axis if plant.grid else instance.distances[None]
             flows = np.random.default_rng(seed).normal(-1, 5, (len(distances), *instance.flows.shape[1:]))
             costs = (flows[:, None] * distances[:, layouts[:, :, None], layouts[:, None, :]]).sum(axis=(0, 2, 3))
@@ -51,10 +52,8 @@ def test_the_solvers_take_flows_of_any_sign(seeds):
 @pytest.mark.parametrize(("departments", "floor"), [(6, "2x3"), (5, "3x2"), (4, "2x4"), (5, "1x5"), (7, "3x3")])
 def test_the_grid_solver_lists_exactly_the_cheap_layouts(departments, floor):
     instance = dflp.generate(departments, 1, floor=floor)
-    (layouts, (costs,)), solver = (
-        handling_tables(instance),
-        GridSolver(new_run(instance), instance, find_grid(instance.distances)),
-    )
+    (layouts, (costs,)) = handling_tables(instance)
+    solver = GridSolver(new_run(instance), instance, find_grid(instance.distances))
     limit = np.quantile(costs, 0.05) + 0.5
     listed = solver.cheapest_layouts(instance.flows[0], limit, 10**6)
     assert set(map(tuple, np.concatenate(solver.mirrors[:, listed.layouts]))) == set(
@@ -68,7 +67,8 @@ def test_the_grid_solver_lists_exactly_the_cheap_layouts(departments, floor):
 )
 def test_half_chains_give_the_cheapest_chains_rounded_down(departments, floor):
     instance = dflp.generate(departments, 1, floor=floor)
-    run, grid = new_run(instance), find_grid(instance.distances)
+    run = new_run(instance)
+    grid = find_grid(instance.distances)
     listing = GridSolver(run, instance, grid)._listing(instance.flows)
     exact = listing.row_chains[0] + listing.column_chains[0]
     assert 0.999 * exact < ChainBound(run, grid).lower_bound(instance.flows[0]) <= exact

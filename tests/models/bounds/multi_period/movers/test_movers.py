@@ -26,7 +26,8 @@ def on_grid(instance):
     plant, solver = list(solvers(instance))[-1]
     if not plant.grid or plant.grid.locations.size < 3:
         return None
-    run, decomposition = new_run(plant.instance), Decomposition(plant.instance, plant.grid)
+    run = new_run(plant.instance)
+    decomposition = Decomposition(plant.instance, plant.grid)
     run.threads = 2
     return plant, solver, movers.MoverSearch(run, decomposition, solver)
 
@@ -64,9 +65,11 @@ def test_so_they_do_on_every_shape_of_floor(departments, floor, seed):
 )
 def test_both_searches_list_the_same_pairs_where_enumeration_cannot(departments, floor):
     instance = dflp.generate(departments, 3, floor=floor, seed=departments)
-    (plant, solver, search), plan = on_grid(instance), np.array(dflp.solve(instance, "hybrid", iterations=3000).layouts)
+    (plant, solver, search) = on_grid(instance)
+    plan = np.array(dflp.solve(instance, "hybrid", iterations=3000).layouts)
     decomposition = Decomposition(instance, plant.grid)
-    split, lists = random_split(decomposition, 0.05, 0), []
+    split = random_split(decomposition, 0.05, 0)
+    lists = []
     limits = [each.values(plan[None, t : t + 2])[0] + 0.001 for t, each in enumerate(decomposition.transitions(split))]
     for way in (search, ListSearch(new_run(instance), solver)):
         way.complete(attempt := new_attempt(plant, solver, split, limits), lambda share: None)
@@ -111,7 +114,8 @@ def test_the_certain_lists_are_complete_at_every_moment(monkeypatch):
     monkeypatch.setattr(frontier, "_NODES_AT_ONCE", 1)
     plant, solver, search = on_grid(dflp.generate(6, 2, seed=2, move_cost=0.3))
     decomposition = Decomposition(plant.instance, plant.grid)
-    split, moments = decomposition.even_split(), []
+    split = decomposition.even_split()
+    moments = []
     limit, pairs = enumerated_pairs(plant.instance, 1, decomposition.transitions(split)[0], 5000)
     attempt = new_attempt(plant, solver, split, [limit])
     search.complete(attempt, lambda share: moments.append(attempt.certain()))
