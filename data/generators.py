@@ -6,7 +6,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from dflp.data.halls import in_a_hall, with_hall_features
+from dflp.data.halls.generators import in_a_hall, with_hall_features
 from dflp.data.lines import Lines, checked_lines
 from dflp.data.magnitudes import with_mixed_magnitudes
 from dflp.problem import checks
@@ -14,12 +14,12 @@ from dflp.problem.apart import gaps_between
 from dflp.problem.checks import Array
 from dflp.problem.errors import InputError, brief
 from dflp.problem.floor import Floor, make_floor
+from dflp.problem.halls.instance import HallInstance
 from dflp.problem.instance import Instance, dearest_moves
 from dflp.problem.kinds import EitherInstance
 from dflp.problem.limits import check_hall_size, check_size
 from dflp.problem.plans import random_resting_plan
 from dflp.problem.plant import require_instance
-from dflp.problem.rectangles.instance import HallInstance
 
 KINDS = ("dense", "sparse")  # those that the sets and the cross-checks draw on
 FEATURES = (

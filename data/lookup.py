@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from dflp.data import catalogue
 from dflp.data.example import example
 from dflp.data.generators import generated
-from dflp.data.hall_example import hall_example
+from dflp.data.halls.example import hall_example
 from dflp.files.reading import input_files, read_path, with_options
 from dflp.files.sheets.cells.sources import parse_source
 from dflp.files.sheets.plant.options import PathLike, ReadOptions

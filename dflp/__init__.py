@@ -73,10 +73,10 @@ if TYPE_CHECKING:
     from dflp.data.generators import generate, hidden_plan
     from dflp.data.lookup import read
     from dflp.problem.errors import DflpError, InfeasibleError, InputError, TimeLimitError, TooLargeError
+    from dflp.problem.halls.instance import HallInstance
     from dflp.problem.instance import Instance
     from dflp.problem.kinds import evaluate
     from dflp.problem.options import DpOptions, MipOptions, TabuOptions
-    from dflp.problem.rectangles.instance import HallInstance
     from dflp.problem.result import Costs, Interrupted, Result
     from dflp.saving.results import load_result, save
     from dflp.solving.modelling import build_model, solve_model

@@ -4,35 +4,45 @@ import math
 
 import numpy as np
 
-from dflp.problem.errors import TooLargeError, UnsuitedError
+from dflp.problem.errors import TooLargeError
 from dflp.problem.instance import Instance, allowed_mask, has_flat_moves, separation_of
-from dflp.problem.kinds import EitherInstance
-from dflp.problem.rectangles.instance import HallInstance
 
+# The exact dynamic program lists every layout. This many is a little over 10!, so ten departments just fit.
 MAX_LAYOUTS = 4_000_000
+# It also keeps a figure for each layout and period, or for each layout and department.
 MAX_LAYOUT_PERIODS = 50_000_000
+# Pyomo would take too long, and too much memory, to build a model with more coefficients.
 MAX_COEFFICIENTS = 3_000_000
-MAX_HALL_PAIRS = 10_000
-# RLT wins wherever HiGHS gets through its first relaxation in time.
+
+# The RLT model wins wherever HiGHS gets through its first relaxation in time. Up to this many coefficients it does.
 _RLT_ALWAYS = 50_000
+# Each second of the time limit allows this many coefficients.
 _RLT_PER_SECOND = 3000
-_RLT_AT_MOST = 400_000  # coefficients
-_INSTEAD = "use --method hybrid for a plan and dflp bound for its gap"
+# Beyond this many, the compact model is taken whatever the time.
+_RLT_AT_MOST = 400_000
+
+# The bounds may prove a plan on any floor of up to this many locations.
 PROOF_LOCATIONS = 16
-PROOF_CELLS = 24  # up to which the bounds may prove a plan: on any floor, and on a grid
-PROOF_PAIRS = 36  # and up to which HiGHS may prove one in a hall
+# On a rectilinear grid they may do so up to this many cells.
+PROOF_CELLS = 24
+
+# This ends every refusal of a model that is too large.
+INSTEAD = "use --method hybrid for a plan and dflp bound for its gap"
 
 
 def layout_count(instance: Instance) -> int:
-    """The number of layouts; under restrictions, a figure that it does not exceed."""
+    """The number of layouts. Under restrictions, this is an upper bound on it."""
     if not instance.allowed:
         return math.perm(instance.n_locations, instance.n_departments)
+    # Each department's allowed locations are the bits of one integer, and those with the fewest come first.
     choices = [int("".join("01"[cell] for cell in row), 2) for row in allowed_mask(instance).tolist()]
     choices.sort(key=int.bit_count)
-    return math.prod(
-        own.bit_count() - sum(earlier | own == own for earlier in choices[:position])
-        for position, own in enumerate(choices)
-    )
+    count = 1
+    for position, choice in enumerate(choices):
+        # An earlier department that may stand only within these locations has surely taken one of them.
+        taken = sum(earlier | choice == choice for earlier in choices[:position])
+        count *= choice.bit_count() - taken
+    return count
 
 
 def _most_layouts(instance: Instance) -> int:
@@ -50,7 +60,7 @@ def check_dp_size(instance: Instance) -> None:
         shown = f"{count:,}" if count < 10**12 else f"about 10^{math.log10(count):.0f}"
         raise TooLargeError(
             f"the exact dynamic program is too large: {shown} layouts a period, and the limit is {most:,}. "
-            f"Add --candidates 50 for its heuristic mode, or {_INSTEAD}"
+            f"Add --candidates 50 for its heuristic mode, or {INSTEAD}"
         )
 
 
@@ -79,7 +89,7 @@ def choose_formulation(instance: Instance, wanted: str, seconds: float = math.in
         wanted = "rlt" if coefficient_count(instance, "rlt") <= most else "compact"
     if (count := coefficient_count(instance, wanted)) > MAX_COEFFICIENTS:
         fits = coefficient_count(instance, "compact") <= MAX_COEFFICIENTS
-        advice = f"Use --formulation compact, or {_INSTEAD}" if fits else _INSTEAD.capitalize()
+        advice = f"Use --formulation compact, or {INSTEAD}" if fits else INSTEAD.capitalize()
         raise TooLargeError(
             f"the {wanted} model is too large: about {count:,} coefficients, "
             f"and the limit is {MAX_COEFFICIENTS:,}. {advice}"
@@ -87,24 +97,5 @@ def choose_formulation(instance: Instance, wanted: str, seconds: float = math.in
     return wanted
 
 
-def hall_pairs(instance: HallInstance) -> int:
-    """Those that must not overlap, over all periods. The model of a hall has four binaries for each."""
-    present = (instance.areas > 0).sum(axis=1)
-    return int((present * (present - 1) // 2 + present * len(instance.hall.obstacles)).sum())
-
-
-def check_hall_model_size(instance: HallInstance, formulation: str) -> None:
-    if formulation != "auto":
-        raise UnsuitedError(f"the formulation {formulation} is for equal locations; a hall has one model, so use auto")
-    if (count := hall_pairs(instance)) > MAX_HALL_PAIRS:
-        raise TooLargeError(
-            f"the model is too large: {count:,} pairs must not overlap, and the limit is {MAX_HALL_PAIRS:,}. "
-            f"{_INSTEAD.capitalize()}"
-        )
-
-
-def is_provable(instance: EitherInstance) -> bool:
-    """Whether it is worth looking for a proof where no method has given one."""
-    if isinstance(instance, HallInstance):
-        return hall_pairs(instance) <= PROOF_PAIRS
+def is_provable(instance: Instance) -> bool:
     return instance.n_locations <= PROOF_LOCATIONS

@@ -92,7 +92,7 @@ def cli(tmp_path, monkeypatch, capsys):
 @pytest.fixture
 def planted(cli, tiny):
     """The command line, in a folder with planted.py, which has good and faulty methods, and tiny.json."""
-    shutil.copy(ROOT / "tests/own/planted.py", ".")
+    shutil.copy(ROOT / "tests/plugins/planted.py", ".")
     dflp.save("tiny.json", tiny)
     return cli
 

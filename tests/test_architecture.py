@@ -44,7 +44,7 @@ def test_the_table_has_every_folder_and_no_circle():
 
 def test_imports_follow_the_table():
     allowed = nx.transitive_closure(may_import(), reflexive=True)
-    allowed.add_edges_from([(folder, "dflp/problem/rectangles/") for folder in allowed.predecessors("dflp/problem/")])
+    allowed.add_edges_from([(folder, "dflp/problem/halls/") for folder in allowed.predecessors("dflp/problem/")])
     assert IMPORTS.has_edge("dflp.solving.solver", "dflp.solving.methods")
     assert [edge for edge in IMPORTS.edges if not allowed.has_edge(*map(folder_of, edge))] == []
 

@@ -12,23 +12,22 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from dflp.data.generators import small_hall, small_instance
 from dflp.files.raw.atomic import check_outputs, make_folder, write_file
 from dflp.files.raw.text import check_format, json_text, parse_json, read_text
 from dflp.files.result_json import FORMAT as RUN_FORMAT
 from dflp.files.result_json import result_from_json
-from dflp.own.function import OwnFunction
+from dflp.plugins.function import OwnFunction
 from dflp.problem import checks
 from dflp.problem.errors import DflpError, FailedRunError, InputError, located
 from dflp.problem.kinds import EitherInstance, evaluate
 from dflp.problem.plant import fingerprint
-from dflp.problem.rectangles.instance import HallInstance
 from dflp.problem.result import Result, printable
 from dflp.solving.methods import SEARCH_SECONDS, Choice, record_of
 from dflp.solving.stored_claims import with_claims_checked
 from dflp.validation.checking import Tell, run_checks
 from dflp.validation.crosscheck import Protocol
 from dflp.validation.failures import file_stem, instance_path, save_cause, save_instance
+from dflp.validation.kinds import STUDYING
 from dflp.validation.tasks import Effort, Executor, Task
 from dflp.validation.variants import BOUND
 
@@ -199,12 +198,10 @@ def complete_checked(campaign: Campaign, executor: Executor, tell: Tell, *, vali
 
 def _validate_briefly(campaign: Campaign, tell: Tell) -> None:
     """A fault of ours spoils the campaign. That of a user's function costs only its own runs."""
-    are_halls = {isinstance(entry.instance, HallInstance) for entry in campaign.entries if entry.instance}
-    instances: list[EitherInstance] = [
-        small_instance(seed, (3, 5), plain=True) for seed in range(4) if False in are_halls
-    ]
-    instances += [small_hall(seed, (2, 3), plain=True) for seed in range(4) if True in are_halls]
-    protocol = Protocol(tuple(dict.fromkeys((*["dp"] * (False in are_halls), "mip", *campaign.choices))), runs=2)
+    kinds = STUDYING.among(entry.instance for entry in campaign.entries if entry.instance)
+    instances = [kind.trial_instance(seed) for kind in kinds for seed in range(4)]
+    exact = [method for kind in kinds for method in kind.exact_methods]
+    protocol = Protocol(tuple(dict.fromkeys([*exact, *campaign.choices])), runs=2)
     checked = run_checks(instances, protocol, campaign.failures_folder, tell)
     faulty = {fault.method for check in checked for fault in check.faults}
     if faulty - {choice.name for choice in campaign.choices if isinstance(choice, OwnFunction)}:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from dflp.own.function import OwnFunction
+from dflp.plugins.function import OwnFunction
 from dflp.problem.kinds import EitherInstance
 from dflp.problem.result import printable
 from dflp.report.tables import Row

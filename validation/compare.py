@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from dflp.models.sizes import is_provable
 from dflp.problem import checks
 from dflp.problem.errors import (
     FailedRunError,
@@ -15,19 +14,18 @@ from dflp.problem.errors import (
     UnsuitedError,
     cause_of,
 )
-from dflp.problem.kinds import EitherInstance
-from dflp.problem.proofs import contradictions_in, judge, warn_of, without_proof
-from dflp.problem.rectangles.instance import HallInstance
+from dflp.problem.kinds import EitherInstance, problem_of
+from dflp.problem.proofs import warn_of, without_proof
 from dflp.problem.result import Interrupted, Result, relative_gap, why_unproven
-from dflp.running.setbacks import setbacks_in, surviving
+from dflp.running.setbacks import surviving
+from dflp.solving.kinds import SOLVING
 from dflp.solving.methods import SEARCH_SECONDS, Choice, record_of
 from dflp.solving.solver import prove_bound
 from dflp.validation.checking import Tell
 from dflp.validation.failures import FAILURES_FOLDER, instance_path, save_cause, save_instance
+from dflp.validation.kinds import STUDYING
 from dflp.validation.variants import BOUND, chosen_methods, solve_variant
 
-_USUAL = ("tabu", "hybrid", "dp", "mip")
-_USUAL_IN_HALLS = ("hybrid", "dp-heuristic", "mip")
 _COLUMNS = (
     "instance",
     "method",
@@ -51,7 +49,7 @@ def compare_all(
     with chosen_methods("hybrid" if methods is None else methods) as chosen:
         for number, instance in enumerate(instances):
             tell(number / len(instances), instance.name)
-            usual = _USUAL_IN_HALLS if isinstance(instance, HallInstance) else _USUAL
+            usual = STUDYING.of(instance).usual_comparison
             rows += compare(instance, usual if methods is None else chosen, failures, proof_time, **limits)
             if rows[-1]["status"] == "interrupted":
                 break
@@ -73,8 +71,8 @@ def compare(
         row = rows[name] = dict.fromkeys(_COLUMNS) | {"instance": instance.name, "method": name}
         try:
             needs_limit = limits.get("time_limit") is None and record_of(method).is_exact
-            own_limits = limits | {"time_limit": SEARCH_SECONDS} if needs_limit else limits
-            results[name] = solve_variant(instance, method, **own_limits)
+            its_limits = limits | {"time_limit": SEARCH_SECONDS} if needs_limit else limits
+            results[name] = solve_variant(instance, method, **its_limits)
         except KeyboardInterrupt as interruption:
             row["status"] = "interrupted"
             results |= {name: interruption.result} if isinstance(interruption, Interrupted) else {}
@@ -88,7 +86,8 @@ def compare(
             row |= {"status": "failed", "note": f"{error}. The instance is saved as {path}"}
         except (InputError, InfeasibleError):
             raise
-        except Exception as error:  # the other methods' plans stand
+        except Exception as error:
+            # The other methods' plans still stand.
             row |= {"status": "failed", "note": cause_of(error)}
     is_interrupted = row["status"] == "interrupted"
     proven = None
@@ -104,13 +103,14 @@ def compare(
 
 
 def _proof(instance: EitherInstance, results: dict[str, Result], seconds: float, threads: int | None) -> Result | None:
-    """Unless it proves the optimum, it counts only beside other bounds: gaps to the best plan would say more."""
-    if not (results and seconds and is_provable(instance)):
+    """A bound that proves no optimum counts only beside other bounds. Alone, gaps to the best plan say more."""
+    if not (results and seconds and SOLVING.of(instance).is_provable(instance)):
         return None
     best = min(results.values(), key=lambda result: result.cost)
-    known = judge(instance, best.cost, {method: result.lower_bound for method, result in results.items()})
-    if known.is_optimal or known.contradictions or any(map(contradictions_in, results.values())):
-        return None  # after a false claim, no further one is sought
+    known = problem_of(instance).judge(best.cost, {method: result.lower_bound for method, result in results.items()})
+    if known.is_optimal or known.contradictions or any(result.contradictions for result in results.values()):
+        # After a false claim, no further proof is sought.
+        return None
     proven = prove_bound(instance, seconds, threads, start=best)
     return proven if proven.status == "optimal" or known.lower_bound else None
 
@@ -119,15 +119,15 @@ def _figures(instance: EitherInstance, results: dict[str, Result], proven: Resul
     """One method's plan may disprove another's bound, which then counts for nothing."""
     heard = results | ({BOUND: proven} if proven else {})
     best = min((result.cost for result in heard.values()), default=0)
-    proof = judge(instance, best, {method: result.lower_bound for method, result in heard.items()})
+    proof = problem_of(instance).judge(best, {method: result.lower_bound for method, result in heard.items()})
     warn_of(proof.contradictions.values(), instance.name)
     reference = best if proof.is_optimal else proof.lower_bound or best
     kind = "proven optimum" if proof.is_optimal else "lower bound" if proof.lower_bound else "best found"
     rows = {}
     for method, claimed in results.items():
         result = without_proof(claimed) if method in proof.contradictions else claimed
-        notes = [*contradictions_in(result), proof.contradictions.get(method), why_unproven(result).removeprefix("; ")]
-        notes += setbacks_in(result)
+        notes = [*result.contradictions, proof.contradictions.get(method), why_unproven(result).removeprefix("; ")]
+        notes += result.setbacks
         rows[method] = {key: getattr(result, key) for key in ("status", "cost", "lower_bound", "seconds")} | {
             "gap_percent": 100 * relative_gap(result.cost, reference),
             "gap_to": kind,

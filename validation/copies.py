@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from dflp.data.catalogue import paper_rows, published
 from dflp.data.signatures import signature
-from dflp.problem.proofs import tolerance_of
+from dflp.problem.kinds import problem_of
 from dflp.problem.result import Cost, money, printable
 from dflp.validation.campaign import Entry
 
@@ -34,7 +34,7 @@ def checked_by_costs(entry: Entry, best: Cost | None, bound: Cost | None) -> Ent
     known = published().get(entry.published_as)
     if entry.instance is None or known is None or known.cost is None:
         return entry
-    slack = tolerance_of(entry.instance) * known.cost
+    slack = problem_of(entry.instance).tolerance * known.cost
     if known.standing == "proven" and best is not None and best < known.cost - slack:
         return _as_other_data(entry, f"a plan costs {money(best)}, below the proven optimum of {money(known.cost)}")
     if bound is not None and bound > known.cost + slack:

@@ -7,37 +7,32 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from dflp.models.sizes import fits_dp, is_provable
-from dflp.own.function import OwnFunction
+from dflp.plugins.function import OwnFunction
 from dflp.problem.errors import FailedRunError, InfeasibleError, TimeLimitError, TooLargeError, UnsuitedError
-from dflp.problem.instance import Instance
-from dflp.problem.kinds import EitherInstance
-from dflp.problem.proofs import contradictions_in, judge, tolerance_of
-from dflp.problem.rectangles.instance import HallInstance
+from dflp.problem.kinds import EitherInstance, problem_of
 from dflp.problem.result import Cost, Result, why_unproven
-from dflp.running.setbacks import setbacks_in
+from dflp.solving.kinds import SOLVING
 from dflp.solving.methods import Choice, record_of
 from dflp.solving.solver import prove_bound
-from dflp.validation.hall_reference import HallReference
-from dflp.validation.reference import Reference
+from dflp.validation.kinds import STUDYING, Pricer
 from dflp.validation.variants import BOUND, solve_variant
 
 
 @dataclass(frozen=True)
 class Protocol:
-    methods: tuple[Choice, ...] = ("dp", "mip", BOUND, "tabu", "hybrid")
+    methods: tuple[Choice, ...] = STUDYING.locations.usual_checks
     runs: int = 5
-    search_seconds: float = 0.2  # for each run of a heuristic
+    search_seconds: float = 0.2  # Each run of a heuristic gets this long.
     proof_seconds: float = 60
-    max_gap: float | None = None  # percent; a search that misses by more fails
+    max_gap: float | None = None  # A search that misses the optimum by more percent than this fails.
     seed: int = 0
 
     def suited_to(self, instance: EitherInstance) -> "Protocol":
-        """In a hall, the MIP is the one exact method."""
-        if not isinstance(instance, HallInstance):
-            return self
-        methods = ("mip", BOUND, "hybrid") if self.methods == Protocol.methods else self.methods
-        return replace(self, methods=tuple(dict.fromkeys("mip" if method == "dp" else method for method in methods)))
+        """The protocol with the methods that this instance's floor has."""
+        studying = STUDYING.of(instance)
+        methods = studying.usual_checks if self.methods == Protocol.methods else self.methods
+        suited = (studying.stand_ins.get(method, method) if isinstance(method, str) else method for method in methods)
+        return replace(self, methods=tuple(dict.fromkeys(suited)))
 
     def solvers(self, *, exact: bool) -> list[Choice]:
         return [method for method in self.methods if method != BOUND and record_of(method).is_exact == exact]
@@ -48,15 +43,15 @@ class Attempt:
     """A heuristic's best of its runs, against a proven optimum."""
 
     method: str
-    gap: float | None  # percent; None if a run failed
-    seconds_to_optimum: float | None  # the mean over the runs that reached it
+    gap: float | None  # This is in percent, and None if a run failed.
+    seconds_to_optimum: float | None  # This is the mean over the runs that reached it.
 
 
 @dataclass(frozen=True)
 class Fault:
-    method: str | None  # None where no single one is to blame
+    method: str | None  # This is None where no single method is to blame.
     words: str
-    kind: str = ""  # the same wherever the same fault shows
+    kind: str = ""  # This is the same wherever the same fault shows.
     error: FailedRunError | None = None
 
 
@@ -70,7 +65,7 @@ class Check:
     faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     saved: Path | None = None
-    shrunk: dict[str, Path] = field(default_factory=dict)  # by method
+    shrunk: dict[str, Path] = field(default_factory=dict)  # These are the shrunk instances, by method.
 
     @property
     def failures(self) -> list[str]:
@@ -82,18 +77,21 @@ class Check:
     @property
     def verdict(self) -> str:
         """Without an optimum, no search has been held against anything."""
-        return "failed" if self.failures else "inconclusive" if self.optimum is None else "passed"
+        if self.failures:
+            return "failed"
+        return "inconclusive" if self.optimum is None else "passed"
 
     def is_below(self, cost: Cost, other: Cost) -> bool:
-        return cost < (other - tolerance * abs(other) if (tolerance := tolerance_of(self.instance)) else other)
+        tolerance = problem_of(self.instance).tolerance
+        return cost < (other - tolerance * abs(other) if tolerance else other)
 
 
 def check_instance(instance: EitherInstance, protocol: Protocol) -> Check:
     check = Check(instance)
     protocol = protocol.suited_to(instance)
-    reference = HallReference(instance) if isinstance(instance, HallInstance) else Reference(instance)
-    if isinstance(reference, Reference) and reference.is_tiny:
-        check.proofs["enumeration"] = reference.enumerate()
+    studying = STUDYING.of(instance)
+    if (enumerated := studying.enumerated_optimum(instance)) is not None:
+        check.proofs["enumeration"] = enumerated
     bounds = _run_proofs(check, protocol)
     check.optimum = next(iter(check.proofs.values()), None)
     searches = _run_searches(check, protocol)
@@ -102,7 +100,7 @@ def check_instance(instance: EitherInstance, protocol: Protocol) -> Check:
     _compare_proofs(check)
     for method, result in searches.items():
         _score(check, method, result, protocol.max_gap)
-    _check_claims(check, reference, bounds | searches)
+    _check_claims(check, studying.reference(instance), bounds | searches)
     check.costs = {method: result.cost for method, result in (bounds | searches).items()}
     return check
 
@@ -111,9 +109,11 @@ def _run_proofs(check: Check, protocol: Protocol) -> dict[str, Result]:
     instance = check.instance
     seconds = protocol.proof_seconds
     results = dict[str, Result]()
-    is_past_dp = isinstance(instance, Instance) and not fits_dp(instance)
+    studying = STUDYING.of(instance)
+    is_past_dp = studying.is_past_dp(instance)
     for method in map(str, protocol.solvers(exact=True)):
-        if is_past_dp and protocol.methods == Protocol.methods:  # the MIP would only use up its time
+        if is_past_dp and protocol.methods == Protocol.methods:
+            # The MIP would only use up its time.
             break
         solve = partial(solve_variant, instance, method, threads=1, seed=protocol.seed, time_limit=seconds)
         if result := _attempt(check, method, solve):
@@ -121,8 +121,8 @@ def _run_proofs(check: Check, protocol: Protocol) -> dict[str, Result]:
             if result.status != "optimal":
                 reason = why_unproven(result).replace(";", " has", 1) or f" proved no optimum in {seconds:g} s"
                 check.notes.append(method + reason)
-    is_wanted = BOUND in protocol.methods or (is_past_dp and is_provable(instance))
-    if is_wanted and isinstance(instance, HallInstance) and results:  # the bound for large halls, beside the MIP's plan
+    is_wanted = BOUND in protocol.methods or (is_past_dp and SOLVING.of(instance).is_provable(instance))
+    if is_wanted and studying.bound_needs_a_plan and results:
         results[BOUND] = prove_bound(instance, seconds, 1, may_solve=False, start=next(iter(results.values())))
     elif is_wanted and (result := _attempt(check, BOUND, partial(prove_bound, instance, seconds, None))):
         results[BOUND] = result
@@ -139,8 +139,10 @@ def _run_searches(check: Check, protocol: Protocol) -> dict[str, Result]:
     results = {}
     for method in protocol.solvers(exact=False):
         is_search = record_of(method).is_search
-        runs, seconds = (protocol.runs, protocol.search_seconds) if is_search else (1, protocol.proof_seconds)
-        target = None if isinstance(method, OwnFunction) else _target(check)  # it may yet fail after its best plan
+        runs = protocol.runs if is_search else 1
+        seconds = protocol.search_seconds if is_search else protocol.proof_seconds
+        # A user's function runs to its end, since it may yet fail after its best plan.
+        target = None if isinstance(method, OwnFunction) else _target(check)
         limits = {"seed": protocol.seed, "time_limit": seconds, "runs": runs, "target": target}
         if result := _attempt(check, str(method), partial(solve_variant, check.instance, method, threads=1, **limits)):
             results[str(method)] = result
@@ -154,8 +156,8 @@ def _attempt(check: Check, method: str, solve: Callable[[], Result]) -> Result |
         check.notes.append(f"too large for {method}")
     except UnsuitedError as error:
         check.notes.append(str(error))
-    except InfeasibleError as error:  # equal locations always have a plan, and a hall may have none
-        if isinstance(check.instance, Instance) or (check.proofs and not isinstance(error, TimeLimitError)):
+    except InfeasibleError as error:
+        if problem_of(check.instance).always_has_a_plan or (check.proofs and not isinstance(error, TimeLimitError)):
             check.blame(method, f"{method} finds no plan: {error}")
         elif check.proofs:
             check.attempts.append(Attempt(method, None, None))
@@ -171,14 +173,14 @@ def _attempt(check: Check, method: str, solve: Callable[[], Result]) -> Result |
 def _meet_bounds_with_plans(check: Check, bounds: dict[str, Result], searches: dict[str, Result]) -> None:
     """A bound that has no plan of its own to meet is a proof once a search's plan meets it."""
     best = min((result.cost for result in (bounds | searches).values()), default=math.inf)
-    proof = judge(check.instance, best, {method: result.lower_bound for method, result in bounds.items()})
+    proof = problem_of(check.instance).judge(best, {method: result.lower_bound for method, result in bounds.items()})
     if proof.is_optimal and proof.method:
         check.optimum = check.proofs[proof.method] = best
 
 
 def _target(check: Check) -> Cost | None:
     """Stopping at the optimum saves time, and gives the time that it took to get there."""
-    tolerance = tolerance_of(check.instance)
+    tolerance = problem_of(check.instance).tolerance
     return check.optimum if check.optimum is None or not tolerance else check.optimum * (1 + tolerance / 10)
 
 
@@ -203,7 +205,7 @@ def _score(check: Check, method: str, result: Result, max_gap: float | None) -> 
         check.notes.append(words)
 
 
-def _check_claims(check: Check, reference: Reference | HallReference, results: dict[str, Result]) -> None:
+def _check_claims(check: Check, reference: Pricer, results: dict[str, Result]) -> None:
     prices = {method: reference.price(result.layouts) for method, result in results.items()}
     costs = [*prices.values(), check.proofs.get("enumeration")]
     reachable = min((cost for cost in costs if cost is not None), default=math.inf)
@@ -214,13 +216,14 @@ def _check_claims(check: Check, reference: Reference | HallReference, results: d
             check.blame(method, f"{method} reports {result.cost} for a plan that costs {price}")
         if check.optimum is not None and check.is_below(result.cost, check.optimum):
             check.blame(None, f"{method} reports {result.cost}, below the proven optimum {check.optimum}")
-        for words in contradictions_in(result):
+        for words in result.contradictions:
             check.blame(None, words)
-        for words in setbacks_in(result):
-            if "code" in result.settings:  # a user's function has only lost time
+        for words in result.setbacks:
+            if "code" in result.settings:
+                # A user's function has only lost time.
                 check.notes.append(words)
             else:
                 check.blame(method, words)
     claims = {method: result.lower_bound for method, result in results.items()}
-    for words in judge(check.instance, reachable, claims).contradictions.values():
+    for words in problem_of(check.instance).judge(reachable, claims).contradictions.values():
         check.blame(None, words)

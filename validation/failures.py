@@ -8,7 +8,7 @@ from pathlib import Path
 from dflp.files.instance_json import instance_to_json
 from dflp.files.raw.atomic import make_folder, write_file
 from dflp.files.raw.text import json_text
-from dflp.own.files import names_a_function
+from dflp.plugins.files import names_a_function
 from dflp.problem.errors import FailedRunError
 from dflp.problem.kinds import EitherInstance
 from dflp.problem.plant import fingerprint

@@ -8,7 +8,10 @@ from dflp.problem.instance import Instance
 from dflp.problem.result import Cost
 
 Layout = Sequence[int]
+# Enumerating more plans than this takes plain Python over a second.
 _MOST_PLANS = 400_000
+# The same holds for this many layouts in a single period.
+_MOST_LAYOUTS = 50_000
 
 
 class Reference:
@@ -39,13 +42,14 @@ class Reference:
     @property
     def is_tiny(self) -> bool:
         layouts = math.perm(self._instance.n_locations, self._instance.n_departments)
-        return math.log(layouts) * self._instance.n_periods <= math.log(_MOST_PLANS) and layouts <= 50_000
+        return math.log(layouts) * self._instance.n_periods <= math.log(_MOST_PLANS) and layouts <= _MOST_LAYOUTS
 
     def enumerate(self) -> Cost:
         """The least cost of all plans, each of which is visited."""
         instance = self._instance
         layouts = list(filter(self._is_layout, permutations(range(instance.n_locations), instance.n_departments)))
-        plans: list[tuple[Layout | None, Cost, Cost]] = [(self._initial, 0, 0)]  # last layout, handling, spent
+        # Each plan so far is its last layout, its handling cost and what its moves cost.
+        plans: list[tuple[Layout | None, Cost, Cost]] = [(self._initial, 0, 0)]
         for period in range(instance.n_periods):
             handling = [self._handling(period, layout) for layout in layouts]
             moves = {
@@ -91,3 +95,8 @@ class Reference:
                 cost += self._fees[period][i] + self._rates[period][i] * self._distances[origin][destination]
                 cost += self._table[period][i][origin][destination] if self._table else 0
         return cost
+
+
+def optimum_if_tiny(instance: Instance) -> Cost | None:
+    reference = Reference(instance)
+    return reference.enumerate() if reference.is_tiny else None

@@ -17,7 +17,6 @@ from dflp.problem import checks
 from dflp.problem.errors import InputError, brief
 from dflp.problem.kinds import EitherInstance
 from dflp.problem.limits import MAX_RUNS
-from dflp.problem.rectangles.instance import HallInstance
 from dflp.report.tables import Row
 from dflp.solving.methods import Choice, record_of
 from dflp.solving.solver import thread_count
@@ -30,6 +29,7 @@ from dflp.validation.crosscheck import Protocol
 from dflp.validation.entries import entries_of
 from dflp.validation.executors import on_local_cores
 from dflp.validation.failures import FAILURES_FOLDER
+from dflp.validation.kinds import STUDYING
 from dflp.validation.outputs import check_summary_files, save_summary
 from dflp.validation.summary import run_rows, summarize
 from dflp.validation.tasks import Effort
@@ -39,7 +39,15 @@ _log = logging.getLogger("dflp")
 
 
 class Rows(list[Row]):
-    """A study's main table. `tables` has its others by name, and `passed` says whether nothing failed."""
+    """A study's main table: a list with a dictionary for each row.
+
+    Attributes
+    ----------
+    tables
+        The study's other tables, by name.
+    passed
+        Whether nothing failed.
+    """
 
     def __init__(
         self, rows: Iterable[Row] = (), tables: Mapping[str, list[Row]] | None = None, passed: bool = True
@@ -66,17 +74,60 @@ def validate(
     failures: PathLike = FAILURES_FOLDER,
     progress: Tell | None = None,
 ) -> Rows:
-    """Check methods against proven optima, on your small instances or on `count` seeded ones, which may be `halls`.
+    """Check methods against proven optima on small instances.
 
-    Returns a row for each instance and method. Instances that fail are saved in the folder `failures`.
+    Parameters
+    ----------
+    instances
+        Instances, or their names or files. By default, seeded instances are generated.
+    methods
+        Names of methods, 'file.py:function', or your own functions. By default, all of dflp's methods are checked.
+        The dynamic program is added if none of them can prove an optimum.
+    count
+        How many instances to generate.
+    departments
+        The range of their sizes, such as '4-8'.
+    plain
+        Whether to generate them without rules such as budgets and pinned departments.
+    mixed
+        Whether to generate figures of very different magnitudes.
+    halls
+        Whether to generate halls, and not equal locations.
+    runs
+        How many runs each heuristic gets on each instance.
+    time_limit
+        The seconds for each of those runs.
+    proof_time
+        The seconds for each exact method on each instance.
+    max_gap
+        A heuristic that misses the optimum by more percent than this fails. By default, a miss is only noted.
+    seed
+        The first seed of the instances and of the runs.
+    failures
+        The folder that receives each instance that fails, and a shrunk copy of it.
+    progress
+        A function that is called with the share that is done, and a few words.
 
+    Returns
+    -------
+    Rows
+        A row for each instance and method. Its `tables` are 'heuristics' and 'checks'.
+
+    Raises
+    ------
+    InputError
+        If an argument, an instance or a method cannot be used. A method that fails raises nothing; see `passed`.
+
+    Examples
+    --------
     >>> def stay(instance, *, seed, time_limit):
     ...     return [range(instance.n_departments)] * instance.n_periods
     >>> [(row["method"], row["verdict"]) for row in validate(methods=[stay], count=1, plain=True)]
     [('stay', 'passed'), ('dp', 'passed')]
     """
     instances = None if instances is None else listed(instances)
-    if methods is None and any(map(callable, instances or ())):  # as in validate(my_search)
+    if methods is None and any(map(callable, instances or ())):
+        # This allows the short form validate(my_search).
         methods = instances
         instances = None
     seed = checks.whole_number("seed", seed, 0)
@@ -108,9 +159,42 @@ def compare(
     failures: PathLike = FAILURES_FOLDER,
     progress: Tell | None = None,
 ) -> Rows:
-    """Run methods side by side. Returns a row for each instance and method, with its cost, bound, gap and time.
+    """Run methods side by side.
 
-    Where none of them proves the optimum of a small instance, the bounds get `proof_time` seconds for it.
+    Parameters
+    ----------
+    instances
+        One instance or several, or their names or files.
+    methods
+        Names of methods, 'file.py:function', or your own functions. By default, all that suit the floor run.
+    time_limit
+        The seconds for each run.
+    iterations
+        The iterations for each run.
+    seed
+        The first run's seed.
+    runs
+        How many runs each search gets. Its best counts.
+    threads
+        How many threads a method may use. By default, it uses all cores.
+    proof_time
+        The seconds that the bounds get, where no method proves the optimum of a small instance.
+    failures
+        The folder that receives each instance on which a user's method fails.
+    progress
+        A function that is called with the share that is done, and a few words.
+
+    Returns
+    -------
+    Rows
+        A row for each instance and method, with its status, cost, bound, gap and time.
+
+    Raises
+    ------
+    InputError
+        If an argument, an instance or a method cannot be used. A method that refuses or fails only gets a row.
+    InfeasibleError
+        If an instance is shown to have no plan.
     """
     limits = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "runs": runs, "threads": threads}
     rows = compare_all(_instances(instances), methods, Path(failures), progress or _silent, proof_time, **limits)
@@ -139,9 +223,57 @@ def bench(
     validate: bool = True,
     progress: Tell | None = None,
 ) -> Rows:
-    """Run every method on every instance with every seed. Returns a row for each instance and method.
+    """Run a campaign: every method on every instance with every seed.
 
-    The folder `out` keeps the runs, tables and plots, and the same call resumes from it.
+    Parameters
+    ----------
+    instances
+        Instances, their names or files, or the name of a set of published instances.
+    methods
+        Names of methods, 'file.py:function', or your own functions. By default, the hybrid search runs beside the
+        tabu search, or beside dp-heuristic if there is a hall.
+    runs
+        How many seeds each method gets on each instance.
+    seed
+        The first of those seeds.
+    time_limit
+        The seconds for each run. With no limit at all, a run has 1 s.
+    iterations
+        The iterations for each run.
+    bound_time
+        The seconds for each instance's lower bound.
+    target_gap
+        The time to target is measured to this many percent above the best cost.
+    out
+        A folder that keeps the runs, the tables and the plots. The same call resumes from it.
+    threads
+        How many runs go at once. By default, there is one on each core.
+    scheduler
+        The address of a Dask scheduler, whose workers then make the runs.
+    files
+        A folder with your own copies of published instances.
+    mapping
+        A file that says which of those files is which instance.
+    floor
+        The grid, such as '5x6', for files that give no distances.
+    data
+        The folder that holds the published instances. By default, it is DFLP_DATA, or where `dflp fetch` puts them.
+    validate
+        Whether the methods are first checked on a few small instances.
+    progress
+        A function that is called with the share that is done, and a few words.
+
+    Returns
+    -------
+    Rows
+        A row for each instance and method. Its `tables` has the campaign's other tables, and 'runs'.
+
+    Raises
+    ------
+    InputError
+        If an argument, an instance, a method or the folder cannot be used.
+    DflpError
+        If one of dflp's own methods fails the first check.
     """
     effort = Effort.checked(1.0 if time_limit is None and iterations is None else time_limit, iterations, bound_time)
     seeds = range(checks.whole_number("seed", seed, 0), seed + checks.whole_number("runs", runs, 1, MAX_RUNS))
@@ -150,9 +282,8 @@ def bench(
     if scheduler:
         executor = partial(on_cluster, scheduler=scheduler, notes=_log.warning)
     entries = entries_of(listed(instances), data_directory(data), files=files, mapping=mapping, floor=floor)
-    usual = (
-        "dp-heuristic,hybrid" if any(isinstance(entry.instance, HallInstance) for entry in entries) else "tabu,hybrid"
-    )
+    kinds = STUDYING.among(entry.instance for entry in entries if entry.instance)
+    usual = "tabu,hybrid" if all("tabu" in kind.usual_comparison for kind in kinds) else "dp-heuristic,hybrid"
     with chosen_methods(usual if methods is None else methods) as chosen, ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
         campaign = Campaign(folder, entries, chosen, seeds, effort, Path(FAILURES_FOLDER) if out is None else None)
@@ -184,8 +315,8 @@ def _seeded(
     sizes = ((2, 4) if halls else (2, 5)) if departments is None else _size_range(departments)
     seeds = range(seed, seed + checks.whole_number("count", count, 1))
     if halls:
-        return (small_hall(own_seed, sizes, plain=plain) for own_seed in seeds)
-    return (small_instance(own_seed, sizes, plain=plain, mixed=mixed) for own_seed in seeds)
+        return (small_hall(each, sizes, plain=plain) for each in seeds)
+    return (small_instance(each, sizes, plain=plain, mixed=mixed) for each in seeds)
 
 
 def _size_range(given: Any) -> tuple[int, int]:

@@ -4,7 +4,8 @@ import math
 import statistics
 
 from dflp.data.catalogue import paper_rows, published
-from dflp.problem.proofs import Proof, contradictions_in, judge, tolerance_of, warn_of
+from dflp.problem.kinds import problem_of
+from dflp.problem.proofs import Proof, warn_of
 from dflp.problem.result import Cost, Result, relative_gap
 from dflp.report.tables import Row
 from dflp.running.setbacks import tell_setbacks
@@ -114,13 +115,13 @@ def _proof(campaign: Campaign, entry: Entry) -> Proof:
     if entry.instance is None or not (runs := _all_runs(campaign, entry)):
         return Proof(None, None, False, {})
     claims = {name: run.lower_bound for name, run in runs.items()}
-    return judge(entry.instance, min(run.cost for run in runs.values()), claims)
+    return problem_of(entry.instance).judge(min(run.cost for run in runs.values()), claims)
 
 
 def _warn_of_contradictions(campaign: Campaign) -> None:
     """Those within a run too: it may have been made by a worker, whose warnings nobody sees."""
     for entry in campaign.entries:
-        within = [words for run in _all_runs(campaign, entry).values() for words in contradictions_in(run)]
+        within = [words for run in _all_runs(campaign, entry).values() for words in run.contradictions]
         warn_of([*within, *_proof(campaign, entry).contradictions.values()], entry.name)
 
 
@@ -228,7 +229,9 @@ def _audit_rows(campaign: Campaign, entry: Entry) -> list[Row]:
             "published": cost,
             "our_best": best,
             "lower_bound": bound,
-            "verdict": "other data" if entry.other_data else verdict(cost, best, bound, tolerance_of(entry.instance)),
+            "verdict": "other data"
+            if entry.other_data
+            else verdict(cost, best, bound, problem_of(entry.instance).tolerance),
         }
         for source, cost in claims
     ]

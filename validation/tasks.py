@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from dflp.files.result_json import result_to_json
-from dflp.own.function import OwnFunction
+from dflp.plugins.function import OwnFunction
 from dflp.problem import checks
 from dflp.problem.errors import FailedRunError, TimeLimitError, TooLargeError, UnsuitedError
 from dflp.problem.kinds import EitherInstance

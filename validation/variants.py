@@ -6,8 +6,8 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from typing import Any
 
-from dflp.own.function import OwnFunction
-from dflp.own.pool import check_loads, release
+from dflp.plugins.function import OwnFunction
+from dflp.plugins.pool import check_loads, release
 from dflp.problem.errors import InputError, brief, suggestion
 from dflp.problem.kinds import EitherInstance
 from dflp.problem.result import Result

@@ -9,7 +9,9 @@ from typing import Any, NoReturn
 
 from dflp.problem.errors import DflpError, InputError
 
+# A reader that stops early, such as `head`, is no failure.
 _CLOSED_PIPE = 0
+# Shells use this exit code for Ctrl-C.
 _INTERRUPTED = 130
 
 
@@ -18,7 +20,8 @@ def main() -> None:
         signal.signal(number, signal.default_int_handler)
     # Small matrices gain nothing from BLAS threads, which would only compete with the search's own.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(50_000)  # start-up makes many objects and little garbage
+    # Start-up makes many objects and little garbage.
+    gc.set_threshold(50_000)
     stream: Any
     for stream in filter(None, (sys.stdout, sys.stderr)):
         stream.reconfigure(errors="backslashreplace")

@@ -1,5 +1,6 @@
 """The commands about one plant: solve, evaluate, bound and report."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from itertools import chain
 from pathlib import Path
@@ -11,8 +12,9 @@ import dflp
 from dflp.cli.options import AsJson, Iterations, Reading, Runs, Seed, Source, Threads, TimeLimit
 from dflp.cli.outputs import ignore_signals, save_outputs
 from dflp.cli.terminal import answer, answer_json, say, search_progress, show
-from dflp.problem.errors import InputError, located
+from dflp.problem.errors import InfeasibleError, InputError, located
 from dflp.problem.result import Interrupted, Result, money
+from dflp.problem.violations import Violation
 
 if TYPE_CHECKING:
     from dflp.problem.kinds import EitherInstance
@@ -122,7 +124,8 @@ def solve(
         ignore_signals()
     if isinstance(used := result.settings.get("candidates"), int) and used < arguments["options"].candidates:
         say(f"In a hall, --candidates takes at most {used} layouts a period.")
-    try:  # files come first, in case nobody reads the output; and the plan is printed even if they fail
+    # The files come first, in case nobody reads the output. The plan is printed even if they fail.
+    try:
         save_outputs(instance, result, outputs, page, rescue=True)
     finally:
         if as_json:
@@ -159,7 +162,7 @@ def _checked_plan(path: Path, instance: "EitherInstance") -> Any:
     layouts = read_plan(path, instance, say)
     problem = problem_of(instance)
     with located(path):
-        plan = problem.checked(layouts)[0]
+        plan, _ = problem.checked(layouts)
     return problem.as_layouts(plan)
 
 
@@ -173,15 +176,30 @@ def evaluate(
     as_json: AsJson = False,
     reading: Reading,
 ) -> None:
-    """Check a plan against the rules, and price it."""
+    """Check a plan against the rules, and price it. Every rule that it breaks is listed."""
     from dflp.report.text import plan_text
 
     instance = reading.read(source)
-    layouts = _checked_plan(plan, instance)
+    try:
+        layouts = _checked_plan(plan, instance)
+    except InfeasibleError as error:
+        if not error.violations:
+            raise
+        _tell_violations(plan, instance, error.violations, as_json=as_json)
+        raise Exit(1) from None
     if as_json:
         answer_json(asdict(dflp.evaluate(instance, layouts)))
     else:
         show(lambda width: plan_text(instance, layouts, width))
+
+
+def _tell_violations(path: Path, instance: "EitherInstance", violations: Sequence[Violation], *, as_json: bool) -> None:
+    from dflp.problem.plant import violation_words
+
+    for violation in violations:
+        say(f"dflp: {path}: {violation_words(instance, violation)}")
+    if as_json:
+        answer_json({"violations": [asdict(violation) for violation in violations]})
 
 
 def bound(

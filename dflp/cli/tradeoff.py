@@ -11,6 +11,7 @@ import dflp
 from dflp.cli.options import AsJson, Reading, Seed, Source, Threads
 from dflp.cli.terminal import answer, answer_json, progress_bar, say
 from dflp.problem.errors import InfeasibleError, InputError, brief
+from dflp.problem.kinds import problem_of
 from dflp.problem.result import Cost, Interrupted, Result, money
 
 if TYPE_CHECKING:
@@ -128,12 +129,11 @@ def _save(instance: "EitherInstance", points: list["Point"], folder: Path | None
 
 
 def _print(instance: "EitherInstance", points: list["Point"], folder: Path | None, *, as_json: bool) -> None:
-    from dflp.problem.instance import has_free_moves
     from dflp.report.accounts import Accounts, kept_layout
     from dflp.report.tables import as_text
 
     today = instance.initial_layout
-    unit = "moves" if has_free_moves(instance) else "money"
+    unit = "moves" if problem_of(instance).has_free_moves else "money"
     reference = kept_layout(points[0].result.layouts) if today is None else today
     books = [Accounts(instance, point.result.layouts, reference) for point in points]
     rows = [_row(number, point, books[number], folder) for number, point in enumerate(points)]

@@ -35,10 +35,10 @@ def template(
     as_json: AsJson = False,
 ) -> None:
     """Write a filled-in workbook to start from. It solves as it is, and explains itself."""
-    from dflp.data.hall_example import hall_template_sheets
+    from dflp.data.halls.example import hall_template_sheets
     from dflp.data.template import template_sheets
     from dflp.files.raw.atomic import make_folder, write_file
-    from dflp.report.sheets import WorkbookWriter, department_colours
+    from dflp.report.workbook import WorkbookWriter, department_colours
 
     path = output or target or Path("plant.xlsx")
     sheets = hall_template_sheets() if hall else template_sheets()

@@ -13,18 +13,21 @@ from dflp.problem.errors import InputError
 from dflp.problem.instance import Instance
 from dflp.problem.plant import fingerprint
 
+# Checkpoints came with format 2 of the stored files.
 _FORMAT = 2
+# This ends every refusal of a checkpoint.
 _INSTEAD = "give --checkpoint another name, or remove the file to start afresh"
 
 
 def write_checkpoint(path: Path, instance: Instance, arrays: Mapping[str, Array]) -> None:
     content = {**arrays, "format": np.array(_FORMAT), "fingerprint": np.array(fingerprint(instance))}
-    np.savez(archive := io.BytesIO(), **content, digest=_digest(content))  # type: ignore[arg-type]
+    archive = io.BytesIO()
+    np.savez(archive, **content, digest=_digest(content))  # type: ignore[arg-type]
     write_file(path, archive.getvalue())
 
 
 def read_checkpoint(path: Path, instance: Instance) -> dict[str, Array]:
-    """Nothing if there is no file yet, or an empty one."""
+    """The stored arrays. There are none if the file is missing or empty."""
     try:
         if not path.exists() or not path.stat().st_size:
             return {}
@@ -34,7 +37,7 @@ def read_checkpoint(path: Path, instance: Instance) -> dict[str, Array]:
         version = int(arrays["format"])
     except PermissionError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    except Exception:  # a foreign or damaged archive fails in many ways
+    except Exception:  # A foreign or damaged archive fails in many ways.
         raise InputError(f"{path}: is not a checkpoint of dflp, or is damaged; {_INSTEAD}") from None
     if version > _FORMAT:
         raise InputError(f"{path}: has format {version}, and this dflp reads up to {_FORMAT}; upgrade dflp")

@@ -2,15 +2,14 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import fields, replace
+from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
-
+from dflp.files.halls.published import looks_like_a_hall, read_hall_file
 from dflp.files.instance_json import instance_from_json
+from dflp.files.kinds import FILING
 from dflp.files.published import index_files, looks_published, period_files, read_numbers_file
-from dflp.files.published_halls import looks_like_a_hall, read_hall_file
 from dflp.files.raw.encodings import decode
 from dflp.files.raw.text import parse_json, read_bytes, read_text
 from dflp.files.sheets.cells.json_rows import holds_rows
@@ -18,14 +17,12 @@ from dflp.files.sheets.cells.sources import Source, csv_files, parse_source
 from dflp.files.sheets.cells.workbook import is_workbook
 from dflp.files.sheets.plant.options import PathLike, ReadOptions
 from dflp.problem.errors import InputError, located
-from dflp.problem.floor import make_floor
 from dflp.problem.kinds import EitherInstance
-from dflp.problem.rectangles.hall import make_hall
-from dflp.problem.rectangles.instance import HallInstance
 
 if TYPE_CHECKING:
     from dflp.files.sheets.roles.verdicts import Findings
 
+# All other options are for spreadsheets and CSV files.
 _FOR_ANY_FORMAT = ("floor", "hall", "max_aspect", "move_cost", "currency", "length_unit", "decimal", "encoding")
 
 
@@ -47,7 +44,8 @@ def read_path(
             return with_options(read_hall_file(path, text, say), options)
         if looks_published(text) and not _is_chart(text, path):
             return with_options(read_numbers_file(path, text, options.floor), options)
-        from dflp.files.sheets.reading import assemble, survey  # its patterns are slow to compile
+        # This is imported late, because its patterns are slow to compile.
+        from dflp.files.sheets.reading import assemble, survey
 
         findings = survey(source, content, options, say)
         if show:
@@ -91,7 +89,7 @@ def _is_json(text: str, path: Path) -> bool:
 
 
 def _is_chart(text: str, path: Path) -> bool:
-    """As many numbers in each line as there are lines."""
+    """A chart has as many numbers in each line as there are lines, or it is a CSV file with delimiters."""
     lines = [line for line in text.splitlines() if line.strip()]
     is_square = len(lines) > 2 and all(len(line.split()) == len(lines) for line in lines)
     return is_square or (path.suffix.lower() in (".csv", ".tsv") and any(mark in text for mark in "\t,;"))
@@ -109,24 +107,11 @@ def _read_json(path: Path, text: str, options: ReadOptions) -> EitherInstance:
 
 
 def with_options(instance: EitherInstance, options: ReadOptions) -> EitherInstance:
-    for key in (field.name for field in fields(options) if field.name not in _FOR_ANY_FORMAT):
-        if getattr(options, key) is not None:
-            raise InputError(
-                f"--{key.removeprefix('cell_').replace('_', '-')} is for spreadsheets and CSV files, "
-                "and this is neither"
-            )
+    for field in fields(options):
+        if field.name not in _FOR_ANY_FORMAT and getattr(options, field.name) is not None:
+            flag = field.name.removeprefix("cell_").replace("_", "-")
+            raise InputError(f"--{flag} is for spreadsheets and CSV files, and this is neither")
     given = {"move_costs": options.move_cost, "currency": options.currency, "length_unit": options.length_unit}
-    if isinstance(instance, HallInstance):
-        if options.floor is not None:
-            raise InputError("--floor gives equal locations, and this instance has a hall; --hall changes its size")
-        hall = None if options.hall is None else make_hall(options.hall)
-        given |= {"hall": hall and replace(hall, obstacles=hall.obstacles or instance.hall.obstacles)}
-        given |= {"max_aspect": options.max_aspect}
-    elif (options.hall, options.max_aspect) != (None, None):
-        raise InputError("--hall and --max-aspect need departments with areas, and these have none")
-    elif options.floor is not None and instance.floor != (floor := make_floor(options.floor)):
-        if not np.array_equal(floor.distances("manhattan"), instance.distances):
-            raise InputError("--floor does not agree with the distances in the file")
-        instance = instance.replace(floor=floor, distances=instance.distances, locations=instance.locations)
+    given |= FILING.of(instance).floor_changes(instance, options)
     changes = {key: value for key, value in given.items() if value is not None}
     return instance.replace(**changes) if changes else instance

@@ -6,20 +6,23 @@ from typing import Any
 from dflp.files.raw.text import check_format
 from dflp.problem import checks
 from dflp.problem.errors import InputError, brief
-from dflp.problem.rectangles.geometry import as_lists, checked_layout
-from dflp.problem.result import Result, RunSummary
+from dflp.problem.halls.geometry import as_lists, checked_layout
+from dflp.problem.result import IN_SETTINGS, Result, RunSummary
 
-FORMAT = 2  # for rectangles, and for some instances in saved results
+# This is the newest format. Only results in a hall, and those whose instance needs it, are written in it.
+FORMAT = 2
+# A stored result must have one of these.
 _STATUSES = ("optimal", "feasible", "interrupted")
 
 
 def result_to_json(result: Result) -> dict[str, Any]:
+    """The result's fields, with the figures that readers look for first at the top."""
     fields = asdict(result) | {"runs": list(map(asdict, result.runs)), "history": list(map(list, result.history))}
+    stored = {key: value for key, value in fields.items() if key not in IN_SETTINGS}
     head = ("method", "status", "cost", "handling_cost", "rearrangement_cost", "lower_bound")
     summary = {key: getattr(result, key) for key in ("gap", "mean_cost", "worst_cost", "mean_seconds")}
-    return (
-        {"format": 2 if _has_rectangles(result.layouts) else 1} | {key: fields[key] for key in head} | summary | fields
-    )
+    version = 2 if _has_rectangles(result.layouts) else 1
+    return {"format": version} | {key: stored[key] for key in head} | summary | stored
 
 
 def result_from_json(document: Any) -> Result:
@@ -52,7 +55,7 @@ def _has_rectangles(layouts: Any) -> bool:
 
 def _checked_layouts(layouts: Any) -> Any:
     if _has_rectangles(layouts):
-        return [as_lists(checked_layout(f"layouts[{t}]", own, len(layouts[0]))) for t, own in enumerate(layouts)]
+        return [as_lists(checked_layout(f"layouts[{t}]", layout, len(layouts[0]))) for t, layout in enumerate(layouts)]
     if (table := checks.figures("layouts", layouts)).ndim != 2:
         raise InputError("layouts must be T x N")
     return table.tolist()

@@ -1,6 +1,6 @@
-"""What a problem and a plan are, and what they cost. Imports nothing else of ours.
+"""What a problem and a plan are, and what they cost. This folder imports nothing else of ours.
 
-Start with kinds.py, whose `evaluate` prices every plan that dflp reports. plant.py is what all instances share. Equal
-areas are in instance.py, cost.py and equal_areas.py, and halls in rectangles/. result.py is what a solve returns, and
-proofs.py the one place that holds bounds against plans.
+Start with base.py, which lists the questions that a problem answers, whatever its floor. equal_areas.py answers them
+for equal locations, with instance.py, rules.py and cost.py. halls/ answers them for a hall, and kinds.py picks one of
+the two. result.py is what a solve returns, and proofs.py is the one place that holds bounds against plans.
 """

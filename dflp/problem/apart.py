@@ -13,7 +13,9 @@ from dflp.problem.result import Cost
 
 Apart: TypeAlias = tuple[tuple[str, str, Cost], ...]
 
-TOLERANCE = 1e-12  # relative, for fractional distances: three steps of 0.7 are 2.1 apart
+# A fractional distance may fall short by this share, so that three steps of 0.7 are 2.1 apart.
+TOLERANCE = 1e-12
+# Only this many of the nearest locations can be a location's neighbours, as on a grid with its diagonals.
 _MOST_NEIGHBOURS = 8
 
 
@@ -39,7 +41,10 @@ def _checked_rule(place: str, rule: Any, departments: set[str]) -> tuple[str, st
 
 
 class Separation(NamedTuple):
-    """The rules in whole grades, so that code of any number type judges alike. Grade g meets the g least distances."""
+    """The rules in whole *grades*, so that code of any number type judges alike.
+
+    Sort the distinct distances that the rules ask for. Two locations have grade g if they meet the first g of them.
+    """
 
     pairs: Array  # P x 2 departments, the lower first
     needs: Array  # N x N: the grade that two departments need; 0 for none
@@ -58,13 +63,13 @@ class Separation(NamedTuple):
 
 
 def gaps_between(distances: Array) -> Array:
-    """How far apart two locations are: by the shorter of the two ways."""
+    """How far apart two locations are, by the shorter of the two ways."""
     return np.asarray(np.minimum(distances, distances.T))
 
 
 def make_separation(apart: Apart, departments: tuple[str, ...], distances: Array) -> Separation:
     numbers = {name: number for number, name in enumerate(departments)}
-    least = [math.ceil(rule[2]) if distances.dtype.kind == "i" else rule[2] * (1 - TOLERANCE) for rule in apart]
+    least = [math.ceil(gap) if distances.dtype.kind == "i" else gap * (1 - TOLERANCE) for _, _, gap in apart]
     steps = np.unique(np.array([distance for distance in least if distance], dtype=distances.dtype))
     needs = np.zeros((len(departments),) * 2, dtype=np.int32)
     for (one, other, _), need in zip(apart, np.searchsorted(steps, least, "right"), strict=True):
@@ -89,7 +94,7 @@ def beyond_neighbours(distances: Array, floor: Floor | None) -> Cost:
 def _neighbour_gaps(gaps: Array) -> Array:
     """Two locations are neighbours if no third is nearer to both. The long way to an outlying one does not count."""
     nearest = np.argsort(np.where(np.eye(len(gaps)), np.inf, gaps))[:, : min(_MOST_NEIGHBOURS, len(gaps) - 1)]
-    own = np.take_along_axis(gaps, nearest, axis=1)
-    by_a_third = np.maximum(own[:, None, :], gaps[nearest[:, :, None], nearest[:, None, :]])
-    found = own[(by_a_third >= own[:, :, None] * (1 - 1e-9)).all(axis=2)]
+    to_nearest = np.take_along_axis(gaps, nearest, axis=1)
+    by_a_third = np.maximum(to_nearest[:, None, :], gaps[nearest[:, :, None], nearest[:, None, :]])
+    found = to_nearest[(by_a_third >= to_nearest[:, :, None] * (1 - 1e-9)).all(axis=2)]
     return np.asarray(found[found <= 2 * np.median(found)] if found.size else found)

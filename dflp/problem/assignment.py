@@ -16,13 +16,17 @@ def cheapest_layout(costs: Array, allowed: Array) -> Array:
 
 
 def check_restrictions(allowed: Array, departments: tuple[str, ...]) -> None:
-    """Name a group of departments that has fewer locations than members (Hall's condition)."""
+    """If `allowed` admits no layout, name a group with fewer locations than members, as Hall's theorem promises."""
     layout = cheapest_layout(~allowed, np.ones_like(allowed))
     placed = allowed[np.arange(len(layout)), layout]
     if placed.all():
         return
+    # Start from a department that is left over, and add whoever holds a location that the group may take.
     group = np.arange(len(layout)) == np.argmin(placed)
-    while ((grown := group | (placed & allowed[group].any(axis=0)[layout])) != group).any():
+    while True:
+        grown = group | (placed & allowed[group].any(axis=0)[layout])
+        if (grown == group).all():
+            break
         group = grown
     members = ", ".join(brief(departments[i]) for i in np.flatnonzero(group)[:10])
     count = allowed[group].any(axis=0).sum()
@@ -36,6 +40,7 @@ def linear_sum_assignment(costs: Array) -> tuple[Array, Array]:
 
 @cache
 def _solver() -> Any:
-    with loading_code():  # on first use, since the import takes longer than many a solve
+    # SciPy is imported on first use, since that takes longer than many a solve.
+    with loading_code():
         from scipy import optimize
     return optimize.linear_sum_assignment

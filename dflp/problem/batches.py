@@ -7,8 +7,10 @@ from dflp.problem.cost import evaluate
 from dflp.problem.instance import Instance, allowed_mask, has_flat_moves, move_costs, separation_of, spending_limits
 from dflp.problem.result import Cost
 
-_ENTRIES_AT_ONCE = 30_000  # few enough to stay in the processor's cache
-_WORK_OF_A_CHANGE = 4  # for each department, in units of one flow's
+# The arrays of one step have about this many entries, so that they stay in the processor's cache.
+_ENTRIES_AT_ONCE = 30_000
+# Repricing one department that changed its location costs as much as pricing this many flows for each department.
+_WORK_OF_A_CHANGE = 4
 
 
 class BatchPricer:
@@ -19,11 +21,12 @@ class BatchPricer:
         size = instance.n_departments
         entries = np.flatnonzero(instance.flows != 0)
         self._amounts = instance.flows.take(entries)
-        self._sources = entries // size  # places in a flattened plan
+        # The two ends of each flow, as positions in a flattened plan.
+        self._sources = entries // size
         self._targets = self._sources - self._sources % size + entries % size
 
     def costs_of(self, plans: Array) -> list[Cost]:
-        """Of K x T x N integers. The first that breaks a rule raises the error that `evaluate` gives."""
+        """Price K x T x N integers. The first plan that breaks a rule raises the error that `evaluate` gives."""
         spending = self._spending(plans) if self._are_layouts(plans) else None
         if spending is None or (spending.cumsum(axis=1) > spending_limits(self._instance)).any():
             return [evaluate(self._instance, plan).cost for plan in plans]
@@ -36,6 +39,7 @@ class BatchPricer:
         return costs
 
     def _are_layouts(self, plans: Array) -> bool:
+        """Whether all the plans keep every rule but the budget."""
         if not 0 <= plans.min() <= plans.max() < self._instance.n_locations:
             return False
         layouts = plans.reshape(-1, self._instance.n_departments)
@@ -46,7 +50,7 @@ class BatchPricer:
         return bool(is_allowed and is_apart and np.count_nonzero(is_taken) == plans.size)
 
     def _spending(self, plans: Array) -> Array:
-        """By plan and period."""
+        """K x T: what each plan spends on moves in each period."""
         instance = self._instance
         before = np.roll(plans, 1, axis=1)
         before[:, 0] = plans[:, 0] if instance.initial_layout is None else instance.initial_layout
@@ -56,6 +60,7 @@ class BatchPricer:
         return np.asarray(move_costs(instance, periods, departments, before, plans).sum(axis=2))
 
     def _handling(self, plans: Array) -> Array:
+        """Each plan's handling cost, from all its flows."""
         distances = self._instance.distances
         costs = []
         at_once = 1 + _ENTRIES_AT_ONCE // (1 + len(self._amounts))
@@ -80,7 +85,8 @@ class BatchPricer:
             origin, destination = (plans[at, period, department][:, None] for at in (step, step + 1))
             outward = distances.take(destination * size + new) - distances.take(origin * size + old)
             inward = distances.take(new * size + destination) - distances.take(old * size + origin)
-            inward *= old == new  # a flow between two that changed counts once, as outward
+            # A flow between two departments that both changed is counted once, as outward.
+            inward *= old == new
             outward = outward * flows[period, department]
             inward = inward * flows[period, :, department]
             np.add.at(steps, step, (outward + inward).sum(axis=1))

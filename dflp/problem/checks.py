@@ -13,6 +13,7 @@ from dflp.problem.limits import MAX_ENTRIES, check_limit
 
 Array: TypeAlias = NDArray[Any]
 
+# The deepest table is that of move costs: periods x departments x origins x destinations.
 _MAX_DIMENSIONS = 4
 
 
@@ -21,7 +22,7 @@ def is_list(value: object) -> bool:
 
 
 def is_table(value: object) -> bool:
-    """A list, or an array of any library."""
+    """Whether it is a list, or an array of any library."""
     return is_list(value) or bool(getattr(value, "shape", ()))
 
 
@@ -61,7 +62,7 @@ def figures(key: str, value: Any) -> Array:
 
 
 def _check_entries(place: str, value: Any, shape: tuple[int, ...]) -> None:
-    """numpy would read True and '3' as figures, and its word on ragged lists names no place."""
+    """Check each entry, since NumPy would read True and '3' as figures, and names no place in a ragged list."""
     if isinstance(value, np.ndarray) and value.dtype.kind in "iuf" and value.shape == shape:
         return
     if not shape:
@@ -87,6 +88,7 @@ def shape_text(shape: Sequence[int]) -> str:
 
 
 def shaped(key: str, value: Any, shape: tuple[int, ...], meaning: str) -> Array:
+    """Checked figures of exactly this shape. `meaning` tells the user what the axes are."""
     array = figures(key, value)
     if array.shape != shape:
         raise InputError(f"{key} must be {shape_text(shape)} ({meaning}), not {shape_text(array.shape)}")
@@ -101,7 +103,7 @@ def location_indices(key: str, value: Any, shape: tuple[int, ...], meaning: str,
 
 
 def names(key: str, value: Any, count: int, prefix: str) -> tuple[str, ...]:
-    """Distinct names; without any, `prefix` and a number from 1."""
+    """Check a list of distinct names. Without one, each name is `prefix` and a number from 1."""
     if value is None:
         return tuple(f"{prefix}{number}" for number in range(1, count + 1))
     if not is_list(value) or len(value) != count:
@@ -135,7 +137,9 @@ def whole_number(key: str, value: Any, least: int, most: int = 2**63 - 1) -> int
 
 
 def amount(key: str, value: Any, *, positive: bool = False) -> float:
-    if isinstance(value, np.floating):  # a narrow float would overflow on being compared with the limit
+    """Check a finite number that is not negative."""
+    # A narrow float would overflow on being compared with the limit.
+    if isinstance(value, np.floating):
         value = float(value)
     if not is_number(value) or not 0 <= value < 1e300 or (positive and value == 0):
         wanted = "above 0" if positive else "of at least 0"

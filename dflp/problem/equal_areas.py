@@ -1,75 +1,144 @@
-"""The problem of equal areas, as a run and a report see it. A plan is T x N locations."""
+"""The problem of equal areas. A place is a location's number, so a plan is T x N integers."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from dflp.problem import checks, cost, plans, rules
+from dflp.problem.apart import beyond_neighbours, gaps_between
+from dflp.problem.base import LayoutProblem
 from dflp.problem.batches import BatchPricer
 from dflp.problem.checks import Array
-from dflp.problem.cost import checked_plan, costs_of_plan, department_move_costs, evaluate, previous_layouts
-from dflp.problem.errors import InfeasibleError
-from dflp.problem.instance import Instance, cost_step, is_integral, resting_plan
-from dflp.problem.proofs import INFEASIBLE, Proof, judge
+from dflp.problem.errors import InfeasibleError, InputError, brief
+from dflp.problem.instance import Instance, cost_step, dearest_moves, is_integral, resting_plan
+from dflp.problem.proofs import INFEASIBLE, PROOF_TOLERANCE
 from dflp.problem.result import Cost, Costs
+from dflp.problem.violations import Violation
 
 
-class EqualAreas:
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
+class EqualAreas(LayoutProblem[Instance]):
+    """`LayoutProblem` says what each method answers."""
 
-    @cached_property
-    def _cost_step(self) -> int:
-        return cost_step(self.instance)
+    always_has_a_plan = True
+
+    def as_plan(self, layouts: Any) -> Array:
+        return cost.as_plan(self.instance, layouts)
+
+    def as_plan_quickly(self, layouts: Any) -> Array:
+        if isinstance(layouts, np.ndarray) or (checks.is_list(layouts) and all(map(checks.is_list, layouts))):
+            with suppress(ValueError):  # NumPy refuses rows of different lengths.
+                array = np.asarray(layouts)
+                if array.dtype.kind in "iu" and array.shape == self.instance.move_costs.shape:
+                    return array.astype(np.int64, copy=False)
+        if not checks.is_table(layouts):
+            raise InputError(f"expected a table of periods x departments, not {brief(layouts)}")
+        return self.as_plan(layouts)
+
+    def as_layouts(self, plan: Array) -> Any:
+        return plan.tolist()
+
+    @property
+    def is_present(self) -> Array:
+        return np.ones((self.instance.n_periods, self.instance.n_departments), dtype=bool)
+
+    def first_plan(self) -> Array:
+        return resting_plan(self.instance)
+
+    def kept_throughout(self, layout: Any, plan: Array) -> tuple[Array, Array]:
+        return np.array(layout), np.broadcast_to(layout, plan.shape)
+
+    def violations(self, plan: Array) -> Iterator[Violation]:
+        return cost.violations(self.instance, plan)
+
+    def layout_violations(self, period: int, layout: Array) -> Iterator[Violation]:
+        return rules.layout_violations(self.instance, layout[None], period)
+
+    def priced(self, plan: Array) -> tuple[Array, Costs] | None:
+        """A method's own rounding can pass a budget slightly. Any other illegal plan is a fault, and raises."""
+        try:
+            return np.array(plan, dtype=np.int64), cost.evaluate(self.instance, plan)
+        except InfeasibleError:
+            if self.instance.budget is None:
+                raise
+            return None
+
+    def costs(self, plan: Array) -> Costs:
+        return cost.costs_of_plan(self.instance, plan)
+
+    def costs_of(self, plans: Array) -> list[Cost]:
+        return self._pricer.costs_of(plans)
 
     @cached_property
     def _pricer(self) -> BatchPricer:
         return BatchPricer(self.instance)
 
-    def checked(self, layouts: Any) -> tuple[Array, Costs]:
-        """A user's plan as an array, and its costs. One that breaks a rule raises an error."""
-        plan = checked_plan(self.instance, layouts)
-        return plan, costs_of_plan(self.instance, plan)
-
-    def as_layouts(self, plan: Array) -> Any:
-        """As users see it."""
-        return plan.tolist()
-
-    def first_plan(self) -> Array:
-        return resting_plan(self.instance)
-
-    def priced(self, plan: Array) -> tuple[Array, Costs] | None:
-        try:
-            return np.array(plan, dtype=np.int64), evaluate(self.instance, plan)
-        except InfeasibleError:
-            if self.instance.budget is None:
-                raise
-            return None  # a method's own rounding can pass the budget by a hair
-
-    def costs_of(self, plans: Array) -> list[Cost]:
-        return self._pricer.costs_of(plans)
-
-    def has_moved(self, plan: Array) -> Array:
-        """T x N."""
-        return np.asarray(plan != previous_layouts(self.instance, plan))
-
-    def count_moves(self, plan: Array) -> int:
-        return int(self.has_moved(plan).sum())
-
-    def move_costs(self, plan: Array) -> Array:
-        """T x N."""
-        return department_move_costs(self.instance, plan)
+    @property
+    def has_whole_costs(self) -> bool:
+        return is_integral(self.instance)
 
     def distances(self, layout: Array) -> Array:
-        """N x N: from each department to each."""
         return np.asarray(self.instance.distances[np.ix_(layout, layout)])
 
-    def rounded_up(self, bound: Cost) -> Cost:
-        if is_integral(self.instance) and bound != INFEASIBLE:
-            return -(-math.ceil(bound) // self._cost_step) * self._cost_step
-        return float(bound)
+    def gaps(self, plan: Array, one: int, other: int) -> Array:
+        return np.asarray(self._gaps[plan[:, one], plan[:, other]])
 
-    def judge(self, cost: Cost, bounds: Mapping[str, Cost]) -> Proof:
-        return judge(self.instance, cost, bounds)
+    @cached_property
+    def _gaps(self) -> Array:
+        return gaps_between(self.instance.distances)
+
+    def gap_beyond_neighbours(self) -> Cost:
+        return beyond_neighbours(self.instance.distances, self.instance.floor)
+
+    def previous_layouts(self, plan: Array) -> Array:
+        return cost.previous_layouts(self.instance, plan)
+
+    def has_moved(self, plan: Array) -> Array:
+        return np.asarray(plan != self.previous_layouts(plan))
+
+    def move_costs(self, plan: Array) -> Array:
+        return cost.department_move_costs(self.instance, plan)
+
+    @property
+    def has_free_moves(self) -> bool:
+        return not dearest_moves(self.instance).any()
+
+    def least_spending(self) -> Cost:
+        return self.spending(resting_plan(self.instance))
+
+    def _movers(self, plan: Array) -> Iterator[tuple[int, int]]:
+        """Each move is followed by that of the department whose place it takes, so that they read as chains."""
+        before = self.previous_layouts(plan).tolist()
+        for period, destinations in enumerate(plan.tolist()):
+            leaving = {origin: i for i, origin in enumerate(before[period]) if origin != destinations[i]}
+            # A chain starts at a location where nobody arrives. What is left after the chains are cycles.
+            for origin in sorted(leaving, key=set(destinations).__contains__):
+                while (department := leaving.pop(origin, None)) is not None:
+                    yield period, department
+                    origin = destinations[department]
+
+    def static_instance(self) -> Instance:
+        return plans.static_instance(self.instance)
+
+    @property
+    def tolerance(self) -> float:
+        return 0 if self.has_whole_costs else PROOF_TOLERANCE
+
+    def rounded_up(self, bound: Cost) -> Cost:
+        if not self.has_whole_costs or bound == INFEASIBLE:
+            return float(bound)
+        whole = math.ceil(bound)
+        return whole + -whole % self._cost_step
+
+    @cached_property
+    def _cost_step(self) -> int:
+        return cost_step(self.instance)
+
+    def place_name(self, place: Any) -> str:
+        return str(self.instance.locations[place])
+
+    def floor_words(self) -> str:
+        return f"{self.instance.n_locations} locations"

@@ -5,17 +5,19 @@ import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from dflp.problem.violations import Violation
+
 
 class DflpError(ValueError):
-    """Base of every error that dflp raises on purpose."""
+    """The base of every error that dflp raises on purpose. Its message names the place and the cause."""
 
 
 class InputError(DflpError):
-    """A file, figure or option cannot be used."""
+    """A file, a figure or an option cannot be used. A command ends with the exit code 2."""
 
 
 class TooLargeError(InputError):
-    """The job is past a stated limit."""
+    """The instance, the file or the model is past a stated limit. The message gives the limit."""
 
 
 class UnsuitedError(InputError):
@@ -23,11 +25,23 @@ class UnsuitedError(InputError):
 
 
 class InfeasibleError(DflpError):
-    """No plan meets the rules, or a given plan breaks one."""
+    """No plan meets the rules, or a given plan breaks one. A command ends with the exit code 1.
+
+    Attributes
+    ----------
+    violations
+        For a given plan, all that it breaks. Each record has a `rule`, a `period`, `departments` and a `sentence`.
+        The message tells of the first. The tuple is empty if no plan was given.
+    """
+
+    violations: tuple[Violation, ...] = ()
 
 
 class TimeLimitError(InfeasibleError, TimeoutError):
-    """Time ran out before any plan was found, though there may be one. Older programs catch it as InfeasibleError."""
+    """A limit ended the run before any plan was found, though there may be one.
+
+    It is also an `InfeasibleError`, which is how older programs catch it, and a `TimeoutError`.
+    """
 
 
 class FailedRunError(DflpError):
@@ -54,13 +68,13 @@ def located(place: object, only: type[DflpError] = DflpError) -> Iterator[None]:
     try:
         yield
     except only as error:
-        if str(error).startswith((f"{place}:", f"{place},", f"{place}{os.sep}")):
-            raise
-        raise type(error)(f"{place}: {error}") from None
+        if not str(error).startswith((f"{place}:", f"{place},", f"{place}{os.sep}")):
+            error.args = (f"{place}: {error}",)
+        raise
 
 
 def cause_of(error: BaseException) -> str:
-    """Any error, as a clause."""
+    """Describe any error in a clause that can end a sentence."""
     if isinstance(error, MemoryError):
         return "there is not enough memory"
     words = " ".join(str(error).split())
@@ -78,6 +92,6 @@ def brief(value: object) -> str:
 
 
 def suggestion(word: str, known: Iterable[str], closeness: float = 0.5) -> str:
-    """A sentence that offers the nearest known word, or nothing."""
+    """A sentence that offers the nearest known word. It is empty if no word is near."""
     nearest = difflib.get_close_matches(word[:100], list(known), n=1, cutoff=closeness)
     return f" Did you mean {nearest[0]!r}?" if nearest else ""

@@ -13,7 +13,9 @@ from dflp.problem.errors import InfeasibleError, InputError, brief, suggestion
 from dflp.problem.limits import MAX_FLOOR_CELLS, MAX_LOCATIONS, check_limit
 from dflp.problem.loading import loading_code
 
+# On a floor, 'aisles' is the shortest way from cell to cell that leads around the blocked ones.
 METRICS = ("manhattan", "euclidean", "aisles")
+# The keys of a floor in the instance file.
 _KEYS = ("rows", "columns", "cell_size", "blocked")
 
 
@@ -51,7 +53,8 @@ class Floor:
 
         cells = np.array(self.cells)
         adjacent = distances_between(cells, "manhattan") == 1
-        distances: Array = shortest_path(adjacent * self.distances("manhattan") * 1e9) / 1e9  # scipy drops tiny arcs
+        # SciPy takes a tiny arc for a missing one, so the lengths are scaled up meanwhile.
+        distances: Array = shortest_path(adjacent * self.distances("manhattan") * 1e9) / 1e9
         if np.isinf(distances).any():
             row, column = cells[np.argmax(np.isinf(distances[0]))] + 1
             raise InfeasibleError(f"floor: blocked cells cut row {row}, column {column} off from the first location")
@@ -138,13 +141,17 @@ class Grid:
         return np.asarray(np.abs(places[:, :, None] - places[:, None, :]) * pitches)
 
     def lying(self) -> "Grid":
-        """With no more rows than columns."""
+        """The same grid, turned so that it has no more rows than columns."""
         rows, columns = self.locations.shape
         return self if rows <= columns else Grid(self.locations.T, self.column_pitch, self.row_pitch)
 
 
 def find_grid(distances: Array) -> Grid | None:
-    """Recognise a rectilinear grid from its distances alone, however its locations are numbered."""
+    """Recognise a rectilinear grid from its distances alone, however its locations are numbered.
+
+    A corner has the largest sum of distances. The distances from it and from a second corner give each location's
+    coordinates, which are then checked against the whole table.
+    """
     corner = int(np.argmax(np.isclose(distances.sum(axis=1), distances.sum(axis=1).max(), rtol=1e-12, atol=0)))
     from_corner = distances[corner].astype(float)
     far_corners = np.flatnonzero(np.isclose(distances.max(axis=1), from_corner.max(), rtol=1e-12, atol=0))

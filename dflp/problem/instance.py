@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 from types import MappingProxyType
@@ -19,15 +19,20 @@ from dflp.problem.floor import METRICS, Floor, distances_between, make_coordinat
 from dflp.problem.limits import MAX_FRACTIONAL_COST, MAX_INTEGER_COST, MAX_LOCATIONS, check_limit, check_size
 from dflp.problem.plant import Plant, check_ceiling, digest_of, shape_of_flows
 from dflp.problem.separating import first_separated
+from dflp.problem.violations import Rule, Violation
 
+# The keys of the instance file, in the order in which they are written.
 KEYS = (
     *("name", "departments", "periods", "locations", "floor", "coordinates", "metric", "distances", "flows"),
     *("move_costs", "move_costs_per_distance", "move_cost_table", "initial_layout", "allowed", "budget"),
     *("apart", "ratings", "currency", "length_unit"),
 )
-_NO_HALL = 'needs a hall, such as "hall": {"width": 60, "height": 40}, in place of equal locations'
-_BUDGET_TOLERANCE = 1e-12  # relative: moves of 0.1 and 0.2 must fit a budget of 0.3
+# The tables from which a plan's cost is made. They share one number type.
 _COST_KEYS = ("flows", "distances", "move_costs", "move_costs_per_distance", "move_cost_table")
+# Spending may pass a fractional budget by this share, so that moves of 0.1 and 0.2 fit a budget of 0.3.
+_BUDGET_TOLERANCE = 1e-12
+# This stands for no limit on whole spending. Twice as much still fits 64 bits.
+_UNLIMITED = 2**61
 
 
 class _EitherFloor(type):
@@ -35,41 +40,89 @@ class _EitherFloor(type):
 
     @property
     def __signature__(cls) -> inspect.Signature:
-        """That of `__init__`, and not of the call below."""
+        """Makes `help` show the signature of `__init__`, and not that of the call below."""
         return inspect.signature(partial(cls.__init__, None))  # type: ignore[misc]
 
     if not TYPE_CHECKING:
 
         def __call__(cls, *arguments: Any, **keywords: Any) -> Any:
-            from dflp.problem.rectangles.instance import HALL_KEYS, HallInstance
+            from dflp.problem.halls.instance import HALL_KEYS, HallInstance
 
             if keywords.keys() & HALL_KEYS <= set(KEYS):
                 return super().__call__(*arguments, **keywords)
             positional = inspect.signature(cls).bind_partial(*arguments).arguments
             keywords = dict(**positional, **keywords)
             if keywords.get("hall") is None:
-                return super().__call__(**_own_keys(keywords, KEYS, HALL_KEYS))
-            return HallInstance(**_own_keys(keywords, HALL_KEYS, KEYS))
+                fault = 'needs a hall, such as "hall": {"width": 60, "height": 40}, in place of equal locations'
+                return super().__call__(**_without(keywords, set(HALL_KEYS) - set(KEYS), fault))
+            fault = "is for equal locations, and this is a hall"
+            return HallInstance(**_without(keywords, set(KEYS) - set(HALL_KEYS), fault))
 
 
-def _own_keys(given: Mapping[str, Any], own: tuple[str, ...], other: tuple[str, ...]) -> dict[str, Any]:
-    """A key of the other kind of floor may be there, but only as None."""
-    foreign = [key for key in given if key in other and key not in own]
-    for key in (key for key in foreign if given[key] is not None):
-        raise InputError(
-            f"the key {key!r} " + ("is for equal locations, and this is a hall" if "hall" in own else _NO_HALL)
-        )
+def _without(given: Mapping[str, Any], foreign: set[str], fault: str) -> dict[str, Any]:
+    """Drop the keys of the other kind of floor. They may be there, but only as None."""
+    for key, value in given.items():
+        if key in foreign and value is not None:
+            raise InputError(f"the key {key!r} {fault}")
     return {key: value for key, value in given.items() if key not in foreign}
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Instance(Plant, metaclass=_EitherFloor):
-    """N departments take M >= N locations in each of T periods.
+    """A plant whose N departments take M >= N equal locations, one each, in each of T periods.
 
-    The arguments are the keys of the instance file (docs/formats.md). The figures become read-only
-    arrays: int64 if all of them are whole, else float64. Tables with labels, such as pandas frames, are read
-    by their labels, which also give the names that are missing. With `hall`, the result is a `HallInstance`.
+    The arguments are the keys of the instance file, which docs/formats.md describes. Each becomes an attribute of the
+    same name. Figures become read-only arrays: int64 if all of them are whole, and else float64. Tables with labels,
+    such as pandas frames, are read by their labels, which also give any names that are missing. With the argument
+    `hall`, the call makes a `HallInstance` instead.
 
+    Parameters
+    ----------
+    flows
+        T x N x N. `flows[t][i][k]` is what it costs to carry period t's material from i to k over one unit of distance.
+    distances
+        M x M, from each location to each. It may be left out if `floor` or `coordinates` is given.
+    move_costs
+        What it costs to move a department: one figure, N figures, or T x N. By default, moves are free.
+    move_costs_per_distance
+        A further cost for each unit of distance that a department moves, in the same three forms.
+    move_cost_table
+        T x N x M x M. A further cost for each period, department, origin and destination.
+    initial_layout
+        Each department's location today. Without it, the first layout is free of charge.
+    allowed
+        Maps a department's name to the only locations that it may take.
+    budget
+        The money for moves in each of the T periods. What is left over carries forward.
+    name
+        The instance's name, for reports.
+    departments, periods, locations
+        Their names. By default they are numbered.
+    floor
+        A grid of locations, as '3x4' or as a dictionary with `rows`, `columns`, `cell_size` and `blocked`.
+    coordinates
+        M points [x, y], in place of a floor.
+    metric
+        How distances follow from the floor or the points: 'manhattan' (the default), 'euclidean', or on a floor
+        'aisles', which leads around blocked cells.
+    apart
+        Triples of two departments' names and the least distance between them.
+    ratings
+        N x N. The part of each period's flows that stands for closeness ratings, and not for money.
+    currency, length_unit
+        The units that reports print.
+
+    Raises
+    ------
+    InputError
+        If an argument has the wrong form, or a figure is negative or not finite.
+    TooLargeError
+        If the instance is past a limit on its size or its figures.
+    InfeasibleError
+        If no plan can keep `allowed`, `apart` and the budget together.
+
+    Examples
+    --------
     >>> plant = Instance(flows=[[[0, 5], [1, 0]]], floor={"rows": 1, "columns": 3}, move_costs=2)
     >>> plant.n_departments, plant.n_locations, plant.n_periods
     (2, 3, 1)
@@ -131,15 +184,34 @@ class Instance(Plant, metaclass=_EitherFloor):
         self._set_flows(given)
         self._set_terms(given, apart)
         self._set_by_location(given)
-        self._settle_number_type()
-        resting_plan(self)  # raises where no plan meets the rules
+        self._unify_number_type()
+        # This raises an error if no plan meets the rules.
+        resting_plan(self)
 
     @property
     def n_locations(self) -> int:
+        """M, the number of locations."""
         return len(self.distances)
 
     def replace(self, **changes: Any) -> "Instance":
-        """A checked copy with some arguments changed."""
+        """Make a checked copy with some arguments changed.
+
+        Parameters
+        ----------
+        **changes
+            Any arguments of `Instance`. A new floor, new coordinates or a new metric give new distances, and new flows
+            drop the ratings.
+
+        Returns
+        -------
+        Instance
+            The copy. This instance stays as it is.
+
+        Raises
+        ------
+        InputError, InfeasibleError
+            As for a new instance.
+        """
         arguments = self._arguments()
         if changes.keys() & {"floor", "coordinates", "metric"}:
             arguments["distances"] = None
@@ -164,19 +236,21 @@ class Instance(Plant, metaclass=_EitherFloor):
 
     @cached_property
     def _resting_layout(self) -> Array:
+        """A legal layout that is as cheap to reach from today's as `allowed` permits, and that keeps `apart`."""
         allowed = allowed_mask(self)
         departments = np.arange(self.n_departments)
-        layout = start = departments if self.initial_layout is None else self.initial_layout
-        most = np.inf if self.initial_layout is None else spending_limits(self)[0]
+        start = departments if self.initial_layout is None else self.initial_layout
+        budget = np.inf if self.initial_layout is None else spending_limits(self)[0]
+        layout = start
         if not allowed[departments, layout].all():
             check_restrictions(allowed, self.departments)
             costs = first_move_costs(self, start)
             layout = cheapest_layout(costs, allowed)
-            if (due := costs[departments, layout].sum()) > most:
+            if (due := costs[departments, layout].sum()) > budget:
                 raise InfeasibleError(f"budget[0] is too small: the moves that 'allowed' forces cost at least {due:,}")
         if self.apart and self._separation.breaches(layout).any():
             costs = first_move_costs(self, start)
-            layout = first_separated(layout, allowed, self._separation, costs, most, self.departments)
+            layout = first_separated(layout, allowed, self._separation, costs, budget, self.departments)
         return layout
 
     def _set_geometry(self, distances: Any, floor: Any, coordinates: Any) -> None:
@@ -222,8 +296,8 @@ class Instance(Plant, metaclass=_EitherFloor):
         shape = (self.n_departments,)
         meaning = "a location for each department"
         layout = checks.location_indices("initial_layout", given, shape, meaning, self.n_locations)
-        if clash := describe_clash(self, layout):
-            raise InputError(f"initial_layout: {clash}")
+        for clash in clashes(self, 0, layout):
+            raise InputError(f"initial_layout: {clash.sentence}")
         return layout
 
     def _checked_allowed(self, allowed: Any) -> dict[str, tuple[int, ...]]:
@@ -235,7 +309,7 @@ class Instance(Plant, metaclass=_EitherFloor):
             checked[name] = tuple(sorted(set(indices.tolist())))
         return checked
 
-    def _settle_number_type(self) -> None:
+    def _unify_number_type(self) -> None:
         arrays = {key: array for key in _COST_KEYS if (array := getattr(self, key)) is not None}
         whole = all(array.dtype.kind == "i" for array in arrays.values())
         if not whole:
@@ -252,14 +326,15 @@ def names_of(instance: Instance) -> labels.Names:
     return {"departments": instance.departments, "periods": instance.periods, "locations": instance.locations}
 
 
-def describe_clash(instance: Instance, layout: Array) -> str | None:
-    """Words for the first two departments that share a location."""
+def clashes(instance: Instance, period: int, layout: Array) -> Iterator[Violation]:
+    """A violation for each department whose location an earlier one has taken."""
     occupants: dict[int, str] = {}
     for name, location in zip(instance.departments, layout.tolist(), strict=True):
-        if (other := occupants.setdefault(location, name)) != name:
+        first = occupants.setdefault(location, name)
+        if first != name:
             place = f"location {location} ({brief(instance.locations[location])})"
-            return f"{brief(other)} and {brief(name)} both stand at {place}"
-    return None
+            sentence = f"{brief(first)} and {brief(name)} both stand at {place}"
+            yield Violation(Rule.OVERLAP, period, (first, name), sentence)
 
 
 def move_costs(instance: Instance, period: Any, department: Any, origin: Any, destination: Any) -> Array:
@@ -277,7 +352,7 @@ def first_move_costs(instance: Instance, layout: Array) -> Array:
 
 
 def dearest_moves(instance: Instance) -> Array:
-    """T x N floats that no single move exceeds."""
+    """T x N: a cost, as a float, that no move of that department in that period exceeds."""
     dearest: Array = instance.move_costs + instance.move_costs_per_distance * float(instance.distances.max())
     return dearest if instance.move_cost_table is None else dearest + instance.move_cost_table.max(axis=(2, 3))
 
@@ -289,11 +364,12 @@ def cost_ceiling(instance: Instance) -> float:
 
 
 def is_integral(instance: Instance) -> bool:
+    """Whether all the figures are whole. They share one number type, so the flows tell."""
     return bool(instance.flows.dtype.kind == "i")
 
 
 def cost_step(instance: Instance) -> int:
-    """For integer data: a number that divides every plan's cost."""
+    """A number that divides every plan's cost. It is for instances whose figures are whole."""
     flow, distance, fee, rate, table = (
         0 if (array := getattr(instance, key)) is None else int(np.gcd.reduce(array, axis=None)) for key in _COST_KEYS
     )
@@ -303,12 +379,6 @@ def cost_step(instance: Instance) -> int:
 def has_flat_moves(instance: Instance) -> bool:
     """Whether a move's cost is the same wherever it leads."""
     return instance.move_cost_table is None and not instance.move_costs_per_distance.any()
-
-
-def has_free_moves(instance: Plant) -> bool:
-    if isinstance(instance, Instance):
-        return not dearest_moves(instance).any()
-    return not (instance.move_costs.any() or instance.move_costs_per_distance.any())
 
 
 def allowed_mask(instance: Instance, *, dummies: bool = False) -> Array:
@@ -327,7 +397,7 @@ def separation_of(instance: Instance) -> Separation:
 
 def spending_limits(instance: Instance) -> Array:
     """The most that may be spent on moves up to and including each period, in the instance's number type."""
-    ceiling = 2**61 if is_integral(instance) else np.inf
+    ceiling = _UNLIMITED if is_integral(instance) else np.inf
     if instance.budget is None:
         return np.full(instance.n_periods, ceiling)
     if is_integral(instance) and instance.budget.dtype.kind == "i":

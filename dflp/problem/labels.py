@@ -13,8 +13,9 @@ from dflp.problem.errors import InputError, brief, suggestion
 Names: TypeAlias = Mapping[str, Sequence[str]]  # by kind: departments, periods or locations
 Axes: TypeAlias = tuple[str | None, ...]  # the kind along each axis; None where the order is free
 
+# Only these libraries make labelled tables. If the program has imported none, no table has labels.
 _LIBRARIES = ("pandas", "xarray", "polars")
-# In the order in which they are asked for names.
+# What runs along the axes of each argument. Names are taken from the first argument that has labels.
 _AXES: dict[str, Axes] = {
     "flows": ("periods", "departments", "departments"),
     "distances": ("locations", "locations"),
@@ -27,6 +28,7 @@ _AXES: dict[str, Axes] = {
     "budget": ("periods",),
     "ratings": ("departments", "departments"),
 }
+# The default names of each kind are this prefix and a number.
 _PREFIXES = {"departments": "D", "periods": "", "locations": "L"}
 
 
@@ -70,7 +72,8 @@ def rectangles_by_position(place: str, layout: Any, departments: Sequence[str]) 
         columns = {"columns": ("x", "y", "width", "height")}
         lowered = [str(label).lower() if isinstance(label, str) else label for label in labels[1]]
         table = np.asarray(layout)[:, _positions(place, lowered, "columns", columns)]
-        rows = [None if (row != row).all() else row.tolist() for row in table]  # blank for one that is absent
+        # An absent department has a blank row, and only NaN differs from itself.
+        rows = [None if (row != row).all() else row.tolist() for row in table]
         return [rows[at] for at in _positions(place, labels[0], "departments", {"departments": departments})]
     if not isinstance(layout, Mapping):
         return layout
@@ -85,7 +88,7 @@ def _may_have_labels() -> bool:
 
 
 def _axis_labels(value: Any) -> list[Any]:
-    """Each axis's labels; nothing for anything but a labelled table."""
+    """The labels along each axis. The list is empty for anything but a labelled table."""
     if checks.is_list(value) or not hasattr(value, "__array__"):
         return []
     if hasattr(value, "axes"):  # pandas
@@ -100,7 +103,7 @@ def _as_list(value: Any) -> Any:
 
 
 def _is_numbering(labels: Any) -> bool:
-    """0, 1, 2 and so on, in any order: what pandas gives a table that has no labels."""
+    """Whether the labels are 0, 1, 2 and so on in any order, as pandas gives a table that has none."""
     return all(isinstance(label, Integral) for label in labels) and sorted(labels) == list(range(len(labels)))
 
 
@@ -122,7 +125,7 @@ def _is_tables_by_label(value: Any) -> bool:
 def _labelled_axes(place: str, value: Any, axes: Axes) -> Iterator[tuple[str, str | None, Any]]:
     """The place, kind and labels of each labelled axis within a value."""
     if labels := _axis_labels(value):
-        yield from ((place, kind, own) for kind, own in zip(axes[-len(labels) :], labels, strict=False))
+        yield from ((place, kind, axis_labels) for kind, axis_labels in zip(axes[-len(labels) :], labels, strict=False))
     elif len(axes) > 1 and _is_tables_by_label(value):
         yield place, axes[0], list(value)
         yield from _labelled_axes(place, list(value.values()), axes)
@@ -132,12 +135,12 @@ def _labelled_axes(place: str, value: Any, axes: Axes) -> Iterator[tuple[str, st
 
 
 def _names_from_labels(kind: str, arguments: dict[str, Any], usual: Sequence[str] | None) -> Sequence[str] | None:
-    """The first labels of this kind. If they are the default names in another order, the default order holds."""
+    """Take the first labels of this kind as names. If they are the default names, keep the default order."""
     found = [
         (key, place, _texts(place, labels))
         for key, axes in _AXES.items()
-        for place, own_kind, labels in _labelled_axes(key, _upright(key, arguments[key], arguments), axes)
-        if own_kind == kind and not _is_numbering(labels)
+        for place, axis_kind, labels in _labelled_axes(key, _upright(key, arguments[key], arguments), axes)
+        if axis_kind == kind and not _is_numbering(labels)
     ]
     if not found:
         return usual
@@ -154,7 +157,7 @@ def _names_from_labels(kind: str, arguments: dict[str, Any], usual: Sequence[str
 
 
 def _upright(key: str, value: Any, arguments: dict[str, Any]) -> Any:
-    """A table of move costs as periods x departments, if its rows are known to be the departments."""
+    """Turn a table of move costs into periods x departments, if its rows are known to be the departments."""
     departments = arguments["departments"]
     if _AXES[key] == ("periods", "departments") and checks.is_list(departments):
         return value.T if _is_turned(_axis_labels(value), list(map(str, departments))) else value
@@ -166,6 +169,7 @@ def _is_turned(labels: list[Any], departments: Sequence[str]) -> bool:
 
 
 def _aligned(place: str, value: Any, axes: Axes, names: Names, *, holds_locations: bool = False) -> Any:
+    """Put each labelled table within a value into the instance's order."""
     if _axis_labels(value):
         table = _table_in_order(place, value, axes, names)
         return _as_locations(place, table, names.get("locations", ())) if holds_locations else table
@@ -184,19 +188,21 @@ def _table_in_order(place: str, value: Any, axes: Axes, names: Names) -> checks.
     labels = _axis_labels(value)
     table = np.asarray(value)
     if len(labels) > len(axes):
-        return table  # the check of its shape says what is wrong
+        return table  # The check of its shape will say what is wrong.
     axes = axes[-len(labels) :]
     if axes[-1] == "departments" != axes[0] and _is_turned(labels, names.get("departments", ())):
         labels = labels[::-1]
         table = table.T
     if len(axes) > 1 and axes[-1] == axes[-2] and table.shape[-1] == table.shape[-2]:
-        for plain, other in ((-1, -2), (-2, -1)):  # a square table with labels on one side has them on both
+        # A square table with labels on one side has the same ones on the other.
+        for plain, other in ((-1, -2), (-2, -1)):
             if _is_numbering(labels[plain]) and not _is_numbering(labels[other]):
                 labels[plain] = [labels[other][number] for number in labels[plain]]
-    orders = [_positions(place, own, kind, names) for own, kind in zip(labels, axes, strict=True)]
+    orders = [_positions(place, axis_labels, kind, names) for axis_labels, kind in zip(labels, axes, strict=True)]
     if table.dtype.kind == "f" and np.isnan(table).any():
         cell = ", ".join(
-            brief(str(own[int(at)])) for own, at in zip(labels, np.argwhere(np.isnan(table))[0], strict=True)
+            brief(str(axis_labels[int(at)]))
+            for axis_labels, at in zip(labels, np.argwhere(np.isnan(table))[0], strict=True)
         )
         raise InputError(f"{place} has no figure at {cell}; if a blank means 0, say so with fillna(0)")
     if place == "coordinates" and [str(label).lower() for label in labels[-1]] == ["y", "x"]:

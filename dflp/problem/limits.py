@@ -2,25 +2,48 @@
 
 from dflp.problem.errors import TooLargeError
 
-MAX_LOCATIONS = 1000  # and so departments
+# The searches' tables grow with the square of the locations. This limits the departments too.
+MAX_LOCATIONS = 1000
+# This is far beyond any planning horizon, and keeps a slip from filling the memory.
 MAX_PERIODS = 1000
-MAX_ENTRIES = 30_000_000  # periods x locations^2, and the entries of a move table
-MAX_FLOOR_CELLS = 10_000  # blocked cells included
+# The most entries in one table, such as periods x locations x locations. At 8 bytes each, that is 240 MB.
+MAX_ENTRIES = 30_000_000
+# The cells of a grid floor, including the blocked ones.
+MAX_FLOOR_CELLS = 10_000
+
+# The hall search has been measured up to this many departments.
 MAX_HALL_DEPARTMENTS = 300
+# Every department is checked against every obstacle, in each step of the search.
 MAX_OBSTACLES = 200
-MAX_RECTANGLES = 3000  # periods x departments, in a hall
+# Periods times departments in a hall. The linear program that refines a plan has columns for each.
+MAX_RECTANGLES = 3000
+# A shorter side of a hall suggests a wrong unit.
 MIN_HALL_SIDE = 1e-3
+# So does a longer one.
 MAX_HALL_SIDE = 1e9
+
+# A file is read into memory whole.
 MAX_FILE_BYTES = 256 * 2**20
-MAX_SHEET_BYTES = 64 * 2**20  # one CSV file
+# One CSV file. Its cells take many times its size once they are parsed.
+MAX_SHEET_BYTES = 64 * 2**20
+# A workbook is a zip archive, so a small file can unpack to any size.
 MAX_UNPACKED_BYTES = 256 * 2**20
+# Rows times columns of a sheet. One stray cell far away makes that large.
 MAX_SHEET_CELLS = 10_000_000
+# The rows of a sheet, each of which is looked at in Python.
 MAX_SHEET_ROWS = 500_000
-MAX_SHEETS = 1100  # one for each period, and the rest
+# This allows a sheet for each period, and some for the other tables.
+MAX_SHEETS = 1100
+# The depth of lists and objects in JSON. Deeper nesting could exhaust the parser's stack.
 MAX_NESTING = 32
+
+# Each thread has tables of its own.
 MAX_THREADS = 256
+# A result holds a summary of each run.
 MAX_RUNS = 10_000
-MAX_INTEGER_COST = 2**60  # leaves 64-bit sums of a few costs room
+# A sum of a few whole costs must still fit 64 bits.
+MAX_INTEGER_COST = 2**60
+# The square of a fractional cost must still fit a float.
 MAX_FRACTIONAL_COST = 1e100
 
 

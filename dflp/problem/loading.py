@@ -7,13 +7,17 @@ from contextvars import ContextVar
 
 Pause = Callable[[], AbstractContextManager[None]]
 
+# This pauses the clock that times the present thread.
 pause_while_loading: ContextVar[Pause] = ContextVar("pause", default=nullcontext)
-pauses_of_the_process: list[Pause] = []  # for a clock that times all threads
-_lock = threading.RLock()  # two threads that import a package's circular modules at once may see them half made
+# These pause the clocks that time all threads of the process.
+pauses_of_the_process: list[Pause] = []
+# Two threads that import a package's circular modules at once may see them half made.
+_lock = threading.RLock()
 
 
 @contextmanager
 def loading_code() -> Iterator[None]:
+    """Wrap a slow import or a compilation."""
     with ExitStack() as stack:
         for pause in (pause_while_loading.get(), *pauses_of_the_process):
             stack.enter_context(pause())

@@ -6,33 +6,77 @@ from typing import Any
 from dflp.problem import checks
 from dflp.problem.errors import InputError, brief
 
+# The linearizations of the paper's model, and the choice between them by size.
 FORMULATIONS = ("auto", "rlt", "compact")
+# The tabu search adds a tenure to its count of iterations, and the sum must not overflow.
+_MOST_TENURE = 100_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
 class TabuOptions:
-    """The paper's five parameters and two switches. None takes a default that scales with the instance."""
+    """The five parameters of the paper's tabu search, and two switches. None takes a default that scales with the
+    instance.
 
-    tenure_min: float | None = None  # LB
-    tenure_max: float | None = None  # UB
-    alpha: float | None = None  # percent
-    beta: float | None = None  # percent
-    penalty_weight: float | None = None  # a
+    docs/methods.md gives the rule for the tenure, and the defaults.
+
+    Parameters
+    ----------
+    tenure_min
+        LB, the shortest time for which a swap is tabu, in iterations.
+    tenure_max
+        UB, the tenure after a gain of `alpha` or more.
+    alpha
+        The gain of one swap, in percent, from which the tenure is UB.
+    beta
+        The gain, in percent, from which the tenure is 2 N T.
+    penalty_weight
+        The paper's a: the penalty on a swap that does not improve, for each time that it was taken.
+    penalty
+        Whether frequent swaps are penalized.
+    dynamic_tenure
+        Whether the tenure follows the gains. If not, it stays midway between LB and UB.
+
+    Raises
+    ------
+    InputError
+        If a figure is negative or not finite, or a lower limit exceeds its upper one.
+    """
+
+    tenure_min: float | None = None
+    tenure_max: float | None = None
+    alpha: float | None = None
+    beta: float | None = None
+    penalty_weight: float | None = None
     penalty: bool = True
     dynamic_tenure: bool = True
 
     def __post_init__(self) -> None:
         for key in ("tenure_min", "tenure_max", "alpha", "beta", "penalty_weight"):
-            if (value := getattr(self, key)) is not None and checks.amount(key, value) > 1e8 and "tenure" in key:
-                raise InputError(f"{key} must be at most 100,000,000")
-        for low, high in (("tenure_min", "tenure_max"), ("alpha", "beta")):
-            if None not in (pair := (getattr(self, low), getattr(self, high))) and pair[0] > pair[1]:
-                raise InputError(f"{low} ({pair[0]}) must not exceed {high} ({pair[1]})")
+            value = getattr(self, key)
+            if value is not None and checks.amount(key, value) > _MOST_TENURE and "tenure" in key:
+                raise InputError(f"{key} must be at most {_MOST_TENURE:,}")
+        for low_key, high_key in (("tenure_min", "tenure_max"), ("alpha", "beta")):
+            low = getattr(self, low_key)
+            high = getattr(self, high_key)
+            if low is not None and high is not None and low > high:
+                raise InputError(f"{low_key} ({low}) must not exceed {high_key} ({high})")
 
 
 @dataclass(frozen=True, kw_only=True)
 class DpOptions:
-    """`candidates` makes the dynamic program a heuristic: a count for each period, or the layouts themselves."""
+    """The options of the dynamic program.
+
+    Parameters
+    ----------
+    candidates
+        None lets it consider every layout, which is exact. A count from 1 to 1,000 makes it a heuristic over that many
+        good layouts for each period. A list of layouts makes it choose among those.
+
+    Raises
+    ------
+    InputError
+        If `candidates` is neither a list nor such a count.
+    """
 
     candidates: Any = None
 
@@ -43,8 +87,24 @@ class DpOptions:
 
 @dataclass(frozen=True, kw_only=True)
 class MipOptions:
+    """The options of the mixed-integer program.
+
+    Parameters
+    ----------
+    formulation
+        The linearization: 'rlt' is tight but large, 'compact' is small but weak, and 'auto' picks by size and time. A
+        hall has one model, and takes only 'auto'.
+    warm_start
+        Whether a short hybrid search runs first, and hands its plan to HiGHS.
+
+    Raises
+    ------
+    InputError
+        If the formulation is unknown.
+    """
+
     formulation: str = "auto"
-    warm_start: bool = False  # run the hybrid search first, and hand its plan to HiGHS
+    warm_start: bool = False
 
     def __post_init__(self) -> None:
         if self.formulation not in FORMULATIONS:

@@ -9,6 +9,7 @@ from dflp.problem.separating import separated
 
 
 def random_layout(instance: Instance, random: np.random.Generator) -> Array:
+    """Draw a layout that keeps `allowed` and `apart`."""
     if not instance.allowed:
         return kept_apart(instance, random.permutation(instance.n_locations)[: instance.n_departments], random)
     allowed = allowed_mask(instance)
@@ -16,7 +17,7 @@ def random_layout(instance: Instance, random: np.random.Generator) -> Array:
 
 
 def kept_apart(instance: Instance, layout: Array, random: np.random.Generator) -> Array:
-    """An allowed layout, changed as little as `apart` needs; failing that, any legal one."""
+    """Change an allowed layout as little as `apart` needs. If that fails, return any legal layout."""
     if not instance.apart:
         return layout
     mended = separated(layout, allowed_mask(instance), separation_of(instance), random)
@@ -24,27 +25,29 @@ def kept_apart(instance: Instance, layout: Array, random: np.random.Generator) -
 
 
 def random_resting_plan(instance: Instance, random: np.random.Generator) -> Array:
-    """One random layout kept throughout; today's where a budget might not cover the way there."""
+    """Keep one random layout in all periods, or today's if a budget might not cover the way there."""
     if instance.budget is not None and instance.initial_layout is not None:
         return resting_plan(instance)
     return np.tile(random_layout(instance, random), (instance.n_periods, 1))
 
 
 def random_plan(instance: Instance, random: np.random.Generator) -> Array:
+    """Draw a layout for each period. Under a budget the plan does not move, so that it is legal."""
     if instance.budget is not None:
         return random_resting_plan(instance, random)
     return np.array([random_layout(instance, random) for _ in range(instance.n_periods)])
 
 
-def static_problem(instance: Instance, flows: Array) -> Instance:
-    """One period with these flows and free moves, under the instance's rules for a layout."""
+def one_period_instance(instance: Instance, flows: Array) -> Instance:
+    """An instance of one period with these flows and free moves, under the given instance's rules for a layout."""
     rules = {key: getattr(instance, key) for key in ("departments", "allowed", "apart")}
-    legal = resting_plan(instance)[0] if instance.apart else None  # which spares the search for one
+    # Giving a legal layout as today's spares the new instance the search for one.
+    legal = resting_plan(instance)[0] if instance.apart else None
     return Instance(flows[None], instance.distances, initial_layout=legal, **rules)
 
 
-def never_moving(instance: Instance) -> Instance:
-    """The one-period problem of a layout that is kept throughout. Getting there from today's counts."""
+def static_instance(instance: Instance) -> Instance:
+    """All periods as one, whose layout is kept throughout. The moves from today's layout count."""
     by_period = ("move_costs", "move_costs_per_distance", "move_cost_table", "budget")
     first_period = {key: values[:1] for key in by_period if (values := getattr(instance, key)) is not None}
     return instance.replace(flows=instance.flows.sum(axis=0, keepdims=True), periods=None, **first_period)

@@ -10,14 +10,20 @@ import numpy as np
 from dflp.problem import checks
 from dflp.problem.apart import Apart, checked_apart
 from dflp.problem.checks import Array
-from dflp.problem.errors import InputError, TooLargeError, brief, suggestion
+from dflp.problem.errors import InfeasibleError, InputError, TooLargeError, brief, suggestion
+from dflp.problem.violations import Violation
+
+# A traceback lists this many of a plan's violations. The error itself holds them all.
+_MOST_IN_A_TRACEBACK = 20
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Plant:
     """The base of `Instance` and `HallInstance`. Both are immutable, and checked when they are made."""
 
-    _KEYS: ClassVar[tuple[str, ...]]  # the arguments
+    # The arguments of the constructor, which are also the keys of the instance file.
+    _KEYS: ClassVar[tuple[str, ...]]
+    # The texts that two equal instances share, beside their figures.
     _NAMES: ClassVar[tuple[str, ...]] = ("name", "departments", "periods", "currency", "length_unit")
 
     flows: Array  # T x N x N
@@ -35,10 +41,12 @@ class Plant:
 
     @property
     def n_departments(self) -> int:
+        """N, the number of departments."""
         return int(self.flows.shape[1])
 
     @property
     def n_periods(self) -> int:
+        """T, the number of periods."""
         return len(self.flows)
 
     def __eq__(self, other: object) -> bool:
@@ -62,6 +70,7 @@ class Plant:
         return {key: dict(value) if isinstance(value, Mapping) else value for key, value in values.items()}
 
     def _set(self, **values: Any) -> None:
+        """Set attributes of this frozen object. Arrays become read-only."""
         for key, value in values.items():
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
@@ -76,7 +85,7 @@ class Plant:
         self._set(metric=metric or "manhattan")
 
     def _set_flows(self, given: Mapping[str, Any]) -> None:
-        """The caller has checked their size."""
+        """Set the flows and the names along their axes. The caller has checked their size."""
         self._set(flows=checks.figures("flows", given["flows"]))
         self._set(
             departments=checks.names("departments", given["departments"], self.n_departments, "D"),
@@ -84,6 +93,7 @@ class Plant:
         )
 
     def _set_terms(self, given: Mapping[str, Any], apart: Any) -> None:
+        """Set the move costs, the budget, the pairs to keep apart and the ratings."""
         self._set(**{key: self._for_each(key, given[key]) for key in ("move_costs", "move_costs_per_distance")})
         if (budget := given["budget"]) is not None:
             budget = checks.shaped("budget", budget, (self.n_periods,), "a figure for each period")
@@ -91,7 +101,7 @@ class Plant:
         self._set(ratings=self._checked_ratings(given["ratings"]))
 
     def _for_each(self, key: str, value: Any) -> Array:
-        """T x N, from one figure for all, for each department, or for each period and department."""
+        """Make a T x N table from one figure for all, one for each department, or one for each period too."""
         periods = self.n_periods
         departments = self.n_departments
         figures = checks.figures(key, 0 if value is None else value)
@@ -120,11 +130,12 @@ class Plant:
 
 
 def _from_arguments(kind: Any, arguments: dict[str, Any]) -> Any:
+    """Pickles name this function, so it must stay in this module."""
     return kind(**arguments)
 
 
 def shape_of_flows(flows: Any) -> tuple[int, int]:
-    """The periods and departments, found before anything is allocated."""
+    """The numbers of periods and of departments, found before anything is allocated."""
     shape = checks.claimed_shape("flows", flows)
     if len(shape) != 3 or shape[1] != shape[2] or 0 in shape:
         raise InputError(f"flows must be T x N x N (a square table for each period), not {checks.shape_text(shape)}")
@@ -132,6 +143,7 @@ def shape_of_flows(flows: Any) -> tuple[int, int]:
 
 
 def check_ceiling(ceiling: float, limit: float) -> None:
+    """Refuse figures under which a plan's cost could overflow."""
     if not ceiling <= limit:
         raise TooLargeError(
             f"the figures are too large: a plan could cost {ceiling:.3g}, and the limit is {limit:.3g}. "
@@ -140,10 +152,12 @@ def check_ceiling(ceiling: float, limit: float) -> None:
 
 
 def digest_of(head: bytes, arrays: Mapping[str, Array | None], tail: bytes = b"") -> str:
+    """A short digest that is the same on every machine. Stored results hold it, so it must never change."""
     digest = hashlib.sha256(head)
     for key, array in arrays.items():
         if array is not None:
-            digest.update(f"{key}{array.shape}".encode() + (array + 0).astype(f"<{array.dtype.kind}8").tobytes())
+            portable = (array + 0).astype(f"<{array.dtype.kind}8")  # Adding 0 turns -0.0 into 0.0.
+            digest.update(f"{key}{array.shape}".encode() + portable.tobytes())
     digest.update(tail)
     return digest.hexdigest()[:16]
 
@@ -163,6 +177,19 @@ def require_instance(value: object) -> None:
         raise InputError(f"expected an Instance, not {brief(value)}; dflp.read() makes one from a file")
 
 
-def place_of(instance: Plant, period: int) -> str:
-    """Where a plan's fault lies."""
-    return f"layouts[{period}] (period {brief(instance.periods[period])})"
+def violation_words(instance: Plant, violation: Violation) -> str:
+    """The violation's sentence, after the place in the plan where it lies."""
+    period = violation.period
+    return f"layouts[{period}] (period {brief(instance.periods[period])}): {violation.sentence}"
+
+
+def refuse_violations(instance: Plant, violations: Iterable[Violation]) -> None:
+    """Raise an InfeasibleError that holds all the violations, if there are any."""
+    found = tuple(violations)
+    if not found:
+        return
+    error = InfeasibleError(violation_words(instance, found[0]))
+    error.violations = found
+    for violation in found[1:_MOST_IN_A_TRACEBACK]:
+        error.add_note(violation_words(instance, violation))
+    raise error

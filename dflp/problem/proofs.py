@@ -6,32 +6,32 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from dflp.problem.errors import ContradictionWarning
-from dflp.problem.instance import Instance, is_integral
-from dflp.problem.plant import Plant
 from dflp.problem.result import Cost, Result
 
-INFEASIBLE = math.inf  # as a bound: the claim that there is no plan
-PROOF_TOLERANCE = 1e-9  # relative; for fractional data only
-HALL_TOLERANCE = 1e-4  # relative; tangents only come near to an area
+# As a bound, this is the claim that there is no plan.
+INFEASIBLE = math.inf
+# Sums of fractional figures are rounded, so costs that differ by less than this share count as equal.
+PROOF_TOLERANCE = 1e-9
+# The model of a hall only approaches an area by tangents, so its proofs leave this share of a cost open.
+HALL_TOLERANCE = 1e-4
 
 
 @dataclass(frozen=True)
 class Proof:
+    """The best bound that stands, and the claims that a plan has disproved."""
+
     lower_bound: Cost | None
     method: str | None
     is_optimal: bool
-    contradictions: dict[str, str]  # by method, in words
+    contradictions: dict[str, str]  # A sentence for each method whose bound is false.
 
 
-def tolerance_of(instance: Plant) -> float:
-    """By what share of a cost a bound may miss it, and still prove it."""
-    return HALL_TOLERANCE if not isinstance(instance, Instance) else 0 if is_integral(instance) else PROOF_TOLERANCE
+def best_proof(cost: Cost, bounds: Mapping[str, Cost | None], tolerance: float) -> Proof:
+    """Find the highest bound that a plan of this cost does not disprove. Of equal bounds, the first counts.
 
-
-def judge(instance: Plant, cost: Cost, bounds: Mapping[str, Cost | None]) -> Proof:
-    """The best of the methods' bounds that a plan of this cost does not disprove; of equal ones, the first."""
-    slack = 0 if cost == math.inf else tolerance_of(instance) * cost
-    # In a hall a bound may fall short by the whole tolerance, but it may pass a plan only by rounding.
+    A bound may fall short of the cost by the whole tolerance, but it may pass the cost only by rounding.
+    """
+    slack = 0 if cost == math.inf else tolerance * cost
     rounding = min(slack, PROOF_TOLERANCE * cost)
     claims = {method: bound for method, bound in bounds.items() if bound is not None}
     disproved = {method: _words(method, bound, cost) for method, bound in claims.items() if bound > cost + rounding}
@@ -39,7 +39,8 @@ def judge(instance: Plant, cost: Cost, bounds: Mapping[str, Cost | None]) -> Pro
     if method is None:
         return Proof(None, None, False, disproved)
     is_optimal = claims[method] >= cost - slack
-    is_met = claims[method] >= cost - rounding  # else the bound shows what is left
+    # A bound that meets the cost only within the tolerance is kept as it is, so that it shows what is left open.
+    is_met = claims[method] >= cost - rounding
     return Proof(cost if is_met else claims[method], method, is_optimal, disproved)
 
 
@@ -48,19 +49,15 @@ def _words(method: str, bound: Cost, cost: Cost) -> str:
     return f"{method} claims that {claim}, but one costs {cost}"
 
 
-def contradictions_in(result: Result) -> list[str]:
-    """The claims that were dropped while the result was made."""
-    recorded = result.settings.get("contradictions")
-    return list(map(str, recorded)) if isinstance(recorded, list) else []
-
-
 def without_proof(result: Result) -> Result:
     status = "feasible" if result.status == "optimal" else result.status
     return replace(result, status=status, lower_bound=None, bound_method=None)
 
 
 def warn_of(contradictions: Iterable[str], place: str = "", advice: str = "") -> None:
+    """Give a ContradictionWarning for each sentence."""
+    prefix = f"{place}: " if place else ""
+    suffix = f". {advice}" if advice else ""
     for words in contradictions:
-        message = f"{place}{': ' if place else ''}{words}; the claim is dropped, and the plan kept"
-        message += f". {advice}" if advice else ""
+        message = f"{prefix}{words}; the claim is dropped, and the plan kept{suffix}"
         warnings.warn(message, ContradictionWarning, stacklevel=4)

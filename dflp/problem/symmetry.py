@@ -5,8 +5,10 @@ import numpy as np
 from dflp.problem.checks import Array
 from dflp.problem.instance import Instance, allowed_mask
 
+# A square grid has 8 mirror images. Many more would only slow the code that tries them all.
 _MOST_MIRRORS = 16
-_MOST_STEPS = 200  # a floor with all distances alike has M! mirrors
+# The search for them is cut short, since a floor with all distances alike has M! of them.
+_MOST_STEPS = 200
 
 
 def floor_mirrors(instance: Instance) -> Array:
@@ -14,11 +16,13 @@ def floor_mirrors(instance: Instance) -> Array:
     distances = instance.distances
     allowed = allowed_mask(instance)
     size = instance.n_locations
+    # A location can only map to one with the same distances and the same allowed departments.
     profile = np.hstack([np.sort(distances), np.sort(distances.T), np.diag(distances)[:, None], allowed.T])
     kinds: dict[bytes, int] = {}
     kind = np.array([kinds.setdefault(row.tobytes(), len(kinds)) for row in profile])
     found = [np.arange(size)]
-    stack = [kind[:, None] == kind]  # M x M: the images that are left for each location
+    # This is a depth-first search. Each entry is M x M, and marks the images that each location may still have.
+    stack = [kind[:, None] == kind]
     for _ in range(_MOST_STEPS):
         if not stack or len(found) == _MOST_MIRRORS:
             break

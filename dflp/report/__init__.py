@@ -1,5 +1,5 @@
-"""Plans and tables for people: text, plots, the HTML page and the workbook. Nothing here solves.
+"""Plans and tables for people: text, plots, the HTML page, the workbook and DXF. Nothing here solves.
 
-Start with page.py. accounts.py has its figures, wording.py its sentences, and picture.py its floors, which plots.py
-draws too. study_plots.py draws campaigns.
+Start with scene.py, since every drawing is made from a scene. page.py writes the report: accounts.py has its figures,
+and wording.py its sentences. kinds.py picks the code in locations/ or in halls/. study_plots.py draws campaigns.
 """

@@ -1,63 +1,15 @@
 """A plan's figures beside those of keeping one layout. Money and closeness ratings are never added together here."""
 
-from dataclasses import dataclass
 from itertools import accumulate, groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from dflp.problem.checks import Array
-from dflp.problem.cost import previous_layouts
 from dflp.problem.kinds import EitherInstance, problem_of
 from dflp.problem.plant import material_flows
-from dflp.problem.rectangles import cost as hall_cost
-from dflp.problem.rectangles.geometry import checked_layout, is_there
-from dflp.problem.rectangles.instance import HallInstance
 from dflp.problem.result import Cost
-
-
-@dataclass(frozen=True)
-class Move:
-    number: int  # through the whole plan, from 1
-    period: int
-    department: int
-    origin: Any  # a location or a rectangle
-    destination: Any
-    cost: Cost
-
-
-@dataclass(frozen=True)
-class Flow:
-    source: int
-    sink: int
-    amount: Cost
-    is_both_ways: bool  # the same amount comes back
-
-
-def moves_of(instance: EitherInstance, plan: Array) -> list[Move]:
-    """Each move is followed by that of the department whose place it takes, so that they read as chains."""
-    costs = problem_of(instance).move_costs(plan)
-    moves = list[Move]()
-    if isinstance(instance, HallInstance):  # there are no chains
-        before = hall_cost.previous_layouts(instance, plan)
-        moved = np.argwhere(hall_cost.has_moved(instance, plan)).tolist()
-        return [Move(at, t, i, before[t, i], plan[t, i], costs[t, i].item()) for at, (t, i) in enumerate(moved, 1)]
-    before = previous_layouts(instance, plan)
-    for t, (origins, destinations) in enumerate(zip(before.tolist(), plan.tolist(), strict=True)):
-        leaving = {origin: i for i, origin in enumerate(origins) if origin != destinations[i]}
-        for origin in sorted(leaving, key=set(destinations).__contains__):  # chains start where nobody arrives
-            while (i := leaving.pop(origin, None)) is not None:
-                moves.append(Move(len(moves) + 1, t, i, origin, destinations[i], costs[t, i].item()))
-                origin = destinations[i]
-    return moves
-
-
-def place_name(instance: EitherInstance, place: Any) -> str:
-    """Of a location or a rectangle."""
-    if not isinstance(instance, HallInstance):
-        return str(instance.locations[place])
-    x, y, width, height = (round(figure, 3 - int(np.log10(instance.hall.sides.max()))) + 0 for figure in place.tolist())
-    return f"{width:.10g} \u00d7 {height:.10g} at {abs(x):.10g}, {abs(y):.10g}"
+from dflp.report.flows import Flow, heaviest_flows, shown_flows
 
 
 def closeness_score(instance: EitherInstance, plan: Any) -> Cost:
@@ -65,56 +17,54 @@ def closeness_score(instance: EitherInstance, plan: Any) -> Cost:
 
 
 def _priced(instance: EitherInstance, flows: Any, plan: Any) -> list[Cost]:
+    """Each period's flows times its distances."""
     distances = map(problem_of(instance).distances, np.asarray(plan))
-    return [(table * ways).sum().item() for table, ways in zip(flows, distances, strict=True)]
-
-
-def shown_flows(instance: EitherInstance) -> tuple[Array, bool]:
-    """The material; or the ratings, where there is none. Then whether it is the material."""
-    material = material_flows(instance)
-    flows, is_material = (material, True) if instance.ratings is None or material.any() else (instance.flows, False)
-    if isinstance(instance, HallInstance):
-        flows = flows * (instance.areas[:, None] > 0) * (instance.areas[..., None] > 0)
-    return flows, is_material
-
-
-def heaviest_flows(flows: Array, count: int) -> list[Flow]:
-    is_both_ways = flows == flows.T
-    ranked = np.where(np.tril(is_both_ways), 0, flows * (1 + is_both_ways)).ravel()
-    used = np.flatnonzero(ranked)
-    pairs = [divmod(int(flat), len(flows)) for flat in used[np.argsort(-ranked[used], kind="stable")[:count]]]
-    return [Flow(i, k, flows[i, k].item(), bool(is_both_ways[i, k])) for i, k in pairs]
+    return [(amounts * lengths).sum().item() for amounts, lengths in zip(flows, distances, strict=True)]
 
 
 def kept_layout(layouts: Any) -> list[Any]:
     """Each department's first place in a plan."""
-    return [next((place for place in own if place is not None), None) for own in zip(*layouts, strict=True)]
+    return [next((place for place in places if place is not None), None) for places in zip(*layouts, strict=True)]
 
 
-def _kept_throughout(instance: EitherInstance, reference: Any, plan: Array) -> tuple[Array, Array]:
-    """The layout, and the plan that keeps it. In that plan, a new department stands where the other first puts it."""
-    if not isinstance(instance, HallInstance):
-        return np.array(reference), np.broadcast_to(reference, plan.shape)
-    layout = checked_layout("reference", reference, instance.n_departments)
-    first = plan[is_there(plan).argmax(axis=0), np.arange(instance.n_departments)]
-    return layout, np.where(is_there(layout)[:, None], layout, first) * is_there(plan)[..., None]
+class Payback(NamedTuple):
+    """The moment after which a plan is never behind again."""
+
+    period: int
+    share: float  # This much of that period has passed.
+
+
+class FlowRow(NamedTuple):
+    """A flow over all periods. Its distances are the means that a load travels, without the plan and with it."""
+
+    flow: Flow
+    before: float
+    after: float
+    cost: Cost
+    saving: Cost
 
 
 class Accounts:
-    """`reference` is a layout that might be kept throughout instead; it need not keep the rules."""
+    """A plan, held against a reference layout that might be kept throughout instead.
+
+    The reference need not keep the rules.
+    """
 
     def __init__(self, instance: EitherInstance, layouts: Any, reference: Any) -> None:
         self.instance = instance
-        self._problem = problem_of(instance)
-        self.plan = self._problem.checked(layouts)[0]
-        self.reference, self.kept = _kept_throughout(instance, reference, self.plan)
-        self.moves = moves_of(instance, self.plan)
-        (self._shown, self.has_material) = shown_flows(instance)
-        plans = (self.plan, self.kept)
+        self.problem = problem_of(instance)
+        self.plan, _ = self.problem.checked(layouts)
+        self.reference, self.kept = self.problem.kept_throughout(reference, self.plan)
+        self.moves = self.problem.moves(self.plan)
+        self._shown, self.has_material = shown_flows(instance)
+
         material = material_flows(instance)
-        self.handling, self.reference_handling = (_priced(instance, material, plan) for plan in plans)
-        self.score, self.reference_score = (closeness_score(instance, plan) for plan in plans)
-        self.outlays: list[Cost] = self._problem.move_costs(self.plan).sum(axis=1).tolist()
+        self.handling = _priced(instance, material, self.plan)
+        self.reference_handling = _priced(instance, material, self.kept)
+        self.score = closeness_score(instance, self.plan)
+        self.reference_score = closeness_score(instance, self.kept)
+
+        self.outlays: list[Cost] = self.problem.move_costs(self.plan).sum(axis=1).tolist()
         self.spent = sum(self.outlays)
         self.reference_cost = sum(self.reference_handling)
         self.cost = sum(self.handling) + self.spent
@@ -122,12 +72,12 @@ class Accounts:
 
     @property
     def gain(self) -> Cost:
-        """The saving; without material, the fall in the closeness score."""
+        """The saving. In a plant without material flows, it is the fall in the closeness score."""
         return self.saving if self.has_material else self.reference_score - self.score
 
     @property
     def savings(self) -> list[Cost]:
-        """By period, after its moves."""
+        """The saving in each period, after that period's moves are paid."""
         periods = zip(self.reference_handling, self.handling, self.outlays, strict=True)
         return [kept - handling - outlay for kept, handling, outlay in periods]
 
@@ -138,46 +88,42 @@ class Accounts:
         return [range(run[0], run[-1] + 1) for run in runs]
 
     @property
-    def payback(self) -> tuple[int, float] | None:
-        """The period, and the share of it, after which the plan is never behind again.
+    def payback(self) -> Payback | None:
+        """None means that no move puts the plan behind, or that it never catches up.
 
-        None if no move puts it behind, or it stays so. Moves are paid at a period's start, and handling evenly.
+        Moves are paid at a period's start, and handling evenly through it.
         """
         if not self.spent or self.saving <= 0:
             return None
-        ends = list(accumulate(self.savings))
-        starts = [before - outlay for before, outlay in zip([0, *ends], self.outlays, strict=False)]
-        behind = [period for period, start in enumerate(starts) if start < 0 and any(self.outlays[: period + 1])]
-        return (behind[-1], starts[behind[-1]] / (starts[behind[-1]] - ends[behind[-1]])) if behind else None
+        at_ends = list(accumulate(self.savings))
+        at_starts = [before - outlay for before, outlay in zip([0, *at_ends], self.outlays, strict=False)]
+        behind = [period for period, lead in enumerate(at_starts) if lead < 0 and any(self.outlays[: period + 1])]
+        if not behind:
+            return None
+        last = behind[-1]
+        return Payback(last, at_starts[last] / (at_starts[last] - at_ends[last]))
 
     def flows_in(self, periods: range) -> Array:
-        """The mean for a period."""
+        """The mean flows of these periods."""
         return np.asarray(self._shown[periods.start : periods.stop].mean(axis=0))
 
-    def flow_rows(self, count: int) -> list[dict[str, Any]]:
-        """The heaviest over all periods. A distance is the mean that a load travels."""
-        flows = self._shown
+    def flow_rows(self, count: int) -> list[FlowRow]:
+        """The heaviest flows over all periods."""
+        heaviest = heaviest_flows(self._shown.sum(axis=0), count)
+        kept = self._flow_costs(heaviest, self.kept)
+        planned = self._flow_costs(heaviest, self.plan)
         rows = []
-        heaviest = heaviest_flows(flows.sum(axis=0), count)
-        sources = np.array([(flow.source, flow.sink) for flow in heaviest], dtype=int).reshape(-1, 2)
-        ends = sources, sources[:, ::-1]  # by flow, and then there or back
-        amounts = flows[:, ends[0], ends[1]]
-        kept, planned = (
-            sum(own * self._problem.distances(layout)[ends] for own, layout in zip(amounts, plan, strict=True))
-            for plan in (self.kept, self.plan)
-        )
-        for number, flow in enumerate(heaviest):
-            before, after = (
-                np.asarray(costs)[number, : 1 + flow.is_both_ways].sum().item() for costs in (kept, planned)
-            )
+        for flow, before, after in zip(heaviest, kept, planned, strict=True):
             loads = flow.amount * (1 + flow.is_both_ways)
-            rows.append(
-                {
-                    "flow": flow,
-                    "before": before / loads,
-                    "after": after / loads,
-                    "cost": after,
-                    "saving": before - after,
-                }
-            )
+            rows.append(FlowRow(flow, before / loads, after / loads, after, before - after))
         return rows
+
+    def _flow_costs(self, flows: list[Flow], plan: Array) -> list[Cost]:
+        """What each flow costs under a plan, with the way back where that is the same flow."""
+        # Each row is a flow, and the two columns are the way there and the way back.
+        sources = np.array([(flow.source, flow.sink) for flow in flows], dtype=int).reshape(-1, 2)
+        sinks = sources[:, ::-1]
+        costs = np.zeros(sources.shape, dtype=int)
+        for amounts, layout in zip(self._shown, plan, strict=True):
+            costs = costs + amounts[sources, sinks] * self.problem.distances(layout)[sources, sinks]
+        return [ways[: 1 + flow.is_both_ways].sum().item() for flow, ways in zip(flows, costs, strict=True)]

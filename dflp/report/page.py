@@ -2,29 +2,27 @@
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import accumulate, groupby
+from itertools import accumulate
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import jinja2
-import numpy as np
 
-from dflp.problem.apart import gaps_between
-from dflp.problem.instance import has_free_moves
-from dflp.problem.kinds import EitherInstance
-from dflp.problem.rectangles import geometry
-from dflp.problem.rectangles.instance import HallInstance
+from dflp.problem.base import Move
+from dflp.problem.kinds import EitherInstance, problem_of
 from dflp.problem.result import Result, printable
 from dflp.report import phrases, wording
-from dflp.report.accounts import Accounts, Move, kept_layout, place_name
-from dflp.report.arrows import BOX
+from dflp.report.accounts import Accounts, kept_layout
 from dflp.report.curves import progress_curve, saving_curve
-from dflp.report.hall_picture import Picture, picture_of
-from dflp.report.picture import COLOURS, FLOW_COLOUR, MOVE_COLOUR
-from dflp.report.sheets import cost_rows, rectangle_rows
+from dflp.report.kinds import REPORTING
+from dflp.report.locations.arrows import BOX
+from dflp.report.picture import COLOURS, FLOW_COLOUR, MOVE_COLOUR, Picture
+from dflp.report.scene import Site
+from dflp.report.sheets import cost_rows
 
 Plan = list[list[Any]]
 
+# A longer table of flows would bury the sections below it.
 _LISTED_FLOWS = 12
 
 
@@ -32,7 +30,7 @@ class FewerMoves(NamedTuple):
     """The plans of a trade-off."""
 
     plans: list[Plan]
-    seconds: float | None  # of the longest solve that proved nothing; None if each proved its plan
+    seconds: float | None  # This is the longest solve that proved nothing. It is None if each proved its plan.
 
 
 def report_page(instance: EitherInstance, result: Result, resting: Plan | None, fewer_moves: FewerMoves) -> str:
@@ -40,31 +38,35 @@ def report_page(instance: EitherInstance, result: Result, resting: Plan | None, 
     today = instance.initial_layout
     reference = kept_layout(resting or result.layouts) if today is None else today
     accounts = Accounts(instance, result.layouts, reference)
-    drawing = picture_of(instance)
     options = [Accounts(instance, plan, reference) for plan in fewer_moves.plans]
     least_cost = min([result.cost, *(option.cost + option.score for option in options)])
-    floors = list(_floors(accounts, drawing))
+    is_searched = result.status != "interrupted" and bool(result.history)
+
+    reporting = REPORTING.of(instance)
+    site = reporting.site(instance)
+    picture = reporting.picture(site)
+    floors = list(_floors(accounts, site, picture))
+
     return _template(instance).render(
         result=result,
         accounts=accounts,
-        recommendation=wording.recommendation(
-            accounts, is_searched=result.status != "interrupted" and bool(result.history)
-        ),
+        recommendation=wording.recommendation(accounts, is_searched=is_searched),
         cautions=wording.cautions(accounts),
         certainty=wording.certainty(instance, result, least_cost),
         cards=list(_cards(accounts, Accounts(instance, resting, reference) if resting else None)),
-        drawing=drawing,
+        drawing=picture,
+        is_schematic=site.is_schematic,
+        scale_note=reporting.scale_note(instance),
+        floor_words=reporting.floor_words(instance),
         floors=floors,
-        kinds={box.kind for floor in floors for box in floor["boxes"]},
+        states={box.shape.state for floor in floors for box in floor["boxes"]},
         flows=accounts.flow_rows(_LISTED_FLOWS),
         periods=_period_rows(accounts),
-        tradeoff=_tradeoff(accounts, options, drawing) if len(options) > 1 else None,
+        tradeoff=_tradeoff(accounts, options, site, picture) if len(options) > 1 else None,
         tradeoff_seconds=fewer_moves.seconds,
-        gaps=_gaps(accounts),
+        gaps=list(_gaps(accounts)),
         progress=progress_curve(result),
-        rectangles=rectangle_rows(instance, accounts.plan, accounts.stages)
-        if isinstance(instance, HallInstance)
-        else None,
+        rectangles=_rectangles(accounts),
     )
 
 
@@ -114,17 +116,17 @@ def _cards(accounts: Accounts, resting: Accounts | None) -> Iterator[tuple[str, 
         yield "Closeness score", phrases.amount(instance, accounts.score, is_money=False), note
 
 
-def _floors(accounts: Accounts, drawing: Picture) -> Iterator[dict[str, Any]]:
-    """Each layout once. Today's, where the plan leaves it at once, has the flows of the layout that replaces it."""
+def _floors(accounts: Accounts, site: Site, picture: Picture) -> Iterator[dict[str, Any]]:
+    """Each layout once. If the plan leaves today's layout at once, that is shown with the flows of the first stage."""
     instance = accounts.instance
     stages = accounts.stages
-    by_period = {period: list(own) for period, own in groupby(accounts.moves, lambda move: move.period)}
-    moves = [by_period.get(stage.start, []) for stage in stages]
+    moves = [[move for move in accounts.moves if move.period == stage.start] for stage in stages]
 
     def floor(layout: Any, stage: range, arrivals: list[Move], departures: list[Move], costs: Any) -> dict[str, Any]:
+        scene = site.scene(layout, arrivals, departures, accounts.flows_in(stage), are_directed=accounts.has_material)
         return {
-            "boxes": drawing.boxes(layout, arrivals, departures),
-            "lines": drawing.lines(layout, accounts.flows_in(stage), are_directed=accounts.has_material),
+            "boxes": picture.boxes(scene),
+            "lines": picture.lines(scene),
             "handling": sum(costs[stage.start : stage.stop]),
             "reference": sum(accounts.reference_handling[stage.start : stage.stop]),
             "span": phrases.span_name(instance, stage) if instance.n_periods > 1 else "",
@@ -133,9 +135,17 @@ def _floors(accounts: Accounts, drawing: Picture) -> Iterator[dict[str, Any]]:
 
     if moves[0]:
         yield floor(accounts.reference, stages[0], [], moves[0], accounts.reference_handling) | {"role": "before"}
+    role_without_moves = "first" if instance.initial_layout is None else "kept"
     for stage, arrivals, departures in zip(stages, moves, [*moves[1:], []], strict=True):
-        role = "after" if arrivals else "first" if instance.initial_layout is None else "kept"
+        role = "after" if arrivals else role_without_moves
         yield floor(accounts.plan[stage.start], stage, arrivals, departures, accounts.handling) | {"role": role}
+
+
+def _rectangles(accounts: Accounts) -> list[tuple[range, list[dict[str, Any]]]]:
+    """A table for each stage, where places are rectangles."""
+    if not (rows_of := REPORTING.of(accounts.instance).rectangle_rows):
+        return []
+    return [(stage, rows_of(accounts.instance, accounts.plan[stage.start])) for stage in accounts.stages]
 
 
 def _move_rows(accounts: Accounts, moves: list[Move]) -> list[dict[str, Any]]:
@@ -143,7 +153,8 @@ def _move_rows(accounts: Accounts, moves: list[Move]) -> list[dict[str, Any]]:
     names = accounts.instance.departments
 
     def words(place: Any) -> str:
-        return f"{name}\u2019s place" if (name := place_name(accounts.instance, place)) in names else name
+        name = accounts.problem.place_name(place)
+        return f"{name}\u2019s place" if name in names else name
 
     return [
         {"number": move.number, "period": move.period, "name": names[move.department], "cost": move.cost}
@@ -163,7 +174,7 @@ def _period_rows(accounts: Accounts) -> list[dict[str, Any]]:
     return [row | {key: column[period] for key, column in columns.items()} for period, row in enumerate(rows)]
 
 
-def _tradeoff(chosen: Accounts, options: list[Accounts], drawing: Picture) -> dict[str, Any]:
+def _tradeoff(chosen: Accounts, options: list[Accounts], site: Site, picture: Picture) -> dict[str, Any]:
     instance = chosen.instance
     rows = [
         {
@@ -171,23 +182,20 @@ def _tradeoff(chosen: Accounts, options: list[Accounts], drawing: Picture) -> di
             "is_chosen": (option.plan == chosen.plan).all(),
             "gain": option.gain,
             "moves": _move_rows(option, option.moves),
-            "first": drawing.boxes(option.plan[0], [], []) if instance.initial_layout is None else None,
+            "first": picture.boxes(site.scene(option.plan[0])) if instance.initial_layout is None else None,
         }
         for option in options
     ]
-    is_counted = has_free_moves(instance)
+    is_counted = problem_of(instance).has_free_moves
     spending = [len(option.moves) if is_counted else option.spent for option in options]
     curve = saving_curve([(spent, row["gain"]) for spent, row in zip(spending, rows, strict=True)])
     return {"rows": rows, "curve": curve, "is_counted": is_counted}
 
 
-def _gaps(accounts: Accounts) -> list[tuple[str, str, Any, Any]]:
-    """Each rule of `apart`, with the least distance that the plan leaves."""
-    instance = accounts.instance
-    places = dict(zip(accounts.instance.departments, accounts.plan.swapaxes(0, 1), strict=True))
-    if isinstance(instance, HallInstance):
-        pairs = [(rule, places[rule[0]], places[rule[1]]) for rule in instance.apart]
-        kept = [(rule, geometry.gaps(*pair)[geometry.is_there(np.array(pair)).all(axis=0)]) for rule, *pair in pairs]
-        return [(*rule, own.min()) for rule, own in kept if len(own)]
-    gaps = gaps_between(instance.distances)
-    return [(one, other, least, gaps[places[one], places[other]].min()) for one, other, least in instance.apart]
+def _gaps(accounts: Accounts) -> Iterator[tuple[str, str, Any, Any]]:
+    """Each rule of `apart` whose departments ever meet, with the least distance that the plan leaves."""
+    number_of = accounts.instance.departments.index
+    for one, other, required in accounts.instance.apart:
+        gaps = accounts.problem.gaps(accounts.plan, number_of(one), number_of(other))
+        if len(gaps):
+            yield one, other, required, gaps.min()

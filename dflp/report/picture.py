@@ -1,103 +1,115 @@
-"""One layout as the page and the plots show it: a box for each cell, numbered moves, and the heaviest flows."""
+"""A scene laid out for the page and the plots: boxes and lines in pixels, with y pointing down."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from dflp.problem.checks import Array
-from dflp.problem.instance import Instance
-from dflp.report.accounts import Flow, Move, heaviest_flows
-from dflp.report.arrows import BOX, HEAD, PITCH, Arrow, Spot, centre_of, lay_arrows
-from dflp.report.drawing import drawing_of
+from dflp.report.scene import FlowShape, Scene, Shape, State
 
 FLOW_COLOUR = "#2563a8"
 MOVE_COLOUR = "#c2410c"
-COLOURS = {"stays": "#e8ecf0", "moved": "#fed7aa", "pinned": "#4b5563", "free": "#ffffff", "blocked": "#b6bcc4"}
-_MOST_AT_ONE_BOX = 6  # lines; more cannot be told apart
+COLOURS: dict[str, str] = {
+    State.STAYS: "#e8ecf0",
+    State.MOVED: "#fed7aa",
+    State.PINNED: "#4b5563",
+    State.FREE: "#ffffff",
+    State.BLOCKED: "#b6bcc4",
+}
+
+# An arrow's head has this length.
+HEAD = 12
+# A letter is about this wide, as a share of the text's size.
+LETTER_WIDTH = 0.6
+# A line's width starts here, so that the lightest flow can still be seen.
+_THINNEST_LINE = 1.5
+# The heaviest flow's line is this much wider.
+_WIDENING = 3.5
+
+Spot = tuple[float, float]
 
 
 @dataclass(frozen=True)
 class Box:
+    """Where a shape stands in the picture."""
+
+    shape: Shape
     left: float
     top: float
-    kind: str  # a key of COLOURS
-    location: str = ""
-    name: str = ""
-    arrival: int | None = None  # the number of the move that brought it here
-    departure: int | None = None  # and of the one that takes it away next
-    size: Spot = BOX
-    text_size: float = 0  # where the name must fit the box
-    is_upright: bool = False  # the name
+    width: float
+    height: float
+    text_size: float | None = None  # None means a box of the usual size, with the usual text.
+    is_upright: bool = False  # The name is turned, to run upwards.
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class Arrow:
+    points: list[Spot]
+    label: str
+    label_at: Spot
 
 
 @dataclass(frozen=True)
 class Line:
+    """How a flow runs in the picture."""
+
     arrow: Arrow
     width: float
-    heads: int  # 2 for the same amount both ways; 0 for a rating, which has no direction
+    heads: int
 
     @property
     def shaft(self) -> list[Spot]:
-        """Its points, short of where a head is drawn."""
+        """The line's points, stopping short of each head."""
         points = np.array(self.arrow.points)
         for end, before in ((-1, -2), (0, 1))[: self.heads]:
             step = points[before] - points[end]
-            points[end] += step * min(HEAD - 2, np.hypot(*step) - 0.5) / np.hypot(*step)
+            length = np.hypot(*step)
+            points[end] += step * min(HEAD - 2, length - 0.5) / length
         return [(x, y) for x, y in points.tolist()]
 
 
-class FloorPicture:
-    """Equal locations, as cells with gaps between them."""
+class PlotStyle(NamedTuple):
+    """What Matplotlib needs to know of a picture's look. The page has style rules for that."""
 
-    is_hall = False
-
-    def __init__(self, instance: Instance) -> None:
-        self._instance = instance
-        self._drawing = drawing_of(instance)
-        self.columns = self._drawing.columns
-        self.is_schematic = self._drawing.is_schematic
-        self.size = self.columns * PITCH[0], self._drawing.rows * PITCH[1]
-
-    def boxes(self, layout: Array, arrivals: list[Move], departures: list[Move]) -> list[Box]:
-        instance = self._instance
-        drawing = self._drawing
-        occupants = {location: department for department, location in enumerate(layout.tolist())}
-        came, goes = ({move.department: move.number for move in moves} for moves in (arrivals, departures))
-        corners = [(x - BOX[0] / 2, y - BOX[1] / 2) for x, y in map(centre_of, (*drawing.cells, *drawing.blocked))]
-        boxes = [Box(*corner, "blocked") for corner in corners[len(drawing.cells) :]]
-        for location, (corner, place) in enumerate(zip(corners, instance.locations, strict=False)):
-            if (department := occupants.get(location)) is None:
-                boxes.append(Box(*corner, "free", place))
-                continue
-            name = instance.departments[department]
-            kind = "moved" if department in came else "pinned" if instance.allowed.get(name) == (location,) else "stays"
-            boxes.append(Box(*corner, kind, place, name, came.get(department), goes.get(department)))
-        return boxes
-
-    def lines(self, layout: Array, flows: Array, *, are_directed: bool) -> list[Line]:
-        heaviest = drawn_flows(flows)
-        cells = self._drawing.cells
-        ends = [(cells[layout[flow.source]], cells[layout[flow.sink]], short(flow.amount)) for flow in heaviest]
-        arrows = zip(heaviest, lay_arrows(ends, [*cells, *self._drawing.blocked]), strict=True)
-        return [line_for(flow, arrow, heaviest, are_directed=are_directed) for flow, arrow in arrows]
+    edge_colour: str | None  # None leaves the boxes without edges, and the floor without walls.
+    most_name_lines: int
+    name_drop: float  # A name stands this far below the middle of its box.
 
 
-def drawn_flows(flows: Array) -> list[Flow]:
-    heaviest = heaviest_flows(flows, min(len(flows) + 1, 12 if len(flows) < 50 else 18))
-    while (
-        heaviest and np.bincount([end for own in heaviest for end in (own.source, own.sink)]).max() > _MOST_AT_ONE_BOX
-    ):
-        heaviest.pop()
-    return heaviest
+class Picture(ABC):
+    """Lays out the scenes of one site, all at the same size."""
+
+    plot_style: ClassVar[PlotStyle]
+    # The page includes these templates after its own style rules.
+    stylesheets: ClassVar[tuple[str, ...]] = ()
+
+    size: Spot
+    # The page takes the picture to be as wide as this many cells, when it decides how many fit side by side.
+    columns: int
+
+    @abstractmethod
+    def boxes(self, scene: Scene) -> list[Box]:
+        """A box for each obstacle and each place."""
+
+    def lines(self, scene: Scene) -> list[Line]:
+        """A line for each flow. The heavier the flow, the wider the line."""
+        heaviest = max((flow.amount for flow in scene.flows), default=0)
+        return [_line(flow, arrow, heaviest) for flow, arrow in zip(scene.flows, self._arrows(scene), strict=True)]
+
+    @abstractmethod
+    def _arrows(self, scene: Scene) -> list[Arrow]:
+        """The route and the label of each flow."""
 
 
-def line_for(flow: Flow, arrow: Arrow, drawn: list[Flow], *, are_directed: bool) -> Line:
-    width = 1.5 + 3.5 * flow.amount / max(other.amount for other in drawn)
-    return Line(arrow, round(width, 1), are_directed * (1 + flow.is_both_ways))
+def _line(flow: FlowShape, arrow: Arrow, heaviest: float) -> Line:
+    width = _THINNEST_LINE + _WIDENING * flow.amount / heaviest
+    return Line(arrow, round(width, 1), flow.heads)
 
 
 def short(figure: float) -> str:
-    """In about five characters."""
+    """A figure in about five characters."""
     for size, suffix in ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")):
         if abs(figure) >= max(0.9995 * size, 9999.5):
             return f"{figure / size:.3g}{suffix}"

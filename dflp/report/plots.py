@@ -19,13 +19,16 @@ from matplotlib.patches import Polygon, Rectangle
 
 from dflp.problem import checks
 from dflp.problem.kinds import EitherInstance, evaluate, problem_of
+from dflp.problem.plant import require_instance
 from dflp.problem.result import Result, money, printable
-from dflp.report.accounts import moves_of, shown_flows
-from dflp.report.arrows import HEAD
-from dflp.report.hall_picture import picture_of
-from dflp.report.picture import COLOURS, FLOW_COLOUR, MOVE_COLOUR, Box, Line
+from dflp.report.flows import shown_flows
+from dflp.report.kinds import REPORTING
+from dflp.report.picture import COLOURS, FLOW_COLOUR, HEAD, LETTER_WIDTH, MOVE_COLOUR, Box, Line, Picture, PlotStyle
+from dflp.report.scene import Scene, State
 
-_IN_AN_INCH = 115  # of a picture's units
+# An inch of a figure holds this many of a picture's pixels.
+_IN_AN_INCH = 115
+# These fonts have the scripts that Matplotlib's own font lacks.
 _WIDE_FONTS = (
     "Noto Sans CJK SC",
     "Noto Sans CJK JP",
@@ -34,21 +37,30 @@ _WIDE_FONTS = (
     "Noto Sans Arabic",
     "Noto Sans Devanagari",
 )
+# This is how Matplotlib warns of a letter that none of the fonts has.
 _MISSING_LETTER = r"Glyph (\d+) .* missing"
-_MOST_LETTERS = 20  # in a warning
+# Our own warning shows at most this many of those letters.
+_MOST_LETTERS = 20
+# Without a date in it, the same plan gives the same file.
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+# A cell of the usual size holds this many letters on a line.
+_LETTERS_IN_A_CELL = 13
+# The name in such a cell has this size, in points.
+_NAME_IN_A_CELL = 8
+# A text of one pixel in the picture has this many points in the figure.
+_POINTS_IN_A_PIXEL = 0.57
 _is_for_a_file = ContextVar("is_for_a_file", default=False)
 _log = logging.getLogger("dflp")
 
 
 def literal_text() -> dict[str, Any]:
-    """For users' text: no mathematics, and fallback fonts for scripts that the usual one lacks."""
+    """The settings for a user's text. It is never set as mathematics, and other scripts get fallback fonts."""
     installed = {font.name for font in font_manager.fontManager.ttflist}
     return {"parse_math": False, "family": ["DejaVu Sans", *(name for name in _WIDE_FONTS if name in installed)]}
 
 
 def new_figure(size: tuple[float, float]) -> Figure:
-    """pyplot's, so that notebooks and `show` display it. Only the main thread may open windows."""
+    """A figure that pyplot knows, so that notebooks and `show` display it. Only the main thread may open windows."""
     if _is_for_a_file.get() or threading.current_thread() is not threading.main_thread():
         return Figure(size, layout="constrained")
     from matplotlib import pyplot
@@ -61,50 +73,92 @@ def axes_for(ax: Axes | None, size: tuple[float, float] = (7, 4)) -> Axes:
 
 
 def plot_layout(instance: EitherInstance, layouts: Any, period: int = 0, ax: Axes | None = None) -> Axes:
-    """One period's floor, with its heaviest flows, and the numbers of the moves into it. `layouts` may be a Result."""
-    plan = problem_of(instance).checked(getattr(layouts, "layouts", layouts))[0]
-    drawing = picture_of(instance)
+    """Draw one period's floor, with its heaviest flows and the numbers of the moves into it and out of it.
+
+    Parameters
+    ----------
+    instance
+        An `Instance` or a `HallInstance`.
+    layouts
+        A `Result`, or a plan as `evaluate` takes it.
+    period
+        The period's number, counted from 0.
+    ax
+        The Matplotlib axes to draw on. By default, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If the plan has the wrong form, or there is no such period.
+    InfeasibleError
+        If the plan breaks a rule.
+    """
+    problem = problem_of(instance)
+    plan, _ = problem.checked(getattr(layouts, "layouts", layouts))
     checks.whole_number("period", period, 0, instance.n_periods - 1)
-    moves = moves_of(instance, plan)
-    (flows, is_material) = shown_flows(instance)
-    ax = axes_for(ax, (drawing.size[0] / _IN_AN_INCH, drawing.size[1] / _IN_AN_INCH + 0.4))
-    arrivals, departures = ([move for move in moves if move.period == t] for t in (period, period + 1))
-    text = literal_text() | {"ha": "center", "va": "center", "zorder": 4}
-    for box in drawing.boxes(plan[period], arrivals, departures):
-        _draw_box(ax, box, text, is_hall=drawing.is_hall)
-    for line in drawing.lines(plan[period], flows[period], are_directed=is_material):
-        _draw_line(ax, line, text)
-    if drawing.is_hall:
-        ax.add_patch(Rectangle((0, 0), *drawing.size, fill=False, linewidth=1.5))
-    ax.set(xlim=(-10, drawing.size[0] + 10), ylim=(drawing.size[1] + 10, -10), aspect=1)
+
+    moves = problem.moves(plan)
+    arrivals = [move for move in moves if move.period == period]
+    departures = [move for move in moves if move.period == period + 1]
+    flows = shown_flows(instance)
+    site = REPORTING.of(instance).site(instance)
+    scene = site.scene(plan[period], arrivals, departures, flows.amounts[period], are_directed=flows.are_material)
+
+    picture = REPORTING.of(instance).picture(site)
+    width, height = picture.size
+    ax = axes_for(ax, (width / _IN_AN_INCH, height / _IN_AN_INCH + 0.4))
+    _draw_scene(ax, picture, scene)
     ax.set_title(f"Period {printable(instance.periods[period])}", loc="left", fontsize=10, **literal_text())
-    ax.set_axis_off()
     return ax
 
 
-def _draw_box(ax: Axes, box: Box, text: dict[str, Any], *, is_hall: bool) -> None:
-    (width, height) = box.size
-    is_free = box.kind == "free"
-    edge = COLOURS["pinned"] if is_hall else COLOURS["blocked"] if is_free else "none"
-    style = {"linestyle": ":"} if is_free else {"linewidth": 0.5}
-    ax.add_patch(Rectangle((box.left, box.top), width, height, facecolor=COLOURS[box.kind], edgecolor=edge, **style))
-    if box.name:
-        letters = max(int(box.size[box.is_upright] / (0.6 * box.text_size)), 4) if is_hall else 13
-        name = textwrap.fill(printable(box.name), letters, max_lines=2 + is_hall, placeholder="...")
-        font: dict[str, Any] = {
-            "fontsize": 0.57 * box.text_size or 8,
-            "color": "white" if box.kind == "pinned" else "black",
-        }
-        ax.text(
-            box.left + width / 2,
-            box.top + height / 2 + 5 * (not is_hall),
-            name,
-            rotation=90 * box.is_upright,
-            **font,
-            **text,
-        )
-    badges = ((box.arrival, 12, MOVE_COLOUR, "white"), (box.departure, width - 12, "white", MOVE_COLOUR))
-    for number, x, ground, ink in badges:
+def _draw_scene(ax: Axes, picture: Picture, scene: Scene) -> None:
+    width, height = picture.size
+    text = literal_text() | {"ha": "center", "va": "center", "zorder": 4}
+    for box in picture.boxes(scene):
+        _draw_box(ax, box, picture.plot_style)
+        if box.shape.name:
+            _draw_name(ax, box, picture.plot_style, text)
+        _draw_badges(ax, box, text)
+    for line in picture.lines(scene):
+        _draw_line(ax, line, text)
+    if picture.plot_style.edge_colour:
+        ax.add_patch(Rectangle((0, 0), width, height, fill=False, linewidth=1.5))
+    ax.set(xlim=(-10, width + 10), ylim=(height + 10, -10), aspect=1)
+    ax.set_axis_off()
+
+
+def _draw_box(ax: Axes, box: Box, style: PlotStyle) -> None:
+    edge: dict[str, Any] = {"edgecolor": style.edge_colour or "none", "linewidth": 0.5}
+    if box.shape.state == State.FREE:
+        edge = {"edgecolor": COLOURS[State.BLOCKED], "linestyle": ":"}
+    ax.add_patch(Rectangle((box.left, box.top), box.width, box.height, facecolor=COLOURS[box.shape.state], **edge))
+
+
+def _draw_name(ax: Axes, box: Box, style: PlotStyle, text: dict[str, Any]) -> None:
+    letters = _LETTERS_IN_A_CELL
+    points: float = _NAME_IN_A_CELL
+    if box.text_size:
+        room = box.height if box.is_upright else box.width
+        letters = max(int(room / (LETTER_WIDTH * box.text_size)), 4)
+        points = _POINTS_IN_A_PIXEL * box.text_size
+    name = textwrap.fill(printable(box.shape.name), letters, max_lines=style.most_name_lines, placeholder="...")
+    x = box.left + box.width / 2
+    y = box.top + box.height / 2 + style.name_drop
+    ink = "white" if box.shape.state == State.PINNED else "black"
+    ax.text(x, y, name, rotation=90 * box.is_upright, fontsize=points, color=ink, **text)
+
+
+def _draw_badges(ax: Axes, box: Box, text: dict[str, Any]) -> None:
+    """The move that brought a department stands in the left corner, and the one that takes it away in the right."""
+    arrival = (box.shape.arrival, 12, MOVE_COLOUR, "white")
+    departure = (box.shape.departure, box.width - 12, "white", MOVE_COLOUR)
+    for number, x, ground, ink in (arrival, departure):
         if number:
             badge = {"boxstyle": "round,pad=0.2", "facecolor": ground, "edgecolor": MOVE_COLOUR}
             ax.text(box.left + x, box.top + 11, str(number), color=ink, fontsize=6.5, bbox=badge, **text)
@@ -122,18 +176,41 @@ def _draw_line(ax: Axes, line: Line, text: dict[str, Any]) -> None:
 
 
 def plot_plan(instance: EitherInstance, layouts: Any) -> Figure:
-    """Every period's floor on one figure."""
-    drawing = picture_of(instance)
+    """Draw every period's floor on one new figure.
+
+    Parameters
+    ----------
+    instance
+        An `Instance` or a `HallInstance`.
+    layouts
+        A `Result`, or a plan as `evaluate` takes it.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure, with axes for each period.
+
+    Raises
+    ------
+    InputError
+        If the plan has the wrong form.
+    InfeasibleError
+        If the plan breaks a rule.
+    """
+    require_instance(instance)
+    reporting = REPORTING.of(instance)
+    width, height = reporting.picture(reporting.site(instance)).size
     layouts = getattr(layouts, "layouts", layouts)
     across = math.ceil(math.sqrt(instance.n_periods))
     down = math.ceil(instance.n_periods / across)
-    size = (across * drawing.size[0] / _IN_AN_INCH + 0.3, down * (drawing.size[1] / _IN_AN_INCH + 0.35) + 0.4)
-    figure = new_figure((max(size[0], 7), size[1]))
+    inches_across = across * width / _IN_AN_INCH + 0.3
+    inches_down = down * (height / _IN_AN_INCH + 0.35) + 0.4
+    figure = new_figure((max(inches_across, 7), inches_down))
     for period in range(instance.n_periods):
         plot_layout(instance, layouts, period, figure.add_subplot(down, across, period + 1))
     caption = f"{printable(instance.name)}: total cost {money(evaluate(instance, layouts).cost)}".removeprefix(": ")
     arrows = "Arrows are the heaviest flows, in loads \u00d7 unit cost"
-    if not shown_flows(instance)[1]:
+    if not shown_flows(instance).are_material:
         arrows = "Lines are the highest ratings"
     figure.suptitle(
         f"{caption}\n{arrows}.\nBadges number the moves, orange has moved, and dark is pinned.",
@@ -144,7 +221,29 @@ def plot_plan(instance: EitherInstance, layouts: Any) -> Figure:
 
 
 def plot_costs(instance: EitherInstance, layouts: Any, ax: Axes | None = None) -> Axes:
-    """Rearrangement and handling cost by period, with the money on hand for moves where there is a budget."""
+    """Draw each period's rearrangement and handling cost as bars. A budget shows as the money on hand for moves.
+
+    Parameters
+    ----------
+    instance
+        An `Instance` or a `HallInstance`.
+    layouts
+        A `Result`, or a plan as `evaluate` takes it.
+    ax
+        The Matplotlib axes to draw on. By default, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If the plan has the wrong form.
+    InfeasibleError
+        If the plan breaks a rule.
+    """
     costs = evaluate(instance, getattr(layouts, "layouts", layouts))
     ax = axes_for(ax)
     periods = np.arange(instance.n_periods)
@@ -161,7 +260,20 @@ def plot_costs(instance: EitherInstance, layouts: Any, ax: Axes | None = None) -
 
 
 def plot_progress(result: Result, ax: Axes | None = None) -> Axes:
-    """The best cost against time, above the lower bound."""
+    """Draw the best cost against time, above the lower bound.
+
+    Parameters
+    ----------
+    result
+        What `solve` or `load_result` returned.
+    ax
+        The Matplotlib axes to draw on. By default, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     ax = axes_for(ax)
     end = max([result.mean_seconds, *(seconds for seconds, _ in result.history)])
     times, costs = np.array([*result.history, (end, result.cost)], dtype=float).T
@@ -188,7 +300,8 @@ def image_of(figure: Any, kind: str) -> bytes:
     dpi = min(110, 5000 / max(figure.get_size_inches()))
     with warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", _MISSING_LETTER)
-        warnings.filterwarnings("ignore", "Matplotlib currently does not support")  # it comes beside the one above
+        # This warning only repeats the one about a missing letter.
+        warnings.filterwarnings("ignore", "Matplotlib currently does not support")
         figure.savefig(file, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))
     _pass_on(caught)
     return file.getvalue()

@@ -2,23 +2,22 @@
 
 from itertools import groupby
 
-import numpy as np
-
-from dflp.problem.cost import describe_breach
-from dflp.problem.instance import allowed_mask, has_free_moves
-from dflp.problem.kinds import EitherInstance
-from dflp.problem.proofs import HALL_TOLERANCE, PROOF_TOLERANCE
-from dflp.problem.rectangles.faults import first_fault
-from dflp.problem.rectangles.geometry import is_there
-from dflp.problem.rectangles.instance import HallInstance, rules_of
+from dflp.problem.base import Move
+from dflp.problem.kinds import EitherInstance, problem_of
+from dflp.problem.proofs import PROOF_TOLERANCE
 from dflp.problem.result import Cost, Result
-from dflp.report.accounts import Accounts, Move
+from dflp.report.accounts import Accounts
+from dflp.report.kinds import REPORTING
 from dflp.report.phrases import amount, counted, in_line, listed, percent, period_name, span_name
 
+# A sentence with more names than this is hard to read, so it gives their number.
 _MOST_NAMED = 7
+# The same holds for the periods in which moves are made.
 _MOST_DATES = 3
-_SMALL_GAIN = 0.001  # of the cost; a search that gains no more has stalled
-_NARROW_GAP = 0.05  # a wider one says more about the proof than about the plan
+# A search whose second half gains no more than this share of the cost has stalled.
+_SMALL_GAIN = 0.001
+# The page's summary names a gap up to this size. A wider one stands only in the appendix.
+_NARROW_GAP = 0.05
 
 
 def recommendation(accounts: Accounts, *, is_searched: bool) -> str:
@@ -41,10 +40,10 @@ def _without_moves(accounts: Accounts, *, is_searched: bool) -> str:
     outcome = f"handling costs {amount(instance, accounts.cost)}" if accounts.has_material else _score(accounts)
     if instance.initial_layout is None:
         keep = f" and keep it{throughout}" if throughout else ""
-        return f"Set up the layout below{keep}: {outcome}{_against_chance(accounts)}."
+        return f"Set up the layout below{keep}: {outcome}{REPORTING.of(instance).against_chance(accounts)}."
     if not is_searched:
         return f"This plan keeps today\u2019s layout{throughout}: {outcome}."
-    if has_free_moves(instance):
+    if problem_of(instance).has_free_moves:
         return f"Keep today\u2019s layout{throughout}: {outcome}, and no better one was found."
     move = "move" if instance.budget is None else "move within the budget"
     return f"Keep today\u2019s layout{throughout}: {outcome}, and no {move} was found that is worth its cost."
@@ -101,32 +100,9 @@ def _score(accounts: Accounts) -> str:
     return f"its closeness score, where lower is better, is {amount(accounts.instance, accounts.score, is_money=False)}"
 
 
-def _against_chance(accounts: Accounts) -> str:
-    """The mean over all layouts. Where rules exclude some, it would be no fair measure."""
-    if isinstance(instance := accounts.instance, HallInstance):
-        return ""
-    distances = instance.distances
-    if instance.allowed or instance.apart or instance.ratings is not None or len(distances) < 2:
-        return ""
-    flows = instance.flows.sum(axis=0, dtype=float)
-    apart = distances[~np.eye(len(distances), dtype=bool)].mean()
-    usual = (flows.sum() - flows.trace()) * apart + flows.trace() * np.diag(distances).mean()
-    gain = usual - accounts.cost
-    return f", {percent(gain, usual)} less than with a random layout on average" if gain > 1e-9 * usual else ""
-
-
 def broken_rule(accounts: Accounts) -> str | None:
     """Why the layout that the plan is held against cannot stay."""
-    if isinstance(instance := accounts.instance, HallInstance):
-        for period, layout in enumerate(accounts.reference * is_there(accounts.plan)[..., None]):
-            if fault := first_fault(rules_of(instance), period, layout):
-                return f"in {period_name(instance, period)}, {fault}" if period else fault
-        return None
-    if (today := instance.initial_layout) is None:
-        return None
-    for department in np.flatnonzero(~allowed_mask(instance)[np.arange(len(today)), today]):
-        return f"{instance.departments[department]!r} is not allowed at {instance.locations[today[department]]}"
-    return describe_breach(instance, today) if instance.apart else None
+    return REPORTING.of(accounts.instance).broken_rule(accounts)
 
 
 def cautions(accounts: Accounts) -> list[str]:
@@ -135,21 +111,8 @@ def cautions(accounts: Accounts) -> list[str]:
     if breach := broken_rule(accounts):
         layout = "The first layout" if instance.initial_layout is None else "Today\u2019s layout"
         sentences.append(f"{layout} cannot stay: {breach}.")
-    if isinstance(instance, HallInstance) and instance.initial_layout is not None:
-        is_new = is_there(accounts.plan).any(axis=0) & ~is_there(accounts.reference)
-        if names := [in_line(instance.departments[i]) for i in np.flatnonzero(is_new)]:
-            sentences.append(
-                f"New, and counted beside today\u2019s layout where the plan first puts them: {listed(names)}."
-            )
-    if isinstance(instance, HallInstance):
-        way = (
-            "in a straight line" if instance.metric == "euclidean" else "straight along the hall\u2019s two directions"
-        )
-        sentences.append(
-            f"Distances run between the departments\u2019 centres, {way}, through whatever stands there. "
-            "They know no aisles or doors, so real trips may be longer, and real costs and savings may differ."
-        )
-    if accounts.moves and has_free_moves(instance):
+    sentences += REPORTING.of(instance).cautions(accounts)
+    if accounts.moves and problem_of(instance).has_free_moves:
         sentences.append("No move costs were given, so the plan takes moves to be free.")
     if instance.ratings is not None and accounts.has_material:
         sentences.append(
@@ -161,9 +124,9 @@ def cautions(accounts: Accounts) -> list[str]:
 def certainty(instance: EitherInstance, result: Result, least_cost: Cost) -> str:
     """`least_cost` is that of the cheapest plan on the page."""
     is_money = instance.ratings is None
-    plans = "plan that meets your own constraints" if result.settings.get("own_constraints") else "plan"
+    plans = "plan that meets your own constraints" if result.own_constraints else "plan"
     if result.status == "optimal":
-        within = f", to {100 * HALL_TOLERANCE:g}\u00a0%" * isinstance(instance, HallInstance)
+        within = REPORTING.of(instance).precision_words
         return f"No {plans} {'costs less' if is_money else 'does better'}: that is proven{within}."
     if least_cost < result.cost * (1 - PROOF_TOLERANCE):
         more = f"{amount(instance, result.cost - least_cost)} less" if is_money else "less"
@@ -181,9 +144,10 @@ def certainty(instance: EitherInstance, result: Result, least_cost: Cost) -> str
 
 
 def _trend(result: Result) -> str:
-    midway = max(result.mean_seconds / 2, result.history[0][0])
+    first_seconds, _ = result.history[0]
+    midway = max(result.mean_seconds / 2, first_seconds)
     cost_midway = min(cost for seconds, cost in result.history if seconds <= midway)
-    if result.history[0][0] > result.mean_seconds / 2 or cost_midway - result.cost > _SMALL_GAIN * result.cost:
+    if first_seconds > result.mean_seconds / 2 or cost_midway - result.cost > _SMALL_GAIN * result.cost:
         return "The search was still improving, so a longer one may find a cheaper plan."
     little = "next to nothing" if cost_midway > result.cost else "nothing"
     return f"The second half of the search found {little} better, but a search can stall far from the best plan."

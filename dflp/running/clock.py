@@ -46,5 +46,5 @@ class Clock:
             self.resume()
 
     def time_this_thread(self) -> None:
-        """From now on it stands still while this thread, or one that `in_threads` starts from it, loads code."""
+        """From now on, stand still while this thread loads code, or one that `in_threads` starts from it."""
         pause_while_loading.set(self.paused)

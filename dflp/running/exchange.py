@@ -2,9 +2,16 @@
 
 import math
 import threading
+from typing import NamedTuple
 
 from dflp.problem.checks import Array
 from dflp.problem.result import Cost
+
+
+class _Post(NamedTuple):
+    effort: float
+    cost: Cost
+    plan: Array
 
 
 class Exchange:
@@ -17,7 +24,7 @@ class Exchange:
         self.threads = threads
         self._changed = threading.Condition()
         self._progress = [0.0] * threads
-        self._posts: list[list[tuple[float, Cost, Array]]] = [[] for _ in range(threads)]
+        self._posts: list[list[_Post]] = [[] for _ in range(threads)]
 
     def advance(self, thread: int, effort: float) -> None:
         with self._changed:
@@ -31,16 +38,17 @@ class Exchange:
         """Share a thread's new best plan."""
         with self._changed:
             posts = self._posts[thread]
-            posts.append((effort, cost, plan))
-            while len(posts) > 1 and posts[1][0] < min(self._progress) / 2:
+            posts.append(_Post(effort, cost, plan))
+            # No thread will read a post again once the next one is visible to all.
+            while len(posts) > 1 and posts[1].effort < min(self._progress) / 2:
                 del posts[0]
 
     def best_of_others(self, thread: int, effort: float) -> list[Array]:
-        """One plan, or none."""
+        """The best plan that this thread may see of the others', in a list. It is empty if there is none yet."""
         horizon = effort / 2
-        self.advance(thread, effort)  # or it might wait for itself
+        self.advance(thread, effort)  # Without this, the thread might wait for itself.
         with self._changed:
             self._changed.wait_for(lambda: min(self._progress) >= horizon)
-            visible = [[post for post in posts if post[0] < horizon] for posts in self._posts]
+            visible = [[post for post in posts if post.effort < horizon] for posts in self._posts]
         latest = [posts[-1] for other, posts in enumerate(visible) if posts and other != thread]
-        return [min(latest, key=lambda post: post[1])[2]] if latest else []
+        return [min(latest, key=lambda post: post.cost).plan] if latest else []

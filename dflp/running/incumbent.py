@@ -14,29 +14,30 @@ from dflp.running.clock import Clock
 
 AnyInstance = TypeVar("AnyInstance")
 
+# A longer history is thinned, so that a result stays small.
 _MOST_HISTORY = 256
+# Thinning keeps one entry for each span of time. A span ends at least this many times as late as it begins.
 _NARROWEST_SPAN = 1.01
-_SHORTEST_SECONDS = 1e-3  # the first is a ratio of times
+# All earlier entries fall into one span.
+_SHORTEST_SECONDS = 1e-3
+# These are the costs while no legal plan is known.
 _NO_PLAN = Costs(math.inf, math.inf, math.inf, (), ())
 
 
 class Problem(Protocol[AnyInstance]):
-    """All that a run knows of its instance. To a run, a plan is only an array."""
+    """The part of `LayoutProblem` that a run needs. To a run, a plan is only an array."""
 
     instance: AnyInstance
 
     def first_plan(self) -> Array: ...
 
-    def priced(self, plan: Array) -> tuple[Array, Costs] | None:
-        """A checked copy of the plan, with its costs; None for one that is to be passed over."""
+    def priced(self, plan: Array) -> tuple[Array, Costs] | None: ...
 
-    def costs_of(self, plans: Array) -> list[Cost]:
-        """The costs of many plans, quickly. One that breaks a rule raises an error."""
+    def costs_of(self, plans: Array) -> list[Cost]: ...
 
     def count_moves(self, plan: Array) -> int: ...
 
-    def rounded_up(self, bound: Cost) -> Cost:
-        """To the next cost that a plan can have."""
+    def rounded_up(self, bound: Cost) -> Cost: ...
 
     def judge(self, cost: Cost, bounds: Mapping[str, Cost]) -> Proof: ...
 
@@ -47,14 +48,18 @@ class Incumbent:
         self._clock = clock
         self._start = start
         self.lock = threading.RLock()
-        self.closed_at: float | None = None  # from then on, a worker that is still winding down is not heard
-        self.has_been_offered = False  # a legal plan, by a method
-        self.bounds: dict[str, Cost] = {}  # each method's best claim, the latest last
+        # From this time on, a worker that is still winding down is not heard.
+        self.closed_at: float | None = None
+        # This becomes true once a method offers a legal plan.
+        self.has_been_offered = False
+        # This holds each method's best claim, with the latest last.
+        self.bounds: dict[str, Cost] = {}
         self._begin_with(problem.first_plan() if start is None else start)
 
     def _begin_with(self, first: Array) -> None:
         self.plan, self.costs = self.problem.priced(first) or (first, _NO_PLAN)
-        self.history = [(0.0, self.cost)] if self.has_plan else []  # seconds and cost at improvements, thinned
+        # This holds the seconds and the cost at each improvement.
+        self.history = [(0.0, self.cost)] if self.has_plan else []
 
     @property
     def cost(self) -> Cost:
@@ -69,12 +74,12 @@ class Incumbent:
         return self.problem.judge(self.cost, self.bounds)
 
     def discard_plan(self) -> None:
-        """For rules of the user's own, which the first plan may break."""
+        """Forget the plan, where the answer must come from the user's own layouts, function or constraints."""
         self.costs = _NO_PLAN
         self.history = []
 
     def start_afresh(self) -> None:
-        """For a run that is made again. Only the user's start is kept."""
+        """Prepare for a run that is made again. Only the user's start is kept."""
         with self.lock:
             if self._start is None:
                 self.discard_plan()
@@ -108,19 +113,21 @@ class Incumbent:
         self.history.append((seconds, cost))
 
     def _tie_rank(self, plan: Array) -> tuple[int, bool, list[Any]]:
+        """Of two plans that cost the same, prefer fewer moves, and then the user's start."""
         is_start = self._start is not None and np.array_equal(plan, self._start)
         return self.problem.count_moves(plan), not is_start, plan.tolist()
 
     def raise_bound(self, bound: Cost, method: str) -> None:
         """Record a method's lower bound, or INFEASIBLE. The caller has allowed for its own rounding errors."""
         bound = self.problem.rounded_up(max(bound, 0))
-        with self.lock:  # a new dictionary, because other threads read it without the lock
+        # Other threads read the bounds without the lock, so the dictionary is replaced and never changed.
+        with self.lock:
             if bound > self.bounds.get(method, -1):
                 self.bounds = {name: claim for name, claim in self.bounds.items() if name != method} | {method: bound}
 
 
 def _thinned(history: list[tuple[float, Cost]]) -> list[tuple[float, Cost]]:
-    """The first entry, and the last of each span of time. Spans grow with time: all costs are late by a like share."""
+    """Keep the first entry, and the last of each span of time. The spans grow geometrically."""
     spans = [math.floor(math.log(max(seconds, _SHORTEST_SECONDS), _NARROWEST_SPAN)) for seconds, _ in history[1:]]
     while len(set(spans)) > 0.75 * _MOST_HISTORY:
         spans = [span // 2 for span in spans]

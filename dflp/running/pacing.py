@@ -4,6 +4,7 @@ from typing import Any
 
 from dflp.running.run import Run
 
+# A kernel returns this often, which is how late a deadline or Ctrl-C may be noticed.
 _CHUNK_SECONDS = 0.01
 
 
@@ -16,11 +17,12 @@ class Pacer:
         self._started = 0.0
 
     def start(self, wanted: int) -> int:
+        """Begin a chunk, and return how many of the wanted steps it should have."""
         self._started = self._run.clock.seconds
         return min(self._steps, wanted)
 
     def finish(self, steps: int) -> float:
-        """Returns the seconds that one step took."""
+        """End the chunk, and return the seconds that one step took."""
         seconds = max(self._run.clock.seconds - self._started, 1e-7)
         fitting = int(steps * min(_CHUNK_SECONDS, self._run.seconds_left) / seconds)
         if steps == self._steps or seconds > _CHUNK_SECONDS:

@@ -8,6 +8,7 @@ from dflp.problem.checks import Array
 
 Arrays = Mapping[str, Array]
 
+# A killed proof loses about this much work. Saves that take long are made more rarely.
 _SECONDS_BETWEEN_SAVES = 20
 
 
@@ -15,7 +16,8 @@ class Proving:
     """A proof has *stages*, and each stage's state is some named arrays."""
 
     def __init__(self, stored: Arrays | None = None, write: Callable[[Arrays], None] | None = None) -> None:
-        self.share: float | None = None  # of the attempt under way
+        # This is how much is done of the attempt under way.
+        self.share: float | None = None
         self._stored = dict(stored or {})
         self._write = write
         self._states = dict[str, Callable[[], Arrays]]()
@@ -24,14 +26,16 @@ class Proving:
 
     @property
     def is_kept(self) -> bool:
+        """Whether there is a checkpoint to write to."""
         return self._write is not None
 
     def stored(self, stage: str) -> Arrays:
+        """The state of a stage as an earlier run left it."""
         prefix = f"{stage}."
         return {name.removeprefix(prefix): array for name, array in self._stored.items() if name.startswith(prefix)}
 
     def keep(self, stage: str, state: Callable[[], Arrays]) -> None:
-        """Saves now and then. `state` may be called later, and from another thread."""
+        """Register a stage's state, and save now and then. `state` may be called later, from another thread."""
         if self._write:
             self._states = self._states | {stage: state}
             if time.monotonic() > self._next_save:

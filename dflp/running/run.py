@@ -12,6 +12,7 @@ from dflp.problem.checks import Array
 from dflp.problem.result import Cost
 from dflp.running.clock import Clock
 from dflp.running.incumbent import AnyInstance, Incumbent, Problem
+from dflp.running.notes import Notes
 from dflp.running.proving import Proving
 
 
@@ -21,13 +22,21 @@ class Stopping:
 
     time_limit: float | None = None
     iterations: int | None = None
-    stagnation: int | None = None  # iterations without a new best plan
+    # This counts the iterations since the last new best plan.
+    stagnation: int | None = None
     target: Cost | None = None
-    is_open_ended: bool = False  # the user set no limit on the effort, and the time limit is the default one
-    stalls: float | None = None  # a search hands its time on after this many times its usual stagnation limit
+    # The user set no limit on the effort, so the time limit is the default one.
+    is_open_ended: bool = False
+    # If this is set, a search hands its time on after this multiple of its usual stagnation limit.
+    stalls: float | None = None
+
+    @property
+    def is_counted(self) -> bool:
+        """Whether a count of iterations ends the run. It must then be repeatable."""
+        return self.iterations is not None or self.stagnation is not None
 
     def patience(self, usual: int) -> int | None:
-        """The stagnation limit; with no limit and no target, the search's usual one."""
+        """The stagnation limit. A run with no limit and no target takes the search's usual one."""
         if self.stalls:
             return int(self.stalls * usual)
         return usual if self.is_open_ended and self.target is None else self.stagnation
@@ -35,7 +44,7 @@ class Stopping:
 
 @dataclass(frozen=True)
 class Grace:
-    """How late a method may hand in its last result: by a share of its limit, and some seconds."""
+    """How late a method may hand in its last result: by a share of its limit, and some seconds more."""
 
     share: float
     seconds: float
@@ -63,13 +72,14 @@ class Run(Generic[AnyInstance]):
         self.method = ""
         self.iterations = 0
         self.settings: dict[str, Any] = {}
+        self.notes = Notes()
         self._counts_towards: list[Run[AnyInstance]] = []
 
     @contextmanager
     def child(self, seconds: float, stopping: Stopping | None = None, *, counted: bool = True) -> Iterator[Self]:
         """A run within this one, with limits and a count of its own. When its time is out, only the block ends.
 
-        It shares the clock, the best plan, the settings and Ctrl-C. If `counted`, its iterations are this run's too.
+        It shares the clock, the best plan, the notes and Ctrl-C. If `counted`, its iterations are this run's too.
         """
         child = copy.copy(self)
         child.deadline = min(self.deadline, self.clock.seconds + seconds)
@@ -80,7 +90,7 @@ class Run(Generic[AnyInstance]):
             yield child
 
     def report_as(self, method: str) -> None:
-        """The result will name this method, and count the iterations from here on."""
+        """Have the result name this method, and count the iterations from here on."""
         self.method = method
         self.iterations = 0
 
@@ -90,7 +100,7 @@ class Run(Generic[AnyInstance]):
                 run.iterations += iterations
 
     def finish(self, seconds: float | None = None) -> None:
-        """`seconds` is for a method that kept a clock of its own."""
+        """End the run, so that later plans are not heard. `seconds` is for a method that kept its own clock."""
         with self.best.lock:
             self.cancelled.set()
             self.best.closed_at = self.seconds if seconds is None else seconds

@@ -35,7 +35,7 @@ def in_threads(tasks: Sequence[Callable[[], None]], on_failure: Callable[[], Non
             errors.append(error)
             on_failure()
 
-    # Daemons, so that an interrupted program never waits for a compiler.
+    # The threads are daemons, so that an interrupted program never waits for a compiler.
     threads = [
         threading.Thread(target=contextvars.copy_context().run, args=(attempt, task), daemon=True) for task in tasks[1:]
     ]

@@ -12,21 +12,37 @@ from dflp.files.raw.atomic import write_file
 from dflp.files.raw.text import json_text, parse_json, read_text
 from dflp.files.result_json import result_from_json, result_to_json
 from dflp.problem.errors import InputError, located
-from dflp.problem.kinds import EitherInstance, evaluate
+from dflp.problem.kinds import EitherInstance, evaluate, problem_of
 from dflp.problem.plant import fingerprint, require_instance
-from dflp.problem.proofs import judge, warn_of, without_proof
-from dflp.problem.result import Result
+from dflp.problem.proofs import warn_of, without_proof
+from dflp.problem.result import Result, without_static_layout
 from dflp.report import cad, sheets
 from dflp.saving.baselines import as_page
 from dflp.solving.stored_claims import with_claims_checked
 
+# A result can be saved under these endings. Each has its renderer at the end of this module.
 RESULT_SUFFIXES = (".json", ".xlsx", ".csv", ".html", ".png", ".svg", ".dxf")
 
 
 def save(path: str | os.PathLike[str], instance: EitherInstance, result: Result | None = None) -> None:
-    """Write the instance as .json; or its result as .json, .xlsx, .csv, .html, .png, .svg or .dxf.
+    """Write an instance or its result, in the format that the file's name asks for. A failed write harms no file.
 
-    A failed write harms no file.
+    Parameters
+    ----------
+    path
+        For an instance, a name that ends in .json. For a result it may also end in .xlsx, .csv, .html, .png, .svg or
+        .dxf. The .html report makes some short solves of its own.
+    instance
+        An `Instance` or a `HallInstance`.
+    result
+        A result for that instance, which is priced again first. Without one, the instance itself is written.
+
+    Raises
+    ------
+    InputError
+        If the ending is unknown, or the file cannot be written.
+    InfeasibleError
+        If the result's plan breaks one of the instance's rules.
     """
     path = Path(path)
     require_instance(instance)
@@ -44,7 +60,7 @@ def check_suffixes(paths: Iterable[Path], known: tuple[str, ...]) -> None:
 
 
 def check_result_paths(paths: list[Path], instance: EitherInstance) -> None:
-    """Before a solve, so that none is made in vain."""
+    """Check the outputs before a solve, so that none is made in vain."""
     check_suffixes(paths, RESULT_SUFFIXES)
     for path in (path for path in paths if path.suffix.lower() == ".dxf"):
         with located(path):
@@ -52,9 +68,28 @@ def check_result_paths(paths: list[Path], instance: EitherInstance) -> None:
 
 
 def load_result(path: str | os.PathLike[str], instance: EitherInstance | None = None) -> tuple[EitherInstance, Result]:
-    """A saved result, repriced, with the instance that it holds or the one given.
+    """Open a saved result, and price its plan again.
 
     A bound or an `optimal` that does not stand is withdrawn, with a RuntimeWarning.
+
+    Parameters
+    ----------
+    path
+        A result in JSON, as `save` or a campaign writes it.
+    instance
+        The instance to price it under. By default it is the one that the file holds.
+
+    Returns
+    -------
+    tuple
+        The instance and the `Result`.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is of a newer format, or holds no instance when none is given.
+    InfeasibleError
+        If the plan breaks one of the instance's rules.
     """
     with located(path):
         document = parse_json(read_text(Path(path)))
@@ -67,22 +102,21 @@ def load_result(path: str | os.PathLike[str], instance: EitherInstance | None = 
 
 
 def is_result_file(path: Path) -> bool:
-    """As against a bare plan."""
+    """Whether the file is a result, and not a bare plan."""
     with suppress(InputError):
         return "status" in parse_json(read_text(path))
     return False
 
 
 def repriced(instance: EitherInstance, result: Result) -> Result:
-    """A proof holds only for the figures and the plan that it was made for."""
+    """The result with its costs computed anew. A proof holds only for the figures and the plan that it was made for."""
     costs = evaluate(instance, result.layouts)
     is_same_plant = result.fingerprint == fingerprint(instance)
     if not is_same_plant or not math.isclose(costs.cost, result.cost, rel_tol=1e-14):
         bound = result.lower_bound if is_same_plant else None
-        settings = {key: value for key, value in result.settings.items() if key != "never_moving"}
-        result = replace(result, status="feasible", history=(), runs=(), lower_bound=bound, settings=settings)
+        result = replace(without_static_layout(result), status="feasible", history=(), runs=(), lower_bound=bound)
     claimant = result.bound_method or result.method
-    if contradictions := judge(instance, costs.cost, {claimant: result.lower_bound}).contradictions:
+    if contradictions := problem_of(instance).judge(costs.cost, {claimant: result.lower_bound}).contradictions:
         warn_of(contradictions.values(), instance.name)
         result = without_proof(result)
     return replace(

@@ -8,11 +8,8 @@ import numpy as np
 from dflp.files.raw.atomic import write_file
 from dflp.models.mip.branching import Branching
 from dflp.models.mip.extended import Origin, check_changes, load_values, parts_of_extended
-from dflp.models.mip.linear import linear_model
 from dflp.models.mip.program import compile_program, using_pyomo
-from dflp.models.mip.quadratic import Model, quadratic_model
-from dflp.models.rectangles.model import HallModel
-from dflp.models.sizes import check_hall_model_size, choose_formulation
+from dflp.models.mip.quadratic import Model
 from dflp.problem import checks
 from dflp.problem.equal_areas import EqualAreas
 from dflp.problem.errors import InputError, UnsuitedError, brief
@@ -20,55 +17,88 @@ from dflp.problem.instance import Instance
 from dflp.problem.kinds import EitherInstance
 from dflp.problem.options import FORMULATIONS
 from dflp.problem.plant import require_instance
-from dflp.problem.rectangles.instance import HallInstance
 from dflp.problem.result import Interrupted, Result
 from dflp.running.run import Run, Stopping
+from dflp.solving.kinds import SOLVING
 from dflp.solving.methods import PROOF_SECONDS
 from dflp.solving.solver import supervised_result, thread_count
 from dflp.solving.supervisor import Supervisor
 
 
 def build_model(instance: EitherInstance, formulation: str = "quadratic") -> Model:
-    """The paper's model ('quadratic') or an exact linearization ('rlt', 'compact' or 'auto'), as a Pyomo model.
+    """Build the paper's model, or an exact linearization of it, in Pyomo.
 
-    `model.X[i, j, t]` is 1 when department i stands at location j in period t. No symmetry is broken,
-    so constraints may be added freely. A hall has one model, which docs/halls.md describes.
+    `model.X[i, j, t]` is 1 when department i stands at location j in period t. No symmetry is broken, so you may add
+    any constraints. docs/exact.md describes these models, and docs/halls.md the one model of a hall.
+
+    Parameters
+    ----------
+    instance
+        An `Instance` or a `HallInstance`.
+    formulation
+        'quadratic' is the paper's model. 'rlt' and 'compact' are linear, and 'auto' picks one of those two by size.
+        For a hall, leave it out or give 'auto'.
+
+    Returns
+    -------
+    pyomo.environ.ConcreteModel
+        A model for `solve_model`, or for any of Pyomo's solvers.
+
+    Raises
+    ------
+    InputError
+        If the formulation is unknown, or does not apply to a hall.
+    TooLargeError
+        If the model would be past the limit on its size.
     """
     require_instance(instance)
-    if formulation not in (known := ("quadratic", *FORMULATIONS)):
+    known = ("quadratic", *FORMULATIONS)
+    if formulation not in known:
         raise InputError(f"formulation must be one of {', '.join(known)}, not {brief(formulation)}")
-    if isinstance(instance, HallInstance):
-        check_hall_model_size(instance, "auto" if formulation == "quadratic" else formulation)
-        with using_pyomo():
-            model = HallModel(instance).model
-        model.dflp_origin = instance
-        return model
-    formulation = choose_formulation(instance, formulation)
-    with using_pyomo():
-        model = quadratic_model(instance) if formulation == "quadratic" else linear_model(instance, formulation)
-    model.dflp_origin = Origin.of(model, instance, formulation)
-    return model
+    return SOLVING.of(instance).build_model(instance, formulation)
 
 
 def solve_model(model: Model, *, time_limit: float = PROOF_SECONDS, threads: int | None = None) -> Result:
     """Solve a model of `build_model` with HiGHS, under the linear constraints that were added to it.
 
-    The status and the bound then speak of the plans that meet those constraints. The plan is checked against
-    the model as written, and its variables take their values. `TimeLimitError` means that no plan was found in time.
+    The plan is checked against the model as written, and the model's variables take their values.
+
+    Parameters
+    ----------
+    model
+        A model of equal locations from `build_model`, with any further variables and linear constraints.
+    time_limit
+        In seconds.
+    threads
+        By default, one for each core.
+
+    Returns
+    -------
+    Result
+        Its status and its bound speak of the plans that meet the added constraints.
+
+    Raises
+    ------
+    InputError
+        If the model is a hall's, is not from `build_model`, or was changed in a way that dflp cannot follow.
+    InfeasibleError
+        If no plan meets the constraints.
+    TimeLimitError
+        If no plan was found in time.
+    Interrupted
+        On Ctrl-C. It holds the best plan so far.
     """
+    if refusal := getattr(model, "dflp_refusal", None):
+        raise UnsuitedError(refusal)
     origin = getattr(model, "dflp_origin", None)
-    if isinstance(origin, HallInstance):
-        raise UnsuitedError(
-            "solve_model is for equal locations; solve a hall by solve(instance, 'mip'), "
-            "or hand your own model of it to any of Pyomo's solvers"
-        )
     if not isinstance(origin, Origin):
         raise InputError("solve_model needs a model made by build_model")
     check_changes(model, origin)
     seconds = checks.amount("time_limit", time_limit, positive=True)
     run = Run(EqualAreas(origin.instance), Stopping(seconds), threads=thread_count(threads))
     run.method = "mip"
-    run.settings = {"method": "mip", "time_limit": seconds, "own_constraints": True}
+    run.settings = {"method": "mip", "time_limit": seconds}
+    run.notes.own_constraints = True
     run.best.discard_plan()
     branching: Branching
 

@@ -1,4 +1,4 @@
-"""What each method does with its run. numba, SciPy and Pyomo are slow to import, so each loads only what it needs."""
+"""What each method does on equal locations. numba, SciPy and Pyomo are slow to import, so each loads only its own."""
 
 import math
 from dataclasses import replace
@@ -6,29 +6,48 @@ from typing import Any
 
 import numpy as np
 
+from dflp.heuristics.greedy_start import greedy_plan
 from dflp.models.bounds.stand_ins import equivalent
-from dflp.models.sizes import PROOF_CELLS, PROOF_LOCATIONS, fits_dp, layout_count
+from dflp.models.sizes import PROOF_CELLS, PROOF_LOCATIONS, check_dp_size, choose_formulation, fits_dp, layout_count
 from dflp.problem import checks
 from dflp.problem.checks import Array
-from dflp.problem.cost import describe_breach
 from dflp.problem.errors import InputError
-from dflp.problem.instance import Instance, allowed_mask, names_of
+from dflp.problem.instance import Instance, names_of, resting_plan
 from dflp.problem.labels import layouts_by_position
 from dflp.problem.loading import loading_code
 from dflp.problem.options import DpOptions, MipOptions, TabuOptions
+from dflp.problem.rules import layout_violations
+from dflp.problem.violations import Rule
 from dflp.running.proving import Proving
 from dflp.running.run import Run, Stopping
 from dflp.running.setbacks import surviving
 
+# Where no proof is in sight, the bounds get this share of the time, and the search gets the rest.
 _BOUND_SHARE = 0.08
+# Where a proof will follow, the bounds before the search get at most this long.
 _EARLY_BOUND_SECONDS = 0.25
+# In a run without limits, the bounds get this long after the search.
 _LATE_BOUND_SECONDS = 4
-_STALLS = {12: 0.2, PROOF_LOCATIONS: 1.0, PROOF_CELLS: 4.0}  # of the search's usual patience, by the most locations
-_LONGEST_DP = 10  # seconds; shifted flows are quicker, but only the dynamic program keeps to a budget
-_DP_SHARE = 0.6  # of the time left, for a quick proof or for finding candidates
-_LAYOUTS_PER_SECOND = 200_000  # a cautious rate for the exact dynamic program
-_MOST_WITH_BOUND_KERNELS = 30  # locations
-_MOST_CANDIDATES = 2000  # in one period's layer
+# Up to each number of locations, the search hands over to the proof after this multiple of its usual patience.
+_STALLS = {12: 0.2, PROOF_LOCATIONS: 1.0, PROOF_CELLS: 4.0}
+
+# The exact dynamic program gets through at least this many layouts in a second.
+_LAYOUTS_PER_SECOND = 200_000
+# Where it would take more seconds than this, shifted flows are quicker. They cannot keep to a budget, though.
+_LONGEST_DP = 10
+# Under a budget, its labels make it about this many times as slow.
+_BUDGET_SLOWDOWN = 15
+# Under a budget, it needs a good plan to prune by once there are more layouts than this.
+_FEW_LAYOUTS = 120
+# It gets this share of the time left, for a quick proof or for finding candidates.
+_DP_SHARE = 0.6
+# A period's layer has at most about this many candidates, since the arcs grow with their square.
+_MOST_CANDIDATES = 2000
+# Up to this many locations it is the quickest way to a good plan.
+_MOST_FOR_BRIEF_DP = 6
+
+# Up to this many locations the bounds compile kernels, so the search's are compiled by other processes meanwhile.
+_MOST_WITH_BOUND_KERNELS = 30
 
 
 def run_tabu(run: Run[Instance], options: TabuOptions) -> None:
@@ -43,6 +62,11 @@ def run_hybrid(run: Run[Instance], _options: None = None) -> None:
     search(run)
 
 
+def check_dp(instance: Instance, options: DpOptions) -> None:
+    if options.candidates is None:
+        check_dp_size(instance)
+
+
 def run_dp(run: Run[Instance], options: DpOptions) -> None:
     with loading_code():
         from dflp.models.dp.solve import solve_exactly, solve_over_candidates
@@ -52,7 +76,7 @@ def run_dp(run: Run[Instance], options: DpOptions) -> None:
         layouts = _checked_candidates(run.instance, options.candidates)
         run.settings["candidates"] = layouts.tolist()
         if run.start is None:
-            run.best.discard_plan()  # the answer must come from the user's layouts
+            run.best.discard_plan()  # The answer must come from the user's layouts.
         solve_over_candidates(run, [layouts] * run.instance.n_periods)
     else:
         run.settings["candidates"] = int(options.candidates)
@@ -65,12 +89,12 @@ def _checked_candidates(instance: Instance, value: Any) -> Array:
     layouts = checks.location_indices("candidates", value, shape, "layouts x departments", instance.n_locations)
     checks.whole_number("the number of candidates", len(layouts), 1, 5 * _MOST_CANDIDATES)
     for number, layout in enumerate(layouts):
-        if len(set(layout.tolist())) < len(layout) or not allowed_mask(instance)[np.arange(len(layout)), layout].all():
+        for violation in layout_violations(instance, layout[None]):
+            if violation.rule == Rule.APART:
+                raise InputError(f"candidates[{number}]: {violation.sentence}")
             raise InputError(
                 f"candidates[{number}] puts two departments at one location, or one where it is not allowed"
             )
-        if breach := describe_breach(instance, layout):
-            raise InputError(f"candidates[{number}]: {breach}")
     return layouts
 
 
@@ -85,10 +109,15 @@ def _found_candidates(run: Run[Instance], count: int) -> list[Array]:
         for number, flows in enumerate(tables):
             with finding.child(finding.seconds_left / (len(tables) - number)) as child:
                 found.append(best_layouts(child, flows, count))
-    always = [found.pop()[: 1 + count // 4], run.best.plan]
-    run.best.offer(np.tile(always[0][0], (instance.n_periods, 1)))
+    static_layouts = found.pop()[: 1 + count // 4]
+    everywhere = [static_layouts, run.best.plan]
+    run.best.offer(np.tile(static_layouts[0], (instance.n_periods, 1)))
     reach = max(_MOST_CANDIDATES // count // 2 // (1 + instance.n_periods // 20), 1)
-    return [np.vstack([*found[max(t - reach, 0) : t + reach + 1], *always]) for t in range(instance.n_periods)]
+    return [np.vstack([*found[max(t - reach, 0) : t + reach + 1], *everywhere]) for t in range(instance.n_periods)]
+
+
+def check_mip(instance: Instance, options: MipOptions) -> None:
+    choose_formulation(instance, options.formulation)
 
 
 def run_mip(run: Run[Instance], options: MipOptions) -> None:
@@ -101,26 +130,32 @@ def run_mip(run: Run[Instance], options: MipOptions) -> None:
 
 
 def run_auto(run: Run[Instance], _options: None = None) -> None:
-    """Exact where that is quick; else the hybrid search, and a bound."""
-    is_counted = run.stopping.iterations is not None or run.stopping.stagnation is not None
+    """Solve exactly where that is quick. Otherwise run the hybrid search, and prove or bound its plan."""
     # A run that is counted in iterations must be repeatable, so only the smallest proofs and bounds join it.
+    is_counted = run.stopping.is_counted
+    is_open_ended = run.stopping.is_open_ended
     if _is_quick_to_prove(run.instance, min(run.deadline, 0.1 if is_counted else math.inf)):
         run.report_as("dp")
-        if run.instance.budget is not None and layout_count(run.instance) > 120:  # labels need a good plan to prune by
+        if run.instance.budget is not None and layout_count(run.instance) > _FEW_LAYOUTS:
             _search_briefly(run, 0.1 * run.seconds_left)
         _try_dp(run)
     elif not is_counted and _may_be_proven(run.instance):
         _search_then_prove(run)
         return
-    else:  # a bound that comes first can end the search
+    else:
+        # The bound comes first, so that a plan which meets it can end the search.
         _start_compiling(run)
         with run.child(_BOUND_SHARE * min(run.deadline, 1 if is_counted else math.inf)) as child:
-            _raise_bounds(child, quick=is_counted or run.stopping.is_open_ended)
+            _raise_bounds(child, quick=is_counted or is_open_ended)
+
     if not run.satisfied:
         run.report_as("hybrid")
-        with run.child((1 - _BOUND_SHARE * run.stopping.is_open_ended) * run.seconds_left) as child:
+        search_share = 1 - _BOUND_SHARE if is_open_ended else 1
+        with run.child(search_share * run.seconds_left) as child:
             run_hybrid(child)
-    if run.stopping.is_open_ended and not run.satisfied:  # the search has often ended early
+
+    # Without limits, the search has often ended early and left time for a better bound.
+    if is_open_ended and not run.satisfied:
         with run.child(_LATE_BOUND_SECONDS, counted=False) as child:
             _raise_bounds(child)
 
@@ -129,8 +164,9 @@ def _search_then_prove(run: Run[Instance]) -> None:
     """The proof gets the time from when the search stalls, and gives back what it cannot use."""
     _start_compiling(run)
     with run.child(min(_BOUND_SHARE / 2 * run.seconds_left, _EARLY_BOUND_SECONDS)) as child:
-        child.proving = Proving()  # a checkpoint is for the long proof alone
-        _raise_bounds(child)  # a first run compiles its kernels meanwhile
+        # A checkpoint is for the long proof alone.
+        child.proving = Proving()
+        _raise_bounds(child)
     if not run.satisfied:
         run.report_as("hybrid")
         _search_until_stalled(run, (1 - _BOUND_SHARE) * run.seconds_left)
@@ -147,7 +183,8 @@ def run_bound(run: Run[Instance], *, may_solve: bool = True) -> None:
     if may_solve and _is_quick_to_prove(run.instance, run.deadline):
         _try_dp(run)
     if not run.satisfied and run.instance.n_periods > 1 and _may_be_proven(run.instance):
-        _search_until_stalled(run, _BOUND_SHARE / 4 * run.seconds_left)  # a plan for the bound to meet
+        # This finds a plan for the bound to meet.
+        _search_until_stalled(run, _BOUND_SHARE / 4 * run.seconds_left)
     if not run.satisfied:
         _raise_bounds(run)
 
@@ -160,7 +197,7 @@ def _may_be_proven(instance: Instance) -> bool:
 
 
 def _search_until_stalled(run: Run[Instance], seconds: float) -> None:
-    """The less likely a proof is, which would find any better plan, the more patient is the search."""
+    """The less likely a proof is, which would find any better plan, the more patient the search is."""
     size = run.instance.n_locations if run.instance.budget is None else PROOF_CELLS
     stalls = next(stalls for most, stalls in _STALLS.items() if size <= most)
     stalls = min(stalls, 1) if run.stopping.is_open_ended else stalls
@@ -180,11 +217,13 @@ def _is_quick_to_prove(instance: Instance, seconds: float) -> bool:
     if not fits_dp(instance):
         return False
     work = layout_count(instance) * instance.n_periods * max(instance.n_departments / 9, 1) ** 2
-    return work <= _LAYOUTS_PER_SECOND * (min(seconds, _LONGEST_DP) if instance.budget is None else seconds / 15)
+    return work <= _LAYOUTS_PER_SECOND * (
+        min(seconds, _LONGEST_DP) if instance.budget is None else seconds / _BUDGET_SLOWDOWN
+    )
 
 
 def _try_dp(run: Run[Instance]) -> None:
-    with run.child(_DP_SHARE * run.seconds_left) as child, surviving("the dynamic program", run.settings):
+    with run.child(_DP_SHARE * run.seconds_left) as child, surviving("the dynamic program", run.notes):
         run_dp(child, DpOptions())
 
 
@@ -195,8 +234,35 @@ def _search_briefly(run: Run[Instance], seconds: float) -> None:
 
 
 def _raise_bounds(run: Run[Instance], *, quick: bool = False) -> None:
-    with surviving("the proof", run.settings):
-        run.proving.save()  # the system may kill a process that wants too much memory, and no handler sees that
+    with surviving("the proof", run.notes):
+        # The system may kill a process that wants too much memory, and no handler sees that.
+        run.proving.save()
         with loading_code():
             from dflp.models.bounds.ladder import raise_bounds
         raise_bounds(run, quick=quick)
+
+
+def without_a_plan(_run: Run[Instance], ending: str, _remedy: str) -> str:
+    return f"{ending} before any plan was found; there may still be one"
+
+
+def brief_method(instance: Instance) -> str:
+    return "hybrid" if instance.n_locations > _MOST_FOR_BRIEF_DP else "dp"
+
+
+def start_within_budget(instance: Instance, layouts: Any) -> Array:
+    """The given plan, or else the one that moves least, with the swaps that save most for the money that is left."""
+    return greedy_plan(instance, resting_plan(instance) if layouts is None else np.array(layouts))
+
+
+def build_model(instance: Instance, formulation: str) -> Any:
+    with loading_code():
+        from dflp.models.mip.extended import Origin
+        from dflp.models.mip.linear import linear_model
+        from dflp.models.mip.program import using_pyomo
+        from dflp.models.mip.quadratic import quadratic_model
+    formulation = choose_formulation(instance, formulation)
+    with using_pyomo():
+        model = quadratic_model(instance) if formulation == "quadratic" else linear_model(instance, formulation)
+    model.dflp_origin = Origin.of(model, instance, formulation)
+    return model

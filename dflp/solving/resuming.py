@@ -18,14 +18,15 @@ from dflp.running.run import Run
 def resume(run: Run[Instance], checkpoint: object) -> None:
     if not isinstance(checkpoint, str | os.PathLike):
         raise InputError(f"checkpoint must be a file's path, not {brief(checkpoint)}")
-    check_outputs([path := Path(checkpoint).expanduser()])
+    path = Path(checkpoint).expanduser()
+    check_outputs([path])
 
     def write(stages: Arrays) -> None:
         proof = run.best.proof
         best = {"plan": run.best.plan, "bound": proof.lower_bound or 0, "method": proof.method or "none"}
         try:
             write_checkpoint(path, run.instance, {**stages, **{name: np.array(value) for name, value in best.items()}})
-        except InputError as error:  # a full disk must not cost the proof
+        except InputError as error:  # A full disk must not cost the proof.
             logging.getLogger("dflp").warning(printable(f"{error}. The run goes on without it."))
 
     if stored := read_checkpoint(path, run.instance):

@@ -7,24 +7,23 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, partial
 from importlib import metadata
-from typing import Any, cast
+from typing import Any
 
 from dflp import __version__
-from dflp.own.function import OwnFunction
-from dflp.own.pool import release
+from dflp.plugins.function import OwnFunction
+from dflp.plugins.pool import release
 from dflp.problem import checks
 from dflp.problem.errors import InputError, TimeLimitError, brief, located, suggestion
 from dflp.problem.kinds import EitherInstance, problem_of
 from dflp.problem.limits import MAX_RUNS, MAX_THREADS
 from dflp.problem.options import DpOptions, MipOptions, TabuOptions
 from dflp.problem.plant import fingerprint, require_instance
-from dflp.problem.proofs import contradictions_in, warn_of
-from dflp.problem.rectangles.instance import HallInstance
+from dflp.problem.proofs import warn_of
 from dflp.problem.result import Cost, Interrupted, Result, RunSummary, Status
 from dflp.running.incumbent import joint_proof
 from dflp.running.run import Run, Stopping
 from dflp.running.setbacks import surviving
-from dflp.solving import hall_recipes, recipes
+from dflp.solving.kinds import SOLVING
 from dflp.solving.methods import METHODS, PROOF_SECONDS, SEARCH_SECONDS, Method, own_function, record_of
 from dflp.solving.supervisor import Progress, Supervisor
 
@@ -45,59 +44,131 @@ def solve(
     progress: Callable[[Progress], None] | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
 ) -> Result:
-    """Find a plan by 'auto', 'hybrid', 'tabu', 'dp' or 'mip', or by your own function (docs/own-method.md).
+    """Find a plan that makes handling plus rearrangement cheap, and prove what the time allows about it.
 
-    Each of the `runs` (with seeds `seed`, `seed + 1`, ...) ends at the first limit that it meets; with
-    none given, a search ends within 10 s and an exact method within 300 s. The plan `start` is never
-    made worse. Ctrl-C raises `Interrupted`, which holds the best plan so far. With 'auto', the file `checkpoint`
-    keeps the plan and the proof, and the same call goes on from it.
+    A run ends at the first limit that it meets. With no limit, a search ends within 10 s, and an exact method within
+    300 s. The same seed, iteration limit and number of threads give the same plan.
 
+    Parameters
+    ----------
+    instance
+        An `Instance` or a `HallInstance`.
+    method
+        'auto', 'hybrid', 'tabu', 'dp' or 'mip' (docs/methods.md). It may also be your own function, or its name as
+        'file.py:function' (docs/own-method.md).
+    time_limit
+        The seconds for each run. Loading and compiling code do not count.
+    iterations
+        The most iterations of each run.
+    stagnation
+        The most iterations without a better plan.
+    target
+        A cost at which, or below which, a run ends.
+    seed
+        The first run's seed. Further runs take the next numbers.
+    runs
+        How many independent runs to make. The result is the best of them.
+    threads
+        How many threads the runs share. By default, there is one for each core.
+    start
+        A plan or a `Result` to start from. It is never made worse.
+    options
+        `TabuOptions`, `DpOptions` or `MipOptions`, to match the method.
+    progress
+        A function that is called some twenty times a second. Its argument has `fraction`, `cost` and `lower_bound`.
+    checkpoint
+        A file that keeps the plan and the proof, so that the same call goes on from it. It needs 'auto', a single
+        run, and equal locations.
+
+    Returns
+    -------
+    Result
+        The best plan, with its costs, its status and the best bound.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used, or the method does not apply to the instance.
+    TooLargeError
+        If the instance is too large for an exact method.
+    InfeasibleError
+        If `start` breaks a rule, or it is proven that there is no plan.
+    TimeLimitError
+        If a limit came before any plan was found.
+    DflpError
+        If your own function fails, overruns its time or gives an illegal plan.
+    Interrupted
+        On Ctrl-C. It holds the best plan so far.
+
+    Examples
+    --------
     >>> from dflp import Instance
     >>> flows = [[[0, 9, 0], [0, 0, 1], [0, 0, 0]], [[0, 1, 9], [0, 0, 9], [0, 0, 0]]]
     >>> result = solve(Instance(flows, floor="1x3", move_costs=1))
     >>> result.cost, result.status
     (32, 'optimal')
     """
-    own = own_function(method)
-    chosen = record_of(own) if own else _checked_method(method)
-    if own and (iterations, stagnation) != (None, None):
-        raise InputError(f"{own} counts no iterations that dflp can see; give it a time limit instead")
+    plugin = own_function(method)
+    chosen = record_of(plugin) if plugin else _checked_method(method)
+    if plugin and (iterations, stagnation) != (None, None):
+        raise InputError(f"{plugin} counts no iterations that dflp can see; give it a time limit instead")
     require_instance(instance)
-    function = chosen.function_for(instance)
+    recipe = chosen.recipe_for(instance)
+
     options = _checked_options(chosen, options)
     stopping = _checked_stopping(chosen, Stopping(time_limit, iterations, stagnation, target))
     seed = checks.whole_number("seed", seed, 0)
     runs = checks.whole_number("runs", runs, 1, MAX_RUNS)
     threads = thread_count(threads)
     start = _checked_start(instance, start)
-    chosen.check_size(instance, options)
+    recipe.check(instance, options)
     if checkpoint is not None and (chosen.name, runs) != ("auto", 1):
         raise InputError("a checkpoint keeps a proof, so it needs the method auto and a single run")
+
+    settings: dict[str, Any] = {
+        "method": chosen.name,
+        "time_limit": None if time_limit is None else float(time_limit),
+        "iterations": stopping.iterations,
+        "stagnation": stopping.stagnation,
+        "target": stopping.target,
+        "runs": runs,
+        "threads": threads,
+    }
+    if start is not None:
+        settings["start"] = problem_of(instance).as_layouts(start)
     at_once = min(threads, runs)
-    limits = {key: getattr(stopping, key) for key in ("iterations", "stagnation", "target")}
-    settings = {"method": chosen.name, "time_limit": time_limit and float(time_limit), **limits}
-    settings |= {"runs": runs, "threads": threads} | (
-        {} if start is None else {"start": problem_of(instance).as_layouts(start)}
-    )
 
     def new_run(number: int) -> Run[Any]:
-        run: Run[Any] = Run(cast("Any", problem_of(instance)), stopping, seed + number, threads // at_once, start)
+        run = Run(problem_of(instance), stopping, seed + number, threads // at_once, start)
         run.method = chosen.name
         run.settings = dict(settings)
         return _resumed(run, checkpoint)
 
     starts = [partial(new_run, number) for number in range(runs)]
-    supervisor = Supervisor(starts, lambda run: function(run, options), at_once, chosen.grace)
+    supervisor = Supervisor(starts, lambda run: recipe.run(run, options), at_once, chosen.grace)
     try:
         return supervised_result(supervisor, progress)
     finally:
-        if own and own is not method:  # a study keeps its function's processes for the next solve
-            release(own)
+        # A study passes a function that is loaded already, and keeps its processes for the next solve.
+        if plugin and plugin is not method:
+            release(plugin)
 
 
 @dataclass(frozen=True)
 class Bound:
-    """A cost that no plan can go below, the method that proved it, and the best plan that was met on the way."""
+    """A cost that no plan can go below.
+
+    Attributes
+    ----------
+    lower_bound
+        The bound.
+    method
+        The method that proved it, by its name in docs/bounds.md.
+    seconds
+        The time that it took.
+    cost, layouts
+        The best plan that was met on the way. Both are None in a hall where none was found.
+    """
 
     lower_bound: Cost
     method: str
@@ -114,14 +185,39 @@ def bound(
     progress: Callable[[Progress], None] | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
 ) -> Bound:
-    """The best lower bound that can be proven within the time limit (10 s if none is given).
+    """Prove the highest lower bound that the time allows. It ends as soon as the bound meets a plan.
 
-    It ends as soon as it meets a plan. The file `checkpoint` keeps the proof, and the same call goes on from it.
+    Parameters
+    ----------
+    instance
+        An `Instance` or a `HallInstance`.
+    time_limit
+        In seconds. The default is 10.
+    threads
+        By default, one for each core.
+    progress
+        A function that is called some twenty times a second, as by `solve`.
+    checkpoint
+        A file that keeps the proof, so that the same call goes on from it. It needs equal locations.
+
+    Returns
+    -------
+    Bound
+        The bound, its method, and the best plan that was met.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used, or the checkpoint is damaged or of another instance.
+    InfeasibleError
+        If it is proven that there is no plan.
+    Interrupted
+        On Ctrl-C. Its result holds the bound so far.
     """
     supervisor = _bounding(instance, time_limit, threads, checkpoint=checkpoint)
     try:
         return bound_of(supervised_result(supervisor, progress))
-    except TimeLimitError:  # a hall may have a bound, and yet no plan
+    except TimeLimitError:  # A hall may have a bound, and yet no plan.
         run = supervisor.first_run
         return Bound(run.best.proof.lower_bound or 0, run.best.proof.method or "none", run.seconds)
 
@@ -134,6 +230,7 @@ def prove_bound(
     may_solve: bool = True,
     start: Any = None,
 ) -> Result:
+    """Bound an instance for a study or a report. `may_solve` lets an exact method answer where it is quick."""
     return supervised_result(_bounding(instance, time_limit, threads, may_solve=may_solve, start=start), None)
 
 
@@ -148,24 +245,15 @@ def _bounding(
 ) -> Supervisor:
     require_instance(instance)
     stopping = _checked_stopping(METHODS["auto"], Stopping(time_limit))
-    run: Run[Any] = Run(
-        cast("Any", problem_of(instance)),
-        stopping,
-        threads=thread_count(threads),
-        start=_checked_start(instance, start),
-    )
+    run = Run(problem_of(instance), stopping, threads=thread_count(threads), start=_checked_start(instance, start))
     run.method = "bound"
-    method = hall_recipes.run_bound if isinstance(instance, HallInstance) else recipes.run_bound
-    return Supervisor([partial(_resumed, run, checkpoint)], partial(method, may_solve=may_solve), 1)
+    method = partial(SOLVING.of(instance).run_bound, may_solve=may_solve)
+    return Supervisor([partial(_resumed, run, checkpoint)], method, 1)
 
 
 def _resumed(run: Run[Any], checkpoint: object) -> Run[Any]:
     if checkpoint is not None:
-        if isinstance(run.instance, HallInstance):
-            raise InputError("in a hall, a proof cannot be resumed; to go on from a plan, give it as the start")
-        from dflp.solving.resuming import resume
-
-        resume(run, checkpoint)
+        SOLVING.of(run.instance).resume(run, checkpoint)
     return run
 
 
@@ -203,10 +291,14 @@ def _checked_stopping(method: Method, given: Stopping) -> Stopping:
     seconds = None if given.time_limit is None else checks.amount("time_limit", given.time_limit, positive=True)
     target = None if given.target is None else checks.amount("target", given.target)
     if target is not None and target.is_integer():
-        target = int(given.target or 0)  # as given, since a float rounds large integers
+        # A float would round a large integer, so it is taken as it was given.
+        target = int(given.target or 0)
     is_open_ended = seconds is None and iterations is None and stagnation is None
-    default = PROOF_SECONDS if not method.is_search else SEARCH_SECONDS if is_open_ended else None
-    return Stopping(seconds or default, iterations, stagnation, target, is_open_ended)
+    if seconds is None and not method.is_search:
+        seconds = PROOF_SECONDS
+    elif is_open_ended:
+        seconds = SEARCH_SECONDS
+    return Stopping(seconds, iterations, stagnation, target, is_open_ended)
 
 
 def _checked_start(instance: EitherInstance, start: Any) -> Any:
@@ -214,7 +306,8 @@ def _checked_start(instance: EitherInstance, start: Any) -> Any:
         return None
     layouts = getattr(start, "layouts", start)
     with located("start"):
-        return problem_of(instance).checked(layouts)[0]
+        plan, _ = problem_of(instance).checked(layouts)
+        return plan
 
 
 def supervised_result(supervisor: Supervisor, progress: Callable[[Progress], None] | None) -> Result:
@@ -223,26 +316,17 @@ def supervised_result(supervisor: Supervisor, progress: Callable[[Progress], Non
     if not runs:
         if supervisor.interrupted:
             raise KeyboardInterrupt
-        raise TimeLimitError(_without_a_plan(supervisor.first_run))
-    with suppress(KeyboardInterrupt), surviving("saving the checkpoint", runs[0].settings):  # the last one stands
+        first = supervisor.first_run
+        raise TimeLimitError(SOLVING.of(first.instance).without_a_plan(first, *_what_ended(first)))
+    # If saving fails, the last checkpoint still stands.
+    with suppress(KeyboardInterrupt), surviving("saving the checkpoint", runs[0].notes):
         runs[0].proving.save()
-    result = _combine(runs, interrupted=supervisor.interrupted)
-    if setbacks := [words for run in supervisor.runs for words in run.settings.get("setbacks", [])]:
-        result.settings["setbacks"] = list(dict.fromkeys(setbacks))
-    warn_of(contradictions_in(result), runs[0].instance.name)
+    setbacks = dict.fromkeys(words for run in supervisor.runs for words in run.notes.setbacks)
+    result = _combine(runs, tuple(setbacks), interrupted=supervisor.interrupted)
+    warn_of(result.contradictions, runs[0].instance.name)
     if supervisor.interrupted:
         raise Interrupted(result)
     return result
-
-
-def _without_a_plan(run: Run[Any]) -> str:
-    ending, remedy = _what_ended(run)
-    if not isinstance(run.instance, HallInstance):
-        return f"{ending} before any plan was found; there may still be one"
-    advice = f"Give {remedy}, more room or looser limits on the shapes"
-    if run.method == "mip" and not run.settings.get("warm_start"):
-        advice = "Add --warm-start"
-    return f"{ending} before a legal layout was found; there may still be one. {advice}"
 
 
 def _what_ended(run: Run[Any]) -> tuple[str, str]:
@@ -258,14 +342,11 @@ def _what_ended(run: Run[Any]) -> tuple[str, str]:
     return f"the method {run.method} gave up", "a longer --time-limit"
 
 
-def _combine(runs: list[Run[Any]], *, interrupted: bool) -> Result:
+def _combine(runs: list[Run[Any]], setbacks: tuple[str, ...], *, interrupted: bool) -> Result:
     winner = min(runs, key=lambda run: run.best.cost)
     proof = joint_proof([run.best for run in runs])
     status: Status = "interrupted" if interrupted else "optimal" if proof.is_optimal else "feasible"
-    settings = {key: value for key, value in winner.settings.items() if key != "no_proof" or not proof.is_optimal}
-    if proof.contradictions:
-        settings["contradictions"] = list(proof.contradictions.values())
-    summaries = [RunSummary(r.seed, r.best.cost, r.iterations, r.seconds, r.best.history[-1][0]) for r in runs]
+    summaries = [_summary(run) for run in runs]
     return Result(
         method=winner.method,
         status=status,
@@ -280,10 +361,20 @@ def _combine(runs: list[Run[Any]], *, interrupted: bool) -> Result:
         bound_method=proof.method,
         runs=tuple(summaries),
         history=tuple(winner.best.history),
-        settings=settings,
+        settings=dict(winner.settings),
         fingerprint=fingerprint(winner.instance),
         versions=dict(versions()),
+        no_proof=None if proof.is_optimal else winner.notes.no_proof,
+        contradictions=tuple(proof.contradictions.values()),
+        setbacks=setbacks,
+        own_constraints=winner.notes.own_constraints,
+        never_moving=winner.notes.never_moving,
     )
+
+
+def _summary(run: Run[Any]) -> RunSummary:
+    seconds_to_best, _ = run.best.history[-1]
+    return RunSummary(run.seed, run.best.cost, run.iterations, run.seconds, seconds_to_best)
 
 
 @cache

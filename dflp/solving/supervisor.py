@@ -13,22 +13,27 @@ from dflp.running.run import Grace, OutOfTimeError, Run
 from dflp.running.setbacks import note_failure
 from dflp.running.threads import for_each
 
+# The caller's thread reports progress and looks for Ctrl-C this often.
 _POLL_SECONDS = 0.05
-_INTERRUPT_GRACE = 0.7  # for workers to hand in their plans
-_COMPILING_AFTER = 1.5  # a shorter pause is an import, or the kernel cache loading
+# After Ctrl-C, the workers have this many seconds to hand in their plans.
+_INTERRUPT_GRACE = 0.7
+# A longer pause of the clock is shown as compiling. A shorter one is an import, or the kernel cache loading.
+_COMPILING_AFTER = 1.5
+# An exact method may hand in its plan only at the very end, so it is waited for a little.
 PROOF_GRACE = Grace(0.02, 0.03)
-SEARCH_GRACE = Grace(0.005, 0.005)  # a search hands in its plans as it goes
+# A search hands in its plans as it goes.
+SEARCH_GRACE = Grace(0.005, 0.005)
 
 
 @dataclass(frozen=True)
 class Progress:
     """What a progress callback is told, some twenty times a second."""
 
-    fraction: float
-    cost: Cost | None
+    fraction: float  # How much of the solve is done, from 0 to 1.
+    cost: Cost | None  # The cost of the best plan so far.
     lower_bound: Cost | None
     compiling: bool
-    proof: float | None = None  # the share that is done of the attempt at a proof under way
+    proof: float | None = None  # How much is done of the attempt at a proof that is under way.
 
 
 class Supervisor:
@@ -49,7 +54,8 @@ class Supervisor:
         self.interrupted = False
 
     def supervise(self, progress: Callable[[Progress], None] | None) -> None:
-        self._begin(0)  # so that there is a plan to return, however soon Ctrl-C comes
+        # The first run begins at once, so that there is a plan to return however soon Ctrl-C comes.
+        self._begin(0)
         try:
             threading.Thread(target=self._work, daemon=True).start()
             while not self._done.wait(_POLL_SECONDS):
@@ -64,7 +70,7 @@ class Supervisor:
 
     @property
     def runs(self) -> list[Run[Any]]:
-        """Those that were started, in order."""
+        """The runs that have been started, in order."""
         return [run for _, run in sorted(self._runs.copy().items())]
 
     @property
@@ -113,7 +119,8 @@ class Supervisor:
         self.interrupted = True
         for run in list(self._runs.values()):
             run.cancelled.set()
-        with suppress(KeyboardInterrupt):  # a second Ctrl-C skips the wait
+        # A second Ctrl-C skips the wait.
+        with suppress(KeyboardInterrupt):
             self._done.wait(_INTERRUPT_GRACE)
         for run in list(self._runs.values()):
             run.finish()
@@ -130,8 +137,10 @@ class Supervisor:
 
 
 def _outlast(error: BaseException, runs: Sequence[Run[Any]]) -> None:
-    """Raises a method's error again, unless that would cost a plan. An error that is the method's answer is raised."""
+    """Raise a method's error again, unless that would cost a plan. An error that is the method's answer is always
+    raised.
+    """
     is_an_answer = isinstance(error, InputError | InfeasibleError | FailedRunError) or not isinstance(error, Exception)
     if is_an_answer or not any(run.best.has_been_offered for run in runs):
         raise error
-    note_failure(f"the method {runs[0].method}", error, runs[0].settings)
+    note_failure(f"the method {runs[0].method}", error, runs[0].notes)

@@ -8,88 +8,89 @@ from typing import Any
 
 import numpy as np
 
-from dflp.heuristics.thrift import thrifty_plan
 from dflp.problem.errors import InfeasibleError, located
-from dflp.problem.instance import has_free_moves, is_integral, resting_plan
-from dflp.problem.kinds import EitherInstance, evaluate, problem_of
-from dflp.problem.rectangles.instance import HallInstance, rules_of
+from dflp.problem.kinds import EitherInstance, problem_of
 from dflp.problem.result import Cost, Result, money
+from dflp.solving.kinds import SOLVING
 
-Solver = Callable[[EitherInstance, Any], Result]  # of an instance and a plan to start from, or None
+# It takes an instance, and a plan to start from or None.
+Solver = Callable[[EitherInstance, Any], Result]
 
-_TRIFLE = 1e-7  # of a plan's cost: what all moves together cost where only their number is limited
+# Where moves are free, a budget limits their number through a tiny fee. All moves together cost this share of a plan.
+_TOKEN_SHARE = 1e-7
 
 
 @dataclass(frozen=True)
 class Point:
-    limit: Cost | None  # in money, or in moves where those are free; None for the plant's own budget alone
-    spent: Cost  # likewise
+    """A plan under one limit. Limits and spending are in money, or in moves where those are free."""
+
+    limit: Cost | None  # None stands for the plant's own budget alone.
+    spent: Cost
     cost: Cost
-    instance: EitherInstance  # the one that the result's status speaks of
+    instance: EitherInstance  # The instance that the result's status speaks of.
     result: Result
 
 
 def point_of(
     instance: EitherInstance, result: Result, limit: Cost | None = None, under: EitherInstance | None = None
 ) -> Point:
-    cost = evaluate(instance, result.layouts).cost
-    return Point(limit, _spending(instance, result.layouts), cost, under or instance, result)
+    """`under` is the instance with the limit as its budget, if the result's status speaks of that."""
+    problem = problem_of(instance)
+    plan, costs = problem.checked(result.layouts)
+    return Point(limit, problem.spending(plan), costs.cost, under or instance, result)
 
 
 def cheaper_points(
     instance: EitherInstance, best: Point, limits: Sequence[Cost] | int, solver: Solver
 ) -> Iterator[Point]:
-    """The plan that moves least, then one for each limit. Given a count, it puts each limit into the widest gap."""
+    """Yield the plan that moves least, and then one for each limit.
+
+    If `limits` is a count, each limit is put into the widest gap between the points so far.
+    """
+    problem = problem_of(instance)
     points = [best]
-    tried = list[Cost]()
+    tried: list[Cost] = []
 
     def solved(limit: Cost) -> Iterator[Point]:
-        """Nothing where a hall has no plan for so little, or none is found."""
+        """Yield nothing where no plan is found for so little."""
         within = min((point for point in points if point.spent <= limit), key=lambda point: point.cost, default=None)
         tried.append(limit)
         try:
             with located(f"a budget of {money(limit)}"):
                 limited = _limited(instance, limit, best.cost)
-            result = solver(limited, _start(limited, within))
+            start = SOLVING.of(limited).start_within_budget(limited, within.result.layouts if within else None)
+            result = solver(limited, start)
         except InfeasibleError:
-            if isinstance(instance, HallInstance):
-                return
-            raise
-        points.append(point_of(instance, result, limit, None if has_free_moves(instance) else limited))
+            if problem.always_has_a_plan:
+                raise
+            return
+        points.append(point_of(instance, result, limit, None if problem.has_free_moves else limited))
         yield points[-1]
 
-    least = _least_spending(instance)
-    for limit in [least] if isinstance(limits, int) else sorted({least, *limits}):
-        yield from solved(limit)
-    is_whole = has_free_moves(instance) or (not isinstance(instance, HallInstance) and is_integral(instance))
-    for _ in range(limits if isinstance(limits, int) else 0):
-        if (following := _next_limit(points, tried, is_whole=is_whole)) is None:
+    least = problem.least_spending()
+    if not isinstance(limits, int):
+        for limit in sorted({least, *limits}):
+            yield from solved(limit)
+        return
+    yield from solved(least)
+    for _ in range(limits):
+        following = _next_limit(points, tried, is_whole=problem.has_free_moves or problem.has_whole_costs)
+        if following is None:
             return
         yield from solved(following)
 
 
-def _start(limited: EitherInstance, within: Point | None) -> Any:
-    if isinstance(limited, HallInstance):
-        return within and within.result.layouts
-    return thrifty_plan(limited, np.array(within.result.layouts) if within else resting_plan(limited))
-
-
-def _least_spending(instance: EitherInstance) -> Cost:
-    if isinstance(instance, HallInstance):
-        return float(rules_of(instance).least_moves.sum()) or 0
-    return _spending(instance, resting_plan(instance))
-
-
 def frontier(points: Sequence[Point]) -> list[Point]:
-    """Those that cost less than every point that spends less."""
+    """The points that cost less than every point that spends less."""
     kept: list[Point] = []
     for point in sorted(points, key=lambda point: (point.spent, point.cost, point.limit is not None)):
-        kept += [point] if not kept or point.cost < kept[-1].cost else []
+        if not kept or point.cost < kept[-1].cost:
+            kept.append(point)
     return kept
 
 
 def best_for_each_limit(points: Sequence[Point]) -> list[Point]:
-    """By rising limit. A solve under one limit may have found the best plan for another."""
+    """A point for each limit, in rising order. A solve under one limit may have found the best plan for another."""
     rows = []
     for point in sorted(points, key=lambda point: math.inf if point.limit is None else point.limit):
         best = min(
@@ -99,18 +100,11 @@ def best_for_each_limit(points: Sequence[Point]) -> list[Point]:
     return rows
 
 
-def _spending(instance: EitherInstance, layouts: Any) -> Cost:
-    problem = problem_of(instance)
-    plan = problem.checked(layouts)[0]
-    spent: Cost = (problem.has_moved(plan) if has_free_moves(instance) else problem.move_costs(plan)).sum().item()
-    return spent
-
-
 def _limited(instance: EitherInstance, limit: Cost, usual_cost: Cost) -> EitherInstance:
-    """The plant's own budgets still hold."""
+    """The instance with a limit on all its moves together. Its own budgets still hold."""
     later = [0] * (instance.n_periods - 1)
-    if has_free_moves(instance):
-        fee = _TRIFLE * (usual_cost or 1) / (instance.n_periods * instance.n_departments)
+    if problem_of(instance).has_free_moves:
+        fee = _TOKEN_SHARE * (usual_cost or 1) / (instance.n_periods * instance.n_departments)
         return instance.replace(move_costs=fee, budget=[(math.floor(limit) + 0.5) * fee, *later])
     if instance.budget is None:
         return instance.replace(budget=[limit, *later])
@@ -118,7 +112,9 @@ def _limited(instance: EitherInstance, limit: Cost, usual_cost: Cost) -> EitherI
 
 
 def _next_limit(points: Sequence[Point], tried: list[Cost], *, is_whole: bool) -> Cost | None:
-    """Gaps are measured in square roots, since the first few moves matter most."""
+    """The middle of the widest gap, as a round figure if it can be. Gaps are measured in square roots, since the first
+    few moves matter most.
+    """
     spent = [tried[0], *(point.spent for point in frontier(points))]
     gaps = [
         (max([low, *(limit for limit in tried if limit < high)]), high) for low, high in pairwise(spent) if low < high

@@ -12,7 +12,7 @@ from dflp.heuristics.tables import with_dummies
 from dflp.problem.checks import Array
 from dflp.problem.cost import handling_costs
 from dflp.problem.instance import Instance, allowed_mask, separation_of
-from dflp.problem.plans import random_resting_plan, static_problem
+from dflp.problem.plans import one_period_instance, random_resting_plan
 from dflp.problem.symmetry import floor_mirrors
 from dflp.running.effort import Effort
 from dflp.running.exchange import Exchange
@@ -23,7 +23,7 @@ _MOST_ENTRIES = 2_000_000  # swaps x departments^2, in pricing one layout's neig
 
 def best_layouts(run: Run[Instance], flows: Array, count: int) -> Array:
     """Up to `count` cheap layouts for one table of flows: from annealing, from mirroring, and one swap away."""
-    static = static_problem(run.instance, flows)
+    static = one_period_instance(run.instance, flows)
     random = np.random.default_rng(run.seed)
     found = _annealed(run, static, random, restarts=10 + count // 4)
     found = _cheapest(static, np.vstack([found, _neighbours(static, _cheapest(static, found, 1)[0], random)]), count)

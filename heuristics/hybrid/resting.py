@@ -31,4 +31,4 @@ class Resting:
             if (cost, layout) < self._best and run.best.closed_at is None:
                 run.best.offer(np.tile(layout, (run.instance.n_periods, 1)))
                 self._best = (cost, layout)
-                run.settings["never_moving"] = layout
+                run.notes.never_moving = layout

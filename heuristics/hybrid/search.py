@@ -1,8 +1,11 @@
-"""The hybrid search's main loop. Each thread is an island, which shares its effort among up to three searches."""
+"""The hybrid search. Each thread is an island, which shares its effort among up to three searches.
+
+The *fine* search anneals whole plans. The *coarse* search anneals the static instance, whose one layout is kept
+throughout. The third is a tabu search.
+"""
 
 import math
-from collections.abc import Callable
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,133 +16,121 @@ from dflp.heuristics.hybrid.evolution import Evolution, Surroundings
 from dflp.heuristics.hybrid.level import Level, level_of
 from dflp.heuristics.hybrid.recombination import recombine
 from dflp.heuristics.hybrid.resting import Resting
-from dflp.heuristics.hybrid.rival import Rival, is_worth_a_rival
 from dflp.heuristics.hybrid.schedule import Parts
 from dflp.heuristics.hybrid.sketches import Sketcher, can_be_sketched
+from dflp.heuristics.hybrid.tabu_component import TabuComponent, suits_tabu_search
+from dflp.heuristics.islands import Contender, Island, search_on
 from dflp.kernels.compiler import Call, compile_ahead
 from dflp.problem.checks import Array
 from dflp.problem.instance import Instance
-from dflp.problem.plans import never_moving, random_resting_plan
+from dflp.problem.plans import random_resting_plan, static_instance
 from dflp.problem.result import Cost
-from dflp.running.effort import Effort
 from dflp.running.exchange import Exchange
-from dflp.running.run import OutOfTimeError, Run
-from dflp.running.threads import in_threads
+from dflp.running.run import Run
 
+# Each island has tables of its own, which take about this many times the memory of the flows.
+_TABLES_PER_FLOWS = 3
+# There are only as many islands as have room for their tables in this many bytes.
 _MOST_TABLE_BYTES = 2**31
+
+
+@dataclass(frozen=True)
+class _Task:
+    """What all islands share."""
+
+    whole: Level
+    static: Level | None  # This has all periods as one. It is None for an instance of one period.
+    resting: Resting | None
+    parts: Parts
 
 
 def search(run: Run[Instance], parts: Parts | None = None) -> None:
     parts = parts or Parts()
     whole = level_of(run.instance, near_pairs=parts.near_pairs)
-    still = whole.coarser(never_moving(run.instance)) if run.instance.n_periods > 1 else None
-    # Each island has tables of its own, some three times the size of the flows.
-    exchange = Exchange(max(min(run.threads, _MOST_TABLE_BYTES // (3 * whole.plant.flows.nbytes)), 1))
-    shared = _Shared(whole, still, Resting(run, still.instance) if still else None, exchange, parts)
-    islands = [Island(run, shared, number) for number in range(exchange.threads)]
-    islands[0].compile_kernels()
-    in_threads([island.search for island in islands], on_failure=run.cancelled.set)
+    static = whole.coarser(static_instance(run.instance)) if run.instance.n_periods > 1 else None
+    resting = Resting(run, static.instance) if static else None
+    task = _Task(whole, static, resting, parts)
+
+    most_islands = _MOST_TABLE_BYTES // (_TABLES_PER_FLOWS * whole.plant.flows.nbytes)
+    exchange = Exchange(max(min(run.threads, most_islands), 1))
+    search_on([HybridIsland(run, exchange, number, task) for number in range(exchange.threads)])
 
 
 def start_compiling(run: Run[Instance]) -> None:
-    """For a run that has something else to compile first."""
-    Island(run, _Shared(level_of(run.instance), None, None, Exchange(1), Parts()), 0).start_compiling()
+    """Have other processes compile the search, for a run that has something else to compile first."""
+    task = _Task(level_of(run.instance), None, None, Parts())
+    HybridIsland(run, Exchange(1), 0, task).start_compiling()
 
 
-@dataclass(frozen=True)
-class _Shared:
-    whole: Level
-    still: Level | None  # all periods as one
-    resting: Resting | None
-    exchange: Exchange
-    parts: Parts
-
-
-@dataclass
-class _Contender:
-    step: Callable[[], None]
-    weight: Callable[[], float]
-    spent: float = 0
-
-
-class Island:
-    def __init__(self, run: Run[Instance], shared: _Shared, number: int) -> None:
-        self._run = run
-        self._shared = shared
-        self._number = number
-        whole = shared.whole
-        parts = shared.parts
-        self._effort = Effort(run, shared.exchange, number, usual_patience(run.instance))
-        self._random = np.random.default_rng([run.seed, number])
-        is_sketched = parts.sketches and can_be_sketched(whole)
-        self._sketcher = Sketcher(whole, self._effort, self._random) if is_sketched else None
-        self._fine = self._evolution(whole)
-        self._coarse = shared.still and self._evolution(shared.still)
-        self._rival = Rival(self._fine, number) if parts.tabu and is_worth_a_rival(whole) else None
+class HybridIsland(Island):
+    def __init__(self, run: Run[Instance], exchange: Exchange, number: int, task: _Task) -> None:
+        super().__init__(run, exchange, number, usual_patience(run.instance))
+        self._task = task
         self._best_cost: Cost = math.inf
-        self._taken_over: Cost = math.inf  # the cost of the coarse plan that the fine search last took in
+        self._taken_over: Cost = math.inf  # This is the cost of the coarse plan that the fine search last took in.
+
+        is_sketched = task.parts.sketches and can_be_sketched(task.whole)
+        self._sketcher = Sketcher(task.whole, self.effort, self.random) if is_sketched else None
+        self._fine = self._evolution(task.whole)
+        self._coarse = task.static and self._evolution(task.static)
+        has_tabu = task.parts.tabu and suits_tabu_search(task.whole)
+        self._tabu = TabuComponent(self._fine, number) if has_tabu else None
+
+        self.contenders.append(Contender(self._step_finely, lambda: 1))
+        if coarse := self._coarse:
+            self.contenders.append(Contender(coarse.step, lambda: self._coarse_weight(coarse)))
+        if tabu := self._tabu:
+            self.contenders.append(Contender(lambda: self._step_tabu(tabu), tabu.weight))
 
     def _evolution(self, level: Level) -> Evolution:
-        parts = self._shared.parts
-        annealer = Annealer(level, self._effort, self._random, spans=parts.spans, show=self._offer)
-        surroundings = Surroundings(self._random, parts, self._sketcher, self._report, self._best_of_other_threads)
-        return Evolution(annealer, surroundings)
+        parts = self._task.parts
+        annealer = Annealer(level, self.effort, self.random, spans=parts.spans, show=self._offer)
+        return Evolution(annealer, Surroundings(self.random, parts, self._sketcher, self._report, self.best_of_others))
 
     def compile_kernels(self) -> None:
-        """Before any thread starts, since the clock stands still meanwhile."""
         self.start_compiling()
         if self._coarse:
-            recombine(self._shared.whole.plant, [self._run.best.plan], np.arange(self._run.instance.n_locations)[None])
+            no_mirrors = np.arange(self.run.instance.n_locations)[None]
+            recombine(self._task.whole.plant, [self.run.best.plan], no_mirrors)
         for calls in self._kernel_calls():
             for kernel, arguments in calls:
                 kernel.compiled_for(*arguments)
 
     def start_compiling(self) -> None:
-        for calls in self._kernel_calls() if self._run.threads > 1 else ():
-            compile_ahead(calls)
+        if self.run.threads > 1:
+            for calls in self._kernel_calls():
+                compile_ahead(calls)
 
     def _kernel_calls(self) -> list[list[Call]]:
-        return [part.kernel_calls() for part in (self._fine.annealer.sweeps, self._rival) if part]
+        return [part.kernel_calls() for part in (self._fine.annealer.sweeps, self._tabu) if part]
 
-    def search(self) -> None:
-        try:
-            with suppress(OutOfTimeError):
-                self._open()
-                self._share_the_effort()
-            for unfinished in (self._fine.annealer, self._coarse and self._coarse.annealer, self._rival):
-                if unfinished and unfinished.best_cost < self._best_cost:
-                    self._report(unfinished.best_cost, unfinished.best_plan)
-        finally:
-            self._shared.exchange.leave(self._number)
-
-    def _open(self) -> None:
-        """From coarse to fine. A short run never gets further: a fresh start would not catch up with its first plan."""
+    def open(self) -> None:
+        """Go from coarse to fine."""
         fine = self._fine
         coarse = self._coarse
-        start = self._run.start
+        start = self.run.start
         if coarse:
             self._open_coarsely(coarse)
-        self._calibrate(fine, self._kept(coarse.best_plan) if coarse and start is None else start)
-        if start is not None and self._number == 0:
+        self._calibrate(fine, self._in_all_periods(coarse.best_plan) if coarse and start is None else start)
+        if start is not None and self.number == 0:
             fine.refine(start, schedule.POLISH, schedule.POLISH_SHARE)
-        if not self._is_short:
-            return
-        if not fine.best:
-            if coarse:
-                coarse.refine(coarse.best_plan, schedule.SHORT_COARSE, schedule.SHORT_COARSE_SHARE)
-            first = self._kept((coarse or fine).best_plan)
-            fine.refine(first, schedule.SHORT_FINE if coarse else schedule.SHORT_COARSE, 1)
-        while self._is_short:
-            fine.refine(fine.best_plan, schedule.POLISH, 1)
+        if self._is_short:
+            self._search_briefly()
+
+    def close(self) -> None:
+        """An annealing that was cut short may hold the best plan."""
+        for unfinished in (self._fine.annealer, self._coarse and self._coarse.annealer, self._tabu):
+            if unfinished and unfinished.best_cost < self._best_cost:
+                self._report(unfinished.best_cost, unfinished.best_plan)
 
     def _open_coarsely(self, coarse: Evolution) -> None:
         """On a small plant a good layout takes next to no time, so no limit on the iterations is to prevent it."""
-        if self._shared.resting and self._number == 0:
-            self._shared.resting.consider(self._run.best.plan)
-        pairs = coarse.annealer.usual_sweeps * self._run.instance.n_locations**2
-        free = 0 if self._effort.goes_by_clock else min(schedule.FREE_CHILDREN, schedule.FREE_PAIRS // pairs)
-        with self._effort.uncounted() if free else nullcontext():
-            self._calibrate(coarse, None if self._run.start is None else self._run.start[:1])
+        if self._task.resting and self.number == 0:
+            self._task.resting.consider(self.run.best.plan)
+        pairs = coarse.annealer.usual_sweeps * self.run.instance.n_locations**2
+        free = 0 if self.effort.goes_by_clock else min(schedule.FREE_CHILDREN, schedule.FREE_PAIRS // pairs)
+        with self.effort.uncounted() if free else nullcontext():
+            self._calibrate(coarse, None if self.run.start is None else self.run.start[:1])
             for _ in range(max(free, 1)):
                 coarse.step()
 
@@ -147,67 +138,61 @@ class Island:
         level = evolution.annealer.level
         if plan is None and level.graph and self._sketcher:
             plan = self._sketcher.outline()[None]
-        evolution.annealer.calibrate(random_resting_plan(level.instance, self._random) if plan is None else plan)
+        evolution.annealer.calibrate(random_resting_plan(level.instance, self.random) if plan is None else plan)
 
     @property
     def _is_short(self) -> bool:
         return self._fine.annealer.sweeps_in_run < schedule.SHORT_RUN * self._fine.annealer.usual_sweeps
 
-    def _share_the_effort(self) -> None:
-        """The search that has had least for its weight goes next. The weights follow from the plans so far."""
-        contenders = [_Contender(self._step_finely, lambda: 1)]
+    def _search_briefly(self) -> None:
+        """A short run only polishes its first plan, since a fresh start would not catch up with that."""
+        fine = self._fine
         coarse = self._coarse
-        rival = self._rival
-        if coarse:
-            contenders.append(_Contender(coarse.step, lambda: self._coarse_weight(coarse)))
-        if rival:
-            contenders.append(_Contender(lambda: self._step_rival(rival), rival.weight))
-        while True:
-            chosen = min(contenders, key=lambda each: each.spent / each.weight())
-            before = self._effort.spent
-            chosen.step()
-            chosen.spent += self._effort.spent - before
+        if not fine.best and coarse:
+            coarse.refine(coarse.best_plan, schedule.SHORT_COARSE, schedule.SHORT_COARSE_SHARE)
+            fine.refine(self._in_all_periods(coarse.best_plan), schedule.SHORT_FINE, 1)
+        elif not fine.best:
+            fine.refine(self._in_all_periods(fine.best_plan), schedule.SHORT_COARSE, 1)
+        while self._is_short:
+            fine.refine(fine.best_plan, schedule.POLISH, 1)
 
     def _coarse_weight(self, coarse: Evolution) -> float:
-        """It pays while its two best layouts differ by more than moves save."""
-        lead = coarse.costs[:2][-1] - coarse.costs[0]
+        """The coarse search pays while its two best layouts differ by more than moves save."""
+        lead = max(coarse.costs[:2]) - coarse.costs[0]
         saving = coarse.best_cost - self._best_cost
-        most = schedule.MOST_NEAR_COARSE if self._shared.whole.graph else schedule.MOST_COARSE
+        most = schedule.MOST_NEAR_COARSE if self._task.whole.graph else schedule.MOST_COARSE
         return min(max(lead / saving, schedule.LEAST_COARSE), most) if saving > 0 else most
 
     def _step_finely(self) -> None:
+        """The fine search takes over each new coarse plan that comes close to its own best."""
         fine = self._fine
         coarse = self._coarse
         close = fine.best_cost * (1 + schedule.MOST_SAVING_TO_TAKE_OVER)
         if coarse and coarse.best_cost < min(self._taken_over, close):
             self._taken_over = coarse.best_cost
-            fine.refine(self._kept(coarse.best_plan), schedule.TAKE_OVER, schedule.POLISH_SHARE)
+            fine.refine(self._in_all_periods(coarse.best_plan), schedule.TAKE_OVER, schedule.POLISH_SHARE)
         else:
             fine.step()
 
-    def _step_rival(self, rival: Rival) -> None:
-        rival.step()
-        if rival.best_cost < self._best_cost * (1 - self._fine.annealer.precision):
-            self._report(rival.best_cost, rival.best_plan)
+    def _step_tabu(self, tabu: TabuComponent) -> None:
+        tabu.step()
+        if tabu.best_cost < self._best_cost * (1 - self._fine.annealer.precision):
+            self._report(tabu.best_cost, tabu.best_plan)
 
-    def _kept(self, plan: Array) -> Array:
-        """A plan of either level, over all periods."""
-        return np.broadcast_to(plan, self._run.best.plan.shape).copy()
+    def _in_all_periods(self, plan: Array) -> Array:
+        """A plan of either level, as a plan of the whole instance."""
+        return np.broadcast_to(plan, self.run.best.plan.shape).copy()
 
     def _report(self, cost: Cost, plan: Array) -> None:
         margin = self._fine.annealer.precision * cost
         if cost < self._best_cost - margin:
             self._best_cost = cost
-            self._effort.note_record()
-            self._shared.exchange.post(self._number, self._effort.spent, cost, self._kept(plan))
+            self.post_record(cost, self._in_all_periods(plan))
         if cost <= self._best_cost + margin or len(plan) == 1:
             self._offer(plan)
 
     def _offer(self, plan: Array) -> None:
-        if len(plan) == self._run.instance.n_periods:
-            self._run.best.offer(plan)
-        if self._shared.resting:
-            self._shared.resting.consider(plan)
-
-    def _best_of_other_threads(self) -> list[Array]:
-        return self._shared.exchange.best_of_others(self._number, self._effort.spent)
+        if len(plan) == self.run.instance.n_periods:
+            self.run.best.offer(plan)
+        if self._task.resting:
+            self._task.resting.consider(plan)

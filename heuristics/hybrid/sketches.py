@@ -17,7 +17,7 @@ from dflp.heuristics.hybrid.level import Level, mean_partners
 from dflp.heuristics.hybrid.schedule import GROWTH, SKETCH, Cooling
 from dflp.problem.checks import Array
 from dflp.problem.instance import Instance
-from dflp.problem.plans import static_problem
+from dflp.problem.plans import one_period_instance
 from dflp.running.effort import Effort
 
 
@@ -85,7 +85,7 @@ class Sketcher:
                 del self._views[next(iter(self._views))]
             whole = self._whole.instance
             flows = _evened(whole.flows.sum(axis=0) if period is None else whole.flows[period], evenness)
-            instance = static_problem(whole, flows)
+            instance = one_period_instance(whole, flows)
             self._views[period, evenness] = _View(instance, Embedding(whole, flows, self._floor, self._random))
         return self._views[period, evenness]
 

@@ -11,9 +11,9 @@ import numpy as np
 from dflp.heuristics.hybrid.penalties import STRICT, Penalties, keeps_restrictions, no_penalties
 from dflp.heuristics.swaps import clash_change, is_allowed
 from dflp.heuristics.tables import PackedPlant, Tables
-from dflp.kernels.chance import random_bits
 from dflp.kernels.compiler import inlined
 from dflp.kernels.lanes import aligned_zeros, as_index, peek
+from dflp.kernels.rng import random_bits
 from dflp.problem.checks import Array
 
 NOISE_BITS = 12

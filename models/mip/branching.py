@@ -77,7 +77,7 @@ class Branching:
             raise InputError(f"HiGHS found neither a plan nor a proof that there is none: {self._doubt}")
         self._report(INFEASIBLE)
         if not run.best.proof.is_optimal:
-            run.settings["no_proof"] = "HiGHS contradicted a plan" if run.best.proof.contradictions else self._doubt
+            run.notes.no_proof = "HiGHS contradicted a plan" if run.best.proof.contradictions else self._doubt
 
     def values_of(self, plan: Array) -> Array:
         return self._values[plan.tobytes()]

@@ -10,7 +10,7 @@ from contextlib import suppress
 import pytest
 
 import dflp
-from dflp.data.hall_example import hall_template_sheets
+from dflp.data.halls.example import hall_template_sheets
 from dflp.files.instance_json import instance_to_json
 from dflp.files.plans import read_plan
 from tests.files import test_published_halls as halls

@@ -9,7 +9,7 @@ from matplotlib import pyplot
 
 import dflp
 from dflp import plots
-from dflp.report.drawing import drawing_of
+from dflp.report.locations.site import drawing_of
 
 HOSTILE = ["<b>bold</b>", "=1+1", "[red]x[/red]", "$x^$", "\x1b[2Jwipe", "انبار مواد اولیه"]
 

@@ -16,7 +16,7 @@ import pytest
 import dflp
 from dflp.problem.result import RunSummary
 from dflp.report.accounts import Accounts
-from dflp.report.arrows import BOX, centre_of, lay_arrows
+from dflp.report.locations.arrows import BOX, centre_of, lay_arrows
 from dflp.report.wording import certainty
 from dflp.saving.baselines import as_page
 from tests.report.test_outputs import HOSTILE

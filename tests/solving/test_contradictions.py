@@ -10,7 +10,8 @@ import pytest
 import dflp
 from dflp.models.dp import solve as dp
 from dflp.models.mip import branching
-from dflp.problem.proofs import INFEASIBLE, judge
+from dflp.problem.kinds import problem_of
+from dflp.problem.proofs import INFEASIBLE
 from dflp.validation import compare
 
 pytestmark = pytest.mark.withdraws
@@ -33,16 +34,16 @@ def lying_dp(monkeypatch, request):
 
 
 def test_the_best_bound_that_stands_is_taken(tiny):
-    proof = judge(tiny, 39, {"weak": 10, "wrong": 40, "good": 38, "silent": None})
+    proof = problem_of(tiny).judge(39, {"weak": 10, "wrong": 40, "good": 38, "silent": None})
     assert (proof.lower_bound, proof.method, proof.is_optimal) == (38, "good", False)
     assert list(proof.contradictions) == ["wrong"]
 
 
 def test_only_fractional_figures_get_a_tolerance(tiny):
     fractional = tiny.replace(move_costs=0.5)
-    assert judge(fractional, 1e12, {"mip": 1e12 + 1}).is_optimal
-    assert judge(fractional, 1e12, {"mip": 1e12 + 1e4}).lower_bound is None
-    assert judge(tiny, 10**12, {"mip": 10**12 + 1}).lower_bound is None
+    assert problem_of(fractional).judge(1e12, {"mip": 1e12 + 1}).is_optimal
+    assert problem_of(fractional).judge(1e12, {"mip": 1e12 + 1e4}).lower_bound is None
+    assert problem_of(tiny).judge(10**12, {"mip": 10**12 + 1}).lower_bound is None
 
 
 @pytest.mark.parametrize("lying_dp", LIES, indirect=True)
@@ -103,5 +104,5 @@ def test_a_stored_result_loses_a_false_bound_and_nothing_else(tiny, write):
 
 
 def test_in_a_hall_a_bound_may_fall_short_of_a_plan_but_not_pass_it(shed):
-    assert judge(shed, 100, {"mip": 99.995}).is_optimal
-    assert list(judge(shed, 100, {"mip": 100.005}).contradictions) == ["mip"]
+    assert problem_of(shed).judge(100, {"mip": 99.995}).is_optimal
+    assert list(problem_of(shed).judge(100, {"mip": 100.005}).contradictions) == ["mip"]

@@ -1,4 +1,4 @@
-"""Users' functions in the three studies. tests/own has the runs themselves."""
+"""Users' functions in the three studies. tests/plugins has the runs themselves."""
 
 import json
 from pathlib import Path

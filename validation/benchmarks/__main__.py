@@ -9,7 +9,9 @@ import typer
 
 from dflp.files.raw.atomic import write_file
 from dflp.report.tables import Rows, as_markdown
-from dflp.validation.benchmarks import hall_bounds, halls, overhead, proofs, published, searches, sparse
+from dflp.validation.benchmarks import overhead, proofs, published, searches, sparse
+from dflp.validation.benchmarks.halls import bounds as hall_bounds
+from dflp.validation.benchmarks.halls import searches as halls
 
 # Each takes the docs folder, for its plots and plans, and returns a table.
 STUDIES: dict[str, Callable[[Path], Rows]] = {

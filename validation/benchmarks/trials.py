@@ -16,7 +16,7 @@ from dflp.heuristics.hybrid.schedule import Parts
 from dflp.problem.cost import evaluate, handling_costs
 from dflp.problem.equal_areas import EqualAreas
 from dflp.problem.instance import Instance
-from dflp.problem.plans import never_moving
+from dflp.problem.plans import static_instance
 from dflp.problem.result import Cost
 from dflp.running.run import Run, Stopping
 from dflp.solving.solver import thread_count
@@ -57,7 +57,7 @@ def scipy_with_restarts(instance: Instance, seconds: float, seed: int) -> Cost:
     """FAQ from random starts, on the summed flows and on each period in turn; the better of the two plans counts."""
     random = np.random.default_rng(seed)
     deadline = time.perf_counter() + seconds
-    problems = [(never_moving(instance), 0), *((instance, period) for period in range(instance.n_periods))]
+    problems = [(static_instance(instance), 0), *((instance, period) for period in range(instance.n_periods))]
     best: dict[int, tuple[Cost, list[int]]] = {}
     turn = 0
     while not best or time.perf_counter() < deadline:

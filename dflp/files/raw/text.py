@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from dflp.files.raw.encodings import decode
+from dflp.problem.checks import Array
 from dflp.problem.errors import InputError, TooLargeError, brief
 from dflp.problem.limits import MAX_FILE_BYTES, MAX_NESTING, check_limit
 
@@ -90,3 +91,10 @@ def _indented(value: Any, indent: str) -> str:
     if isinstance(value, list | tuple) and value and isinstance(value[0], list | tuple | dict):
         return "[\n" + ",\n".join(inner + _indented(entry, inner) for entry in value) + f"\n{indent}]"
     return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+
+def shortest_form(table: Array) -> Any:
+    """A table by period and department, as JSON holds it: None if all is 0, and one row if all periods are alike."""
+    if not table.any():
+        return None
+    return table[0] if (table == table[0]).all() else table

@@ -6,14 +6,14 @@ from dataclasses import replace
 from typing import Any
 
 from dflp.files.sheets.cells.sources import Loader, Source, parse_source, part_of
+from dflp.files.sheets.halls.assembly import HallAssembly, is_a_hall
+from dflp.files.sheets.halls.tables import split_off_hall_tables, tells_of_a_hall
 from dflp.files.sheets.plant.assembly import Assembly
-from dflp.files.sheets.plant.hall_assembly import HallAssembly, is_a_hall
 from dflp.files.sheets.plant.options import PathLike, ReadOptions
 from dflp.files.sheets.roles.deciding import decide
 from dflp.files.sheets.roles.naming import short_names, tables_named
 from dflp.files.sheets.roles.verdicts import Findings, Role, Told
 from dflp.files.sheets.tables.finding import find_tables
-from dflp.files.sheets.tables.hall_tables import split_off_hall_tables, tells_of_a_hall
 from dflp.files.sheets.tables.table import Leftover, Measure, Table
 from dflp.problem.errors import InputError, brief, suggestion
 from dflp.problem.kinds import EitherInstance
@@ -22,8 +22,8 @@ from dflp.problem.kinds import EitherInstance
 def survey(source: Source, content: bytes | None, options: ReadOptions, say: Callable[[str], None]) -> Findings:
     loader = Loader(options.decimal, options.encoding, say)
     sheets = loader.load(source, content)
-    is_hall = options.hall is not None or tells_of_a_hall(sheets)
-    for_the_hall, rest = split_off_hall_tables(sheets) if is_hall else ([], sheets)
+    may_have_a_hall = options.hall is not None or tells_of_a_hall(sheets)
+    for_the_hall, rest = split_off_hall_tables(sheets) if may_have_a_hall else ([], sheets)
     shelf = _Shelf(find_tables(rest) + for_the_hall, source, loader)
     named = {Role.DISTANCES: options.distances, Role.UNIT_COSTS: options.unit_costs, Role.RATINGS: options.ratings}
     flows: Any = [] if options.flows is None else options.flows

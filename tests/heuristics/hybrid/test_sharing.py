@@ -7,9 +7,10 @@ import dflp
 from dflp.heuristics.hybrid import schedule
 from dflp.heuristics.hybrid.level import level_of
 from dflp.heuristics.hybrid.population import Member, Population
-from dflp.heuristics.hybrid.rival import Rival
-from dflp.heuristics.hybrid.search import Island, _Shared
-from dflp.problem.plans import never_moving
+from dflp.heuristics.hybrid.search import _Shared
+from dflp.heuristics.hybrid.tabu_component import TabuComponent
+from dflp.heuristics.islands import Island
+from dflp.problem.plans import static_instance
 from dflp.running.exchange import Exchange
 from dflp.saving.baselines import _best_without_moves
 from tests.support import FEATURE_SETS, feature_id, featured, new_run
@@ -23,7 +24,7 @@ def resting_cost(instance, result):
 @pytest.mark.parametrize("seed", range(3))
 def test_a_short_solve_of_the_example_is_no_worse_than_never_moving(iterations, seed):
     plant = dflp.read("example")
-    best = dflp.solve(never_moving(plant), "dp").cost
+    best = dflp.solve(static_instance(plant), "dp").cost
     result = dflp.solve(plant, iterations=iterations, seed=seed, threads=2)
     assert result.cost <= best == resting_cost(plant, result)
     assert result.iterations == iterations
@@ -55,8 +56,8 @@ def test_the_rival_takes_the_steps_of_the_papers_search():
 
 def test_the_tabu_search_gets_most_effort_only_where_it_is_ahead(monkeypatch):
     sweeps = []
-    advance = Rival.advance
-    monkeypatch.setattr(Rival, "advance", lambda rival, count: (sweeps.append(count), advance(rival, count)))
+    advance = TabuComponent.advance
+    monkeypatch.setattr(TabuComponent, "advance", lambda rival, count: (sweeps.append(count), advance(rival, count)))
 
     def tabu_share(plant):
         sweeps.clear()

@@ -22,7 +22,7 @@ from dflp.files.sheets.plant.site import (
 )
 from dflp.files.sheets.plant.units import units_in
 from dflp.files.sheets.roles.verdicts import Findings, Role
-from dflp.files.sheets.tables.hall_tables import place_of_areas
+from dflp.files.sheets.tables.areas import place_of_areas
 from dflp.problem.errors import InputError, brief
 from dflp.problem.floor import make_floor
 from dflp.problem.instance import Instance, allowed_mask

@@ -13,10 +13,8 @@ from dflp.files.sheets.plant.ratings import checked_scale, read_ratings
 from dflp.files.sheets.roles.verdicts import Findings, Role
 from dflp.files.sheets.tables.records import make_records
 from dflp.problem import checks
-from dflp.problem.apart import beyond_neighbours
 from dflp.problem.checks import Array
-from dflp.problem.kinds import EitherInstance
-from dflp.problem.rectangles.instance import HallInstance
+from dflp.problem.kinds import EitherInstance, problem_of
 from dflp.problem.result import Cost, money
 
 Rule = tuple[int, int, Cost | None]  # two departments and their distance; None for 'not neighbours'
@@ -84,10 +82,7 @@ class Closeness:
     def _usual_distance(self, instance: EitherInstance, count: int) -> Cost:
         if (given := self._settings.get("apart distance")) is not None:
             return checks.amount("the apart distance", given)
-        if isinstance(instance, HallInstance):  # about half a department fits between them
-            distance: Cost = float(f"{np.sqrt(np.median(instance.areas.max(axis=0))) / 2:.1g}")
-        else:
-            distance = beyond_neighbours(instance.distances, instance.floor)
+        distance = problem_of(instance).gap_beyond_neighbours()
         self._say(
             f"{count} pair(s) must not be neighbours, which here is at least {money(distance)} apart; "
             "--apart-distance changes that, and 0 lifts it."

@@ -12,10 +12,8 @@ from dflp.files.sheets.roles.verdicts import Findings, Role, Strength
 from dflp.files.sheets.tables.chart import Chart
 from dflp.files.sheets.tables.table import Leftover
 from dflp.problem.errors import brief
-from dflp.problem.instance import has_free_moves
-from dflp.problem.kinds import EitherInstance
+from dflp.problem.kinds import EitherInstance, problem_of
 from dflp.problem.plant import material_flows
-from dflp.problem.rectangles.instance import HallInstance
 from dflp.problem.result import money
 
 _MOST_LISTED = 12
@@ -32,15 +30,7 @@ def summary(instance: EitherInstance) -> str:
     periods = "1 period" if instance.n_periods == 1 else f"{instance.n_periods} periods ({shown})"
     total = sum(table.sum().item() for table in material)
     flows = f"total flow {money(total)}; {counting}" if total or instance.ratings is None else "ratings, and no flows"
-    return f"Read {instance.n_departments} departments, {_floor_words(instance)} and {periods}; {flows}."
-
-
-def _floor_words(instance: EitherInstance) -> str:
-    if not isinstance(instance, HallInstance):
-        return f"{instance.n_locations} locations"
-    hall = instance.hall
-    fill = instance.areas.sum(axis=1).max() / hall.free_area
-    return f"a hall of {hall.width:g} x {hall.height:g} {instance.length_unit}".rstrip() + f", {fill:.0%} of it filled,"
+    return f"Read {instance.n_departments} departments, {problem_of(instance).floor_words()} and {periods}; {flows}."
 
 
 def closing_remarks(instance: EitherInstance, findings: Findings, parts_left_out: list[str]) -> Iterator[str]:
@@ -57,7 +47,7 @@ def closing_remarks(instance: EitherInstance, findings: Findings, parts_left_out
         more = "; and more, which dflp inspect shows" * (len(left_out) > _MOST_LISTED)
         yield f"Left out: {'; '.join(left_out[:_MOST_LISTED])}{more}."
     may_move = instance.n_periods > 1 or instance.initial_layout is not None
-    if may_move and has_free_moves(instance):
+    if may_move and problem_of(instance).has_free_moves:
         yield "No move costs are given, so moves are free. Give --move-cost."
 
 

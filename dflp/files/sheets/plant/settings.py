@@ -10,7 +10,7 @@ from dflp.files.sheets.cells.sheet import Sheet
 from dflp.files.sheets.plant.ratings import checked_scale
 from dflp.files.sheets.roles.words import length_unit_in
 from dflp.problem.errors import InputError, brief, located, suggestion
-from dflp.problem.rectangles.hall import make_hall
+from dflp.problem.halls.hall import make_hall
 
 FORMAT = 2
 _TEXTS = ("name", "currency", "length unit", "rating scale", "distances")

@@ -1,0 +1,112 @@
+"""`example-hall`: an invented furniture works, whose upholstery grows; and the same as the second template."""
+
+from typing import Any
+
+from dflp.data.example import routed_flows
+from dflp.files.sheets.plant.settings import FORMAT
+from dflp.problem.halls.instance import HallInstance
+
+_NAME = "Furniture works"
+_PERIODS = ("2027", "2028", "2029")
+_WIDTH = 60
+_LENGTH = 40
+_ASPECT = 3
+_CLEARANCE = 1
+_OBSTACLES = {"Offices": (48, 30, 12, 10), "Stair": (28, 0, 4, 4)}
+# Each department's area, its move cost, and its rectangle today.
+_DEPARTMENTS = {
+    "Receiving": (120, 0, (0, 0, 12, 10)),
+    "Timber store": (260, 9000, (0, 27, 20, 13)),
+    "Panel saw": (84, 14_000, (33, 0, 14, 6)),
+    "CNC router": (60, 22_000, (0, 11, 10, 6)),
+    "Sanding": (96, 8000, (21, 32, 12, 8)),
+    "Spray booth": (108, 70_000, (34, 31, 12, 9)),
+    "Upholstery": (112, 5000, (0, 18, 14, 8)),
+    "Assembly": (252, 12_000, (15, 11, 18, 14)),
+    "Packing": (120, 4000, (13, 0, 12, 10)),
+    "Finished goods": (234, 6000, (42, 15, 18, 13)),
+    "Shipping": (120, 0, (48, 0, 12, 10)),
+}
+_MACHINES = ("Panel saw", "CNC router", "Spray booth")
+_PINNED = ("Receiving", "Shipping")
+_GROWN = {"Upholstery": 200}  # in the last period
+_APART = ("Spray booth", "Panel saw", 10)
+_WOOD = ("Receiving", "Timber store", "Panel saw")
+_OUT = ("Assembly", "Packing", "Finished goods", "Shipping")
+# Each product's route, and its pallet loads in each year. Carrying a load one metre costs one unit.
+_PRODUCTS = {
+    "Table": ((*_WOOD, "Sanding", "Spray booth", *_OUT), (520, 450, 380)),
+    "Cabinet": ((*_WOOD, "CNC router", "Packing", "Finished goods", "Shipping"), (430, 360, 200)),
+    "Armchair": ((*_WOOD, "CNC router", "Sanding", "Upholstery", *_OUT), (60, 210, 480)),
+    "Fabric": (("Receiving", "Upholstery"), (40, 150, 400)),
+}
+_READ_ME = (
+    ("Sheet", "What to write there"),
+    (
+        None,
+        "This file describes an invented furniture works. Replace its figures with yours, and keep the sheets' names.",
+    ),
+    (None, "Then run: dflp solve THIS-FILE --report plan.html -o plan.xlsx"),
+    ("Departments", "A row for each. Give an Area; or for a machine, which may only be turned, a Width and a Length."),
+    (None, "A column such as Area 2029 replaces the area in that period alone. 0 means that it is absent then."),
+    (None, "Max aspect is the long side over the short one. Pinned: yes keeps today's rectangle."),
+    ("Today", "Today's rectangles. X and Y are the lower left corner; Width runs along X, and Length along Y."),
+    (None, "Delete this sheet for a new plant, but for the rows of pinned departments. Leave out a new department."),
+    (
+        None,
+        "Or draw today's hall on a sheet Floor: repeat each name over its cells, with # for blocked and . for free.",
+    ),
+    ("Obstacles", "Where nothing may stand: offices, columns, main aisles, or the missing corner of an L-shaped hall."),
+    ("Periods", "The periods in order. Budget is money for moves, and carries forward. Leave all blank for no limit."),
+    ("Routings", "Each product's way through the plant, with > between the departments, and its loads in each period."),
+    (None, "A sheet Flows, with From, To and Amount, or a from-to chart for each period, works too."),
+    ("Apart", "Two departments, and the least gap between them."),
+    ("Settings", "The hall's size, the clearance between any two departments, and the usual Max aspect."),
+)
+
+
+def hall_example() -> HallInstance:
+    names = list(_DEPARTMENTS)
+    (areas, fees, today) = zip(*_DEPARTMENTS.values(), strict=True)
+    return HallInstance(
+        routed_flows(names, len(_PERIODS), _PRODUCTS.values()),
+        hall={"width": _WIDTH, "height": _LENGTH, "obstacles": list(_OBSTACLES.values())},
+        areas=[areas, areas, [_GROWN.get(name, area) for name, area in zip(names, areas, strict=True)]],
+        max_aspect=_ASPECT,
+        sizes={name: _DEPARTMENTS[name][2][2:] for name in _MACHINES},
+        fixed={name: _DEPARTMENTS[name][2] for name in _PINNED},
+        clearance=_CLEARANCE,
+        move_costs=fees,
+        initial_layout=today,
+        apart=[_APART],
+        name=f"{_NAME} (example)",
+        departments=names,
+        periods=_PERIODS,
+        currency="EUR",
+        length_unit="m",
+    )
+
+
+def hall_template_sheets() -> dict[str, list[list[Any]]]:
+    sizes = {name: (None, None, *_DEPARTMENTS[name][2][2:]) for name in _MACHINES}
+    departments = [
+        [name, *sizes.get(name, (area, _GROWN.get(name), None, None)), None, fee, "yes" if name in _PINNED else None]
+        for name, (area, fee, _) in _DEPARTMENTS.items()
+    ]
+    headings = ["Department", "Area", f"Area {_PERIODS[-1]}", "Width", "Length", "Max aspect", "Move cost", "Pinned"]
+    settings = {"Format": FORMAT, "Name": _NAME, "Hall width": _WIDTH, "Hall length": _LENGTH, "Clearance": _CLEARANCE}
+    settings |= {"Max aspect": _ASPECT, "Distances": "manhattan", "Currency": "EUR", "Length unit": "m"}
+    rectangle = ["X", "Y", "Width", "Length"]
+    return {
+        "Read me": list(map(list, _READ_ME)),
+        "Departments": [headings, *departments],
+        "Today": [["Department", *rectangle], *([name, *own[2]] for name, own in _DEPARTMENTS.items())],
+        "Obstacles": [["Name", *rectangle], *([name, *own] for name, own in _OBSTACLES.items())],
+        "Periods": [["Period", "Budget"], *([period, None] for period in _PERIODS)],
+        "Routings": [
+            ["Product", "Route", "Unit cost", *_PERIODS],
+            *([name, " > ".join(route), 1, *loads] for name, (route, loads) in _PRODUCTS.items()),
+        ],
+        "Apart": [["Department", "Other department", "Distance"], list(_APART)],
+        "Settings": [["Setting", "Value"], *map(list, settings.items())],
+    }

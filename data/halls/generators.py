@@ -1,0 +1,114 @@
+"""Seeded halls. Each is made around a hidden layout, so that it is sure to have a legal plan."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from dflp.problem import checks
+from dflp.problem.checks import Array
+from dflp.problem.errors import InputError
+from dflp.problem.halls.geometry import gaps
+from dflp.problem.halls.instance import HallInstance
+from dflp.problem.instance import Instance
+from dflp.problem.limits import MAX_OBSTACLES
+
+HALL_FEATURES = (
+    *("euclidean", "min-side", "machines", "fixed", "obstacles", "clearance", "apart"),
+    *("initial", "per-distance", "budget", "changing", "absent"),
+)
+_USUAL_SIDE = 10
+_OBSTACLE_SHARE = 0.35
+_USUAL_ASPECT = 4
+
+
+def in_a_hall(plant: Instance, fill: Any, obstacles: Any, seed: int) -> HallInstance:
+    """The plant's flows and move costs, with departments of unequal area."""
+    if not 0.01 <= checks.amount("fill", fill) <= 1:
+        raise InputError(f"fill is the share of the hall that the departments take, from 0.01 to 1, not {fill:g}")
+    obstacles = checks.whole_number("obstacles", obstacles, 0, MAX_OBSTACLES)
+    arguments, _ = _hall(plant, fill, obstacles, np.random.default_rng([seed, 4]))
+    return HallInstance(**arguments)
+
+
+def with_hall_features(plant: Instance, fill: float, seed: int) -> HallInstance:
+    """Consecutive seeds go through all the features, each together with others."""
+    random = np.random.default_rng([seed, 5])
+    features = {name for name in HALL_FEATURES if random.random() < 0.3} | {HALL_FEATURES[seed % len(HALL_FEATURES)]}
+    arguments, layout = _hall(plant, fill, int("obstacles" in features), random)
+    arguments |= _shapes(arguments["areas"], layout, plant, features, random) | _rules(layout, plant, features, random)
+    arguments["name"] = "-".join([arguments["name"], *(name for name in HALL_FEATURES if name in features)])
+    return HallInstance(**arguments)
+
+
+def _hall(plant: Instance, fill: float, obstacles: int, random: np.random.Generator) -> tuple[dict[str, Any], Array]:
+    """The instance's arguments, and the hidden layout: each department in the middle of its part of the hall."""
+    count = plant.n_departments
+    shares = np.append(random.lognormal(0, 0.6, count), _OBSTACLE_SHARE * random.uniform(0.5, 1.5, obstacles))
+    width = round(_USUAL_SIDE * math.sqrt(count * random.uniform(1, 1.8)))
+    height = round(_USUAL_SIDE**2 * count / width)
+    order = random.permutation(len(shares))
+    parts = np.array(_divided([0, 0, width, height], shares[order]))[np.argsort(order)]
+    sides = parts[:count, 2:] * math.sqrt(fill)
+    layout = np.hstack([parts[:count, :2] + (parts[:count, 2:] - sides) / 2, sides])
+    stem, _, seed = plant.name.rpartition("-")
+    arguments = {
+        "flows": plant.flows,
+        "hall": {"width": width, "height": height, "obstacles": parts[count:].tolist()},
+        "areas": sides.prod(axis=1),
+        "max_aspect": np.maximum(np.ceil(sides.max(axis=1) / sides.min(axis=1)), _USUAL_ASPECT),
+        "move_costs": _USUAL_SIDE * plant.move_costs,
+        "name": f"{stem}-fill{fill:g}{f'-obstacles{obstacles}' * bool(obstacles)}-{seed}",
+    }
+    return arguments, layout
+
+
+def _divided(rectangle: list[float], shares: Array) -> list[list[float]]:
+    if len(shares) == 1:
+        return [rectangle]
+    axis = int(rectangle[3] > rectangle[2])
+    ends = shares.cumsum()[:-1] / shares.sum()
+    middle = int(np.abs(ends - 0.5).argmin())
+    near = rectangle.copy()
+    far = rectangle.copy()
+    near[2 + axis] = round(float(rectangle[2 + axis] * ends[middle]), 3)
+    far[axis], far[2 + axis] = round(far[axis] + near[2 + axis], 3), round(far[2 + axis] - near[2 + axis], 3)
+    return _divided(near, shares[: middle + 1]) + _divided(far, shares[middle + 1 :])
+
+
+def _shapes(areas: Array, layout: Array, plant: Instance, features: set[str], random: Any) -> dict[str, Any]:
+    (periods, count) = plant.move_costs.shape
+    names = plant.departments
+    chosen = random.permutation(len(layout))
+    areas = areas * (
+        random.choice([0.6, 0.8, 1], (periods, count)) if "changing" in features else np.ones((periods, 1))
+    )
+    areas[random.integers(periods), random.integers(count)] *= "absent" not in features
+    return {
+        "areas": areas,
+        "min_side": layout[:, 2:].min(axis=1) * random.uniform(0.6, 1, count) * ("min-side" in features),
+        "sizes": {names[i]: layout[i, 2:] for i in chosen[: (count + 1) // 2] if "machines" in features},
+        "fixed": {names[chosen[-1]]: layout[chosen[-1]]} if "fixed" in features else None,
+    }
+
+
+def _rules(layout: Array, plant: Instance, features: set[str], random: Any) -> dict[str, Any]:
+    names = plant.departments
+    between = gaps(layout[:, None], layout).clip(0)
+    i, k = np.unravel_index(between.argmax(), between.shape)
+    least = between[~np.eye(len(layout), dtype=bool)].min(initial=1)
+    usual = plant.move_costs.mean() + 1
+    today = layout.copy()
+    today[random.integers(len(layout))] *= random.random() < 0.7  # or it is new
+    return {
+        "metric": "euclidean" if "euclidean" in features else None,
+        "clearance": math.floor(10 * least) / 10 if "clearance" in features else None,
+        "apart": [(names[i], names[k], math.floor(10 * between[i, k]) / 10)]
+        if "apart" in features and i != k
+        else None,
+        "initial_layout": today if "initial" in features else None,
+        "move_costs_per_distance": np.rint(usual * random.random(len(names))) if "per-distance" in features else None,
+        "budget": np.rint(_USUAL_SIDE * usual * random.uniform(0, 3, plant.n_periods))
+        if "budget" in features
+        else None,
+    }

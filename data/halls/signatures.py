@@ -1,0 +1,14 @@
+"""The figures of a hall that go into its signature."""
+
+import numpy as np
+
+from dflp.data.signature_parts import by_department
+from dflp.problem.checks import Array
+from dflp.problem.halls.instance import HallInstance, rules_of
+
+
+def signature_parts(instance: HallInstance) -> list[Array]:
+    rules = rules_of(instance)
+    shapes = np.vstack([rules.areas, rules.max_aspect, rules.min_side, np.sort(rules.given_sides).T]).T
+    hall = [*np.sort(instance.hall.sides), instance.hall.free_area, instance.clearance, instance.metric == "euclidean"]
+    return [np.hstack([by_department(instance, rules.flows), shapes]), np.array([hall])]

@@ -1,0 +1,1 @@
+"""What files hold only for a hall. Start with instances.py; published.py reads the benchmarks' text formats."""

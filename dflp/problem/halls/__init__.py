@@ -1,0 +1,6 @@
+"""Halls, where departments have unequal areas. Each takes a rectangle, so a plan is T x N rectangles.
+
+Start with instance.py, and then problem.py, which answers the questions of the layers above. violations.py checks a
+plan, cost.py prices it, and distances.py owns the distance between two departments. rules.py has the rules as arrays,
+and fitting.py refuses an instance that cannot fit.
+"""

@@ -1,0 +1,276 @@
+"""The instance of a hall: one plant whose departments are rectangles."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from dflp.problem import checks, labels
+from dflp.problem.checks import Array
+from dflp.problem.errors import InputError, brief
+from dflp.problem.halls import geometry
+from dflp.problem.halls.distances import METRICS
+from dflp.problem.halls.fitting import check_fit
+from dflp.problem.halls.geometry import Rectangle
+from dflp.problem.halls.hall import Hall, make_hall
+from dflp.problem.halls.rules import Rules
+from dflp.problem.limits import MAX_FRACTIONAL_COST, check_hall_size
+from dflp.problem.plant import Plant, check_ceiling, digest_of, shape_of_flows
+
+# The keys of a hall's instance file, in the order in which they are written.
+HALL_KEYS = (
+    *("name", "departments", "periods", "hall", "metric", "areas", "max_aspect", "min_side", "sizes", "fixed"),
+    *("clearance", "flows", "move_costs", "move_costs_per_distance", "initial_layout", "budget"),
+    *("apart", "ratings", "currency", "length_unit"),
+)
+# An area below this share of the square on the hall's longer side would vanish in the tolerance.
+_SMALLEST_SHARE = 1e-8
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class HallInstance(Plant):
+    """A plant whose N departments of unequal area take rectangles in a hall, in each of T periods.
+
+    The arguments are the keys of the instance file, which docs/halls.md describes. Each becomes an attribute of the
+    same name. A rectangle is [x, y, width, height], where x, y is its corner nearest to the origin.
+
+    Parameters
+    ----------
+    flows
+        T x N x N. `flows[t][i][k]` is what it costs to carry period t's material from i to k over one unit of distance.
+    hall
+        Its size, as '60x40' or as a dictionary with `width`, `height` and a list of rectangles `obstacles`.
+    areas
+        Each department's least area: one figure, N figures, or T x N. With an area of 0 it is absent in that period. A
+        department in `sizes` or `fixed` may have None.
+    max_aspect, min_side
+        The most that the long side may be as a multiple of the short one, and the least short side. They take the same
+        three forms, and 0 is no limit.
+    sizes
+        Maps a machine's name to its [width, height]. It may be turned by a right angle.
+    fixed
+        Maps a department's name to the rectangle that it must keep.
+    clearance
+        The least gap between any two departments.
+    move_costs
+        What it costs to change a department's rectangle: one figure, N figures, or T x N. By default, moves are free.
+    move_costs_per_distance
+        A further cost for each unit of distance that its centre moves, in the same three forms.
+    initial_layout
+        Each department's rectangle today, or None for a new one. Without it, the first layout is free of charge.
+    budget
+        The money for moves in each of the T periods. What is left over carries forward.
+    name
+        The instance's name, for reports.
+    departments, periods
+        Their names. By default they are numbered.
+    metric
+        How distances run between centres: 'manhattan' (the default) or 'euclidean'.
+    apart
+        Triples of two departments' names and the least gap between their rectangles.
+    ratings
+        N x N. The part of each period's flows that stands for closeness ratings, and not for money.
+    currency, length_unit
+        The units that reports print.
+
+    Raises
+    ------
+    InputError
+        If an argument has the wrong form, or today's rectangles overlap.
+    TooLargeError
+        If the instance is past a limit on its size or its figures.
+    InfeasibleError
+        If the departments plainly cannot fit, or the budget cannot pay the forced moves. An instance that passes may
+        still have no plan.
+
+    Examples
+    --------
+    >>> plant = HallInstance([[[0, 5], [1, 0]]], hall="6x4", areas=[16, 8], max_aspect=2)
+    >>> plant.hall.width, plant.areas.tolist()
+    (6.0, [[16.0, 8.0]])
+    """
+
+    _KEYS = HALL_KEYS
+
+    hall: Hall
+    areas: Array  # T x N; 0 where a department is absent
+    max_aspect: Array  # T x N; 0 for none
+    min_side: Array  # T x N
+    sizes: Mapping[str, tuple[float, float]]
+    fixed: Mapping[str, Rectangle]
+    clearance: float
+    initial_layout: Array | None  # N x 4; zeros for a new department
+
+    def __init__(
+        self,
+        flows: Any,
+        *,
+        hall: Any,
+        areas: Any = None,
+        max_aspect: Any = None,
+        min_side: Any = None,
+        sizes: Any = None,
+        fixed: Any = None,
+        clearance: float | None = None,
+        move_costs: Any = None,
+        move_costs_per_distance: Any = None,
+        initial_layout: Any = None,
+        budget: Any = None,
+        name: str | None = None,
+        departments: Any = None,
+        periods: Any = None,
+        metric: str | None = None,
+        apart: Any = None,
+        ratings: Any = None,
+        currency: str | None = None,
+        length_unit: str | None = None,
+    ) -> None:
+        tables = {
+            "flows": flows,
+            "areas": areas,
+            "max_aspect": max_aspect,
+            "min_side": min_side,
+            "ratings": ratings,
+            "move_costs": move_costs,
+            "move_costs_per_distance": move_costs_per_distance,
+            "budget": budget,
+        }
+        given = labels.by_position(tables | {"departments": departments, "periods": periods})
+        self._set_texts(name=name, currency=currency, length_unit=length_unit)
+        self._set(hall=make_hall(hall), clearance=checks.amount("clearance", 0 if clearance is None else clearance))
+        self._set_metric(metric, tuple(METRICS))
+        check_hall_size(*shape_of_flows(given["flows"]))
+        self._set_flows(given)
+        self._set_terms(given, apart)
+        self._set_machines(sizes, fixed)
+        self._set_shapes(given)
+        self._set(initial_layout=self._checked_today(initial_layout))
+        check_ceiling(cost_ceiling(self), MAX_FRACTIONAL_COST)
+        check_fit(self._rules)
+
+    def replace(self, **changes: Any) -> "HallInstance":
+        """Make a checked copy with some arguments changed.
+
+        Parameters
+        ----------
+        **changes
+            Any arguments of `HallInstance`. New flows drop the ratings.
+
+        Returns
+        -------
+        HallInstance
+            The copy. This instance stays as it is.
+
+        Raises
+        ------
+        InputError, InfeasibleError
+            As for a new instance.
+        """
+        arguments = self._arguments()
+        if "flows" in changes:
+            arguments["ratings"] = None
+        return HallInstance(**arguments | changes)
+
+    def __repr__(self) -> str:
+        hall = f"{self.hall.width:g} x {self.hall.height:g}"
+        return f"<HallInstance {self.name!r}: N={self.n_departments}, hall {hall}, T={self.n_periods}>"
+
+    @cached_property
+    def _rules(self) -> Rules:
+        count = self.n_departments
+        numbers = {name: number for number, name in enumerate(self.departments)}
+        sizes = np.zeros((count, 2))
+        fixed = np.zeros((count, 4))
+        gaps = np.full((count, count), self.clearance)
+        for table, entries in ((sizes, self.sizes), (fixed, self.fixed)):
+            for name, entry in entries.items():
+                table[numbers[name]] = entry
+        for one, other, distance in self.apart:
+            i = numbers[one]
+            k = numbers[other]
+            gaps[i, k] = gaps[k, i] = max(gaps[i, k], distance)
+        today = np.zeros((count, 4)) if self.initial_layout is None else self.initial_layout
+        return Rules(self, self.hall, self.areas, self.max_aspect, self.min_side, sizes, fixed, gaps, today)
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        rules = {key: value for key, value in vars(self._rules).items() if key in Rules.TABLES}
+        terms = {key: getattr(self, key) for key in ("flows", "move_costs", "move_costs_per_distance", "budget")}
+        hall = {"hall": self.hall.sides, "obstacles": self.hall.blocks}
+        return digest_of(self.metric.encode(), hall | rules | terms)
+
+    def _set_machines(self, sizes: Any, fixed: Any) -> None:
+        places = {}
+        sides = {}
+        for name, place, value in self._by_department("fixed", fixed, "rectangles"):
+            places[name] = geometry.checked_rectangle(place, value)
+        for name, place, value in self._by_department("sizes", sizes, "[width, height]"):
+            sides[name] = tuple(checks.shaped(place, value, (2,), "width and height").astype(float).tolist())
+            if not min(sides[name]):
+                raise InputError(f"{place} must have a width and a height above 0")
+        self._set(sizes=MappingProxyType(sides), fixed=MappingProxyType(places))
+
+    def _set_shapes(self, given: Mapping[str, Any]) -> None:
+        tables = {key: given[key] for key in ("max_aspect", "min_side")} | {"areas": self._with_sizes(given["areas"])}
+        self._set(**{key: self._for_each(key, value).astype(float) for key, value in tables.items()})
+        for period, i in np.argwhere((self.max_aspect > 0) & (self.max_aspect < 1)):
+            raise InputError(
+                f"max_aspect of {brief(self.departments[i])} is {self.max_aspect[period, i]:g}; it is the long side "
+                "over the short one, so give at least 1, or 0 for no limit"
+            )
+        smallest = _SMALLEST_SHARE * self.hall.sides.max() ** 2
+        for period, i in np.argwhere((self.areas > 0) & (self.areas < smallest)):
+            raise InputError(
+                f"the area of {brief(self.departments[i])} is {self.areas[period, i]:g}, and in this hall the least is "
+                f"{smallest:.3g}; are the areas and the hall in the same unit?"
+            )
+
+    def _with_sizes(self, areas: Any) -> Any:
+        """Fill in the areas that were left out, in one row of areas or in a row for each period."""
+        areas = [None] * self.n_departments if areas is None else areas
+        if not isinstance(areas, list | tuple) or not areas:
+            return areas
+        if checks.is_list(areas[0]):
+            return [self._filled(row) for row in areas]
+        return self._filled(areas)
+
+    def _filled(self, areas: Any) -> Any:
+        """A machine or a fixed department takes the area that its sides give."""
+        if not checks.is_list(areas) or len(areas) != self.n_departments:
+            return areas  # The check of its shape will say what is wrong.
+        sides = {**self.sizes, **{name: (width, height) for name, (_, _, width, height) in self.fixed.items()}}
+        filled = []
+        for name, area in zip(self.departments, areas, strict=True):
+            if area is None and name not in sides:
+                raise InputError(f"{brief(name)} has no area: give it one in areas, or name it in sizes or fixed")
+            filled.append(math.prod(sides[name]) if area is None else area)
+        return filled
+
+    def _checked_today(self, given: Any) -> Array | None:
+        if given is None:
+            return None
+        given = labels.rectangles_by_position("initial_layout", given, self.departments)
+        layout = geometry.checked_layout("initial_layout", given, self.n_departments)
+        is_there = geometry.is_there(layout)
+        overlaps = (geometry.gaps(layout[:, None], layout) < -self.hall.length_tolerance) & is_there & is_there[:, None]
+        for i, k in np.argwhere(np.triu(overlaps, 1)):
+            depth = -geometry.gaps(layout[i], layout[k])
+            names = f"{brief(self.departments[i])} and {brief(self.departments[k])}"
+            raise InputError(f"initial_layout: {names} overlap by {depth:.6g}")
+        return layout
+
+
+def rules_of(instance: HallInstance) -> Rules:
+    return instance._rules
+
+
+def cost_ceiling(instance: HallInstance) -> float:
+    """A figure that no plan's cost exceeds."""
+    today = 0 if instance.initial_layout is None else np.abs(instance.initial_layout).sum(axis=1).max()
+    with np.errstate(over="ignore", invalid="ignore"):
+        lengths = instance.flows.sum(dtype=float) + instance.move_costs_per_distance.sum(dtype=float)
+        return float(lengths * (instance.hall.sides.sum() + today) + instance.move_costs.sum(dtype=float))

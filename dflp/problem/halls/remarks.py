@@ -1,0 +1,37 @@
+"""What a user should hear about a hall before it is solved."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from dflp.problem.errors import brief
+from dflp.problem.halls.geometry import is_there
+from dflp.problem.halls.instance import HallInstance, rules_of
+from dflp.problem.halls.violations import layout_violations
+from dflp.problem.plant import material_flows
+
+# A remark names at most this many departments.
+_MOST_NAMED = 6
+
+
+def remarks_on(instance: HallInstance) -> Iterator[str]:
+    rules = rules_of(instance)
+    flows = material_flows(instance)
+    if (rules.is_present & rules.is_soft & (rules.max_aspect == 0) & (rules.min_side == 0)).any():
+        yield "Some departments have no limit on their shape, and may become thin strips. Give --max-aspect, such as 3."
+    has_flows = flows.any(axis=1) | flows.any(axis=2)
+    is_cut_off = (has_flows & ~rules.is_present).any(axis=0)
+    if is_cut_off.any():
+        yield f"Flows do not count while a department's area is 0; that concerns {_named(instance, is_cut_off)}."
+    if instance.initial_layout is None:
+        return
+    if (is_new := rules.is_present.any(axis=0) & ~is_there(rules.today)).any():
+        yield f"Without a rectangle today, and so taken to be new: {_named(instance, is_new)}."
+    if violation := next(layout_violations(rules, 0, rules.today * rules.is_present[0, :, None]), None):
+        yield f"Today's layout cannot stay: {violation.sentence}."
+
+
+def _named(instance: HallInstance, is_meant: Any) -> str:
+    names = [brief(instance.departments[i]) for i in np.flatnonzero(is_meant)]
+    return ", ".join(names[:_MOST_NAMED]) + ", ..." * (len(names) > _MOST_NAMED)

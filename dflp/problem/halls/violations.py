@@ -1,0 +1,117 @@
+"""Finds the rules that a layout in a hall breaks."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from dflp.problem.checks import Array
+from dflp.problem.errors import brief
+from dflp.problem.halls.geometry import corners_of, far_corners_of, gaps, is_there, sides_of
+from dflp.problem.halls.hall import TOLERANCE
+from dflp.problem.halls.rules import Rules
+from dflp.problem.violations import Rule, Violation
+
+
+def layout_violations(rules: Rules, period: int, layout: Array) -> Iterator[Violation]:
+    """Check the rectangles that are there: first each on its own, and then each pair."""
+    is_placed = is_there(layout)
+    for check in (*_place_checks(rules, layout), *_shape_checks(rules, period, layout)):
+        for i in np.flatnonzero(check.is_broken & is_placed).tolist():
+            name = rules.plant.departments[i]
+            x, y, width, height = layout[i]
+            sentence = f"{brief(name)} ({width:.7g} x {height:.7g} at {x:.7g}, {y:.7g}) {check.words(i)}"
+            yield Violation(check.rule, period, (name,), sentence)
+    found = gaps(layout[:, None], layout)
+    is_too_close = (found < rules.gaps - rules.hall.length_tolerance) & is_placed & is_placed[:, None]
+    for i, k in np.argwhere(np.triu(is_too_close, 1)).tolist():
+        yield _too_close(rules, period, i, k, found[i, k])
+
+
+def presence_violations(rules: Rules, plan: Array) -> Iterator[Violation]:
+    """A department must have a rectangle in just those periods in which its area is above 0."""
+    for period, i in np.argwhere(is_there(plan) != rules.is_present).tolist():
+        name = rules.plant.departments[i]
+        fault = "has no rectangle" if rules.is_present[period, i] else "is absent then, so its rectangle must be null"
+        yield Violation(Rule.PRESENCE, period, (name,), f"{brief(name)} {fault}")
+
+
+def budget_violations(rules: Rules, move_costs: Array) -> Iterator[Violation]:
+    """Each period by which the moves have cost more than the budgets so far. `move_costs` is T x N."""
+    spent = move_costs.sum(axis=1).cumsum()
+    for period in np.flatnonzero(spent > rules.spending_limits * (1 + TOLERANCE)).tolist():
+        movers = tuple(rules.plant.departments[i] for i in np.flatnonzero(move_costs[: period + 1].any(axis=0)))
+        budget = rules.spending_limits[period]
+        sentence = f"moves cost {spent[period]:,.12g} by then, but the budget so far is {budget:,.12g}"
+        yield Violation(Rule.BUDGET, period, movers, sentence)
+
+
+class _Check(NamedTuple):
+    """One rule, held against each department on its own."""
+
+    rule: Rule
+    is_broken: Array  # N
+    words: Callable[[int], str]  # What is wrong with a department that breaks it.
+
+
+def _place_checks(rules: Rules, layout: Array) -> Iterator[_Check]:
+    hall = rules.hall
+    tolerance = hall.length_tolerance
+
+    is_past_a_wall = (corners_of(layout) < -tolerance) | (far_corners_of(layout) > hall.sides + tolerance)
+    is_outside = np.asarray(is_past_a_wall.any(axis=1))
+    yield _Check(Rule.WALLS, is_outside, lambda _: f"is not within the hall of {hall.width:.12g} x {hall.height:.12g}")
+
+    is_hit = gaps(layout[:, None], hall.blocks) < -tolerance
+    yield _Check(
+        Rule.OBSTACLES,
+        np.asarray(is_hit.any(axis=1)),
+        lambda i: f"stands on the obstacle {_listed(hall.obstacles[is_hit[i].argmax()])}",
+    )
+
+    is_displaced = rules.is_fixed & ~rules.is_same(layout, rules.fixed)
+    yield _Check(Rule.FIXED, is_displaced, lambda i: f"is fixed at {_listed(rules.fixed[i])}")
+
+
+def _shape_checks(rules: Rules, period: int, layout: Array) -> Iterator[_Check]:
+    sides = np.sort(sides_of(layout))
+    short, long = sides.T
+
+    is_resized = rules.is_machine & ~rules.is_same(sides, np.sort(rules.sizes))
+    yield _Check(
+        Rule.SIZES, is_resized, lambda i: "must measure {:.12g} x {:.12g}, either way round".format(*rules.sizes[i])
+    )
+
+    areas = rules.areas[period]
+    is_small = short * long < areas * (1 - TOLERANCE)
+    yield _Check(Rule.AREAS, is_small, lambda i: f"is smaller than its area of {areas[i]:,.12g}")
+
+    # The limits on the shape do not bind a department that keeps today's rectangle.
+    is_limited = rules.is_soft & ~rules.is_same(layout, rules.today)
+    least = rules.min_side[period]
+    is_narrow = is_limited & (short < least - rules.hall.length_tolerance)
+    yield _Check(Rule.MIN_SIDE, is_narrow, lambda i: f"is narrower than its least side of {least[i]:.12g}")
+
+    aspects = rules.max_aspect[period]
+    is_long = is_limited & (aspects > 0) & (long > aspects * short * (1 + TOLERANCE))
+    yield _Check(Rule.MAX_ASPECT, is_long, lambda i: f"is longer than its greatest aspect of {aspects[i]:.12g} allows")
+
+
+def _too_close(rules: Rules, period: int, i: int, k: int, gap: float) -> Violation:
+    pair = (rules.plant.departments[i], rules.plant.departments[k])
+    names = " and ".join(map(brief, pair))
+    if gap < -rules.hall.length_tolerance:
+        return Violation(Rule.OVERLAP, period, pair, f"{names} overlap by {length(rules, -gap)}")
+    rule = Rule.APART if rules.gaps[i, k] > rules.clearance else Rule.CLEARANCE
+    now = length(rules, max(gap, 0))
+    needed = length(rules, rules.gaps[i, k])
+    return Violation(rule, period, pair, f"{names} are {now} apart, and must be at least {needed} apart")
+
+
+def length(rules: Rules, value: float) -> str:
+    """A length with its unit, for a message."""
+    return f"{value:.7g} {rules.plant.length_unit}".rstrip()
+
+
+def _listed(rectangle: Iterable[float]) -> str:
+    return f"[{', '.join(f'{figure:.12g}' for figure in rectangle)}]"

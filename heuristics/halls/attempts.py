@@ -1,0 +1,171 @@
+"""An attempt is one annealing within the run's limits. Its rough plan is then refined by LP, and priced."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from dflp.heuristics.halls import schedule
+from dflp.heuristics.halls.overlap import OverlapAnnealer
+from dflp.heuristics.halls.slicing import SlicingTreeAnnealer
+from dflp.models.halls.refining import refined_by_lp
+from dflp.problem.checks import Array
+from dflp.problem.halls.cost import legal_cost
+from dflp.problem.halls.instance import HallInstance, rules_of
+from dflp.running.effort import Effort
+from dflp.running.pacing import Pacer
+from dflp.running.run import OutOfTimeError
+
+# A sweep is taken to last this many seconds, until one has been timed.
+_FIRST_SWEEP_SECONDS = 1e-4
+# Refining is taken to last this many seconds for each rectangle, until it has been timed.
+_FIRST_REFINING_SECONDS = 1e-3
+# An attempt takes at most this share of the sweeps that are left, so that it can still be refined.
+_MOST_OF_THE_REST = 0.9
+# The LP is taken to gain at most this many times the hall's spare share.
+_MOST_GAIN_PER_SPARE = 3
+# This many refined trees are remembered, since a small hall keeps ending in the same ones.
+_REMEMBERED_TREES = 100
+
+
+@dataclass(frozen=True, eq=False)
+class PricedPlan:
+    cost: float  # This is infinite for a plan that breaks a rule.
+    plan: Array
+    trees: Array | None = None
+
+
+def priced(instance: HallInstance, plan: Array) -> PricedPlan:
+    return PricedPlan(legal_cost(instance, plan), plan)
+
+
+class Attempts(ABC):
+    """Makes attempts with one annealer."""
+
+    annealer: OverlapAnnealer | SlicingTreeAnnealer
+    # A parent is heated again to a progress in this range.
+    reheat: ClassVar[tuple[float, float]]
+    # This tells whether a plan of another annealer can be a parent.
+    takes_any_plan: ClassVar[bool]
+
+    def __init__(self, instance: HallInstance, effort: Effort) -> None:
+        self.instance = instance
+        self.effort = effort
+        self._run = effort.run
+        self._pacer = Pacer(effort.run)
+        self._seconds_per_sweep = _FIRST_SWEEP_SECONDS
+        self._refining_seconds = _FIRST_REFINING_SECONDS * instance.areas.size
+
+    def make(self, parent: PricedPlan | None, progress: float, sweeps: float, share: float) -> PricedPlan:
+        """Anneal from this progress on, in no more than this share of the run. No parent means a fresh start."""
+        self.effort.count(0)
+        in_run, left = self.effort.sweeps_in_run(self._seconds_per_sweep)
+        patience = self._run.stopping.stagnation or math.inf
+        affordable = min(sweeps, share * in_run, share * patience, _MOST_OF_THE_REST * left)
+        return self._anneal(parent, progress, max(affordable, schedule.STAGES / 4))
+
+    @abstractmethod
+    def _anneal(self, parent: PricedPlan | None, progress: float, sweeps: float) -> PricedPlan: ...
+
+    def kept_throughout(self, static: PricedPlan) -> PricedPlan:
+        """The plan that keeps a layout of the static instance in all periods."""
+        plan = static.plan * rules_of(self.instance).is_present[..., None]
+        return replace(priced(self.instance, plan), trees=static.trees)
+
+    def _cool(self, first: float, last: float, sweeps: float) -> None:
+        """Go from one progress to another in stages.
+
+        In a run by the clock, a stage also ends with its share of the time left, so that the plan surely gets cold.
+        """
+        sweeps = max(sweeps, 1)
+        stages = int(min(schedule.STAGES, sweeps))
+        lengths = np.diff(np.linspace(0, sweeps, stages + 1).round()).astype(int).tolist()
+        begin = self._run.clock.seconds
+        seconds = self.effort.seconds_left
+        seconds -= min(2 * self._refining_seconds, seconds / 2)
+        for stage, length in enumerate(lengths, 1):
+            deadline = begin + seconds * stage / stages if self.effort.goes_by_clock else math.inf
+            self._hold(first + (last - first) * stage / stages, length, deadline)
+
+    def _hold(self, progress: float, sweeps: int, deadline: float) -> None:
+        """Anneal at one temperature, in chunks that are short enough to keep the limits."""
+        while sweeps and self._run.clock.seconds < deadline:
+            chunk = self._pacer.start(min(sweeps, self.effort.count(0)))
+            self.annealer.anneal(progress, chunk)
+            self._seconds_per_sweep = self._pacer.finish(chunk)
+            self.effort.add(chunk)
+            sweeps -= chunk
+
+    def _refined(self, rough: PricedPlan) -> PricedPlan:
+        """The LP's plan, or the rough one if that is cheaper or the time is out."""
+        begin = self._run.clock.seconds
+        try:
+            refined = refined_by_lp(self.instance, rough.plan, tick=self._run.check_time)
+        except OutOfTimeError:
+            return rough
+        self._refining_seconds = self._run.clock.seconds - begin
+        found = priced(self.instance, refined.plan) if refined else rough
+        return found if found.cost <= rough.cost else rough
+
+
+class TreeAttempts(Attempts):
+    annealer: SlicingTreeAnnealer
+    reheat = schedule.TREE_REHEAT
+    takes_any_plan = False
+
+    def __init__(self, instance: HallInstance, annealer: SlicingTreeAnnealer, effort: Effort) -> None:
+        super().__init__(instance, effort)
+        self.annealer = annealer
+        self._least_cost = math.inf
+        self._by_tree_cost: dict[float, PricedPlan] = {}
+
+    def _anneal(self, parent: PricedPlan | None, progress: float, sweeps: float) -> PricedPlan:
+        self.annealer.start(parent.trees if parent else None)
+        self._cool(progress, 1, sweeps)
+
+        tree_cost = self.annealer.cost
+        if tree_cost not in self._by_tree_cost:
+            latest = list(self._by_tree_cost.items())[-_REMEMBERED_TREES:]
+            self._by_tree_cost = {**dict(latest), tree_cost: self._finished_plan()}
+        found = self._by_tree_cost[tree_cost]
+        self._least_cost = min(self._least_cost, found.cost)
+        return replace(found, trees=self.annealer.trees)
+
+    def _finished_plan(self) -> PricedPlan:
+        """The LP gains little in a hall that is nearly full. It runs only for a plan that it may make the best."""
+        found = priced(self.instance, self.annealer.plan())
+        gain = _MOST_GAIN_PER_SPARE * rules_of(self.instance).spare_share
+        may_become_best = gain > schedule.LEAST_GAIN and found.cost * (1 - gain) < self._least_cost
+        return self._refined(found) if found.cost == math.inf or may_become_best else found
+
+
+class OverlapAttempts(Attempts):
+    annealer: OverlapAnnealer
+    reheat = schedule.OVERLAP_REHEAT
+    takes_any_plan = True
+
+    def __init__(self, instance: HallInstance, annealer: OverlapAnnealer, effort: Effort) -> None:
+        super().__init__(instance, effort)
+        self.annealer = annealer
+
+    def _anneal(self, parent: PricedPlan | None, progress: float, sweeps: float) -> PricedPlan:
+        annealer = self.annealer
+        sweeps_from_hot = sweeps / (1 - progress)
+        annealer.start(parent.plan if parent else None, sweeps_from_hot)
+        self._cool(progress, 1, sweeps)
+        found = self._refined_from_single_precision(annealer.plan())
+
+        # Where overlap is left, its rising prices drive the rectangles on, until they pass through a clear plan.
+        for _ in range(schedule.MOST_OVERTIMES):
+            if found.cost == annealer.clear_cost == math.inf:
+                self._cool(1, schedule.OVERTIME, (schedule.OVERTIME - 1) * sweeps_from_hot)
+            if annealer.clear_cost < found.cost:
+                clear = self._refined_from_single_precision(annealer.take_clear_plan())
+                found = clear if clear.cost < found.cost else found
+        return found
+
+    def _refined_from_single_precision(self, plan: Array) -> PricedPlan:
+        """The rough plan's cost is raised slightly, so that its rounding cannot make it beat an exact plan."""
+        return self._refined(PricedPlan(legal_cost(self.instance, plan) * (1 + schedule.ROUNDING), plan))

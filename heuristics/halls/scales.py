@@ -1,0 +1,26 @@
+"""The units in which the kernels work, so that one schedule suits every plant."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from dflp.problem.halls.instance import HallInstance, rules_of
+
+
+class Scales(NamedTuple):
+    length: float  # This is the hall's longer side.
+    cost: float  # This is about one department's share of the handling in one period.
+    pull: float  # A usual department changes the cost by this many units when it shifts by its own side.
+
+    @classmethod
+    def of(cls, instance: HallInstance) -> "Scales":
+        rules = rules_of(instance)
+        count = max(int(rules.is_present.sum()), 1)
+        side = math.sqrt(rules.areas.sum() / count) + instance.clearance
+        partners = (rules.flows > 0).sum() / count
+        handling = rules.flows.sum() / 2 * side * max(math.sqrt(partners) / 2, 1)
+        moves = instance.move_costs.sum() + instance.move_costs_per_distance.sum() * side
+        cost = float(handling or moves or 1) / count
+        pulls = np.sqrt((rules.flows**2).sum(axis=2))
+        return cls(float(instance.hall.sides.max()), cost, float(pulls.sum() / count * side / cost) or 1)
