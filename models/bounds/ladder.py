@@ -1,5 +1,7 @@
 """Raises a run's lower bound for as long as its time allows, through bounds of growing strength."""
 
+import math
+
 from dflp.models.bounds.stand_ins import StandIn, equivalent, is_static, unblocked
 from dflp.models.bounds.static.gilmore_lawler import pairing_bounds, period_bound
 from dflp.models.bounds.static.solvers import StaticSolver
@@ -11,27 +13,40 @@ from dflp.problem.loading import loading_code
 from dflp.running.run import Run
 from dflp.running.threads import for_each
 
-_ROUNDING = 1e-11  # relative; the bounds work in floats
+# The bounds work in floats, so their sum is lowered by this share.
+_ROUNDING = 1e-11
+# The chains take grids of up to this many cells.
 _CHAIN_CELLS = 30
-_BRANCHING_LOCATIONS = 60  # beyond, branching never lifts the root's bound
-_CHAIN_SECONDS = 5  # about what one period's chains take at 30 cells
+# With more locations than this, branching never lifts the bound of its root.
+_BRANCHING_LOCATIONS = 60
+# One period's chains take about this long on the largest grid, and half as long for each cell fewer.
+_CHAIN_SECONDS = 5
+# Each thread's chains take some 700 MB on the largest grid, so only this many run at once.
+_MOST_CHAIN_THREADS = 3
+# Where a search can follow, the spectral bound gets only this share of the time.
+_SPECTRAL_SHARE = 0.2
+# A floor with aisles is first bounded without its blocked cells, in this share of the time.
+_UNBLOCKED_SHARE = 0.7
 
 
 def raise_bounds(run: Run[Instance], *, quick: bool = False) -> None:
-    """A budget and `apart` only take plans away, so a bound may ignore them. `quick` keeps to those without search."""
+    """Climb the ladder. With `quick`, stop before the bounds that search.
+
+    A budget and `apart` only take plans away, so a bound may ignore them.
+    """
     periods = _PeriodBounds(run)
     for period, bound in enumerate(pairing_bounds(run.instance)):
         periods.improve(period, bound, "gilmore-lawler")
     for period in range(run.instance.n_periods):
         run.check_time()
         periods.improve(period, period_bound(run.instance, period), "gilmore-lawler")
-    with run.child(run.seconds_left * (1 if run.instance.n_locations > PROOF_CELLS else 0.2)) as child:
+    with run.child(run.seconds_left * (1 if run.instance.n_locations > PROOF_CELLS else _SPECTRAL_SHARE)) as child:
         _raise_by_eigenvalues(child, periods)
     if run.best.proof.is_optimal or quick:
         return
     plant = equivalent(run.instance)
     if plant.grid is None and (relaxed := unblocked(run.instance)):
-        with run.child(0.7 * run.seconds_left) as child:
+        with run.child(_UNBLOCKED_SHARE * run.seconds_left) as child:
             _raise_by_search(child, relaxed, periods)
     if not run.best.proof.is_optimal:
         _raise_by_search(run, plant, periods)
@@ -88,7 +103,7 @@ def _raise_by_chains(run: Run[Instance], instance: Instance, grid: Grid, periods
     def solve(period: int) -> None:
         periods.improve(period, chains.lower_bound(instance.flows[period]), "chains")
 
-    for_each(range(instance.n_periods), solve, min(run.threads, 3))  # each takes some 700 MB at 30 cells
+    for_each(range(instance.n_periods), solve, min(run.threads, _MOST_CHAIN_THREADS))
 
 
 def _raise_by_static_optima(
@@ -101,7 +116,7 @@ def _raise_by_static_optima(
     def solve(turn: tuple[int, int]) -> None:
         run.check_time()
         period, waiting = turn
-        bound, is_optimum = solver.lower_bound(instance.flows[period], run.seconds_left / -(-waiting // threads))
+        bound, is_optimum = solver.lower_bound(instance.flows[period], run.seconds_left / math.ceil(waiting / threads))
         periods.improve(period, bound, "static")
         if is_optimum:
             unsolved.remove(period)

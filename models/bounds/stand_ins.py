@@ -9,6 +9,7 @@ from dflp.problem.floor import Floor, Grid, find_grid
 from dflp.problem.instance import Instance, allowed_mask, separation_of
 from dflp.running.run import Run
 
+# No bound for grids takes more cells than this.
 _MOST_CELLS = 30
 
 
@@ -17,16 +18,16 @@ class StandIn(NamedTuple):
 
     instance: Instance
     grid: Grid | None
-    locations: Array  # its number for each of the run's own locations
+    locations: Array  # This is its number for each of the original instance's locations.
 
-    def from_own(self, plan: Array) -> Array:
+    def from_original(self, plan: Array) -> Array:
         return np.asarray(self.locations[plan])
 
     def offer(self, run: Run[Instance], plan: Array) -> None:
-        """The run prices it, and passes it over if it breaks the budget."""
-        own = np.searchsorted(self.locations, plan)
-        if not separation_of(run.instance).breaches(own).any():
-            run.best.offer(own)
+        """Offer a plan of the stand-in to the run, which prices it and passes it over if it breaks the budget."""
+        original = np.searchsorted(self.locations, plan)
+        if not separation_of(run.instance).breaches(original).any():
+            run.best.offer(original)
 
 
 def as_it_is(instance: Instance) -> StandIn:
@@ -40,14 +41,15 @@ def is_static(instance: Instance) -> bool:
 
 
 def equivalent(instance: Instance) -> StandIn:
-    """One with the same optimum: on a grid, if there is one."""
-    own = as_it_is(instance)
-    if own.grid or instance.n_locations > _MOST_CELLS:
-        return own
+    """A stand-in with the same optimum. It lies on a grid if that is possible."""
+    unchanged = as_it_is(instance)
+    if unchanged.grid or instance.n_locations > _MOST_CELLS:
+        return unchanged
     is_plain = is_static(instance) and not (instance.allowed or instance.apart)
     if is_plain and instance.n_departments == instance.n_locations and find_grid(instance.flows[0]):
-        return as_it_is(Instance(instance.distances[None], instance.flows[0]))  # QAPLIB often gives the distances first
-    return (_is_rectilinear(instance) and unblocked(instance)) or own
+        # QAPLIB often gives the distances first, and the two tables can trade places.
+        return as_it_is(Instance(instance.distances[None], instance.flows[0]))
+    return (_is_rectilinear(instance) and unblocked(instance)) or unchanged
 
 
 def _is_rectilinear(instance: Instance) -> bool:
@@ -70,7 +72,8 @@ def unblocked(instance: Instance) -> StandIn | None:
         floor=Floor(floor.rows, floor.columns, floor.cell_size),
         metric="manhattan",
         move_cost_table=table,
-        apart=instance.apart if _is_rectilinear(instance) else None,  # shorter distances would make it stricter
+        # Shorter distances would make this rule stricter.
+        apart=instance.apart if _is_rectilinear(instance) else None,
         allowed={name: cells[mask] for name, mask in zip(instance.departments, allowed_mask(instance), strict=True)},
         initial_layout=None if instance.initial_layout is None else cells[instance.initial_layout],
     )

@@ -1,4 +1,4 @@
-"""Finds cheap pairs at one transition by short annealings. They only guide the split, and prove nothing."""
+"""Finds cheap pairs at one transition by simulated annealing. They only guide the multipliers, and prove nothing."""
 
 from typing import Any, NamedTuple
 
@@ -7,13 +7,25 @@ import numpy as np
 from dflp.kernels.compiler import Kernel, inlined
 from dflp.kernels.lanes import LANES, aligned_zeros, as_index, load, padded, peek, store
 from dflp.kernels.references import by_reference
-from dflp.models.bounds.multi_period.transitions import Transition, layers
+from dflp.kernels.rng import new_state, random_bits
+from dflp.models.bounds.multi_period.transitions import AFTER, BEFORE, Transition, layers
 from dflp.problem.checks import Array
 from dflp.problem.instance import allowed_mask, separation_of
 
-_NOISE = -np.log((np.arange(1024) + 0.5) / 1024).astype(np.float32)  # exponential variates
-_PENALTY = 30.0  # for breaking a rule, in usual swaps
-_COLDEST = 0.02  # in usual swaps
+# The Metropolis rule draws its thresholds from a table of exponential variates, by this many random bits.
+_NOISE_BITS = 10
+_NOISE = -np.log((np.arange(2**_NOISE_BITS) + 0.5) / 2**_NOISE_BITS).astype(np.float32)
+# Breaking a rule costs this many usual swaps.
+_PENALTY = 30.0
+# Every walk ends at this temperature, in usual swaps.
+_COLDEST = 0.02
+
+# A step swaps two departments before the transition, after it, or on both sides.
+_SWAP_BEFORE = 0
+_SWAP_AFTER = 1
+_SWAP_BOTH = 2
+# Or it has two locations trade their occupants on both sides.
+_TRADE = 3
 
 
 class _Walk(NamedTuple):
@@ -22,12 +34,13 @@ class _Walk(NamedTuple):
     flows: Array  # [side, layer, department, department]
     distances: Array  # [layer, location, location]
     round_trips: Array
-    own: Array  # [side, department, location]: costs that depend on no other department
+    linear: Array  # [side, department, location]: costs that depend on no other department
     moves: Array  # [department, from, to]
     gains: Array  # [side, department, location]: its handling cost there
     at: Array  # [side, department]
     occupant: Array  # [location]: on the side after
     noise: Array
+    random: Array
     most_moves: float
     has_start: bool
 
@@ -43,8 +56,8 @@ def annealed(transition: Transition, unit: float, starts: Starts, sweeps: int, r
     size = transition.distances.shape[1]
     pairs = _with_dummies(starts.pairs, size)
     cooling = (_COLDEST / starts.temperatures) ** (1 / sweeps)
-    seed = np.uint64(random.integers(2**63))
-    _anneal(_new_walk(transition, unit), pairs, starts.temperatures, cooling, starts.move_weights, sweeps, seed)
+    walk = _new_walk(transition, unit, random)
+    _anneal(walk, pairs, starts.temperatures, cooling, starts.move_weights, sweeps)
     return pairs[:, :, : starts.pairs.shape[2]].astype(np.int8)
 
 
@@ -54,12 +67,12 @@ def _with_dummies(pairs: Array, size: int) -> Array:
     return np.argsort(rank, axis=2).astype(np.uint8)
 
 
-def _new_walk(transition: Transition, unit: float) -> _Walk:
+def _new_walk(transition: Transition, unit: float, random: np.random.Generator) -> _Walk:
     (departments, size) = transition.moves.shape[:2]
     longest = transition.distances.max() or 1.0
     flows = transition.flows * (longest / unit)
     distances = transition.distances / longest
-    own = np.einsum("saii,axx->six", flows, distances) + _PENALTY * ~allowed_mask(transition.instance)
+    linear = np.einsum("saii,axx->six", flows, distances) + _PENALTY * ~allowed_mask(transition.instance)
     flows, distances = _with_separation(transition, *layers(flows, distances))
     width = size + -size % LANES
     moves = np.where(transition.moves < np.inf, transition.moves / unit, _PENALTY)
@@ -67,12 +80,13 @@ def _new_walk(transition: Transition, unit: float) -> _Walk:
         flows=_single(flows, (2, len(distances), size, size)),
         distances=_single(distances, (len(distances), size, width)),
         round_trips=_single(distances + np.swapaxes(distances, -1, -2), distances.shape),
-        own=_single(own, (2, size, width)),
+        linear=_single(linear, (2, size, width)),
         moves=_single(moves, (size, size, size)),
         gains=aligned_zeros((2, size, width), np.float32),
         at=np.zeros((2, size), dtype=np.uint8),
         occupant=np.zeros(size, dtype=np.uint8),
         noise=_NOISE,
+        random=new_state(random),
         most_moves=transition.most_moves / unit + departments * 1e-6,
         has_start=transition.start is not None,
     )
@@ -94,18 +108,18 @@ def _with_separation(transition: Transition, flows: Array, distances: Array) -> 
 
 @inlined
 def _begin(walk: _Walk, pair: Array) -> float:
-    """Returns the cost of its moves."""
+    """Start a walk from a pair, and return the cost of its moves."""
     size = walk.at.shape[1]
     spent = 0.0
     for i in range(size):
-        walk.at[0, i] = pair[0, i]
-        walk.at[1, i] = pair[1, i]
-        walk.occupant[pair[1, i]] = i
-        spent += walk.moves[i, pair[0, i], pair[1, i]]
+        walk.at[BEFORE, i] = pair[BEFORE, i]
+        walk.at[AFTER, i] = pair[AFTER, i]
+        walk.occupant[pair[AFTER, i]] = i
+        spent += walk.moves[i, pair[BEFORE, i], pair[AFTER, i]]
     for side in range(2):
         for i in range(size):
             for x in range(0, size, LANES):
-                gain = load(walk.own, (side, i, x))
+                gain = load(walk.linear, (side, i, x))
                 for layer in range(len(walk.distances)):
                     for k in range(size):
                         distances = load(walk.distances, (layer, peek(walk.at, (side, k)), x))
@@ -127,8 +141,8 @@ def _swap(walk: _Walk, side: int, i: int, k: int) -> None:
                 store(walk.gains, (side, other, x), load(walk.gains, (side, other, x)) + shift * weight)
     walk.at[side, i] = v
     walk.at[side, k] = u
-    walk.occupant[walk.at[1, i]] = i
-    walk.occupant[walk.at[1, k]] = k
+    walk.occupant[walk.at[AFTER, i]] = i
+    walk.occupant[walk.at[AFTER, k]] = k
 
 
 @inlined
@@ -149,8 +163,8 @@ def _moves_after_trading(walk: _Walk, u: Any, v: Any) -> Any:
     """What changes in the moves if two locations trade their occupants on both sides."""
     change = np.float32(0)
     for i in range(walk.at.shape[1]):
-        before = peek(walk.at, (0, i))
-        after = peek(walk.at, (1, i))
+        before = peek(walk.at, (BEFORE, i))
+        after = peek(walk.at, (AFTER, i))
         change -= peek(walk.moves, (i, before, after))
         before = v if before == u else u if before == v else before
         after = v if after == u else u if after == v else after
@@ -160,46 +174,48 @@ def _moves_after_trading(walk: _Walk, u: Any, v: Any) -> Any:
 
 @inlined
 def _step(walk: _Walk, i: int, k: int, threshold: Any, weight: Any, affordable: float) -> Any:
-    """Swap two departments before, after or on both sides, or else their locations on both. Returns the added moves."""
+    """Make the cheapest of the four steps with i and k, if it costs less than the threshold. Return the added moves."""
     moves = walk.moves
-    first = as_index(0)
-    second = as_index(1)
-    u = peek(walk.at, (0, i))
-    v = peek(walk.at, (0, k))
-    x = peek(walk.at, (1, i))
-    y = peek(walk.at, (1, k))
-    j = as_index(peek(walk.occupant, (u,)))
-    m = as_index(peek(walk.occupant, (v,)))
-    paid = peek(moves, (i, u, x)) + peek(moves, (k, v, y))
-    before = np.float32(np.inf) if walk.has_start else _swap_price(walk, first, i, k)
-    after = _swap_price(walk, second, i, k)
-    added = (
-        peek(moves, (i, v, x)) + peek(moves, (k, u, y)) - paid,
-        peek(moves, (i, u, y)) + peek(moves, (k, v, x)) - paid,
-        peek(moves, (i, v, y)) + peek(moves, (k, u, x)) - paid,
-    )
-    prices = (before + weight * added[0], after + weight * added[1], before + after + weight * added[2])
-    best = min(prices[0], prices[1], prices[2])
-    trading = before + _swap_price(walk, second, j, m)
+    i_from = peek(walk.at, (BEFORE, i))
+    k_from = peek(walk.at, (BEFORE, k))
+    i_to = peek(walk.at, (AFTER, i))
+    k_to = peek(walk.at, (AFTER, k))
+    follows_i = as_index(peek(walk.occupant, (i_from,)))
+    follows_k = as_index(peek(walk.occupant, (k_from,)))
+
+    paid = peek(moves, (i, i_from, i_to)) + peek(moves, (k, k_from, k_to))
+    added_before = peek(moves, (i, k_from, i_to)) + peek(moves, (k, i_from, k_to)) - paid
+    added_after = peek(moves, (i, i_from, k_to)) + peek(moves, (k, k_from, i_to)) - paid
+    added_both = peek(moves, (i, k_from, k_to)) + peek(moves, (k, i_from, i_to)) - paid
+
+    before = np.float32(np.inf) if walk.has_start else _swap_price(walk, as_index(BEFORE), i, k)
+    after = _swap_price(walk, as_index(AFTER), i, k)
+    price_after = after + weight * added_after
+    price_both = before + after + weight * added_both
+    best = min(before + weight * added_before, price_after, price_both)
+    trading = before + _swap_price(walk, as_index(AFTER), follows_i, follows_k)
     if min(best, trading) >= threshold:
         return np.float32(0)
-    kind = 2 if prices[2] == best else 1 if prices[1] == best else 0
-    change = added[kind]
+
+    kind = _SWAP_BOTH if price_both == best else _SWAP_AFTER if price_after == best else _SWAP_BEFORE
+    added = (added_before, added_after, added_both)[kind]
     if trading < best:
-        change = _moves_after_trading(walk, u, v)
-        kind = 3
-        best = trading + weight * change
-    if best >= threshold or change > affordable:
+        kind = _TRADE
+        added = _moves_after_trading(walk, i_from, k_from)
+        best = trading + weight * added
+    if best >= threshold or added > affordable:
         return np.float32(0)
-    for side in range(kind == 1, 1 + (kind > 0)):
-        _swap(walk, side, j if side and kind == 3 else i, m if side and kind == 3 else k)
-    return change
+
+    first_side = AFTER if kind == _SWAP_AFTER else BEFORE
+    last_side = BEFORE if kind == _SWAP_BEFORE else AFTER
+    for side in range(first_side, last_side + 1):
+        trades = side == AFTER and kind == _TRADE
+        _swap(walk, side, follows_i if trades else i, follows_k if trades else k)
+    return added
 
 
 @Kernel
-def _anneal(
-    state: _Walk, pairs: Array, temperatures: Array, cooling: Array, move_weights: Array, sweeps: int, random: Any
-) -> None:
+def _anneal(state: _Walk, pairs: Array, temperatures: Array, cooling: Array, move_weights: Array, sweeps: int) -> None:
     (walk,) = by_reference((state,))
     for number in range(len(pairs)):
         temperature = temperatures[number]
@@ -208,8 +224,9 @@ def _anneal(
         for _ in range(sweeps):
             for i in range(pairs.shape[2]):
                 for k in range(i):
-                    random = random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-                    threshold = np.float32(temperature) * peek(walk.noise, (random >> np.uint64(54),))
+                    threshold = np.float32(temperature) * peek(
+                        walk.noise, (random_bits(walk.random, as_index(_NOISE_BITS)),)
+                    )
                     spent += _step(walk, i, k, threshold, weight, max(walk.most_moves - spent, 0) if weight else np.inf)
             temperature *= cooling[number]
         for side in range(2):

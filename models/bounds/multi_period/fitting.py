@@ -1,42 +1,51 @@
-"""Fits the split, so that the transitions' least values add up to much. A poor split is weak, and never wrong.
+"""Fits the multipliers, so that the sum of the transitions' least values is high. Poor ones are weak, but never wrong.
 
-Rounds of annealing add to each transition's pool of cheap pairs, and gradient steps then raise the sum of the pools'
-soft minima. Under a *cap*, any two layouts also count as a pair whose moves cost the cap.
+Rounds of simulated annealing add to each transition's pool of cheap pairs. Proximal gradient steps then raise the sum
+of the pools' soft minima, much as in a bundle method. Under a *cap*, any two layouts also count as a pair whose moves
+cost the cap.
 """
 
 import numpy as np
 from scipy.optimize import minimize
 
 from dflp.models.bounds.multi_period.pools import Pool, Units
-from dflp.models.bounds.multi_period.transitions import Decomposition, Pairs, Transition
+from dflp.models.bounds.multi_period.transitions import AFTER, BEFORE, Decomposition, Pairs, Transition
 from dflp.problem.checks import Array
 from dflp.problem.instance import Instance, resting_plan
 from dflp.running.run import Run
 from dflp.running.threads import for_each
 
+# At first, the minima are softened by this many usual swaps, so that many pairs steer the multipliers.
 _SOFTEST = 0.2
-_HARDEST = 0.01  # of the minimum, in usual swaps
+# The softness falls geometrically to this.
+_HARDEST = 0.01
+# At first, the proximal term has this weight.
 _STIFFNESS = 6.0
+# The weight rises geometrically to this, so that the multipliers come to rest.
 _LAST_STIFFNESS = 50.0
+# A round takes this many steps. More would only fit the pairs that are known so far.
 _GRADIENT_STEPS = 5
+# A fit has this many rounds, however short its time.
 _FEWEST_ROUNDS = 4
+# It ends after this many, however long its time.
 _MOST_ROUNDS = 1000
-_CHECKING = 0.15  # the last part of the rounds only looks for pairs that the split has come to favour
+# This last share of the rounds only looks for the pairs that the multipliers have come to favour.
+_CHECKING = 0.15
 
 
 class Fitter:
     def __init__(self, run: Run[Instance], decomposition: Decomposition) -> None:
         self._run = run
         self._decomposition = decomposition
-        self.split = decomposition.even_split()
+        self.multipliers = decomposition.even_multipliers()
         self.units = Units.of(decomposition)
-        self.seconds = 0.0  # the last fit's
+        self.seconds = 0.0  # The last fit took this long.
         self._pools = [Pool(self.units, [run.seed, period]) for period in decomposition.periods]
         self.add_plan(resting_plan(decomposition.instance))
 
     @property
     def transitions(self) -> list[Transition]:
-        return self._decomposition.transitions(self.split)
+        return self._decomposition.transitions(self.multipliers)
 
     def add_plan(self, plan: Array) -> None:
         pairs = [
@@ -76,7 +85,7 @@ class Fitter:
         for_each(range(len(transitions)), grow, self._run.threads)
 
     def _shift(self, caps: Array, done: float) -> None:
-        """Held near the last split, since the pools know only of pairs that were cheap there."""
+        """Move the multipliers, but not far. The pools know only the pairs that were cheap under the last ones."""
         flows = self.units.packed(np.array([transition.flows for transition in self.transitions]))
         softness = _SOFTEST * (_HARDEST / _SOFTEST) ** done
         stiffness = _STIFFNESS * (_LAST_STIFFNESS / _STIFFNESS) ** done
@@ -85,19 +94,20 @@ class Fitter:
         sides = np.einsum("tskf,tsf->tsk", lengths, flows).astype(float)
 
         def loss(steps: Array) -> tuple[float, Array]:
+            """The function to minimize, and its gradient. What one transition gains in flows, the next one loses."""
             shifts = np.zeros_like(flows)
-            shifts[:-1, 1] = steps.reshape(len(flows) - 1, -1)
-            shifts[1:, 0] = -shifts[:-1, 1]
+            shifts[:-1, AFTER] = steps.reshape(len(flows) - 1, -1)
+            shifts[1:, BEFORE] = -shifts[:-1, AFTER]
             shifted = sides + np.einsum("tskf,tsf->tsk", lengths, shifts)
             least, shares = _soft_transitions(shifted, moves, caps / self.units.swap, softness)
             slopes = np.einsum("tsk,tskf->tsf", shares.astype(np.float32), lengths)
-            gains = (slopes[:-1, 1] - slopes[1:, 0]).ravel()
+            gains = (slopes[:-1, AFTER] - slopes[1:, BEFORE]).ravel()
             return stiffness * (steps**2).sum() / 2 - least.sum(), stiffness * steps - gains
 
-        start = np.zeros(flows[1:, 0].size)
+        start = np.zeros(flows[1:, BEFORE].size)
         best = minimize(loss, start, jac=True, method="L-BFGS-B", options={"maxiter": _GRADIENT_STEPS, "maxls": 5})
-        self.split = self.split.copy()
-        self.split[self._decomposition.periods[0] : -1] += self.units.unpacked(best.x.reshape(len(flows) - 1, -1))
+        self.multipliers = self.multipliers.copy()
+        self.multipliers[self._decomposition.periods[0] : -1] += self.units.unpacked(best.x.reshape(len(flows) - 1, -1))
 
 
 def _soft_transitions(sides: Array, moves: Array, caps: Array, softness: float) -> tuple[Array, Array]:
@@ -108,7 +118,7 @@ def _soft_transitions(sides: Array, moves: Array, caps: Array, softness: float) 
 
 
 def _soft_minima(values: Array, softness: float) -> tuple[Array, Array]:
-    """Along the last axis; and each value's share in them."""
+    """The soft minima along the last axis, and each value's share in them."""
     least = values.min(axis=-1, keepdims=True)
     weights = np.exp(np.maximum((least - values) / softness, -30))
     total = weights.sum(axis=-1, keepdims=True)

@@ -1,4 +1,4 @@
-"""Follows the listed pairs past the lists' limits. docs/bounds.md gives the argument.
+"""Follows the listed pairs past the lists' limits. This is statement 4 of docs/bounds.md.
 
 The path through the lists lets any unlisted pair follow a listed one at the bare limit. Few layouts really have such a
 partner, and looking for those of a few thousand layouts costs far less than raising a whole list's limit.
@@ -9,7 +9,7 @@ import numpy as np
 from dflp.models.bounds.multi_period.attempts import Attempt
 from dflp.models.bounds.multi_period.lists import pairs_with
 from dflp.models.bounds.multi_period.paths import Paths, layout_keys, looked_up
-from dflp.models.bounds.multi_period.transitions import Pairs
+from dflp.models.bounds.multi_period.transitions import AFTER, BEFORE, Pairs
 from dflp.models.bounds.static.solvers import StaticSolver
 from dflp.models.dp.layers import Layer
 from dflp.problem.checks import Array
@@ -33,8 +33,9 @@ class _Follower:
         self._attempt = attempt
         self._goal = goal
         self._mirrors = solver.mirrors
-        self._unlisted = np.cumsum([0, *(pairs.limit for pairs in attempt.lists)])  # the least cost of so many pairs
-        self._nowhere = Layer(attempt.lists[0].layouts[:0, 0], np.zeros(0))
+        # These are the least costs of the first 0, 1, 2... transitions, if none of their pairs is listed.
+        self._unlisted = np.cumsum([0, *(pairs.limit for pairs in attempt.lists)])
+        self._nowhere = Layer(attempt.lists[0].layouts[:0, BEFORE], np.zeros(0))
 
     def forwards(self) -> list[Pairs]:
         """For each transition, the pairs that such a plan may hold from its first listed one on."""
@@ -42,12 +43,14 @@ class _Follower:
         met = []
         reached = self._nowhere
         for number, listed in enumerate(self._attempt.lists):
-            pairs, costs = self._step(number, 0, reached, least_from[number + 1])
+            pairs, costs = self._step(number, BEFORE, reached, least_from[number + 1])
             pairs = _joined(pairs, listed)
             costs = np.append(costs, self._unlisted[number] + listed.values)
-            is_hopeful = costs + least_ahead(number + 1, layout_keys(pairs.layouts[:, 1], self._mirrors)) < self._goal
+            is_hopeful = (
+                costs + least_ahead(number + 1, layout_keys(pairs.layouts[:, AFTER], self._mirrors)) < self._goal
+            )
             met.append(_some(pairs, is_hopeful))
-            reached = self._distinct(pairs.layouts[is_hopeful, 1], costs[is_hopeful])
+            reached = self._distinct(pairs.layouts[is_hopeful, AFTER], costs[is_hopeful])
         return met
 
     def backwards(self, met: list[Pairs]) -> tuple[float, list[Pairs]]:
@@ -55,9 +58,9 @@ class _Follower:
         reached = self._nowhere
         to_the_end = Paths(met, self._mirrors).costs_to_the_end()
         for number in reversed(range(len(met))):
-            pairs, costs = self._step(number, 1, reached, self._unlisted[number])
+            pairs, costs = self._step(number, AFTER, reached, self._unlisted[number])
             is_listed = met[number].values < self._attempt.lists[number].limit
-            layouts = np.concatenate([pairs.layouts[:, 0], met[number].layouts[is_listed, 0]])
+            layouts = np.concatenate([pairs.layouts[:, BEFORE], met[number].layouts[is_listed, BEFORE]])
             costs = np.append(costs, to_the_end[number][is_listed])
             is_hopeful = self._unlisted[number] + costs < self._goal
             met[number] = _joined(met[number], pairs)
@@ -68,16 +71,18 @@ class _Follower:
         """The pairs that hold a reached layout on one side, and the costs of the ways that they extend."""
         limits = self._goal - beyond - reached.costs
         found = pairs_with(self._run, self._solver, self._attempt, number, side, Layer(reached.layouts, limits))
-        keys, wanted = (layout_keys(layouts, self._mirrors) for layouts in (reached.layouts, found[:, side]))
+        keys = layout_keys(reached.layouts, self._mirrors)
+        wanted = layout_keys(found[:, side], self._mirrors)
         values = self._attempt.transitions[number].values(found)
         return Pairs(-np.inf, found, values), looked_up(keys, reached.costs, wanted) + values
 
     def _distinct(self, layouts: Array, costs: Array) -> Layer:
-        """Each with its least cost, mirror images aside. Not by keys, since two that shared one must both go on."""
+        """Each layout once, with its least cost. Whole layouts are compared, since two may share a key by chance."""
         order = np.argsort(costs)
         images = self._mirrors[:, layouts[order]]
         first = np.argmin([layout_keys(image, self._mirrors[:1]) for image in images], axis=0)
-        kept = order[np.unique(images[first, np.arange(len(order))], axis=0, return_index=True)[1]]
+        _, firsts = np.unique(images[first, np.arange(len(order))], axis=0, return_index=True)
+        kept = order[firsts]
         return Layer(layouts[kept], costs[kept])
 
 

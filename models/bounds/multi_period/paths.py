@@ -1,13 +1,28 @@
-"""The cheapest way through the transitions' listed pairs: a bound, and perhaps a plan."""
+"""The shortest path through the transitions' listed pairs. It is a bound, by statement 3 of docs/bounds.md."""
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from dflp.models.bounds.multi_period.transitions import Pairs
+from dflp.models.bounds.multi_period.transitions import AFTER, BEFORE, Pairs
 from dflp.problem.checks import Array
 
+# Choosing the limits to raise ends after this many steps, even if more would be needed.
 _MOST_RAISES = 200
+
+
+class Path(NamedTuple):
+    cost: float
+    layouts: Array  # These are the layouts before and after every transition.
+
+
+class _Sweep(NamedTuple):
+    """The labels of the dynamic program, in the order in which it met the transitions."""
+
+    least: Array  # This is the least cost of the first 0, 1, 2... transitions.
+    costs: list[Array]  # This is the cost of each listed pair, with the cheapest way to it.
 
 
 class Paths:
@@ -21,43 +36,50 @@ class Paths:
         self._mirrors = mirrors
         self._limits = np.array([pairs.limit for pairs in lists])
         self._nodes = [layout_keys(pairs.layouts, mirrors).T for pairs in lists]  # [side, pair]
-        for earlier, later in zip(self._nodes, self._nodes[1:], strict=False):
-            numbers = np.unique(np.append(earlier[1], later[0]), return_inverse=True)[1]
-            earlier[1], later[0] = np.split(numbers, [earlier.shape[1]])
+        # Number the layouts at which two successive lists may meet.
+        for earlier, later in pairwise(self._nodes):
+            _, numbers = np.unique(np.append(earlier[AFTER], later[BEFORE]), return_inverse=True)
+            earlier[AFTER], later[BEFORE] = np.split(numbers, [earlier.shape[1]])
 
     def bound(self) -> float:
-        return float(self._sweep(self._limits)[0][-1])
+        return float(self._sweep(self._limits).least[-1])
 
-    def cheapest(self) -> tuple[float, Array] | None:
-        """Of the ways through listed pairs alone: the cost, and the layouts before and after every transition."""
+    def cheapest(self) -> Path | None:
+        """The shortest path that takes listed pairs alone, if there is one. It is a plan."""
         least, costs = self._sweep(np.full(len(self._lists), np.inf))
         if least[-1] == np.inf:
             return None
         rows = [int(np.argmin(costs[-1]))]
         for number in range(len(costs) - 1, 0, -1):
-            meets = self._nodes[number - 1][1] == self._nodes[number][0, rows[0]]
+            meets = self._nodes[number - 1][AFTER] == self._nodes[number][BEFORE, rows[0]]
             rows.insert(0, int(np.argmin(np.where(meets, costs[number - 1], np.inf))))
         layouts = list(self._lists[0].layouts[rows[0]])
         for pairs, row in zip(self._lists[1:], rows[1:], strict=True):
             images = self._mirrors[:, pairs.layouts[row]]
-            layouts.append(images[np.argmax((images[:, 0] == layouts[-1]).all(axis=1)), 1])
-        return float(least[-1]), np.array(layouts, dtype=np.int64)
+            fitting = np.argmax((images[:, BEFORE] == layouts[-1]).all(axis=1))
+            layouts.append(images[fitting, AFTER])
+        return Path(float(least[-1]), np.array(layouts, dtype=np.int64))
 
     def costs_ahead(self) -> tuple[Array, Callable[[int, Array], Array]]:
-        """Bounds on the cost of the transitions from some number on: from any layout, and from those with some keys."""
-        least, costs = (part[::-1] for part in self._sweep(self._limits, backwards=True))
+        """Bounds on the cost of the transitions from a number on. The array holds for any layout before them.
+
+        The function takes the number, and the keys of some layouts.
+        """
+        sweep = self._sweep(self._limits, backwards=True)
+        least = sweep.least[::-1]
+        costs = sweep.costs[::-1]
 
         def from_keys(number: int, keys: Array) -> Array:
             if number == len(self._lists):
                 return np.zeros(len(keys))
-            listed = looked_up(layout_keys(self._lists[number].layouts[:, 0], self._mirrors), costs[number], keys)
+            listed = looked_up(layout_keys(self._lists[number].layouts[:, BEFORE], self._mirrors), costs[number], keys)
             return np.asarray(np.minimum(listed, self._limits[number] + least[number + 1]))
 
         return np.asarray(least), from_keys
 
     def costs_to_the_end(self) -> list[Array]:
         """For each listed pair, the cheapest way from it on through listed pairs alone."""
-        return self._sweep(np.full(len(self._lists), np.inf), backwards=True)[1][::-1]
+        return self._sweep(np.full(len(self._lists), np.inf), backwards=True).costs[::-1]
 
     def binding(self, unit: float) -> Array:
         """Which transitions' limits hold the bound down."""
@@ -80,10 +102,12 @@ class Paths:
 
     def _past_lists(self, limits: Array) -> Array:
         """For each transition, the least cost of a way whose pair there is not listed."""
-        return np.asarray(self._sweep(limits)[0][:-1] + limits + self._sweep(limits, backwards=True)[0][-2::-1])
+        up_to_it = self._sweep(limits).least[:-1]
+        after_it = self._sweep(limits, backwards=True).least[-2::-1]
+        return np.asarray(up_to_it + limits + after_it)
 
-    def _sweep(self, limits: Array, *, backwards: bool = False) -> tuple[Array, list[Array]]:
-        """The least cost of the first 0, 1, 2... transitions; and of each listed pair, with the way to it."""
+    def _sweep(self, limits: Array, *, backwards: bool = False) -> _Sweep:
+        """Go through the transitions once. After an unlisted pair, the path may stand at any layout."""
         least = [0.0]
         costs = [np.zeros(0)]
         anywhere = 0.0
@@ -97,7 +121,7 @@ class Paths:
             left = self._nodes[number][int(not backwards)]
             anywhere = least[-1] + limits[number]
             least.append(costs[-1].min(initial=anywhere))
-        return np.array(least), costs[1:]
+        return _Sweep(np.array(least), costs[1:])
 
 
 def looked_up(keys: Array, costs: Array, wanted: Array) -> Array:
@@ -108,7 +132,7 @@ def looked_up(keys: Array, costs: Array, wanted: Array) -> Array:
 
 
 def layout_keys(layouts: Array, mirrors: Array) -> Array:
-    """The same for all of a layout's images."""
+    """A Zobrist hash of each layout, which is the same for all its mirror images."""
     codes = np.random.default_rng(0).integers(2**64, size=(mirrors.shape[1],) * 2, dtype=np.uint64)
     keys = np.zeros((len(mirrors), *layouts.shape[:-1]), dtype=np.uint64)
     for department in range(layouts.shape[-1]):

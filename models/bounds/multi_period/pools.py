@@ -1,4 +1,4 @@
-"""One transition's cheapest known pairs, priced quickly under any split."""
+"""One transition's cheapest known pairs, which can be priced quickly under any multipliers."""
 
 from dataclasses import dataclass
 
@@ -8,14 +8,23 @@ from dflp.models.bounds.multi_period.annealing import Starts, annealed
 from dflp.models.bounds.multi_period.transitions import Decomposition, Pairs, Transition, lengths
 from dflp.problem.checks import Array
 
+# Each round starts this many annealings.
 _WALKS = 20
+# Each has this many sweeps. Many short ones find more cheap pairs than a few long ones.
 _SWEEPS = 24
+# The gradient steps see this many of the cheapest pairs.
 _ACTIVE_PAIRS = 100
+# They also see this many of each side's cheapest layouts, for the cap.
 _ACTIVE_LAYOUTS = 14
+# A walk that starts at this temperature, in usual swaps, forgets its start.
 _HOT = 0.45
-_WARM = 0.13  # in usual swaps: for a walk that forgets its start, and for one that stays near it
+# A walk that starts at this one stays near it.
+_WARM = 0.13
+# A pool that has grown too large keeps this many of its cheapest pairs.
 _KEPT_PAIRS = 300
+# It also keeps the pairs that have this many of each side's cheapest layouts.
 _KEPT_LAYOUTS = 60
+# A walk starts from a pair of about this rank, so that not all start from the best.
 _USUAL_RANK = 40
 
 
@@ -23,9 +32,9 @@ _USUAL_RANK = 40
 class Units:
     """Flows and their lengths as short rows of figures near 1. Two-way distances need only one triangle."""
 
-    swap: float  # about what a swap changes in the handling cost of a random layout
+    swap: float  # A swap changes the handling cost of a random layout by about this much.
     length: float
-    distances: Array  # by axis, about their mean
+    distances: Array  # These are by axis, and less their mean.
     is_kept: Array  # [axis, department, department]
     is_two_way: bool
 
@@ -56,7 +65,7 @@ class Units:
 
 
 class Pool:
-    """Its values are in usual swaps, less a constant that depends on the split and cancels over the transitions."""
+    """Values here are in usual swaps. They lack a constant, which cancels in the sum over the transitions."""
 
     def __init__(self, units: Units, seed: list[int]) -> None:
         self._units = units
@@ -65,11 +74,12 @@ class Pool:
         self._codes = self._random.random((2, width))
         self._pairs = np.zeros((0, 2, units.is_kept.shape[1]), dtype=np.int8)
         self._lengths = np.zeros((2, 0, width), dtype=np.float32)
-        self._moves = np.zeros(0)
-        self._keys = np.zeros((2, 0))  # an illegal pair's moves are infinite
+        self._moves = np.zeros(0)  # An illegal pair's moves are infinite.
+        # A layout's key is a random sum of its flows' lengths. Layouts with equal lengths get the same key.
+        self._keys = np.zeros((2, 0))
 
     def add(self, transition: Transition, pairs: Array) -> None:
-        """Of pairs that cost the same under any split, such as mirror images, one is enough."""
+        """Add pairs. Of those that cost the same under any multipliers, such as mirror images, one is enough."""
         new = np.array([self._units.lengths(pairs[:, side]) for side in (0, 1)])
         moves = np.where(transition.legal(pairs), transition.move_costs(pairs) / self._units.swap, np.inf)
         self._pairs = np.concatenate([self._pairs, pairs.astype(np.int8)])
@@ -87,18 +97,24 @@ class Pool:
             self._keys = self._keys[:, kept]
 
     def legal_pairs(self, transition: Transition) -> Pairs:
-        """Priced in full precision. They are complete below no limit."""
+        """The legal pairs, priced in double precision. As a list, they are complete below no limit."""
         pairs = self._pairs[self._moves < np.inf]
         return Pairs(-np.inf, pairs, transition.values(pairs))
 
     def grow(self, transition: Transition, cap: float) -> None:
-        """Where the cap comes near the cheapest pair, some walks look for each side's best layout by itself."""
+        """Add the pairs in which a round of annealings ends.
+
+        Where the cap comes near the cheapest pair, every third walk ignores the moves, and so looks for each side's
+        best layout
+        by itself. Every fourth discounts them, to find pairs with more moves.
+        """
         sides = self._sides(self._units.packed(transition.flows))
         number = np.arange(_WALKS)
         values = sides.sum(axis=0) + self._moves
         ranks = self._random.exponential(_USUAL_RANK, _WALKS).astype(int)
         pairs = self._pairs[self._by_value(sides).take(ranks, mode="wrap")]
-        is_alone = number % (3 if sides.min(axis=1).sum() + cap / self._units.swap < values.min() + 1 else _WALKS) == 1
+        is_cap_near = sides.min(axis=1).sum() + cap / self._units.swap < values.min() + 1
+        is_alone = number % (3 if is_cap_near else _WALKS) == 1
         for side in (0, 1):
             rows = _cheapest(sides[side], self._keys[side]).take(ranks[is_alone], mode="wrap")
             pairs[is_alone, side] = self._pairs[rows, side]
@@ -112,8 +128,9 @@ class Pool:
         orders = [self._by_value(sides), *(_cheapest(sides[side], self._keys[side]) for side in (0, 1))]
         counts = (_ACTIVE_PAIRS, _ACTIVE_LAYOUTS, _ACTIVE_LAYOUTS)
         rows = np.concatenate([order.take(range(n), mode="clip") for order, n in zip(orders, counts, strict=True)])
-        moves = np.full(len(rows), np.inf)  # a pair that is taken twice counts once
-        firsts = np.unique(rows, return_index=True)[1]
+        # A pair that is taken twice counts once.
+        moves = np.full(len(rows), np.inf)
+        _, firsts = np.unique(rows, return_index=True)
         moves[firsts] = self._moves[rows[firsts]]
         return self._lengths.take(rows, axis=1), moves
 
@@ -121,11 +138,12 @@ class Pool:
         return _cheapest(sides.sum(axis=0) + self._moves, self._keys.sum(axis=0))
 
     def _sides(self, flows: Array) -> Array:
-        """[side, pair]: the handling costs. einsum starts no threads, as a matrix product would."""
+        """The handling costs, by side and pair. einsum starts no threads, as a matrix product would."""
         return np.asarray(np.einsum("skf,sf->sk", self._lengths, flows), dtype=float)
 
 
 def _cheapest(values: Array, keys: Array) -> Array:
     """Rows in order of value, one for each key."""
     order = np.argsort(values)
-    return order[np.sort(np.unique(keys[order], return_index=True)[1])]
+    _, firsts = np.unique(keys[order], return_index=True)
+    return order[np.sort(firsts)]

@@ -19,15 +19,18 @@ from dflp.models.dp.layers import Layer
 from dflp.models.dp.trie import Moves
 from dflp.problem.checks import Array
 
-_MOST_STEPS = 20_000_000  # for one layout
+# One anchor may take this many steps, which is about a second.
+_MOST_STEPS = 20_000_000
+# The kernel returns after about this many, so that the clock can be looked at.
 _STEPS_AT_ONCE = 100_000
+# There is room for this many finds at first. It doubles if one anchor has more.
 _FINDS_AT_ONCE = 4096
 
 
 class Neighbourhood(NamedTuple):
     """The other period, and the search's stack. Dummy departments, numbered last, fill the spare locations."""
 
-    order: Array  # the instance's number of each department
+    order: Array  # This is the instance's number of each department.
     flows: Array  # [layer, department, department]: without the diagonal
     distances: Array  # [layer, location, location]
     self_costs: Array  # [department, location]
@@ -38,43 +41,49 @@ class Neighbourhood(NamedTuple):
     at: Array
     is_moved: Array
     gains: Array  # [depth, department, location]: its handling cost there
-    swaps: Array  # [depth, 2]
-    totals: Array  # [depth, 2]: handling, and the least that the moves cost
+    lowest: Array  # [depth]: the lowest member of the cycle that the swap at this depth extends
+    added: Array  # [depth]: the department that it adds
+    handling: Array  # [depth]
+    paid: Array  # [depth]: the least that the moves so far cost
     limit: Array  # [1]: on the anchor's cost + handling + moves
     finds: "Finds"
 
 
 class Finds(NamedTuple):
-    cursor: Array  # [2]: the anchor at hand, and the count of finds, which may pass the room for them
+    at_hand: Array  # [1]: the anchor's row
+    found: Array  # [1]: the count of finds, which may pass the room for them
     anchors: Array
     layouts: Array  # [find, the instance's department]
 
 
 def cheap_rearrangements(
-    flows: Array, distances: Array, moves: Moves, anchors: Layer, floors: Array, limit: float
+    flows: Array, distances: Array, moves: Moves, anchors: Layer, least_handling: Array, limit: float
 ) -> Iterator[tuple[Array, Array]]:
     """Batches of anchor rows and rearrangements, where the anchor's cost + handling + moves is below the limit.
 
-    Flows and distances are by axis. Every rearrangement is found whose handling is at least its anchor's floor.
+    Flows and distances are by axis. It may miss a rearrangement whose handling is below its anchor's `least_handling`.
     """
     state = _make_neighbourhood(flows, distances, moves)
     done = 0
-    while done < len(floors):
+    while done < len(least_handling):
         finds = state.finds
         state.limit[0] = limit
-        finds.cursor[:] = (done, 0)
-        if not _explore_anchors(state, anchors.layouts, anchors.costs, floors):
+        finds.at_hand[0] = done
+        finds.found[0] = 0
+        if not _explore_anchors(state, anchors.layouts, anchors.costs, least_handling):
             raise TooManyLayoutsError
-        done, count = finds.cursor
+        done = finds.at_hand[0]
+        count = finds.found[0]
         yield finds.anchors[:count], finds.layouts[:count]
-        if count > len(finds.anchors):  # the last anchor's finds did not all fit
-            done = done - 1
+        if count > len(finds.anchors):
+            # The last anchor's finds did not all fit, so it is done again with more room.
+            done -= 1
             state = state._replace(finds=_room_for_finds(2 * len(finds.anchors), len(moves.least)))
 
 
 def _room_for_finds(count: int, departments: int) -> Finds:
     layouts = np.zeros((count, departments), dtype=np.int16)
-    return Finds(np.zeros(2, dtype=np.int64), np.zeros(count, dtype=np.int64), layouts)
+    return Finds(np.zeros(1, dtype=np.int64), np.zeros(1, dtype=np.int64), np.zeros(count, dtype=np.int64), layouts)
 
 
 def _make_neighbourhood(flows: Array, distances: Array, moves: Moves) -> Neighbourhood:
@@ -99,8 +108,10 @@ def _make_neighbourhood(flows: Array, distances: Array, moves: Moves) -> Neighbo
         at=np.zeros(size, dtype=np.uint32),
         is_moved=np.zeros(size, dtype=np.int8),
         gains=aligned_zeros((size + 1, size, width), float),
-        swaps=np.zeros((size + 1, 2), dtype=np.int64),
-        totals=np.zeros((size + 1, 2)),
+        lowest=np.zeros(size + 1, dtype=np.int64),
+        added=np.zeros(size + 1, dtype=np.int64),
+        handling=np.zeros(size + 1),
+        paid=np.zeros(size + 1),
         limit=np.zeros(1),
         finds=_room_for_finds(_FINDS_AT_ONCE, departments),
     )
@@ -123,7 +134,7 @@ def _place_anchor(state: Neighbourhood, anchor: Array) -> None:
 
 @inlined
 def _first_gains(state: Neighbourhood) -> float:
-    """Returns the anchor's handling cost."""
+    """Fill the gains for the anchor itself, and return its handling cost."""
     twice_handling = 0.0
     for i in range(len(state.at)):
         for x in range(0, state.gains.shape[2], LANES):
@@ -171,25 +182,35 @@ def _consider(state: Neighbourhood, anchor: Array, value: float) -> None:
     if value >= state.limit[0]:
         return
     finds = state.finds
-    row = finds.cursor[1]
-    finds.cursor[1] += 1
+    row = finds.found[0]
+    finds.found[0] += 1
     if row < len(finds.anchors):
-        finds.anchors[row] = finds.cursor[0]
+        finds.anchors[row] = finds.at_hand[0]
         for i in range(len(anchor)):
             finds.layouts[row, state.order[i]] = state.at[i]
+
+
+@inlined
+def _swap(state: Neighbourhood, i: int, k: int) -> None:
+    location = state.at[i]
+    state.at[i] = state.at[k]
+    state.at[k] = location
 
 
 @inlined
 def _next_swap(
     state: Neighbourhood, depth: int, i: int, k: int, allowance: float, goal: float
 ) -> tuple[int, int, float, float]:
-    """After (i, k), the next swap that can grow further or may get below `goal`, with its totals; k is 0 if none."""
+    """The next swap after (i, k) that can grow further or may get below the goal, with its handling and its moves.
+
+    If there is none, k is 0.
+    """
     departments = len(state.order)
     size = len(state.at)
     least = state.least_moves
-    open_cycle = state.swaps[depth - 1, 0] if depth else -1
+    open_cycle = state.lowest[depth - 1] if depth else -1
     while i < departments:
-        before = state.totals[depth, 1] + (0.0 if i == open_cycle else least[i])
+        before = state.paid[depth] + (0.0 if i == open_cycle else least[i])
         if before >= allowance:
             break
         cheapest_further = min(least[min(i + 1, size - 1)], least[size - 1])
@@ -197,9 +218,9 @@ def _next_swap(
         while k < size:
             moves = before + peek(least, (k,))
             if moves >= allowance:
-                k = max(k, departments - 1)  # only dummies are cheaper
+                k = max(k, departments - 1)  # Only the dummies are cheaper.
             elif not peek(state.is_moved, (k,)):
-                handling = state.totals[depth, 0] + _swap_price(state, depth, i, k)
+                handling = state.handling[depth] + _swap_price(state, depth, i, k)
                 if moves + cheapest_further < allowance or handling + moves < goal:
                     return i, k, handling, moves
             k += 1
@@ -209,52 +230,53 @@ def _next_swap(
 
 
 @inlined
-def _explore(state: Neighbourhood, anchor: Array, value: float, floor: float) -> int:
-    """Try the rearrangements that could get below the limit if their handling is at least `floor`."""
-    at = state.at
+def _explore(state: Neighbourhood, anchor: Array, value: float, least_handling: float) -> int:
+    """Try the rearrangements that could get below the limit if their handling is at least `least_handling`."""
     goal = state.limit[0] - value
-    state.totals[0, 0] = _first_gains(state)
-    state.totals[0, 1] = 0.0
+    state.handling[0] = _first_gains(state)
+    state.paid[0] = 0.0
     depth = as_index(0)
     i = as_index(0)
     k = as_index(0)
     steps = 1
     while steps < _MOST_STEPS:
-        i, k, handling, moves = _next_swap(state, depth, i, k, goal - floor, goal)
+        i, k, handling, moves = _next_swap(state, depth, i, k, goal - least_handling, goal)
         if k:
-            at[i], at[k], state.is_moved[k] = at[k], at[i], 1
+            _swap(state, i, k)
+            state.is_moved[k] = 1
             if handling + moves < goal:
                 _consider(state, anchor, value + handling)
             _next_gains(state, depth, i, k)
-            state.swaps[depth, 0] = i
-            state.swaps[depth, 1] = k
+            state.lowest[depth] = i
+            state.added[depth] = k
             depth = depth + 1
             k = i
             steps = steps + 1
-            state.totals[depth, 0] = handling
-            state.totals[depth, 1] = moves
+            state.handling[depth] = handling
+            state.paid[depth] = moves
         elif depth:
             depth -= 1
-            i = state.swaps[depth, 0]
-            k = state.swaps[depth, 1]
-            at[i], at[k], state.is_moved[k] = at[k], at[i], 0
+            i = state.lowest[depth]
+            k = state.added[depth]
+            _swap(state, i, k)
+            state.is_moved[k] = 0
         else:
             break
     return steps
 
 
 @Kernel
-def _explore_anchors(neighbourhood: Neighbourhood, anchors: Array, values: Array, floors: Array) -> bool:
-    """Work on from the cursor for a while. False if an anchor has too many neighbours."""
+def _explore_anchors(neighbourhood: Neighbourhood, anchors: Array, values: Array, least_handling: Array) -> bool:
+    """Work on from the anchor at hand for a while. Return False if an anchor has too many rearrangements."""
     (state,) = by_reference((neighbourhood,))
-    cursor = state.finds.cursor
+    finds = state.finds
     steps = 0
-    while cursor[0] < len(anchors) and steps < _STEPS_AT_ONCE and 2 * cursor[1] < len(state.finds.anchors):
-        index = cursor[0]
+    while finds.at_hand[0] < len(anchors) and steps < _STEPS_AT_ONCE and 2 * finds.found[0] < len(state.finds.anchors):
+        index = finds.at_hand[0]
         _place_anchor(state, anchors[index])
-        taken = _explore(state, anchors[index], values[index], floors[index])
+        taken = _explore(state, anchors[index], values[index], least_handling[index])
         if taken >= _MOST_STEPS:
             return False
         steps += taken + 5
-        cursor[0] += 1
+        finds.at_hand[0] += 1
     return True

@@ -1,7 +1,8 @@
-"""Splits a plan's cost among its transitions. docs/bounds.md gives the argument.
+"""Decomposes a plan's cost by its transitions. This is statement 1 of docs/bounds.md.
 
-Transition t leads into period t. A *split* says which part of each period's flows the transition into it carries,
-and the transition out of it carries the rest. A *pair* is the layouts before and after a transition.
+Transition t leads into period t. The *multipliers* say which part of each period's flows the transition into it
+carries, and the transition out of it carries the rest. A *pair* is the layouts before and after a transition, which are
+its two *sides*.
 """
 
 from dataclasses import dataclass, replace
@@ -15,6 +16,11 @@ from dflp.problem.cost import move_cost_matrices
 from dflp.problem.floor import Grid
 from dflp.problem.instance import Instance, allowed_mask, separation_of, spending_limits
 
+# These index the sides of a transition.
+BEFORE = 0
+AFTER = 1
+
+# Pricing more layouts than this at once would only take more memory.
 _PAIRS_AT_ONCE = 4096
 
 
@@ -26,8 +32,8 @@ class Transition:
     distances: Array  # [axis, location, location]
     flows: Array  # [side, axis, department, department], of any sign
     moves: Array  # [department, from, to]; infinite where the rules forbid it
-    most_moves: float  # the budget allows no more
-    start: Array | None  # the layout before, if it is given
+    most_moves: float  # The budget allows no dearer moves.
+    start: Array | None  # This is the layout before, if that is given.
 
     @cached_property
     def least_moves(self) -> Array:
@@ -36,12 +42,12 @@ class Transition:
 
     @property
     def least_rearrangement(self) -> float:
-        """Without a spare location, departments move at least in twos."""
+        """The cost of the cheapest change of layout. Without a spare location, at least two departments move."""
         departments, locations = self.moves.shape[:2]
         return float(np.sort(self.least_moves)[: 2 if departments == locations else 1].sum())
 
     def move_costs(self, pairs: Array) -> Array:
-        return np.asarray(self.moves[np.arange(pairs.shape[2]), pairs[:, 0], pairs[:, 1]].sum(axis=1))
+        return np.asarray(self.moves[np.arange(pairs.shape[2]), pairs[:, BEFORE], pairs[:, AFTER]].sum(axis=1))
 
     def handling(self, side: int, layouts: Array) -> Array:
         costs = np.zeros(len(layouts))
@@ -51,11 +57,13 @@ class Transition:
         return costs
 
     def values(self, pairs: Array) -> Array:
-        return np.asarray(self.handling(0, pairs[:, 0]) + self.handling(1, pairs[:, 1]) + self.move_costs(pairs))
+        before = self.handling(BEFORE, pairs[:, BEFORE])
+        after = self.handling(AFTER, pairs[:, AFTER])
+        return np.asarray(before + after + self.move_costs(pairs))
 
     def legal(self, pairs: Array) -> Array:
         """Which pairs a plan may hold. Today's layout need not keep the rules."""
-        layouts = pairs[:, int(self.start is not None) :]
+        layouts = pairs if self.start is None else pairs[:, AFTER:]
         spent = self.move_costs(pairs)
         is_allowed = allowed_mask(self.instance)[np.arange(pairs.shape[2]), layouts].all(axis=(1, 2))
         is_breached = separation_of(self.instance).breaches(layouts).any(axis=(1, 2))
@@ -63,6 +71,7 @@ class Transition:
 
 
 def caps_on_moves(transitions: list[Transition], depths: Array) -> Array:
+    """Each transition's cap lies its depth above its cheapest rearrangement."""
     return np.add([transition.least_rearrangement for transition in transitions], depths)
 
 
@@ -74,7 +83,7 @@ def lengths(distances: Array, layouts: Array) -> Array:
 
 
 def layers(flows: Array, distances: Array) -> tuple[Array, Array]:
-    """From tables by axis, layers in which a department's row holds its flows both ways."""
+    """Turn tables by axis into layers in which a department's row holds its flows both ways."""
     back = np.swapaxes(flows, -1, -2)
     if np.array_equal(distances, np.swapaxes(distances, -1, -2)):
         return flows + back, distances
@@ -87,7 +96,7 @@ class Pairs(NamedTuple):
     limit: float
     layouts: Array  # [pair, side, department]
     values: Array
-    buffers: tuple[Array, Array] | None = None  # longer arrays that begin with those two
+    buffers: tuple[Array, Array] | None = None  # These are longer arrays that begin with the layouts and the values.
 
     def below(self, limit: float) -> "Pairs":
         if limit >= self.limit:
@@ -95,22 +104,23 @@ class Pairs(NamedTuple):
         return Pairs(limit, self.layouts[self.values < limit], self.values[self.values < limit])
 
     def extended(self, new: "Pairs") -> "Pairs":
-        """It takes over this list's buffers, so that a list of millions is not copied for every few pairs."""
+        """The list with more pairs. It takes over this list's buffers, so that millions are not copied for a few."""
         new = new.below(self.limit)
         count = len(self.values)
-        buffers = self.buffers
         stop = count + len(new.values)
-        if buffers is None or stop > len(buffers[1]):
-            buffers = np.empty((2 * stop, *self.layouts.shape[1:]), dtype=np.int8), np.empty(2 * stop)
-            buffers[0][:count] = self.layouts
-            buffers[1][:count] = self.values
-        buffers[0][count:stop] = new.layouts
-        buffers[1][count:stop] = new.values
-        return Pairs(self.limit, buffers[0][:stop], buffers[1][:stop], buffers)
+        layouts, values = self.buffers or (self.layouts, self.values)
+        if self.buffers is None or stop > len(values):
+            layouts = np.empty((2 * stop, *self.layouts.shape[1:]), dtype=np.int8)
+            layouts[:count] = self.layouts
+            values = np.empty(2 * stop)
+            values[:count] = self.values
+        layouts[count:stop] = new.layouts
+        values[count:stop] = new.values
+        return Pairs(self.limit, layouts[:stop], values[:stop], (layouts, values))
 
 
 class Decomposition:
-    """An instance's transitions under any split. On a grid, the two axes' distances are split separately."""
+    """An instance's transitions under any multipliers. On a grid, each axis has multipliers of its own."""
 
     def __init__(self, instance: Instance, grid: Grid | None) -> None:
         self.instance = instance
@@ -118,21 +128,25 @@ class Decomposition:
         self.distances = instance.distances[None].astype(float) if grid is None else grid.distances_by_axis
         self.flows = np.repeat(instance.flows[:, None].astype(float), len(self.distances), axis=1)
         self.has_start = instance.initial_layout is not None or instance.n_periods == 1
-        self.periods = range(0 if self.has_start else 1, instance.n_periods)  # those that a transition leads into
-        self._unsplit = [self._without_flows(period) for period in self.periods]
+        # These are the periods that a transition leads into.
+        self.periods = range(0 if self.has_start else 1, instance.n_periods)
+        self._without_multipliers = [self._without_flows(period) for period in self.periods]
 
-    def even_split(self) -> Array:
-        """[period, axis, department, department]. The first and last period may have only one transition."""
-        split = self.flows / 2
-        split[0] *= self.has_start
-        split[-1] = self.flows[-1]
-        return np.asarray(split)
+    def even_multipliers(self) -> Array:
+        """Multipliers that halve each period's flows, as [period, axis, department, department].
 
-    def transitions(self, split: Array) -> list[Transition]:
-        carried_on = np.concatenate([np.zeros_like(split[:1]), self.flows - split])
+        The first and the last period may have only one transition, which then carries all their flows.
+        """
+        multipliers = self.flows / 2
+        multipliers[0] *= self.has_start
+        multipliers[-1] = self.flows[-1]
+        return np.asarray(multipliers)
+
+    def transitions(self, multipliers: Array) -> list[Transition]:
+        carried_on = np.concatenate([np.zeros_like(multipliers[:1]), self.flows - multipliers])
         return [
-            replace(transition, flows=np.array([carried_on[period], split[period]]))
-            for period, transition in zip(self.periods, self._unsplit, strict=True)
+            replace(transition, flows=np.array([carried_on[period], multipliers[period]]))
+            for period, transition in zip(self.periods, self._without_multipliers, strict=True)
         ]
 
     def _without_flows(self, period: int) -> Transition:
@@ -140,7 +154,8 @@ class Decomposition:
         allowed = allowed_mask(self.instance)
         moves = move_cost_matrices(instance, period).astype(float)
         start = None if period else instance.initial_layout
-        if period == 0 and start is None:  # a single period is entered from anywhere, for nothing
+        if period == 0 and start is None:
+            # A single period is entered from anywhere, for nothing.
             moves = np.zeros_like(moves)
             start = np.arange(instance.n_departments)
         origins = allowed if start is None else np.arange(instance.n_locations) == start[:, None]

@@ -19,10 +19,14 @@ from dflp.problem.checks import Array
 from dflp.problem.instance import Instance, allowed_mask
 from dflp.running.run import Run
 
+# The kernel returns after about this many operations, so that the clock can be looked at.
 _WORK_AT_ONCE = 3_000_000
+# It also returns when it has found this many layouts.
 _LAYOUTS_AT_ONCE = 2**14
+# At most this many bounds are remembered, which take 32 MB.
 _MOST_REMEMBERED = 2**22
-_REMEMBERED_DEPTH = 3  # bounds, and departments placed
+# They are those of the nodes with up to this many departments placed.
+_REMEMBERED_DEPTH = 3
 
 
 class _Assignment(NamedTuple):
@@ -50,7 +54,7 @@ class _Tree(NamedTuple):
     at: Array
     is_taken: Array
     free: Array
-    nearest: Array  # distances from one free location to the others
+    nearest: Array  # These are the distances from one free location to the others.
     numbers: Array  # [depth]: the node's, counted level by level
     remembered: Array  # [node, location]: `bounds` of the first nodes, which each higher limit visits again
     is_remembered: Array  # [node]
@@ -95,31 +99,40 @@ def _new_tree(flows: Array, distances: Array, allowed: Array) -> _Tree:
         among = off_diagonal(np.pad(flows[depth:, depth:], (0, size - departments)))[: departments - depth]
         ranked[depth, depth:, : size - depth - 1] = -np.sort(-among)
     neighbours = np.argsort(np.where(np.eye(size), np.inf, distances))[:, :-1]
-    figures = np.zeros((5, size + 1))
-    numbers = np.zeros((7, size + 1), dtype=np.int64)
-    costs = np.zeros((departments, size))
     remembered = min((size + 1) ** _REMEMBERED_DEPTH, _MOST_REMEMBERED // size)
-    assignment = _Assignment(costs, figures[0], figures[1], numbers[0], figures[2], numbers[1], numbers[2])
+    assignment = _Assignment(
+        costs=np.zeros((departments, size)),
+        row_prices=np.zeros(size + 1),
+        column_prices=np.zeros(size + 1),
+        rows=np.zeros(size + 1, dtype=np.int64),
+        slack=np.zeros(size + 1),
+        previous=np.zeros(size + 1, dtype=np.int64),
+        is_reached=np.zeros(size + 1, dtype=np.int64),
+    )
     return _Tree(
-        np.ascontiguousarray(flows), np.ascontiguousarray(distances), ranked, np.ascontiguousarray(neighbours), linear,
-        cost=figures[3],
+        flows=np.ascontiguousarray(flows),
+        distances=np.ascontiguousarray(distances),
+        ranked_flows=ranked,
+        neighbours=np.ascontiguousarray(neighbours),
+        linear=linear,
+        cost=np.zeros(size + 1),
         bounds=np.zeros((departments, size)),
-        at=numbers[3],
-        is_taken=numbers[4],
-        free=numbers[5],
-        nearest=figures[4],
-        numbers=numbers[6],
+        at=np.zeros(size + 1, dtype=np.int64),
+        is_taken=np.zeros(size + 1, dtype=np.int64),
+        free=np.zeros(size + 1, dtype=np.int64),
+        nearest=np.zeros(size + 1),
+        numbers=np.zeros(size + 1, dtype=np.int64),
         remembered=np.zeros((remembered, size)),
         is_remembered=np.zeros(remembered, dtype=np.uint8),
         depth=np.zeros(1, dtype=np.int64),
         limit=np.full(1, np.inf),
         assignment=assignment,
-    )  # fmt: skip
+    )
 
 
 @inlined
 def _augment(work: _Assignment, row: int, columns: int) -> Any:
-    """One step of the Hungarian method. Returns what it adds to the sum of the prices."""
+    """Make one step of the Hungarian method. Return what it adds to the sum of the prices."""
     column = columns
     added = 0.0
     work.rows[columns] = row
@@ -141,7 +154,8 @@ def _augment(work: _Assignment, row: int, columns: int) -> Any:
                 if peek(work.slack, (other,)) < least:
                     least = peek(work.slack, (other,))
                     column = other
-        if least == np.inf:  # the restrictions leave no completion
+        if least == np.inf:
+            # The restrictions leave no completion.
             return least
         added += least
         for other in range(columns + 1):
@@ -186,7 +200,8 @@ def _bound_children(tree: _Tree, depth: int) -> None:
     for location in range(len(tree.distances)):
         tree.bounds[depth, location] = np.inf
         work.rows[location] = -1
-        work.row_prices[location] = work.column_prices[location] = 0.0
+        work.row_prices[location] = 0.0
+        work.column_prices[location] = 0.0
     bound = tree.cost[depth]
     for row in range(rows):
         bound += _augment(work, row, columns)
@@ -248,7 +263,8 @@ def _explore(state: _Tree, is_new: bool, work: int, narrowing: bool, layouts: Ar
             continue
         tree.bounds[depth, here] = np.inf
         tree.at[depth] = here
-        cost = tree.cost[depth + 1] = tree.cost[depth] + tree.linear[depth, depth, here]
+        cost = tree.cost[depth] + tree.linear[depth, depth, here]
+        tree.cost[depth + 1] = cost
         if depth + 1 < len(tree.flows):
             _place(tree, depth, here)
             depth = depth + 1

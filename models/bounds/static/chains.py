@@ -16,7 +16,9 @@ from dflp.problem.floor import Grid
 from dflp.problem.instance import Instance
 from dflp.running.run import Run
 
+# This is the highest cost that 16 bits hold.
 _TOP = 2**16 - 1
+# This many rows of a block are filled between two looks at the clock.
 _ROWS_AT_ONCE = 256
 
 
@@ -77,7 +79,8 @@ class ChainBound:
         any_chain = sum(weights[:size, size:].sum() for size in range(line, cells, line))
         if any_chain == 0:
             return 0.0
-        unit = any_chain / _TOP  # a dearer half chain saturates, and is of no interest
+        # A dearer half chain saturates, and is of no interest.
+        unit = any_chain / _TOP
         blocks = {0: np.zeros((1, 1), dtype=np.uint16)}
         best = np.inf
         for size in range(1, cells - middle + 1):
@@ -100,7 +103,8 @@ class ChainBound:
         for high in range(max(0, size - self._low_count), min(size, self._cells - self._low_count) + 1):
             rows = self._high.parents[high]
             columns = self._low.parents[size - high]
-            block = grown[high] = np.full((rows.shape[1], columns.shape[1]), _TOP, dtype=np.uint16)
+            block = np.full((rows.shape[1], columns.shape[1]), _TOP, dtype=np.uint16)
+            grown[high] = block
             for first in range(0, len(block), _ROWS_AT_ONCE):
                 self._run.check_time()
                 stop = min(first + _ROWS_AT_ONCE, len(block))
@@ -108,13 +112,13 @@ class ChainBound:
         return grown
 
     def _add_cuts(self, block: Array, high: int, low: int, weights: Array) -> None:
-        split = self._low_count
+        first_high = self._low_count
         degrees = weights.sum(axis=1)
         lows = self._low.members[low]
         highs = self._high.members[high]
-        low_cuts = lows @ degrees[:split] - ((lows @ weights[:split, :split]) * lows).sum(axis=1)
-        high_cuts = highs @ degrees[split:] - ((highs @ weights[split:, split:]) * highs).sum(axis=1)
-        left = np.column_stack([-2 * highs @ weights[split:, :split], high_cuts - 1e-6, np.ones(len(highs))])
+        low_cuts = lows @ degrees[:first_high] - ((lows @ weights[:first_high, :first_high]) * lows).sum(axis=1)
+        high_cuts = highs @ degrees[first_high:] - ((highs @ weights[first_high:, first_high:]) * highs).sum(axis=1)
+        left = np.column_stack([-2 * highs @ weights[first_high:, :first_high], high_cuts - 1e-6, np.ones(len(highs))])
         right = np.vstack([lows.T, np.ones(len(lows)), low_cuts])
         for first in range(0, len(block), 16):
             self._run.check_time()

@@ -13,8 +13,11 @@ from dflp.problem.instance import Instance, allowed_mask
 from dflp.problem.symmetry import keeps_rules_and_moves
 from dflp.running.run import Run
 
+# The chains of this many sets are filled between two looks at the clock.
 _SETS_AT_ONCE = 2**18
+# The listing returns after this many steps, for the same reason.
 _STEPS_AT_ONCE = 2**19
+# It also returns when it has found this many layouts.
 _LAYOUTS_AT_ONCE = 2**15
 
 
@@ -37,7 +40,7 @@ class GridSolver(StaticSolver):
         self._sizes = np.zeros(1, dtype=np.int8)
         for _ in range(self._cells):
             self._sizes = np.concatenate([self._sizes, self._sizes + 1])
-        self.flips: list[bool] = []  # by axis: whether its mirror keeps every cost
+        self.flips: list[bool] = []  # This tells for each axis whether its mirror keeps every cost.
         for axis in (0, 1):
             mirror = np.flip(grid.locations, axis).ravel()[np.argsort(grid.locations.ravel())]
             self.flips.append(grid.locations.shape[axis] > 1 and keeps_rules_and_moves(instance, mirror))
@@ -56,7 +59,8 @@ class GridSolver(StaticSolver):
         locations = self.grid.locations.T.ravel().astype(np.int16)
         listing.step[0] = 0
         listing.limit[0] = limit
-        listing.untried[0] = 2 ** min(self._departments + 1, self._cells) - 1  # of the dummies, only the first
+        # Dummies are alike, so only the first of them is an option.
+        listing.untried[0] = 2 ** min(self._departments + 1, self._cells) - 1
         while listing.step[0] >= 0:
             found = list_layouts(listing, _STEPS_AT_ONCE, narrowing, cells, costs)
             yield locations[cells[:found, : self._departments]], costs[:found].copy()
@@ -65,12 +69,19 @@ class GridSolver(StaticSolver):
         grid = self.grid
         (rows, columns) = self.grid.locations.shape
         depths = 2 * self._cells + 1
+        flip_rows, flip_columns = self.flips
         cuts = np.zeros((len(flows), 2**self._cells))
         for axis, table in enumerate(flows):
             fill_cuts(padded_weights(table, self._cells), cuts[axis])
-        cuts[:, -1] = 0  # but for rounding errors
+        # The full set has no cut, but for rounding errors.
+        cuts[:, -1] = 0
         return Listing(
-            rows, columns, grid.row_pitch, grid.column_pitch, bool(self.flips[0]), bool(self.flips[1]),
+            rows=rows,
+            columns=columns,
+            row_pitch=grid.row_pitch,
+            column_pitch=grid.column_pitch,
+            flip_rows=bool(flip_rows),
+            flip_columns=bool(flip_columns),
             row_cuts=cuts[0],
             column_cuts=cuts[-1],
             row_chains=self._chains(cuts[0], self._allowed, grid.row_pitch),
@@ -84,7 +95,7 @@ class GridSolver(StaticSolver):
             cost=np.zeros(depths),
             row_sets=np.zeros(rows, dtype=np.int64),
             limit=np.zeros(1),
-        )  # fmt: skip
+        )
 
     def _chains(self, cuts: Array, allowed: Array, pitch: float) -> Array:
         """The lines run between the rows of `allowed`."""

@@ -11,8 +11,10 @@ from dflp.problem.checks import Array
 from dflp.problem.instance import Instance, separation_of
 from dflp.running.run import Run
 
+# A search that is quicker than this is too short to foretell the next one's time.
 _QUICK_SECONDS = 0.02
-_MOST_THREADS = 4  # each takes some 500 MB on a grid of 24 cells
+# Each thread takes some 500 MB on a grid of 24 cells, so only this many solve at once.
+_MOST_THREADS = 4
 
 
 class TooManyLayoutsError(Exception):
@@ -23,7 +25,7 @@ class Search(NamedTuple):
     """`batches(limit, narrowing)` yields layouts and their costs. With `narrowing`, each lowers the limit."""
 
     root_bound: float
-    scale: float  # of the costs
+    scale: float  # This is the size of the costs.
     batches: Callable[[float, bool], Iterator[tuple[Array, Array]]]
 
 
@@ -34,8 +36,9 @@ class StaticSolver(ABC):
         self._run = run
         self._departments = instance.n_departments
         self._separation = separation_of(instance)
-        self.threads = min(run.threads, _MOST_THREADS)  # that may solve at once
-        self.mirrors = np.arange(instance.n_locations)[None]  # lists may leave out a layout's images under these
+        self.threads = min(run.threads, _MOST_THREADS)
+        # Lists may leave out a layout's images under these permutations of the locations.
+        self.mirrors = np.arange(instance.n_locations)[None]
 
     @abstractmethod
     def _search(self, flows: Array) -> Search: ...
@@ -86,7 +89,10 @@ class StaticSolver(ABC):
 
 
 def _step_growth(before: float, took: float, seconds_left: float) -> float:
-    """From the last two searches' seconds. One that is cut short proves nothing, so the next is sized to fit."""
+    """The factor for the next step, from the last two searches' seconds.
+
+    A search that is cut short proves nothing, so the next is sized to fit the time left.
+    """
     if took < _QUICK_SECONDS:
         return 1.5
     wanted = np.clip(0.55 * seconds_left / took, 1.05, 4)

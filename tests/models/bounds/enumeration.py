@@ -29,18 +29,18 @@ def solvers(instance):
         yield plant, static_solver(new_run(plant.instance), plant)
 
 
-def random_split(decomposition, noise, seed):
-    split = decomposition.even_split()
+def random_multipliers(decomposition, noise, seed):
+    multipliers = decomposition.even_multipliers()
     inner = slice(decomposition.periods[0], -1)
     sizes = decomposition.flows[inner] + np.median(decomposition.flows) + 1
-    split[inner] += np.random.default_rng(seed).normal(0, noise * sizes)
-    return split
+    multipliers[inner] += np.random.default_rng(seed).normal(0, noise * sizes)
+    return multipliers
 
 
-def new_attempt(plant, solver, split, limits):
-    transitions = (decomposition := Decomposition(plant.instance, plant.grid)).transitions(split)
-    floors = np.array([[solver.lower_bound(flows, np.inf)[0] for flows in each.flows] for each in transitions])
-    return Attempt(decomposition, split, floors, np.array(limits), np.zeros(len(limits)), is_capped=False)
+def new_attempt(plant, solver, multipliers, limits):
+    transitions = (decomposition := Decomposition(plant.instance, plant.grid)).transitions(multipliers)
+    static_bounds = np.array([[solver.lower_bound(flows, np.inf)[0] for flows in each.flows] for each in transitions])
+    return Attempt(decomposition, multipliers, static_bounds, np.array(limits), np.zeros(len(limits)), is_capped=False)
 
 
 def enumerated_pairs(instance, period, transition, most):
@@ -73,10 +73,10 @@ def listed_pairs(attempt, number, mirrors):
 
 def assert_lists_equal_enumeration(plant, solver, search, seed, most=300):
     decomposition = Decomposition(plant.instance, plant.grid)
-    split = random_split(decomposition, [0, 0.3, 2][seed % 3], seed)
-    transitions = zip(decomposition.periods, decomposition.transitions(split), strict=True)
+    multipliers = random_multipliers(decomposition, [0, 0.3, 2][seed % 3], seed)
+    transitions = zip(decomposition.periods, decomposition.transitions(multipliers), strict=True)
     limits, wanted = zip(*(enumerated_pairs(plant.instance, *each, most) for each in transitions), strict=True)
-    search.complete(attempt := new_attempt(plant, solver, split, limits), lambda share: None)
+    search.complete(attempt := new_attempt(plant, solver, multipliers, limits), lambda share: None)
     assert not attempt.has_fallen_short.any(), plant.instance.name
     for number, pairs in enumerate(wanted):
         listed = listed_pairs(attempt, number, solver.mirrors)

@@ -11,7 +11,7 @@ from dflp.models.bounds.multi_period.fitting import Fitter
 from dflp.models.bounds.shifted_flows import ShiftedFlows
 from dflp.models.bounds.stand_ins import as_it_is, equivalent
 from dflp.running.run import OutOfTimeError
-from tests.models.bounds.enumeration import random_split
+from tests.models.bounds.enumeration import random_multipliers
 from tests.support import new_run
 
 SEEDS = [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= 12)) for seed in range(500)]
@@ -33,17 +33,17 @@ def test_it_agrees_with_the_dynamic_program_under_a_good_and_a_bad_split(seed, m
     """
 
     def fit_badly(fitter, caps, seconds):
-        fitter.split = random_split(fitter._decomposition, 0.15, seed)
+        fitter.multipliers = random_multipliers(fitter._decomposition, 0.15, seed)
 
     instance = small_instance(seed, (6, 7) if seed < 12 else (6, 9))
     exact = unlimited = dflp.solve(instance.replace(budget=None), "dp")
     if instance.budget is not None:
         exact = dflp.solve(instance, "dp", time_limit=2)
-    for split in ("fitted", "random"):
-        must_reach = "mixed" not in instance.name and (split == "fitted" or instance.n_locations <= 6)
+    for multipliers in ("fitted", "random"):
+        must_reach = "mixed" not in instance.name and (multipliers == "fitted" or instance.n_locations <= 6)
         best = proven(instance, 100 if must_reach else 1.5)
         is_reached = best.proof.lower_bound >= unlimited.cost * (1 - 1e-9)
-        record_property(split, (is_reached, best.proof.is_optimal, instance.name))
+        record_property(multipliers, (is_reached, best.proof.is_optimal, instance.name))
         assert not best.proof.contradictions
         assert best.proof.lower_bound <= exact.cost * (1 + 1e-12), instance.name
         if must_reach:

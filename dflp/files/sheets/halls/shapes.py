@@ -1,5 +1,6 @@
 """What the tables say of each department in a hall: its area or size, its limits, and its rectangle today."""
 
+import math
 import re
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,24 +14,30 @@ from dflp.files.sheets.tables.chart import Chart
 from dflp.files.sheets.tables.records import Records, field_of
 from dflp.problem.errors import InputError, brief, suggestion
 
-_ROUNDING = 0.01  # by which a stated area may pass width times length
+# A stated area may pass width times length by this share, since people round it.
+_ROUNDING = 0.01
 
 
 @dataclass
 class Shape:
-    """None where nothing is said."""
+    """What the tables say of one department. A field is None where they say nothing."""
 
     area: float | None = None
     by_period: dict[int, float] = field(default_factory=dict)
-    sides: list[float] | None = None  # of a machine
+    sides: list[float] | None = None  # Only a machine has these.
     today: list[float] | None = None
     limits: dict[str, float] = field(default_factory=dict)
     pin: Label | None = None
 
     @property
     def usual_area(self) -> float | None:
-        sides = self.sides or (self.today and self.today[2:])
-        covered = sides[0] * sides[1] if sides else None
+        """The area in the periods that have none of their own."""
+        covered = None
+        if self.sides:
+            covered = math.prod(self.sides)
+        elif self.today:
+            _, _, width, length = self.today
+            covered = width * length
         is_rounded = self.area and covered and covered < self.area <= covered * (1 + _ROUNDING)
         return covered if self.area is None or is_rounded else self.area
 
@@ -40,8 +47,8 @@ class Shapes:
         self._departments = departments
         self._periods = periods
         self.all = [Shape() for _ in departments.names]
-        self.used: list[str] = []  # columns, in the words for one that is left out
-        self.units: dict[str, str] = {}  # and a place that names each
+        self.used: list[str] = []  # These columns were read, in the words that would list them as left out.
+        self.units: dict[str, str] = {}  # Each unit of length comes with a place that names it.
 
     def read(self, records: Records, *, is_today: bool = False) -> None:
         dated = self._dated_columns(records)
@@ -74,10 +81,10 @@ class Shapes:
                 raise InputError(f"{shape.pin.place}: {brief(name)} has no rectangle today to be pinned to")
         has_today = any(shape.today and not shape.pin for shape in self.all)
         limits = {
-            key: [own.limits.get(key, settings.get(key, 0)) for own in self.all] for key in ("max aspect", "min side")
+            key: [each.limits.get(key, settings.get(key, 0)) for each in self.all] for key in ("max aspect", "min side")
         }
         return {
-            "areas": [[own.by_period.get(t, own.usual_area) for own in self.all] for t in range(len(self._periods))],
+            "areas": [[each.by_period.get(t, each.usual_area) for each in self.all] for t in range(len(self._periods))],
             **{key.replace(" ", "_"): figures for key, figures in limits.items()},
             "sizes": {name: shape.sides for name, shape in named.items() if shape.sides and not shape.pin},
             "fixed": {name: shape.today for name, shape in named.items() if shape.pin},
@@ -85,7 +92,7 @@ class Shapes:
         }
 
     def _dated_columns(self, records: Records) -> dict[int, int]:
-        """Such as 'Area 2028', with the period. A misspelt heading would silently drop a rule."""
+        """The period of each column such as 'Area 2028'. A misspelt heading is refused, since it would drop a rule."""
         dated = {}
         for column, heading in zip(records.others, map(records.heading, records.others), strict=True):
             words = heading_of(heading.text)
@@ -121,12 +128,15 @@ def _unit_in(heading: str) -> str | None:
 
 
 def areas_beside(chart: Chart) -> Records | None:
-    """A column of areas within a from-to chart."""
+    """A column of areas within a from-to chart. A chart without labels has no place for one."""
+    if not chart.row_labels:
+        return None
     sheet = chart.sheet
-    (header, left, _, right) = chart.span
-    side = next(
-        (k for k in range(left, right + 1) if key_of(sheet.cell(chart.rows[0], k)) == chart.row_labels[0].key), left
-    )
-    columns = (k for k in range(left, right + 1) if k not in (*chart.columns, side))
-    column = next((k for k in columns if field_of(sheet.cell(header, k), {"area": AREA})), None)
-    return None if column is None else Records(sheet, header, {"department": side, "area": column}, [], chart.rows, [])
+    header = chart.span.top
+    columns = range(chart.span.left, chart.span.right + 1)
+    first_name = chart.row_labels[0].key
+    of_names = next((k for k in columns if key_of(sheet.cell(chart.rows[0], k)) == first_name), chart.span.left)
+    for column in columns:
+        if column not in (*chart.columns, of_names) and field_of(sheet.cell(header, column), {"area": AREA}):
+            return Records(sheet, header, {"department": of_names, "area": column}, [], chart.rows, [])
+    return None

@@ -1,4 +1,5 @@
-"""Decides on evidence what each table is for, and keeps the reason. Where two readings remain, it has a question.
+"""Decides on evidence what each table is for, and keeps the reason. Where two readings remain, it asks the user.
 
-Start with deciding.py. words.py weighs titles, and figures.py what the tables hold.
+Start with deciding.py. Each table first makes a *claim* to a role (claims.py), by its titles (words.py) and by what it
+holds (figures.py). A *verdict* (verdicts.py) records that claim, and the later steps change it.
 """

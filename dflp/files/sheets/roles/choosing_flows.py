@@ -25,11 +25,11 @@ def choose_flows(findings: Findings, told: Told, periods: Periods) -> None:
             verdict.change(Role.FLOWS, "nothing else could be the flows")
         periods.find(findings.of(Role.FLOWS))
     drop_sums(findings, has_periods=periods.must_be_several)
-    _settle(_strongest(findings.of(Role.FLOWS), findings), findings, periods)
+    _conclude_or_ask(_strongest(findings.of(Role.FLOWS), findings), findings, periods)
 
 
 def _drop_the_unlikely(findings: Findings) -> None:
-    """A weak claim wins where there is no other, but not over ratings, and not as the demand for routings."""
+    """A weak claim may win where there is no other. But it cannot win over ratings, or as the demand for routings."""
     has_ratings = bool(findings.of(Role.RATINGS))
     for verdict in findings.of(Role.FLOWS):
         if isinstance(ways := verdict.ways, Routings):
@@ -41,13 +41,17 @@ def _drop_the_unlikely(findings: Findings) -> None:
 
 
 def _may_stand_in(verdict: Verdict) -> bool:
-    """People call flows 'costs' once they have priced them. A unit alone does not make distances of a sparse chart."""
+    """Whether a table of another role may be the flows, where no table claims to be.
+
+    People call flows 'costs' once they have priced them. And a unit of length alone makes no distances of a sparse
+    chart.
+    """
     is_length = verdict.role == Role.DISTANCES and verdict.strength == Strength.HINTED and not verdict.ways
     return not verdict.is_told and (verdict.role == Role.UNIT_COSTS or (is_length and not is_metric(verdict.measure)))
 
 
 def _strongest(claimants: list[Verdict], findings: Findings) -> list[Verdict]:
-    """In each list, then on each sheet, then in the whole file."""
+    """The claimants that remain after three rounds: within each list, on each sheet, and in the whole file."""
     rounds: list[tuple[Callable[[Verdict], Hashable], Callable[[Verdict], Strength]]] = [
         (lambda verdict: verdict.list_key or verdict, lambda verdict: verdict.strength),
         (lambda verdict: verdict.table.sheet.place, _strength_on_its_sheet),
@@ -71,16 +75,22 @@ def _keep_strongest(group: list[Verdict], strength_of: Callable[[Verdict], Stren
     """A word such as 'Summer' rules nothing out: the table beside it may be a period by another word."""
     most = max(map(strength_of, group))
     winners = [verdict for verdict in group if strength_of(verdict) == most]
-    is_by_words = most < Strength.DATED and any(v.period and not words.is_dated(v.period.text) for v in winners)
-    for verdict in (verdict for verdict in group if strength_of(verdict) < most):
-        if is_by_words and verdict.strength >= Strength.SILENT and (verdict.period or most == Strength.HINTED):
+    # A word such as 'Summer' rules nothing out, since the table beside it may be a period by another word.
+    won_by_a_word = most < Strength.DATED and any(
+        winner.period and not words.is_dated(winner.period.text) for winner in winners
+    )
+    for verdict in group:
+        may_be_a_period = verdict.strength >= Strength.SILENT and (verdict.period or most == Strength.HINTED)
+        if verdict in winners or (won_by_a_word and may_be_a_period):
             continue
-        better = f", and {brief(findings.name(winners[0]))} has the better claim to be flows"
-        verdict.change(Role.LEFT_OUT, verdict.why + better * (verdict.strength > Strength.AGAINST))
+        why = verdict.why
+        if verdict.strength > Strength.AGAINST:
+            why += f", and {brief(findings.name(winners[0]))} has the better claim to be flows"
+        verdict.change(Role.LEFT_OUT, why)
 
 
-def _settle(chosen: list[Verdict], findings: Findings, periods: Periods) -> None:
-    if periods.settle(chosen):
+def _conclude_or_ask(chosen: list[Verdict], findings: Findings, periods: Periods) -> None:
+    if periods.conclude(chosen):
         if len(chosen) == 1 and not chosen[0].is_named and chosen[0].strength <= Strength.SILENT:
             chosen[0].why = "nothing else could be the flows"
         return
@@ -109,7 +119,7 @@ def _obey(findings: Findings, told: Told, periods: Periods) -> None:
         name = Label(" + ".join(periods.own_name(first) or findings.name(first) for first, *_ in parts), "--flows")
         for first, *others in parts:
             if others:
-                _settle([first, *others], findings, periods)
+                _conclude_or_ask([first, *others], findings, periods)
             elif len(groups) > 1 and not first.has_periods:
                 first.period = first.period if first.period and len(parts) == 1 else name
             elif first.period_key not in periods.listed:
@@ -117,6 +127,6 @@ def _obey(findings: Findings, told: Told, periods: Periods) -> None:
 
 
 def _meant(tables: list[Measure], findings: Findings) -> list[Verdict]:
-    """Of the tables that one name fits, such as all on a sheet."""
+    """The flows among the tables that one name fits, such as all those on a sheet."""
     named = [verdict for verdict in findings.verdicts if verdict.table in tables]
     return _strongest([verdict for verdict in named if verdict.role == Role.FLOWS], findings) or named[:1]

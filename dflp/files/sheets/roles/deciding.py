@@ -1,4 +1,7 @@
-"""The rule: each table makes a claim, those worked out from others drop out, and the strongest claims win."""
+"""Decides the roles.
+
+Each table makes a claim, tables that are worked out from others drop out, and the strongest win.
+"""
 
 import re
 from collections import defaultdict
@@ -17,26 +20,28 @@ from dflp.files.sheets.roles.worked_out import drop_products
 from dflp.files.sheets.tables.table import Measure, Table
 from dflp.problem.errors import InputError, brief
 
+# These options name the table for a role.
 _FLAGS = {Role.DISTANCES: "--distances", Role.UNIT_COSTS: "--unit-costs", Role.RATINGS: "--ratings"}
 
 
 def decide(tables: list[Table], told: Told, *, lone_sheet: str | None) -> Findings:
-    """`lone_sheet` is the place of a file's only sheet."""
+    """`lone_sheet` is the place of a file's only sheet, or None if the file has several."""
     findings = Findings(claims_of(tables, lone_sheet))
     _obey(findings, told)
+
     periods = Periods(findings, told)
     periods.find(findings.of(Role.FLOWS))
     drop_products(findings)
     _prefer_letters(findings)
-    shaped = _shaped_as_distances(findings, told)
+
+    shaped = _weaken_those_shaped_as_distances(findings, told)
     choose_flows(findings, told, periods)
-    for verdict in (verdict for verdict in shaped if verdict.role == Role.LEFT_OUT):
-        verdict.change(
-            Role.DISTANCES, "every pair has a figure, no detour is shorter, and no other table has distances"
-        )
+    _take_losers_as_distances(shaped)
+
     drop_unrelated(findings)
-    _settle_site(findings, told)
-    _settle_unit_costs(findings)
+    _choose_the_locations(findings, told)
+    _choose_the_distances(findings, told)
+    _choose_the_unit_costs(findings)
     ask_for_what_is_needed(findings)
     return findings
 
@@ -55,13 +60,19 @@ def _obey(findings: Findings, told: Told) -> None:
 
 
 def _prefer_letters(findings: Findings) -> None:
-    scores = [verdict for verdict in findings.of(Role.RATINGS) if verdict.measure.content == "figures"]
-    for verdict in scores if len(scores) < len(findings.of(Role.RATINGS)) else ():
-        verdict.change(Role.LEFT_OUT, "the ratings are also given as letters")
+    """Ratings that are given both as letters and as scores count once."""
+    ratings = findings.of(Role.RATINGS)
+    scores = [verdict for verdict in ratings if verdict.measure.content == "figures"]
+    if len(scores) < len(ratings):
+        for verdict in scores:
+            verdict.change(Role.LEFT_OUT, "the ratings are also given as letters")
 
 
-def _shaped_as_distances(findings: Findings, told: Told) -> list[Verdict]:
-    """The shape counts only where distances are lacking. Beside a floor, such a table could as well be flows."""
+def _weaken_those_shaped_as_distances(findings: Findings, told: Told) -> list[Verdict]:
+    """Weaken the claims of untitled tables whose figures could be distances, and return those tables.
+
+    The shape counts only where distances are lacking. Beside a floor, such a table could as well be flows.
+    """
     if told.has_floor or any(findings.of(role) for role in (Role.FLOOR, Role.COORDINATES, Role.DISTANCES)):
         return []
     shaped = [verdict for verdict in findings.of(Role.FLOWS) if verdict.is_untitled and is_metric(verdict.measure)]
@@ -70,32 +81,50 @@ def _shaped_as_distances(findings: Findings, told: Told) -> list[Verdict]:
     return shaped
 
 
-def _settle_site(findings: Findings, told: Told) -> None:
-    """A floor comes first, then a sheet Coordinates. Distances count beside them only between the same locations."""
-    has_floor = told.has_floor or bool(findings.of(Role.FLOOR))
+def _take_losers_as_distances(shaped: list[Verdict]) -> None:
+    why = "every pair has a figure, no detour is shorter, and no other table has distances"
+    for verdict in shaped:
+        if verdict.role == Role.LEFT_OUT:
+            verdict.change(Role.DISTANCES, why)
+
+
+def _has_a_floor(findings: Findings, told: Told) -> bool:
+    return told.has_floor or bool(findings.of(Role.FLOOR))
+
+
+def _choose_the_locations(findings: Findings, told: Told) -> None:
+    """Coordinates that only their headings reveal count only if nothing else gives the locations."""
     coordinates = findings.of(Role.COORDINATES)
     has_distances = any(verdict.strength >= Strength.TITLED for verdict in findings.of(Role.DISTANCES))
-    is_given = has_floor or has_distances or any(verdict.is_named for verdict in coordinates)
-    for verdict in (verdict for verdict in coordinates[not is_given :] if not verdict.is_named):
-        verdict.change(Role.LEFT_OUT, "something else gives the locations")
+    are_given = _has_a_floor(findings, told) or has_distances or any(verdict.is_named for verdict in coordinates)
+    for verdict in coordinates if are_given else coordinates[1:]:
+        if not verdict.is_named:
+            verdict.change(Role.LEFT_OUT, "something else gives the locations")
+
+
+def _choose_the_distances(findings: Findings, told: Told) -> None:
+    """Beside a floor or coordinates, a table of distances counts only if it is between the same locations."""
+    has_floor = _has_a_floor(findings, told)
     points = None if has_floor else findings.sheet_of(Role.COORDINATES)
-    for verdict in findings.of(Role.DISTANCES) if has_floor or points else ():
-        if not verdict.is_told and not _is_of_the_locations(verdict.measure, points):
-            verdict.change(Role.LEFT_OUT, f"{verdict.why}, but not between the locations that are given")
+    if has_floor or points:
+        for verdict in findings.of(Role.DISTANCES):
+            if not verdict.is_told and not _is_of_the_locations(verdict.measure, points):
+                verdict.change(Role.LEFT_OUT, f"{verdict.why}, but not between the locations that are given")
     _keep_one(findings.of(Role.DISTANCES), findings)
 
 
 def _is_of_the_locations(distances: Measure, points: Sheet | None) -> bool:
-    """Of the sheet of coordinates, or else of a floor. A table without labels is taken to be."""
+    """Whether the table names a location of the coordinates, or of a floor. One without labels is taken to do so."""
     names = Register("location")
-    with suppress(InputError):  # it is raised when the table is read
+    # A fault is raised later, when the table is read.
+    with suppress(InputError):
         distances.register_names(names)
     listed = {key_of(cell) for row in points.rows for cell in row} if points else set()
     usual = "l[0-9]+" if points else "r[0-9]+c[0-9]+"
     return not names.names or any(key in listed or re.fullmatch(usual, key) for key in map(key_of, names.names))
 
 
-def _settle_unit_costs(findings: Findings) -> None:
+def _choose_the_unit_costs(findings: Findings) -> None:
     """A column of costs belongs to the amounts beside it. In any other list it needs a title that says more."""
     lists = [verdict.ways for verdict in findings.of(Role.FLOWS) if verdict.ways]
     groups = defaultdict(list)
@@ -109,6 +138,10 @@ def _settle_unit_costs(findings: Findings) -> None:
 
 
 def _keep_one(group: list[Verdict], findings: Findings) -> None:
+    """Keep the strongest table of one role.
+
+    A copy of it drops out, and a different one of equal strength is a question.
+    """
     if len(group) < 2:
         return
     first, *others = sorted(group, key=lambda verdict: -verdict.strength)
@@ -118,7 +151,8 @@ def _keep_one(group: list[Verdict], findings: Findings) -> None:
         is_compared = verdict.table in comparison and first.table in comparison
         if verdict.strength < first.strength or (is_compared and comparison.is_sum(verdict.measure, [first.measure])):
             verdict.change(Role.LEFT_OUT, f"{brief(findings.name(first))} gives the {role}")
-    if len(rivals := [verdict for verdict in group if verdict.role == role]) > 1:
+    rivals = [verdict for verdict in group if verdict.role == role]
+    if len(rivals) > 1:
         options = " or ".join(as_option(_FLAGS[role], findings.name(verdict)) for verdict in rivals[:4])
         places = " and ".join(described(verdict.table) for verdict in rivals[:2])
         findings.ask(rivals, f"which table holds the {role}? There are {places}. Give {options}")

@@ -9,12 +9,15 @@ from dflp.files.sheets.tables.lists import Column
 from dflp.files.sheets.tables.table import Table
 from dflp.problem.errors import brief
 
+# A longer title is too much to type, so a shorter name stands for it.
+_LONGEST_NAME = 40
+
 
 def names_of(table: Table) -> list[str]:
-    """The likeliest to be typed first."""
+    """Every name by which an option may call a table. The likeliest to be typed comes first."""
     sheet = table.sheet.name
-    own = [*table.titles, *table.context]
-    first = [*own, sheet] if isinstance(table, Column) or sheet == table.sheet.file.stem else [sheet, *own]
+    titles = [*table.titles, *table.context]
+    first = [*titles, sheet] if isinstance(table, Column) or sheet == table.sheet.file.stem else [sheet, *titles]
     return [*first, *(f"{sheet}!{title}" for title in table.titles), table.cells, f"{sheet}!{table.cells}"]
 
 
@@ -23,17 +26,19 @@ def tables_named(name: str, tables: Iterable[Table]) -> list[Table]:
 
 
 def short_names(tables: Sequence[Table]) -> dict[Table, str]:
-    """For each, its first name that no other table has."""
+    """For each table, the first of its names that no other table has."""
     names = {table: names_of(table) for table in tables}
-    uses = Counter(key for own in names.values() for key in set(map(key_of, own)))
+    uses = Counter(key for its_names in names.values() for key in set(map(key_of, its_names)))
     return {
-        table: next((name for name in own if uses[key_of(name)] == 1 and len(name) <= 40), own[-1])
-        for table, own in names.items()
+        table: next(
+            (name for name in its_names if uses[key_of(name)] == 1 and len(name) <= _LONGEST_NAME), its_names[-1]
+        )
+        for table, its_names in names.items()
     }
 
 
 def as_option(flag: str, name: str) -> str:
-    """Double quotes work in every shell."""
+    """An option as the user would type it. Double quotes are preferred, since they work in every shell."""
     if shlex.quote(name) == name:
         return f"{flag} {name}"
     return f"{flag} {shlex.quote(name)}" if set(name) & set('"$`\\!') else f'{flag} "{name}"'

@@ -10,6 +10,7 @@ from dflp.files.sheets.tables.side_tables import FLOOR_MARKS, SideTable
 from dflp.files.sheets.tables.table import Leftover, Measure
 from dflp.problem.errors import InputError
 
+# A plant has at most one table for each of these roles.
 _SINGLE_ROLES = (Role.DEPARTMENTS, Role.PERIODS, Role.SETTINGS, Role.FLOOR, Role.COORDINATES, Role.APART, Role.TODAY)
 _NO_DEMAND = (
     "the routings have no demand. Add a column headed 'Demand', or one for each period; "
@@ -18,7 +19,7 @@ _NO_DEMAND = (
 
 
 def drop_unrelated(findings: Findings) -> None:
-    """Side tables that have nothing to do with the flows."""
+    """Leave out the side tables that have nothing to do with the flows."""
     used = {verdict.list_key for verdict in findings.of(Role.FLOWS) + findings.of(Role.IN_DOUBT)}
     for verdict in findings.verdicts:
         if isinstance(table := verdict.table, SideTable) and (why := _why_unrelated(table, findings, used)):
@@ -35,26 +36,39 @@ def _why_unrelated(table: SideTable, findings: Findings, used_lists: set[int | N
         listed = set(map(key_of, table.records.cells(table.records.fields["department"])))
         return None if listed & findings.department_keys else "it has no rules, and none of the names in the flows"
     drawn = {key_of(cell) for row in table.sheet.rows for cell in row if cell}
-    return (
-        None if drawn & findings.department_keys.union(FLOOR_MARKS) else "no department and no free cell is drawn on it"
-    )
+    if drawn & findings.department_keys.union(FLOOR_MARKS):
+        return None
+    return "no department and no free cell is drawn on it"
 
 
 def ask_for_what_is_needed(findings: Findings) -> None:
-    for first, second, *_ in (found for role in _SINGLE_ROLES if len(found := findings.of(role)) > 1):
-        place = second.table.sheet.place
-        other = first.table.sheet.name
-        findings.ask([first, second], f"{place}: a second sheet for the {first.role}, beside {other!r}")
-    flows = findings.of(Role.FLOWS)
-    for verdict in findings.of(Role.LEFT_OUT) if not any(verdict.is_told for verdict in flows) else ():
-        if isinstance(table := verdict.table, Leftover) and table.fault and _is_needed(verdict, table, flows):
-            findings.questions.append(table.fault)
-    if not (flows or findings.of(Role.RATINGS) or findings.questions):
+    _ask_about_second_sheets(findings)
+    _raise_the_faults_of_needed_tables(findings)
+    if not (findings.of(Role.FLOWS) or findings.of(Role.RATINGS) or findings.questions):
         findings.questions.append(_why_no_flows(findings))
 
 
+def _ask_about_second_sheets(findings: Findings) -> None:
+    for role in _SINGLE_ROLES:
+        if len(found := findings.of(role)) > 1:
+            first, second, *_ = found
+            place = second.table.sheet.place
+            findings.ask([first, second], f"{place}: a second sheet for the {role}, beside {first.table.sheet.name!r}")
+
+
+def _raise_the_faults_of_needed_tables(findings: Findings) -> None:
+    """Once an option has named the flows, no other table is needed."""
+    flows = findings.of(Role.FLOWS)
+    if any(verdict.is_told for verdict in flows):
+        return
+    for verdict in findings.of(Role.LEFT_OUT):
+        table = verdict.table
+        if isinstance(table, Leftover) and table.fault and _is_needed(verdict, table, flows):
+            findings.questions.append(table.fault)
+
+
 def _is_needed(verdict: Verdict, table: Leftover, flows: list[Verdict]) -> bool:
-    """By its titles, or because the table that was taken for the flows may be only the second best."""
+    """Whether cells that cannot be read are needed: by their titles, or since the chosen flows may be second best."""
     name = verdict.sheet_name
     has_sure_flows = any(chosen.rank >= Strength.TITLED for chosen in flows)
     if not table.is_damaged:
@@ -65,11 +79,13 @@ def _is_needed(verdict: Verdict, table: Leftover, flows: list[Verdict]) -> bool:
     titles = [*table.titles, name]
     clues = [clue for clue in map(words.clue_in, titles) if clue and clue != words.SAYS_FROM_TO]
     if clues:
-        return clues[0].strength >= Strength.TITLED and (clues[0].role != Role.RATINGS or not has_sure_flows)
+        first = clues[0]
+        return first.strength >= Strength.TITLED and (first.role != Role.RATINGS or not has_sure_flows)
     return any(map(words.is_time, titles)) or words.is_flow_sheet(name) or not has_sure_flows
 
 
 def _why_no_flows(findings: Findings) -> InputError:
+    """The most helpful error for a plant without flows: it names the table that came nearest."""
     for verdict in findings.verdicts:
         if isinstance(verdict.table, SideTable) and verdict.table.kind == "routings":
             return InputError(f"{verdict.table.sheet.place}: {_NO_DEMAND}")

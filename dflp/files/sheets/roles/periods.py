@@ -12,25 +12,30 @@ from dflp.problem.errors import brief
 
 
 class Periods:
+    """`find` gives periods to the tables that claim to be flows, and `conclude` to those that have won."""
+
     def __init__(self, findings: Findings, told: Told) -> None:
         records = findings.records_of(Role.PERIODS)
+        # These are the keys of the periods on the sheet Periods.
         self.listed = set(map(key_of, records.cells(records.fields["period"]))) if records else set()
         self._titles = _telling_titles(findings)
         departments = findings.records_of(Role.DEPARTMENTS)
         fields = departments.fields if departments else {}
         has_today = "today" in fields or findings.of(Role.FLOOR) or findings.of(Role.TODAY)
+        # A move cost without a layout for today makes sense only with several periods.
         self.must_be_several = (told.has_move_cost or "move cost" in fields) and not has_today
 
     def find(self, claimants: list[Verdict]) -> None:
-        """The sheet Periods lists the title, or it tells a time, or it is one of a series such as 'Run 1', 'Run 2'."""
+        """Give each table the first of its titles that has a reason to be a period. The surest reason is tried first."""
         series = Counter(map(words.series_of, {title for verdict in claimants for title in self._titles[verdict]}))
-        reasons: list[Callable[[str], bool]] = [
-            self._is_listed,
-            words.is_dated,
-            words.is_time,
-            lambda title: words.series_of(title) is not None and series[words.series_of(title)] > 1,
-        ]
-        for verdict in (verdict for verdict in claimants if not verdict.has_periods):
+
+        def is_in_a_series(title: str) -> bool:
+            return words.series_of(title) is not None and series[words.series_of(title)] > 1
+
+        reasons: list[Callable[[str], bool]] = [self._is_listed, words.is_dated, words.is_time, is_in_a_series]
+        for verdict in claimants:
+            if verdict.has_periods:
+                continue
             titles = (title for reason in reasons for title in self._titles[verdict] if reason(title))
             if (title := next(titles, None)) and not words.is_summary(title):
                 self._give(verdict, title)
@@ -39,6 +44,7 @@ class Periods:
         return bool({key_of(title), key_of(words.period_in(title))} & self.listed)
 
     def _give(self, verdict: Verdict, title: str) -> None:
+        """Make a title the table's period. That is also evidence that the table holds flows."""
         table = verdict.table
         name = words.period_in(title) or title
         if isinstance(table, Column) and title in table.titles:
@@ -55,38 +61,58 @@ class Periods:
             verdict.is_named = True
 
     def own_name(self, verdict: Verdict) -> str:
-        """What its first telling title says beside 'flows'; nothing on a sheet that is simply named so."""
+        """What the table's first telling title says beside 'flows'. It is empty on a sheet that is simply named so."""
         titles = [title for title in self._titles[verdict] if not words.is_amount_heading(title)]
         if titles and titles[0] == verdict.sheet_name and verdict.is_named:
             return words.period_in(titles[0])
         is_heading = verdict.ways and titles[:1] == verdict.table.titles[:1]
         return next(filter(None, titles if is_heading else map(words.period_in, titles)), "")
 
-    def settle(self, chosen: list[Verdict]) -> bool:
-        """For the tables that won. False if several are left that are neither periods nor sure to add up."""
+    def conclude(self, chosen: list[Verdict]) -> bool:
+        """Give the winners their final periods. Return False if some are neither periods nor sure to add up."""
         self._forget_a_lone_period(chosen)
         dated = [verdict for verdict in chosen if verdict.period or verdict.has_periods]
-        for verdict in (verdict for verdict in chosen if len(dated) > 1 and verdict not in dated):
-            if any(map(words.is_summary, self._titles[verdict])):
-                verdict.change(Role.LEFT_OUT, "its title says that it sums up the periods")
+        if len(dated) > 1:
+            self._drop_summaries([verdict for verdict in chosen if verdict not in dated])
         chosen = [verdict for verdict in chosen if verdict.role == Role.FLOWS]
-        unclear = [v for v in chosen if v not in dated and self.own_name(v) and not _is_sole_demand(v, chosen)]
+
+        # An unclear table has a name of its own, which may or may not be a period's.
+        unclear = [
+            verdict
+            for verdict in chosen
+            if verdict not in dated and self.own_name(verdict) and not _is_sole_demand(verdict, chosen)
+        ]
         if unclear and len(unclear + dated) > 1 and (why := self._reason_for_periods(unclear)):
             for verdict in unclear:
                 verdict.period = Label(self.own_name(verdict), verdict.table.place)
                 verdict.why = why
-            return self._may_add_up(chosen)
-        return len(unclear) < 2 and (not dated or all(v.is_named for v in unclear)) and self._may_add_up(chosen)
+        elif len(unclear) > 1 or (dated and not all(verdict.is_named for verdict in unclear)):
+            return False
+        return self._may_add_up(chosen)
+
+    def _drop_summaries(self, undated: list[Verdict]) -> None:
+        for verdict in undated:
+            if any(map(words.is_summary, self._titles[verdict])):
+                verdict.change(Role.LEFT_OUT, "its title says that it sums up the periods")
 
     def _forget_a_lone_period(self, chosen: list[Verdict]) -> None:
-        """Where the tables name only one between them, it is a remark, unless it is a date that something bears out."""
-        for verdict in chosen if _count_periods(chosen) == 1 else ():
-            if (period := verdict.period) and period.key not in self.listed:
-                is_heading = verdict.ways and period.text in verdict.table.titles
-                if not (words.is_dated(period.text) and (is_heading or len(chosen) > 1 or self.listed)):
-                    verdict.period = None
+        """If all tables together name only one period, that is a mere remark.
+
+        It stays if the sheet Periods lists it, or if it is a date that something else bears out.
+        """
+        if _count_periods(chosen) != 1:
+            return
+        for verdict in chosen:
+            period = verdict.period
+            if not period or period.key in self.listed:
+                continue
+            is_heading = verdict.ways and period.text in verdict.table.titles
+            is_borne_out = is_heading or len(chosen) > 1 or self.listed
+            if not (words.is_dated(period.text) and is_borne_out):
+                verdict.period = None
 
     def _reason_for_periods(self, unclear: list[Verdict]) -> str | None:
+        """Why the names of these tables are periods, or None if nothing says so."""
         titles = [self._titles[verdict][0] for verdict in unclear]
         if len({key_of(self.own_name(verdict)) for verdict in unclear}) < len(unclear):
             return None
@@ -98,7 +124,10 @@ class Periods:
         return None
 
     def _may_add_up(self, chosen: list[Verdict]) -> bool:
-        """Tables for the same period do if their sheets are named for flows, and no two are charts or of one list."""
+        """Whether the tables of each period may be added up.
+
+        They may if their sheets are named for flows, unless two of them are charts, or columns of one list.
+        """
         groups = defaultdict(list)
         is_static = _count_periods(chosen) == 1 and not self.listed
         for verdict in chosen:
@@ -125,7 +154,10 @@ def _is_sole_demand(verdict: Verdict, chosen: list[Verdict]) -> bool:
 
 
 def _telling_titles(findings: Findings) -> dict[Verdict, list[str]]:
-    """Those that could set each table apart, the likeliest first. What another table on its sheet has too cannot."""
+    """The titles that could set each table apart, the likeliest first.
+
+    A title that another table on the same sheet has too cannot do that.
+    """
     users: dict[tuple[str, str], set[object]] = defaultdict(set)
     for verdict in findings.of(Role.FLOWS):
         for title in (*verdict.table.titles, *verdict.table.context):
@@ -135,7 +167,7 @@ def _telling_titles(findings: Findings) -> dict[Verdict, list[str]]:
     for verdict in findings.verdicts:
         table = verdict.table
         sheet = [verdict.sheet_name] if verdict.sheet_name else []
-        own = [title for title in (*table.titles, *table.context) if len(users[table.sheet.place, title]) < 2]
-        is_own_first = on_sheet[table.sheet.place] > 1 or (verdict.ways and any(map(words.is_dated, table.titles)))
-        telling[verdict] = own + sheet if is_own_first else sheet + own
+        unshared = [title for title in (*table.titles, *table.context) if len(users[table.sheet.place, title]) < 2]
+        titles_come_first = on_sheet[table.sheet.place] > 1 or (verdict.ways and any(map(words.is_dated, table.titles)))
+        telling[verdict] = unshared + sheet if titles_come_first else sheet + unshared
     return telling

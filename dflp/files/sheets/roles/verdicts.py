@@ -36,27 +36,29 @@ class Role(StrEnum):
 
 
 class Strength(IntEnum):
-    """Of the evidence for a role. Of the tables that could fill a role, the strongest do."""
+    """How strong the evidence for a role is. Of the tables that could fill a role, the strongest do."""
 
-    AGAINST = 0  # its title speaks of something else
-    SHAPED = 1  # its figures could be distances
-    SILENT = 2
-    HINTED = 3  # by a unit, a corner 'From/To', or a word such as 'Summer'
-    TITLED = 4
-    DATED = 5
-    NAMED = 6  # as the manual names a heading or a sheet
+    AGAINST = 0  # The table's title speaks of something else.
+    SHAPED = 1  # It has no title, and its figures could as well be distances.
+    SILENT = 2  # Nothing speaks for it or against it.
+    HINTED = 3  # It has a unit, a corner such as 'From/To', or a word such as 'Summer'.
+    TITLED = 4  # A title names the role.
+    DATED = 5  # A title names a period, which only flows have.
+    NAMED = 6  # Its heading or its sheet is named as the manual says.
 
 
 @dataclass(eq=False)
 class Verdict:
+    """A table's role so far. `why` gives the reason as `dflp inspect` shows it."""
+
     table: Table
     role: Role
     why: str
     strength: Strength = Strength.SILENT
-    sheet_name: str = ""  # empty for a file of one sheet, whose name is no evidence
+    sheet_name: str = ""  # This is empty for a file of one sheet, whose name is no evidence.
     is_untitled: bool = False
-    is_named: bool = False  # it is on a sheet whose name says flows or a period, or it goes with routings
-    is_told: bool = False  # by an option
+    is_named: bool = False  # Its sheet's name says flows or a period, or it goes with routings.
+    is_told: bool = False  # An option has named the table.
     period: Label | None = None
 
     def change(self, role: Role, why: str) -> None:
@@ -64,6 +66,7 @@ class Verdict:
         self.why = why
 
     def obey(self, role: Role, option: str) -> None:
+        """Take the role that an option gives."""
         self.strength = self.strength if self.role == role else Strength.TITLED
         self.role = role
         self.why = f"{option} names it"
@@ -81,7 +84,7 @@ class Verdict:
 
     @property
     def list_key(self) -> int | None:
-        """The same for all columns of a list, and for all demands of the same routings; None for a chart."""
+        """A number that all columns of a list share, and all demands of the same routings. A chart has None."""
         return id(self.ways.routes) if self.ways else None
 
     @property
@@ -90,7 +93,7 @@ class Verdict:
 
     @property
     def has_periods(self) -> bool:
-        """In a column of its list."""
+        """Whether the table's list has a column of periods."""
         return self.ways is not None and "period" in self.ways.records.fields
 
     @property
@@ -99,12 +102,17 @@ class Verdict:
 
     @property
     def rank(self) -> Strength:
-        """As flows, against the tables of other sheets. There a sheet's name counts for most."""
+        """The strength of its claim to be flows, against tables on other sheets.
+
+        There a sheet's name counts for most.
+        """
         return Strength.NAMED if self.is_named else min(self.strength, Strength.TITLED)
 
 
 @dataclass
 class Findings:
+    """The verdicts on all of a plant's tables, and the questions that only the user can answer."""
+
     verdicts: list[Verdict]
     questions: list[InputError] = field(default_factory=list)
 
@@ -115,15 +123,17 @@ class Findings:
         return next((verdict.table.sheet for verdict in self.of(role)), None)
 
     def records_of(self, role: Role) -> Records | None:
-        return next((v.table.records for v in self.of(role) if isinstance(v.table, SideTable)), None)
+        tables = (verdict.table for verdict in self.of(role))
+        return next((table.records for table in tables if isinstance(table, SideTable)), None)
 
     @cached_property
     def department_keys(self) -> set[str]:
-        """Of the flows and the ratings, once those are decided."""
+        """The keys of the names in the flows and the ratings. Ask for them only once those roles are decided."""
         names = Register("department")
         sources = {verdict.ways or verdict.table: verdict for verdict in self.of(Role.FLOWS) + self.of(Role.RATINGS)}
         for verdict in sources.values():
-            with suppress(InputError):  # it is raised when the table is read
+            # A fault is raised later, when the table is read.
+            with suppress(InputError):
                 verdict.measure.register_names(names)
         return set(map(key_of, names.names))
 
@@ -136,6 +146,7 @@ class Findings:
         return self._short_names[verdict.table]
 
     def ask(self, rivals: list[Verdict], question: str) -> None:
+        """Note a question, and put the tables that it is about in doubt."""
         self.questions.append(InputError(question))
         for verdict in rivals:
             verdict.role = Role.IN_DOUBT
@@ -145,7 +156,7 @@ class Findings:
 class Told:
     """The options that bear on roles. An option may name several tables, as a sheet's name does."""
 
-    flows: tuple[list[list[Measure]], ...] = ()  # for each period, the parts that add up
+    flows: tuple[list[list[Measure]], ...] = ()  # Each period has the parts that add up to its flows.
     others: dict[Role, list[Measure]] = field(default_factory=dict)
     has_floor: bool = False
     has_move_cost: bool = False

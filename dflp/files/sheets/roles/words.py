@@ -9,63 +9,94 @@ from dflp.files.sheets.cells.periods import names_a_month
 from dflp.files.sheets.roles.verdicts import Role, Strength
 from dflp.problem.units import LENGTH_UNITS
 
+# The patterns match a title's words: in lower case, without accents, and with digits set apart. These say flows.
 _FLOW = (
     "flows?|trips?|loads?|volumes?|quantity|quantities|qty|amounts?|demand|frequency|moves|movements?|pallets|traffic"
     r"|units|shipments|transfers|flujos?|viajes|fluxos?|viagens|movimenta\w+|flux|flussi|\w*fluss\w*|menge|fahrten|akis\w*"
     r"|поток\w*|جریان|\w*流量\w*"
 )
+# These words say distances.
 _DISTANCE = (
     r"dist|dij|distan\w+|entfernung\w*|afstand\w*|mesafe\w*|jarak|расстоян\w+"
     r"|فاصله|\w*距离\w*"
 )
+# These words say costs.
 _COST = r"costs?|custos?|costos?|kosten|couts?|maliyet\w*"
+# These are the spellings of the units of length.
 _LENGTH = "|".join(LENGTH_UNITS.values())
+# These words name a span of time.
 _SPAN = "second|minute|min|hour|hr|shift|day|week|month|quarter|season|year|annum|period"
+# A rate such as 'per day' names no period, so it is taken out of a title first.
 _RATE = re.compile(rf"\b(per|a|each) (unit (of )?time|{_SPAN})\b")
+# These words fit a table of any role.
 _GENERIC = r"from ?to|charts?|matrix|matriz|table"
 
-_OTHER = (Role.FLOWS, Strength.AGAINST, "something else")
-# The first that fits counts. The last words complete "... says".
-_RULES = [
-    (re.compile(pattern), role, strength, says)
-    for pattern, role, strength, says in (
-        ("^(flows?( m)?|fij)$", Role.FLOWS, Strength.TITLED, "flows"),
-        (
-            rf"\b({_FLOW}|f) ([x*×]|times|by) ({_DISTANCE}|{_COST}|d|unit)\b|\b({_DISTANCE}|{_COST}) ([x*×]|times) "
-            rf"|\b(flow|load|volume)s? ({_DISTANCE})\b|\bweighted\b|^total ({_COST}|{_DISTANCE}|travel)\b"
-            rf"|\b(t|tons?|tonnes?|kg|load|pallet|trip) ({_LENGTH})$",
-            Role.FLOWS, Strength.AGAINST, "that it is worked out from flows",
-        ),
-        (r"\b(empty|flows? old|old flows?|copy|backup|draft|scratch|example|reasons?)\b", *_OTHER),
-        (
-            r"\b(rel|relat?ion\w*|relacion\w*|closeness|adjacenc\w+|proximity|affinity|ratings?|scores?|slp|arc)\b",
-            Role.RATINGS, Strength.TITLED, "ratings",
-        ),
-        (
-            rf"\b(unit|handling) costs?\b|(^|\d )({_COST})( matrix)?( \d\d?)?$|^({_COST}) (per|por|pro)\b",
-            Role.UNIT_COSTS, Strength.TITLED, "unit costs",
-        ),
-        (rf"\b({_DISTANCE})\b", Role.DISTANCES, Strength.TITLED, "distances"),
-        (
-            r"\bper (trip|load|unit|piece|part|pallet|move|batch|item)\b|%|\b(minutes|mins|duration|speed|percent\w*"
-            r"|share|normali[sz]ed|rank|types?|mode|(load|batch|lot) size)\b|(?<!over )\btimes?\b(?! period| \d)",
-            *_OTHER,
-        ),
-        (rf"\blengths?\b|.\b({_LENGTH})$|^(?!m$)({_LENGTH})$", Role.DISTANCES, Strength.HINTED, "a length"),
-        (rf"\b({_FLOW})\b", Role.FLOWS, Strength.TITLED, "flows"),
-        (
-            rf"\b({_COST}|prices?|areas?|capacity|vehicles?|setup|cycle|min|hours|sec)\b"
-            r"|^(id|no|nr|row|index|notes?|comments?)$",
-            *_OTHER,
-        ),
-        (rf"^(({_GENERIC}) ?)+$", Role.FLOWS, Strength.HINTED, "from-to"),
-    )
-]  # fmt: skip
 
+class Clue(NamedTuple):
+    """What a title says about its table. `says` completes the sentence "The title says ..."."""
+
+    role: Role
+    strength: Strength
+    says: str
+
+
+SAYS_FLOWS = Clue(Role.FLOWS, Strength.TITLED, "flows")
+SAYS_FROM_TO = Clue(Role.FLOWS, Strength.HINTED, "from-to")
+_SAYS_WORKED_OUT = Clue(Role.FLOWS, Strength.AGAINST, "that it is worked out from flows")
+_SAYS_SOMETHING_ELSE = Clue(Role.FLOWS, Strength.AGAINST, "something else")
+_SAYS_RATINGS = Clue(Role.RATINGS, Strength.TITLED, "ratings")
+_SAYS_UNIT_COSTS = Clue(Role.UNIT_COSTS, Strength.TITLED, "unit costs")
+_SAYS_DISTANCES = Clue(Role.DISTANCES, Strength.TITLED, "distances")
+_SAYS_A_LENGTH = Clue(Role.DISTANCES, Strength.HINTED, "a length")
+
+# The first pattern that fits a title gives its clue. So 'Cost per trip' is a unit cost, though it has the word 'trip'.
+_RULES = {
+    # 'Flows', or the symbol of the textbooks.
+    re.compile("^(flows?( m)?|fij)$"): SAYS_FLOWS,
+    # 'Flow x distance', 'Total cost' or 'Tonne km'.
+    re.compile(
+        rf"\b({_FLOW}|f) ([x*×]|times|by) ({_DISTANCE}|{_COST}|d|unit)\b|\b({_DISTANCE}|{_COST}) ([x*×]|times) "
+        rf"|\b(flow|load|volume)s? ({_DISTANCE})\b|\bweighted\b|^total ({_COST}|{_DISTANCE}|travel)\b"
+        rf"|\b(t|tons?|tonnes?|kg|load|pallet|trip) ({_LENGTH})$"
+    ): _SAYS_WORKED_OUT,
+    # 'Empty trips' or 'Flows (old)'.
+    re.compile(r"\b(empty|flows? old|old flows?|copy|backup|draft|scratch|example|reasons?)\b"): _SAYS_SOMETHING_ELSE,
+    # 'REL chart' or 'Closeness'.
+    re.compile(
+        r"\b(rel|relat?ion\w*|relacion\w*|closeness|adjacenc\w+|proximity|affinity|ratings?|scores?|slp|arc)\b"
+    ): _SAYS_RATINGS,
+    # 'Handling cost', 'Cost matrix' or 'Cost per metre'.
+    re.compile(
+        rf"\b(unit|handling) costs?\b|(^|\d )({_COST})( matrix)?( \d\d?)?$|^({_COST}) (per|por|pro)\b"
+    ): _SAYS_UNIT_COSTS,
+    re.compile(rf"\b({_DISTANCE})\b"): _SAYS_DISTANCES,
+    # 'Parts per trip', 'Share of flows' or 'Travel time'.
+    re.compile(
+        r"\bper (trip|load|unit|piece|part|pallet|move|batch|item)\b|%|\b(minutes|mins|duration|speed|percent\w*"
+        r"|share|normali[sz]ed|rank|types?|mode|(load|batch|lot) size)\b|(?<!over )\btimes?\b(?! period| \d)"
+    ): _SAYS_SOMETHING_ELSE,
+    # 'Length' or 'Route (m)'.
+    re.compile(rf"\blengths?\b|.\b({_LENGTH})$|^(?!m$)({_LENGTH})$"): _SAYS_A_LENGTH,
+    re.compile(rf"\b({_FLOW})\b"): SAYS_FLOWS,
+    # 'Setup hours' or 'ID'.
+    re.compile(
+        rf"\b({_COST}|prices?|areas?|capacity|vehicles?|setup|cycle|min|hours|sec)\b"
+        r"|^(id|no|nr|row|index|notes?|comments?)$"
+    ): _SAYS_SOMETHING_ELSE,
+    re.compile(rf"^(({_GENERIC}) ?)+$"): SAYS_FROM_TO,
+}
+# A title such as 'Flows and distances' speaks of several tables, and so gives no clue to any one.
+_SEVERAL_TABLES = re.compile(rf"\b({_FLOW}) and ({_DISTANCE}|{_COST})|\b({_DISTANCE}|{_COST}) and ({_FLOW})")
+
+# The manual names these as the headings of a list's amounts.
 _AMOUNT_HEADINGS = ("amount", "volume", "flow", "flows", "trips", "quantity", "qty", "loads", "demand")
+# A sheet with one of these words in its name holds flows.
 _FLOW_SHEET = re.compile(r"\b(from ?to|flows?|trips)\b")
+# What is left of a title without these words may name a period.
 _NOT_THE_PERIOD = re.compile(r"(?i)(?<![a-z])(from[ _/\\-]*to|flows?|charts?|matrix|trips|demand)(?![a-z])")
+# Spreadsheet programs give such names, so their numbers mean nothing.
 _NUMBERED_BY_DEFAULT = re.compile(r"(sheet|tabelle|feuil|hoja|planilha|foglio|blad|sayfa|table|matrix|chart|data) \d+")
+# This matches a year, also of the Persian calendar, a bare number, or a numbered span such as 'Q 1'.
 _DATED = re.compile(
     rf"\b(19|20|13|14)\d\d\b|^[\d ]+$|\b({_SPAN}|periode|periodo|jahr|ano|fy|[ptqyhwm]|kw|wk|yr) \d|\b\d q\b"
 )
@@ -75,12 +106,14 @@ _SEASONS = (
     "ilkbahar yaz sonbahar kış весна лето осень зима بهار تابستان پاییز زمستان "
     "الربيع الصيف الخريف الشتاء 春季 夏季 秋季 冬季"
 )
+# These words may name a period, though less surely than a date does.
 _TIME_WORDS = re.compile(
     rf"\b({'|'.join(map(words_of, _SEASONS.split()))}|(mon|tues|wednes|thurs|fri|satur|sun)days?|week(day|end)s?"
     r"|season|saison|temporada|period|phase|stage|half|(off)?peak|high|low|busy|quiet|normal|harvest|christmas"
     r"|holidays?|morning|evening|day|night|early|late|now|today|current|present|future|later|before|after|launch"
     r"|ramp up|growth|steady|mature|maturity|(this|next|first|second|third) \w+)\b"
 )
+# A title with one of these words names a part of the flows, and no period.
 _PARTS = re.compile(
     r"\b(products?|parts?|items?|sku|family|line|model|type|forklifts?|cranes?|conveyors?|carts?|agv|loaded|inbound"
     r"|outbound|scenario|alternative|option|variant|plant|site)\b"
@@ -88,24 +121,21 @@ _PARTS = re.compile(
 _CURRENCY = re.compile(r"[$€£¥₹₺]|\b(USD|EUR|GBP|CHF|JPY|CNY|INR|BRL|MXN|CAD|AUD|SEK|NOK|DKK|PLN|CZK|TRY|TL)\b")
 
 
-class Clue(NamedTuple):
-    role: Role
-    strength: Strength
-    says: str
-
-
-SAYS_FLOWS = Clue(Role.FLOWS, Strength.TITLED, "flows")
-SAYS_FROM_TO = Clue(Role.FLOWS, Strength.HINTED, "from-to")
-
-
 def clue_in(title: str) -> Clue | None:
-    words, bare = (" ".join(_RATE.sub("", words_of(text)).split()) for text in (title, heading_of(title)))
-    if re.search(rf"\b({_FLOW}) and ({_DISTANCE}|{_COST})|\b({_DISTANCE}|{_COST}) and ({_FLOW})", words):
-        return None  # it speaks of several tables
-    for pattern, role, strength, says in _RULES:
-        if pattern.search(words) or (role == Role.UNIT_COSTS and pattern.search(bare)):
-            return Clue(role, strength, says)
+    words = _without_rates(title)
+    if _SEVERAL_TABLES.search(words):
+        return None
+    for pattern, clue in _RULES.items():
+        # A unit cost often has its currency in brackets, so its title is also tried without them.
+        if pattern.search(words) or (
+            clue.role == Role.UNIT_COSTS and pattern.search(_without_rates(heading_of(title)))
+        ):
+            return clue
     return None
+
+
+def _without_rates(title: str) -> str:
+    return " ".join(_RATE.sub("", words_of(title)).split())
 
 
 def is_amount_heading(heading: str) -> bool:
@@ -124,20 +154,26 @@ def period_in(title: str) -> str:
 
 
 def is_dated(title: str) -> bool:
-    if _NUMBERED_BY_DEFAULT.fullmatch(words_of(title)) or key_of(title).endswith(tuple(f"({k})" for k in "23456789")):
-        return False  # the second is how a spreadsheet names a copy
+    """Whether a title surely names a period: by a year, a month, or a number."""
+    is_a_copy = re.search(r"\([2-9]\)$", key_of(title))  # Spreadsheet programs name the copy of a sheet like this.
+    if is_a_copy or _NUMBERED_BY_DEFAULT.fullmatch(words_of(title)):
+        return False
     words = words_of(period_in(heading_of(title) or title))
-    return bool((_DATED.search(words) and not words.endswith((" m 2", " m 3"))) or names_a_month(words)) or bool(
-        re.search(r"\b20\d\d\b", words_of(title))
-    )
+    ends_in_a_unit = words.endswith((" m 2", " m 3"))
+    has_a_year = re.search(r"\b20\d\d\b", words_of(title))
+    return bool((_DATED.search(words) and not ends_in_a_unit) or names_a_month(words) or has_a_year)
 
 
 def is_time(title: str) -> bool:
+    """Whether a title may name a period, by a date or by a word such as 'Summer'."""
     return is_dated(title) or bool(_TIME_WORDS.search(_RATE.sub("", words_of(title.replace("/", " per ")))))
 
 
 def series_of(title: str) -> str | None:
-    """'Run 1' and 'Run 2' are of one series. Programs' own names are of none, and nor are products or scenarios."""
+    """What the titles of a series, such as 'Run 1' and 'Run 2', have in common.
+
+    A name that a program gave is of no series, and nor is a product or a scenario.
+    """
     words = words_of(title)
     is_numbered = re.search(r"\d", words) and not _NUMBERED_BY_DEFAULT.fullmatch(words) and not is_part(title)
     return re.sub(r"\d+", "", words) if is_numbered else None
@@ -152,7 +188,7 @@ def is_summary(title: str) -> bool:
 
 
 def follows_the_convention(title: str) -> bool:
-    """'Flows' and then a name is how the manual names a period."""
+    """Whether a title is 'Flows' and then a name, which is how the manual names a period."""
     return bool(re.match(r"flows? (?!per )\w", words_of(title))) and not is_part(title)
 
 

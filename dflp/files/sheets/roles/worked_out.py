@@ -8,12 +8,14 @@ from dflp.files.sheets.roles.verdicts import Findings, Role, Strength, Verdict
 from dflp.files.sheets.tables.table import Measure
 from dflp.problem.errors import brief
 
-_MOST_COMBINED = 12  # tables, among which any two are tried as factors or as parts
+# Among up to this many tables, any two are tried as factors or as parts. More would take too long.
+_MOST_COMBINED = 12
 
 
 def drop_products(findings: Findings) -> None:
-    tables = [v for v in findings.verdicts if isinstance(v.table, Measure) and v.role != Role.LEFT_OUT]
-    if not 3 <= len(tables) <= _MOST_COMBINED or all(v.role == Role.FLOWS and v.period for v in tables):
+    """Leave out each table that is two others multiplied, such as the flows times the distances."""
+    tables = [each for each in findings.verdicts if isinstance(each.table, Measure) and each.role != Role.LEFT_OUT]
+    if not 3 <= len(tables) <= _MOST_COMBINED or all(each.role == Role.FLOWS and each.period for each in tables):
         return
     comparison = Comparison(verdict.measure for verdict in tables)
     tables = [verdict for verdict in tables if verdict.table in comparison]
@@ -26,7 +28,7 @@ def drop_products(findings: Findings) -> None:
 
 
 def _is_result(product: Verdict, *factors: Verdict) -> bool:
-    """Not so the flows, where they are worked out from a demand and a rate that have no better claim."""
+    """Whether the product is a mere result. It is the flows themselves if both factors have no better claim."""
     return product.role != Role.FLOWS or any(
         factor.role != Role.FLOWS or factor.strength > product.strength or is_metric(factor.measure)
         for factor in factors
@@ -34,14 +36,16 @@ def _is_result(product: Verdict, *factors: Verdict) -> bool:
 
 
 def drop_sums(findings: Findings, *, has_periods: bool) -> None:
-    """A total goes where its parts may be periods, or are routings. Any other parts go, and it stays."""
+    """Of a total and its parts, keep only one. The parts stay if they may be periods, or are routings."""
     claimants = findings.of(Role.FLOWS)
     periods = {verdict.period_key for verdict in claimants}
     if len(claimants) < 2 or (None not in periods and len(periods) == len(claimants)):
         return
     comparison = Comparison(verdict.measure for verdict in claimants)
     claimants = [verdict for verdict in claimants if verdict.table in comparison]
-    best_first = sorted(claimants, key=lambda v: (v.rank, v.has_periods, v.is_routed, v.strength), reverse=True)
+    best_first = sorted(
+        claimants, key=lambda each: (each.rank, each.has_periods, each.is_routed, each.strength), reverse=True
+    )
     for total in reversed(best_first):
         others = [verdict for verdict in claimants if verdict is not total and verdict.role == Role.FLOWS]
         for parts in _possible_parts(total, others) if total.role == Role.FLOWS else ():
@@ -51,7 +55,10 @@ def drop_sums(findings: Findings, *, has_periods: bool) -> None:
 
 
 def _possible_parts(total: Verdict, others: list[Verdict]) -> list[list[Verdict]]:
-    """One period may be the sum of two others by chance, so a period is only held against tables of that period."""
+    """The groups of tables that a total might be the sum of.
+
+    One period may be the sum of two others by chance, so a period's table is held only against tables of that period.
+    """
     alike = [verdict for verdict in others if verdict.period_key == total.period_key]
     groups = [alike]
     if not total.period:

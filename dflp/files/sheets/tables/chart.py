@@ -18,7 +18,7 @@ from dflp.problem.errors import located
 class Chart(Measure):
     rows: list[int]
     columns: list[int]
-    row_labels: list[Label]  # empty where the table has none
+    row_labels: list[Label]  # This is empty where the table has no labels.
     column_labels: list[Label]
 
     @property
@@ -43,7 +43,8 @@ class Chart(Measure):
     @cached_property
     def values(self) -> Array:
         reader = FigureReader(self.sheet, (cell for line in self.entries for cell in line))
-        known: dict[Any, Any] = {None: 0}  # most figures come many times over
+        # Most figures come many times over, so each is read only once.
+        known: dict[Any, Any] = {None: 0}
         for row, line in zip(self.rows, self.entries, strict=True):
             for column, cell in zip(self.columns, line, strict=True):
                 if cell not in known or cell is True or cell is False:
@@ -55,14 +56,15 @@ class Chart(Measure):
         """The number of each row and column in the register; by position only where there are no labels."""
         if self.row_labels:
             for labels in (self.row_labels, self.column_labels):
-                Register("label", labels)  # refuses a label that appears twice
+                # Making a register refuses a label that appears twice.
+                Register("label", labels)
             return list(map(register.number, self.row_labels)), list(map(register.number, self.column_labels))
         if not len(register):
             for number in range(1, len(self.rows) + 1):
                 register.number(Label(f"{register.kind[0].upper()}{number}", self.place))
         if len(register) != len(self.rows):
             cause = f"the table has no labels and {len(self.rows)} rows, for {len(register)} {register.kind}s"
-            raise self.sheet.error(*self.span[:2], cause)
+            raise self.sheet.error(self.span.top, self.span.left, cause)
         return list(range(len(register))), list(range(len(register)))
 
     def register_names(self, names: Register) -> None:

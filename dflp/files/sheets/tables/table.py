@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 from dflp.files.sheets.cells.entries import Content
 from dflp.files.sheets.cells.labels import Register, text_of
@@ -15,13 +16,16 @@ from dflp.problem.errors import InputError
 class Table:
     sheet: Sheet
     span: Span
-    titles: list[str] = field(default_factory=list)  # its own: a heading, a corner cell, the line just above
-    context: list[str] = field(default_factory=list)  # those further up, which may speak of other tables too
-    left_out: list[str] = field(default_factory=list)  # parts of it, in words
+    titles: list[str] = field(default_factory=list)  # These are its heading, its corner cell, or the line just above.
+    context: list[str] = field(
+        default_factory=list
+    )  # These titles stand further up, and may speak of other tables too.
+    left_out: list[str] = field(default_factory=list)  # These words tell which parts of it are not read.
 
     @property
     def cells(self) -> str:
-        return f"{self.sheet.address(*self.span[:2])}:{self.sheet.address(*self.span[2:])}"
+        top, left, bottom, right = self.span
+        return f"{self.sheet.address(top, left)}:{self.sheet.address(bottom, right)}"
 
     @property
     def place(self) -> str:
@@ -43,8 +47,13 @@ class Leftover(Table):
 
     why: str
     fault: InputError | None = None
-    is_guide: bool = False  # such as the template's Read me, which nobody needs to be told of
-    is_damaged: bool = False  # it has the signs of a table, but a fault
+    is_guide: bool = False  # Nobody needs to be told of a sheet such as the template's Read me.
+    is_damaged: bool = False  # It has the signs of a table, but also a fault.
+
+
+class Square(NamedTuple):
+    names: Register
+    figures: Array
 
 
 @dataclass(eq=False, kw_only=True)
@@ -62,16 +71,17 @@ class Measure(Table, ABC):
     def register_names(self, names: Register) -> None: ...
 
     @cached_property
-    def square(self) -> tuple[Register, Array] | None:
-        """Its names, and its figures summed over any periods, as evidence. None if it has a fault."""
+    def square(self) -> Square | None:
+        """The table's figures summed over any periods, as evidence for its role. None means that it has a fault."""
+        names = Register("department")
         try:
-            return (names := Register("department")), self._figures(names)
+            return Square(names, self._figures(names))
         except InputError:
             return None
 
 
 def titles_above(sheet: Sheet, span: Span) -> list[str]:
-    """The nearest first. A title may start a column left of its table."""
+    """The titles in the three rows above a table, the nearest first. A title may start a column left of it."""
     titles = []
     for row in range(span.top - 1, max(span.top - 4, -1), -1):
         cells = [text_of(cell) for column, cell in sheet.filled(row) if span.left - 1 <= column <= span.right]

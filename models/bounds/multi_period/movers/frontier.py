@@ -2,15 +2,32 @@
 
 import heapq
 import threading
+from typing import NamedTuple
 
 import numpy as np
 
 from dflp.models.bounds.multi_period.attempts import Attempt
 from dflp.problem.checks import Array
 
-Node = tuple[float, int, int]  # its movers' least moves, its stayers and its movers
-
+# A thread takes this many nodes at once, so that it seldom waits for the lock.
 _NODES_AT_ONCE = 24
+
+
+class Node(NamedTuple):
+    """Stayers and movers are sets of departments, as bit masks."""
+
+    paid: float  # This is the sum of the movers' cheapest moves.
+    stayers: int
+    movers: int
+
+    @property
+    def sets(self) -> tuple[int, int]:
+        return self.stayers, self.movers
+
+    @property
+    def share(self) -> float:
+        """Its share of all sets of movers."""
+        return 0.5 ** (self.stayers | self.movers).bit_count()
 
 
 class Frontier:
@@ -41,7 +58,7 @@ class Frontier:
             self._changed.wait_for(lambda: self._is_abandoned or any(self._heaps) or not any(self._taken))
             if self._is_abandoned or not any(self._heaps):
                 return None
-            number = min((heap[0], number) for number, heap in enumerate(self._heaps) if heap)[1]
+            _, number = min((heap[0], number) for number, heap in enumerate(self._heaps) if heap)
             heap = self._heaps[number]
             nodes = [heapq.heappop(heap) for _ in range(min(_NODES_AT_ONCE, len(heap)))]
             self._taken[number].update(nodes)
@@ -54,22 +71,19 @@ class Frontier:
             taken.difference_update(nodes)
             for node in nodes[done:]:
                 heapq.heappush(heap, node)
-            self._attempt.open_nodes[number].difference_update(node[1:] for node in nodes[:done])
-            self._open_share -= sum(map(_share_of, nodes[:done]))
+            self._attempt.open_nodes[number].difference_update(node.sets for node in nodes[:done])
+            self._open_share -= sum(node.share for node in nodes[:done])
             self._push(number, children)
             self._changed.notify_all()
 
     def _push(self, number: int, sets: Array) -> None:
         heap = self._heaps[number]
         least = self._attempt.transitions[number].least_moves
-        paid = np.where(sets[:, 1:] >> np.arange(len(least)) & 1, least, 0).sum(axis=1)
-        for node in zip(paid.tolist(), *sets.T.tolist(), strict=True):
+        stayers, movers = sets.T
+        paid = np.where(movers[:, None] >> np.arange(len(least)) & 1, least, 0).sum(axis=1)
+        for node in map(Node, paid.tolist(), stayers.tolist(), movers.tolist()):
             heapq.heappush(heap, node)
-            self._attempt.open_nodes[number].add(node[1:])
-            self._open_share += _share_of(node)
-        self._attempt.reaches[number] = min([*heap[:1], *self._taken[number]], default=(np.inf,))[0]
-
-
-def _share_of(node: Node) -> float:
-    """Of all sets of movers."""
-    return 0.5 ** (node[1] | node[2]).bit_count()
+            self._attempt.open_nodes[number].add(node.sets)
+            self._open_share += node.share
+        cheapest_open = [*heap[:1], *self._taken[number]]
+        self._attempt.reaches[number] = min((node.paid for node in cheapest_open), default=np.inf)

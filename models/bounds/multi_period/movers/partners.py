@@ -6,12 +6,16 @@ import numpy as np
 
 from dflp.kernels.compiler import inlined
 from dflp.kernels.lanes import as_index, peek, poke, trailing_zeros
-from dflp.models.bounds.multi_period.movers.tables import Stack, Tables, fitting, next_department
+from dflp.models.bounds.multi_period.movers.tables import COLUMNS, ROWS, Stack, Tables, fitting, next_department
+from dflp.models.bounds.multi_period.transitions import AFTER, BEFORE
 from dflp.problem.checks import Array
 
 
 class Partners(NamedTuple):
-    """A search that fills the columns, and then the rows from those. Its finds are priced in full precision."""
+    """A depth-first search that first fills the columns, and then the rows from those columns.
+
+    Its finds are priced in double precision, under the weights as they were before shifting.
+    """
 
     stack: Stack
     flows: Array  # [side, axis, department, department]: both ways together
@@ -32,18 +36,24 @@ class Partners(NamedTuple):
 
 @inlined
 def _is_too_close(partners: Partners, side: int, layout: Array) -> bool:
-    for rule in range(len(partners.apart) if side or not partners.has_start else 0):
-        if partners.grades[layout[partners.apart[rule, 0]], layout[partners.apart[rule, 1]]] < partners.apart[rule, 2]:
+    """Whether a layout breaks a rule of `apart`. Today's layout need not keep them."""
+    if side == BEFORE and partners.has_start:
+        return False
+    for rule in range(len(partners.apart)):
+        one = partners.apart[rule, 0]
+        other = partners.apart[rule, 1]
+        needed = partners.apart[rule, 2]
+        if partners.grades[layout[one], layout[other]] < needed:
             return True
     return False
 
 
 @inlined
 def _value(partners: Partners, pair: Array) -> Any:
-    """Infinite if the pair breaks a rule."""
+    """A pair's value, which is infinite if it breaks a rule."""
     value = 0.0
     for i in range(pair.shape[1]):
-        value += peek(partners.moves, (i, pair[0, i], pair[1, i]))
+        value += peek(partners.moves, (i, pair[BEFORE, i], pair[AFTER, i]))
     if value > partners.most_moves:
         return np.inf
     for side in range(2):
@@ -60,6 +70,7 @@ def _value(partners: Partners, pair: Array) -> Any:
 
 @inlined
 def _consider(tables: Tables, partners: Partners, anchor: Array, side: int) -> None:
+    """Write the pair on the stack after the last find. It counts as a find if its value is below the limit."""
     pair = partners.finds[partners.found[0]]
     cells = len(partners.occupants)
     for depth in range(cells):
@@ -73,14 +84,14 @@ def _consider(tables: Tables, partners: Partners, anchor: Array, side: int) -> N
 
 @inlined
 def _row_and_column(tables: Tables, number: int) -> tuple[int, int]:
-    """Of a cell that is counted row by row. Short, unsigned division is the quick one."""
+    """The row and the column of a cell that is counted row by row. Short, unsigned division is the quick one."""
     row = as_index(np.uint32(number) // np.uint32(tables.columns))
     return row, number - row * tables.columns
 
 
 @inlined
 def _column_options(tables: Tables, partners: Partners, depth: int, movable: int, first_cell: int) -> int:
-    """A column's movable departments are picked in rising order."""
+    """Who may fill the next cell of a column. A stayer keeps its cell, and the others are picked in rising order."""
     stack = partners.stack
     occupant = peek(partners.occupants, (depth,))
     if occupant & ~movable:
@@ -96,6 +107,7 @@ def _column_options(tables: Tables, partners: Partners, depth: int, movable: int
 
 @inlined
 def _row_options(tables: Tables, partners: Partners, depth: int, movable: int) -> int:
+    """Who may fill the next cell of a row: one of that column, who is not yet placed. A mover must leave its cell."""
     stack = partners.stack
     cells = len(partners.occupants)
     row, column = _row_and_column(tables, depth - cells)
@@ -108,7 +120,10 @@ def _row_options(tables: Tables, partners: Partners, depth: int, movable: int) -
 
 @inlined
 def _fees(tables: Tables, partners: Partners, anchor: Array, department: int, depth: int, column: int) -> Any:
-    """An undecided department pays as soon as it is clear that it moves: left, right, or within its column."""
+    """The fees that fall due with this step. An undecided department pays as soon as it is clear that it moves.
+
+    That is when it comes from a later column, when its own column is filled without it, or when it changes its row.
+    """
     cells = len(partners.occupants)
     rows = tables.rows
     origin = peek(anchor, (department,))
@@ -129,7 +144,10 @@ def _fees(tables: Tables, partners: Partners, anchor: Array, department: int, de
 def find_partners(
     tables: Tables, partners: Partners, anchor: Array, side: int, movable: int, limit: Any, for_fees: Any
 ) -> bool:
-    """Those on `side` whose shifted handling is within the limit. False if the steps or the finds' room ran out."""
+    """Find an anchor's partners on `side` whose shifted handling, with the fees, is within the limit.
+
+    The fees alone may come to `for_fees`. Return False if the steps or the room for finds ran out.
+    """
     stack = partners.stack
     cells = len(partners.occupants)
     rows = tables.rows
@@ -144,8 +162,8 @@ def find_partners(
     undecided = movable & ~partners.movers[0]
     depth = 0
     column = 0
-    by_rows = tables.chains[side, 0]
-    by_columns = tables.chains[side, 1]
+    by_rows = tables.chains[side, ROWS]
+    by_columns = tables.chains[side, COLUMNS]
     options = _column_options(tables, partners, depth, movable, depth)
     stack.placed[0] = 0
     stack.cost[0] = 0
@@ -173,13 +191,16 @@ def find_partners(
         depth += 1
         column += depth <= cells and depth == (column + 1) * rows
         if depth < cells:
-            cost += peek(tables.cuts, (side, 1, placed)) if depth == column * rows else np.float32(0)
+            cost += peek(tables.cuts, (side, COLUMNS, placed)) if depth == column * rows else np.float32(0)
             options = _column_options(tables, partners, depth, movable, column * rows)
             options = fitting(tables, by_columns, placed, options, limit - cost - peek(by_rows, (0,)))
         else:
-            placed = stack.placed[depth] = 0 if depth == cells else placed
-            if _row_and_column(tables, depth - cells)[1] == 0:
-                cost += peek(tables.cuts, (side, 0, placed))
+            # The search through the rows begins with nobody placed.
+            placed = 0 if depth == cells else placed
+            stack.placed[depth] = placed
+            _, column_of_cell = _row_and_column(tables, depth - cells)
+            if column_of_cell == 0:
+                cost += peek(tables.cuts, (side, ROWS, placed))
             options = fitting(tables, by_rows, placed, _row_options(tables, partners, depth, movable), limit - cost)
         poke(stack.cost, (depth,), cost)
         poke(stack.untried, (depth,), options)

@@ -6,12 +6,12 @@ from contextlib import suppress
 import numpy as np
 
 from dflp.kernels.compiler import compile_ahead
-from dflp.models.bounds.multi_period.attempts import Attempt
+from dflp.models.bounds.multi_period.attempts import ROOT, Attempt
 from dflp.models.bounds.multi_period.lists import list_pairs
 from dflp.models.bounds.multi_period.movers import schedule
 from dflp.models.bounds.multi_period.movers.frontier import Frontier, Node
-from dflp.models.bounds.multi_period.movers.kernel import ROUNDING, Batch, Memory, work_off
-from dflp.models.bounds.multi_period.movers.packing import NEVER, PackedTransition, new_memory
+from dflp.models.bounds.multi_period.movers.kernel import ROUNDING, Memory, work_off
+from dflp.models.bounds.multi_period.movers.packing import PackedTransition, new_batch, new_memory, with_margin
 from dflp.models.bounds.multi_period.transitions import Decomposition, Transition
 from dflp.models.bounds.static.grid import GridSolver
 from dflp.models.bounds.static.solvers import TooManyLayoutsError
@@ -20,11 +20,17 @@ from dflp.problem.instance import Instance
 from dflp.running.run import Run
 from dflp.running.threads import in_threads
 
-_RETREAT = 0.3  # the part of its slack that a leaf gives up when it is too hard
+# A leaf that is too hard lowers its list's limit by this share of its slack.
+_RETREAT = 0.3
+# Before that, it gets up to this many times the usual steps.
 _MOST_PATIENCE = 32
-_SECONDS_FOR_PATIENCE = 6.0  # times the usual steps; and the time left that each of them needs
+# Each such multiple needs this many seconds to be left.
+_SECONDS_FOR_PATIENCE = 6.0
+# Lists are given up at this many layouts for each set of movers that they would spare.
 _LISTED_FOR_A_SET = 50
-_SECONDS_FOR_A_SET = 3e-3  # what lists may take, for each set of movers that they spare
+# They are also given up after this many seconds for each such set.
+_SECONDS_FOR_A_SET = 3e-3
+# With fewer cells than this, the tree is always quick.
 _FEWEST_CELLS_FOR_LISTS = 13
 
 
@@ -46,7 +52,7 @@ class MoverSearch:
 
     def complete(self, attempt: Attempt, tell: Callable[[float], None]) -> None:
         for number, nodes in enumerate(attempt.open_nodes):
-            if nodes == {(0, 0)} and self._cells >= _FEWEST_CELLS_FOR_LISTS:
+            if nodes == {ROOT} and self._cells >= _FEWEST_CELLS_FOR_LISTS:
                 tell(float((attempt.reaches == np.inf).mean()))
                 self._try_lists(attempt, number)
         if any(attempt.open_nodes):
@@ -57,9 +63,10 @@ class MoverSearch:
         transition = attempt.transitions[number]
         if transition.start is not None or not transition.least_moves.all():
             return
-        spare = attempt.limits[number] - attempt.floors[number].sum() - transition.least_rearrangement
+        spare = attempt.limits[number] - attempt.static_bounds[number].sum() - transition.least_rearrangement
         sets = int(np.searchsorted(schedule.depths_of_sets(transition), spare))
-        if 3 * sets < 2 ** len(transition.least_moves):  # under a low cap, the tree is as quick
+        if 3 * sets < 2 ** len(transition.least_moves):
+            # Under a low cap, the tree is as quick.
             return
         # Lists cannot pause, so short runs from a checkpoint must get past them.
         seconds = min(_SECONDS_FOR_A_SET * sets / self._run.threads, 0.9 * self._run.seconds_left)
@@ -77,10 +84,10 @@ class MoverSearch:
         instance = self._decomposition.instance
         grid = self._solver.grid
         flips = self._solver.flips
-        packed = PackedTransition(self._decomposition.transitions(self._decomposition.even_split())[-1], grid, flips)
-        root = np.zeros((1, 2), dtype=np.int64)
-        children = np.zeros((self._cells, 2), dtype=np.int64)
-        batch = Batch(root, 0.0, 0.0, children, np.zeros(2))
+        packed = PackedTransition(
+            self._decomposition.transitions(self._decomposition.even_multipliers())[-1], grid, flips
+        )
+        batch = new_batch([ROOT], 0.0, 0.0, self._cells)
         compile_ahead([(work_off, (packed.within(new_memory(instance, grid, flips)), packed.tree, batch))])
 
     def _work_off_trees(self, attempt: Attempt, tell: Callable[[float], None]) -> None:
@@ -89,7 +96,8 @@ class MoverSearch:
         clock = self._run.clock
         frontier = Frontier(attempt)
         packed = [PackedTransition(transition, grid, flips) for transition in attempt.transitions]
-        for new, old in zip(packed, self._packed, strict=False):  # what the last trees have learnt still roughly holds
+        for new, old in zip(packed, self._packed, strict=False):
+            # What the last trees have learnt still roughly holds.
             new.tree.tilt[:] = old.tree.tilt
             new.tree.quick_slack[:] = old.tree.quick_slack
         self._packed = packed
@@ -111,24 +119,24 @@ class MoverSearch:
 def _work_off(
     attempt: Attempt, number: int, packed: PackedTransition, memory: Memory, nodes: list[Node], patience: int
 ) -> tuple[int, Array]:
-    """Returns how many of the nodes are done, and their children."""
+    """Work on some nodes of one transition. Return how many of them are done, and their children."""
     limit = attempt.lists[number].limit
     scale = packed.scale
+    most_moves = min(limit - attempt.static_bounds[number].sum(), attempt.transitions[number].most_moves)
+    sets = [node.sets for node in nodes]
+    batch = new_batch(sets, with_margin(limit / scale), most_moves / scale, len(packed.locations))
     partners = memory.partners
-    most_moves = min(limit - attempt.floors[number].sum(), attempt.transitions[number].most_moves)
-    children = np.zeros((len(nodes) * len(packed.locations), 2), dtype=np.int64)
-    sets = np.array([node[1:] for node in nodes])
-    scaled = limit / scale
-    scaled += ROUNDING * max(abs(scaled) / 10, 1)
-    batch = Batch(sets, float(scaled), float(min(most_moves / scale * (1 + 1e-12), NEVER / 2)), children, np.zeros(2))
     partners.limit[0] = limit
+
     done = work_off(packed.within(memory), packed.tree, batch)
-    for tilt in (packed.tree.tilt, np.zeros(1)):  # what suits the other leaves may not suit a hard one
+    # The tilt that suits the other leaves may not suit a hard one, so that is also tried without any.
+    for tilt in (packed.tree.tilt, np.zeros(1)):
         if not done and patience > 1:
             tree = packed.tree._replace(tilt=tilt, most_steps=patience * packed.tree.most_steps)
             done = work_off(packed.within(memory), tree, batch)
+
     if partners.found[0]:
         attempt.add(number, packed.locations[partners.finds[: partners.found[0]]])
     if not done:
-        attempt.lower(number, limit - scale * (_RETREAT * batch.outcome[1] + ROUNDING))
-    return done, children[: int(batch.outcome[0])]
+        attempt.lower(number, limit - scale * (_RETREAT * batch.last_slack[0] + ROUNDING))
+    return done, batch.children[: batch.child_count[0]]

@@ -8,15 +8,17 @@ from dflp.models.bounds.multi_period.lists import ListSearch, pairs_with
 from dflp.models.bounds.multi_period.paths import Paths
 from dflp.models.bounds.multi_period.transitions import Decomposition
 from dflp.models.dp.layers import Layer
-from tests.models.bounds.enumeration import SEEDS, enumerated_pairs, new_attempt, random_split, solvers
+from tests.models.bounds.enumeration import SEEDS, enumerated_pairs, new_attempt, random_multipliers, solvers
 from tests.support import new_run
 
 
 def short_lists(plant, solver, seed):
     decomposition = Decomposition(plant.instance, plant.grid)
-    split = random_split(decomposition, 0.4, seed)
-    transitions = zip(decomposition.periods, decomposition.transitions(split), strict=True)
-    attempt = new_attempt(plant, solver, split, [enumerated_pairs(plant.instance, *each, 8)[0] for each in transitions])
+    multipliers = random_multipliers(decomposition, 0.4, seed)
+    transitions = zip(decomposition.periods, decomposition.transitions(multipliers), strict=True)
+    attempt = new_attempt(
+        plant, solver, multipliers, [enumerated_pairs(plant.instance, *each, 8)[0] for each in transitions]
+    )
     ListSearch(new_run(plant.instance), solver).complete(attempt, lambda share: None)
     return attempt
 

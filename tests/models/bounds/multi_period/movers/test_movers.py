@@ -14,7 +14,7 @@ from tests.models.bounds.enumeration import (
     enumerated_pairs,
     listed_pairs,
     new_attempt,
-    random_split,
+    random_multipliers,
     solvers,
 )
 from tests.support import featured, new_run
@@ -68,11 +68,13 @@ def test_both_searches_list_the_same_pairs_where_enumeration_cannot(departments,
     (plant, solver, search) = on_grid(instance)
     plan = np.array(dflp.solve(instance, "hybrid", iterations=3000).layouts)
     decomposition = Decomposition(instance, plant.grid)
-    split = random_split(decomposition, 0.05, 0)
+    multipliers = random_multipliers(decomposition, 0.05, 0)
     lists = []
-    limits = [each.values(plan[None, t : t + 2])[0] + 0.001 for t, each in enumerate(decomposition.transitions(split))]
+    limits = [
+        each.values(plan[None, t : t + 2])[0] + 0.001 for t, each in enumerate(decomposition.transitions(multipliers))
+    ]
     for way in (search, ListSearch(new_run(instance), solver)):
-        way.complete(attempt := new_attempt(plant, solver, split, limits), lambda share: None)
+        way.complete(attempt := new_attempt(plant, solver, multipliers, limits), lambda share: None)
         lists.append([listed_pairs(attempt, number, solver.mirrors).keys() for number in range(2)])
     assert lists[0] == lists[1]
     assert min(map(len, lists[0])) >= 4
@@ -87,9 +89,9 @@ def test_a_list_that_outgrows_its_memory_is_complete_below_a_lower_limit(module,
     monkeypatch.setattr(module, name, value)
     plant, solver, search = on_grid(dflp.generate(6, 2, seed=1))
     decomposition = Decomposition(plant.instance, plant.grid)
-    split = decomposition.even_split()
-    limit, pairs = enumerated_pairs(plant.instance, 1, decomposition.transitions(split)[0], 3000)
-    search.complete(attempt := new_attempt(plant, solver, split, [limit]), lambda share: None)
+    multipliers = decomposition.even_multipliers()
+    limit, pairs = enumerated_pairs(plant.instance, 1, decomposition.transitions(multipliers)[0], 3000)
+    search.complete(attempt := new_attempt(plant, solver, multipliers, [limit]), lambda share: None)
     assert attempt.has_fallen_short.all()
     wanted = {pair for pair, value in pairs.items() if value < attempt.lists[0].limit}
     assert wanted
@@ -102,9 +104,9 @@ def test_a_hard_leaf_gets_more_steps_before_its_limit_falls(patience, falls_shor
     monkeypatch.setattr(movers.MoverSearch, "_patience", patience)
     plant, solver, search = on_grid(dflp.generate(6, 2, seed=1))
     decomposition = Decomposition(plant.instance, plant.grid)
-    split = decomposition.even_split()
-    limit, pairs = enumerated_pairs(plant.instance, 1, decomposition.transitions(split)[0], 3000)
-    search.complete(attempt := new_attempt(plant, solver, split, [limit]), lambda share: None)
+    multipliers = decomposition.even_multipliers()
+    limit, pairs = enumerated_pairs(plant.instance, 1, decomposition.transitions(multipliers)[0], 3000)
+    search.complete(attempt := new_attempt(plant, solver, multipliers, [limit]), lambda share: None)
     assert attempt.has_fallen_short.all() == falls_short
     wanted = {pair for pair, value in pairs.items() if value < attempt.lists[0].limit}
     assert listed_pairs(attempt, 0, solver.mirrors).keys() == wanted
@@ -114,10 +116,10 @@ def test_the_certain_lists_are_complete_at_every_moment(monkeypatch):
     monkeypatch.setattr(frontier, "_NODES_AT_ONCE", 1)
     plant, solver, search = on_grid(dflp.generate(6, 2, seed=2, move_cost=0.3))
     decomposition = Decomposition(plant.instance, plant.grid)
-    split = decomposition.even_split()
+    multipliers = decomposition.even_multipliers()
     moments = []
-    limit, pairs = enumerated_pairs(plant.instance, 1, decomposition.transitions(split)[0], 5000)
-    attempt = new_attempt(plant, solver, split, [limit])
+    limit, pairs = enumerated_pairs(plant.instance, 1, decomposition.transitions(multipliers)[0], 5000)
+    attempt = new_attempt(plant, solver, multipliers, [limit])
     search.complete(attempt, lambda share: moments.append(attempt.certain()))
     assert len({lists[0].limit for lists in moments}) > 2
     for attempt.lists in moments:
