@@ -11,9 +11,11 @@ from dflp.problem.errors import InputError
 from dflp.problem.result import Cost
 
 PAPER_SETS = {"balakrishnan-cheng": "bc", "lacksonen-enscore": "le"}
-_BUILT_IN_PERIODS = {6: (3, 5, 10), 12: (3, 5), 15: (5, 10), 20: (3, 5), 30: (3, 5, 10)}  # by departments
+# The built-in set has these numbers of periods, by the number of departments.
+_BUILT_IN_PERIODS = {6: (3, 5, 10), 12: (3, 5), 15: (5, 10), 20: (3, 5), 30: (3, 5, 10)}
 _BUILT_IN_SIZES = tuple((size, periods) for size, choices in _BUILT_IN_PERIODS.items() for periods in choices)
 _HELD_SETS = ("dynamic", "qaplib", "halls")
+# The set 'quick' has these numbers of departments and periods.
 _QUICK_SIZES = ((6, 5), (12, 3), (15, 5))
 
 
@@ -29,9 +31,9 @@ class Published:
     cost: Cost | None
     standing: str
     source: str
-    path: str  # below the data directory
-    proof: str  # for a proven cost, the command that proves it again
-    signature: str  # of its figures, by which other copies are checked
+    path: str  # This lies below the data directory.
+    proof: str  # For a proven cost, this command proves it again.
+    signature: str  # Other copies are checked against this digest of its figures.
 
 
 @dataclass(frozen=True)

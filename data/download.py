@@ -12,6 +12,7 @@ _REPOSITORIES = {
     "HPSO4UAFLP": "https://raw.githubusercontent.com/linkaibabba/HPSO4UAFLP/35ad3c5777c5f9641b2952ef9c5cac08f94c496d",
     "UA-FLP": "https://raw.githubusercontent.com/ChenHang-GitHub/UA-FLP/d640fbc4f4c78fd58634e84a5018c39dfdda9379",
 }
+# A server that is silent for this many seconds is given up.
 _TIMEOUT_SECONDS = 30
 
 

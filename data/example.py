@@ -29,7 +29,8 @@ MOVE_COSTS = {
     "Packing": 3000,
     "Shipping": 0,
 }
-PINNED = ("Receiving", "Shipping")  # at the loading docks
+# These stand at the loading docks.
+PINNED = ("Receiving", "Shipping")
 _FRAME = ("Receiving", "Tube cutting", "Welding")
 _FINISH = ("Assembly", "Packing", "Shipping")
 # Each product's route, and its pallet loads in each year. Carrying a load one metre costs one unit.

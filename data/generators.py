@@ -21,12 +21,14 @@ from dflp.problem.limits import check_hall_size, check_size
 from dflp.problem.plans import random_resting_plan
 from dflp.problem.plant import require_instance
 
-KINDS = ("dense", "sparse")  # those that the sets and the cross-checks draw on
+# The sets and the cross-checks draw on these kinds of flows.
+KINDS = ("dense", "sparse")
 FEATURES = (
     *("spare", "one-way", "diagonals", "fractional", "large", "period-costs"),
     *("per-distance", "move-table", "initial", "allowed", "budget", "mixed", "apart"),
 )
-_USUAL_MOVE_SHARE = 0.15  # of one department's handling cost in one period; the published instances have 0.1 to 0.2
+# A move costs this share of one department's handling in one period. The published instances have 0.1 to 0.2.
+_USUAL_MOVE_SHARE = 0.15
 _WHOLE = "[0-9]{1,9}"
 _DECIMAL = r"[0-9]{1,9}(?:\.[0-9]{1,30})?"
 _NAME = re.compile(
@@ -215,7 +217,8 @@ def _varied_rules(instance: Instance, features: set[str], random: np.random.Gene
         rules["allowed"] = {
             instance.departments[i]: [layout[i], *random.permutation(size)[: random.integers(size)]] for i in chosen
         }
-    if "initial" in features:  # without a budget, today's layout may well break the restrictions
+    if "initial" in features:
+        # Without a budget, today's layout may well break the restrictions.
         rules["initial_layout"] = layout if "budget" in features else random.permutation(size)[:departments]
     if "budget" in features:
         rules["budget"] = np.rint(dearest_moves(instance).mean() * random.uniform(0, 2.5, instance.n_periods))

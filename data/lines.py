@@ -9,15 +9,17 @@ from dflp.problem.checks import Array
 from dflp.problem.errors import InputError, brief
 
 _STEPS = 10
-_STRAY_REACH = 4  # the latter in cells
+# A stray step leads at most this many cells away.
+_STRAY_REACH = 4
+# More routes than this would take too long to generate.
 _MOST_ROUTES = 100_000
 
 
 @dataclass(frozen=True)
 class Lines:
-    routes: int | None = None  # else one for every two departments
-    strays: float = 0  # the share of steps that lead beyond the neighbouring cells
-    change: float = 0  # the share of departments that trade places from one period to the next
+    routes: int | None = None  # By default, there is one for every two departments.
+    strays: float = 0  # This share of the steps leads beyond the neighbouring cells.
+    change: float = 0  # This share of the departments trades places from one period to the next.
 
     @property
     def in_name(self) -> str:

@@ -11,7 +11,9 @@ from dflp.problem.instance import Instance, cost_ceiling, is_integral
 from dflp.problem.limits import MAX_INTEGER_COST
 from dflp.problem.plans import random_layout
 
+# The large figures have at least this power of ten.
 _LEAST_POWER = 3
+# They have at most this one.
 _MOST_POWER = 12
 
 
@@ -43,14 +45,18 @@ def _with_trifles_and_bans(instance: Instance, random: np.random.Generator) -> I
 
 def _mixed(figures: Array, power: int, random: np.random.Generator) -> Array:
     """Only figures above 0 change, so that no cost grows by more than 10^power."""
-    by_slice = (len(figures), *[1] * (figures.ndim - 1))  # a whole period, or all the ways from one location
+    # A slice is a whole period, or all the ways from one location.
+    by_slice = (len(figures), *[1] * (figures.ndim - 1))
     chosen = random.random(by_slice if random.random() < 0.2 else figures.shape) < random.uniform(0.1, 0.6)
     styles: list[Any] = [
-        10**power,  # one round figure, as people write "never"
+        # People write one round figure to say "never".
         10**power,
-        10**power + figures,  # large, and nearly alike
+        10**power,
+        # These figures are large, and nearly alike.
+        10**power + figures,
         10**power * figures,
-        10 ** random.integers(power + 1, size=figures.shape) * figures,  # every size between
+        # These have every size in between.
+        10 ** random.integers(power + 1, size=figures.shape) * figures,
         *[figures / 10**power] * (figures.dtype.kind == "f"),
     ]
     return np.where(chosen & (figures > 0), styles[random.integers(len(styles))], figures)

@@ -70,7 +70,8 @@ def template_sheets() -> dict[str, list[list[Any]]]:
         "Apart": [["Department", "Other department", "Distance"]],
         "Settings": [
             ["Setting", "Value"],
-            ["Format", FORMAT],  # first, so that a release which lacks a later setting asks for an upgrade
+            # The format comes first, so that a release which lacks a later setting asks for an upgrade.
+            ["Format", FORMAT],
             ["Name", "Bicycle works"],
             ["Cell width", CELL_METRES[0]],
             ["Cell height", CELL_METRES[1]],

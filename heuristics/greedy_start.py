@@ -13,8 +13,10 @@ from dflp.problem.cost import department_move_costs, evaluate, previous_layouts
 from dflp.problem.errors import InfeasibleError
 from dflp.problem.instance import Instance, allowed_mask, move_costs, spending_limits
 
-_MOST_WORK = 8e9  # in all steps together: about half a second
-_MOST_REFUSALS = 30  # in one step, of swaps that turn out to break a rule
+# All steps together may take this many operations, which is about half a second.
+_MOST_WORK = 8e9
+# The plan is finished once this many swaps in a row turn out to break a rule.
+_MOST_REFUSALS = 30
 
 
 def greedy_plan(instance: Instance, start: Array) -> Array:
@@ -35,7 +37,10 @@ def greedy_plan(instance: Instance, start: Array) -> Array:
 
 
 def _best_swaps(instance: Instance, plan: Array) -> Iterator[Array]:
-    """By what they save for what they cost. Later moves are taken to cost the same, as they do where moves are flat."""
+    """The plans one swap away, in order of what the swap saves for what it costs.
+
+    Later moves are taken to cost the same as before, as they do where moves are flat.
+    """
     savings = -np.cumsum([_handling_changes(instance, t, layout) for t, layout in enumerate(plan)][::-1], axis=0)[::-1]
     outlays = np.array([_move_changes(instance, t, plan) for t in range(len(plan))])
     left = spending_limits(instance) - np.cumsum(department_move_costs(instance, plan).sum(axis=1))
@@ -46,7 +51,7 @@ def _best_swaps(instance: Instance, plan: Array) -> Iterator[Array]:
 
 
 def _handling_changes(instance: Instance, period: int, layout: Array) -> Array:
-    """M x M, for swapping two locations. Flows within a department are left to `evaluate`."""
+    """The change in handling for each swap of two locations. Flows within a department are left to `evaluate`."""
     distances = instance.distances * (1.0 - np.eye(instance.n_locations))
     flows = np.zeros(distances.shape)
     flows[np.ix_(layout, layout)] = instance.flows[period] * (1 - np.eye(len(layout)))
@@ -56,7 +61,7 @@ def _handling_changes(instance: Instance, period: int, layout: Array) -> Array:
 
 
 def _move_changes(instance: Instance, period: int, plan: Array) -> Array:
-    """M x M likewise, in the moves into the period; infinite where a department may not go."""
+    """The change in the moves into a period for each swap. It is infinite where a department may not go."""
     departments = np.arange(instance.n_departments)
     before = previous_layouts(instance, plan)[period]
     costs = move_costs(instance, period, departments[:, None], before[:, None], np.arange(instance.n_locations))

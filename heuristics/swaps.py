@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from dflp.heuristics.tables import BLOCK, PackedPlant, Tables, Transitions, with_dummies
+from dflp.heuristics.tables import BLOCK, BY_COLUMN, BY_ROW, PackedPlant, Tables, Transitions, with_dummies
 from dflp.kernels.compiler import Call, Kernel, inlined
 from dflp.kernels.lanes import (
     LANES,
@@ -23,7 +23,10 @@ from dflp.kernels.lanes import (
 from dflp.kernels.references import by_reference
 from dflp.problem.checks import Array
 
-_WORD = 64  # bits
+# One word has a bit for this many rows.
+_WORD = 64
+# Building the tables returns to Python after about this many operations, so that the clock can be looked at.
+_OPERATIONS_AT_ONCE = 20_000_000
 
 
 @inlined
@@ -31,7 +34,7 @@ def handling_prices(plant: PackedPlant, tables: Tables, t: int, u: int, v: int) 
     """The change in period t's handling cost if location u swaps with v, v + 1, ..., v + 7."""
     moved = load(tables.gain, (t, u, v)) + load_down(tables.gain, (t, v, u))
     between = load(tables.weights, (0, t, u, v)) * load(plant.round_trips, (u, v))
-    return moved - load(tables.own, (t, v)) - peek(tables.own, (t, u)) + between
+    return moved - load(tables.current, (t, v)) - peek(tables.current, (t, u)) + between
 
 
 @inlined
@@ -75,17 +78,16 @@ def clash_change(plant: PackedPlant, tables: Tables, t: int, u: int, v: int) -> 
     """How many more pairs of departments break `apart` after the swap."""
     foes = plant.foes
     change = 0
-    here = u
-    there = v
-    for _ in range(2):
+    for here in (u, v):
+        there = u + v - here
         department = peek(tables.occupant, (t, here))
         for foe in range(peek(foes.starts, (department,)), peek(foes.starts, (department + 1,))):
             foe_at = peek(tables.at, (t, peek(foes.departments, (foe,))))
             need = peek(foes.needs, (foe,))
-            if foe_at != there:  # two that swap stay as far apart
+            if foe_at != there:
+                # Two that swap stay as far apart as they were.
                 change += as_index(peek(foes.grades, (there, foe_at)) < need)
                 change -= as_index(peek(foes.grades, (here, foe_at)) < need)
-        here, there = there, here
     return change
 
 
@@ -108,21 +110,22 @@ def swap_rows_and_columns(matrix: Array, size: int, u: int, v: int) -> None:
 
 @inlined
 def _add_outer_product(gain: Array, size: int, scratch: Array) -> None:
-    """gain[row, column] += scratch[0, row] * scratch[1, column]. Most of a search's time is spent here."""
+    """Add the outer product of the two scratch rows to the gains. Most of a search's time is spent here."""
     width = gain.shape[1]
     if width > 4 * BLOCK:
         for row in range(size):
-            weight = peek(scratch, (0, row))
+            weight = peek(scratch, (BY_ROW, row))
             if weight != 0:
                 for column in range(0, width, BLOCK):
                     for at in (column, column + LANES):
-                        store(gain, (row, at), load(gain, (row, at)) + load(scratch, (1, at)) * weight)
+                        store(gain, (row, at), load(gain, (row, at)) + load(scratch, (BY_COLUMN, at)) * weight)
         return
-    for column in range(0, width, BLOCK):  # short rows: the long loop goes inside
-        low = load(scratch, (1, column))
-        high = load(scratch, (1, column + LANES))
+    # The rows are short here, so the long loop over them goes inside.
+    for column in range(0, width, BLOCK):
+        low = load(scratch, (BY_COLUMN, column))
+        high = load(scratch, (BY_COLUMN, column + LANES))
         for row in range(size):
-            weight = peek(scratch, (0, row))
+            weight = peek(scratch, (BY_ROW, row))
             store(gain, (row, column), load(gain, (row, column)) + low * weight)
             store(gain, (row, column + LANES), load(gain, (row, column + LANES)) + high * weight)
 
@@ -133,8 +136,8 @@ def load_differences(plant: PackedPlant, tables: Tables, layer: int, t: int, u: 
     weights = tables.weights
     distances = plant.layer_distances
     for x in range(0, tables.scratch.shape[1], LANES):
-        store(tables.scratch, (0, x), load(weights, (layer, t, u, x)) - load(weights, (layer, t, v, x)))
-        store(tables.scratch, (1, x), load(distances, (layer, v, x)) - load(distances, (layer, u, x)))
+        store(tables.scratch, (BY_ROW, x), load(weights, (layer, t, u, x)) - load(weights, (layer, t, v, x)))
+        store(tables.scratch, (BY_COLUMN, x), load(distances, (layer, v, x)) - load(distances, (layer, u, x)))
 
 
 @inlined
@@ -145,17 +148,21 @@ def _update_partners(tables: Tables, t: int, u: int, v: int) -> None:
     for first in range(0, width, _WORD):
         rows = 0
         for x in range(first, min(first + _WORD, width), LANES):
-            rows |= (lane_bits(load(scratch, (0, x)) == 0) ^ (2**LANES - 1)) << (x - first)
+            rows |= (lane_bits(load(scratch, (BY_ROW, x)) == 0) ^ (2**LANES - 1)) << (x - first)
         while rows:
             row = first + trailing_zeros(rows)
             rows &= rows - 1
-            weight = peek(scratch, (0, row))
+            weight = peek(scratch, (BY_ROW, row))
             held = peek(tables.weights, (0, t, row, u))
             poke(tables.weights, (0, t, row, u), peek(tables.weights, (0, t, row, v)))
             poke(tables.weights, (0, t, row, v), held)
             for column in range(0, width, BLOCK):
                 for x in (column, column + LANES):
-                    store(tables.gain, (t, row, x), load(tables.gain, (t, row, x)) + load(scratch, (1, x)) * weight)
+                    store(
+                        tables.gain,
+                        (t, row, x),
+                        load(tables.gain, (t, row, x)) + load(scratch, (BY_COLUMN, x)) * weight,
+                    )
 
 
 @inlined
@@ -165,7 +172,11 @@ def _swap_handling(plant: PackedPlant, tables: Tables, t: int, u: int, v: int) -
     for layer in range(len(tables.weights)):
         load_differences(plant, tables, layer, t, u, v)
         for x in range(0, gain.shape[1], LANES):
-            store(tables.own, (t, x), load(tables.own, (t, x)) + load(scratch, (0, x)) * load(scratch, (1, x)))
+            store(
+                tables.current,
+                (t, x),
+                load(tables.current, (t, x)) + load(scratch, (BY_ROW, x)) * load(scratch, (BY_COLUMN, x)),
+            )
         if plant.sparse:
             _update_partners(tables, t, u, v)
             swap_rows(tables.weights[layer, t], u, v)
@@ -173,8 +184,8 @@ def _swap_handling(plant: PackedPlant, tables: Tables, t: int, u: int, v: int) -
             _add_outer_product(gain, plant.size, scratch)
             swap_rows_and_columns(tables.weights[layer, t], plant.size, u, v)
     swap_rows(gain, u, v)
-    poke(tables.own, (t, u), peek(gain, (u, u)))
-    poke(tables.own, (t, v), peek(gain, (v, v)))
+    poke(tables.current, (t, u), peek(gain, (u, u)))
+    poke(tables.current, (t, v), peek(gain, (v, v)))
 
 
 @inlined
@@ -265,8 +276,8 @@ def _build_gains(plant: PackedPlant, tables: Tables, t: int) -> None:
             for v in range(size):
                 poke(weights, (u, v), peek(plant.flows, (layer, t, occupant[v], occupant[u])))
             for x in range(0, gain.shape[1], LANES):
-                store(tables.scratch, (0, x), load(weights, (u, x)))
-                store(tables.scratch, (1, x), load(plant.layer_distances, (layer, u, x)))
+                store(tables.scratch, (BY_ROW, x), load(weights, (u, x)))
+                store(tables.scratch, (BY_COLUMN, x), load(plant.layer_distances, (layer, u, x)))
             _add_outer_product(gain, size, tables.scratch)
 
 
@@ -291,7 +302,7 @@ def _build_periods(state: tuple[PackedPlant, Tables], first: int, stop: int) -> 
             _record_move(plant, tables.at, tables.transitions, t, department)
         _build_gains(plant, tables, t)
         for u in range(plant.size):
-            tables.own[t, u] = tables.gain[t, u, u]
+            tables.current[t, u] = tables.gain[t, u, u]
         tables.cost[0] += tables.transitions.spent[t] + _handling_cost(plant, tables, t)
 
 
@@ -305,7 +316,7 @@ def set_plan(plant: PackedPlant, tables: Tables, plan: Array, check_time: Callab
     tables.cost[0] = 0
     tables.transitions.paid[:] = 0
     tables.transitions.spent[:] = 0
-    step = max(1, 20_000_000 // plant.size**3)
+    step = max(1, _OPERATIONS_AT_ONCE // plant.size**3)
     for first in range(0, plant.periods, step):
         check_time()
         _build_periods((plant, tables), first, min(first + step, plant.periods))

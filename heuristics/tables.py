@@ -22,9 +22,16 @@ from dflp.problem.instance import (
     spending_limits,
 )
 
+# Rows are padded to blocks of this many entries, which is one cache line of 32-bit figures.
 BLOCK = 16
+# Flows count as sparse if less than this share of them is above 0.
 _MOST_SPARSE = 0.25
-INT32_HEADROOM = 2**29  # prices stay below this, so that a penalty and a barrier fit on top
+# 32-bit prices stay below this, so that a penalty and a barrier fit on top.
+INT32_HEADROOM = 2**29
+
+# These index the two rows of `Tables.scratch`, whose outer product a swap adds to the gains.
+BY_ROW = 0
+BY_COLUMN = 1
 
 
 class Foes(NamedTuple):
@@ -44,10 +51,10 @@ class PackedPlant(NamedTuple):
     """
 
     departments: int
-    size: int  # locations
+    size: int  # This is the number of locations.
     periods: int
-    flat: bool  # a move costs the same wherever it leads
-    sparse: bool  # one layer, in which most flows are 0
+    flat: bool  # A move costs the same wherever it leads.
+    sparse: bool  # There is one layer, and most of its flows are 0.
     restricted: bool
     separated: bool
     budgeted: bool
@@ -59,7 +66,7 @@ class PackedPlant(NamedTuple):
     distances: Array  # [0, from, to] and [1, to, from]
     fees: Array  # [transition, department]
     rates: Array  # [transition, department]
-    move_table: Array  # the user's, or empty
+    move_table: Array  # This is the user's table, or empty.
     initial: Array  # [department]; meaningless where transition 0 is free
     allowed: Array  # [department, location]
     foes: Foes
@@ -86,10 +93,10 @@ class Tables(NamedTuple):
     occupant: Array  # [t, location]
     weights: Array  # [layer, t, u, v]: the flows of the occupants of v and u
     gain: Array  # [t, u, v]: the handling cost of the department at u if it stood at v
-    own: Array  # [t, u]: gain[t, u, u]
+    current: Array  # [t, u]: the handling cost of the department at u where it stands, which is gain[t, u, u]
     transitions: Transitions
     cost: Array  # [1]
-    scratch: Array  # [2, location]
+    scratch: Array  # [row, location]
 
 
 def price_ceiling(instance: Instance) -> float:
@@ -122,7 +129,8 @@ def sum_dtype(dtype: Any) -> Any:
 
 def row_width(size: int) -> int:
     width = -(-size // BLOCK) * BLOCK
-    return width + BLOCK if width % 128 == 0 else width  # such strides put a column into few cache sets
+    # A stride of a multiple of 128 would put a column into few cache sets.
+    return width + BLOCK if width % 128 == 0 else width
 
 
 def pack_plant(instance: Instance, dtype: Any) -> PackedPlant:
@@ -212,7 +220,7 @@ def empty_tables(plant: PackedPlant, *, with_prices: bool = True) -> Tables:
         occupant=aligned_zeros((periods, width), np.int32),
         weights=aligned_zeros((len(plant.flows), priced, width, width), dtype),
         gain=aligned_zeros((priced, width, width), dtype),
-        own=aligned_zeros((periods, width), dtype),
+        current=aligned_zeros((periods, width), dtype),
         transitions=transitions,
         cost=aligned_zeros((1,), sum_dtype(dtype)),
         scratch=aligned_zeros((2, width), dtype),

@@ -31,6 +31,7 @@ from dflp.validation.kinds import STUDYING
 from dflp.validation.tasks import Effort, Executor, Task
 from dflp.validation.variants import BOUND
 
+# This is the format of a campaign's folder.
 FORMAT = 1
 _log = logging.getLogger("dflp")
 
@@ -42,8 +43,8 @@ class Entry:
     name: str
     instance: EitherInstance | None
     problem: str | None = None
-    note: str = ""  # why it has no instance
-    other_data: str = ""  # why its figures cannot be those of `problem`
+    note: str = ""  # This tells why it has no instance.
+    other_data: str = ""  # This tells why its figures cannot be those of `problem`.
 
     @property
     def published_as(self) -> str:
@@ -68,8 +69,9 @@ class Campaign:
         self.choices = methods
         self.methods = list(map(str, methods))
         self.failures_folder = failures_folder or folder / "failures"
-        self.results: dict[tuple[str, str], dict[int, Result]] = {}  # by entry and method, then by seed
-        self.failures: dict[tuple[str, str], dict[int, str]] = {}  # the causes, likewise
+        # These are kept by entry and method, and then by seed.
+        self.results: dict[tuple[str, str], dict[int, Result]] = {}
+        self.failures: dict[tuple[str, str], dict[int, str]] = {}  # The causes are kept likewise.
         self.tasks = [
             Task(entry.name, entry.instance, method, seed, effort)
             for entry in entries
@@ -101,7 +103,8 @@ class Campaign:
     def complete(self, waiting: Sequence[Task], executor: Executor, on_run: Callable[[], None] = lambda: None) -> None:
         if not waiting:
             return
-        with closing(executor(waiting)) as outcomes:  # closing ends the workers
+        # Closing the generator ends the workers.
+        with closing(executor(waiting)) as outcomes:
             for task, document in outcomes:
                 self._record(task, _checked(task, document))
                 if "failed" in document:

@@ -14,11 +14,15 @@ from dflp.validation.crosscheck import Check, Fault, Protocol, check_instance
 from dflp.validation.failures import instance_path, save_cause, save_instance
 from dflp.validation.shrinking import outline, shrink
 
-Tell = Callable[[float, str], None]  # takes the fraction done, and a few words
+# A function that tells of progress takes the share that is done, and a few words.
+Tell = Callable[[float, str], None]
 
+# Shrinking one instance gets this many seconds.
 _SHRINKING_SECONDS = 15
-_SHRINKING_RUNS = 10  # it has those seconds, and the time of that many runs
-_MOST_SHRUNK = 3  # kinds of fault, for each method
+# It also gets the time of this many runs.
+_SHRINKING_RUNS = 10
+# For each method, instances are shrunk for at most this many kinds of fault.
+_MOST_SHRUNK = 3
 _log = logging.getLogger("dflp")
 
 

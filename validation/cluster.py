@@ -11,6 +11,7 @@ from dflp import __version__
 from dflp.problem.errors import DflpError, InputError
 from dflp.validation.tasks import Outcomes, Task, perform
 
+# The cluster is asked for finished runs this often.
 _POLL_SECONDS = 1
 # A function of the standard library, because a machine without dflp could not even receive one of ours.
 _LOOK_UP = pkgutil.resolve_name
@@ -39,13 +40,15 @@ def on_cluster(tasks: Sequence[Task], scheduler: str, notes: Callable[[str], Non
             future = None
             with suppress(queue.Empty):
                 future = finished.get(timeout=_POLL_SECONDS)
-            roster.check()  # before any run of a worker that joined late is taken
+            # A worker that joined late is checked before any of its runs is taken.
+            roster.check()
             try:
                 if future is not None:
                     yield futures.pop(future), future.result()
             except (dask.KilledWorker, dask.client.FutureCancelledError) as error:
                 raise DflpError(f"the cluster lost a run ({error}); the same command resumes the campaign") from None
-            except InputError as error:  # a user's function, which was loaded here, needs what a worker lacks
+            except InputError as error:
+                # A user's function, which could be loaded here, needs something that a worker lacks.
                 raise DflpError(f"on a worker of the cluster, {error}; the same command resumes the campaign") from None
 
 
@@ -70,7 +73,8 @@ class _Roster:
             self._notes(f"The cluster has no workers; waiting for one. Start it with: dask worker {self._scheduler}")
         self._is_empty = not workers
         for worker in sorted(workers - self._checked):
-            with suppress(OSError):  # it has left again
+            # The worker may have left again.
+            with suppress(OSError):
                 _check_machine(f"the worker {worker}", partial(self._run_on, worker))
                 self._checked.add(worker)
 
@@ -81,7 +85,8 @@ class _Roster:
 def _check_machine(name: str, run: Callable[..., Any]) -> None:
     try:
         if (version := run(_LOOK_UP, "dflp:__version__")) == __version__:
-            run(_LOOK_UP, f"{perform.__module__}:__name__")  # which needs dflp's own packages
+            # This import needs dflp's own packages.
+            run(_LOOK_UP, f"{perform.__module__}:__name__")
             return
     except (ImportError, AttributeError) as error:
         raise DflpError(f"{name} cannot load dflp ({error}); install dflp {__version__} there") from None

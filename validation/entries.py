@@ -133,7 +133,8 @@ def _instance_paths(folder: Path) -> list[Path]:
 def _parts_of(index: Path) -> list[Path]:
     try:
         return period_files(index, read_text(index))
-    except InputError:  # reading it as an instance will say what is wrong
+    except InputError:
+        # Reading the file as an instance will say what is wrong.
         return []
 
 

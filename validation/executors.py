@@ -37,7 +37,8 @@ def on_local_cores(tasks: Sequence[Task], workers: int) -> Outcomes:
 def _next(finished: _Finished) -> tuple[Task, dict[str, Any] | Exception]:
     while True:
         with suppress(queue.Empty):
-            return finished.get(timeout=0.2)  # an endless wait would not hear Ctrl-C on every system
+            # An endless wait would not hear Ctrl-C on every system.
+            return finished.get(timeout=0.2)
 
 
 def _keep_busy(worker: Worker, waiting: deque[Task], finished: _Finished) -> None:

@@ -58,7 +58,8 @@ def save_summary(campaign: Campaign, tables: Mapping[str, list[Row]], runs: list
         "results": results_table(campaign.entries, tables["results"]),
         "tests": tables["tests"],
     }
-    for name, rows in in_latex.items():  # not paper.tex, which may well be the user's paper
+    # No file is called paper.tex, since that may well be the user's paper.
+    for name, rows in in_latex.items():
         writers[f"table-{name}.tex"] = _writer(partial(as_latex, note=_LATEX_NOTES[name]), rows)
     if priced := [row for row in tables["results"] if row["best"] is not None]:
         writers |= _plot_writers(campaign, priced, runs, target_gap)

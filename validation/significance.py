@@ -11,12 +11,15 @@ import numpy as np
 
 from dflp.report.tables import Row
 
-Scores = Mapping[str, Mapping[Hashable, float]]  # by method, then by what is paired
+# Scores are kept by method, and then by what is paired.
+Scores = Mapping[str, Mapping[Hashable, float]]
 
+# A difference is significant below this p-value.
 LEVEL = 0.05
 # Pairs that differ. The exact test's work grows with their cube, and 2 to their power must fit a float.
 _MOST_FOR_EXACT = 1000
-_FAILED = 2.0  # above every score of a plan
+# A failed run gets this score, which is above that of any plan.
+_FAILED = 2.0
 
 
 def paired_tests(runs: Sequence[Row]) -> list[Row]:
@@ -85,7 +88,8 @@ def _chance_of_at_most(rank_sum: int, ranks: Any) -> float:
     if len(ranks) > _MOST_FOR_EXACT:
         spread = math.sqrt(np.square(ranks, dtype=float).sum()) / 2
         return statistics.NormalDist(ranks.sum() / 2, spread).cdf(rank_sum + 0.5)
-    ways = np.zeros(rank_sum + 1)  # to reach each sum with the ranks so far
+    # This counts the ways to reach each sum with the ranks so far.
+    ways = np.zeros(rank_sum + 1)
     ways[0] = 1
     for rank in ranks[ranks <= rank_sum].tolist():
         ways[rank:] = ways[rank:] + ways[: len(ways) - rank]

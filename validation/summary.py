@@ -79,7 +79,8 @@ def run_rows(campaign: Campaign, target_gap: float) -> list[Row]:
 
 def _run_figures(run: Result, target: Cost) -> Row:
     history = run.history or ((run.seconds, run.cost),)
-    slack = 1e-12 * target if isinstance(target, float) else 0  # equal plans may differ in the order of their sums
+    # Equal plans may differ in the order of their sums.
+    slack = 1e-12 * target if isinstance(target, float) else 0
     return {
         "cost": run.cost,
         "seconds": run.seconds,

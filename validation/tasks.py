@@ -15,7 +15,8 @@ from dflp.solving.solver import prove_bound
 from dflp.validation.failures import file_stem
 from dflp.validation.variants import BOUND, solve_variant
 
-FAILURE_FORMAT = 2  # format 1 knows no failed runs
+# A failed run is stored in this format, since format 1 knows none.
+FAILURE_FORMAT = 2
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,8 @@ def perform(task: Task) -> dict[str, Any]:
         return result_to_json(solve_variant(task.instance, task.method, seed=task.seed, threads=1, **limits))
     except (TooLargeError, UnsuitedError) as error:
         return {"format": 1, "refused": str(error), "fingerprint": fingerprint(task.instance)}
-    except TimeLimitError as error:  # a row of the tables, so that no mean leaves it out
+    except TimeLimitError as error:
+        # The run still gets a row in the tables, so that no mean leaves it out.
         if task.method == BOUND:
             return {"format": 1, "refused": str(error), "fingerprint": fingerprint(task.instance)}
         return _failure(

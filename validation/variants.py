@@ -14,7 +14,8 @@ from dflp.problem.result import Result
 from dflp.solving.methods import METHODS, Choice, own_function
 from dflp.solving.solver import solve
 
-BOUND = "bound"  # stands where a method's name would
+# This name stands where a method's would, and means the lower bounds.
+BOUND = "bound"
 
 
 @contextmanager

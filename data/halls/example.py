@@ -8,6 +8,7 @@ from dflp.problem.halls.instance import HallInstance
 
 _NAME = "Furniture works"
 _PERIODS = ("2027", "2028", "2029")
+# The example's lengths are in metres.
 _WIDTH = 60
 _LENGTH = 40
 _ASPECT = 3
@@ -29,7 +30,8 @@ _DEPARTMENTS = {
 }
 _MACHINES = ("Panel saw", "CNC router", "Spray booth")
 _PINNED = ("Receiving", "Shipping")
-_GROWN = {"Upholstery": 200}  # in the last period
+# These areas hold in the last period.
+_GROWN = {"Upholstery": 200}
 _APART = ("Spray booth", "Panel saw", 10)
 _WOOD = ("Receiving", "Timber store", "Panel saw")
 _OUT = ("Assembly", "Packing", "Finished goods", "Shipping")

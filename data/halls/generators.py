@@ -17,6 +17,7 @@ HALL_FEATURES = (
     *("euclidean", "min-side", "machines", "fixed", "obstacles", "clearance", "apart"),
     *("initial", "per-distance", "budget", "changing", "absent"),
 )
+# A department of the mean area has sides of about this length.
 _USUAL_SIDE = 10
 _OBSTACLE_SHARE = 0.35
 _USUAL_ASPECT = 4
@@ -99,7 +100,8 @@ def _rules(layout: Array, plant: Instance, features: set[str], random: Any) -> d
     least = between[~np.eye(len(layout), dtype=bool)].min(initial=1)
     usual = plant.move_costs.mean() + 1
     today = layout.copy()
-    today[random.integers(len(layout))] *= random.random() < 0.7  # or it is new
+    # Otherwise the department is new.
+    today[random.integers(len(layout))] *= random.random() < 0.7
     return {
         "metric": "euclidean" if "euclidean" in features else None,
         "clearance": math.floor(10 * least) / 10 if "clearance" in features else None,

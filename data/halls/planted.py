@@ -19,6 +19,7 @@ from dflp.problem.halls.instance import HallInstance
 SHAPES = ("hub", "far-apart", "long", "row", "alike")
 FEATURES = (*HALL_FEATURES, "strained")
 
+# A hall has each feature with this chance, so that most have several.
 _FEATURE_CHANCE = 0.3
 # The share of each tolerance that a strained hall uses up.
 _STRAIN = 0.98

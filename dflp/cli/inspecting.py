@@ -25,7 +25,8 @@ def inspect(source: Source, *, as_json: AsJson = False, reading: Reading) -> Non
     except DflpError as error:
         if not tables:
             raise
-        problem = str(error)  # showing why a file cannot be read is this command's job, and no failure
+        # Showing why a file cannot be read is this command's job, and no failure.
+        problem = str(error)
     if as_json:
         answer_json({"tables": tables, "notes": notes, "problem": problem})
         return

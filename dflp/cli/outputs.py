@@ -68,7 +68,8 @@ def save_outputs(
 
 
 def _rescue(instance: "EitherInstance", result: Result) -> None:
-    with suppress(OSError, InputError):  # the plan is still printed
+    # The plan is still printed if this fails.
+    with suppress(OSError, InputError):
         path = Path(tempfile.mkdtemp(prefix="dflp-"), "result.json")
         dflp.save(path, instance, result)
         say(f"The result is kept as {path}. 'dflp report' makes any output from it.")

@@ -51,7 +51,8 @@ def compare(
     limits = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "runs": runs, "threads": threads}
     with progress_bar() as update:
         rows = compare_all(instances, methods or None, failures, update, proof_time, **limits)
-    try:  # the table is printed even if a file fails
+    # The table is printed even if a file fails.
+    try:
         write_each(dict.fromkeys(outputs or [], lambda path: save_tables(path, {"rows": rows}, {"rows": "Comparison"})))
     finally:
         for row in (row for row in rows if row["note"]):

@@ -16,6 +16,7 @@ from dflp.problem.result import money, printable
 if TYPE_CHECKING:
     from dflp.solving.supervisor import Progress
 
+# Without a terminal, progress is told on a new line this often.
 _SECONDS_BETWEEN_LINES = 30
 
 

@@ -19,8 +19,10 @@ if TYPE_CHECKING:
     from dflp.report.accounts import Accounts
     from dflp.solving.tradeoff import Point
 
+# Each point is a solve of its own, so there are at most this many.
 _MOST_POINTS = 100
-_BAR = 20  # characters
+# The longest bar has this many characters.
+_BAR = 20
 
 
 def tradeoff(
@@ -56,7 +58,8 @@ def tradeoff(
     check_outputs([page, *(path for number in range(most) for path in _files(folder, number))], inputs)
     found, is_whole = _solve_all(instance, limits, {"time_limit": time_limit, "seed": seed, "threads": threads})
     chosen = frontier(found) if budgets is None else best_for_each_limit(found)
-    try:  # the figures are printed even if a file fails
+    # The figures are printed even if a file fails.
+    try:
         _save(instance, chosen, folder, page)
     finally:
         _print(instance, chosen, folder, as_json=as_json)
@@ -97,7 +100,8 @@ def _solve_all(
                     found.append(point)
         except Interrupted as interruption:
             return found or [point_of(instance, interruption.result)], False
-        except KeyboardInterrupt:  # between two solves
+        except KeyboardInterrupt:
+            # Ctrl-C came between two solves.
             if not found:
                 raise
             return found, False

@@ -13,9 +13,12 @@ from dflp.problem.floor import Floor
 from dflp.problem.instance import Instance
 from dflp.problem.limits import MAX_PERIODS, check_size
 
+# Files without distances are on these grids, by their number of departments.
 _USUAL_FLOORS = {6: Floor(2, 3), 15: Floor(3, 5), 30: Floor(5, 6)}
-_MOST_COSTS = 2  # beside the tables of a QAPLIB file
-_STARTS = {0: (1,), 1: (1, 2), 2: (3,)}  # where its tables may start, by the number of costs
+# A QAPLIB file may state this many costs beside its tables.
+_MOST_COSTS = 2
+# Its tables may start at these positions, by the number of such costs.
+_STARTS = {0: (1,), 1: (1, 2), 2: (3,)}
 _NUMBER = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?")
 
 
@@ -102,7 +105,8 @@ def _start_of_tables(words: list[str], lines: list[list[str]], n: int) -> int:
         return empty[0]
     header = len(lines[0])
     row = len(lines[1]) if len(lines) > 1 else 0
-    if header <= 1 + _MOST_COSTS and (header < row or (header > 1 and header != row)):  # a line of its own
+    if header <= 1 + _MOST_COSTS and (header < row or (header > 1 and header != row)):
+        # The header has a line of its own.
         if header == starts[-1] or (header in starts and len(lines[-1]) == 1):
             return header
         if starts != (1,) or row > 1 + _MOST_COSTS:

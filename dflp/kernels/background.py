@@ -11,6 +11,7 @@ from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
+# A helper that takes longer than this is given up, and the kernel is compiled here.
 _MOST_SECONDS = 120
 
 
@@ -20,7 +21,8 @@ def compile_in_another_process(kernels: list[tuple[types.FunctionType, tuple[Any
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "OPENBLAS_NUM_THREADS": "1"}
 
     def wait_for_it() -> None:
-        if getattr(sys, "frozen", False) or not sys.executable:  # there is no Python to start
+        if getattr(sys, "frozen", False) or not sys.executable:
+            # There is no Python to start.
             return
         with suppress(OSError, subprocess.TimeoutExpired):
             command = [sys.executable, "-P", "-m", __name__]
@@ -35,7 +37,8 @@ def compile_in_another_process(kernels: list[tuple[types.FunctionType, tuple[Any
 
 
 if __name__ == "__main__":
-    gc.disable()  # the compiler makes many objects, and the process ends at once
+    # The compiler makes many objects, and the process ends right after it.
+    gc.disable()
     for module, name, wanted in pickle.load(sys.stdin.buffer):
         getattr(import_module(module), name).compile(wanted)
     os._exit(0)

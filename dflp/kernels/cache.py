@@ -17,7 +17,8 @@ from typing import Any
 import llvmlite.binding as llvm
 import numba
 
-WATCHED = ("problem", "kernels", "running", "heuristics", "models")  # all that a kernel may import
+# A kernel may import from these folders only, so an edit elsewhere leaves the cache valid.
+WATCHED = ("problem", "kernels", "running", "heuristics", "models")
 # An entry's files and its seal. Those of earlier releases have no second group of digits.
 _ENTRY_FILE = re.compile(r".+_(?P<edition>[0-9a-f]{16})([0-9a-f]{16})?(\.seal|-.+\.nb[ic])")
 
@@ -44,7 +45,8 @@ def _watched_digest() -> str:
 def _processor() -> tuple[str | None, ...]:
     try:
         features = llvm.get_host_cpu_features().flatten()
-    except RuntimeError:  # not every system tells
+    except RuntimeError:
+        # Not every system tells.
         features = ""
     settings = (os.environ.get(f"NUMBA_{name}") for name in ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX"))
     return llvm.get_process_triple(), llvm.get_host_cpu_name(), features, *settings

@@ -110,7 +110,8 @@ class Kernel(Generic[P, R]):
         return compiled
 
 
-Call = tuple[Kernel[..., Any], tuple[Any, ...]]  # a kernel, with arguments of the types that it will be given
+# A call is a kernel, with arguments of the types that it will be given.
+Call = tuple[Kernel[..., Any], tuple[Any, ...]]
 
 
 class VectorizedKernel(Kernel[P, R]):

@@ -9,7 +9,8 @@ from dflp.problem.errors import DflpError
 _LAST_TESTED = "0.68"
 # Kernels never allocate, so they need no reference counts, which would dominate small inlined functions.
 _NO_REFERENCE_COUNTS = {"_nrt": False}
-_loaded: list[Any] = []  # an entry point does not keep its own code alive
+# An entry point does not keep its own code alive, so the loaded code is held here.
+_loaded: list[Any] = []
 
 
 def unusable_numba(cause: Exception) -> DflpError:
@@ -62,7 +63,8 @@ def load_quickly(dispatcher: Any, signature: tuple[Any, ...]) -> Any:
             rtsys.initialize(dispatcher.targetctx)
             cached = dispatcher._cache._load_overload(signature, dispatcher.targetctx)
         entry_point = cached and cached.entry_point
-    except Exception:  # whatever numba has changed, its own way is the fallback
+    except Exception:
+        # Whatever numba has changed, its own way still works.
         return None
     _loaded.append(cached)
     return entry_point

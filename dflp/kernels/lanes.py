@@ -18,6 +18,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 from dflp.kernels.internals import cgutils
 from dflp.problem.checks import Array
 
+# A vector has this many entries. Eight 32-bit figures fill one AVX2 register.
 LANES = 8
 Vector: TypeAlias = Any
 
@@ -26,6 +27,7 @@ as_index = cast("Callable[[Any], int]", np.int64)
 as_flag = cast("Callable[[bool], bool]", np.bool_)
 
 _I32 = ir.IntType(32)
+# Arrays are aligned to this many bytes, so that no vector straddles two cache lines.
 _CACHE_LINE = 64
 
 

@@ -21,7 +21,8 @@ from dflp.problem.errors import InputError, brief
 from dflp.problem.result import printable
 
 _INSTALLED = {"site-packages", "dist-packages"}
-_BOOKKEEPING = {  # what differs between two definitions of the same module or class
+# These attributes differ between two definitions of the same module or class.
+_BOOKKEEPING = {
     *("__builtins__", "__cached__", "__file__", "__loader__", "__path__", "__spec__", "__warningregistry__"),
     *("__dict__", "__doc__", "__firstlineno__", "__slotnames__", "__weakref__", "_abc_impl"),
 }
@@ -81,7 +82,8 @@ def _root_of(module: object) -> Path | None:
     """The folder from which a module of Python code was imported."""
     if not issubclass(type(module), ModuleType):
         return None
-    names = object.__getattribute__(module, "__dict__")  # a plain look would load a lazy module
+    # A plain look would load a lazy module.
+    names = object.__getattribute__(module, "__dict__")
     if not str(file := names.get("__file__")).endswith(".py"):
         return None
     path = Path(os.path.abspath(str(file)))
@@ -112,7 +114,7 @@ class _Digester:
 
     def __init__(self, modules: set[str]) -> None:
         self._modules = modules
-        self._seen: dict[int, Any] = {}  # holds each value, so that its id is not given to another
+        self._seen: dict[int, Any] = {}  # This holds each value, so that its id is not given to another.
 
     def digest(self, value: Any) -> str:
         if isinstance(value, str | bytes | int | float | complex | None):
@@ -139,7 +141,8 @@ class _Digester:
             is_users = (value.__module__ if isinstance(value, type) else value.__name__) in self._modules
             members = {key: member for key, member in vars(value).items() if is_users and key not in _BOOKKEEPING}
             return value.__name__, members, getattr(value, "__bases__", ()) if is_users else ()
-        for wrapped in ("py_func", "__wrapped__", "__func__", "fget"):  # numba, decorators, methods, properties
+        # These lead inside numba's functions, decorators, methods and properties.
+        for wrapped in ("py_func", "__wrapped__", "__func__", "fget"):
             if inner := getattr(value, wrapped, None):
                 return inner, getattr(value, "__self__", None)
         with suppress(Exception):
@@ -164,5 +167,6 @@ def _names_in(code: CodeType) -> Iterator[str]:
 
 def _closure_of(function: FunctionType) -> Iterator[Any]:
     for cell in function.__closure__ or ():
-        with suppress(ValueError):  # a name that is not bound yet
+        # The name may not be bound yet.
+        with suppress(ValueError):
             yield cell.cell_contents

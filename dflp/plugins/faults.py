@@ -11,15 +11,17 @@ from dflp.problem.errors import DflpError
 from dflp.running.run import Grace
 from dflp.running.workers import WorkerLostError
 
-GRACE = Grace(0.1, 0.15)  # a function that is later than this has overrun
-_MACHINERY = ("<frozen", os.path.dirname(__file__), os.path.dirname(importlib.__file__))  # left out of tracebacks
+# A function that is later than this has overrun.
+GRACE = Grace(0.1, 0.15)
+# Frames from these places are left out of tracebacks.
+_MACHINERY = ("<frozen", os.path.dirname(__file__), os.path.dirname(importlib.__file__))
 
 
 @dataclass(frozen=True)
 class Fault:
     """See FailedRunError."""
 
-    words: str  # they follow the function's name
+    words: str  # These follow the function's name in a message.
     kind: str
     details: str = ""
 
@@ -37,7 +39,8 @@ def overran(limit: float, how: str) -> Fault:
 
 
 def illegal(error: DflpError) -> Fault:
-    rule = re.sub(r"'.*?'|[^a-z]", "", str(error).rpartition("): ")[2])  # without the names and the figures
+    # This is the error's sentence without its names and figures.
+    rule = re.sub(r"'.*?'|[^a-z]", "", str(error).rpartition("): ")[2])
     return Fault(f"gave an illegal plan: {error}", f"illegal {rule}")
 
 

@@ -22,7 +22,8 @@ from dflp.plugins.function import OwnFunction
 from dflp.problem.errors import InputError, brief, located, suggestion
 from dflp.problem.result import printable
 
-Sources = dict[str, tuple[Path, bytes]]  # by module name
+# Sources are each module's path and content, by its name.
+Sources = dict[str, tuple[Path, bytes]]
 
 
 def names_a_function(text: str) -> bool:
@@ -36,7 +37,8 @@ def named_function(text: str) -> OwnFunction:
         raise InputError(f"{brief(text)} must end with a function's name, as in file.py:function or module:function")
     if place.endswith(".py") or not _is_dotted_name(place):
         path = Path(os.path.abspath(os.path.expanduser(place)))
-        is_taken = path.stem in (*sys.stdlib_module_names, "dflp", "numpy", "__main__")  # in the function's process
+        # These names are taken in the function's process.
+        is_taken = path.stem in (*sys.stdlib_module_names, "dflp", "numpy", "__main__")
         module = "_own_" * is_taken + path.stem.replace(".", "_")
         root = path.parent
         with located(place):
@@ -44,7 +46,8 @@ def named_function(text: str) -> OwnFunction:
     else:
         module = place
         root = _root_of(place)
-        is_beside = root == Path.cwd()  # else it is installed, and its neighbours are libraries
+        # Otherwise the module is installed, and its neighbours are libraries.
+        is_beside = root == Path.cwd()
         sources = _read_with_imports(_files_of(module, root), root, "" if is_beside else module.partition(".")[0])
     content = repr([(name, source) for name, (_, source) in sorted(sources.items())])
     digest = hashlib.sha256(content.encode()).hexdigest()[:16]
@@ -60,7 +63,8 @@ def _root_of(module: str) -> Path:
     top = module.partition(".")[0]
     try:
         spec = PathFinder.find_spec(top, [os.getcwd(), *sys.path]) or importlib.util.find_spec(top)
-    except ValueError:  # such as __main__
+    except ValueError:
+        # A module such as __main__ has no spec.
         spec = None
     if spec is None:
         raise InputError(f"there is no module {brief(top)}, here or among the installed packages")
@@ -97,7 +101,8 @@ def _imports_in(module: str, path: Path, source: bytes) -> Iterator[str]:
     try:
         with warnings.catch_warnings(action="ignore"):
             tree = ast.parse(source)
-    except (SyntaxError, ValueError, RecursionError):  # loading it will say where
+    except (SyntaxError, ValueError, RecursionError):
+        # Loading the file will say where the fault is.
         return
     package = module.split(".")[: None if path.name == "__init__.py" else -1]
     for node in ast.walk(tree):
@@ -137,7 +142,8 @@ class _Copy:
             return ModuleSpec(name, None, is_package=True) if absent else None
         path, source = self.sources[name]
         if not os.path.exists(path) and (here := PathFinder.find_spec(name, folders)) and here.origin:
-            path = Path(here.origin)  # on another machine, its data and compiled parts lie beside this
+            # On another machine, the module's data and compiled parts lie beside this path.
+            path = Path(here.origin)
         return importlib.util.spec_from_file_location(name, path, loader=_TextLoader(name, str(path), source))
 
 
@@ -150,4 +156,5 @@ class _TextLoader(SourceFileLoader):
         return self._source if path == self.path else super().get_data(path)
 
     def path_stats(self, path: str) -> Any:
-        raise OSError  # so that no stored bytecode is read or written
+        # This keeps Python from reading or writing stored bytecode.
+        raise OSError

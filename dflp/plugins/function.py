@@ -8,10 +8,10 @@ from typing import Any
 
 @dataclass(frozen=True, eq=False)
 class OwnFunction:
-    name: str  # in tables and messages
-    digest: str  # of its code, by which a campaign notices a change
-    load: Callable[[], Any]  # gives the function; only its own process calls this
-    token: str = field(default_factory=secrets.token_hex)  # processes are never shared with a later call of dflp
+    name: str  # Tables and messages use this.
+    digest: str  # A campaign notices a change in the code by this.
+    load: Callable[[], Any]  # This gives the function. Only its own process calls it.
+    token: str = field(default_factory=secrets.token_hex)  # This keeps processes from being shared with a later call.
 
     def __str__(self) -> str:
         return self.name

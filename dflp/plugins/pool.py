@@ -14,17 +14,20 @@ from dflp.problem.result import printable
 from dflp.running.run import OutOfTimeError
 from dflp.running.workers import Worker, WorkerLostError
 
-_IDLE_SECONDS = 120  # on a cluster, nobody tells a worker that the campaign is over
+# An idle process ends after this long. On a cluster, nobody tells a worker that the campaign is over.
+_IDLE_SECONDS = 120
 _THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 
-_idle: dict[Worker, tuple[str, int, threading.Timer]] = {}  # with the function's token, and the threads
+# Each idle process has its function's token, its number of threads, and the timer that ends it.
+_idle: dict[Worker, tuple[str, int, threading.Timer]] = {}
 _lock = threading.Lock()
 
 
 @contextmanager
 def worker_for(function: OwnFunction, threads: int, cancelled: threading.Event) -> Iterator[Worker]:
     """A process that has loaded the function. After an error it is ended, since nothing in it can be trusted."""
-    if hosting.loading.is_set():  # else each process would start the next, without end
+    if hosting.loading.is_set():
+        # Each process would otherwise start the next, without end.
         raise InputError("its file starts a study on being loaded; put that under if __name__ == '__main__':")
     worker = _take_idle(function.token, threads)
     is_new = worker is None

@@ -12,7 +12,8 @@ from dflp.problem.loading import pauses_of_the_process
 from dflp.running.clock import Clock
 from dflp.running.workers import Send
 
-LOADING_SECONDS = 60  # a run's later loading is on its clock, so that no loop can stop the clock for ever
+# A run's loading beyond these seconds is on its clock, so that no loop can stop the clock for ever.
+LOADING_SECONDS = 60
 
 
 class Stopwatch(Clock):
@@ -25,8 +26,8 @@ class Stopwatch(Clock):
         self._hooks = ExitStack()
         self._hears_numba = False
         self._usual_import = builtins.__import__
-        self._imported: set[str] = set()  # an import that fails may be tried again and again
-        self._loads = 0  # those under way
+        self._imported: set[str] = set()  # An import that fails may be tried again and again.
+        self._loads = 0  # This many loads are under way.
         self._loading_since = self.loading_seconds = 0.0
 
     @contextmanager
@@ -36,7 +37,8 @@ class Stopwatch(Clock):
                 self._listen_to_numba()
                 builtins.__import__ = self._timed_import
                 self._hooks.callback(setattr, builtins, "__import__", self._usual_import)
-                pauses_of_the_process.append(self._loading)  # the function may call dflp.solve
+                # The function may itself call dflp.solve.
+                pauses_of_the_process.append(self._loading)
                 self._hooks.callback(pauses_of_the_process.pop)
                 self._send("running", 0.0)
             yield
@@ -67,7 +69,8 @@ class Stopwatch(Clock):
             self._end_loading()
 
     def _begin_loading(self) -> None:
-        is_forked = os.getpid() != self._process  # such a process must not write to our pipe
+        # A forked process must not write to our pipe.
+        is_forked = os.getpid() != self._process
         if not is_forked and self.loading_seconds < LOADING_SECONDS:
             with self._lock:
                 self._loads += 1

@@ -25,8 +25,8 @@ class Floor:
 
     rows: int
     columns: int
-    cell_size: tuple[float, float] = (1, 1)  # width, height
-    blocked: tuple[tuple[int, int], ...] = ()  # row, column
+    cell_size: tuple[float, float] = (1, 1)  # These are a cell's width and height.
+    blocked: tuple[tuple[int, int], ...] = ()  # Each is a row and a column.
 
     @property
     def cells(self) -> list[tuple[int, int]]:

@@ -10,8 +10,10 @@ import numpy as np
 from dflp.problem import checks
 from dflp.problem.errors import InputError, brief, suggestion
 
-Names: TypeAlias = Mapping[str, Sequence[str]]  # by kind: departments, periods or locations
-Axes: TypeAlias = tuple[str | None, ...]  # the kind along each axis; None where the order is free
+# Names are kept by their kind: departments, periods or locations.
+Names: TypeAlias = Mapping[str, Sequence[str]]
+# Axes give the kind of names along each axis of a table, or None where the order is free.
+Axes: TypeAlias = tuple[str | None, ...]
 
 # Only these libraries make labelled tables. If the program has imported none, no table has labels.
 _LIBRARIES = ("pandas", "xarray", "polars")
@@ -91,11 +93,14 @@ def _axis_labels(value: Any) -> list[Any]:
     """The labels along each axis. The list is empty for anything but a labelled table."""
     if checks.is_list(value) or not hasattr(value, "__array__"):
         return []
-    if hasattr(value, "axes"):  # pandas
+    if hasattr(value, "axes"):
+        # This is a table of pandas.
         return list(value.axes)
-    if hasattr(value, "get_index"):  # xarray
+    if hasattr(value, "get_index"):
+        # This is an array of xarray.
         return [value.get_index(dimension) for dimension in value.dims]
-    return [range(len(value)), value.columns] if hasattr(value, "columns") else []  # polars
+    # A table of polars has labels only for its columns.
+    return [range(len(value)), value.columns] if hasattr(value, "columns") else []
 
 
 def _as_list(value: Any) -> Any:

@@ -7,6 +7,7 @@ from typing import Any
 from dflp.problem.result import Cost, Result
 from dflp.report.picture import short
 
+# A chart's plotting area has this size, in pixels. The template parts.html draws its axes to match.
 WIDTH = 640
 HEIGHT = 200
 

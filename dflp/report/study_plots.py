@@ -14,9 +14,12 @@ from dflp.problem.result import Result, printable
 from dflp.report.plots import axes_for, literal_text, new_figure
 from dflp.report.tables import Rows
 
-_DASHES = ("-", "--", "-.", ":")  # so that a print in grey can be read
-_BESIDE = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False}  # the steps may lie anywhere
-_SHORTEST_SECONDS = 1e-3  # shorter times are noise, and a ratio to 0 has no meaning
+# The lines differ in their dashes, so that a print in grey can be read.
+_DASHES = ("-", "--", "-.", ":")
+# The legend stands beside the plot, since the steps may lie anywhere within it.
+_BESIDE = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False}
+# Shorter times are noise, and a ratio to 0 has no meaning.
+_SHORTEST_SECONDS = 1e-3
 
 
 def plot_convergence(curves: Mapping[str, Sequence[tuple[Result, float]]], ax: Axes | None = None) -> Axes:

@@ -16,7 +16,8 @@ Rows = Sequence[Mapping[str, Any]]
 
 _LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
-    **{sign: f"{{{sign}}}" for sign in "[*"},  # at the start of a row, they would belong to the line break before it
+    # At the start of a row, these signs would belong to the line break before it.
+    **{sign: f"{{{sign}}}" for sign in "[*"},
     **{sign: f"${sign}$" for sign in "<>|"},
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",

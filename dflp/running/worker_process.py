@@ -23,7 +23,8 @@ def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     stream: Any = sys.stderr
-    stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # as the caller reads it, on every system
+    # The caller reads this encoding on every system.
+    stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     sys.stdout = sys.stderr
     return pipes
 
@@ -58,7 +59,8 @@ def _fail() -> NoReturn:
 
 
 def main() -> None:
-    if os.name != "posix":  # there it shares the parent's Ctrl-C, and the parent decides
+    if os.name != "posix":
+        # There the process shares its parent's Ctrl-C, and the parent decides.
         signal.signal(signal.SIGINT, signal.SIG_IGN)
     greeting, *sys.path[:] = sys.argv[1:]
     del sys.argv[1:]

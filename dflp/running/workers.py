@@ -26,8 +26,11 @@ Send = Callable[[str, Any], None]
 
 _GREETING = "dflp's messages begin"  # Python's start-up files may print before it
 _HAS_PROCESS_GROUPS = os.name == "posix"
+# What a process printed before it ended is waited for this long.
 _LAST_WORDS_SECONDS = 2
-_MOST_UNREAD = 256  # messages; beyond them the sender must wait
+# A sender must wait while this many of its messages are unread.
+_MOST_UNREAD = 256
+# A longer line of output is cut, so that it cannot fill the memory.
 _LONGEST_LINE = 10_000
 
 
@@ -75,7 +78,8 @@ class Worker:
             message = self._inbox.get(timeout=seconds)
         except queue.Empty:
             if not self.is_alive:
-                self._kill()  # a process that it forked may hold the pipe open
+                # A process that it forked may still hold the pipe open.
+                self._kill()
             return None
         if message[0] == "lost":
             raise WorkerLostError(self._cause(message[1]), tuple(self._last_lines.copy()))
@@ -101,7 +105,8 @@ class Worker:
         with suppress(OSError):
             if _HAS_PROCESS_GROUPS:
                 os.killpg(self._process.pid, signal.SIGKILL)
-            elif self.is_alive:  # else its number may be another's by now
+            elif self.is_alive:
+                # Once it has ended, its number may be another's.
                 _kill_with_descendants(self._process.pid)
         if self._guard:
             self._guard.kill()
@@ -112,9 +117,11 @@ class Worker:
                 text = printable(line.decode(errors="replace").rstrip().expandtabs())
                 if text:
                     self._last_lines.append(text)
-                echo = echo and not text.startswith("Fatal Python error")  # the caller gets that report
+                # The caller gets that report in its error.
+                echo = echo and not text.startswith("Fatal Python error")
                 if echo:
-                    with suppress(OSError, ValueError, AttributeError):  # standard error may be closed or absent
+                    # Standard error may be closed or absent.
+                    with suppress(OSError, ValueError, AttributeError):
                         sys.stderr.write(f"{text}\n")
 
     def _pass_messages(self) -> None:

@@ -1,4 +1,4 @@
-"""One thread's annealer: it runs temperature schedules within the run's limits, and finds its own temperatures."""
+"""One thread's simulated annealing. It follows temperatures within the run's limits, and finds its own temperatures."""
 
 import math
 from collections.abc import Callable
@@ -8,17 +8,21 @@ import numpy as np
 
 from dflp.heuristics.hybrid import schedule
 from dflp.heuristics.hybrid.all_pairs import AllPairs
+from dflp.heuristics.hybrid.cooling import Cooling
 from dflp.heuristics.hybrid.level import Level
 from dflp.heuristics.hybrid.near_pairs import NearPairs
 from dflp.heuristics.hybrid.penalties import FREE, PENALIZED, STRICT, TIGHTENING, scale_penalties
+from dflp.heuristics.hybrid.walk import Window
 from dflp.problem.checks import Array
 from dflp.problem.instance import Instance, dearest_moves, is_integral
 from dflp.problem.result import Cost
 from dflp.running.effort import Effort
 from dflp.running.pacing import Pacer
 
+# Colder sweeps are quicker. The rest of this stretch is taken to need this share of the last sweep's time.
 _PACE_NOW = 0.8
-_PACE_LATER = 0.4  # of the last sweep's time, for this stretch and later ones: colder is quicker
+# Later stretches are taken to need this share.
+_PACE_LATER = 0.4
 
 
 def usual_patience(instance: Instance) -> int:
@@ -52,11 +56,12 @@ class Annealer:
         self._shown_at = 0.0
         self._pacer = Pacer(self.run)
         self.has_rules = self.plant.restricted or self.plant.budgeted
-        self.molten = 1.0  # the mean uphill step from a local optimum: at this temperature nothing holds
+        self.molten = 1.0  # This is the mean uphill step from a local optimum. Nothing holds at this temperature.
         self.critical = 1.0
         self.seconds_per_sweep = 1e-6
         is_single = self.plant.flows.dtype == np.float32
-        self.precision = 0 if is_integral(level.instance) else 1e-6 if is_single else 1e-12  # of `best_cost`
+        # The running cost is exact to this share.
+        self.precision = 0 if is_integral(level.instance) else 1e-6 if is_single else 1e-12
         self._has_plan = False
 
     @property
@@ -69,7 +74,8 @@ class Annealer:
 
     @property
     def sweeps_in_run(self) -> float:
-        return self.effort.sweeps_in_run(self.seconds_per_sweep)[0]
+        in_run, _ = self.effort.sweeps_in_run(self.seconds_per_sweep)
+        return in_run
 
     def affordable(self, sweeps: float, share: float) -> int:
         """The length of the next annealing: the wanted one, or less if that would take over `share` of the run."""
@@ -86,7 +92,7 @@ class Annealer:
         self._forget_best()
         self._has_plan = True
 
-    def cool(self, plan: Array, cooling: schedule.Cooling) -> None:
+    def cool(self, plan: Array, cooling: Cooling) -> None:
         """A quick fall from the melt, the slow stretch, a second stretch at the true move costs, and a quench."""
         self._load(plan)
         started = self.run.clock.seconds
@@ -97,7 +103,8 @@ class Annealer:
         self.walk.move_weights[:] = cooling.move_weight
         self._follow(slow, cooling, later=len(second) + len(quench))
         if not (cooling.from_molten or cooling.keeps_start):
-            self._forget_best()  # or the child would often be its parent again
+            # Otherwise the child would often be its parent again.
+            self._forget_best()
         self.walk.move_weights[:] = 1
         self._follow(second, cooling, later=len(quench))
         if is_penalized:
@@ -114,7 +121,8 @@ class Annealer:
         """Descend to a local optimum, then warm up until the plan starts to flow."""
         self._load(plan)
         self._follow(np.zeros(self.sweeps.descent))
-        if self.has_rules:  # under tight rules, the plan would flow at no temperature
+        if self.has_rules:
+            # Under tight rules, the plan would flow at no temperature.
             self.walk.penalties.mode[:] = FREE
             self._follow(np.zeros(self.sweeps.descent))
         self.molten = self.sweeps.mean_uphill_step() or max(float(self.plant.fees.max()), 1.0)
@@ -124,6 +132,10 @@ class Annealer:
         self._find_critical_temperature()
 
     def _find_critical_temperature(self) -> None:
+        """Find the temperature at which the wanted share of the departments climbs in a sweep.
+
+        Cool until fewer do, warm up in small steps until more do, and interpolate between the last two steps.
+        """
         wanted = self.sweeps.climb_rate
         temperature = self.molten / self.sweeps.first_probe
         sweeps = 1 + schedule.PROBE_PLACES // (self.plant.departments * self.plant.periods)
@@ -132,7 +144,8 @@ class Annealer:
         while True:
             started = self.run.clock.seconds
             previous = rate
-            rate = self._climb_rate(temperature := temperature * schedule.PROBE_STEP, sweeps)
+            temperature *= schedule.PROBE_STEP
+            rate = self._climb_rate(temperature, sweeps)
             if rate > wanted or temperature > self.molten / schedule.LAST_PROBE:
                 break
         overshoot = max(rate - wanted, 0) / max(rate - previous, 1e-9)
@@ -143,17 +156,18 @@ class Annealer:
         if self.walk.penalties.mode[0] == STRICT:
             self.walk.best_at[:] = self.tables.at
             self.walk.best_cost[:] = self.tables.cost
-        else:  # the plan may break a rule just now, so the next legal one takes over
+        else:
+            # The plan may break a rule just now, so the next legal one takes over.
             self.walk.best_cost[:] = 2**62 if self.walk.best_cost.dtype.kind == "i" else np.inf
 
-    def _follow(self, temperatures: Array, cooling: schedule.Cooling | None = None, later: int = 0) -> None:
+    def _follow(self, temperatures: Array, cooling: Cooling | None = None, later: int = 0) -> None:
         """Make one sweep at each temperature, or skip some if that leaves no time for the `later` sweeps."""
         allowed = self.effort.count(0)
         region = cooling.region if cooling else None
-        window = (cooling and cooling.window) or (0, self.plant.periods)
+        window = (cooling and cooling.window) or Window(0, self.plant.periods)
         while len(temperatures):
             steps = self._pacer.start(1 if self.sweeps.is_in_pieces else min(len(temperatures), allowed))
-            for part in [window] if self._spans else [(t, t + 1) for t in range(*window)]:
+            for part in [window] if self._spans else [Window(t, t + 1) for t in range(*window)]:
                 self.sweeps.sweep(temperatures[:steps], part, region)
             pace = self._pacer.finish(steps)
             allowed = self.effort.count(steps)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dflp.heuristics.hybrid.walk import Window
 from dflp.problem.assignment import cheapest_layout
 from dflp.problem.checks import Array
 from dflp.problem.cost import department_move_costs
@@ -29,7 +30,7 @@ def graft(instance: Instance, mother: Array, fathers: Array, random: np.random.G
     return _between(instance, mother, fathers, stays[:, None].astype(float), random)
 
 
-def spread(instance: Instance, plan: Array, window: tuple[int, int], random: np.random.Generator) -> Array | None:
+def spread(instance: Instance, plan: Array, window: Window, random: np.random.Generator) -> Array | None:
     """A layout from beside the window, or from within it, takes it over: a rearrangement shifts or goes."""
     (first, stop) = window
     child = plan.copy()
@@ -46,7 +47,8 @@ def hold(instance: Instance, plan: Array, random: np.random.Generator) -> Array 
 
 def random_region(instance: Instance, sizes: tuple[float, float], random: np.random.Generator) -> Array:
     """The locations nearest to a random one. Small regions are the likelier."""
-    count = int(sizes[0] * (sizes[1] / sizes[0]) ** random.random())
+    smallest, largest = sizes
+    count = int(smallest * (largest / smallest) ** random.random())
     distances = instance.distances[random.integers(instance.n_locations)]
     return np.lexsort([random.random(len(distances)), distances])[:count]
 
@@ -61,16 +63,17 @@ def _between(
         cheapest_layout(leaning * ways[hers] + (1 - leaning) * ways[his], allowed)
         for hers, his in zip(mother, father, strict=True)
     ]
-    distinct = {layout.tobytes(): layout for layout in layouts}  # equal ones must stay equal
+    # Equal layouts must stay equal, so each is mended only once.
+    distinct = {layout.tobytes(): layout for layout in layouts}
     mended = {key: kept_apart(instance, layout, random) for key, layout in distinct.items()}
     return _if_affordable(instance, np.array([mended[layout.tobytes()] for layout in layouts]))
 
 
-def random_window(periods: int, longest: int, random: np.random.Generator) -> tuple[int, int]:
+def random_window(periods: int, longest: int, random: np.random.Generator) -> Window:
     """Some periods in a row. The first and the last period are as likely as any."""
     length = int(random.integers(1, min(periods, longest) + 1))
     first = int(random.integers(1 - length, periods))
-    return max(first, 0), min(first + length, periods)
+    return Window(max(first, 0), min(first + length, periods))
 
 
 def _nearest(instance: Instance, layouts: Array, plans: Array, periods: slice) -> Array:

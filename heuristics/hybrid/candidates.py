@@ -6,8 +6,9 @@ from contextlib import suppress
 import numpy as np
 
 from dflp.heuristics.hybrid.annealer import Annealer, usual_patience
+from dflp.heuristics.hybrid.cooling import Cooling
 from dflp.heuristics.hybrid.level import level_of
-from dflp.heuristics.hybrid.schedule import PLAIN, Cooling
+from dflp.heuristics.hybrid.schedule import PLAIN
 from dflp.heuristics.tables import with_dummies
 from dflp.problem.checks import Array
 from dflp.problem.cost import handling_costs
@@ -18,7 +19,8 @@ from dflp.running.effort import Effort
 from dflp.running.exchange import Exchange
 from dflp.running.run import OutOfTimeError, Run, Stopping
 
-_MOST_ENTRIES = 2_000_000  # swaps x departments^2, in pricing one layout's neighbours
+# Pricing one layout's neighbours may take this many entries, which is the swaps times the departments squared.
+_MOST_ENTRIES = 2_000_000
 
 
 def best_layouts(run: Run[Instance], flows: Array, count: int) -> Array:

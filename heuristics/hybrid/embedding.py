@@ -13,16 +13,22 @@ from dflp.problem.instance import Instance, allowed_mask
 from dflp.problem.loading import loading_code
 from dflp.problem.plans import kept_apart
 
+# A map is tried at this many angles, and as many again in its mirror image.
 _TURNS = 24
+# A restricted department's distance from its allowed locations has this weight in a map's misfit.
 _PIN_WEIGHT = 0.02
-_TODAY_WEIGHT = 0.001  # enough to choose among mirror images, too little to tilt the map
-_MOST_LANDMARKS = 100  # paths from these few points fix a map nearly as well as all paths do
-_MOST_SAMPLES = 200  # of a map's points, to judge its fit by
+# The distance from today's layout has this weight: enough to choose among mirror images, too little to tilt the map.
+_TODAY_WEIGHT = 0.001
+# The paths from this many points fix a map nearly as well as all paths do.
+_MOST_LANDMARKS = 100
+# A map's fit is judged by this many of its points.
+_MOST_SAMPLES = 200
 
 
 def floor_map(instance: Instance, random: np.random.Generator) -> Array:
-    """M x 2. Paths keep to the shortest links that still join all locations, for those tell what adjoins what."""
-    lengths = _scaled(instance.distances + instance.distances.T.astype(float)) + 1e-6  # or it would be no link
+    """A point for each location. Paths keep to the shortest links that join all, since those tell what adjoins what."""
+    # A length of 0 would be no link, so a little is added.
+    lengths = _scaled(instance.distances + instance.distances.T.astype(float)) + 1e-6
     longest = _graphs().minimum_spanning_tree(lengths).max()
     return _map_of(np.where(lengths <= longest * (1 + 1e-6), lengths, 0), random)
 
@@ -36,7 +42,8 @@ class Embedding:
         self._allowed = allowed_mask(instance)
         self._random = random
         self._members, points = _flow_map(flows, random)
-        points *= np.sqrt(len(points) / len(floor))  # a smaller group fills only a part of the floor
+        # A smaller group fills only a part of the floor.
+        points *= np.sqrt(len(points) / len(floor))
         self._poses = sorted(_poses(points), key=self._misfit)
 
     def layout(self, rank: float) -> Array:
@@ -64,14 +71,15 @@ def mean_stretch(flows: Array) -> float:
     """Over how many cells a flow stretches on its own map. Lines give one or two; flows at random give far more."""
     members, points = _flow_map(np.sign(flows), np.random.default_rng(0))
     source, sink = np.nonzero(flows[np.ix_(members, members)])
-    cell = np.sqrt(6 / len(members))  # of a square floor whose points lie at a mean square of 1 from its middle
+    # This is the side of a cell on a square floor whose points lie at a mean square of 1 from its middle.
+    cell = np.sqrt(6 / len(members))
     return float(np.linalg.norm(points[source] - points[sink], axis=1).sum() / max(len(source), 1) / cell)
 
 
 def _flow_map(flows: Array, random: np.random.Generator) -> tuple[Array, Array]:
     """The largest connected group of departments, and their points."""
     weights = _scaled(flows + flows.T.astype(float))
-    groups = _graphs().connected_components(weights > 0, directed=False)[1]
+    _, groups = _graphs().connected_components(weights > 0, directed=False)
     members = np.flatnonzero(groups == np.bincount(groups).argmax())
     weights = weights[np.ix_(members, members)]
     return members, _map_of((weights > 0) / np.sqrt(np.maximum(weights, 1e-12)), random)

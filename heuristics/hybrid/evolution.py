@@ -9,10 +9,12 @@ import numpy as np
 from dflp.heuristics.hybrid import schedule
 from dflp.heuristics.hybrid.annealer import Annealer
 from dflp.heuristics.hybrid.breeding import blend, graft, hold, random_region, random_window, splice, spread
+from dflp.heuristics.hybrid.cooling import Cooling
 from dflp.heuristics.hybrid.population import Member, Population
 from dflp.heuristics.hybrid.recombination import recombine
-from dflp.heuristics.hybrid.schedule import PLAIN, SKETCHED, TOGETHER, Child, Cooling, Parts, Style
+from dflp.heuristics.hybrid.schedule import PLAIN, SKETCHED, TOGETHER, Child, Parts, Style
 from dflp.heuristics.hybrid.sketches import Sketcher
+from dflp.heuristics.hybrid.walk import Window
 from dflp.problem.checks import Array
 from dflp.problem.plans import random_resting_plan
 from dflp.problem.result import Cost
@@ -25,8 +27,8 @@ class Surroundings:
     random: np.random.Generator
     parts: Parts
     sketcher: Sketcher | None
-    report: Callable[[Cost, Array], None]  # is told of each plan that is as good as its search's best
-    strangers: Callable[[], list[Array]]  # the best plans of other threads, over all periods
+    report: Callable[[Cost, Array], None]  # This is told of each plan that is as good as its search's best.
+    strangers: Callable[[], list[Array]]  # This gives the best plans of other threads, over all periods.
 
 
 class Evolution:
@@ -39,7 +41,7 @@ class Evolution:
         self._periods = annealer.plant.periods
         self._population = Population(annealer.usual_sweeps)
         self._together = TOGETHER if self._parts.move_weights else PLAIN
-        self.best: Member | None = None  # of all its populations
+        self.best: Member | None = None  # This is the best of all its populations.
         self._children = self._generations()
 
     @property
@@ -163,8 +165,10 @@ class Evolution:
 
     def _spread(self, parent: Member) -> None:
         first, stop = random_window(self._periods, min(schedule.LONGEST_WINDOW, self._periods - 1), self._random)
-        child = spread(self._level.instance, parent.plan, (first, stop), self._random)
-        cooling = replace(self._cooling_for(schedule.SPREAD), window=(max(first - 1, 0), min(stop + 1, self._periods)))
+        child = spread(self._level.instance, parent.plan, Window(first, stop), self._random)
+        cooling = replace(
+            self._cooling_for(schedule.SPREAD), window=Window(max(first - 1, 0), min(stop + 1, self._periods))
+        )
         self._admit(self._anneal(parent.plan if child is None else child, cooling, parent.style))
 
     def _regrow(self) -> None:

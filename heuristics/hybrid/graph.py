@@ -7,8 +7,10 @@ import numpy as np
 from dflp.heuristics.tables import PackedPlant
 from dflp.problem.checks import Array
 
-GROUP = 4  # lists are padded to whole groups of flows, which spares the processor most wrong guesses at their ends
-NEAR_BITS = 3  # a location has eight neighbours
+# Lists are padded to whole groups of this many flows, which spares the processor most wrong guesses at their ends.
+GROUP = 4
+# This many random bits choose one of a location's eight neighbours.
+NEAR_BITS = 3
 
 
 class Graph(NamedTuple):
@@ -19,8 +21,8 @@ class Graph(NamedTuple):
     partners: Array  # [flow]
     amounts: Array  # [layer, flow]
     nearest: Array  # [location, rank]
-    special: bool  # a price needs more than the first layer
-    moves_count: bool  # some move costs something
+    special: bool  # A price needs more than the first layer.
+    moves_count: bool  # Some move costs something.
 
 
 def flow_graph(plant: PackedPlant) -> Graph:

@@ -14,14 +14,15 @@ from dflp.problem.checks import Array
 from dflp.problem.instance import Instance, is_integral
 from dflp.problem.symmetry import floor_mirrors
 
-_SINGLE_PRECISION_FROM = 24  # locations
+# Fractional figures get single precision from this many locations. With fewer, double precision is as quick.
+_SINGLE_PRECISION_FROM = 24
 
 
 @dataclass(frozen=True)
 class Level:
     instance: Instance
     plant: PackedPlant
-    graph: Graph | None  # where sweeps are over near pairs
+    graph: Graph | None  # There is a graph only where the sweeps are over near pairs.
 
     @cached_property
     def mirrors(self) -> Array:
@@ -70,7 +71,8 @@ def mean_partners(plant: PackedPlant) -> float:
 
 
 def table_dtype(instance: Instance) -> Any:
-    if instance.budget is not None:  # its prices are fractional
+    if instance.budget is not None:
+        # A budget's prices are fractional.
         return np.float64
     if is_integral(instance) or instance.n_locations < _SINGLE_PRECISION_FROM:
         return exact_dtype(instance, schedule.TOGETHER.move_weight)

@@ -18,6 +18,7 @@ from dflp.heuristics.hybrid.walk import (
     LEAVING,
     NOISE_BITS,
     Walk,
+    Window,
     cheapest_span,
     draw,
     is_affordable,
@@ -34,8 +35,11 @@ from dflp.kernels.references import by_reference
 from dflp.problem.checks import Array
 from dflp.problem.cost import department_move_costs
 
+# A sweep tries this many partners for each location.
 _TRIES = 8
-_TRIES_ALONG_FLOWS = 6  # for each location in a sweep
+# This many of them lie beside a department with which the location's occupant exchanges material.
+_TRIES_ALONG_FLOWS = 6
+# This many random bits choose a period, and as many choose a flow.
 _CHOICE_BITS = 16
 
 
@@ -43,7 +47,8 @@ _CHOICE_BITS = 16
 def _flow_change(plant: PackedPlant, graph: Graph, tables: Tables, t: int, flow: int, here: int, there: int) -> Any:
     partner_at = peek(tables.at, (t, peek(graph.partners, (flow,))))
     longer = peek(plant.distances, (0, there, partner_at)) - peek(plant.distances, (0, here, partner_at))
-    return peek(graph.amounts, (0, flow)) * (partner_at != there) * longer  # the two that swap stay as far apart
+    # The two that swap stay as far apart as they were.
+    return peek(graph.amounts, (0, flow)) * (partner_at != there) * longer
 
 
 @inlined
@@ -120,14 +125,16 @@ def _add_move_changes(plant: PackedPlant, tables: Tables, walk: Walk, t: int, de
 
 @inlined
 def _price_transition(plant: PackedPlant, tables: Tables, walk: Walk, t: int, u: int, v: int) -> None:
-    if plant.flat:  # then the side does not matter, and a swap on both sides changes nothing
+    if plant.flat:
+        # The side of the transition then does not matter, and a swap on both sides changes nothing.
         fees = _fee_change(plant, tables, t, u, v) + _fee_change(plant, tables, t, v, u)
         poke(walk.prices, (ENTERING, t), fees)
         poke(walk.prices, (LEAVING, t), fees)
         return
     for kind in range(HANDLING):
         poke(walk.prices, (kind, t), 0)
-    for case in range(4 if t else 2):  # those at u and v after the transition, then those who left from there
+    # First come the departments at u and v after the transition, and then those that left from there.
+    for case in range(4 if t else 2):
         department = as_index(peek(tables.occupant, (t - case // 2, v if case % 2 else u)))
         destination = as_index(peek(tables.at, (t, department)))
         if case < 2 or _swapped(destination, u, v) == destination:
@@ -135,14 +142,14 @@ def _price_transition(plant: PackedPlant, tables: Tables, walk: Walk, t: int, u:
 
 
 @inlined
-def _least_price(walk: Walk, window: tuple[int, int]) -> Any:
-    """Of any span, allowed or not. Unlike `cheapest_span` it has no branches, and most pairs get no further."""
-    t = window[0]
-    weight = peek(walk.move_weights, (window[0],))
+def _least_price(walk: Walk, window: Window) -> Any:
+    """The least price of any span, allowed or not. Most pairs get no further than this, which has no branches."""
+    t = window.first
+    weight = peek(walk.move_weights, (window.first,))
     running = peek(walk.prices, (ENTERING, t)) * weight + peek(walk.prices, (HANDLING, t))
     weight = peek(walk.move_weights, (t + 1,))
     least = running + peek(walk.prices, (LEAVING, t + 1)) * weight
-    for t in range(window[0] + 1, window[1]):
+    for t in range(window.first + 1, window.stop):
         running = min(running + peek(walk.prices, (INSIDE, t)) * weight, peek(walk.prices, (ENTERING, t)) * weight)
         running += peek(walk.prices, (HANDLING, t))
         weight = peek(walk.move_weights, (t + 1,))
@@ -152,13 +159,13 @@ def _least_price(walk: Walk, window: tuple[int, int]) -> Any:
 
 @inlined
 def _try_pair(
-    plant: PackedPlant, graph: Graph, tables: Tables, walk: Walk, u: int, v: int, window: tuple[int, int], limit: float
+    plant: PackedPlant, graph: Graph, tables: Tables, walk: Walk, u: int, v: int, window: Window, limit: float
 ) -> None:
-    for t in range(window[0], window[1]):
+    for t in range(window.first, window.stop):
         poke(walk.prices, (HANDLING, t), _handling_price(plant, graph, tables, walk, t, u, v))
     if plant.periods == 1 and not graph.moves_count and peek(walk.prices, (HANDLING, 0)) >= limit:
         return
-    for t in range(window[0], min(window[1] + 1, plant.periods)):
+    for t in range(window.first, min(window.stop + 1, plant.periods)):
         _price_transition(plant, tables, walk, t, u, v)
     if plant.periods > 1 and _least_price(walk, window) >= limit:
         return
@@ -185,14 +192,14 @@ def _swap_span(tables: Tables, walk: Walk, u: int, v: int, first: int, stop: int
 
 
 @inlined
-def _likely_partner(graph: Graph, tables: Tables, walk: Walk, u: int, window: tuple[int, int], along_flow: bool) -> int:
+def _likely_partner(graph: Graph, tables: Tables, walk: Walk, u: int, window: Window, along_flow: bool) -> int:
     """A location near u, or right beside a department with which u's occupant exchanges material."""
     choices = draw(walk, as_index(2 * _CHOICE_BITS + NEAR_BITS))
     rank = choices & 2**NEAR_BITS - 1
     choices = choices >> NEAR_BITS
     if not along_flow:
         return as_index(peek(graph.nearest, (u, rank)))
-    t = window[0] + ((choices >> _CHOICE_BITS) * (window[1] - window[0]) >> _CHOICE_BITS)
+    t = window.first + ((choices >> _CHOICE_BITS) * (window.stop - window.first) >> _CHOICE_BITS)
     department = peek(tables.occupant, (t, u))
     number = (choices & 2**_CHOICE_BITS - 1) * peek(graph.counts, (t, department)) >> _CHOICE_BITS
     partner = peek(graph.partners, (peek(graph.starts, (t, department)) + number,))
@@ -201,9 +208,12 @@ def _likely_partner(graph: Graph, tables: Tables, walk: Walk, u: int, window: tu
 
 @inlined
 def _draw_pairs(
-    graph: Graph, tables: Tables, walk: Walk, locations: Array, window: tuple[int, int], along_flow: bool, pairs: Array
+    graph: Graph, tables: Tables, walk: Walk, locations: Array, window: Window, along_flow: bool, pairs: Array
 ) -> int:
-    """All are drawn before any is tried, so that the processor overlaps their chains of look-ups. Returns how many."""
+    """Draw a partner for each location, and return the count of pairs.
+
+    All are drawn before any is tried, so that the processor overlaps their chains of look-ups.
+    """
     count = 0
     for u in locations:
         v = _likely_partner(graph, tables, walk, u, window, along_flow)
@@ -217,7 +227,7 @@ def _draw_pairs(
 def sweep(
     state: tuple[PackedPlant, Graph, Tables, Walk],
     temperatures: Array,
-    window: tuple[int, int],
+    window: Window,
     locations: Array,
     pairs: Array,
 ) -> None:
@@ -256,7 +266,7 @@ class NearPairs:
         self._pairs = np.zeros((self._size, 2), np.int64)
 
     def kernel_calls(self) -> list[Call]:
-        return [(sweep, (self._state, np.zeros(1), (0, 1), self._everywhere, self._pairs))]
+        return [(sweep, (self._state, np.zeros(1), Window(0, 1), self._everywhere, self._pairs))]
 
     def load(self, plan: Array) -> None:
         instance = self._instance
@@ -268,7 +278,7 @@ class NearPairs:
         handling = instance.flows[t, source, sink] @ instance.distances[plan[t, source], plan[t, sink]]
         tables.cost[0] = handling + tables.transitions.spent.sum()
 
-    def sweep(self, temperatures: Array, window: tuple[int, int], region: Array | None) -> None:
+    def sweep(self, temperatures: Array, window: Window, region: Array | None) -> None:
         sweep(self._state, temperatures, window, self._everywhere if region is None else region, self._pairs)
 
     def mean_uphill_step(self) -> float:

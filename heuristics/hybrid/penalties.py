@@ -12,14 +12,24 @@ from dflp.kernels.compiler import inlined
 from dflp.kernels.lanes import LANES, load, padded, peek, poke, store
 from dflp.problem.checks import Array
 
-# Strict walks keep the rules. Free ones ignore them. The penalties of a tightening walk only rise.
-STRICT, FREE, PENALIZED, TIGHTENING = range(4)
+# These are the modes of a walk. A strict one keeps the rules.
+STRICT = 0
+# A free one ignores them.
+FREE = 1
+# A penalized one pays for breaking them.
+PENALIZED = 2
+# In a tightening one, the penalties only rise.
+TIGHTENING = 3
 
-# The changes in one sweep. Penalties fall slowly enough for all departments to be in order now and then.
+# A department's penalty rises by this share in each sweep that leaves it at a forbidden location.
 _RISE = 0.25
+# Otherwise it falls by this share over the number of departments, so that now and then all are in order.
 _FALL_OF_ALL = 0.35
+# The price of money rises by this share in each sweep that overspends.
 _BUDGET_PRICE_RISE = 0.1
+# It falls by this share in any other.
 _BUDGET_PRICE_FALL = 0.03
+# It stops here, so that the prices of swaps stay finite.
 _MOST_BUDGET_PRICE = 1e6
 
 
@@ -45,7 +55,10 @@ def no_penalties(plant: PackedPlant) -> Penalties:
 
 
 def scale_penalties(plant: PackedPlant, penalties: Penalties, usual_step: float, dearest_move: float) -> None:
-    """They start near a usual swap's price, and can outgrow any gain; but neither a price nor the cost overflows."""
+    """Start the penalties near a usual swap's price.
+
+    They may outgrow any gain, but never so far that a sum overflows.
+    """
     most = plant.departments * usual_step + 4 * dearest_move
     dtype = plant.flows.dtype
     if dtype.kind == "i":
@@ -85,12 +98,13 @@ def _adjust_penalty(
     penalties.in_tables[department] = penalties.amounts[department]
     change = penalties.in_tables[department] - before
     tables.cost[0] += change * breaches
-    for t in range(len(tables.gain)):  # a sweep without gains adds the penalties as it goes
+    # A sweep over near pairs has no gains, and adds the penalties as it goes.
+    for t in range(len(tables.gain)):
         u = peek(tables.at, (t, department))
         for v in range(0, plant.size, LANES):
             changes = load(penalties.forbidden, (department, v)) * change
             store(tables.gain, (t, u, v), load(tables.gain, (t, u, v)) + changes)
-        poke(tables.own, (t, u), peek(tables.gain, (t, u, u)))
+        poke(tables.current, (t, u), peek(tables.gain, (t, u, u)))
 
 
 @inlined

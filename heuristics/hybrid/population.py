@@ -15,15 +15,15 @@ class Member:
     cost: Cost
     plan: Array
     style: Style
-    shape: Array  # tells how alike two plans are, whether or not one is mirrored
+    shape: Array  # This tells how alike two plans are, whether or not one is mirrored.
 
 
 @dataclass
 class Population:
-    length: float  # the sweeps of a usual annealing
+    length: float  # A usual annealing has this many sweeps.
     size: int = schedule.POPULATION
-    members: list[Member] = field(default_factory=list)  # cheapest first
-    stalled: int = 0  # children since the last better plan
+    members: list[Member] = field(default_factory=list)  # The cheapest comes first.
+    stalled: int = 0  # This many children have come since the last better plan.
 
     def pick(self, random: np.random.Generator) -> Member:
         """The cheaper, the likelier."""

@@ -52,7 +52,8 @@ def _connect(plant: PackedPlant, paths: Paths, t: int, node: int, handling: floa
     """Find a node's cheapest affordable arc. Under a budget this is greedy, which a heuristic may be."""
     best = np.inf
     for parent in range(paths.layouts.shape[1] if t else 1):
-        cost, spent = (paths.costs[t - 1, parent], paths.spent[t - 1, parent]) if t else (0.0, 0.0)
+        cost = paths.costs[t - 1, parent] if t else 0.0
+        spent = paths.spent[t - 1, parent] if t else 0.0
         if cost < best:
             before = paths.layouts[t - 1, parent] if t else plant.initial
             moves = _moves_between(plant, t, before, paths.layouts[t, node], best - cost)
@@ -65,7 +66,7 @@ def _connect(plant: PackedPlant, paths: Paths, t: int, node: int, handling: floa
 
 @Kernel
 def _find_paths(plant_data: PackedPlant, paths: Paths) -> None:
-    plant = by_reference((plant_data,))[0]
+    (plant,) = by_reference((plant_data,))
     for t in range(plant.periods):
         for first in range(0, paths.layouts.shape[1], paths.images):
             handling = _handling_cost(plant, t, paths.layouts[t, first])

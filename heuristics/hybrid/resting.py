@@ -14,15 +14,16 @@ from dflp.running.run import Run
 
 
 class Resting:
-    def __init__(self, run: Run[Instance], never_moving: Instance) -> None:
+    def __init__(self, run: Run[Instance], static: Instance) -> None:
         self._run = run
-        self._instance = never_moving
+        self._instance = static
         self._best: tuple[Cost, list[int]] = math.inf, []
 
     def consider(self, plan: Array) -> None:
         """Try keeping each of the plan's layouts throughout."""
         for layout in {layout.tobytes(): layout for layout in plan}.values():
-            with suppress(InfeasibleError):  # the first period's budget may not cover the way there
+            # The first period's budget may not cover the way there.
+            with suppress(InfeasibleError):
                 self._keep_if_best(evaluate(self._instance, layout[None]).cost, layout.tolist())
 
     def _keep_if_best(self, cost: Cost, layout: list[int]) -> None:

@@ -5,12 +5,7 @@ A *share* is the most of the whole run that one annealing may take.
 """
 
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import NamedTuple
-
-import numpy as np
-
-from dflp.problem.checks import Array
 
 
 @dataclass(frozen=True)
@@ -174,44 +169,7 @@ MOST_OF_REST = 0.95  # of the sweeps that are left
 USUAL_PATIENCE = 200
 LEAST_PATIENCE = 2000  # sweeps without a record, with no limit given: the first times T x N x M
 
-# One annealing: the parts of its sweeps, and the ratios between its temperatures.
-_LEAD_IN, _SLOW, _SECOND, _QUENCH, _FROZEN = map(Fraction, ("1/15", "9/20", "7/20", "1/9", "1/200"))
-_LEAD_IN_BELOW_MOLTEN = 3
 _LEAD_IN_ABOVE_SLOW = 1.5
 _STRETCH_RATIO = 1.4
 _QUENCH_RATIO = 10
-_SECOND_HOTTEST = 3
 _QUENCH_HOTTEST = 0.5  # heats
-
-
-@dataclass(frozen=True)
-class Cooling:
-    """One annealing. Most of its sweeps go to a slow stretch around its heat."""
-
-    heat: float
-    sweeps: int
-    move_weight: float = 1  # until the slow stretch ends
-    from_molten: bool = False
-    keeps_start: bool = False  # it first descends, and returns that plan if the heat brings no better one
-    window: tuple[int, int] | None = None
-    region: Array | None = None  # the locations that a sweep over near pairs visits
-    penalized: bool = False  # whether it may break the rules on its way
-
-    def stretches(self, critical: float, molten: float) -> tuple[Array, Array, Array]:
-        """The temperatures of the slow stretch with its lead-in, of the second stretch, and of the quench."""
-        middle = self.heat * critical
-        top = middle * _STRETCH_RATIO
-        bottom = middle / _STRETCH_RATIO
-        melt = max(molten / _LEAD_IN_BELOW_MOLTEN, _LEAD_IN_ABOVE_SLOW * middle)
-        warm = min(bottom, _SECOND_HOTTEST * critical)
-        cool = min(warm / _STRETCH_RATIO, _QUENCH_HOTTEST * critical)
-        lead_in = (
-            np.zeros(DESCENT_SWEEPS) if self.keeps_start else self._falling(melt, top, _LEAD_IN * self.from_molten)
-        )
-        slow = lead_in, self._falling(top, bottom, _SLOW)
-        quench = self._falling(cool, cool / _QUENCH_RATIO, _QUENCH), np.zeros(2 + int(self.sweeps * _FROZEN))
-        return np.concatenate(slow), self._falling(warm, cool, _SECOND), np.concatenate(quench)
-
-    def _falling(self, hot: float, cold: float, part: Fraction) -> Array:
-        steps = int(self.sweeps * part)
-        return np.asarray(hot * (cold / hot) ** (np.arange(steps) / max(steps, 1)))

@@ -1,8 +1,8 @@
 """Rough plans for sparse plants, for annealings to start from.
 
-An annealing from chance forms several patches of order, which meet at seams that it cannot mend. A sketch has the
-shape of the whole from a map of the flows. It is then annealed as if all flows were alike, so that light ones settle
-together with heavy ones.
+An annealing from a random plan forms several patches of order, which meet at seams that it cannot mend. A sketch takes
+the shape of the whole from a map of the flows. It is then annealed as if all flows were alike, so that light flows find
+their places together with heavy ones.
 """
 
 from dataclasses import dataclass
@@ -12,9 +12,11 @@ import numpy as np
 
 from dflp.heuristics.hybrid import schedule
 from dflp.heuristics.hybrid.annealer import Annealer
+from dflp.heuristics.hybrid.cooling import Cooling
 from dflp.heuristics.hybrid.embedding import Embedding, floor_map
 from dflp.heuristics.hybrid.level import Level, mean_partners
-from dflp.heuristics.hybrid.schedule import GROWTH, SKETCH, Cooling
+from dflp.heuristics.hybrid.schedule import GROWTH, SKETCH
+from dflp.heuristics.hybrid.walk import Window
 from dflp.problem.checks import Array
 from dflp.problem.instance import Instance
 from dflp.problem.plans import one_period_instance
@@ -52,13 +54,13 @@ class Sketcher:
         return self._view(None, schedule.EVENNESSES[0]).embedding.layout(0)
 
     def plan(self, annealer: Annealer, share: float) -> Array:
-        """For the annealer's level. Where that has periods, it grows outwards from the sketch of a random one."""
+        """A sketched plan for the annealer's level. With several periods, it grows outwards from a random one."""
         periods = annealer.plant.periods
         period = int(self._random.integers(periods))
         plan = np.tile(self._layout(period if periods > 1 else None, share), (periods, 1))
         sweeps = annealer.affordable(GROWTH.length * annealer.usual_sweeps, share)
         for t in [*range(period + 1, periods), *reversed(range(period))]:
-            annealer.cool(plan, Cooling(GROWTH.heat, sweeps, window=(t, t + 1)))
+            annealer.cool(plan, Cooling(GROWTH.heat, sweeps, window=Window(t, t + 1)))
             plan = annealer.best_plan
             plan[slice(t, None) if t > period else slice(t)] = plan[t]
         return plan
@@ -91,6 +93,9 @@ class Sketcher:
 
 
 def _evened(flows: Array, evenness: float) -> Array:
-    """The heaviest pairs, as many as the part `evenness` of all, are cut down to the lightest of them."""
+    """Cap the flows at the lightest of the heaviest pairs.
+
+    `evenness` is the share of the pairs that count as heaviest.
+    """
     pairs = np.triu(flows + flows.T, 1)
     return np.minimum(pairs, np.quantile(pairs[pairs > 0], 1 - evenness, method="lower")) if pairs.any() else pairs

@@ -37,8 +37,8 @@ class TabuComponent:
         self._pacer = Pacer(self._run)
         self._start = None if number else self._run.start
         self._has_begun = False
-        self._walked: set[Cost] = set()  # the costs of the plans at which walks began and ended
-        self._luck = 0.0  # how often, of late, a walk from chance was as good as half the population
+        self._walked: set[Cost] = set()  # These are the costs of the plans at which walks began and ended.
+        self._luck = 0.0  # This tells how often, of late, a walk from a random plan was as good as half the population.
         self._is_static = self._run.instance.n_periods == 1
         self._least_weight = schedule.TABU_BEHIND_IN_ONE_PERIOD if self._is_static else schedule.TABU_BEHIND
         usual: Any = self._tabu.options
@@ -48,7 +48,7 @@ class TabuComponent:
 
     @property
     def best_cost(self) -> Cost:
-        """Of the present walk."""
+        """The best cost of the present walk."""
         return cast("Cost", self._tabu.memory.best_cost.item() if self._has_begun else math.inf)
 
     @property
@@ -56,7 +56,7 @@ class TabuComponent:
         return self._tabu.best_plan.copy()
 
     def weight(self) -> float:
-        """By where its plans would stand in the fine search's population."""
+        """The tabu search's share of the effort, by where its plans would stand in the fine search's population."""
         if self.best_cost < self._fine.best_cost:
             return schedule.TABU_AHEAD
         close = schedule.TABU_CLOSE * self._keeps_up(self.best_cost)
@@ -105,7 +105,10 @@ class TabuComponent:
             self._luck += schedule.LUCK_STEP * (self._keeps_up(polished.cost) - self._luck)
 
     def _start_anew(self) -> None:
-        """From the best member that no walk has met; or from chance, the likelier the better that has gone."""
+        """Start from the best member that no walk has met, or from a random plan.
+
+        The better that walks from random plans have done of late, the likelier they are.
+        """
         fresh = [member for member in self._fine.members if member.cost not in self._walked]
         if fresh and self._random.random() > max(self._luck, schedule.TABU_FROM_CHANCE):
             self._start = fresh[0].plan

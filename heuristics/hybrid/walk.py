@@ -13,22 +13,35 @@ from dflp.heuristics.swaps import clash_change, is_allowed
 from dflp.heuristics.tables import PackedPlant, Tables
 from dflp.kernels.compiler import inlined
 from dflp.kernels.lanes import aligned_zeros, as_index, peek
-from dflp.kernels.rng import random_bits
+from dflp.kernels.rng import new_state, random_bits
 from dflp.problem.checks import Array
 
+# The Metropolis rule reads its thresholds from a table, at an offset of this many random bits.
 NOISE_BITS = 12
-ENTERING, LEAVING, INSIDE, HANDLING = range(4)  # at a transition, the swap is made after it, before it, or both
+
+# These index the rows of `Walk.prices`. At a transition, a span swap is made after it, before it, or on both sides.
+ENTERING = 0
+LEAVING = 1
+INSIDE = 2
+HANDLING = 3
+
+
+class Window(NamedTuple):
+    """The periods from `first` up to `stop`, which is left out."""
+
+    first: int
+    stop: int
 
 
 class Walk(NamedTuple):
     """One annealer's own state."""
 
-    noise: Array  # exponential variates, read from random offsets
-    random: Array  # [1]: the state of a linear congruential generator
+    noise: Array  # These are exponential variates. Times the temperature, they are the Metropolis thresholds.
+    random: Array  # This is the state of the kernels' random numbers.
     vacant: Array  # [location]: 1 where empty throughout the window
     move_weights: Array  # [transition]: how many times over a move's cost counts
     prices: Array  # [4, t]: of one pair's swap, at transition t and in period t
-    best_at: Array  # always keeps the rules
+    best_at: Array  # The best plan always keeps the rules.
     best_cost: Array  # [1]
     climbs: Array  # [1]: periods swapped by moves that made the plan worse
     penalties: Penalties
@@ -36,11 +49,11 @@ class Walk(NamedTuple):
 
 def new_walk(plant: PackedPlant, tables: Tables, random: np.random.Generator) -> Walk:
     dtype = plant.flows.dtype
-    width = tables.own.shape[1]
+    width = tables.current.shape[1]
     variates = 2**NOISE_BITS + width
     return Walk(
         noise=random.permutation(-np.log((np.arange(variates) + 0.5) / variates)).astype(f"f{dtype.itemsize}"),
-        random=random.integers(2**63, size=1, dtype=np.uint64),
+        random=new_state(random),
         vacant=aligned_zeros((width,), np.int32),
         move_weights=np.ones(plant.periods + 1, dtype),
         prices=np.zeros((4, plant.periods + 1), dtype),
@@ -63,14 +76,19 @@ def is_strict(walk: Walk) -> Any:
 
 @inlined
 def cheapest_span(
-    plant: PackedPlant, tables: Tables, walk: Walk, u: int, v: int, window: tuple[int, int]
+    plant: PackedPlant, tables: Tables, walk: Walk, u: int, v: int, window: Window
 ) -> tuple[Any, int, int]:
-    """By `walk.prices`: the weighted price, first period and end of the best allowed span; an end of 0 if none."""
-    best = running = peek(tables.cost, (0,)) * 0
+    """The best allowed span by `walk.prices`: its weighted price, its first period and its stop.
+
+    This is Kadane's algorithm. The stop is 0 if no span is allowed.
+    """
+    # This zero has the type of the costs.
+    best = peek(tables.cost, (0,)) * 0
+    running = best
     best_first = 0
     best_stop = 0
     first = -1
-    for t in range(window[0], window[1]):
+    for t in range(window.first, window.stop):
         move_weight = peek(walk.move_weights, (t,))
         entering = peek(walk.prices, (ENTERING, t)) * move_weight
         running += peek(walk.prices, (INSIDE, t)) * move_weight

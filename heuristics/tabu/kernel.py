@@ -14,7 +14,7 @@ from dflp.heuristics.swaps import (
     swap_rows_and_columns,
     transition_prices,
 )
-from dflp.heuristics.tables import PackedPlant, Tables
+from dflp.heuristics.tables import BY_COLUMN, BY_ROW, PackedPlant, Tables
 from dflp.kernels.compiler import Kernel, inlined
 from dflp.kernels.lanes import (
     LANES,
@@ -37,6 +37,7 @@ from dflp.kernels.lanes import (
 from dflp.kernels.references import by_reference
 from dflp.problem.checks import Array
 
+# The search's single figures live in one record, which both Python and the kernel change.
 COUNTERS = np.dtype(
     [
         ("iteration", "i8"),
@@ -52,11 +53,17 @@ COUNTERS = np.dtype(
     ],
     align=True,
 )
+# This stands for no position, and for no iteration.
 _NOWHERE = 2**31 - 1
+# The price of overspending rises or falls by this factor in each iteration.
 _PRICE_STEP = 1.05
+# It never falls below this, so that it can soon rise again.
 _LEAST_PRICE = 0.01
-_MOST_PRICE = 1e6  # of the budget
+# It never rises above this, so that prices stay finite.
+_MOST_PRICE = 1e6
+# The price of breaking `apart` adapts after this many iterations. It is slower, since it has all swaps priced again.
 _CLASH_STEPS = 16
+# It then rises or falls by this factor.
 _CLASH_PRICE_STEP = 1.3
 
 
@@ -76,13 +83,16 @@ class Memory(NamedTuple):
     prices: Array  # [t, u, v] for u < v; `barrier` for what is no move
     free_from: Array  # [t, u, v]: the iteration, counted from `epoch`, from which the swap is not tabu
     penalties: Array  # [t, u, v]: the penalty weight times how often the swap was taken
-    blocks: Array  # flat positions of the vectors of `prices[0]` that hold moves
-    minima: Array  # [2, t]: the least rank and the least price at the last scan
+    blocks: Array  # These are the flat positions of the vectors in one period's prices that hold moves.
+    least_ranks: Array  # [t]: at the last scan
+    least_prices: Array  # [t]: at the last scan
     stale_from: Array  # [t]: the iteration, counted from `epoch`, from which the period needs a new scan
     penalty: Any
     barrier: Any
-    tolerance: Any  # a smaller gain is a rounding error, not a record
-    overspend: Array  # [3, t]: the worst overspend before, at and after each period
+    tolerance: Any  # A smaller gain is a rounding error, and no record.
+    overspent_before: Array  # [t]: the most by which any earlier period is over its budget
+    overspent_at: Array  # [t]: the same for the period itself
+    overspent_after: Array  # [t]: the same for any later period
     best_at: Array
     best_cost: Array  # [1]
     counters: Array  # [1] of COUNTERS
@@ -90,30 +100,30 @@ class Memory(NamedTuple):
 
 @inlined
 def _measure_overspend(plant: PackedPlant, tables: Tables, memory: Memory) -> Any:
-    """Returns how far the plan is over its budget at the worst point, or 0."""
-    over = memory.overspend
-    spent = worst = over[0, 0] * 0
+    """Note how far each period is over its budget, and return the most of all, or 0."""
+    spent = memory.overspent_at[0] * 0
+    worst = spent
     for t in range(plant.periods):
         spent += tables.transitions.spent[t]
-        over[0, t] = worst
-        over[1, t] = spent - plant.spending_limits[t]
-        worst = max(worst, over[1, t])
-    over[2, plant.periods - 1] = -memory.barrier
+        memory.overspent_before[t] = worst
+        memory.overspent_at[t] = spent - plant.spending_limits[t]
+        worst = max(worst, memory.overspent_at[t])
+    memory.overspent_after[plant.periods - 1] = -memory.barrier
     for t in range(plant.periods - 1, 0, -1):
-        over[2, t - 1] = max(over[2, t], over[1, t])
+        memory.overspent_after[t - 1] = max(memory.overspent_after[t], memory.overspent_at[t])
     return worst
 
 
 @inlined
 def _swap_prices(plant: PackedPlant, tables: Tables, memory: Memory, t: int, u: int, v: int) -> Vector:
-    entering = transition_prices(plant.flat, tables.transitions, t, u, v)[0]
-    leaving = transition_prices(plant.flat, tables.transitions, t + 1, u, v)[1]
+    entering, _, _ = transition_prices(plant.flat, tables.transitions, t, u, v)
+    _, leaving, _ = transition_prices(plant.flat, tables.transitions, t + 1, u, v)
     prices = handling_prices(plant, tables, t, u, v) + entering + leaving
     if plant.budgeted:
         # Swaps within one period cannot get around a tight budget, so the search may cross it at a price.
-        before = memory.overspend[0, t]
-        at = memory.overspend[1, t]
-        after = memory.overspend[2, t]
+        before = memory.overspent_before[t]
+        at = memory.overspent_at[t]
+        after = memory.overspent_after[t]
         change = greater(greater(entering + at, entering + leaving + after), before) - max(before, at, after)
         prices = prices + change * memory.counters[0].budget_price
     return prices
@@ -133,10 +143,10 @@ def _price_row(plant: PackedPlant, tables: Tables, memory: Memory, t: int, u: in
         prices = _swap_prices(plant, tables, memory, t, u, v)
         partners = lane_numbers() + v
         store(memory.prices, (t, u, v), where((partners > u) & (partners < plant.size), prices, memory.barrier))
-        store(tables.scratch, (0, v), prices)
+        store(tables.scratch, (BY_ROW, v), prices)
     if with_column:
         for v in range(u):
-            poke(memory.prices, (t, v, u), peek(tables.scratch, (0, v)))
+            poke(memory.prices, (t, v, u), peek(tables.scratch, (BY_ROW, v)))
     if plant.restricted or plant.separated or plant.departments < plant.size - 1:
         for v in range(start, plant.size):
             if not _is_move(plant, tables, t, u, v):
@@ -162,17 +172,17 @@ def _shift_prices(plant: PackedPlant, tables: Tables, memory: Memory, t: int, u:
     for layer in range(len(tables.weights)):
         load_differences(plant, tables, layer, t, u, v)
         for column in range(0, plant.size, LANES):
-            weights = load(scratch, (0, column))
-            shifts = load(scratch, (1, column))
+            weights = load(scratch, (BY_ROW, column))
+            shifts = load(scratch, (BY_COLUMN, column))
             for row in range(min(column + LANES, plant.size) - 1):
                 old = load(prices, (row, column))
-                new = old - (weights - peek(scratch, (0, row))) * (shifts - peek(scratch, (1, row)))
+                new = old - (weights - peek(scratch, (BY_ROW, row))) * (shifts - peek(scratch, (BY_COLUMN, row)))
                 store(prices, (row, column), where(old < memory.barrier, new, old))
 
 
 @inlined
 def _ranks(memory: Memory, position: int, now: int) -> Vector:
-    """Prices with their penalties; the barrier where a move is tabu."""
+    """The prices with their frequency penalties. A tabu move gets the barrier."""
     price = load(memory.prices, (0, 0, position))
     penalty = where(price < 0, 0, load(memory.penalties, (0, 0, position)))
     return where(load(memory.free_from, (0, 0, position)) > now, memory.barrier, price + penalty)
@@ -181,32 +191,34 @@ def _ranks(memory: Memory, position: int, now: int) -> Vector:
 @inlined
 def _scan_period(memory: Memory, t: int, now: int) -> None:
     start = t * memory.prices.shape[1] * memory.prices.shape[2]
-    lowest = cheapest = repeat(memory.barrier, memory.prices)
+    lowest = repeat(memory.barrier, memory.prices)
+    cheapest = lowest
     soonest = repeat(_NOWHERE, memory.free_from)
     for block in memory.blocks:
         free_from = load(memory.free_from, (0, 0, start + block))
         soonest = lesser(soonest, where(free_from > now, free_from, _NOWHERE))
         lowest = lesser(lowest, _ranks(memory, start + block, now))
         cheapest = lesser(cheapest, load(memory.prices, (0, 0, start + block)))
-    poke(memory.minima, (0, t), least(lowest))
-    poke(memory.minima, (1, t), least(cheapest))
+    poke(memory.least_ranks, (t,), least(lowest))
+    poke(memory.least_prices, (t,), least(cheapest))
     poke(memory.stale_from, (t,), least(soonest))
 
 
 @inlined
 def _best_admissible(plant: PackedPlant, memory: Memory, now: int, record_price: Any) -> int:
-    """The flat position of the best move that is not tabu or sets a record; the first of equals."""
+    """The flat position of the best move that is not tabu or sets a record. Of equal moves, the first counts."""
     best = memory.barrier
     cheapest = memory.barrier
     best_period = 0
     for t in range(plant.periods):
         if peek(memory.stale_from, (t,)) <= now:
             _scan_period(memory, t, now)
-        if peek(memory.minima, (0, t)) < best:
-            best = peek(memory.minima, (0, t))
+        if peek(memory.least_ranks, (t,)) < best:
+            best = peek(memory.least_ranks, (t,))
             best_period = t
-        cheapest = min(cheapest, peek(memory.minima, (1, t)))
-    if cheapest < record_price:  # a record needs a negative price, which has no penalty
+        cheapest = min(cheapest, peek(memory.least_prices, (t,)))
+    if cheapest < record_price:
+        # The aspiration criterion: a record needs a negative price, which has no penalty.
         return _first_priced(memory, cheapest)
     if best < memory.barrier:
         start = best_period * memory.prices.shape[1] * memory.prices.shape[2]
@@ -228,6 +240,7 @@ def _first_priced(memory: Memory, price: Any) -> int:
 
 @inlined
 def _freed_soonest(memory: Memory) -> int:
+    """The move that ceases to be tabu first, for when all are tabu."""
     soonest = _NOWHERE
     chosen = _NOWHERE
     for start in range(0, memory.prices.size, LANES):
@@ -241,6 +254,7 @@ def _freed_soonest(memory: Memory) -> int:
 
 @inlined
 def _next_tenure(plant: PackedPlant, rules: Rules, tenure: float, before: Any, after: Any) -> float:
+    """The paper's dynamic tenure: the larger the last move's gain in percent, the longer the move stays tabu."""
     reduction = 100.0 * (before - after) / before if before > 0 else 0.0
     if reduction < 0 or not rules.dynamic_tenure:
         return tenure
@@ -256,8 +270,10 @@ def _remember(plant: PackedPlant, memory: Memory, t: int, u: int, v: int) -> Non
     swap_rows_and_columns(memory.penalties[t], plant.size, u, v)
     free_from = counters.iteration - counters.epoch + int(counters.tenure)
     penalty = min(memory.penalties[t, u, v] + memory.penalty, memory.barrier // 2)
-    memory.free_from[t, u, v] = memory.free_from[t, v, u] = free_from
-    memory.penalties[t, u, v] = memory.penalties[t, v, u] = penalty
+    memory.free_from[t, u, v] = free_from
+    memory.free_from[t, v, u] = free_from
+    memory.penalties[t, u, v] = penalty
+    memory.penalties[t, v, u] = penalty
 
 
 @inlined
@@ -313,12 +329,13 @@ def advance(state: tuple[PackedPlant, Tables, Memory], rules: Rules, stop: int, 
     """Search until iteration `stop`, until `patience` iterations bring no record, or until the target."""
     plant, tables, memory = by_reference(state)
     counters = memory.counters[0]
-    width = tables.own.shape[1]
+    width = tables.current.shape[1]
     overspend = _measure_overspend(plant, tables, memory) if plant.budgeted else 0
     while counters.iteration < min(stop, counters.best_iteration + patience) and memory.best_cost[0] > target:
         if not counters.priced:
             _price_all(plant, tables, memory)
-            counters.priced = not plant.budgeted  # the budget price touches every price
+            # The price of overspending changes in every iteration, and every swap's price with it.
+            counters.priced = not plant.budgeted
         before = tables.cost[0]
         record_price = memory.best_cost[0] - memory.tolerance - before
         if overspend > 0 or counters.clashes:

@@ -26,9 +26,12 @@ from dflp.problem.plans import random_plan
 from dflp.running.pacing import Pacer
 from dflp.running.run import Run
 
+# This many iterations stand for no limit.
 _ENDLESS = 2**61
-_REFRESH_ITERATIONS = 2**16  # fixed, so that the timing of chunks cannot change a fractional search
-_MOST_REPEATS = 10**6  # of one swap, that a 32-bit penalty must be able to count
+# The tables are refreshed after this many iterations. It is fixed, so that timing cannot change a fractional search.
+_REFRESH_ITERATIONS = 2**16
+# A 32-bit penalty must be able to count this many repeats of one swap.
+_MOST_REPEATS = 10**6
 
 
 def with_defaults(instance: Instance, options: TabuOptions) -> TabuOptions:
@@ -139,12 +142,15 @@ def _empty_memory(plant: PackedPlant, tables: Tables, penalty: float) -> Memory:
         free_from=aligned_zeros(shape, np.int32),
         penalties=aligned_zeros(shape, dtype),
         blocks=blocks,
-        minima=np.zeros((2, plant.periods), dtype),
+        least_ranks=np.zeros(plant.periods, dtype),
+        least_prices=np.zeros(plant.periods, dtype),
         stale_from=np.zeros(plant.periods, np.int32),
         penalty=dtype.type(penalty),
         barrier=barrier,
         tolerance=sum_dtype(dtype)(0),
-        overspend=np.zeros((3, plant.periods), sum_dtype(dtype)),
+        overspent_before=np.zeros(plant.periods, sum_dtype(dtype)),
+        overspent_at=np.zeros(plant.periods, sum_dtype(dtype)),
+        overspent_after=np.zeros(plant.periods, sum_dtype(dtype)),
         best_at=tables.at.copy(),
         best_cost=tables.cost.copy(),
         counters=np.zeros(1, COUNTERS),
@@ -167,7 +173,8 @@ def search(run: Run[Instance], options: TabuOptions) -> None:
         before = tabu.iteration
         if before >= min(limit, tabu.best_iteration + patience):
             break
-        if tabu.memory.best_cost[0] <= target:  # reached by the running total only
+        if tabu.memory.best_cost[0] <= target:
+            # Only the running total has reached the target, and not the plan's true cost.
             target = -1
         tabu.advance(pacer.start(limit - before), patience, target)
         run.count(tabu.iteration - before)

@@ -14,7 +14,9 @@ from dflp.problem.instance import Instance, spending_limits
 from dflp.problem.result import Cost
 from dflp.running.run import OutOfTimeError, Run
 
+# More labels than this would outgrow the memory.
 _MOST_LABELS = 20_000_000
+# This many arcs are priced between two looks at the clock.
 _ARCS_AT_ONCE = 2_000_000
 
 
@@ -22,7 +24,7 @@ class Labels(NamedTuple):
     node: Array
     cost: Array
     spent: Array
-    parent: Array  # a label of the period before
+    parent: Array  # This is a label of the period before.
 
 
 def cheapest_path(run: Run[Instance], layers: list[Layer], pruning: Pruning) -> tuple[Array, Cost] | None:
@@ -37,7 +39,8 @@ def cheapest_path(run: Run[Instance], layers: list[Layer], pruning: Pruning) -> 
             return None
         trail.append(_extend(run, period, trail[-1], layers, (pruning.ceiling(period), limits[period])))
         if sum(len(labels.node) for labels in trail) > _MOST_LABELS:
-            raise OutOfTimeError  # memory ends the proof as time would
+            # A lack of memory ends the proof as a lack of time would.
+            raise OutOfTimeError
     if not len(trail[-1].node):
         return None
     label = int(np.argmin(trail[-1].cost))

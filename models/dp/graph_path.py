@@ -13,6 +13,7 @@ from dflp.problem.result import Cost
 from dflp.running.run import Run
 
 _REFERENCE_NODES = 16
+# This many layouts get their arcs between two looks at the clock.
 _TARGETS_AT_ONCE = 256
 
 

@@ -18,6 +18,7 @@ from dflp.problem.instance import (
 from dflp.problem.result import Cost
 from dflp.running.run import Run
 
+# This many layouts are handled between two looks at the clock.
 _CHUNK = 100_000
 
 

@@ -13,7 +13,9 @@ from dflp.problem.proofs import INFEASIBLE
 from dflp.problem.result import Cost
 from dflp.running.run import Run
 
-GRAPH_LAYOUTS = 1000  # networkx takes layers up to this size; 6 departments have 720 layouts
+# networkx takes layers of up to this many layouts. Six departments have 720.
+GRAPH_LAYOUTS = 1000
+# A first plan is sought among this many promising layouts for each period.
 _FIRST_GUESSES = 400
 
 
@@ -23,7 +25,8 @@ def solve_exactly(run: Run[Instance]) -> None:
     layouts = all_layouts(instance)
     layers = [priced_layer(run, run.instance, period, layouts) for period in range(instance.n_periods)]
     _report(run, sum(layer.costs.min().item() for layer in layers))
-    _offer_path(run, _promising(layers))  # a good plan makes the pruning bite
+    # A good plan makes the pruning bite.
+    _offer_path(run, _promising(layers))
     if run.satisfied:
         return
     pruning = Pruning(instance, layers, run.best.cost)
@@ -33,11 +36,13 @@ def solve_exactly(run: Run[Instance]) -> None:
         with loading_code():
             from dflp.models.dp import sweep_path
         path = sweep_path.cheapest_path(run, layers, pruning)
-        if path is None:  # though the run's own plan is such a path
+        if path is None:
+            # No path was found, though the run's own plan is one.
             run.best.raise_bound(INFEASIBLE, "dp")
             return
         plan, cost = path
-    run.best.offer(plan)  # refused if it breaks the budget, but its cost is a bound all the same
+    # The plan is refused if it breaks the budget, but its cost is a bound all the same.
+    run.best.offer(plan)
     _report(run, cost)
     if instance.budget is not None and not run.satisfied:
         if path := budget_path.cheapest_path(run, layers, pruning):

@@ -11,6 +11,7 @@ from dflp.problem.result import Cost
 from dflp.running.run import Run
 from dflp.running.threads import for_each
 
+# This many layouts find their parents between two looks at the clock.
 _TARGETS_AT_ONCE = 256
 
 
@@ -18,7 +19,8 @@ def cheapest_path(run: Run[Instance], layers: list[Layer], pruning: Pruning) -> 
     """None if no path is as cheap as the pruning's known plan."""
     first = pruning.worth_entering(0, layers[0])
     reached = Layer(first.layouts, first.costs + first_moves(pruning.instance, first.layouts))
-    trail = []  # for each transition, the layouts before it and each later node's parent among them
+    # For each transition, this holds the layouts before it and each later node's parent among them.
+    trail = []
     for period in range(1, len(layers)):
         run.best.raise_bound(pruning.bound(period - 1, reached), "dp")
         kept = pruning.worth_leaving(period - 1, reached)

@@ -32,7 +32,7 @@ class Moves(NamedTuple):
 class _Walk(NamedTuple):
     marks: Array  # [3, location]
     paid: Array  # [depth]
-    hits: Array  # rows
+    hits: Array  # These are rows of the trie's layouts.
 
 
 def make_moves(matrices: Array) -> Moves:
@@ -43,7 +43,8 @@ def make_moves(matrices: Array) -> Moves:
 
 
 def make_trie(layouts: Array, costs: Array) -> Trie:
-    shared = np.zeros(len(layouts) + 1, dtype=np.int16)  # the prefix length in common with the row before
+    # This is the length of the prefix that each row shares with the one before.
+    shared = np.zeros(len(layouts) + 1, dtype=np.int16)
     shared[1:-1] = (layouts[1:] != layouts[:-1]).argmax(axis=1)
     nodes = len(layouts) + int(np.maximum(np.diff(shared), 0).sum())
     trie = Trie(layouts, *(np.zeros(nodes, dtype) for dtype in (np.int32, np.int16, np.int16, np.int32, costs.dtype)))
@@ -89,7 +90,8 @@ def _cheapest_source(trie: Trie, moves: Moves, target: Array, best: Any, walk: _
         wanted = target[depth]
         if location != wanted:
             cost += moves.costs[depth, wanted, location]
-            if owner[location] > depth:  # a later department has lost its place: charge its move now
+            if owner[location] > depth:
+                # A later department has lost its place, so its move is charged now.
                 cost += moves.least[owner[location]]
             if taken_at[wanted] < depth and path[taken_at[wanted]] == wanted:
                 cost -= moves.least[depth]

@@ -23,7 +23,8 @@ from dflp.problem.proofs import INFEASIBLE, PROOF_TOLERANCE
 from dflp.running.run import Run
 
 _OPTIONS = {
-    "mip_rel_gap": 0.0,  # the default of 1e-4 is no proof
+    # The default gap of 1e-4 would be no proof.
+    "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
 }
 # RLT relaxations are tight and highly degenerate: an interior point method solves them best, and cuts add little.
@@ -35,8 +36,10 @@ _RLT_OPTIONS = {
     "mip_pool_soft_limit": 1,
     "mip_lp_age_limit": 0,
 }
-_ABSOLUTE_ERROR = 1e-4  # allowed for in HiGHS's bounds, in its own units
-_RELATIVE_ERROR = 1e-12  # likewise, of the bound and of the largest cost in the objective
+# HiGHS's bounds are lowered by this much, in its own units.
+_ABSOLUTE_ERROR = 1e-4
+# They are also lowered by this share of the bound, and of the largest cost in the objective.
+_RELATIVE_ERROR = 1e-12
 _TOO_FINE = "the costs have more digits than HiGHS can tell apart"
 _TOO_WIDE = "the flows and distances lie too far apart for the compact formulation; use rlt"
 
@@ -44,7 +47,8 @@ _TOO_WIDE = "the flows and distances lie too far apart for the compact formulati
 @dataclass
 class _Branch:
     bound: float = 0
-    ranges: dict[int, tuple[float, float]] = field(default_factory=dict)  # by column, where narrowed
+    # These are the columns whose ranges are narrowed.
+    ranges: dict[int, tuple[float, float]] = field(default_factory=dict)
 
 
 class Branching:
@@ -58,7 +62,8 @@ class Branching:
         self._open = [_Branch()]
         self._least_closed = INFEASIBLE
         self._values: dict[bytes, Array] = {}
-        self._doubt = _TOO_FINE if self._is_trusted else _TOO_WIDE  # why there is no proof, if there is none
+        # This tells why there is no proof, if there is none.
+        self._doubt = _TOO_FINE if self._is_trusted else _TOO_WIDE
         self._nodes_left = math.inf if run.stopping.iterations is None else run.stopping.iterations
 
     def solve(self, start: Array | None = None) -> None:
@@ -92,11 +97,13 @@ class Branching:
         status, values = self._ask(highs, branch, (lower, upper), start)
         if status in (None, "kSolutionLimit"):
             return False
-        if status in ("kInfeasible", "kUnboundedOrInfeasible"):  # no cost is negative
+        if status in ("kInfeasible", "kUnboundedOrInfeasible"):
+            # No cost is negative, so the model cannot be unbounded.
             return True
         if status != "kOptimal" or values is None:
             self._doubt = f"HiGHS gave up with the status {status}" if self._is_trusted else _TOO_WIDE
-        elif self._largest_cost(*self._bounds_in(branch)) < largest / 16:  # a better plan has ruled out dear choices
+        elif self._largest_cost(*self._bounds_in(branch)) < largest / 16:
+            # A better plan has ruled out the dear choices.
             self._open.append(branch)
             return True
         elif len(broken := self.program.broken_rules(values)) and self._split(branch, broken, values):

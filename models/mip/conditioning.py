@@ -15,8 +15,10 @@ from scipy.sparse.csgraph import connected_components
 from dflp.models.mip.program import EXACT_BELOW, Program, by_row, has_any
 from dflp.problem.checks import Array
 
-_BITS = 16  # a row's figures lie at most 2^16 apart
-_PLAIN_UNITS = 2.0**10  # continuous variables within this factor of the switches are left in their own units
+# A row's figures may lie this many powers of 2 apart.
+_BITS = 16
+# Continuous variables within this factor of the switches are left in their own units.
+_PLAIN_UNITS = 2.0**10
 
 
 def column_units(program: Program) -> Array:

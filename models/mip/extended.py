@@ -26,7 +26,7 @@ class Origin:
     instance: Instance
     formulation: str
     components: dict[str, Any]
-    expressions: list[tuple[Any, Any]]  # the objective and its named terms, each with its content
+    expressions: list[tuple[Any, Any]]  # These are the objective and its named terms, each with its content.
 
     @classmethod
     def of(cls, model: Model, instance: Instance, formulation: str) -> "Origin":

@@ -132,9 +132,11 @@ def _rlt_handling(model: Model, block: Model, instance: Instance, tick: Tick) ->
         tick()
         others = [k for k in model.departments if k != i]
         elsewhere = [l for l in model.locations if l != j]
-        for k in others:  # equation 2 times X[i, j, t]
+        # This is equation 2 times X[i, j, t].
+        for k in others:
             block.products.add(pyo.quicksum(both(i, j, k, l, t) for l in elsewhere) - X[i, j, t] == 0)
-        for l in elsewhere if others else ():  # equation 3 times X[i, j, t]
+        # This is equation 3 times X[i, j, t].
+        for l in elsewhere if others else ():
             surplus = pyo.quicksum(both(i, j, k, l, t) for k in others) - X[i, j, t]
             block.products.add(surplus == 0 if is_full else surplus <= 0)
         costs = (
@@ -167,7 +169,8 @@ def _compact_handling(model: Model, block: Model, instance: Instance, tick: Tick
     """Xia and Yuan: department i at j pays its least outgoing cost, plus an excess that a big M switches on."""
     X = model.X
     places = (model.departments, model.locations, model.periods)
-    way = block.way = pyo.Var(*places, domain=pyo.NonNegativeReals)  # [k, j, t]: from location j to department k
+    # way[k, j, t] is the distance from location j to department k.
+    way = block.way = pyo.Var(*places, domain=pyo.NonNegativeReals)
     excess = block.excess = pyo.Var(*places, domain=pyo.NonNegativeReals)
     block.ways = pyo.Constraint(*places)
     block.excesses = pyo.Constraint(*places)

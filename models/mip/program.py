@@ -15,10 +15,13 @@ from scipy.sparse import csr_array
 from dflp.problem.checks import Array
 from dflp.problem.errors import InputError, brief
 
-Tick = Callable[[], None]  # called now and then while a model is built; it may raise to give up
+# A tick is called now and then while a model is built. It may raise to give up.
+Tick = Callable[[], None]
 
-EXACT_BELOW = 2.0**53  # sums of whole floats round nothing up to here
-_ROUNDING = 2.0**-46  # what a sum of floats may be off by, relative to its terms
+# Sums of whole floats round nothing below this.
+EXACT_BELOW = 2.0**53
+# A sum of floats may be off by this share of its terms.
+_ROUNDING = 2.0**-46
 _CONTINUOUS_TOLERANCE = 1e-6
 _pyomo_lock = threading.RLock()
 
@@ -41,9 +44,9 @@ class Parts:
     formulation: str
     objective: Any
     X: Any
-    switches: list[Any]  # variables that are 0 or 1 once X is, so that HiGHS need not branch on them
-    rules: list[Any]  # the constraints that say which plans are legal
-    pricing: list[Any]  # the constraints that only serve the objective
+    switches: list[Any]  # These variables are 0 or 1 once X is, so HiGHS need not branch on them.
+    rules: list[Any]  # These constraints say which plans are legal.
+    pricing: list[Any]  # These constraints only serve the objective.
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,7 @@ class Program:
     high: Array
     lower: Array
     upper: Array
-    is_integer: Array  # for HiGHS
+    is_integer: Array  # HiGHS treats these columns as integers.
     is_switch: Array  # 0 or 1 in every plan
 
     @cached_property

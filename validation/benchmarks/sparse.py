@@ -22,8 +22,10 @@ from dflp.report.tables import Rows
 from dflp.solving.solver import solve
 from dflp.validation.benchmarks.trials import Trial, cost_of, on_all_cores, peak_megabytes, percent_above
 
+# The search was tuned on other seeds than these.
 _SEEDS = range(100, 108)
-_LINES = {  # and their time limits
+# Each plant of production lines comes with its time limit.
+_LINES = {
     "n100-t3": 10,
     "n225-t3-routes80": 10,
     "n300-t5-routes100": 10,

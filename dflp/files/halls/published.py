@@ -12,7 +12,8 @@ from dflp.problem.errors import InputError, brief
 from dflp.problem.halls.instance import HallInstance
 from dflp.problem.limits import MAX_LOCATIONS, check_limit
 
-_HEADER = 7  # words
+# The header has this many words.
+_HEADER = 7
 _CHOICES = {
     1: {"ratio": "max_aspect", "side": "min_side"},
     2: {"rectilinear": "manhattan", "euclidean": "euclidean"},

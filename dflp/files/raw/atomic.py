@@ -15,7 +15,8 @@ _IS_OPEN = "another program, such as Excel, may have it open; close it, or choos
 def write_file(path: Path, content: bytes | str) -> None:
     """Replace `path` in one step. If anything fails, an existing file is as it was."""
     data = content.encode() if isinstance(content, str) else content
-    target = Path(os.path.realpath(path))  # write through a link, not over it
+    # The file is written through a link, and not over it.
+    target = Path(os.path.realpath(path))
     draft = _draft_beside(target)
     try:
         if _is_device(path):

@@ -27,7 +27,8 @@ _EAST_ASIAN_PAGES = {
     "gbk": ("gb2312", "[\u4e00-\u9fff\uff01-\uff5e]"),
     "cp932": ("shift_jis", "[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]"),
 }
-_SAMPLE = 100_000  # bytes
+# An encoding is judged by this many bytes.
+_SAMPLE = 100_000
 
 
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:

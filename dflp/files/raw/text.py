@@ -20,7 +20,8 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     try:
         check_limit("bytes in one file", size := path.stat().st_size, limit)
         with path.open("rb") as file:
-            content = file.read(size + 1 if path.is_file() else limit + 1)  # a pipe has no size to check
+            # A pipe has no size to check beforehand.
+            content = file.read(size + 1 if path.is_file() else limit + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     check_limit("bytes in one file", len(content), limit)

@@ -27,8 +27,8 @@ _SIDE = r"\s*(\d{1,18}(?:\.\d{1,18})?)\s*"
 class Hall:
     """A rectangle with one corner at the origin, and the obstacles that no department may cover."""
 
-    width: float  # along x
-    height: float  # along y
+    width: float  # This runs along x.
+    height: float  # This runs along y.
     obstacles: tuple[Rectangle, ...] = ()
 
     @property

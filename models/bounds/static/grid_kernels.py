@@ -15,7 +15,7 @@ from dflp.problem.checks import Array
 
 
 class Axis(NamedTuple):
-    cells: int  # between two lines
+    cells: int  # This many cells lie between two lines.
     pitch: float
     may_precede: Array  # [line]: the set of departments that are allowed somewhere before it
     may_follow: Array
@@ -28,14 +28,14 @@ class Listing(NamedTuple):
     columns: int
     row_pitch: float
     column_pitch: float
-    flip_rows: bool  # list only one of two layouts that mirror each other top to bottom
+    flip_rows: bool  # Only one of two layouts that mirror each other top to bottom is then listed.
     flip_columns: bool
     row_cuts: Array  # [set]: the flow between it and the rest, as it counts from row to row
     column_cuts: Array
     row_chains: Array  # [set]: the cheapest chain of rows from it on, its own cut included
     column_chains: Array
     allowed: Array  # [row, column]: the set of departments that may stand there
-    twins: int  # the dummy departments, which are all alike
+    twins: int  # These are the dummy departments, which are all alike.
     step: Array  # [1]: the depth, in cells placed; rows first
     untried: Array  # [depth]
     chosen: Array  # [depth]: one bit
@@ -61,7 +61,8 @@ def sum_cuts(weights: Array, cuts: Array) -> None:
         cuts[first] = 0.0
         for other in range(len(weights)):
             cuts[first] += weights[top, other] * (other != top)
-        for lower in range(top):  # first the weight between `top` and each set of lower departments
+        # First each set of lower departments gets the change that adding `top` makes to its cut.
+        for lower in range(top):
             _add_to_each(cuts, first, first + (1 << lower), 1 << lower, -2 * weights[top, lower])
         for rest in range(first if first < LANES else 0):
             cuts[first + rest] += cuts[rest]
@@ -95,7 +96,8 @@ def fill_chains(cuts: Array, sizes: Array, axis: Axis, chains: Array, first: int
 def _options(listing: Listing, depth: int) -> Any:
     cells = listing.rows * listing.columns
     placed = listing.before[depth]
-    if depth < cells:  # a row's departments are picked in rising order
+    if depth < cells:
+        # A row's departments are picked in rising order.
         options = (len(listing.row_cuts) - 1) & ~placed
         if depth % listing.columns:
             options &= -listing.chosen[depth - 1]

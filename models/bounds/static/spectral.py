@@ -11,8 +11,10 @@ import numpy as np
 from dflp.problem.assignment import linear_sum_assignment
 from dflp.problem.checks import Array
 
+# The Frank-Wolfe method takes this many steps. Later ones gain next to nothing.
 _STEPS = 150
-_ROUNDING = 1e-10  # of the largest conceivable term
+# The bound is lowered by this share of the largest conceivable term, for rounding.
+_ROUNDING = 1e-10
 
 
 def spectral_bounds(flows: Array, distances: Array) -> Iterator[float]:
@@ -27,7 +29,8 @@ def spectral_bounds(flows: Array, distances: Array) -> Iterator[float]:
     s, t = _convexifiers(a, b)
     constant = np.trace(s) + np.trace(t) - _ROUNDING * (a.sum() * b.max() + linear.max() * size)
     x = np.full((size, size), 1 / size)
-    pull = a @ x @ b - s @ x - x @ t  # half the gradient of the quadratic part
+    # This is half the gradient of the quadratic part.
+    pull = a @ x @ b - s @ x - x @ t
     for _ in range(_STEPS):
         gradient = 2 * pull + linear
         rows, columns = linear_sum_assignment(gradient)
@@ -42,7 +45,8 @@ def spectral_bounds(flows: Array, distances: Array) -> Iterator[float]:
 
 def _convexifiers(a: Array, b: Array) -> tuple[Array, Array]:
     """S and T with s[i] + t[j] <= eigenvalue i of A times eigenvalue j of B, and equal along the cheapest pairing."""
-    basis = np.linalg.qr(np.ones((len(a), 1)), mode="complete")[0][:, 1:]  # of the vectors that sum to 0
+    # This is an orthonormal basis of the vectors that sum to 0.
+    basis = np.linalg.qr(np.ones((len(a), 1)), mode="complete")[0][:, 1:]
     rising, a_vectors = np.linalg.eigh(basis.T @ a @ basis)
     negated, b_vectors = np.linalg.eigh(-basis.T @ b @ basis)
     t = np.concatenate([[0], np.cumsum((rising[1:] + rising[:-1]) / 2 * np.diff(-negated))])

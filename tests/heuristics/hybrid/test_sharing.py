@@ -7,9 +7,8 @@ import dflp
 from dflp.heuristics.hybrid import schedule
 from dflp.heuristics.hybrid.level import level_of
 from dflp.heuristics.hybrid.population import Member, Population
-from dflp.heuristics.hybrid.search import _Shared
+from dflp.heuristics.hybrid.search import HybridIsland, _Task
 from dflp.heuristics.hybrid.tabu_component import TabuComponent
-from dflp.heuristics.islands import Island
 from dflp.problem.plans import static_instance
 from dflp.running.exchange import Exchange
 from dflp.saving.baselines import _best_without_moves
@@ -45,19 +44,21 @@ def test_a_stored_layout_that_is_none_does_not_stop_the_report(tmp_path):
     assert "never moves" in (tmp_path / "plan.html").read_text(encoding="utf-8")
 
 
-def test_the_rival_takes_the_steps_of_the_papers_search():
+def test_the_component_takes_the_steps_of_the_papers_search():
     plant = dflp.generate(20, 3, kind="sparse")
-    shared = _Shared(level_of(plant), None, None, Exchange(1), schedule.Parts())
-    rival = Island(new_run(plant, iterations=1000), shared, 0)._rival
-    rival.advance(7)
-    rival.advance(13)
-    assert rival.best_plan.tolist() == dflp.solve(plant, "tabu", iterations=20 * schedule.SWAPS_PER_SWEEP).layouts
+    task = _Task(level_of(plant), None, None, schedule.Parts())
+    component = HybridIsland(new_run(plant, iterations=1000), Exchange(1), 0, task)._tabu
+    component.advance(7)
+    component.advance(13)
+    assert component.best_plan.tolist() == dflp.solve(plant, "tabu", iterations=20 * schedule.SWAPS_PER_SWEEP).layouts
 
 
 def test_the_tabu_search_gets_most_effort_only_where_it_is_ahead(monkeypatch):
     sweeps = []
     advance = TabuComponent.advance
-    monkeypatch.setattr(TabuComponent, "advance", lambda rival, count: (sweeps.append(count), advance(rival, count)))
+    monkeypatch.setattr(
+        TabuComponent, "advance", lambda component, count: (sweeps.append(count), advance(component, count))
+    )
 
     def tabu_share(plant):
         sweeps.clear()

@@ -17,7 +17,9 @@ from dflp.validation.halls import raw_bounds
 _SEEDS = range(100_000, 105_000)
 # Of every three halls, the first is small enough for HiGHS.
 _SIZES = ((2, 4), (5, 12), (13, 60))
+# A search from the planted plan gets this many iterations, to find a cheaper plan that a bound must also respect.
 _ITERATIONS = 50
+# The MIP gets this long on each small hall.
 _MIP_SECONDS = 3
 
 

@@ -17,8 +17,11 @@ from dflp.report.tables import Rows
 from dflp.solving.solver import solve
 from dflp.validation.benchmarks.trials import on_all_cores, peak_megabytes, percent_above
 
-_SEED = 500  # and those after it; the search was tuned on others
+# The runs use this seed and those after it. The search was tuned on others.
+_SEED = 500
+# Each published hall gets this many long runs.
 _LONG_RUNS = 2
+# It gets this many short ones.
 _SHORT_RUNS = 5
 _LARGE = (
     *("sparse-n100-t5-fill0.85-obstacles6", "dense-n100-t5-fill0.85-obstacles20"),

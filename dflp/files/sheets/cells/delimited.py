@@ -12,7 +12,8 @@ from dflp.files.sheets.cells.sheet import INVISIBLE, Sheet, check_extent, tidy
 from dflp.problem.errors import InputError
 from dflp.problem.limits import MAX_SHEET_BYTES, MAX_SHEET_CELLS, check_limit
 
-_DELIMITERS = "\t;,|\u061b\u060c"  # the last two are the Arabic semicolon and comma
+# The last two delimiters are the Arabic semicolon and comma.
+_DELIMITERS = "\t;,|\u061b\u060c"
 
 
 def read_csv(path: Path, encoding: str | None = None) -> Sheet:

@@ -39,7 +39,8 @@ def text_of(value: Any) -> str:
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return value.date().isoformat()
     text = "" if value is None else " ".join(str(value).split())
-    return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text  # a year that went through floats
+    # A year that went through floats has gained a '.0'.
+    return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text
 
 
 @lru_cache(maxsize=2**16)

@@ -31,7 +31,8 @@ def readings(text: str) -> dict[str, Cost]:
         return {".": 0, ",": 0}
     if len(text) > 60:
         return {}
-    if "\u066b" in plain:  # the Arabic decimal mark is never anything else
+    if "\u066b" in plain:
+        # The Arabic decimal mark is never anything else.
         value = readings(plain.replace("\u066b", ".")).get(".")
         return {} if value is None else {".": value, ",": value}
     digits = {

@@ -27,7 +27,8 @@ def in_time_order(labels: Sequence[Label]) -> list[Label]:
     if not all(moments) or len(set(moments)) < len(labels) or len(set(map(len, moments))) > 1:
         return list(labels)
     if len({re.sub(r"[^a-z]", "", _MONTH_NAME.sub("", label.key)) for label in labels}) > 1:
-        return list(labels)  # such as 'spring 2027' and 'autumn 2028'
+        # Names such as 'spring 2027' and 'autumn 2028' keep the user's order.
+        return list(labels)
     return _sorted_by(labels, moments)
 
 
@@ -39,7 +40,8 @@ def _moment(key: str) -> Moment:
         return (*years, _MONTHS.index(month[0][:3]), *days) if years else ()
     if re.fullmatch(r"(q[1-4]|[1-4]q|h[12])[ '/-]*(fy ?)?[0-9]{2}", key):
         return tuple(reversed(numbers))
-    return tuple(sorted(numbers, key=lambda number: number < 1000))  # the year first
+    # The year comes first.
+    return tuple(sorted(numbers, key=lambda number: number < 1000))
 
 
 def _dates_in_order(labels: Sequence[Label], day_first: list[tuple[int, int, int]]) -> list[Label]:

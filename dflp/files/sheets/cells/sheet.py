@@ -29,12 +29,12 @@ class Span(NamedTuple):
 class Sheet:
     file: Path
     name: str
-    place: str  # for messages: the file, and the sheet in it
+    place: str  # Messages name the file, and the sheet in it, by these words.
     rows: list[list[Any]]  # None for a blank; rows end at their last value
-    decimal: str | None = None  # the decimal mark, if the user gave it
+    decimal: str | None = None  # This is the decimal mark, if the user gave it.
     delimiter: str | None = None
-    remark: str = ""  # for the user, about how the file was decoded
-    is_turned: bool = False  # rows and columns have changed places, though not in messages
+    remark: str = ""  # This tells the user how the file was decoded.
+    is_turned: bool = False  # Rows and columns have changed places, though not in messages.
     merged: tuple[Span, ...] = ()
 
     def cell(self, row: int, column: int) -> Any:

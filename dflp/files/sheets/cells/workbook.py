@@ -55,7 +55,8 @@ def read_workbook(path: Path, content: bytes) -> tuple[list[Sheet], list[str]]:
             sheets.append(Sheet(path, name, f"{path}, sheet {name!r}", [tidy(row) for row in rows], merged=merged))
     except (DflpError, KeyboardInterrupt):
         raise
-    except BaseException as error:  # a panic in the library is no Exception
+    except BaseException as error:
+        # A panic in the library is no Exception.
         raise InputError(
             f"not a workbook that can be read; it may be damaged or have a password ({str(error)[:100]})"
         ) from None
@@ -77,7 +78,8 @@ def _scan_archive(content: bytes) -> dict[str, Faults]:
         )
         if "content.xml" in archive.namelist():
             return _OdsScan(archive.read("content.xml")).faults
-        if damaged := archive.testzip():  # this also catches a part that is larger than it claims
+        if damaged := archive.testzip():
+            # This test also catches a part that is larger than it claims.
             raise InputError(f"the workbook is damaged in {damaged}")
         targets = {
             link.get("Id"): link.get("Target", "")

@@ -9,7 +9,9 @@ from dflp.files.sheets.plant.site import drawing_rows
 from dflp.files.sheets.tables.side_tables import BLOCKED_MARKS, FREE_MARKS
 from dflp.problem.errors import InputError, brief
 
-Cells = list[int]  # the first column and row, and how many of each
+# A block of cells is its first column and row, and how many of each it has.
+Cells = list[int]
+# A drawing has at most this many rows and columns.
 _MOST_LINES = 1000
 
 
@@ -61,7 +63,7 @@ def _bounds(sheet: Sheet, name: str, cells: list[tuple[int, int]], top: int, lef
 
 def _joined(cells: list[tuple[int, int]]) -> list[Cells]:
     """Runs along each row, and then equal runs in the rows below."""
-    blocks: dict[tuple[int, int, int], Cells] = {}  # by their columns, and the row after them
+    blocks: dict[tuple[int, int, int], Cells] = {}  # The blocks are kept by their columns, and by the row after them.
     for (row, _), run in groupby(enumerate(cells), lambda entry: (entry[1][0], entry[1][1] - entry[0])):
         columns = [column for _, (_, column) in run]
         block = blocks.pop((columns[0], len(columns), row), [columns[0], row, len(columns), 0])

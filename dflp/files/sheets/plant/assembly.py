@@ -60,7 +60,8 @@ class Assembly:
         if len(self.departments) > len(site.locations):
             counts = f"{len(self.departments)} departments, but only {len(site.locations)} locations"
             raise InputError(f"there are {counts}{self._or_a_hall()}")
-        rules = self._read_rules(site)  # before the initial layout, which it may fill in
+        # The rules come before the initial layout, which they may fill in.
+        rules = self._read_rules(site)
         instance = Instance(
             **self.terms(name, flows, closeness, periods),
             **site.arguments,

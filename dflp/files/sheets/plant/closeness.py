@@ -17,7 +17,8 @@ from dflp.problem.checks import Array
 from dflp.problem.kinds import EitherInstance, problem_of
 from dflp.problem.result import Cost, money
 
-Rule = tuple[int, int, Cost | None]  # two departments and their distance; None for 'not neighbours'
+# A rule is two departments and their least distance. None stands for 'not neighbours'.
+Rule = tuple[int, int, Cost | None]
 
 
 class Closeness:

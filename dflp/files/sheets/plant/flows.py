@@ -31,7 +31,8 @@ class Flows:
         self.periods: dict[str | None, Label | None] = {}
         self._blocks: list[tuple[str | None, list[int], list[int], Array]] = []
         self._pairs: dict[str | None, dict[tuple[int, int], Cost]] = defaultdict(lambda: defaultdict(int))
-        self._lists: dict[Ways, tuple[dict[int, list[int]], dict[int, Cost]]] = {}  # paths and unit costs, by row
+        # Each list has its paths and its unit costs, by row.
+        self._lists: dict[Ways, tuple[dict[int, list[int]], dict[int, Cost]]] = {}
         for verdict in findings.of(Role.FLOWS):
             if isinstance(table := verdict.table, Chart):
                 self._blocks.append((self._period(verdict.period), *table.indices(departments), table.values))

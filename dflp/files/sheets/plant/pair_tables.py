@@ -20,7 +20,7 @@ class PairTable:
     known: Array
     names: list[str]
     source: Measure
-    cells: dict[str, dict[int, int]]  # a chart's sheet row and column for each number
+    cells: dict[str, dict[int, int]]  # For a chart, this has the sheet's row and column for each number.
 
     def require(self, needed: Array, what: str) -> None:
         if (missing := needed & ~self.known).any():
@@ -55,7 +55,8 @@ def read_pair_table(source: Measure, register: Register) -> PairTable:
     values[index] = given
     known[index] = is_given | known[index]
     both = (values > 0) & (values.T > 0) & ~np.eye(len(values), dtype=bool)
-    if not both.any():  # a triangle, whose other half may be filled with zeros or dashes
+    if not both.any():
+        # This is a triangle, whose other half may be filled with zeros or dashes.
         values = np.maximum(values, values.T)
         known = known | known.T
     elif (values == values.T)[known & known.T].all():

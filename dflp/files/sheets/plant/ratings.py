@@ -20,7 +20,7 @@ SCALE: dict[str, Cost] = {"A": 4, "E": 3, "I": 2, "O": 1, "U": 0}
 class Rating(NamedTuple):
     one: Label
     other: Label
-    value: str | Cost  # a letter, or a score as it was given
+    value: str | Cost  # This is a letter, or a score as it was given.
     place: str
 
 
@@ -68,9 +68,8 @@ def _ratings_in(table: Measure) -> Iterator[Rating]:
         elif table.content == "figures":
             score = reader.read(row, column, signed=True)
             yield Rating(one, other, "X" if score < 0 else score, sheet.at(row, column))
-        elif not (
-            isinstance(table, Chart) and re.fullmatch(r"[0-9,;/. ]+", text_of(cell))
-        ):  # reasons, in the other half
+        elif not (isinstance(table, Chart) and re.fullmatch(r"[0-9,;/. ]+", text_of(cell))):
+            # The other half of the chart holds the reasons.
             raise sheet.error(row, column, f"{brief(cell)} is no rating; write A, E, I, O, U or X")
 
 

@@ -16,6 +16,7 @@ from dflp.problem.kinds import EitherInstance, problem_of
 from dflp.problem.plant import material_flows
 from dflp.problem.result import money
 
+# A remark lists at most this many names, so that it stays one line.
 _MOST_LISTED = 12
 
 

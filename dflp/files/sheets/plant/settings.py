@@ -12,6 +12,7 @@ from dflp.files.sheets.roles.words import length_unit_in
 from dflp.problem.errors import InputError, brief, located, suggestion
 from dflp.problem.halls.hall import make_hall
 
+# This is the newest format of workbook that this release reads.
 FORMAT = 2
 _TEXTS = ("name", "currency", "length unit", "rating scale", "distances")
 _FIGURES = ("format", "cell width", "cell height", "rating weight", "apart distance")

@@ -20,8 +20,8 @@ from dflp.problem.floor import Floor, make_floor
 @dataclass
 class Site:
     locations: Register
-    arguments: dict[str, Any]  # of Instance
-    today: dict[int, int] = field(default_factory=dict)  # each department's location
+    arguments: dict[str, Any]  # These go to Instance.
+    today: dict[int, int] = field(default_factory=dict)  # This has each department's location.
     table: PairTable | None = None
     left_out: list[str] = field(default_factory=list)
 
@@ -127,7 +127,8 @@ def read_coordinates(records: Records, departments: Register, known: set[str]) -
 
 
 def _coordinate(records: Records, row: int, axis: str) -> float:
-    records.label(row, axis)  # refuses a blank
+    # Asking for a cell's label refuses a blank.
+    records.label(row, axis)
     return records.figure(row, axis, signed=True)
 
 

@@ -26,7 +26,7 @@ class Periods:
         self.must_be_several = (told.has_move_cost or "move cost" in fields) and not has_today
 
     def find(self, claimants: list[Verdict]) -> None:
-        """Give each table the first of its titles that has a reason to be a period. The surest reason is tried first."""
+        """Give each table the first of its titles that has a reason to be a period. The surest reason comes first."""
         series = Counter(map(words.series_of, {title for verdict in claimants for title in self._titles[verdict]}))
 
         def is_in_a_series(title: str) -> bool:

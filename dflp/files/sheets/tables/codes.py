@@ -9,9 +9,11 @@ from dflp.files.sheets.cells.labels import key_of, text_of
 from dflp.files.sheets.cells.sheet import Sheet
 
 _NUMBERED = re.compile(r"([0-9]{1,4})\s*[-.):\s]\s*([^\W\d].*)")
+# A longer label is a name, and no code.
 _LONGEST_CODE = 4
 
-Names = dict[int, tuple[str, str]]  # by row: the code's key, and the name
+# Each row has its code's key and its name.
+Names = dict[int, tuple[str, str]]
 
 
 def with_names_for_codes(sheet: Sheet, header: int, left: int) -> tuple[Sheet, int, int] | None:
@@ -23,7 +25,8 @@ def with_names_for_codes(sheet: Sheet, header: int, left: int) -> tuple[Sheet, i
         by_code = dict(names.values())
         renamed = {(header, k): by_code[key] for k, key in heads.items() if k > max(code, name) and key in by_code}
         is_clear = len(set(by_code.values())) == len(names) and heads.get(name) not in by_code
-        is_titled = code <= name or sheet.cell(header, name) is not None  # else the names are a remark in the margin
+        # Otherwise the names are a remark in the margin.
+        is_titled = code <= name or sheet.cell(header, name) is not None
         if is_clear and is_titled and len(renamed) >= max(2, 2 * len(heads) / 3 - 1):
             changes: dict[tuple[int, int], Any] = {(row, code): None for row in (header, *names) if code < name}
             changes |= {(row, name): text for row, (_, text) in names.items()}

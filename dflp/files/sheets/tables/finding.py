@@ -48,7 +48,7 @@ class _Search:
             self._is_done = True
         else:
             self._attempt(self._take_lists)
-        self._is_damaged = self._fault is not None  # headings were found; squares of figures may be chance
+        self._is_damaged = self._fault is not None  # Headings were found then. A mere square of figures may be chance.
 
     def _take(self, span: Span, *tables: Table) -> None:
         self.rest = self.rest.without([span])

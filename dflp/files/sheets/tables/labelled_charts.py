@@ -14,7 +14,9 @@ from dflp.files.sheets.tables.trimming import titles_of, trimmed_chart
 from dflp.problem.errors import InputError, TooLargeError, brief
 from dflp.problem.limits import MAX_LOCATIONS, check_limit
 
-_LOOK_AHEAD = 60  # rows, to tell a header by
+# A header is told by this many rows below it.
+_LOOK_AHEAD = 60
+# After this many rows that only looked like a header, a sheet is taken to hold no chart.
 _MOST_FALSE_STARTS = 300
 
 
@@ -102,7 +104,8 @@ def _labelled_chart(sheet: Sheet, header: int, first: int) -> Chart | None:
     if any(map(is_figure, heads)) and not _are_numbered_labels(sheet, header, first, heads, below):
         return None
     is_short = len(sheet.rows[header]) < max(map(len, sheet.rows[header : header + 50]))
-    if first == 1 and is_short and key_of(corner) in side_keys - keys:  # as R's write.table leaves it
+    if first == 1 and is_short and key_of(corner) in side_keys - keys:
+        # R's write.table leaves out the corner cell like this.
         raise sheet.error(header, 0, "the column labels are one cell too far left; put an empty cell before them")
     check_limit(f"columns in {sheet.place}", len(columns) - 1, MAX_LOCATIONS)
     rows, notes = _body_rows(sheet, header, first - 1, columns, keys)
@@ -173,7 +176,8 @@ def _body_rows(sheet: Sheet, header: int, side: int, columns: list[int], keys: s
         elif label is not None:
             lone.append(row)
         elif any(map(is_figure, cells)):
-            rows.append(row)  # a total, or an error
+            # This row is a total, or an error.
+            rows.append(row)
         check_limit(f"rows in one table of {sheet.place}", len(rows) - 1, MAX_LOCATIONS)
     return rows, notes
 
@@ -198,7 +202,8 @@ def _is_below(sheet: Sheet, row: int, side: int, rows: list[int], cells: list[An
 
 def _is_next_header(sheet: Sheet, row: int, header: int, side: int, cells: list[Any], keys: set[str]) -> bool:
     is_words = not any(map(is_figure, cells)) and not all(map(rating_of, cells))
-    if len(cells) > 1 and is_words:  # or a department's row, with words where figures belong
+    if len(cells) > 1 and is_words:
+        # Or it is a department's row, with words where figures belong.
         return key_of(sheet.cell(row, side)) not in keys or any(key_of(cell) in keys for cell in cells)
     heads = [cell for column, cell in sheet.filled(header) if column > side][: len(cells)]
     return (

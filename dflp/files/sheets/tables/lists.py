@@ -30,8 +30,8 @@ _NO_PERIOD = re.compile(rf"{PRODUCT}|id|no\.?|nr\.?|#|row|index|material")
 class Ways(ABC):
     """Rows of amounts, each of which goes along some departments."""
 
-    records: Records  # with the amounts
-    routes: Records  # with the departments; mostly the same
+    records: Records  # These hold the amounts.
+    routes: Records  # These hold the departments. Mostly they are the same records.
 
     @abstractmethod
     def paths(self, departments: Register) -> dict[int, list[int]]:
@@ -60,11 +60,12 @@ class Ways(ABC):
 class Pairs(Ways):
     def __init__(self, records: Records, *, is_doubtful: bool = False) -> None:
         self.records = self.routes = records
-        self.is_doubtful = is_doubtful  # nothing but its shape says that it holds pairs
+        self.is_doubtful = is_doubtful  # Nothing but its shape then says that the list holds pairs.
 
     def paths(self, departments: Register) -> dict[int, list[int]]:
         records = self.records
-        numbers = dict[object, int]()  # the same few names come in every row
+        # The same few names come in every row, so each is looked up once.
+        numbers = dict[object, int]()
 
         def number(row: int, end: str) -> int:
             if (cell := records.value(row, end)) not in numbers:

@@ -18,7 +18,8 @@ def _squares(sheet: Sheet) -> list[Table]:
     rows = [row for row in sheet.filled_rows() if any(is_figure(cell) for _, cell in sheet.filled(row))]
     widths = [sum(1 for _ in sheet.filled(row)) for row in rows[:3]]
     if len(widths) == 3 and widths[0] == 1 and widths[1] > 2:
-        rows = rows[1:]  # a title that is a number
+        # The first row is a title that happens to be a number.
+        rows = rows[1:]
     if not rows:
         return []
     left = min(next(sheet.filled(row))[0] for row in rows)

@@ -14,13 +14,16 @@ from dflp.files.sheets.cells.sheet import Sheet, Span
 from dflp.problem.errors import brief
 from dflp.problem.result import Cost
 
-Headings = Mapping[str, str]  # each field, and a pattern for its heading
+# Headings give each field a pattern that its heading must match.
+Headings = Mapping[str, str]
 
 DEPARTMENT = "departments?|dept|name|machine|work cent(re|er)|(department|dept) name"
 PERIOD = "periods?|year|quarter|month|week|date|season"
 PRODUCT = r"products?|parts?|items?|sku|(product|part|item) (no\.?|number|name|id|code|type|family)"
-_HEADER_WITHIN = 100  # filled rows
-_NAMED_TWICE = ("product", "station", "step", "department")  # as by a code and a name; the first column counts
+# A header is looked for in this many filled rows.
+_HEADER_WITHIN = 100
+# These fields may have two columns, such as a code and a name. The first counts.
+_NAMED_TWICE = ("product", "station", "step", "department")
 _HOLD_FIGURES = (
     *("move cost", "move cost per distance", "budget", "unit cost", "distance"),
     *("x", "y", "area", "width", "length", "max aspect", "min side"),
@@ -30,12 +33,12 @@ _HOLD_FIGURES = (
 @dataclass(frozen=True)
 class Records:
     sheet: Sheet
-    header: int  # the last row of headings; it may be empty, or -1
-    fields: dict[str, int]  # the column of each field that the list has
-    others: list[int]  # columns under other headings
+    header: int  # This is the last row of headings. It may be empty, or -1.
+    fields: dict[str, int]  # This has the column of each field that the list has.
+    others: list[int]  # These columns stand under other headings.
     rows: list[int]
     left_out: list[str]
-    upper: dict[int, Any] = field(default_factory=dict)  # headings in the row above, by column
+    upper: dict[int, Any] = field(default_factory=dict)  # These are the headings in the row above, by column.
 
     @property
     def span(self) -> Span:
@@ -125,7 +128,8 @@ def _list_at(sheet: Sheet, row: int, columns: list[int], headings: Headings) -> 
     header = row + _goes_on_below(sheet, row, columns, headings)
     upper = _headings_above(sheet, header, columns, headings, is_sure=header > row)
     columns = sorted({*columns, *upper})
-    while header > row and sheet.cell(header, columns[-1] + 1) is not None:  # under a heading that spans them
+    # Further columns stand under a heading that spans them.
+    while header > row and sheet.cell(header, columns[-1] + 1) is not None:
         columns.append(columns[-1] + 1)
     fields: dict[str, int] = {}
     for column in columns:
@@ -171,7 +175,8 @@ def make_records(
             left_out.append(f"the totals in {sheet.place}")
         elif len(cells) == 1 and _is_note(cells[0], is_apart=is_apart and len(fields) > 1):
             left_out.append(f"the text in row {row + 1} of {sheet.place}")
-        elif line != heads:  # printed lists repeat their headings
+        elif line != heads:
+            # Printed lists repeat their headings, and those rows are skipped.
             rows.append(row)
     return Records(sheet, header, fields, others, rows, left_out, upper or {})
 

@@ -163,7 +163,8 @@ def find_demand(sheet: Sheet, products: set[str]) -> Records | None:
     if found and products & set(map(key_of, found.cells(found.fields["product"]))):
         return found
     by_names = _by_products(sheet, products) or _by_products(sheet.turned(), products)
-    return by_names or (found if is_demand_sheet(sheet) else None)  # whose strange products are then a fault
+    # On a sheet that is named for the demand, unknown products are a fault.
+    return by_names or (found if is_demand_sheet(sheet) else None)
 
 
 def _by_products(sheet: Sheet, products: set[str]) -> Records | None:
@@ -177,7 +178,8 @@ def _by_products(sheet: Sheet, products: set[str]) -> Records | None:
         header = next((row for row in range(rows[0] - 1, -1, -1) if sheet.rows[row]), -1)
         others = sorted({k for row in rows for k, _ in sheet.filled(row) if k > column})
         is_figures = content_of(sheet.cell(row, k) for row in rows for k in others) == "figures"
-        is_chart = sum(key_of(sheet.cell(header, k)) in products for k in others) > 1  # of departments named alike
+        # Departments that are named like products make a chart, and no demand.
+        is_chart = sum(key_of(sheet.cell(header, k)) in products for k in others) > 1
         if is_figures and not is_chart and len({key_of(sheet.cell(row, column)) for row in rows}) >= least:
             return make_records(sheet, header, {"product": column}, others)
     return None

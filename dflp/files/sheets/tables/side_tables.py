@@ -45,8 +45,8 @@ HEADINGS: dict[str, Headings] = {
 @dataclass(eq=False, kw_only=True)
 class SideTable(Table):
     kind: str
-    records: Records | None = None  # for those with headings
-    is_named: bool = True  # by its sheet
+    records: Records | None = None  # Only a table with headings has records.
+    is_named: bool = True  # Its sheet's name tells its kind.
 
     @property
     def form(self) -> str:
@@ -65,7 +65,8 @@ def find_side_table(sheet: Sheet) -> SideTable | None:
     if (records := find_records(sheet, headings, ("x", "y") if key == "x" else (key,))) and records.rows:
         return SideTable(sheet=sheet, span=records.span, kind=kind, records=records)
     has_rules = any((found := find_records(sheet, headings, (other,))) and found.rows for other in others)
-    if has_rules and heading_of(sheet.name) in ("departments", "periods"):  # they must not be lost
+    if has_rules and heading_of(sheet.name) in ("departments", "periods"):
+        # The rules must not be lost.
         raise InputError(f"{sheet.place}: expected a column headed {key!r}, with a row for each {key}")
     return None
 

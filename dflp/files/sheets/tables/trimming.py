@@ -11,7 +11,8 @@ from dflp.files.sheets.tables.table import titles_above
 from dflp.files.sheets.tables.totals import find_totals
 from dflp.problem.errors import brief
 
-_PROPERTY = re.compile(  # of a department; 'Storage area' is none
+# These headings name a property of a department. 'Storage area' is none.
+_PROPERTY = re.compile(
     r"((floor|required|min|minimum|total|dept\.?|department) )?"
     r"(areas?|size|space|footprint|width|length|height|fl[a\u00e4]che|\u00e1rea|surface|superficie|alan)"
     r"( (required|needed|req\.?))?( in)?( (m2|sqm|sq\.? ?(m|ft)|ft2))?|m2|sqm|sq\.? ?(m|ft)|ft2"
