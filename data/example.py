@@ -9,6 +9,7 @@ from dflp.problem.checks import Array
 from dflp.problem.instance import Instance
 
 PERIODS = ("2027", "2028", "2029", "2030")
+# These are a cell's width and height.
 CELL_METRES = (15, 12)
 TODAY = (
     ("Receiving", "Tube cutting", "Welding", "Heat treat"),

@@ -52,15 +52,47 @@ def generate(
     fill: float | None = None,
     obstacles: int = 0,
 ) -> Any:
-    """A plant on a grid floor. `move_cost` scales how dear moves are; at 1, rearranging pays now and then.
+    """Make a seeded instance. Its name spells out the arguments, and `read` makes it again from that name.
 
-    'dense' has flows between all departments, and a few heavy ones that change from period to period.
-    'sparse' has flows along product routings, whose demand rises and falls.
-    'lines' has `routes` that walk from cell to cell of a `hidden_plan`. A share `strays` of their steps lead further,
-    and a share `change` of the departments trade places from one period to the next.
+    Parameters
+    ----------
+    departments
+        The number of departments.
+    periods
+        The number of periods.
+    kind
+        'dense' has flows between all departments, and a few heavy ones that change from period to period.
+        'sparse' has flows along product routings, whose demand rises and falls.
+        'lines' has routes that walk from cell to cell of a `hidden_plan`.
+    move_cost
+        A factor on the move costs. At 1, rearranging pays now and then.
+    floor
+        The grid, such as '3x4'. By default, it is a compact one that holds the departments.
+    seed
+        The seed of the random numbers.
+    routes
+        For 'lines', the number of routes. By default, there is one for every two departments.
+    strays
+        For 'lines', the share of the routes' steps that lead beyond the neighbouring cells.
+    change
+        For 'lines', the share of the departments that trade places from one period to the next.
+    fill
+        If it is given, the departments get unequal areas, which take this share of a hall's free floor.
+    obstacles
+        The number of obstacles in that hall.
 
-    With `fill`, the departments have unequal areas, which take that share of a hall beside its `obstacles`.
+    Returns
+    -------
+    Instance or HallInstance
+        It is a `HallInstance` if `fill` is given.
 
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or does not go with the kind.
+
+    Examples
+    --------
     >>> generate(6, 3, seed=1).name
     'gen-dense-n6-t3-s1'
     """
@@ -105,11 +137,30 @@ def generated(name: str) -> EitherInstance | None:
 
 
 def hidden_plan(instance: Instance) -> list[list[int]]:
-    """The plan around which `generate` made a plant of the kind 'lines'. Without strays and change, it is optimal.
+    """The plan around which `generate` made a plant of production lines. Without strays and change, it is optimal.
+
+    Parameters
+    ----------
+    instance
+        What `generate` returned for the kind 'lines', unchanged.
+
+    Returns
+    -------
+    list of list of int
+        For each period, each department's location.
+
+    Raises
+    ------
+    InputError
+        If the instance is of any other kind.
+
+    Examples
+    --------
+    Every load goes just one cell:
 
     >>> from dflp import evaluate
     >>> plant = generate(100, 3, kind="lines")
-    >>> evaluate(plant, hidden_plan(plant)).cost == int(plant.flows.sum())  # every load goes one cell
+    >>> evaluate(plant, hidden_plan(plant)).cost == int(plant.flows.sum())
     True
     """
     require_instance(instance)

@@ -8,6 +8,7 @@ from dflp.problem import checks
 from dflp.problem.checks import Array
 from dflp.problem.errors import InputError, brief
 
+# A route takes this many steps from cell to cell.
 _STEPS = 10
 # A stray step leads at most this many cells away.
 _STRAY_REACH = 4

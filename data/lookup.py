@@ -42,19 +42,88 @@ def read(
     data: PathLike | None = None,
     notes: Callable[[str], None] | None = None,
 ) -> Any:
-    """Read an instance from a file or folder in any format of docs/formats.md, or by name. It may be a HallInstance.
+    """Read an instance from a file or a folder, in any format of docs/formats.md, or by its name.
 
-    A path that exists comes before a name. `notes` is called with each sentence on what was read and left out.
+    Parameters
+    ----------
+    source
+        A path, 'example', 'example-hall', a published instance's name, or a generated one's. A path that exists comes
+        before a name.
+    floor
+        A grid of equal locations, such as '3x4', where the file has none.
+    hall
+        A hall's size, such as '60x40', for departments with areas.
+    max_aspect
+        In a hall, the most that a department's long side may be over its short one.
+    flows
+        The file or the table that holds the flows. A list gives one for each period, and 'A+B' adds two.
+    distances
+        The file or the table that holds the distances.
+    unit_costs
+        The file or the table that holds the cost of one load over one unit of length.
+    ratings
+        The file or the table that holds the closeness ratings.
+    rating_scale
+        The score of each letter of those ratings.
+    rating_weight
+        How much flow one point of that scale is worth. With it, the ratings are added to the flows.
+    apart_distance
+        The least distance between two departments that are rated X. 0 lifts that rule.
+    move_cost
+        What moving any department costs.
+    currency
+        The currency, for reports.
+    length_unit
+        The unit of length, for reports and drawings.
+    sheet
+        The only sheet of a workbook to read.
+    cell_range
+        The only cells to read, such as 'B2:N14'.
+    decimal
+        The decimal mark, 'point' or 'comma', where the file leaves it in doubt.
+    encoding
+        A text file's encoding, where that is in doubt.
+    data
+        The folder of the published instances. By default, it is DFLP_DATA, or where `dflp fetch` puts them.
+    notes
+        A function that is called with each sentence on what was read, and what was left out.
 
+    Returns
+    -------
+    Instance or HallInstance
+        It is a `HallInstance` if the file or `hall` gives a hall.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or if its meaning is in doubt. The message then names the option that decides it.
+    InfeasibleError
+        If the instance's rules plainly allow no plan.
+
+    Examples
+    --------
     >>> read("example").n_departments
     12
     """
     options = ReadOptions(
-        floor=floor, hall=hall, max_aspect=max_aspect, flows=flows, distances=distances, unit_costs=unit_costs,
-        ratings=ratings, rating_scale=rating_scale, rating_weight=rating_weight, apart_distance=apart_distance,
-        move_cost=move_cost, currency=currency, length_unit=length_unit,
-        sheet=sheet, cell_range=cell_range, decimal=decimal, encoding=encoding,
-    )  # fmt: skip
+        floor=floor,
+        hall=hall,
+        max_aspect=max_aspect,
+        flows=flows,
+        distances=distances,
+        unit_costs=unit_costs,
+        ratings=ratings,
+        rating_scale=rating_scale,
+        rating_weight=rating_weight,
+        apart_distance=apart_distance,
+        move_cost=move_cost,
+        currency=currency,
+        length_unit=length_unit,
+        sheet=sheet,
+        cell_range=cell_range,
+        decimal=decimal,
+        encoding=encoding,
+    )
     return read_source(source, options, data, notes or (lambda _: None))
 
 

@@ -30,7 +30,7 @@ _HOMES = {
     "data.lookup": ("read",),
     "solving.modelling": ("build_model", "solve_model"),
     "problem.kinds": ("evaluate",),
-    "problem.rectangles.instance": ("HallInstance",),
+    "problem.halls.instance": ("HallInstance",),
     "problem.errors": ("DflpError", "InfeasibleError", "InputError", "TimeLimitError", "TooLargeError"),
     "problem.instance": ("Instance",),
     "problem.options": ("DpOptions", "MipOptions", "TabuOptions"),

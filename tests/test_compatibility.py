@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import re
 import shutil
 from dataclasses import fields, is_dataclass
 
@@ -55,6 +56,23 @@ def test_the_public_interface_is_the_listed_one():
 def test_the_reference_names_every_public_name():
     page = (ROOT / "docs/python.md").read_text(encoding="utf-8")
     assert [name for name in (*dflp.__all__, *plots.__all__) if name not in page] == []
+
+
+@pytest.mark.parametrize(
+    "thing",
+    [getattr(module, name) for module in (dflp, plots) for name in module.__all__],
+    ids=lambda thing: thing.__name__,
+)
+def test_each_public_name_explains_its_parameters_and_its_result(thing):
+    text = inspect.cleandoc(thing.__doc__)
+    if inspect.isclass(thing) and issubclass(thing, BaseException):
+        assert text.split("\n")[0].endswith(".")
+        return
+    explained = {name for line in text.splitlines() if re.fullmatch(r"\w+(, \w+)*", line) for name in line.split(", ")}
+    assert set(inspect.signature(thing).parameters) - explained == set()
+    if inspect.isfunction(thing):
+        assert "Returns" in explained or inspect.signature(thing).return_annotation is None
+        assert "Raises" in explained or thing is plots.plot_progress
 
 
 def test_a_stored_instance_and_result_open_whole():

@@ -14,6 +14,12 @@ import pytest
 
 from tests.support import ROOT, blocks, module_of, source_files
 
+# A hall has a plan only after some search, so `solve` is limited by a count. The others always have one.
+BRIEFLY = {
+    "solve": ("--iterations", "200"),
+    **dict.fromkeys(("bound", "compare", "tradeoff"), ("--time-limit", "0.3")),
+}
+
 
 def test_docstring_examples():
     modules = [module_of(path) for path in source_files() if ">>>" in path.read_text(encoding="utf-8")]
@@ -32,9 +38,7 @@ def test_the_examples_in_the_docs(cli, write, page):
     commands = [line for block in blocks(page, "sh") for line in block.splitlines() if line.startswith("dflp ")]
     for command in commands:
         arguments = shlex.split(command, comments=True)[1:]
-        outcome = cli(
-            *arguments, *["--time-limit", "0.3"] * (arguments[0] in ("solve", "bound", "compare", "tradeoff"))
-        )
+        outcome = cli(*arguments, *BRIEFLY.get(arguments[0], ()))
         assert outcome.code == 0, f"{command}: {outcome.err}"
     names = {}
     for block in blocks(page, "python"):
@@ -60,7 +64,7 @@ def test_the_wheel_holds_everything_and_runs_beside_a_users_own_modules(tmp_path
         wheel.extractall(tmp_path / "site")
         shipped = set(wheel.namelist())
     assert {module_of(path).replace(".", "/") + ".py" for path in source_files()} | {
-        *(f"dflp/report/{name}.html" for name in ("page", "parts", "style")),
+        *(f"dflp/report/{name}.html" for name in ("page", "parts", "style", "halls/style")),
         "dflp/data/instances.csv",
     } <= shipped
     assert {name.split("/")[0].split("-")[0] for name in shipped} == {"dflp"}

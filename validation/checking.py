@@ -71,7 +71,7 @@ def _shrink(check: Check, fault: Fault, protocol: Protocol, folder: Path) -> Non
 
     def still_fails(candidate: EitherInstance) -> bool:
         nonlocal latest
-        again = [own for own in check_instance(candidate, protocol).faults if own.kind == fault.kind]
+        again = [each for each in check_instance(candidate, protocol).faults if each.kind == fault.kind]
         latest = again[0] if again else latest
         return bool(again)
 
@@ -125,16 +125,16 @@ def heuristic_summary(checks: Sequence[Check]) -> list[Row]:
     rows = []
     attempts = [attempt for check in checks for attempt in check.attempts]
     for method in dict.fromkeys(attempt.method for attempt in attempts):
-        own = [attempt for attempt in attempts if attempt.method == method]
-        times = [attempt.seconds_to_optimum for attempt in own if attempt.seconds_to_optimum is not None]
-        gaps = [attempt.gap for attempt in own if attempt.gap is not None]
-        failed = len(own) - len(gaps)
+        its_attempts = [attempt for attempt in attempts if attempt.method == method]
+        times = [attempt.seconds_to_optimum for attempt in its_attempts if attempt.seconds_to_optimum is not None]
+        gaps = [attempt.gap for attempt in its_attempts if attempt.gap is not None]
+        failed = len(its_attempts) - len(gaps)
         rows.append(
             {
                 "method": method,
-                "instances": len(own),
+                "instances": len(its_attempts),
                 "hits": gaps.count(0),
-                "hit_rate_percent": 100 * gaps.count(0) / len(own),
+                "hit_rate_percent": 100 * gaps.count(0) / len(its_attempts),
                 "mean_gap_percent": None if failed else statistics.fmean(gaps),
                 "worst_gap_percent": None if failed else max(gaps),
                 "mean_seconds_to_optimum": statistics.fmean(times) if times else None,

@@ -45,7 +45,7 @@ def compare_all(
 ) -> list[dict[str, Any]]:
     """Ctrl-C ends the rows early, and the last one says so."""
     proof_time = checks.amount("proof_time", proof_time)
-    rows = list[dict[str, Any]]()
+    rows: list[dict[str, Any]] = []
     with chosen_methods("hybrid" if methods is None else methods) as chosen:
         for number, instance in enumerate(instances):
             tell(number / len(instances), instance.name)
@@ -68,7 +68,8 @@ def compare(
     rows: dict[str, dict[str, Any]] = {}
     for method in methods:
         name = str(method)
-        row = rows[name] = dict.fromkeys(_COLUMNS) | {"instance": instance.name, "method": name}
+        row = dict.fromkeys(_COLUMNS) | {"instance": instance.name, "method": name}
+        rows[name] = row
         try:
             needs_limit = limits.get("time_limit") is None and record_of(method).is_exact
             its_limits = limits | {"time_limit": SEARCH_SECONDS} if needs_limit else limits

@@ -108,7 +108,7 @@ def check_instance(instance: EitherInstance, protocol: Protocol) -> Check:
 def _run_proofs(check: Check, protocol: Protocol) -> dict[str, Result]:
     instance = check.instance
     seconds = protocol.proof_seconds
-    results = dict[str, Result]()
+    results: dict[str, Result] = {}
     studying = STUDYING.of(instance)
     is_past_dp = studying.is_past_dp(instance)
     for method in map(str, protocol.solvers(exact=True)):
@@ -175,7 +175,8 @@ def _meet_bounds_with_plans(check: Check, bounds: dict[str, Result], searches: d
     best = min((result.cost for result in (bounds | searches).values()), default=math.inf)
     proof = problem_of(check.instance).judge(best, {method: result.lower_bound for method, result in bounds.items()})
     if proof.is_optimal and proof.method:
-        check.optimum = check.proofs[proof.method] = best
+        check.optimum = best
+        check.proofs[proof.method] = check.optimum
 
 
 def _target(check: Check) -> Cost | None:

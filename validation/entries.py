@@ -62,10 +62,11 @@ def find_entries(
     if source not in sets and (files or mapping):
         raise InputError(f"there is no set {brief(source)}; choose from {', '.join(sets)}.{suggestion(source, sets)}")
     prefix = catalogue.PAPER_SETS.get(source, "")
-    own = (_named_files(files, prefix) if files else {}) | (_read_mapping(mapping, prefix) if mapping else {})
+    copies = (_named_files(files, prefix) if files else {}) | (_read_mapping(mapping, prefix) if mapping else {})
     if source in sets:
         return [
-            _own_entry(name, own[name], floor) if name in own else _catalogue_entry(name, data) for name in sets[source]
+            _own_entry(name, copies[name], floor) if name in copies else _catalogue_entry(name, data)
+            for name in sets[source]
         ]
     try:
         instances = {name: read(name, data=data, floor=floor) for name in source.split(",")}

@@ -11,20 +11,22 @@ from dflp.report.tables import Row
 from dflp.validation.campaign import Entry
 
 
-def deviation(best_other: Cost, own: Cost) -> float | None:
-    """The paper's column: above 0 where `own` beats the methods that it compares with."""
-    return 100 * (best_other - own) / own if own else None
+def deviation(best_other: Cost, cost: Cost) -> float | None:
+    """The paper's column: above 0 where `cost` beats the methods that it compares with."""
+    return 100 * (best_other - cost) / cost if cost else None
 
 
 def paper_table(entries: Sequence[Entry], results: Sequence[Row]) -> list[Row]:
     rows = []
     for entry in entries:
-        own = [row for row in results if row["instance"] == entry.name]
-        if own and (paper := paper_rows().get(entry.published_as)):
-            best = min((row["best"] for row in own if row["best"] is not None), default=None)
+        its_rows = [row for row in results if row["instance"] == entry.name]
+        if its_rows and (paper := paper_rows().get(entry.published_as)):
+            best = min((row["best"] for row in its_rows if row["best"] is not None), default=None)
             ours = {"our_best": best, "our_deviation_percent": best and deviation(paper.best_other, best)}
             columns = {"cost": "best", "deviation_percent": "deviation_percent", "seconds": "mean_seconds"}
-            rows.append({"instance": entry.name} | _published_columns(paper) | _by_method(own, columns, results) | ours)
+            rows.append(
+                {"instance": entry.name} | _published_columns(paper) | _by_method(its_rows, columns, results) | ours
+            )
     return rows
 
 
@@ -54,20 +56,20 @@ def results_table(entries: Sequence[Entry], results: Sequence[Row]) -> list[Row]
     rows = []
     columns = {key: key for key in ("best", "mean", "seconds_to_best")}
     for entry in entries:
-        if entry.instance and (own := [row for row in results if row["instance"] == entry.name]):
+        if entry.instance and (its_rows := [row for row in results if row["instance"] == entry.name]):
             known = published().get(entry.published_as)
             name = f"{entry.name} (other data)" if entry.other_data else entry.name
             sizes = {"instance": name, "N": entry.instance.n_departments, "T": entry.instance.n_periods}
-            references = {"catalogue": known and known.cost, "lower_bound": own[0]["lower_bound"]}
-            rows.append(sizes | references | _by_method(own, columns, results))
+            references = {"catalogue": known and known.cost, "lower_bound": its_rows[0]["lower_bound"]}
+            rows.append(sizes | references | _by_method(its_rows, columns, results))
     return rows
 
 
-def _by_method(own: Sequence[Row], columns: dict[str, str], results: Sequence[Row]) -> Row:
+def _by_method(its_rows: Sequence[Row], columns: dict[str, str], results: Sequence[Row]) -> Row:
     """A method that failed anywhere gets a column that counts its failed runs."""
     failing = {row["method"] for row in results if row["failed"]}
     return {
         f"{row['method']} {column}": row[key]
-        for row in own
+        for row in its_rows
         for column, key in (columns | ({"failed": "failed"} if row["method"] in failing else {})).items()
     }

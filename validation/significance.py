@@ -31,7 +31,8 @@ def paired_tests(runs: Sequence[Row]) -> list[Row]:
         by_run[run["method"]][run["instance"], run["seed"]] = score
         of_instance[run["method"]][run["instance"]].append(score)
     by_instance = {
-        method: {name: statistics.fmean(scores) for name, scores in own.items()} for method, own in of_instance.items()
+        method: {name: statistics.fmean(scores) for name, scores in by_name.items()}
+        for method, by_name in of_instance.items()
     }
     return [*_family("run", by_run), *_family("instance", by_instance)]
 
@@ -44,7 +45,7 @@ def _score(cost: float | None, best: float) -> float:
 def _family(unit: str, scores: Scores) -> list[Row]:
     differences = {
         (one, other): np.round(
-            [own - scores[other][key] for key, own in scores[one].items() if key in scores[other]], 12
+            [score - scores[other][key] for key, score in scores[one].items() if key in scores[other]], 12
         )
         for one, other in combinations(scores, 2)
     }
@@ -105,7 +106,8 @@ def holm(p_values: Sequence[float]) -> list[float]:
     corrected = [1.0] * len(p_values)
     highest = 0.0
     for rank, index in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
-        corrected[index] = highest = min(max(highest, (len(p_values) - rank) * p_values[index]), 1.0)
+        highest = min(max(highest, (len(p_values) - rank) * p_values[index]), 1.0)
+        corrected[index] = highest
     return corrected
 
 

@@ -43,9 +43,9 @@ def summarize(campaign: Campaign, runs: list[Row]) -> dict[str, list[Row]]:
     return {
         "results": results,
         "methods": [
-            _method_row(method, own)
+            _method_row(method, its_rows)
             for method in campaign.methods
-            if (own := [row for row in results if row["method"] == method])
+            if (its_rows := [row for row in results if row["method"] == method])
         ],
         "tests": paired_tests(runs),
         "paper": paper_table(campaign.entries, results),
@@ -143,11 +143,11 @@ def _result_rows(campaign: Campaign, entry: Entry) -> list[Row]:
         row: Row = {"instance": entry.name, "method": method, "runs": len(runs) + failed}
         row |= dict.fromkeys(_FIGURES) | {"lower_bound": bound, "failed": failed}
         if runs:
-            own = min(run.cost for run in runs)
+            its_best = min(run.cost for run in runs)
             row |= _statistics(runs, failed) | {
-                "above_best_percent": 100 * (own - (best or 0)) / (best or own or 1),
-                "deviation_percent": deviation(paper.best_other, own) if paper else None,
-                "proven_gap_percent": None if bound is None else 100 * relative_gap(own, bound),
+                "above_best_percent": 100 * (its_best - (best or 0)) / (best or its_best or 1),
+                "deviation_percent": deviation(paper.best_other, its_best) if paper else None,
+                "proven_gap_percent": None if bound is None else 100 * relative_gap(its_best, bound),
             }
         rows += [row] if row["runs"] else []
     return rows

@@ -24,18 +24,18 @@ def chosen_methods(given: Any, also: Sequence[str] = ()) -> Iterator[tuple[Choic
     known = [*METHODS, *also]
     chosen: dict[str, Choice] = {}
     for entry in _entries(given) or [""]:
-        if own := own_function(entry):
-            own = replace(own, name=free_name(own.name, [*METHODS, BOUND, *chosen]))
+        if function := own_function(entry):
+            function = replace(function, name=free_name(function.name, [*METHODS, BOUND, *chosen]))
         elif not isinstance(entry, str) or entry not in known:
             raise InputError(
                 f"there is no method {brief(entry)}; choose from {', '.join(known)}, "
                 f"or name your own as file.py:function.{suggestion(str(entry), known)}"
             )
-        chosen[str(own or entry)] = own or entry
+        chosen[str(function or entry)] = function or entry
     with ExitStack() as stack:
-        for own in (choice for choice in chosen.values() if isinstance(choice, OwnFunction)):
-            stack.callback(release, own)
-            check_loads(own)
+        for function in (choice for choice in chosen.values() if isinstance(choice, OwnFunction)):
+            stack.callback(release, function)
+            check_loads(function)
         yield tuple(chosen.values())
 
 

@@ -1,10 +1,28 @@
 """`example-hall`: an invented furniture works, whose upholstery grows; and the same as the second template."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from dflp.data.example import routed_flows
 from dflp.files.sheets.plant.settings import FORMAT
 from dflp.problem.halls.instance import HallInstance
+
+
+class _Rectangle(NamedTuple):
+    x: int
+    y: int
+    width: int
+    length: int
+
+
+class _Department(NamedTuple):
+    area: int
+    move_cost: int
+    today: _Rectangle
+
+    @property
+    def sides(self) -> tuple[int, int]:
+        return self.today.width, self.today.length
+
 
 _NAME = "Furniture works"
 _PERIODS = ("2027", "2028", "2029")
@@ -14,24 +32,25 @@ _LENGTH = 40
 _ASPECT = 3
 _CLEARANCE = 1
 _OBSTACLES = {"Offices": (48, 30, 12, 10), "Stair": (28, 0, 4, 4)}
-# Each department's area, its move cost, and its rectangle today.
+
 _DEPARTMENTS = {
-    "Receiving": (120, 0, (0, 0, 12, 10)),
-    "Timber store": (260, 9000, (0, 27, 20, 13)),
-    "Panel saw": (84, 14_000, (33, 0, 14, 6)),
-    "CNC router": (60, 22_000, (0, 11, 10, 6)),
-    "Sanding": (96, 8000, (21, 32, 12, 8)),
-    "Spray booth": (108, 70_000, (34, 31, 12, 9)),
-    "Upholstery": (112, 5000, (0, 18, 14, 8)),
-    "Assembly": (252, 12_000, (15, 11, 18, 14)),
-    "Packing": (120, 4000, (13, 0, 12, 10)),
-    "Finished goods": (234, 6000, (42, 15, 18, 13)),
-    "Shipping": (120, 0, (48, 0, 12, 10)),
+    "Receiving": _Department(120, 0, _Rectangle(0, 0, 12, 10)),
+    "Timber store": _Department(260, 9000, _Rectangle(0, 27, 20, 13)),
+    "Panel saw": _Department(84, 14_000, _Rectangle(33, 0, 14, 6)),
+    "CNC router": _Department(60, 22_000, _Rectangle(0, 11, 10, 6)),
+    "Sanding": _Department(96, 8000, _Rectangle(21, 32, 12, 8)),
+    "Spray booth": _Department(108, 70_000, _Rectangle(34, 31, 12, 9)),
+    "Upholstery": _Department(112, 5000, _Rectangle(0, 18, 14, 8)),
+    "Assembly": _Department(252, 12_000, _Rectangle(15, 11, 18, 14)),
+    "Packing": _Department(120, 4000, _Rectangle(13, 0, 12, 10)),
+    "Finished goods": _Department(234, 6000, _Rectangle(42, 15, 18, 13)),
+    "Shipping": _Department(120, 0, _Rectangle(48, 0, 12, 10)),
 }
 _MACHINES = ("Panel saw", "CNC router", "Spray booth")
 _PINNED = ("Receiving", "Shipping")
 # These areas hold in the last period.
 _GROWN = {"Upholstery": 200}
+# Sawdust must not reach the wet paint.
 _APART = ("Spray booth", "Panel saw", 10)
 _WOOD = ("Receiving", "Timber store", "Panel saw")
 _OUT = ("Assembly", "Packing", "Finished goods", "Shipping")
@@ -69,14 +88,14 @@ _READ_ME = (
 
 def hall_example() -> HallInstance:
     names = list(_DEPARTMENTS)
-    (areas, fees, today) = zip(*_DEPARTMENTS.values(), strict=True)
+    areas, fees, today = zip(*_DEPARTMENTS.values(), strict=True)
     return HallInstance(
         routed_flows(names, len(_PERIODS), _PRODUCTS.values()),
         hall={"width": _WIDTH, "height": _LENGTH, "obstacles": list(_OBSTACLES.values())},
         areas=[areas, areas, [_GROWN.get(name, area) for name, area in zip(names, areas, strict=True)]],
         max_aspect=_ASPECT,
-        sizes={name: _DEPARTMENTS[name][2][2:] for name in _MACHINES},
-        fixed={name: _DEPARTMENTS[name][2] for name in _PINNED},
+        sizes={name: _DEPARTMENTS[name].sides for name in _MACHINES},
+        fixed={name: _DEPARTMENTS[name].today for name in _PINNED},
         clearance=_CLEARANCE,
         move_costs=fees,
         initial_layout=today,
@@ -90,7 +109,7 @@ def hall_example() -> HallInstance:
 
 
 def hall_template_sheets() -> dict[str, list[list[Any]]]:
-    sizes = {name: (None, None, *_DEPARTMENTS[name][2][2:]) for name in _MACHINES}
+    sizes = {name: (None, None, *_DEPARTMENTS[name].sides) for name in _MACHINES}
     departments = [
         [name, *sizes.get(name, (area, _GROWN.get(name), None, None)), None, fee, "yes" if name in _PINNED else None]
         for name, (area, fee, _) in _DEPARTMENTS.items()
@@ -102,8 +121,11 @@ def hall_template_sheets() -> dict[str, list[list[Any]]]:
     return {
         "Read me": list(map(list, _READ_ME)),
         "Departments": [headings, *departments],
-        "Today": [["Department", *rectangle], *([name, *own[2]] for name, own in _DEPARTMENTS.items())],
-        "Obstacles": [["Name", *rectangle], *([name, *own] for name, own in _OBSTACLES.items())],
+        "Today": [
+            ["Department", *rectangle],
+            *([name, *department.today] for name, department in _DEPARTMENTS.items()),
+        ],
+        "Obstacles": [["Name", *rectangle], *([name, *obstacle] for name, obstacle in _OBSTACLES.items())],
         "Periods": [["Period", "Budget"], *([period, None] for period in _PERIODS)],
         "Routings": [
             ["Product", "Route", "Unit cost", *_PERIODS],

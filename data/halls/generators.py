@@ -8,7 +8,7 @@ import numpy as np
 from dflp.problem import checks
 from dflp.problem.checks import Array
 from dflp.problem.errors import InputError
-from dflp.problem.halls.geometry import gaps
+from dflp.problem.halls.geometry import corners_of, gaps, sides_of
 from dflp.problem.halls.instance import HallInstance
 from dflp.problem.instance import Instance
 from dflp.problem.limits import MAX_OBSTACLES
@@ -19,7 +19,9 @@ HALL_FEATURES = (
 )
 # A department of the mean area has sides of about this length.
 _USUAL_SIDE = 10
+# An obstacle takes about this share of a usual department's part of the hall.
 _OBSTACLE_SHARE = 0.35
+# Each department may have at least this aspect, and more if its hidden rectangle does.
 _USUAL_ASPECT = 4
 
 
@@ -50,8 +52,9 @@ def _hall(plant: Instance, fill: float, obstacles: int, random: np.random.Genera
     height = round(_USUAL_SIDE**2 * count / width)
     order = random.permutation(len(shares))
     parts = np.array(_divided([0, 0, width, height], shares[order]))[np.argsort(order)]
-    sides = parts[:count, 2:] * math.sqrt(fill)
-    layout = np.hstack([parts[:count, :2] + (parts[:count, 2:] - sides) / 2, sides])
+    rooms = parts[:count]
+    sides = sides_of(rooms) * math.sqrt(fill)
+    layout = np.hstack([corners_of(rooms) + (sides_of(rooms) - sides) / 2, sides])
     stem, _, seed = plant.name.rpartition("-")
     arguments = {
         "flows": plant.flows,
@@ -65,20 +68,24 @@ def _hall(plant: Instance, fill: float, obstacles: int, random: np.random.Genera
 
 
 def _divided(rectangle: list[float], shares: Array) -> list[list[float]]:
+    """Cut a rectangle across its longer side, again and again, into parts with these shares of its area."""
     if len(shares) == 1:
         return [rectangle]
-    axis = int(rectangle[3] > rectangle[2])
+    x, y, width, height = rectangle
     ends = shares.cumsum()[:-1] / shares.sum()
     middle = int(np.abs(ends - 0.5).argmin())
-    near = rectangle.copy()
-    far = rectangle.copy()
-    near[2 + axis] = round(float(rectangle[2 + axis] * ends[middle]), 3)
-    far[axis], far[2 + axis] = round(far[axis] + near[2 + axis], 3), round(far[2 + axis] - near[2 + axis], 3)
+    cut = round(float(max(width, height) * ends[middle]), 3)
+    if height > width:
+        near = [x, y, width, cut]
+        far = [x, round(y + cut, 3), width, round(height - cut, 3)]
+    else:
+        near = [x, y, cut, height]
+        far = [round(x + cut, 3), y, round(width - cut, 3), height]
     return _divided(near, shares[: middle + 1]) + _divided(far, shares[middle + 1 :])
 
 
 def _shapes(areas: Array, layout: Array, plant: Instance, features: set[str], random: Any) -> dict[str, Any]:
-    (periods, count) = plant.move_costs.shape
+    periods, count = plant.move_costs.shape
     names = plant.departments
     chosen = random.permutation(len(layout))
     areas = areas * (
@@ -87,8 +94,8 @@ def _shapes(areas: Array, layout: Array, plant: Instance, features: set[str], ra
     areas[random.integers(periods), random.integers(count)] *= "absent" not in features
     return {
         "areas": areas,
-        "min_side": layout[:, 2:].min(axis=1) * random.uniform(0.6, 1, count) * ("min-side" in features),
-        "sizes": {names[i]: layout[i, 2:] for i in chosen[: (count + 1) // 2] if "machines" in features},
+        "min_side": sides_of(layout).min(axis=1) * random.uniform(0.6, 1, count) * ("min-side" in features),
+        "sizes": {names[i]: sides_of(layout[i]) for i in chosen[: (count + 1) // 2] if "machines" in features},
         "fixed": {names[chosen[-1]]: layout[chosen[-1]]} if "fixed" in features else None,
     }
 
@@ -100,7 +107,7 @@ def _rules(layout: Array, plant: Instance, features: set[str], random: Any) -> d
     least = between[~np.eye(len(layout), dtype=bool)].min(initial=1)
     usual = plant.move_costs.mean() + 1
     today = layout.copy()
-    # Otherwise the department is new.
+    # Now and then one department is new, and has no rectangle today.
     today[random.integers(len(layout))] *= random.random() < 0.7
     return {
         "metric": "euclidean" if "euclidean" in features else None,

@@ -16,8 +16,8 @@ def inspect(source: Source, *, as_json: AsJson = False, reading: Reading) -> Non
     from dflp.files.sheets.plant.remarks import summary
     from dflp.report.tables import as_text
 
-    tables = list[dict[str, Any]]()
-    notes = list[str]()
+    tables: list[dict[str, Any]] = []
+    notes: list[str] = []
     problem = None
     try:
         instance = reading.read(source, notes.append, lambda findings: tables.extend(_rows(findings)))

@@ -99,9 +99,9 @@ class Reading:
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer the fields of each dataclass parameter, and hand the command the dataclass."""
-    own = inspect.signature(command).parameters
+    declared = inspect.signature(command).parameters
     groups: dict[str, Any] = {
-        name: parameter.annotation for name, parameter in own.items() if is_dataclass(parameter.annotation)
+        name: parameter.annotation for name, parameter in declared.items() if is_dataclass(parameter.annotation)
     }
     fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
 
@@ -114,7 +114,7 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
 
     flat = [
         part.replace(kind=part.KEYWORD_ONLY)
-        for name, parameter in own.items()
+        for name, parameter in declared.items()
         for part in fields.get(name, {name: parameter}).values()
     ]
     flat_command.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]

@@ -48,7 +48,7 @@ def log_as_remarks() -> Iterator[None]:
 def warnings_as_remarks() -> Iterator[None]:
     """A contradiction is always told, once and on one line, whatever Python's filters say."""
     usual = warnings.showwarning
-    told = set[str]()
+    told: set[str] = set()
 
     def show_warning(message: Warning | str, category: type[Warning], *place: Any) -> None:
         if category is not ContradictionWarning:

@@ -11,7 +11,6 @@ import dflp
 from dflp.cli.options import AsJson, Reading, Seed, Source, Threads
 from dflp.cli.terminal import answer, answer_json, progress_bar, say
 from dflp.problem.errors import InfeasibleError, InputError, brief
-from dflp.problem.kinds import problem_of
 from dflp.problem.result import Cost, Interrupted, Result, money
 
 if TYPE_CHECKING:
@@ -133,6 +132,7 @@ def _save(instance: "EitherInstance", points: list["Point"], folder: Path | None
 
 
 def _print(instance: "EitherInstance", points: list["Point"], folder: Path | None, *, as_json: bool) -> None:
+    from dflp.problem.kinds import problem_of
     from dflp.report.accounts import Accounts, kept_layout
     from dflp.report.tables import as_text
 

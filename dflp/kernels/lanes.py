@@ -277,7 +277,8 @@ def least_superset(_typing: Any, vector: Any) -> Any:
     """For floats. Each lane gets the least of those whose number has one more bit set; the last, infinity."""
 
     def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-        value = infinite = ir.Constant(args[0].type, [np.inf] * LANES)
+        value = ir.Constant(args[0].type, [np.inf] * LANES)
+        infinite = value
         for bit in (1, 2, 4):
             sources = [LANES if number & bit else number | bit for number in range(LANES)]
             larger = builder.shuffle_vector(args[0], infinite, ir.Constant(ir.VectorType(_I32, LANES), sources))

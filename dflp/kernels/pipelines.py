@@ -26,8 +26,10 @@ class PartCompiler(Compiler):  # type: ignore[misc]
     """For a kernel's parts, which are optimized only within it."""
 
     def compile_extra(self, function: Any) -> Any:
-        context = self.state.targetctx = self.state.targetctx.subtarget()
-        self.state.library = part = _PartLibrary(context.codegen(), function.__qualname__)
+        context = self.state.targetctx.subtarget()
+        self.state.targetctx = context
+        part = _PartLibrary(context.codegen(), function.__qualname__)
+        self.state.library = part
         # numba files a part under its entry point: any built-in function of its own will do, as nobody calls it.
         context.get_executable = lambda *_: part.__sizeof__
         return super().compile_extra(function)
@@ -39,8 +41,10 @@ class _PlainLoopLibrary(JITCodeLibrary):  # type: ignore[misc]
 
     def _optimize_final_module(self) -> None:
         tuning = llvm.create_pipeline_tuning_options(speed_level=3)
-        tuning.loop_unrolling = tuning.loop_interleaving = False
-        tuning.loop_vectorization = tuning.slp_vectorization = False
+        tuning.loop_unrolling = False
+        tuning.loop_interleaving = False
+        tuning.loop_vectorization = False
+        tuning.slp_vectorization = False
         builder = llvm.create_pass_builder(self._codegen._tm, tuning)
         builder.getModulePassManager().run(self._final_module, builder)
 

@@ -52,8 +52,8 @@ def raised(error: BaseException) -> Fault:
     """The place is the deepest in the file of the function, which is where the user can mend it."""
     report = traceback.TracebackException.from_exception(error)
     report.stack[:] = [frame for frame in report.stack if not frame.filename.startswith(_MACHINERY)]
-    own = [frame for frame in report.stack if frame.filename == report.stack[0].filename]
-    place = f" in {_home_of(own[-1])}, line {own[-1].lineno}" if own else ""
+    in_its_file = [frame for frame in report.stack if frame.filename == report.stack[0].filename]
+    place = f" in {_home_of(in_its_file[-1])}, line {in_its_file[-1].lineno}" if in_its_file else ""
     kind = f"raised {type(error).__name__}{place}"
     message = str(report).strip().partition("\n")[0][:300]
     return Fault(f"{kind}: {message}" if message else kind, kind, "".join(report.format()))

@@ -28,7 +28,8 @@ class Stopwatch(Clock):
         self._usual_import = builtins.__import__
         self._imported: set[str] = set()  # An import that fails may be tried again and again.
         self._loads = 0  # This many loads are under way.
-        self._loading_since = self.loading_seconds = 0.0
+        self._loading_since = 0.0
+        self.loading_seconds = 0.0
 
     @contextmanager
     def running(self) -> Iterator[None]:

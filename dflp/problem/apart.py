@@ -75,7 +75,8 @@ def make_separation(apart: Apart, departments: tuple[str, ...], distances: Array
     for (one, other, _), need in zip(apart, np.searchsorted(steps, least, "right"), strict=True):
         i = numbers[one]
         k = numbers[other]
-        needs[i, k] = needs[k, i] = max(needs[i, k], need)
+        needs[i, k] = max(needs[i, k], need)
+        needs[k, i] = needs[i, k]
     grades = np.searchsorted(steps, gaps_between(distances), "right").astype(np.int32)
     np.fill_diagonal(grades, len(steps))
     return Separation(np.argwhere(np.triu(needs)), needs, grades)

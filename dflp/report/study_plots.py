@@ -53,9 +53,9 @@ def plot_gaps(rows: Rows, ax: Axes | None = None) -> Axes:
     methods = _distinct(rows, "method")
     ax = axes_for(ax, (7, 1.5 + 0.14 * len(names) * (len(methods) + 1)))
     for number, method in enumerate(methods):
-        own = [row for row in rows if row["method"] == method]
-        places = [names.index(row["instance"]) + (number + 0.5) * 0.8 / len(methods) - 0.4 for row in own]
-        gaps = [row["proven_gap_percent" if is_proven else "above_best_percent"] for row in own]
+        its_rows = [row for row in rows if row["method"] == method]
+        places = [names.index(row["instance"]) + (number + 0.5) * 0.8 / len(methods) - 0.4 for row in its_rows]
+        gaps = [row["proven_gap_percent" if is_proven else "above_best_percent"] for row in its_rows]
         ax.barh(places, gaps, 0.8 / len(methods), label=_label(method))
     ax.set_yticks(range(len(names)), map(printable, names), **literal_text())
     ax.set(xlabel="Proven gap (%)" if is_proven else "Above the best found (%)", ylim=(len(names) - 0.5, -0.5))
@@ -68,7 +68,7 @@ def plot_time_to_target(runs: Rows, ax: Axes | None = None, *, target_gap: float
     ax = axes_for(ax, (8, 4))
     methods = _distinct(runs, "method")
     times = [np.array([_time_of(run) for run in runs if run["method"] == method]) for method in methods]
-    first = min((own.min() for own in times if np.isfinite(own).any()), default=_SHORTEST_SECONDS) / 1.5
+    first = min((figures.min() for figures in times if np.isfinite(figures).any()), default=_SHORTEST_SECONDS) / 1.5
     last = max([2 * first, *(run["seconds"] for run in runs if run["seconds"])])
     _draw_shares(ax, dict(zip(methods, times, strict=True)), first, 1.1 * last)
     ax.set(xscale="log", xlabel=f"Seconds to {_target_text(target_gap)}", ylabel="Share of the runs")
@@ -84,7 +84,7 @@ def plot_profiles(runs: Rows, *, target_gap: float) -> Figure:
         (by_cost, performance_ratios(runs, lambda run: math.inf if run["cost"] is None else run["cost"])),
         (by_time, performance_ratios(runs, _time_of)),
     ):
-        widest = max((own[np.isfinite(own)].max(initial=1) for own in ratios.values()), default=1)
+        widest = max((figures[np.isfinite(figures)].max(initial=1) for figures in ratios.values()), default=1)
         _draw_shares(ax, ratios, 1, max(widest**1.1, 1.001 if ax is by_cost else 2))
     by_cost.set(xlabel="Median cost, as a factor of the best method's", ylabel="Share of the instances")
     by_cost.ticklabel_format(axis="x", useOffset=False)
@@ -110,9 +110,9 @@ def performance_ratios(runs: Rows, measure: Callable[[Mapping[str, Any]], float]
 
 
 def _draw_shares(ax: Axes, values: Mapping[str, Array], first: float, last: float) -> None:
-    for number, (method, own) in enumerate(values.items()):
-        steps = np.sort([first, *own[np.isfinite(own)], last])
-        shares = np.searchsorted(np.sort(own), steps, side="right") / len(own)
+    for number, (method, figures) in enumerate(values.items()):
+        steps = np.sort([first, *figures[np.isfinite(figures)], last])
+        shares = np.searchsorted(np.sort(figures), steps, side="right") / len(figures)
         ax.step(steps, shares, where="post", **_line(number, method))
     ax.set(xlim=(first, last), ylim=(-0.02, 1.02))
     ax.grid(alpha=0.3)

@@ -75,7 +75,7 @@ def as_latex(rows: Rows, note: str = "") -> str:
     """A tabular that needs no package. Columns whose keys differ only in the last word share a heading."""
     columns = _columns(rows)
     groups = [key.rpartition(" ")[0] for key in columns]
-    spans = [rf"\multicolumn{{{len(list(own))}}}{{c}}{{{_latex(printable(name))}}}" for name, own in groupby(groups)]
+    spans = [rf"\multicolumn{{{len(list(run))}}}{{c}}{{{_latex(printable(name))}}}" for name, run in groupby(groups)]
     body = [
         [
             _latex(_heading(key.rpartition(" ")[2])),

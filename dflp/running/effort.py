@@ -30,7 +30,8 @@ class Effort:
         # The threads share the limit, and the first ones take what does not divide evenly.
         self._limit = math.inf if limit is None else (limit + threads - 1 - number) // threads
         self._patience = math.inf if patience is None else (patience + threads - 1) // threads
-        self._sweeps = self._sweeps_at_record = 0
+        self._sweeps = 0
+        self._sweeps_at_record = 0
         self._is_counting = True
         self._reserve = min(_RESERVE_SECONDS + _RESERVE_PER_ENTRY * instance.flows.size, _MOST_RESERVE * run.deadline)
         self.goes_by_clock = limit is None and run.deadline < math.inf

@@ -95,7 +95,7 @@ class Supervisor:
         if self.interrupted and number:
             return
         run = self._begin(number)
-        errors = list[BaseException]()
+        errors: list[BaseException] = []
         if self.interrupted:
             run.cancelled.set()
         worker = threading.Thread(target=self._apply_method, args=(run, errors), daemon=True)

@@ -53,7 +53,7 @@ def _with_fillers(instance: HallInstance, fillers: int) -> Leaves:
     """Fillers are empty leaves that share the spare room. Without any, all departments grow alike to take it up."""
     rules = rules_of(instance)
     hall = instance.hall.sides + instance.clearance
-    (areas, sides) = rules.needs_by_period
+    areas, sides = rules.needs_by_period
     margins = instance.clearance * rules.is_present
     areas = (np.sqrt(areas) + margins) ** 2
     spare = np.maximum(hall.prod() - areas.sum(axis=1, keepdims=True), 0)

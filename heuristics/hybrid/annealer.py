@@ -109,7 +109,7 @@ class Annealer:
         self._follow(second, cooling, later=len(quench))
         if is_penalized:
             mode[:] = TIGHTENING
-            (tightening, quench) = np.array_split(quench, 2)
+            tightening, quench = np.array_split(quench, 2)
             self._follow(tightening, cooling, later=len(quench))
             self._load(self.best_plan)
             self.walk.move_weights[:] = 1

@@ -32,7 +32,7 @@ def graft(instance: Instance, mother: Array, fathers: Array, random: np.random.G
 
 def spread(instance: Instance, plan: Array, window: Window, random: np.random.Generator) -> Array | None:
     """A layout from beside the window, or from within it, takes it over: a rearrangement shifts or goes."""
-    (first, stop) = window
+    first, stop = window
     child = plan.copy()
     sources = [t for t in (first - 1, stop) if 0 <= t < len(plan)]
     sources += [int(random.integers(first, stop))] if stop > first + 1 else []

@@ -271,7 +271,7 @@ class NearPairs:
     def load(self, plan: Array) -> None:
         instance = self._instance
         tables = self.tables
-        (t, source, sink) = self._flows
+        t, source, sink = self._flows
         tables.at[:] = with_dummies(plan, self._size)
         tables.occupant[:, : self._size] = np.argsort(tables.at)
         tables.transitions.spent[:-1] = department_move_costs(instance, plan).sum(axis=1)

@@ -12,6 +12,7 @@ from dflp.problem.instance import Instance
 from dflp.problem.result import Cost
 from dflp.running.run import Run
 
+# An arc is left out unless it beats the best from this many cheapest layouts. That keeps the graph small.
 _REFERENCE_NODES = 16
 # This many layouts get their arcs between two looks at the clock.
 _TARGETS_AT_ONCE = 256

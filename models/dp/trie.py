@@ -30,7 +30,9 @@ class Moves(NamedTuple):
 
 
 class _Walk(NamedTuple):
-    marks: Array  # [3, location]
+    owner: Array  # [location]: the department that stands there in the target, or -1
+    taken_at: Array  # [location]: the depth at which a path last took it
+    path: Array  # [depth]: the location that the present path takes
     paid: Array  # [depth]
     hits: Array  # These are rows of the trie's layouts.
 
@@ -72,10 +74,13 @@ def _fill(trie: Trie, costs: Array, shared: Array, open_nodes: Array) -> None:
 
 @inlined
 def _cheapest_source(trie: Trie, moves: Moves, target: Array, best: Any, walk: _Walk) -> tuple[Any, int]:
-    """The least cost below `best`, and its row. If the walk has room for hits: all of them, and their count."""
-    owner = walk.marks[0]
-    taken_at = walk.marks[1]
-    path = walk.marks[2]
+    """The least cost below `best`, and its row.
+
+    If the walk has room for hits, it notes every row below `best` instead, and returns their count as the row.
+    """
+    owner = walk.owner
+    taken_at = walk.taken_at
+    path = walk.path
     paid = walk.paid
     for location in range(len(owner)):
         owner[location] = -1
@@ -136,13 +141,14 @@ def sources_within(trie: Trie, moves: Moves, targets: Array, limits: Array) -> I
     counts = np.zeros(1, dtype=np.int64)
     targets = np.ascontiguousarray(targets, dtype=np.int16)
     limits = limits.astype(walk.paid.dtype)
-    for index in np.flatnonzero(cheapest_sources(trie, moves, targets, limits)[1] >= 0).tolist():
+    _, cheapest = cheapest_sources(trie, moves, targets, limits)
+    for index in np.flatnonzero(cheapest >= 0).tolist():
         _search(trie, moves, targets[index : index + 1], limits[index : index + 1], counts, walk)
         yield index, walk.hits[: counts[0]].copy()
 
 
 def _new_walk(trie: Trie, moves: Moves, hits: int) -> _Walk:
-    (departments, size) = moves.costs.shape[:2]
+    departments, size = moves.costs.shape[:2]
     dtype = trie.least.dtype
-    marks = np.zeros((3, size), dtype=np.int64)
-    return _Walk(marks, np.zeros(departments + 1, dtype), np.empty(hits, dtype=np.int64))
+    owner, taken_at, path = np.zeros((3, size), dtype=np.int64)
+    return _Walk(owner, taken_at, path, np.zeros(departments + 1, dtype), np.empty(hits, dtype=np.int64))

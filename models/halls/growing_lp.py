@@ -17,7 +17,6 @@ _OPTIONS = {
     "presolve": "off",
     "threads": 1,
     "primal_feasibility_tolerance": 1e-9,
-    "simplex_iteration_limit": _PIVOTS,
 }
 
 
@@ -25,7 +24,7 @@ class GrowingLP:
     def __init__(self, tick: Callable[[], None]) -> None:
         self._tick = tick
         self._highs = highspy.Highs()
-        for option, value in _OPTIONS.items():
+        for option, value in (_OPTIONS | {"simplex_iteration_limit": _PIVOTS}).items():
             self._highs.setOptionValue(option, value)
 
     @property

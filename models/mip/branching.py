@@ -135,7 +135,7 @@ class Branching:
         """HiGHS's status and last solution. Plans and bounds are passed on as they come."""
         run = self._run
         program = self.program
-        (lower, upper) = bounds
+        lower, upper = bounds
         if (lower > upper).any():
             return "kInfeasible", None
         largest = self._largest_cost(lower, upper)
@@ -201,7 +201,7 @@ class Branching:
     def _split(self, branch: _Branch, broken: Array, values: Array) -> bool:
         """Open a branch for each of: the variable below its value, at it, and above it."""
         program = self.program
-        (lower, upper) = self._bounds_in(branch)
+        lower, upper = self._bounds_in(branch)
         rows = program.matrix[broken].tocoo()
         sizes = abs(rows.data) * (program.is_whole & (lower < upper))[rows.col]
         # A switch at its easiest end is not to blame, and holding it there would change nothing.

@@ -6,7 +6,7 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core.base.component import ActiveComponent
 
-from dflp.models.mip.linear import active_constraints, linearization_beside, parts_of, settle_compact
+from dflp.models.mip.linear import active_constraints, fill_in_compact, linearization_beside, parts_of
 from dflp.models.mip.program import Parts, Program, Tick
 from dflp.models.mip.quadratic import Model
 from dflp.models.sizes import choose_formulation
@@ -15,6 +15,7 @@ from dflp.problem.checks import Array
 from dflp.problem.errors import InfeasibleError, InputError, brief
 from dflp.problem.instance import Instance
 
+# A variable's domain may list at most this many values, since each is looked at.
 _MOST_DOMAIN_VALUES = 10_000
 _ELSEWHERE = "solve such a model with a Pyomo solver directly"
 
@@ -133,7 +134,7 @@ def load_values(model: Model, origin: Origin, program: Program, values: Array) -
             nearest = min(_listed_values(variable) or [value], key=lambda listed: abs(listed - value))
             variable.set_value(nearest + 0, skip_validation=True)
     if origin.formulation == "compact":
-        settle_compact(model.linearization)
+        fill_in_compact(model.linearization)
     if name := _first_broken(model, program):
         for variable, value in before:
             variable.set_value(value, skip_validation=True)

@@ -25,14 +25,17 @@ from dflp.problem.symmetry import instance_mirrors
 
 Moves = Callable[[int, int], Any]  # 1 if department i moves into period t
 
+# Up to this many locations, the RLT form also links the pairs of successive periods. Beyond, that is too large.
 _MOST_LINKED_LOCATIONS = 8
+# Where flows times distances span more steps than this, the compact form proves nothing in HiGHS's tolerances.
 _WIDEST_COMPACT = 10**7
 
 
 def linear_model(instance: Instance, formulation: str, tick: Tick = lambda: None) -> Model:
     """The parts that only serve the linearization stand in a block, which leaves their names to the user."""
     model = assignment_model(instance)
-    block = model.linearization = pyo.Block()
+    block = pyo.Block()
+    model.linearization = block
     if has_flat_moves(instance):
         moves = _add_flat_moves(model, block, instance)
     else:
@@ -57,8 +60,8 @@ def linearization_beside(quadratic: Model, instance: Instance, formulation: str,
 
 
 def _parts(model: Model, block: Model, formulation: str, cost: Any, moves: Any, constraints: list[Any]) -> Parts:
-    rules = list[Any]()
-    pricing = list[Any]()
+    rules: list[Any] = []
+    pricing: list[Any] = []
     for constraint in constraints:
         (pricing if constraint.parent_block() is block.handling else rules).append(constraint)
     switches = [moves, block.handling.Z] if formulation == "rlt" else [moves]
@@ -74,7 +77,8 @@ def _add_flat_moves(model: Model, block: Model, instance: Instance) -> Moves:
     X = model.X
     fees = instance.move_costs.tolist()
     places = list(product(model.departments, model.locations))
-    arrives = model.arrives = pyo.Var(model.departments, model.locations, model.move_periods, domain=pyo.UnitInterval)
+    arrives = pyo.Var(model.departments, model.locations, model.move_periods, domain=pyo.UnitInterval)
+    model.arrives = arrives
     block.arrival = pyo.ConstraintList()
     for (i, j, t), arrival in arrives.items():
         block.arrival.add(arrival >= X[i, j, t] - stood_at(model, instance, i, j, t))
@@ -106,13 +110,16 @@ def _link_moves(model: Model, block: Model, instance: Instance) -> Moves:
 
 
 def _linear_cost(model: Model, block: Model, instance: Instance, formulation: str, moves: Moves, tick: Tick) -> Any:
-    handling = block.handling = pyo.Block()
+    handling = pyo.Block()
+    block.handling = handling
     between = (_rlt_handling if formulation == "rlt" else _compact_handling)(model, handling, instance, tick)
     if formulation == "rlt" and instance.n_locations <= _MOST_LINKED_LOCATIONS:
         _link_pairs_in_time(model, handling, moves, tick)
     within = np.einsum("tii,jj->ijt", instance.flows, instance.distances)
-    own = pyo.quicksum(within[i, j, t].item() * model.X[i, j, t] for i, j, t in np.argwhere(within).tolist())
-    return pyo.quicksum(model.rearrangement.values()) + own + between
+    within_departments = pyo.quicksum(
+        within[i, j, t].item() * model.X[i, j, t] for i, j, t in np.argwhere(within).tolist()
+    )
+    return pyo.quicksum(model.rearrangement.values()) + within_departments + between
 
 
 def _rlt_handling(model: Model, block: Model, instance: Instance, tick: Tick) -> Any:
@@ -120,7 +127,8 @@ def _rlt_handling(model: Model, block: Model, instance: Instance, tick: Tick) ->
     X = model.X
     flow = instance.flows.tolist()
     distance = instance.distances.tolist()
-    Z = block.Z = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
+    Z = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
+    block.Z = Z
     block.products = pyo.ConstraintList()
     is_full = instance.n_departments == instance.n_locations
     terms = []
@@ -170,8 +178,10 @@ def _compact_handling(model: Model, block: Model, instance: Instance, tick: Tick
     X = model.X
     places = (model.departments, model.locations, model.periods)
     # way[k, j, t] is the distance from location j to department k.
-    way = block.way = pyo.Var(*places, domain=pyo.NonNegativeReals)
-    excess = block.excess = pyo.Var(*places, domain=pyo.NonNegativeReals)
+    way = pyo.Var(*places, domain=pyo.NonNegativeReals)
+    block.way = way
+    excess = pyo.Var(*places, domain=pyo.NonNegativeReals)
+    block.excess = excess
     block.ways = pyo.Constraint(*places)
     block.excesses = pyo.Constraint(*places)
     terms = []
@@ -195,7 +205,7 @@ def _compact_handling(model: Model, block: Model, instance: Instance, tick: Tick
     return pyo.quicksum(terms)
 
 
-def settle_compact(block: Model) -> None:
+def fill_in_compact(block: Model) -> None:
     """Give the compact form's variables the least values that X allows, so that the objective is the plan's cost."""
     handling = block.handling
     for variables, rows in ((handling.way, handling.ways), (handling.excess, handling.excesses)):
@@ -238,7 +248,7 @@ def break_symmetry(model: Model, instance: Instance) -> None:
     that leave it there, so does the second busiest.
     """
     mirrors = instance_mirrors(instance)
-    (t, order) = _anchor(instance)
+    t, order = _anchor(instance)
     model.symmetry = pyo.ConstraintList()
     for j in model.locations:
         if mirrors[:, j].min() < j:

@@ -22,6 +22,7 @@ Tick = Callable[[], None]
 EXACT_BELOW = 2.0**53
 # A sum of floats may be off by this share of its terms.
 _ROUNDING = 2.0**-46
+# A row with continuous variables may be missed by this much, since HiGHS keeps it no better.
 _CONTINUOUS_TOLERANCE = 1e-6
 _pyomo_lock = threading.RLock()
 
@@ -114,8 +115,8 @@ def compile_program(parts: Parts, tick: Tick = lambda: None) -> Program:
     variables = list(parts.X.values())
     columns = {id(variable): number for number, variable in enumerate(variables)}
     starts = [0]
-    indices = list[int]()
-    figures = list[float]()
+    indices: list[int] = []
+    figures: list[float] = []
     sides = []
     for number, row in enumerate([*parts.rules, *parts.pricing, None]):
         if number % 100 == 0:

@@ -50,7 +50,8 @@ def assignment_model(instance: Instance) -> Model:
     model.periods = pyo.RangeSet(0, instance.n_periods - 1)
     # Ours: period 0 has moves when there is an initial layout.
     model.move_periods = pyo.Set(initialize=range(int(instance.initial_layout is None), instance.n_periods), dimen=1)
-    X = model.X = pyo.Var(model.departments, model.locations, model.periods, domain=pyo.Binary)  # (5)
+    X = pyo.Var(model.departments, model.locations, model.periods, domain=pyo.Binary)  # (5)
+    model.X = X
 
     # (2) each department has one location
     model.one_location = pyo.Constraint(
@@ -74,7 +75,7 @@ def assignment_model(instance: Instance) -> Model:
 def _add_separation(model: Model, instance: Instance) -> None:
     """Ours: where i stands at j, a department k that must be kept apart from it takes no location too close to j."""
     X = model.X
-    (_, needs, grades) = separation_of(instance)
+    _, needs, grades = separation_of(instance)
     model.kept_apart = pyo.ConstraintList()
     for (i, k), j in product(np.argwhere(needs).tolist(), model.locations):
         too_close = np.flatnonzero(grades[j] < needs[i, k]).tolist()
@@ -84,7 +85,8 @@ def _add_separation(model: Model, instance: Instance) -> None:
 
 def add_move_variables(model: Model, instance: Instance, domain: Any) -> None:
     """Y, and each period's rearrangement cost: the sum of A[i, j, l, t] * Y[i, j, l, t]."""
-    Y = model.Y = pyo.Var(model.departments, model.locations, model.locations, model.move_periods, domain=domain)
+    Y = pyo.Var(model.departments, model.locations, model.locations, model.move_periods, domain=domain)
+    model.Y = Y
 
     def rearrangement(_: Model, t: int) -> Any:
         A = move_cost_matrices(instance, t)

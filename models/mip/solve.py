@@ -8,14 +8,17 @@ from dflp.models.sizes import choose_formulation
 from dflp.problem.instance import Instance
 from dflp.running.run import Run
 
-_PROOFS_UP_TO = 6  # departments
+# HiGHS proves optima up to about this many departments.
+_PROOFS_UP_TO = 6
+# The bound is lowered by this share, since it is summed in floats.
 _ROUNDING = 1e-12
 
 
 def solve(run: Run[Instance], formulation: str, *, warm_start: bool = False) -> None:
     instance = run.instance
     tick = run.check_time
-    formulation = run.settings["formulation"] = choose_formulation(instance, formulation, run.deadline)
+    formulation = choose_formulation(instance, formulation, run.deadline)
+    run.settings["formulation"] = formulation
     # In these cases HiGHS may give no bound of its own.
     if instance.n_departments > _PROOFS_UP_TO or (formulation == "compact" and is_too_wide_for_compact(instance)):
         bounds = (period_bound(instance, period) for period in range(instance.n_periods))

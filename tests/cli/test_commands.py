@@ -106,11 +106,25 @@ def test_generate_and_convert(cli):
 def test_errors_are_one_line_with_the_right_code(cli, plant, write, arguments, code, message):
     before = Path(plant).read_text()
     write("pinned.json", json.loads(before) | {"allowed": {"A": [0], "B": [0]}})
-    write("clash.json", {"layouts": [[0, 0, 1]] * 2})
+    write("clash.json", {"layouts": [[0, 0, 1], [0, 1, 2]]})
     outcome = cli(*arguments.split())
     assert (outcome.code, outcome.out, outcome.err.count("\n")) == (code, "", 1)
     assert message in outcome.err
     assert Path(plant).read_text() == before
+
+
+def test_evaluate_lists_every_violation(cli, tiny, write):
+    dflp.save("ruled.json", tiny.replace(allowed={"C": [2]}))
+    write("plan.json", {"layouts": [[0, 0, 2], [1, 2, 0]]})
+    outcome = cli("evaluate", "ruled.json", "plan.json")
+    assert (outcome.code, outcome.out) == (1, "")
+    first, second = outcome.err.splitlines()
+    assert first.startswith("dflp: plan.json: layouts[0] (period '1'): ")
+    assert second == "dflp: plan.json: layouts[1] (period '2'): 'C' is not allowed at location 0 ('R1C1')"
+
+    outcome = cli("evaluate", "ruled.json", "plan.json", "--json")
+    listed = [(each["rule"], each["period"], each["departments"]) for each in json.loads(outcome.out)["violations"]]
+    assert (outcome.code, listed) == (1, [("overlap", 0, ["A", "B"]), ("allowed", 1, ["C"])])
 
 
 def test_help_imports_nothing_heavy():

@@ -13,9 +13,9 @@ import dflp
 from dflp.data.halls.example import hall_template_sheets
 from dflp.files.instance_json import instance_to_json
 from dflp.files.plans import read_plan
-from tests.files import test_published_halls as halls
+from tests.files.halls import test_published as halls
 from tests.files.sheets import books
-from tests.files.sheets.plant import test_halls
+from tests.files.sheets.halls import test_hall_sheets as test_halls
 from tests.files.sheets.plant.test_plants import AS_JSON, SHEETS, write_folder, write_ods
 from tests.files.sheets.tables.test_charts import CLEAN
 from tests.files.test_formats import PLANT, words

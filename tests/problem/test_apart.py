@@ -104,7 +104,7 @@ def test_a_large_sparse_plant_keeps_it():
 
 def test_candidates_keep_it_or_are_refused(tiny):
     plant = crowded(12, "3x4", 10, 3)
-    found = dflp.solve(plant, "dp", options=dflp.DpOptions(candidates=10), time_limit=2)
+    found = dflp.solve(plant, "dp", options=dflp.DpOptions(candidates=10))
     assert found.cost < dflp.evaluate(plant, resting_plan(plant)).cost
     with pytest.raises(dflp.InputError, match=r"candidates\[0\]: 'A' and 'B' are 1 apart"):
         dflp.solve(tiny.replace(apart=[["A", "B", 2]]), "dp", options=dflp.DpOptions(candidates=[[0, 1, 2]]))

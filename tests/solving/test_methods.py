@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 import dflp
-from dflp.solving.methods import METHODS, Method
+from dflp.problem.kinds import ByKind
+from dflp.solving.methods import METHODS, Method, Recipe
 from dflp.validation.variants import solve_variant
 
 
@@ -10,11 +11,11 @@ def test_one_record_adds_a_method_to_solve_and_to_the_studies(cli, tiny, monkeyp
     def guess(run, _options):
         run.best.offer(np.array([[0, 1, 2], [0, 2, 1]]))
 
-    monkeypatch.setitem(METHODS, "mip-like-name", Method("mip-like-name", guess))
+    monkeypatch.setitem(METHODS, "mip-like-name", Method("mip-like-name", ByKind(locations=Recipe(guess), hall=None)))
     dflp.save("tiny.json", tiny)
     result = cli("solve", "tiny.json", "--method", "mip-like-name", "--json").json
     assert (result["method"], result["cost"], result["status"]) == ("mip-like-name", 39, "feasible")
-    checked = cli("validate", "tiny.json", "--methods", "dp,mip-like-name", "--json").json
+    checked = cli("validate", "tiny.json", "--methods", "dp,mip-like-name", "--time-limit", 60, "--json").json
     assert [(row["method"], row["hits"]) for row in checked["heuristics"]] == [("mip-like-name", 1)]
 
 

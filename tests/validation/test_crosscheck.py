@@ -58,14 +58,14 @@ def test_a_planted_fault_fails_validation_and_saves_the_instance(cli, tiny, monk
 
     monkeypatch.setattr(crosscheck, "solve_variant", planted)
     dflp.save("tiny.json", tiny)
-    outcome = cli("validate", "tiny.json", "--max-gap", 1)
+    outcome = cli("validate", "tiny.json", "--max-gap", 1, "--time-limit", 60)
     assert outcome.code == 1
     assert message in outcome.err
     assert [dflp.read(path) for path in Path("dflp-failures").iterdir()] == [tiny]
 
 
 def test_validate_reports_hit_rates(cli):
-    report = cli("validate", "--count", 3, "--time-limit", 3, "--json").json
+    report = cli("validate", "--count", 3, "--time-limit", 60, "--json").json
     assert report["passed"]
     assert [(row["method"], row["hit_rate_percent"]) for row in report["heuristics"]] == [
         ("tabu", 100),

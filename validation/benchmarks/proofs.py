@@ -16,6 +16,7 @@ from dflp.validation.benchmarks.trials import on_all_cores
 from dflp.validation.variants import solve_variant
 
 _EXACT = ("dp", "mip-rlt", "mip-compact")
+# The proof was tuned on other seeds than these.
 _SEEDS = range(11, 16)
 
 

@@ -14,6 +14,7 @@ from dflp.problem.limits import MAX_LOCATIONS, check_limit
 
 # The header has this many words.
 _HEADER = 7
+# The header's words at these positions are choices: the kind of limit, the metric, and the form of the flows.
 _CHOICES = {
     1: {"ratio": "max_aspect", "side": "min_side"},
     2: {"rectilinear": "manhattan", "euclidean": "euclidean"},

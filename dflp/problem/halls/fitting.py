@@ -50,7 +50,7 @@ def _size(rules: Rules, sides: Array) -> str:
 def _described(rules: Rules, period: int, i: Any) -> str:
     """A department with its needs, as the subject of a sentence."""
     name = brief(rules.plant.departments[i])
-    (areas, sides) = rules.needs_by_period
+    areas, sides = rules.needs_by_period
     if rules.is_machine[i]:
         return f"{name}, at {_size(rules, rules.sizes[i])},"
     is_limited = rules.max_aspect[period, i] or rules.min_side[period, i]

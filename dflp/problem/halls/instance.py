@@ -192,7 +192,8 @@ class HallInstance(Plant):
         for one, other, distance in self.apart:
             i = numbers[one]
             k = numbers[other]
-            gaps[i, k] = gaps[k, i] = max(gaps[i, k], distance)
+            gaps[i, k] = max(gaps[i, k], distance)
+            gaps[k, i] = gaps[i, k]
         today = np.zeros((count, 4)) if self.initial_layout is None else self.initial_layout
         return Rules(self, self.hall, self.areas, self.max_aspect, self.min_side, sizes, fixed, gaps, today)
 

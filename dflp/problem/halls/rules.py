@@ -160,7 +160,7 @@ class Rules:
 
     def row(self, period: int, along: int) -> tuple[Array, Array]:
         """The departments that are too deep to pass each other along this axis, and the least length of each."""
-        (areas, sides) = self.least_shapes
+        areas, sides = self.least_shapes
         room = self.hall.sides[1 - along] + 3 * self.hall.length_tolerance
         is_deep = 2 * sides[period, :, 1 - along] + self.clearance > room + 2 * self.hall.length_tolerance
         members = np.flatnonzero(is_deep & self.is_present[period])

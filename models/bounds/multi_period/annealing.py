@@ -68,7 +68,7 @@ def _with_dummies(pairs: Array, size: int) -> Array:
 
 
 def _new_walk(transition: Transition, unit: float, random: np.random.Generator) -> _Walk:
-    (departments, size) = transition.moves.shape[:2]
+    departments, size = transition.moves.shape[:2]
     longest = transition.distances.max() or 1.0
     flows = transition.flows * (longest / unit)
     distances = transition.distances / longest

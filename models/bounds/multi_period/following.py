@@ -39,7 +39,7 @@ class _Follower:
 
     def forwards(self) -> list[Pairs]:
         """For each transition, the pairs that such a plan may hold from its first listed one on."""
-        (least_from, least_ahead) = Paths(self._attempt.lists, self._mirrors).costs_ahead()
+        least_from, least_ahead = Paths(self._attempt.lists, self._mirrors).costs_ahead()
         met = []
         reached = self._nowhere
         for number, listed in enumerate(self._attempt.lists):

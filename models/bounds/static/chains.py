@@ -68,7 +68,7 @@ class ChainBound:
 
     def lower_bound(self, flows: Array) -> float:
         weights = padded_weights(flows, self._cells)
-        (rows, columns) = self._grid.locations.shape
+        rows, columns = self._grid.locations.shape
         by_rows = self._cheapest_chain(weights, columns)
         by_columns = self._cheapest_chain(weights, rows)
         return self._grid.row_pitch * by_rows + self._grid.column_pitch * by_columns

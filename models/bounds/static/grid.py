@@ -67,7 +67,7 @@ class GridSolver(StaticSolver):
 
     def _listing(self, flows: Array) -> Listing:
         grid = self.grid
-        (rows, columns) = self.grid.locations.shape
+        rows, columns = self.grid.locations.shape
         depths = 2 * self._cells + 1
         flip_rows, flip_columns = self.flips
         cuts = np.zeros((len(flows), 2**self._cells))

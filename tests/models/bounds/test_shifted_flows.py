@@ -27,9 +27,9 @@ def proven(instance, seconds):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_it_agrees_with_the_dynamic_program_under_a_good_and_a_bad_split(seed, monkeypatch, record_property):
+def test_it_agrees_with_the_dynamic_program_under_good_and_bad_multipliers(seed, monkeypatch, record_property):
     """It never passes the optimum. It must also reach it, the budget aside, unless figures of very different size
-    outrun its floats, or a bad split on a larger floor leaves millions of pairs to list.
+    outrun its floats, or bad multipliers on a larger floor leave millions of pairs to list.
     """
 
     def fit_badly(fitter, caps, seconds):

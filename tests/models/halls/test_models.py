@@ -17,14 +17,14 @@ from tests.support import slow_but
 SEEDS = slow_but({*range(12), 13, 32} - {5, 7}, range(100))
 
 
-def test_settling_makes_a_rough_plan_exact(shed):
+def test_refining_makes_a_rough_plan_exact(shed):
     rough = np.array([STRIPS]) + np.random.default_rng(0).uniform(-0.2, 0.2, (1, 3, 4))
     plan, cost = refined_by_lp(shed, rough)
     assert plan == pytest.approx(np.array([STRIPS]), abs=1e-7)
     assert cost == pytest.approx(25.5)
 
 
-def test_settling_keeps_those_that_stay_and_keeps_to_the_budget(shed):
+def test_refining_keeps_those_that_stay_and_keeps_to_the_budget(shed):
     today = [[0, 0, 3, 4], [7, 0, 1, 4], [8, 0, 2, 4]]
     plant = over_periods(shed, 2, hall="10x4", initial_layout=today, move_costs_per_distance=1, budget=[5, 0])
     plan, cost = refined_by_lp(plant, np.array([[today[0], [6, 0, 1, 4], today[2]]] * 2, dtype=float))
@@ -32,17 +32,17 @@ def test_settling_keeps_those_that_stay_and_keeps_to_the_budget(shed):
     assert cost == pytest.approx(2 * (9 * 3 + 5 * 4.5) + 5)
 
 
-def test_settling_looks_at_the_clock_within_a_long_solve(monkeypatch):
+def test_refining_looks_at_the_clock_within_a_long_solve(monkeypatch):
     plant = dflp.read("gen-dense-n20-t1-fill0.8-s1")
     ticks = []
     rough = np.array(dflp.solve(plant, "hybrid", iterations=1, threads=1).layouts)
     whole = refined_by_lp(plant, rough, lambda: ticks.append("whole"))[1]
-    monkeypatch.setattr("dflp.models.halls.refining._PIVOTS", 20)
+    monkeypatch.setattr("dflp.models.halls.growing_lp._PIVOTS", 20)
     assert refined_by_lp(plant, rough, lambda: ticks.append("cut"))[1] == pytest.approx(whole, rel=1e-3)
     assert ticks.count("cut") > ticks.count("whole")
 
 
-def test_settling_says_when_overlap_remains(shed):
+def test_refining_says_when_overlap_remains(shed):
     plant = shed.replace(max_aspect=1.5)
     assert refined_by_lp(plant, np.array([STRIPS], dtype=float))[1] == np.inf
 
@@ -64,7 +64,7 @@ def test_the_mip_meets_the_enumeration_of_a_single_row():
     assert packing_bound(plant) <= result.cost
 
 
-def test_the_mip_meets_the_best_settling_of_every_arrangement(shed):
+def test_the_mip_meets_the_best_refining_of_every_arrangement(shed):
     plant = shed.replace(hall="7x5", max_aspect=2, metric="euclidean")
     spots = list(product((0.5, 2.5, 4.5), (0, 1.5, 3)))
     starts = (np.array([[[*spot, 2, 2] for spot in own]]) for own in permutations(spots, 3) if own[0] <= own[1])

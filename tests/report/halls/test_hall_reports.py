@@ -11,6 +11,7 @@ from rich.console import Console
 import dflp
 from dflp.data.generators import small_hall
 from dflp.report import cad
+from dflp.report.halls.site import HallSite
 from dflp.report.halls.text import HallText
 from tests.problem.halls.test_cost import MIRRORED, STRIPS, over_periods
 from tests.support import slow_but
@@ -33,9 +34,8 @@ def moving(shed, cli):
 
 def test_the_terminal_draws_to_scale(shed):
     console = Console(width=25, record=True)
-    console.print(
-        HallText(shed.replace(departments=["A", "Too long", "C"]), np.array(STRIPS, dtype=float), np.zeros(3))
-    )
+    site = HallSite(shed.replace(departments=["A", "Too long", "C"]))
+    console.print(HallText(site, site.scene(np.array(STRIPS, dtype=float))))
     lines = console.export_text().splitlines()
     assert lines[0] == "┌───────────┬───┬───────┐"
     assert lines[8] == "└───────────┴───┴───────┘"

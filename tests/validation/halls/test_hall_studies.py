@@ -30,14 +30,14 @@ def test_the_seeded_halls_have_every_feature():
 
 
 def test_validate_holds_the_search_against_the_mip():
-    rows = dflp.validate(halls=True, count=4, departments="2-3", time_limit=0.2)
+    rows = dflp.validate(halls=True, count=4, departments="2-3", runs=1, time_limit=60)
     searched = [row for row in rows if row["method"] == "hybrid"]
     assert (rows.passed, len(searched)) == (True, 4)
     assert [row["cost"] for row in searched] == pytest.approx([row["optimum"] for row in searched], rel=1e-4)
 
 
 def test_compare_runs_what_applies_and_says_what_does_not(shed):
-    rows = {row["method"]: row for row in dflp.compare(shed, ["tabu", "hybrid", "dp-heuristic", "mip"], time_limit=0.5)}
+    rows = {row["method"]: row for row in dflp.compare(shed, ["tabu", "hybrid", "dp-heuristic", "mip"], iterations=500)}
     assert "use the method hybrid or mip" in rows.pop("tabu")["note"]
     assert [row["cost"] for row in rows.values()] == pytest.approx([25.5] * 3)
 
@@ -55,7 +55,7 @@ def test_a_users_plans_are_priced_and_an_overlap_is_refused(cli):
 
 
 def test_a_campaign_runs_and_resumes(cli):
-    limits = ("--time-limit", 0.2, "--runs", 2, "--bound-time", 0, "--no-validate", "--out", "campaign", "--json")
+    limits = ("--iterations", 500, "--runs", 2, "--bound-time", 0, "--no-validate", "--out", "campaign", "--json")
     command = ("bench", "shed.json", "--methods", "hybrid,mine.py:strips", *limits)
     assert [row["best"] for row in cli(*command).json["results"]] == pytest.approx([25.5] * 2)
     assert "4 of 4 runs are done" in cli(*command).err

@@ -128,7 +128,10 @@ class _OdsScan:
     def __init__(self, xml: bytes) -> None:
         self.faults: dict[str, Faults] = {}
         self._sheet: Faults = {}
-        self._row = self._next_row = self._column = self._width = 0
+        self._row = 0
+        self._next_row = 0
+        self._column = 0
+        self._width = 0
         parser = expat.ParserCreate()
         parser.StartElementHandler = self._start
         parser.Parse(xml, True)
@@ -136,7 +139,8 @@ class _OdsScan:
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "table:table":
             self._sheet = self.faults.setdefault(attributes.get("table:name", ""), {})
-            self._next_row = self._width = 0
+            self._next_row = 0
+            self._width = 0
         elif tag == "table:table-row":
             self._row = self._next_row
             self._column = 0

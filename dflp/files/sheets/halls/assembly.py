@@ -68,7 +68,7 @@ class HallAssembly:
         periods, budget = assembly.read_periods(flows)
         check_hall_size(len(periods), len(assembly.departments))
         shapes = self._read_shapes(periods)
-        self._settle_unit(shapes)
+        self._choose_the_unit(shapes)
         hall = self._read_hall(drawn, shapes)
         instance = HallInstance(
             **assembly.terms(name, flows, closeness, periods),
@@ -122,7 +122,7 @@ class HallAssembly:
                 self._assembly.left_out += records.left_out + records.unused(records.others)
         return shapes
 
-    def _settle_unit(self, shapes: Shapes) -> None:
+    def _choose_the_unit(self, shapes: Shapes) -> None:
         settings = self._assembly.settings
         known = settings["length unit"] if settings["length unit"] in ("m", "ft") else None
         for unit, place in shapes.units.items():

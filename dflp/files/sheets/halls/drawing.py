@@ -41,7 +41,7 @@ def read_drawn_hall(sheet: Sheet, departments: Register, known: set[str]) -> Dra
     for span in merged:
         covered = product(range(span.top, span.bottom + 1), range(span.left, span.right + 1))
         labels |= dict.fromkeys(covered, labels[span.top, span.left])
-    drawn = dict[int, list[tuple[int, int]]]()
+    drawn: dict[int, list[tuple[int, int]]] = {}
     blocked = []
     for (row, column), label in sorted(labels.items()):
         if label.text in departments or label.key in known or label.key not in (*FREE_MARKS, *BLOCKED_MARKS):

@@ -68,7 +68,7 @@ def read_pair_table(source: Measure, register: Register) -> PairTable:
 def _listed_pairs(column: Column, register: Register) -> tuple[tuple[Array, ...], Array, Array]:
     """A pair may come again, as in a list by period, if its figure does too."""
     ways = column.ways
-    pairs = dict[tuple[int, ...], Cost | None]()
+    pairs: dict[tuple[int, ...], Cost | None] = {}
     for row, path in ways.paths(register).items():
         figure = None if column.sheet.cell(row, column.number) is None else ways.amount(row, column.number)
         if len(path) != 2 or (figure is not None and pairs.get(tuple(path)) not in (None, figure)):

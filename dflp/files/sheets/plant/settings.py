@@ -47,7 +47,7 @@ def read_settings(sheet: Sheet | None, *, for_a_hall: bool = False) -> Settings:
     if sheet is None:
         return settings
     rows = {row: [column for column, _ in sheet.filled(row)] for row in sheet.filled_rows()}
-    headed = (k for row, own in rows.items() for k in own[1:] if heading_of(sheet.cell(row, k)) == "value")
+    headed = (k for row, columns in rows.items() for k in columns[1:] if heading_of(sheet.cell(row, k)) == "value")
     value_column = next(headed, None)
     reader = FigureReader(sheet, (cell for row in sheet.rows for cell in row))
     for row, columns in sorted(rows.items(), key=lambda item: key_of(sheet.cell(item[0], item[1][0])) != "format"):

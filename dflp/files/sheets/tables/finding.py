@@ -123,9 +123,9 @@ class _Search:
 def _with_demand(routings: Routings, searches: list[_Search]) -> list[Table]:
     """From a sheet Demand, or from their own columns. Where those may not hold it, from any table by product too."""
     routes = routings.routes
-    own = routings.columns()
+    beside_the_routes = routings.columns()
     named = [search for search in searches if is_demand_sheet(search.sheet)]
-    is_open = routings.is_by_operation or not any(column.content == "figures" for column in own)
+    is_open = routings.is_by_operation or not any(column.content == "figures" for column in beside_the_routes)
     joined = filter(None, [search.take_demand(routings) for search in named or searches * is_open])
     columns = [column for ways in joined for column in ways.columns()]
     table = SideTable(sheet=routes.sheet, span=routes.span, kind="routings", records=routes, is_named=False)
@@ -133,4 +133,4 @@ def _with_demand(routings: Routings, searches: list[_Search]) -> list[Table]:
     if columns and named:
         table.left_out += routes.unused(routings.records.others)
         return [table, *columns]
-    return [table, *own, *columns]
+    return [table, *beside_the_routes, *columns]

@@ -59,13 +59,14 @@ class Ways(ABC):
 
 class Pairs(Ways):
     def __init__(self, records: Records, *, is_doubtful: bool = False) -> None:
-        self.records = self.routes = records
+        self.records = records
+        self.routes = self.records
         self.is_doubtful = is_doubtful  # Nothing but its shape then says that the list holds pairs.
 
     def paths(self, departments: Register) -> dict[int, list[int]]:
         records = self.records
         # The same few names come in every row, so each is looked up once.
-        numbers = dict[object, int]()
+        numbers: dict[object, int] = {}
 
         def number(row: int, end: str) -> int:
             if (cell := records.value(row, end)) not in numbers:

@@ -111,17 +111,17 @@ def _own_columns(sheet: Sheet, row: int, meanings: dict[int, str | None], key: s
     starts = [column for column in meanings if column - 1 not in meanings]
     runs = [[k for k in meanings if start <= k < stop] for start, stop in pairwise([*starts, max(meanings) + 1])]
     first = next(number for number, run in enumerate(runs) if key in map(meanings.get, run))
-    own = runs[first]
+    taken = runs[first]
     below = list(islice(sheet.filled_rows(row + 1), 3))
     for side in (runs[first + 1 :], reversed(runs[:first])):
         for run in side:
             fields = set(map(meanings.get, run)) - {None}
             edge = [sheet.cell(line, column) for line in below for column in (run[0] - 1, run[0])]
             has_names = any(cell is not None and not is_entry(cell) for cell in edge)
-            if key in fields or (has_names and fields <= set(map(meanings.get, own))):
+            if key in fields or (has_names and fields <= set(map(meanings.get, taken))):
                 break
-            own = sorted(own + run)
-    return own
+            taken = sorted(taken + run)
+    return taken
 
 
 def _list_at(sheet: Sheet, row: int, columns: list[int], headings: Headings) -> Records:
@@ -166,7 +166,7 @@ def make_records(
 ) -> Records:
     columns = sorted([*fields.values(), *others])
     heads = [sheet.cell(header, column) for column in columns]
-    rows = list[int]()
+    rows: list[int] = []
     left_out = []
     for row, line in _lines(sheet, header, columns):
         cells = [cell for cell in line if cell is not None]
@@ -189,7 +189,7 @@ def _lines(sheet: Sheet, header: int, columns: list[int]) -> Iterator[tuple[int,
     """Down to the next table, which begins after an empty row, perhaps with titles."""
     titles: list[tuple[int, list[Any]]] = []
     first: list[Any] = []
-    names = set[Any]()
+    names: set[Any] = set()
     last = header
     heads = [sheet.cell(header, column) for column in columns]
     for row in sheet.filled_rows(header + 1):

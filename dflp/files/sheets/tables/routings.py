@@ -38,8 +38,10 @@ class Routings(Ways):
         self.routes = routes
         self.steps = _step_columns(routes)
         self._operations = _operations(routes) if "station" in routes.fields else {row: [row] for row in routes.rows}
-        own = replace(routes, rows=list(self._operations), others=[k for k in routes.others if k not in self.steps])
-        self.records = demand or own
+        beside_the_routes = replace(
+            routes, rows=list(self._operations), others=[k for k in routes.others if k not in self.steps]
+        )
+        self.records = demand or beside_the_routes
         self._has_demand_table = demand is not None
 
     @property
@@ -64,10 +66,10 @@ class Routings(Ways):
 
     def paths(self, departments: Register) -> dict[int, list[int]]:
         routes = {row: list(map(departments.number, self._stops(row, departments))) for row in self._operations}
-        return {row: routes[own] for row, own in self._route_rows().items()}
+        return {row: routes[route_row] for row, route_row in self._route_rows().items()}
 
     def unit_costs(self) -> dict[int, Cost]:
-        return {row: self.routes.figure(own, "unit cost", 1) for row, own in self._route_rows().items()}
+        return {row: self.routes.figure(route_row, "unit cost", 1) for row, route_row in self._route_rows().items()}
 
     def amount(self, row: int, column: int) -> Cost:
         """With a row for each operation, the amount may stand in one of them or in all."""
@@ -111,7 +113,7 @@ def _step_columns(routes: Records) -> list[int]:
     headed = [column for column in routes.others if _STEP.fullmatch(heading_of(routes.heading(column).text))]
     if headed or "route" not in routes.fields:
         return sorted(headed, key=lambda column: int(re.sub(r"[^0-9]", "", heading_of(routes.heading(column).text))))
-    steps = list[int]()
+    steps: list[int] = []
     first = routes.fields["route"]
     has_arrows = all(re.search("|".join(_ARROWS), text_of(cell)) for cell in routes.cells(first))
     while not has_arrows and routes.cells(column := first + len(steps) + 1):
@@ -124,7 +126,8 @@ def _step_columns(routes: Records) -> list[int]:
 def _operations(routes: Records) -> dict[int, list[int]]:
     """Each route's rows in the order of their steps, by its first row. A blank product repeats the one above."""
     groups: dict[tuple[str, str], list[int]] = defaultdict(list)
-    product = period = ""
+    product = ""
+    period = ""
     for row in routes.rows:
         product = key_of(routes.value(row, "product")) or product
         period = key_of(routes.value(row, "period")) or period

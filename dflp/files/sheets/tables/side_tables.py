@@ -61,7 +61,8 @@ def find_side_table(sheet: Sheet) -> SideTable | None:
     kind = kind_of(sheet)
     if kind not in HEADINGS:
         return SideTable(sheet=sheet, span=span_of(sheet), kind=kind) if kind else None
-    key, *others = headings = HEADINGS[kind]
+    headings = HEADINGS[kind]
+    key, *others = headings
     if (records := find_records(sheet, headings, ("x", "y") if key == "x" else (key,))) and records.rows:
         return SideTable(sheet=sheet, span=records.span, kind=kind, records=records)
     has_rules = any((found := find_records(sheet, headings, (other,))) and found.rows for other in others)

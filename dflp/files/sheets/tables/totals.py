@@ -31,7 +31,8 @@ def find_totals(
 
 def _end_in_sums(sheet: Sheet, lines: Iterable[list[tuple[int, int]]]) -> bool:
     """In a tiny chart this could be chance, so some line must add up several figures."""
-    most_terms = filled_lines = 0
+    most_terms = 0
+    filled_lines = 0
     for cells in lines:
         *terms, last = (_rough_figure(sheet.cell(*cell)) for cell in cells)
         if not math.isclose(sum(terms), last, rel_tol=1e-9):

@@ -106,7 +106,7 @@ class MoverSearch:
             memory = new_memory(self._decomposition.instance, grid, flips)
             while taken := frontier.take():
                 self._run.check_time()
-                (number, nodes) = taken
+                number, nodes = taken
                 started = clock.seconds
                 done, children = _work_off(attempt, number, packed[number], memory, nodes, self._patience)
                 attempt.efforts[number] += clock.seconds - started

@@ -142,3 +142,8 @@ def test_decimal_commas_in_a_folder(tmp_path):
     folder = write_folder(tmp_path / "plant", {name: cells(text) for name, text in HALL.items()})
     (folder / "Departments.csv").write_text("Department;Area\nSaw;24,5\nDrill;8\nPaint;16\n")
     assert dflp.read(folder).areas.tolist() == [[24.5, 8, 16]]
+
+
+def test_a_chart_without_labels_is_asked_for_its_areas(write):
+    with pytest.raises(dflp.InputError, match="'D1' has no area"):
+        dflp.read(write("bare.csv", "0,9,1\n0,0,5\n2,0,0\n"), hall="12x8")
