@@ -67,7 +67,7 @@ def example() -> Instance:
 
 
 def routed_flows(names: list[str], periods: int, products: Iterable[tuple[Sequence[str], Sequence[int]]]) -> Array:
-    """From each product's route, and its loads in each period."""
+    """The flows that follow from each product's route, and from its loads in each period."""
     flows = np.zeros((periods, len(names), len(names)), dtype=np.int64)
     for route, loads in products:
         for source, sink in pairwise(route):

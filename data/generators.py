@@ -251,10 +251,12 @@ def _varied_figures(instance: Instance, features: set[str], random: np.random.Ge
         figures["move_costs_per_distance"] = random.integers(0, usual, (periods, departments))
     if "move-table" in features:
         figures["move_cost_table"] = random.integers(0, usual, (periods, departments, size, size))
-    for key in figures.keys() - {"distances"} if "large" in features else ():
-        figures[key] = figures[key] * 1_000_003
-    for key in sorted(figures) if "fractional" in features else ():
-        figures[key] = figures[key] * (0.37 if key == "distances" else random.uniform(0.3, 0.4, figures[key].shape))
+    if "large" in features:
+        for key in figures.keys() - {"distances"}:
+            figures[key] = figures[key] * 1_000_003
+    if "fractional" in features:
+        for key in sorted(figures):
+            figures[key] = figures[key] * (0.37 if key == "distances" else random.uniform(0.3, 0.4, figures[key].shape))
     return figures
 
 

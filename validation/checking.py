@@ -48,7 +48,7 @@ def _save_cause(path: Path, fault: Fault) -> None:
 
 
 def shrink_failures(checks: Sequence[Check], protocol: Protocol, folder: Path, tell: Tell) -> None:
-    """For users' functions: the first instance on which each kind of fault shows."""
+    """Shrink the first instance on which each kind of fault shows in a user's function."""
     for method in (method for method in protocol.methods if isinstance(method, OwnFunction)):
         firsts: dict[str, tuple[Check, Fault]] = {}
         for check in checks:

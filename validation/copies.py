@@ -13,7 +13,7 @@ _log = logging.getLogger("dflp")
 
 
 def checked_by_figures(entry: Entry) -> Entry:
-    """Before any run. Of most of the paper's problems, the catalogue knows only the size."""
+    """Check a copy by its signature, before any run. The catalogue knows only the size of most problems."""
     known = published().get(entry.published_as)
     if entry.instance is None or not (known or entry.published_as in paper_rows()):
         return entry
@@ -30,7 +30,7 @@ def checked_by_figures(entry: Entry) -> Entry:
 
 
 def checked_by_costs(entry: Entry, best: Cost | None, bound: Cost | None) -> Entry:
-    """After the runs. The catalogue's costs all belong to plans, and its proven ones are bounds too."""
+    """Check a copy by what its runs found. The catalogue's costs all have plans, and its proven ones are bounds too."""
     known = published().get(entry.published_as)
     if entry.instance is None or known is None or known.cost is None:
         return entry

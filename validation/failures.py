@@ -34,7 +34,7 @@ def save_instance(path: Path, instance: EitherInstance) -> Path:
 
 
 def save_cause(path: Path, method: str, error: FailedRunError) -> None:
-    """Beside the instance at `path`."""
+    """Write the cause of a failed run beside the instance at `path`."""
     paragraphs = [f"On {printable(path.name)}, {error}", error.details]
     if names_a_function(method):
         limits = ["--seed", str(error.seed), "--time-limit", f"{error.time_limit:g}", "--threads", "1"]

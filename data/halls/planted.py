@@ -105,7 +105,7 @@ class _Planter:
         self.plan = layout * self._is_present[..., None]
 
     def flows(self) -> Array:
-        """Between the first and all others, or between all. They fall with the distance, more or less steeply."""
+        """Flows between the first department and all others, or between all. They fall with the distance."""
         random = self._random
         ways = between_centres(self._layout[:, None], self._layout, self._metric)
         np.fill_diagonal(ways, np.inf)

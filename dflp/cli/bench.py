@@ -60,10 +60,24 @@ def bench(
     try:
         with progress_bar() as update:
             rows = dflp.bench(
-                source, methods or None, runs=runs, seed=seed, time_limit=time_limit, iterations=iterations,
-                bound_time=bound_time, target_gap=target_gap, out=folder, threads=threads, scheduler=scheduler,
-                files=files, mapping=mapping, floor=floor, data=data, validate=validate, progress=update,
-            )  # fmt: skip
+                source,
+                methods or None,
+                runs=runs,
+                seed=seed,
+                time_limit=time_limit,
+                iterations=iterations,
+                bound_time=bound_time,
+                target_gap=target_gap,
+                out=folder,
+                threads=threads,
+                scheduler=scheduler,
+                files=files,
+                mapping=mapping,
+                floor=floor,
+                data=data,
+                validate=validate,
+                progress=update,
+            )
     except KeyboardInterrupt:
         say(f"Interrupted. The finished runs are in {folder}; the same command resumes.")
         raise Exit(130) from None

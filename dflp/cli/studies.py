@@ -95,10 +95,21 @@ def validate(
     instances = [reading.read(source) for source in sources] if sources else None
     with progress_bar() as update:
         rows = dflp.validate(
-            instances, methods or None, count=count, departments=departments, plain=plain, mixed=mixed, halls=halls,
-            runs=runs, time_limit=time_limit, proof_time=proof_time, max_gap=max_gap, seed=seed, failures=failures,
+            instances,
+            methods or None,
+            count=count,
+            departments=departments,
+            plain=plain,
+            mixed=mixed,
+            halls=halls,
+            runs=runs,
+            time_limit=time_limit,
+            proof_time=proof_time,
+            max_gap=max_gap,
+            seed=seed,
+            failures=failures,
             progress=update,
-        )  # fmt: skip
+        )
     _tell_outcome(rows, as_json=as_json)
     if not rows.passed:
         if not (sources or plain) and any(0 < row["failed"] < row["instances"] for row in rows.tables["heuristics"]):

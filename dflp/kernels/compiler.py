@@ -21,6 +21,7 @@ from dflp.problem.loading import loading_code
 P = ParamSpec("P")
 R = TypeVar("R")
 
+# Kernels release the interpreter's lock, raise nothing on a division by 0, and get no wrappers that nobody calls.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True, **private_options()}
 _ONCE = "Compiling for this machine, which takes some seconds. This happens only once."
 _EVERY_TIME = "Compiling, which takes some seconds. To do it only once, set NUMBA_CACHE_DIR to a writable folder."
@@ -91,7 +92,7 @@ class Kernel(Generic[P, R]):
         return dispatcher, Entry(Path(dispatcher.stats.cache_path), function.__qualname__)
 
     def _through_cache(self, signature: tuple[Any, ...]) -> Any:
-        """None where the cache is of no use, as without a writable folder or on a full disk."""
+        """Load the kernel, or compile and store it. None means that the cache is of no use, as on a full disk."""
         try:
             dispatcher, entry = self._cached(signature)
             entry.discard_if_damaged()

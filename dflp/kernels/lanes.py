@@ -262,19 +262,19 @@ def _built_in(name: str, vector: _VectorType) -> Any:
 
 @_primitive
 def magnitude(_typing: Any, vector: Any) -> Any:
-    """For floats."""
+    """The absolute value of each lane. The lanes must be floats."""
     return _built_in("fabs", vector)
 
 
 @_primitive
 def root(_typing: Any, vector: Any) -> Any:
-    """For floats."""
+    """The square root of each lane. The lanes must be floats."""
     return _built_in("sqrt", vector)
 
 
 @_primitive
 def least_superset(_typing: Any, vector: Any) -> Any:
-    """For floats. Each lane gets the least of those whose number has one more bit set; the last, infinity."""
+    """Give each lane the least of the floats whose lane number has one more bit set. The last gets infinity."""
 
     def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
         value = ir.Constant(args[0].type, [np.inf] * LANES)

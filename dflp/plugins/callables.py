@@ -54,7 +54,7 @@ def _name_of(function: Any) -> str:
 
 
 def _shown(value: Any) -> str:
-    """Without addresses in memory, since a campaign finds its runs by the name."""
+    """A value as it stands in a method's name. Addresses are left out, since a campaign finds its runs by the name."""
     if isinstance(value, list | tuple) and len(value) < 10:
         return f"({', '.join(map(_shown, value))})"
     if isinstance(value, np.generic):

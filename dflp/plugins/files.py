@@ -27,7 +27,7 @@ Sources = dict[str, tuple[Path, bytes]]
 
 
 def names_a_function(text: str) -> bool:
-    """As against a method of ours. A bare file counts, so that the error can say what is missing."""
+    """Whether a text names a user's function. A bare file counts, so that the error can say what is missing."""
     return ":" in text or text.endswith(".py")
 
 
@@ -81,7 +81,10 @@ def _files_of(module: str, root: Path) -> Iterator[tuple[str, Path]]:
 
 
 def _read_with_imports(files: Iterable[tuple[str, Path]], root: Path, package: str = "") -> Sources:
-    """Also the modules below `root` that they import, at any depth; with `package`, only those within it."""
+    """Read the files, and the modules below `root` that they import, at any depth.
+
+    With `package`, only the modules within that package are read.
+    """
     sources = Sources()
     waiting = list(files)
     while waiting:

@@ -73,7 +73,8 @@ def _claim(worker: Worker) -> bool:
     with _lock:
         entry = _idle.pop(worker, None)
     if entry:
-        entry[2].cancel()
+        _, _, timer = entry
+        timer.cancel()
     return entry is not None
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 
 def seed_generators(seed: int) -> bool:
-    """Returns whether numba's were among them. It has generators of its own, and is not imported just for this."""
+    """Seed the global generators, and return whether numba's were among them. It is not imported just for this."""
     has_numba = "numba" in sys.modules
     if has_numba:
         _compiled_seeder()(seed % 2**32)

@@ -26,7 +26,7 @@ def saving_curve(points: Sequence[tuple[Cost, Cost]]) -> dict[str, Any]:
     dots = [(x(spent), y(saving)) for spent, saving in points]
     return {
         "dots": dots,
-        "path": "M{} {}".format(*dots[0]) + "".join(f"H{dot[0]}V{dot[1]}" for dot in dots[1:]),
+        "path": "M{} {}".format(*dots[0]) + "".join(f"H{right}V{top}" for right, top in dots[1:]),
         "across": [(x(tick), short(tick)) for tick in across],
         "up": [(y(tick), short(tick)) for tick in up],
     }

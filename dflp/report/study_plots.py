@@ -96,7 +96,7 @@ def plot_profiles(runs: Rows, *, target_gap: float) -> Figure:
 
 
 def performance_ratios(runs: Rows, measure: Callable[[Mapping[str, Any]], float]) -> dict[str, Array]:
-    """By method: for each instance, the median of its runs over the lowest median. Infinite where it has none."""
+    """For each method and instance, the median of its runs over the lowest median. Without runs it is infinite."""
     methods = _distinct(runs, "method")
     instances = _distinct(runs, "instance")
     values: dict[tuple[str, str], list[float]] = {}

@@ -171,7 +171,10 @@ def _kill_with_descendants(process_id: int) -> None:
 
 
 def _guard_of(group: int) -> "subprocess.Popen[bytes] | None":
-    """Kills a group of processes when we die, and our pipe closes. A worker that is stuck in compiled code cannot."""
+    """Start a guard that kills a group of processes when we die and our pipe closes.
+
+    A worker that is stuck in compiled code could not notice that by itself.
+    """
     with suppress(OSError):
         command = ["/bin/sh", "-c", f"read _; kill -s KILL -- -{group}"]
         return subprocess.Popen(command, stdin=PIPE, stdout=DEVNULL, stderr=DEVNULL, start_new_session=True)

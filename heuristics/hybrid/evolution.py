@@ -46,7 +46,7 @@ class Evolution:
 
     @property
     def costs(self) -> list[Cost]:
-        """Of its members, the cheapest first; with none just now, of its best plan."""
+        """The members' costs, the cheapest first. While there are no members, it has that of the best plan."""
         return [member.cost for member in self._population.members] or [self.best_cost]
 
     @property
@@ -195,7 +195,7 @@ class Evolution:
         return styles[self._random.integers(len(styles))] if is_founding else Style(self._any_heat())
 
     def _any_heat(self) -> float:
-        """Where flows differ by orders of magnitude, heavy departments settle far above the critical temperature."""
+        """Where flows differ by orders of magnitude, heavy departments freeze far above the critical temperature."""
         hottest = self.annealer.molten / self.annealer.critical / schedule.ANY_HEAT_BELOW_MOLTEN
         return float(max(hottest, 1) ** self._random.random())
 
@@ -225,8 +225,8 @@ class Evolution:
             return
         path = recombine(self._level.plant, plans, self._level.mirrors)
         leader = self._population.members[0]
-        if path and path[0] < leader.cost * (1 - self.annealer.precision):
-            self._insert(self._anneal(path[1], Cooling(schedule.PATH_HEAT, schedule.PATH_SWEEPS), leader.style))
+        if path and path.cost < leader.cost * (1 - self.annealer.precision):
+            self._insert(self._anneal(path.plan, Cooling(schedule.PATH_HEAT, schedule.PATH_SWEEPS), leader.style))
 
     def _insert(self, child: Member) -> bool:
         margin = self.annealer.precision * child.cost

@@ -30,7 +30,7 @@ class Level:
 
     @cached_property
     def is_sparse(self) -> bool:
-        """Such flows have many good plans of different shapes."""
+        """Whether most flows are 0. Such a plant has many good plans of different shapes."""
         return bool(np.count_nonzero(self.instance.flows) < schedule.MOST_SPARSE * self.instance.flows.size)
 
     @cached_property

@@ -22,6 +22,11 @@ class Paths(NamedTuple):
     parents: Array  # [t, candidate]
 
 
+class Recombined(NamedTuple):
+    cost: float
+    plan: Array
+
+
 @inlined
 def _handling_cost(plant: PackedPlant, t: int, layout: Array) -> float:
     cost = 0.0
@@ -74,8 +79,8 @@ def _find_paths(plant_data: PackedPlant, paths: Paths) -> None:
                 _connect(plant, paths, t, node, handling)
 
 
-def recombine(plant: PackedPlant, plans: list[Array], mirrors: Array) -> tuple[float, Array] | None:
-    """The cost and the plan of the shortest path through the plans' layouts; None if it found no affordable one."""
+def recombine(plant: PackedPlant, plans: list[Array], mirrors: Array) -> Recombined | None:
+    """The shortest path through the plans' layouts, or None if no affordable one was found."""
     periods = plant.periods
     departments = plant.departments
     layouts = mirrors[:, np.array(plans)].transpose(2, 1, 0, 3).reshape(periods, -1, departments)
@@ -88,4 +93,4 @@ def recombine(plant: PackedPlant, plans: list[Array], mirrors: Array) -> tuple[f
         return None
     for t in range(periods - 1, 0, -1):
         route.append(int(paths.parents[t, route[-1]]))
-    return float(paths.costs[-1, route[0]]), np.array(nodes[np.arange(periods), route[::-1]])
+    return Recombined(float(paths.costs[-1, route[0]]), np.array(nodes[np.arange(periods), route[::-1]]))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dflp.models.dp.layers import Layer, Pruning, first_moves, move_table
+from dflp.models.dp.layers import Layer, Path, Pruning, first_moves, move_table
 from dflp.problem.checks import Array
 from dflp.problem.instance import Instance, spending_limits
 from dflp.problem.result import Cost
@@ -27,8 +27,8 @@ class Labels(NamedTuple):
     parent: Array  # This is a label of the period before.
 
 
-def cheapest_path(run: Run[Instance], layers: list[Layer], pruning: Pruning) -> tuple[Array, Cost] | None:
-    """None if no path is affordable and at least as cheap as the pruning's known plan."""
+def cheapest_path(run: Run[Instance], layers: list[Layer], pruning: Pruning) -> Path | None:
+    """The cheapest affordable path. None means that none is as cheap as the pruning's known plan."""
     layers = [pruning.within_reach(layer) for layer in layers]
     limits = spending_limits(run.instance)
     spent = first_moves(run.instance, layers[0].layouts)
@@ -48,7 +48,7 @@ def cheapest_path(run: Run[Instance], layers: list[Layer], pruning: Pruning) -> 
     for layer, labels in zip(layers[::-1], trail[::-1], strict=True):
         plan.append(layer.layouts[labels.node[label]])
         label = labels.parent[label]
-    return np.array(plan[::-1]), trail[-1].cost.min().item()
+    return Path(np.array(plan[::-1]), trail[-1].cost.min().item())
 
 
 def _extend(run: Run[Instance], period: int, labels: Labels, layers: list[Layer], most: tuple[Cost, Cost]) -> Labels:
@@ -78,7 +78,7 @@ def _extend(run: Run[Instance], period: int, labels: Labels, layers: list[Layer]
 
 
 def _undominated(node: Array, cost: Array, spent: Array) -> Array:
-    """By node and rising cost: the labels that spent less than every cheaper one of their node."""
+    """The labels that spent less than every cheaper label of their node, by node and then by cost."""
     order = np.lexsort((spent, cost, node))
     # Each node's ranks lie below all ranks of the nodes before it, so one running minimum serves them all.
     ranks = (np.unique(spent, return_inverse=True)[1] - node * len(node))[order]

@@ -6,7 +6,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from dflp.models.dp.layers import Layer, Pruning, first_moves, move_table
+from dflp.models.dp.layers import Layer, Path, Pruning, first_moves, move_table
 from dflp.problem.checks import Array
 from dflp.problem.instance import Instance
 from dflp.problem.result import Cost
@@ -18,7 +18,7 @@ _REFERENCE_NODES = 16
 _TARGETS_AT_ONCE = 256
 
 
-def cheapest_path(run: Run[Instance], layers: list[Layer], pruning: Pruning) -> tuple[Array, Cost]:
+def cheapest_path(run: Run[Instance], layers: list[Layer], pruning: Pruning) -> Path:
     """Nodes are (period, layout); an arc costs the moves into its head plus the handling there."""
     layers = [pruning.worth_entering(period, layer) for period, layer in enumerate(layers)]
     graph: Any = nx.DiGraph()
@@ -32,7 +32,7 @@ def cheapest_path(run: Run[Instance], layers: list[Layer], pruning: Pruning) -> 
     graph.add_weighted_edges_from(((len(layers) - 1, node), "end", 0) for node in range(len(reached.costs)))
     cost, path = nx.single_source_dijkstra(graph, "start", "end")
     run.count(graph.number_of_nodes() - 2)
-    return np.array([layers[period].layouts[node] for period, node in path[1:-1]]), cost
+    return Path(np.array([layers[period].layouts[node] for period, node in path[1:-1]]), cost)
 
 
 def _useful_arcs(

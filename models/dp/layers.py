@@ -1,6 +1,7 @@
 """The dynamic program's graph: a layer of layouts for each period, and the rules that prune it safely."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -118,7 +119,7 @@ class Pruning:
         return layer.subset(layer.costs - layer.costs.min() <= self._spare)
 
     def worth_entering(self, period: int, layer: Layer) -> Layer:
-        """Also drop those that lose to a full rearrangement into the period's best layout and out again."""
+        """Keep only the layouts that can beat a full rearrangement into the period's best layout and out again."""
         layer = self.within_reach(layer)
         in_and_out = self._dearest[period] + self._dearest[period + 1] + self._slack
         return layer.subset(layer.costs - layer.costs.min() <= in_and_out)
@@ -127,3 +128,8 @@ class Pruning:
         """Which nodes neither pass the ceiling, nor lose to a full rearrangement from the cheapest node."""
         close = reached.costs - reached.costs.min() <= self._dearest[period + 1] + self._slack
         return np.flatnonzero(close & (reached.costs <= self.ceiling(period)))
+
+
+class Path(NamedTuple):
+    plan: Array
+    cost: Cost

@@ -17,6 +17,8 @@ from dflp.running.run import Run
 GRAPH_LAYOUTS = 1000
 # A first plan is sought among this many promising layouts for each period.
 _FIRST_GUESSES = 400
+# A bound from fractional figures is lowered by this share, for rounding.
+_ROUNDING = 1e-12
 
 
 def solve_exactly(run: Run[Instance]) -> None:
@@ -46,8 +48,8 @@ def solve_exactly(run: Run[Instance]) -> None:
     _report(run, cost)
     if instance.budget is not None and not run.satisfied:
         if path := budget_path.cheapest_path(run, layers, pruning):
-            run.best.offer(path[0])
-        _report(run, path[1] if path else INFEASIBLE)
+            run.best.offer(path.plan)
+        _report(run, path.cost if path else INFEASIBLE)
 
 
 def solve_over_candidates(run: Run[Instance], candidates: list[Array]) -> None:
@@ -61,9 +63,9 @@ def solve_over_candidates(run: Run[Instance], candidates: list[Array]) -> None:
 def _offer_path(run: Run[Instance], layers: list[Layer]) -> None:
     known_cost = run.best.cost if run.best.has_plan else None
     if run.instance.budget is None:
-        run.best.offer(graph_path.cheapest_path(run, layers, Pruning(run.instance, layers, None))[0])
+        run.best.offer(graph_path.cheapest_path(run, layers, Pruning(run.instance, layers, None)).plan)
     elif path := budget_path.cheapest_path(run, layers, Pruning(run.instance, layers, known_cost)):
-        run.best.offer(path[0])
+        run.best.offer(path.plan)
 
 
 def _promising(layers: list[Layer]) -> list[Layer]:
@@ -79,4 +81,4 @@ def _promising(layers: list[Layer]) -> list[Layer]:
 
 
 def _report(run: Run[Instance], bound: Cost) -> None:
-    run.best.raise_bound(bound if is_integral(run.instance) else bound * (1 - 1e-12), "dp")
+    run.best.raise_bound(bound if is_integral(run.instance) else bound * (1 - _ROUNDING), "dp")

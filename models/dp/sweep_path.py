@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from dflp.models.dp.layers import Layer, Pruning, first_moves
+from dflp.models.dp.layers import Layer, Path, Pruning, first_moves
 from dflp.models.dp.trie import cheapest_sources, make_moves, make_trie
 from dflp.problem.checks import Array
 from dflp.problem.cost import move_cost_matrices
 from dflp.problem.instance import Instance, is_integral
-from dflp.problem.result import Cost
 from dflp.running.run import Run
 from dflp.running.threads import for_each
 
@@ -15,8 +14,8 @@ from dflp.running.threads import for_each
 _TARGETS_AT_ONCE = 256
 
 
-def cheapest_path(run: Run[Instance], layers: list[Layer], pruning: Pruning) -> tuple[Array, Cost] | None:
-    """None if no path is as cheap as the pruning's known plan."""
+def cheapest_path(run: Run[Instance], layers: list[Layer], pruning: Pruning) -> Path | None:
+    """The cheapest path. None means that none is as cheap as the pruning's known plan."""
     first = pruning.worth_entering(0, layers[0])
     reached = Layer(first.layouts, first.costs + first_moves(pruning.instance, first.layouts))
     # For each transition, this holds the layouts before it and each later node's parent among them.
@@ -37,7 +36,7 @@ def cheapest_path(run: Run[Instance], layers: list[Layer], pruning: Pruning) -> 
     for layouts, kept, parents in reversed(trail):
         plan.append(layouts[parents[node]])
         node = kept[parents[node]]
-    return np.array(plan[::-1]), cost
+    return Path(np.array(plan[::-1]), cost)
 
 
 def _next_period(run: Run[Instance], period: int, tails: Layer, heads: Layer, pruning: Pruning) -> tuple[Layer, Array]:

@@ -38,7 +38,7 @@ class _Walk(NamedTuple):
 
 
 def make_moves(matrices: Array) -> Moves:
-    """From N x M x M costs, indexed by department, origin and destination."""
+    """Pack N x M x M move costs, which are indexed by department, origin and destination."""
     size = matrices.shape[1]
     least = matrices[:, ~np.eye(size, dtype=bool)].min(axis=1) if size > 1 else matrices[:, 0, 0]
     return Moves(np.ascontiguousarray(matrices.transpose(0, 2, 1)), np.ascontiguousarray(least))

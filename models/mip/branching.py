@@ -151,8 +151,9 @@ class Branching:
                 values = np.where(program.is_whole, np.rint(values), values)
                 self._offer(values)
             elif kind == "bound":
-                run.count(iterations + max(int(content[1]), 0) - run.iterations)
-                if self._is_trusted and math.isfinite(bound := (content[0] - _ABSOLUTE_ERROR) * unit + offset):
+                scaled_bound, nodes = content
+                run.count(iterations + max(int(nodes), 0) - run.iterations)
+                if self._is_trusted and math.isfinite(bound := (scaled_bound - _ABSOLUTE_ERROR) * unit + offset):
                     branch.bound = max(branch.bound, bound - _RELATIVE_ERROR * max(abs(bound), largest))
                     self._report(branch.bound)
             else:

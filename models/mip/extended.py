@@ -91,7 +91,7 @@ def _spell_out_domains(model: Model, beside: Model) -> None:
 
 
 def _listed_values(variable: Any) -> list[float] | None:
-    """None for a range."""
+    """The values that a variable's domain lists, or None if it is a range."""
     domain = variable.domain
     if variable.is_continuous() or domain is pyo.Any or (variable.is_integer() and not (domain.bounds()[0] or 0) % 1):
         return None
@@ -114,7 +114,7 @@ def _check_fixed(variable: Any) -> None:
 
 
 def _is_in_domain(variable: Any) -> bool:
-    """A value that another solver left behind may be off by a hair."""
+    """A value that another solver left behind may be off by its tolerance."""
     value = variable.value
     return _is_between(variable.lb, value, variable.ub, 1e-9) and (
         value in variable.domain or (abs(value - round(value)) < 1e-9 and round(value) in variable.domain)

@@ -47,7 +47,7 @@ def linear_model(instance: Instance, formulation: str, tick: Tick = lambda: None
 
 
 def parts_of(model: Model, instance: Instance, formulation: str) -> Parts:
-    """Of a model that `linear_model` made."""
+    """The parts of a model that `linear_model` made."""
     moves = model.arrives if has_flat_moves(instance) else model.Y
     return _parts(model, model.linearization, formulation, model.cost.expr, moves, active_constraints(model))
 
@@ -144,9 +144,10 @@ def _rlt_handling(model: Model, block: Model, instance: Instance, tick: Tick) ->
         for k in others:
             block.products.add(pyo.quicksum(both(i, j, k, l, t) for l in elsewhere) - X[i, j, t] == 0)
         # This is equation 3 times X[i, j, t].
-        for l in elsewhere if others else ():
-            surplus = pyo.quicksum(both(i, j, k, l, t) for k in others) - X[i, j, t]
-            block.products.add(surplus == 0 if is_full else surplus <= 0)
+        if others:
+            for l in elsewhere:
+                surplus = pyo.quicksum(both(i, j, k, l, t) for k in others) - X[i, j, t]
+                block.products.add(surplus == 0 if is_full else surplus <= 0)
         costs = (
             (flow[t][i][k] * distance[j][l] + flow[t][k][i] * distance[l][j], k, l)
             for k in others[i:]

@@ -79,7 +79,9 @@ def _add_separation(model: Model, instance: Instance) -> None:
     model.kept_apart = pyo.ConstraintList()
     for (i, k), j in product(np.argwhere(needs).tolist(), model.locations):
         too_close = np.flatnonzero(grades[j] < needs[i, k]).tolist()
-        for t in model.periods if too_close else ():
+        if not too_close:
+            continue
+        for t in model.periods:
             model.kept_apart.add(X[i, j, t] + sum(X[k, l, t] for l in [j, *too_close]) <= 1)
 
 

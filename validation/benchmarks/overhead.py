@@ -51,9 +51,16 @@ def _measure(instance: Instance, plans: int, workers: int) -> dict[str, float]:
     ends: list[float] = []
     with tempfile.TemporaryDirectory() as folder:
         rows = bench(
-            instance, partial(busy, plans=plans), runs=_RUNS * workers, time_limit=1, bound_time=0, threads=workers,
-            validate=False, out=folder, progress=lambda *_: ends.append(time.perf_counter()),
-        )  # fmt: skip
+            instance,
+            partial(busy, plans=plans),
+            runs=_RUNS * workers,
+            time_limit=1,
+            bound_time=0,
+            threads=workers,
+            validate=False,
+            out=folder,
+            progress=lambda *_: ends.append(time.perf_counter()),
+        )
     period = (statistics.fmean(ends[-workers:]) - statistics.fmean(ends[:workers])) / (_RUNS - 1)
     if workers == 1:
         return {"on its clock_percent": 100 * (rows[0]["mean_seconds"] - 1), "one worker_percent": 100 * (period - 1)}

@@ -68,7 +68,7 @@ cost. For P17 to P20 that bound is the optimum which the commands at the top of 
 
 
 def best_costs(docs: Path) -> Rows:
-    """Also saves the best plans, beside the docs in data/plans."""
+    """The times to our best costs. The best plans are saved too, beside the docs in data/plans."""
     protocols = [(name, "tabu", 0.2, 1, 5) for name in SIXES] + [(name, "tabu", 1, 1, 5) for name in FIFTEENS]
     protocols += [(name, "hybrid", 1, 1, 10) for name in FIFTEENS] + [(name, "hybrid", 10, 2, 10) for name in THIRTIES]
     rows = []

@@ -76,6 +76,6 @@ def percent_above(cost: Any, reference: Any) -> float:
 
 
 def peak_megabytes() -> int | None:
-    """On Linux only. `getrusage` will not do: its peak includes that of the parent process."""
+    """This process's peak memory, on Linux only. The peak that `getrusage` gives includes the parent's."""
     status = Path("/proc/self/status")
     return int(status.read_text().split("VmHWM:")[1].split()[0]) // 1024 if status.exists() else None

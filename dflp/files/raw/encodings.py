@@ -67,18 +67,19 @@ def _is_mostly_utf8(content: bytes) -> bool:
 
 
 def _likeliest_code_page(content: bytes) -> str:
-    """One that gives the letters of a single language; else one that puts no symbols inside words."""
+    """The page that gives the letters of a single language. Failing that, the one that puts fewest symbols in words."""
     words = [word for word in re.findall(rb"[A-Za-z\x80-\xff]+", content[:_SAMPLE]) if not word.isascii()][:500]
+    # A word without any ASCII letter is in another script than the Latin one.
     foreign = [word for word in words if len(word) > 2 and min(word) >= 0x80]
-    for page, alphabet in _ALPHABETS if 2 * len(foreign) < len(words) else ():
-        if all(
-            sign.isascii() or sign in alphabet + alphabet.upper() for sign in b"".join(words).decode(page, "replace")
-        ):
-            return page
-    pages, judged = (_OTHER_PAGES, foreign) if 2 * len(foreign) >= len(words) else (_LATIN_PAGES, words)
-    scores = {
-        page: sum(_is_word(word.decode(page, "replace"), pages is _LATIN_PAGES) for word in judged) for page in pages
-    }
+    is_latin = 2 * len(foreign) < len(words)
+    if is_latin:
+        for page, alphabet in _ALPHABETS:
+            signs = b"".join(words).decode(page, "replace")
+            if all(sign.isascii() or sign in alphabet + alphabet.upper() for sign in signs):
+                return page
+    pages = _LATIN_PAGES if is_latin else _OTHER_PAGES
+    judged = words if is_latin else foreign
+    scores = {page: sum(_is_word(word.decode(page, "replace"), is_latin) for word in judged) for page in pages}
     best = max(scores, key=scores.__getitem__)
     if scores[best] == len(judged):
         return best

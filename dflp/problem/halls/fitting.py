@@ -44,7 +44,8 @@ def _check_period(rules: Rules, period: int, spaces: Array) -> None:
 
 
 def _size(rules: Rules, sides: Array) -> str:
-    return f"{sides[0]:.12g} x {length(rules, sides[1])}"
+    width, height = sides
+    return f"{width:.12g} x {length(rules, height)}"
 
 
 def _described(rules: Rules, period: int, i: Any) -> str:

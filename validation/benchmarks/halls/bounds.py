@@ -47,7 +47,7 @@ def _claims_on(seed: int) -> list[raw_bounds.Claim]:
 
 
 def published_gaps(docs: Path) -> Rows:
-    """Against the best layouts, which lie beside the docs in data/plans."""
+    """The bounds against our best layouts, which lie beside the docs in data/plans."""
     rows = []
     for name in sets()["halls"]:
         plant = read(name)

@@ -21,7 +21,7 @@ def rating_of(value: Any) -> str | None:
 
 
 def is_entry(value: Any) -> bool:
-    """As against a word. An error value or '30 pallets' was meant as a figure, so it must not make a table of words."""
+    """Whether a cell is an entry, and no word. An error value or '30 pallets' was meant as a figure, and so counts."""
     return is_figure(value) or bool(isinstance(value, str) and (_SPOILT_FIGURE.match(value) or rating_of(value)))
 
 

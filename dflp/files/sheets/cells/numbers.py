@@ -48,7 +48,7 @@ def is_figure(value: Any) -> bool:
 
 
 class FigureReader:
-    """Reads the figures of one table. Those that are clear about the decimal mark settle the others."""
+    """Reads the figures of one table. Those that are clear about the decimal mark decide it for the others."""
 
     def __init__(self, sheet: Sheet, values: Iterable[Any]) -> None:
         self._sheet = sheet

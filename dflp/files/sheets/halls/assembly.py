@@ -36,7 +36,7 @@ def is_a_hall(assembly: Assembly) -> bool:
 
 
 def _has_only_locations(assembly: Assembly) -> bool:
-    """Then a hall's size in the settings is a mere note."""
+    """Whether the plant has locations, and nothing on shapes. A hall's size in its settings is then a mere note."""
     has_locations, has_shapes = (
         any(map(assembly.findings.of, roles))
         for roles in ((Role.FLOOR, Role.COORDINATES, Role.DISTANCES), (Role.AREAS, Role.TODAY, Role.OBSTACLES))
@@ -135,20 +135,21 @@ class HallAssembly:
         settings = self._assembly.settings
         if (given := self._assembly.options.hall or settings.get("hall")) is not None:
             return make_hall(given)
-        sides = [settings.get(f"hall {side}") for side in ("width", "length")]
-        if sides.count(None) == 1:
+        width = settings.get("hall width")
+        length = settings.get("hall length")
+        if (width is None) != (length is None):
             raise InputError("the sheet Settings gives only one side of the hall; give Hall width and Hall length")
-        return None if None in sides else make_hall({"width": sides[0], "height": sides[1]})
+        return None if width is None else make_hall({"width": width, "height": length})
 
     def _read_hall(self, drawn: DrawnHall | None, shapes: Shapes) -> dict[str, Any]:
         given = self._given_size()
         obstacles: list[Any] = [*(given.obstacles if given else ())]
         if drawn:
-            cell = self._cell_size(drawn, given)
-            obstacles += [drawn.rectangle(cells, *cell) for cells in drawn.blocked]
+            cell_width, cell_height = self._cell_size(drawn, given)
+            obstacles += [drawn.rectangle(cells, cell_width, cell_height) for cells in drawn.blocked]
             for department, cells in drawn.today.items():
-                shapes.place_today(department, drawn.rectangle(cells, *cell), "the sheet Floor")
-            given = given or Hall(drawn.columns * cell[0], drawn.rows * cell[1])
+                shapes.place_today(department, drawn.rectangle(cells, cell_width, cell_height), "the sheet Floor")
+            given = given or Hall(drawn.columns * cell_width, drawn.rows * cell_height)
         if not given:
             raise InputError("the hall's size is missing; give --hall 60x40, or Hall width and Hall length in Settings")
         return {"width": given.width, "height": given.height, "obstacles": [*self._listed_obstacles(given), *obstacles]}
@@ -167,9 +168,9 @@ class HallAssembly:
         width, height = (self._assembly.settings.get(f"cell {side}") for side in ("width", "height"))
         if width or height:
             return [width or height or 1, height or width or 1]
-        cell = (hall.sides / np.array([drawn.columns, drawn.rows])).tolist() if hall else [1, 1]
+        width, height = (hall.sides / np.array([drawn.columns, drawn.rows])).tolist() if hall else [1, 1]
         self._assembly.say(
-            f"A cell of the drawing is taken to be {cell[0]:.4g} x {cell[1]:.4g}; "
+            f"A cell of the drawing is taken to be {width:.4g} x {height:.4g}; "
             "Cell width and Cell height in Settings change that."
         )
-        return list(cell)
+        return [width, height]

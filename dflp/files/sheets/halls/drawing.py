@@ -1,7 +1,8 @@
 """A hall that is drawn on the sheet Floor: each name is repeated over its department's cells, or they are merged."""
 
 from dataclasses import dataclass
-from itertools import groupby, product
+from itertools import product
+from typing import NamedTuple
 
 from dflp.files.sheets.cells.labels import Label, Register, text_of
 from dflp.files.sheets.cells.sheet import Sheet
@@ -9,10 +10,17 @@ from dflp.files.sheets.plant.site import drawing_rows
 from dflp.files.sheets.tables.side_tables import BLOCKED_MARKS, FREE_MARKS
 from dflp.problem.errors import InputError, brief
 
-# A block of cells is its first column and row, and how many of each it has.
-Cells = list[int]
 # A drawing has at most this many rows and columns.
 _MOST_LINES = 1000
+
+
+class Cells(NamedTuple):
+    """A block of cells, counted from the drawing's top left corner."""
+
+    left: int
+    top: int
+    columns: int
+    rows: int
 
 
 @dataclass(frozen=True)
@@ -24,7 +32,7 @@ class DrawnHall:
     left_out: list[str]
 
     def rectangle(self, cells: Cells, width: float, height: float) -> list[float]:
-        """From a cell's size. The sheet's last row is at y = 0."""
+        """The rectangle that a block covers, with cells of this size. The drawing's last row is at y = 0."""
         left, top, columns, rows = cells
         return [left * width, (self.rows - top - rows) * height, columns * width, rows * height]
 
@@ -35,7 +43,11 @@ def read_drawn_hall(sheet: Sheet, departments: Register, known: set[str]) -> Dra
     labels = {(row, k): Label(text_of(value), sheet.at(row, k)) for row in rows for k, value in sheet.filled(row)}
     merged = [span for span in sheet.merged if (span.top, span.left) in labels]
     corners = [*labels, *((span.bottom, span.right) for span in merged)]
-    (top, bottom), (left, right) = ((min(line), max(line)) for line in zip(*corners, strict=True))
+    used_rows, used_columns = zip(*corners, strict=True)
+    top = min(used_rows)
+    bottom = max(used_rows)
+    left = min(used_columns)
+    right = max(used_columns)
     if max(bottom - top, right - left) >= _MOST_LINES:
         raise InputError(f"{sheet.place}: a drawn hall may have at most {_MOST_LINES:,} rows and columns")
     for span in merged:
@@ -58,14 +70,21 @@ def _bounds(sheet: Sheet, name: str, cells: list[tuple[int, int]], top: int, lef
         hole = min(set(product(rows, columns)) - set(cells))
         span = f"{sheet.address(rows[0], columns[0])}:{sheet.address(rows[-1], columns[-1])}"
         raise sheet.error(*hole, f"{brief(name)} reaches over {span}, but not over this cell; draw it as one rectangle")
-    return [columns[0] - left, rows[0] - top, len(columns), len(rows)]
+    return Cells(columns[0] - left, rows[0] - top, len(columns), len(rows))
 
 
 def _joined(cells: list[tuple[int, int]]) -> list[Cells]:
-    """Runs along each row, and then equal runs in the rows below."""
-    blocks: dict[tuple[int, int, int], Cells] = {}  # The blocks are kept by their columns, and by the row after them.
-    for (row, _), run in groupby(enumerate(cells), lambda entry: (entry[1][0], entry[1][1] - entry[0])):
-        columns = [column for _, (_, column) in run]
-        block = blocks.pop((columns[0], len(columns), row), [columns[0], row, len(columns), 0])
-        blocks[columns[0], len(columns), row + 1] = [*block[:3], block[3] + 1]
+    """Join cells to runs along each row, and then join equal runs in successive rows. The cells must be sorted."""
+    runs: list[Cells] = []
+    for row, column in cells:
+        if runs and runs[-1].top == row and runs[-1].left + runs[-1].columns == column:
+            runs[-1] = runs[-1]._replace(columns=runs[-1].columns + 1)
+        else:
+            runs.append(Cells(column, row, columns=1, rows=1))
+
+    # A block is kept under its columns and the row after it, where a run may continue it.
+    blocks: dict[tuple[int, int, int], Cells] = {}
+    for run in runs:
+        above = blocks.pop((run.left, run.columns, run.top), None)
+        blocks[run.left, run.columns, run.top + 1] = above._replace(rows=above.rows + 1) if above else run
     return list(blocks.values())

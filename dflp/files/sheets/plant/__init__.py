@@ -1,4 +1,4 @@
-"""Makes the instance from tables whose roles are settled, and says what was read.
+"""Makes the instance from tables whose roles are decided, and says what was read.
 
 Start with assembly.py.
 """

@@ -22,7 +22,7 @@ Rule = tuple[int, int, Cost | None]
 
 
 class Closeness:
-    """Ratings that count may bring departments of their own, so this is made before those are closed."""
+    """The ratings of a plant. They may name further departments, so this is made before that list is closed."""
 
     def __init__(
         self, findings: Findings, settings: Mapping[str, Any], departments: Register, say: Callable[[str], None]
@@ -30,12 +30,13 @@ class Closeness:
         self._settings = settings
         self._departments = departments
         self._say = say
-        self._tables = [v.measure for v in findings.of(Role.RATINGS)]
+        self._tables = [verdict.measure for verdict in findings.of(Role.RATINGS)]
         self._sheet = findings.sheet_of(Role.APART)
         is_alone = not findings.of(Role.FLOWS)
         self._weight = checks.amount("the rating weight", settings.get("rating weight", int(is_alone)))
-        for table in self._tables if self._weight or is_alone else ():
-            table.register_names(departments)
+        if self._weight or is_alone:
+            for table in self._tables:
+                table.register_names(departments)
         self._ratings = read_ratings([table for table in self._tables if self._weight or table.content == "ratings"])
         self.left_out: list[str] = []
         self.weights = self._weights() if self._tables else None
@@ -62,13 +63,13 @@ class Closeness:
         """The sheet Apart may give the distance for a pair that is rated X."""
         rules, left_out = _read_apart(self._sheet, self._departments) if self._sheet else ([], [])
         self.left_out += left_out
-        listed = {frozenset(rule[:2]) for rule in rules}
+        listed = {frozenset((i, k)) for i, k, _ in rules}
         rules += [(i, k, None) for i, k in self._rated_x() if frozenset((i, k)) not in listed and i != k]
         count = sum(distance is None for *_, distance in rules)
         usual = self._usual_distance(instance, count) if count else 0
         names = self._departments.names
         apart = [(names[i], names[k], usual if distance is None else distance) for i, k, distance in rules]
-        return [rule for rule in apart if rule[2]]
+        return [(one, other, distance) for one, other, distance in apart if distance]
 
     def _rated_x(self) -> list[tuple[int, int]]:
         known = self._departments

@@ -25,7 +25,7 @@ class Rating(NamedTuple):
 
 
 def checked_scale(given: Any) -> dict[str, Cost]:
-    """From text such as 'A=16, E=8', or from a mapping. The other letters keep their usual weights."""
+    """A scale from text such as 'A=16, E=8', or from a mapping. The other letters keep their usual weights."""
     if isinstance(given, str):
         part = r"([A-Za-z])\s*[=:]\s*(-?[0-9]{1,18}(?:[.,][0-9]{1,9})?)"
         if re.sub(rf"{part}|[\s,;]", "", given):

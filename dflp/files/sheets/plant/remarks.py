@@ -53,7 +53,7 @@ def closing_remarks(instance: EitherInstance, findings: Findings, parts_left_out
 
 
 def doubtful_names(names: list[str], findings: Findings) -> Iterator[str]:
-    """For a plant without a list of its departments, where a slip makes one more."""
+    """Warnings about names that look alike. Without a list of the departments, a slip of the pen makes one more."""
     words = [name for name in names[:200] if len(name) > 3 and not re.search(r"[0-9]| \w$", name)]
     pairs = [
         (name, other)

@@ -50,7 +50,9 @@ def read_settings(sheet: Sheet | None, *, for_a_hall: bool = False) -> Settings:
     headed = (k for row, columns in rows.items() for k in columns[1:] if heading_of(sheet.cell(row, k)) == "value")
     value_column = next(headed, None)
     reader = FigureReader(sheet, (cell for row in sheet.rows for cell in row))
-    for row, columns in sorted(rows.items(), key=lambda item: key_of(sheet.cell(item[0], item[1][0])) != "format"):
+    # The format is read first, so that a newer file asks for an upgrade before any unknown setting is refused.
+    for row in sorted(rows, key=lambda row: key_of(sheet.cell(row, rows[row][0])) != "format"):
+        columns = rows[row]
         label = text_of(sheet.cell(row, columns[0]))
         column = value_column or [*columns, columns[0] + 1][1]
         name = _OTHER_NAMES.get(heading_of(label), heading_of(label))

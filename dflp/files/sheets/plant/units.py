@@ -11,7 +11,7 @@ _OF_MONEY = ("move cost", "move cost per distance", "budget", "unit cost")
 
 
 def units_in(findings: Findings) -> dict[str, str | None]:
-    """By their names as settings. A unit is taken only if nothing names another."""
+    """The currency and the unit of length that the headings name. One is taken only if no heading names another."""
     lengths = [*_titles(findings, Role.DISTANCES), *_columns(findings, ("x", "y"))]
     amounts = [*_titles(findings, Role.UNIT_COSTS), *_columns(findings, _OF_MONEY)]
     return {"length unit": _the_only(map(length_unit_in, lengths)), "currency": _the_only(map(currency_in, amounts))}

@@ -47,8 +47,10 @@ def drop_sums(findings: Findings, *, has_periods: bool) -> None:
         claimants, key=lambda each: (each.rank, each.has_periods, each.is_routed, each.strength), reverse=True
     )
     for total in reversed(best_first):
+        if total.role != Role.FLOWS:
+            continue
         others = [verdict for verdict in claimants if verdict is not total and verdict.role == Role.FLOWS]
-        for parts in _possible_parts(total, others) if total.role == Role.FLOWS else ():
+        for parts in _possible_parts(total, others):
             if comparison.is_sum(total.measure, [part.measure for part in parts]):
                 _keep_total_or_parts(total, parts, findings, has_periods=has_periods)
                 break

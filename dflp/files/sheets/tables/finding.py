@@ -15,6 +15,7 @@ from dflp.files.sheets.tables.table import Leftover, Table, cause_of, span_of
 from dflp.problem.errors import InputError, TooLargeError
 from dflp.problem.limits import MAX_PERIODS
 
+# A sheet with one of these names holds notes, unless it is the only one.
 _GUIDES = ("read me", "readme", "help", "notes", "instructions")
 _EXPECTED = (
     "no table found. Expected a square chart with the same labels along the top and down the side (or with none), "
@@ -35,8 +36,8 @@ class _Search:
     def __init__(self, sheet: Sheet, *, is_alone: bool) -> None:
         self.sheet = sheet
         self.rest = sheet
-        self.tables = list[Table]()
-        self.routings = list[Routings]()
+        self.tables: list[Table] = []
+        self.routings: list[Routings] = []
         self._fault: InputError | None = None
         self._is_done = False
         if heading_of(sheet.name) in _GUIDES and not is_alone:
@@ -48,7 +49,8 @@ class _Search:
             self._is_done = True
         else:
             self._attempt(self._take_lists)
-        self._is_damaged = self._fault is not None  # Headings were found then. A mere square of figures may be chance.
+        # A fault so far lies under headings, so a table was meant. A later one may be a mere square of figures.
+        self._is_damaged = self._fault is not None
 
     def _take(self, span: Span, *tables: Table) -> None:
         self.rest = self.rest.without([span])
@@ -93,8 +95,9 @@ class _Search:
         self.tables = self.tables + charts
         if coordinates := find_coordinates(self.rest):
             self._take(coordinates.span, coordinates)
-        for chart in find_plain_charts(self.rest) if is_untouched and not self.tables else ():
-            self._take(chart.span, chart)
+        if is_untouched and not self.tables:
+            for chart in find_plain_charts(self.rest):
+                self._take(chart.span, chart)
 
     def _leftovers(self) -> list[Table]:
         """Figures beside the tables are always named, since a gap in the labels can cut a chart short."""
@@ -113,7 +116,7 @@ class _Search:
         return [Leftover(sheet=rest, span=span_of(strays), why=why)]
 
     def _is_stray(self, row: int) -> bool:
-        """As against a title or a note."""
+        """Whether a row that no table took looks like data, and not like a title or a note."""
         cells = [cell for _, cell in self.rest.filled(row)]
         if len(cells) == 1 and is_figure(cells[0]):
             return any(table.span.top <= row <= table.span.bottom for table in self.tables)
@@ -121,12 +124,18 @@ class _Search:
 
 
 def _with_demand(routings: Routings, searches: list[_Search]) -> list[Table]:
-    """From a sheet Demand, or from their own columns. Where those may not hold it, from any table by product too."""
+    """The routings, and each column that may be their demand.
+
+    A sheet named for the demand comes first. Without one, the routings' own columns count. If those cannot hold the
+    demand,
+    so does any table by product.
+    """
     routes = routings.routes
     beside_the_routes = routings.columns()
     named = [search for search in searches if is_demand_sheet(search.sheet)]
     is_open = routings.is_by_operation or not any(column.content == "figures" for column in beside_the_routes)
-    joined = filter(None, [search.take_demand(routings) for search in named or searches * is_open])
+    sources = named or (searches if is_open else [])
+    joined = filter(None, [search.take_demand(routings) for search in sources])
     columns = [column for ways in joined for column in ways.columns()]
     table = SideTable(sheet=routes.sheet, span=routes.span, kind="routings", records=routes, is_named=False)
     table.left_out = routings.left_out

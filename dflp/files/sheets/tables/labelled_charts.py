@@ -18,15 +18,19 @@ from dflp.problem.limits import MAX_LOCATIONS, check_limit
 _LOOK_AHEAD = 60
 # After this many rows that only looked like a header, a sheet is taken to hold no chart.
 _MOST_FALSE_STARTS = 300
+# Only this many of the last charts can still stand beside the present row.
+_RECENT_CHARTS = 50
+# A row is tried as a header from at most this many columns.
+_MOST_STARTS_IN_A_ROW = 40
 
 
 def find_labelled_charts(sheet: Sheet) -> list[Table]:
     found: list[Table] = []
     false_starts = 0
     for row in sheet.filled_rows():
-        beside = [table.span for table in found[-50:] if table.span.bottom >= row]
+        beside = [table.span for table in found[-_RECENT_CHARTS:] if table.span.bottom >= row]
         for column in _header_starts(sheet, row, beside):
-            if not any(table.span.top == row and table.span.right >= column for table in found[-50:]):
+            if not any(table.span.top == row and table.span.right >= column for table in found[-_RECENT_CHARTS:]):
                 table = _table_at(sheet, row, column)
                 found += [table] if table else []
                 false_starts += table is None
@@ -44,11 +48,11 @@ def _header_starts(sheet: Sheet, row: int, taken: list[Span]) -> list[int]:
     for column, _ in sheet.filled(row):
         if column and None in (sheet.cell(row, column - back) for back in (1, 2, 3)):
             starts += [] if any(left <= column <= right for _, left, _, right in taken) else [column]
-    return starts[:40]
+    return starts[:_MOST_STARTS_IN_A_ROW]
 
 
 def _side_within(sheet: Sheet, header: int, first: int) -> Chart | None:
-    """The names may also stand right of the figures, or among them."""
+    """A chart whose names stand right of its figures, or among them. Two thirds of its labels must come again."""
     heads = {column: key_of(cell) for column, cell in sheet.filled(header) if column >= first and not is_entry(cell)}
     below = list(islice(sheet.filled_rows(header + 1), len(heads) + 1)) if len(heads) > 2 else []
     words = (column for column, cell in sheet.filled(below[0]) if key_of(cell) in heads.values()) if below else ()
@@ -62,6 +66,7 @@ def _side_within(sheet: Sheet, header: int, first: int) -> Chart | None:
 
 
 def _table_at(sheet: Sheet, header: int, first: int) -> Table | None:
+    """The chart whose column labels start at this cell, if there is one. A chart with a fault becomes a leftover."""
     if is_figure(sheet.cell(header, first - 1)) and is_figure(sheet.cell(header, first)):
         return None
     try:
@@ -94,12 +99,11 @@ def _labelled_chart(sheet: Sheet, header: int, first: int) -> Chart | None:
     columns = _header_columns(sheet, header, first, side_keys)
     heads = [sheet.cell(header, column) for column in columns]
     keys = {key_of(head) for head in heads if not is_total(head)}
-    if (
-        (is_figure(corner) and any(map(is_figure, heads)))
-        or len(keys) < 2
-        or 3 * len(keys & side_keys) < min(len(keys), len(side_keys))
-        or not keys & side_keys
-    ):
+    is_data_row = is_figure(corner) and any(map(is_figure, heads))
+    shared = keys & side_keys
+    # A sparse chart may leave out rows and columns, so a third of the labels in common is enough.
+    shares_labels = bool(shared) and 3 * len(shared) >= min(len(keys), len(side_keys))
+    if is_data_row or len(keys) < 2 or not shares_labels:
         return None
     if any(map(is_figure, heads)) and not _are_numbered_labels(sheet, header, first, heads, below):
         return None
@@ -113,7 +117,7 @@ def _labelled_chart(sheet: Sheet, header: int, first: int) -> Chart | None:
 
 
 def _header_columns(sheet: Sheet, header: int, first: int, side_keys: set[str]) -> list[int]:
-    """Up to the first gap, or past it where the labels go on."""
+    """The header's columns, up to the first gap. They go on past a gap if the labels do."""
     columns: list[int] = []
     seen: set[str] = set()
     for column, value in sheet.filled(header):
@@ -127,7 +131,7 @@ def _header_columns(sheet: Sheet, header: int, first: int, side_keys: set[str]) 
 
 
 def _are_numbered_labels(sheet: Sheet, header: int, first: int, heads: list[Any], below: list[Any]) -> bool:
-    """A first row of figures may be labels, or the data of a table without any."""
+    """Whether a first row of figures is labels. It may also be the data of a table without any."""
     keys = [key_of(head) for head in heads if not is_total(head)]
     corner = sheet.cell(header, first - 1)
     side = [key_of(cell) for cell in below if cell is not None][: len(keys)]
@@ -192,7 +196,11 @@ def _fact_in(sheet: Sheet, row: int, side: int, keys: set[str], *, is_first: boo
 
 
 def _is_below(sheet: Sheet, row: int, side: int, rows: list[int], cells: list[Any], keys: set[str]) -> bool:
-    """After an empty row, a strange name starts a key or a fact: with words, or with one figure under a whole chart."""
+    """Whether a row lies below the chart, as a legend or a lone fact does.
+
+    Such a row follows an empty one and has an unknown name. It holds words, or one figure under a chart that is
+    complete.
+    """
     label = sheet.cell(row, side)
     if not (rows and cells) or rows[-1] == row - 1 or label is None or key_of(label) in keys or is_total(label):
         return False
@@ -203,7 +211,7 @@ def _is_below(sheet: Sheet, row: int, side: int, rows: list[int], cells: list[An
 def _is_next_header(sheet: Sheet, row: int, header: int, side: int, cells: list[Any], keys: set[str]) -> bool:
     is_words = not any(map(is_figure, cells)) and not all(map(rating_of, cells))
     if len(cells) > 1 and is_words:
-        # Or it is a department's row, with words where figures belong.
+        # A row of words is a header, unless it is a department's row with words where figures belong.
         return key_of(sheet.cell(row, side)) not in keys or any(key_of(cell) in keys for cell in cells)
     heads = [cell for column, cell in sheet.filled(header) if column > side][: len(cells)]
     return (

@@ -103,13 +103,16 @@ class Column(Measure):
 
 
 def find_pairs(sheet: Sheet) -> Pairs | None:
-    """The two words alone, as over a chart's labels, make no list."""
+    """A list headed 'from' and 'to'. The two words alone, as over a chart's labels, make no list."""
     records = find_records(sheet, _PAIRS, ("from", "to"))
     return Pairs(records) if records and records.others else None
 
 
 def guess_pairs(sheet: Sheet) -> Pairs | None:
-    """Under headings that we do not know, or under none: two columns of names, perhaps after a period, then entries."""
+    """A list of pairs under unknown headings, or under none.
+
+    It has two columns of names, perhaps after a column of periods, and then its entries.
+    """
     rows = [row for row in sheet.filled_rows() if len(sheet.rows[row]) - sheet.rows[row].count(None) > 2]
     columns = [column for column, _ in sheet.filled(rows[0])] if rows else []
     for start in range(min(len(columns) - 2, 2)):
@@ -120,25 +123,31 @@ def guess_pairs(sheet: Sheet) -> Pairs | None:
         has_header = is_years or not is_entry(first)
         body = rows[has_header:]
         header = rows[0] - (not has_header)
-        if (is_doubtful := _doubt_of_pairs(sheet, header, body, ends, amounts)) is not None:
+        if _may_be_pairs(sheet, header, body, ends, amounts):
             fields = {"from": ends[0], "to": ends[1]}
             if start and not _NO_PERIOD.fullmatch(heading_of(sheet.cell(header, columns[0]))):
                 fields["period"] = columns[0]
             sheet = sheet if has_header or header < 0 else sheet.without([Span(header, 0, header, columns[-1])])
-            return Pairs(make_records(sheet, header, fields, amounts), is_doubtful=is_doubtful)
+            return Pairs(make_records(sheet, header, fields, amounts), is_doubtful=not _are_linked(sheet, body, ends))
     return None
 
 
-def _doubt_of_pairs(sheet: Sheet, header: int, body: list[int], ends: list[int], amounts: list[int]) -> bool | None:
-    """None if these are no pairs; true if no name is at both ends, as in any list of parts and their descriptions."""
+def _may_be_pairs(sheet: Sheet, header: int, body: list[int], ends: list[int], amounts: list[int]) -> bool:
+    """Whether two columns hold names in every row, with entries beside them, and are no part of a chart."""
     origins, destinations = ([sheet.cell(row, column) for row in body] for column in ends)
     if None in origins + destinations or any(map(is_figure, origins + destinations)):
-        return None
-    is_linked = bool(set(map(key_of, origins)) & set(map(key_of, destinations)))
+        return False
     heads = {key_of(sheet.cell(header, column)) for column in (*ends, *amounts)} - {""}
     sides = {key_of(sheet.cell(row, column)) for row in body for column in (ends[0] - 1, *ends)}
     is_headed = not is_entry(sheet.cell(header, amounts[0]))
-    is_chart = (is_headed and len(sides & heads) > 1) or (all(map(rating_of, destinations)) and not is_linked)
+    is_chart_of_figures = is_headed and len(sides & heads) > 1
+    is_chart_of_ratings = all(map(rating_of, destinations)) and not _are_linked(sheet, body, ends)
     lacks_an_end = any(re.fullmatch(PERIOD, heading_of(sheet.cell(header, column))) for column in ends)
     has_entries = any(is_entry(sheet.cell(row, amounts[0])) for row in body[:3])
-    return None if is_chart or lacks_an_end or not has_entries else not is_linked
+    return has_entries and not (is_chart_of_figures or is_chart_of_ratings or lacks_an_end)
+
+
+def _are_linked(sheet: Sheet, body: list[int], ends: list[int]) -> bool:
+    """Whether any name stands at both ends. In a list of parts and their descriptions, none does."""
+    origins, destinations = ({key_of(sheet.cell(row, column)) for row in body} for column in ends)
+    return bool(origins & destinations)

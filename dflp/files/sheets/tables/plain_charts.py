@@ -42,9 +42,15 @@ def _square(sheet: Sheet, rows: list[int], columns: list[int], has_side: bool) -
     span = Span(above if is_labelled and not has_side else rows[0], columns[0] - has_side, rows[-1], columns[-1])
     titles = titles_above(sheet, span)
     return Chart(
-        sheet=sheet, span=span, titles=titles[:1], context=titles[1:],
-        rows=rows, columns=columns, row_labels=labels, column_labels=labels,
-    )  # fmt: skip
+        sheet=sheet,
+        span=span,
+        titles=titles[:1],
+        context=titles[1:],
+        rows=rows,
+        columns=columns,
+        row_labels=labels,
+        column_labels=labels,
+    )
 
 
 def _rating_triangle(sheet: Sheet) -> list[Table]:

@@ -24,6 +24,7 @@ PRODUCT = r"products?|parts?|items?|sku|(product|part|item) (no\.?|number|name|i
 _HEADER_WITHIN = 100
 # These fields may have two columns, such as a code and a name. The first counts.
 _NAMED_TWICE = ("product", "station", "step", "department")
+# The cells of these fields help to decide a list's decimal mark.
 _HOLD_FIGURES = (
     *("move cost", "move cost per distance", "budget", "unit cost", "distance"),
     *("x", "y", "area", "width", "length", "max aspect", "min side"),
@@ -93,7 +94,7 @@ def find_records(sheet: Sheet, headings: Headings, required: tuple[str, ...]) ->
 
 
 def _heads_a_chart(sheet: Sheet, row: int) -> bool:
-    """Departments may be called 'Source' or 'Parts'. Then the headings come again down the side."""
+    """Whether the headings come again down the side. Departments may well be called 'Source' or 'Parts'."""
     heads = dict(islice(sheet.filled(row), 4))
     below = list(islice(sheet.filled_rows(row + 1), 10))
     sides = ({key_of(sheet.cell(line, min(heads) - back)) for line in below} for back in (0, 1))
@@ -107,7 +108,10 @@ def _is_title(sheet: Sheet, row: int, headings: Headings) -> bool:
 
 
 def _own_columns(sheet: Sheet, row: int, meanings: dict[int, str | None], key: str) -> list[int]:
-    """Past an empty column, the list goes on with figures or with a field that it lacks. Names start another table."""
+    """The columns of the list, in a row that may head several tables.
+
+    Past an empty column, the list goes on with figures or with a field that it lacks. Names start another table.
+    """
     starts = [column for column in meanings if column - 1 not in meanings]
     runs = [[k for k in meanings if start <= k < stop] for start, stop in pairwise([*starts, max(meanings) + 1])]
     first = next(number for number, run in enumerate(runs) if key in map(meanings.get, run))
@@ -186,7 +190,7 @@ def _is_note(cell: Any, *, is_apart: bool) -> bool:
 
 
 def _lines(sheet: Sheet, header: int, columns: list[int]) -> Iterator[tuple[int, list[Any]]]:
-    """Down to the next table, which begins after an empty row, perhaps with titles."""
+    """The list's rows with their cells, down to the next table. That begins after an empty row, perhaps with titles."""
     titles: list[tuple[int, list[Any]]] = []
     first: list[Any] = []
     names: set[Any] = set()
@@ -211,7 +215,10 @@ def _lines(sheet: Sheet, header: int, columns: list[int]) -> Iterator[tuple[int,
 
 
 def _is_a_header(line: list[Any], first_record: list[Any], names: set[Any]) -> bool:
-    """It starts with no name that the list has had, and has words where the list has figures, or a known heading."""
+    """Whether a line heads another table.
+
+    It then starts with no name that the list has had. And it has a known heading, or words where the list has figures.
+    """
     if line[0] is not None and (line[0] in names or is_total(line[0])):
         return False
     filled = [(cell, usual) for cell, usual in zip(line, first_record, strict=True) if None not in (cell, usual)]

@@ -73,7 +73,7 @@ def find_side_table(sheet: Sheet) -> SideTable | None:
 
 
 def find_coordinates(sheet: Sheet) -> SideTable | None:
-    """On a sheet of any name."""
+    """A list of coordinates. Its headings reveal it, so its sheet may have any name."""
     records = find_records(sheet, HEADINGS["coordinates"], ("x", "y"))
     if not records or not records.rows:
         return None

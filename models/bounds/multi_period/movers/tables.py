@@ -108,7 +108,7 @@ def least_handling(tables: Tables, side: int) -> Any:
 def _fill_chains(cuts: Array, lines: Array, chains: Array) -> None:
     """The dynamic program over subsets, from the full set down.
 
-    One vector holds eight sets that differ in the three lowest departments. Three passes settle those among each other.
+    One vector holds eight sets that differ in the three lowest departments. Those eight take three passes.
     """
     last = len(cuts) - LANES
     for sets in range(last, -1, -LANES):
