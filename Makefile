@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 FLOORS := build/floors
 
-.PHONY: example test test-slow test-floors lint
+.PHONY: example test test-quick test-slow test-floors lint
 
 example: .venv/installed
 	$(BIN)/dflp solve example
 
 test: .venv/installed-test
 	$(BIN)/python -m pytest -n auto --maxprocesses 4
+
+test-quick: .venv/installed-test
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 -m 'not slow and not thorough'
 
 test-slow: .venv/installed-test
 	$(BIN)/python -m pytest -m slow

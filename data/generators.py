@@ -283,12 +283,13 @@ def small_instance(seed: int, sizes: tuple[int, int] = (2, 5), *, plain: bool = 
 
     `mixed` gives every seed figures of very different size.
     """
+    fewest, most = sizes
     random = np.random.default_rng([seed, 2])
-    departments = int(random.integers(sizes[0], sizes[1] + 1))
+    departments = int(random.integers(fewest, most + 1))
     periods = int(random.integers(2 if plain else 1, 6 if plain else 5))
     features = set() if plain else _drawn_features(seed, random, mixed=mixed)
     if "spare" in features:
-        departments = max(sizes[0], min(departments, sizes[1] - 1))
+        departments = max(fewest, min(departments, most - 1))
     plant = generate(
         departments, periods, kind=KINDS[seed % 2], move_cost=float(random.choice([0.2, 0.5, 1, 3])), seed=seed
     )
@@ -297,8 +298,9 @@ def small_instance(seed: int, sizes: tuple[int, int] = (2, 5), *, plain: bool = 
 
 def small_hall(seed: int, sizes: tuple[int, int] = (2, 4), *, plain: bool = False) -> HallInstance:
     """A hall for cross-checks. The more departments, the fewer periods, so that HiGHS can prove it."""
+    fewest, most = sizes
     random = np.random.default_rng([seed, 3])
-    departments = int(random.integers(sizes[0], sizes[1] + 1))
+    departments = int(random.integers(fewest, most + 1))
     periods = int(random.integers(max(6 - departments, 1))) + 1
     fill = float(random.choice([0.5, 0.65, 0.8, 1]))
     dearness = float(random.choice([0.2, 0.5, 1, 3]))

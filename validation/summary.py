@@ -2,6 +2,7 @@
 
 import math
 import statistics
+from typing import NamedTuple
 
 from dflp.data.catalogue import paper_rows, published
 from dflp.problem.kinds import problem_of
@@ -66,7 +67,7 @@ def run_rows(campaign: Campaign, target_gap: float) -> list[Row]:
     """A row for each run. An instance's target is `target_gap` percent above the best that any of them found."""
     rows = []
     for entry in campaign.entries:
-        best = _standing(campaign, entry)[0]
+        best = _standing(campaign, entry).best
         target = (best or 0) * (1 + target_gap / 100) if target_gap else best or 0
         for method in campaign.methods:
             runs = {run.seed: _run_figures(run, target) for run in campaign.runs_of(entry, method)}
@@ -91,7 +92,7 @@ def _run_figures(run: Result, target: Cost) -> Row:
 
 def convergence_runs(campaign: Campaign) -> dict[str, list[tuple[Result, float]]]:
     """Each method's runs, each with the best cost that any run found on its instance."""
-    best = {entry: _standing(campaign, entry)[0] or 0 for entry in campaign.entries}
+    best = {entry: _standing(campaign, entry).best or 0 for entry in campaign.entries}
     failing = {method for _, method in campaign.failures}
     return {
         f"{method} (without its failed runs)" if method in failing else method: [
@@ -101,10 +102,15 @@ def convergence_runs(campaign: Campaign) -> dict[str, list[tuple[Result, float]]
     }
 
 
-def _standing(campaign: Campaign, entry: Entry) -> tuple[Cost | None, Cost | None]:
+class _Standing(NamedTuple):
+    best: Cost | None
+    bound: Cost | None
+
+
+def _standing(campaign: Campaign, entry: Entry) -> _Standing:
     """The best cost of the entry's methods, and the best bound that no plan disproves."""
     costs = [run.cost for method in campaign.methods for run in campaign.runs_of(entry, method)]
-    return min(costs, default=None), _proof(campaign, entry).lower_bound
+    return _Standing(min(costs, default=None), _proof(campaign, entry).lower_bound)
 
 
 def _all_runs(campaign: Campaign, entry: Entry) -> dict[str, Result]:

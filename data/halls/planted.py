@@ -37,7 +37,8 @@ def planted_hall(seed: int, sizes: tuple[int, int]) -> Planted:
     random = np.random.default_rng([seed, 6])
     shape = SHAPES[seed % len(SHAPES)]
     features = {name for name in FEATURES if random.random() < _FEATURE_CHANCE} | {FEATURES[seed % len(FEATURES)]}
-    count = int(random.integers(sizes[0], sizes[1] + 1))
+    fewest, most = sizes
+    count = int(random.integers(fewest, most + 1))
     periods = 2 if features & {"changing", "absent"} else 1
     sides = _drawn_sides(shape, count + ("obstacles" in features), random)
     clearance = random.uniform(0.1, 1) * sides.min() if "clearance" in features else 0.0

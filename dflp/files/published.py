@@ -159,17 +159,16 @@ def _read_index(path: Path, text: str) -> Instance:
     files = period_files(path, text)
     check_size(n, n, len(files))
     move_costs = numbers_in(text, stop=-1)[-n:]
-    tables = [_read_period(file, n) for file in files]
-    for file, (_, distances) in zip(files, tables, strict=True):
-        if not np.array_equal(distances, tables[0][1]):
+    flows, distances = np.stack([_read_period(file, n) for file in files], axis=1)
+    for file, in_this_file in zip(files, distances, strict=True):
+        if not np.array_equal(in_this_file, distances[0]):
             raise InputError(f"{file}: its distances differ from those in {files[0].name}")
-    flows = np.array([table[0] for table in tables])
-    return Instance(
-        flows, tables[0][1], move_costs, departments=text.split()[2 : 2 + n], name=path.resolve().parent.name
-    )
+    departments = text.split()[2 : 2 + n]
+    return Instance(flows, distances[0], move_costs, departments=departments, name=path.resolve().parent.name)
 
 
 def _read_period(path: Path, n: int) -> Array:
+    """A period's flows and its distances, one on top of the other."""
     with located(path):
         numbers = numbers_in(read_text(path))
         if len(numbers) != 2 * n * n:

@@ -97,7 +97,7 @@ class LayoutProblem(ABC, Generic[AnyPlant]):
 
     def costs_of(self, plans: Array) -> list[Cost]:
         """The costs of many plans. The first that breaks a rule raises the error that `checked` gives."""
-        return [self.checked(plan)[1].cost for plan in plans]
+        return [costs.cost for _, costs in map(self.checked, plans)]
 
     @property
     @abstractmethod

@@ -68,7 +68,8 @@ def make_floor(value: Any) -> Floor:
     if isinstance(value, str):
         if not (match := re.fullmatch(r"\s*(\d{1,18})\s*[xX\u00d7]\s*(\d{1,18})\s*", value)):
             raise InputError(f"floor must be rows x columns, such as 3x4, not {brief(value)}")
-        value = {"rows": int(match[1]), "columns": int(match[2])}
+        rows, columns = match.groups()
+        value = {"rows": int(rows), "columns": int(columns)}
     if not isinstance(value, Mapping):
         raise InputError(f'floor must be like {{"rows": 2, "columns": 3}}, not {brief(value)}')
     for key in value:

@@ -71,12 +71,13 @@ def layouts_by_position(key: str, layouts: Any, names: Names, *, by_period: bool
 def rectangles_by_position(place: str, layout: Any, departments: Sequence[str]) -> Any:
     """A layout in a hall, which may map names to rectangles, or be a table with a row for each department."""
     if len(labels := _axis_labels(layout)) == 2:
+        row_labels, column_labels = labels
         columns = {"columns": ("x", "y", "width", "height")}
-        lowered = [str(label).lower() if isinstance(label, str) else label for label in labels[1]]
+        lowered = [str(label).lower() if isinstance(label, str) else label for label in column_labels]
         table = np.asarray(layout)[:, _positions(place, lowered, "columns", columns)]
         # An absent department has a blank row, and only NaN differs from itself.
         rows = [None if (row != row).all() else row.tolist() for row in table]
-        return [rows[at] for at in _positions(place, labels[0], "departments", {"departments": departments})]
+        return [rows[at] for at in _positions(place, row_labels, "departments", {"departments": departments})]
     if not isinstance(layout, Mapping):
         return layout
     by_name = {str(name): rectangle for name, rectangle in layout.items()}
@@ -170,7 +171,8 @@ def _upright(key: str, value: Any, arguments: dict[str, Any]) -> Any:
 
 
 def _is_turned(labels: list[Any], departments: Sequence[str]) -> bool:
-    return len(labels) == 2 and set(map(str, labels[0])) == set(departments) != set(map(str, labels[1]))
+    """Whether a table has the departments in its rows, and not in its columns."""
+    return [set(map(str, axis)) == set(departments) for axis in labels] == [True, False]
 
 
 def _aligned(place: str, value: Any, axes: Axes, names: Names, *, holds_locations: bool = False) -> Any:

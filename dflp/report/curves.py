@@ -45,8 +45,9 @@ def progress_curve(result: Result) -> dict[str, Any] | None:
     """Time runs on a logarithmic scale, since most gains come early."""
     if len(history := result.history) < 3:
         return None
-    end = max(result.mean_seconds, history[-1][0], 1e-3)
-    high = history[0][1]
+    _, high = history[0]
+    last_found, _ = history[-1]
+    end = max(result.mean_seconds, last_found, 1e-3)
     low = result.cost
 
     def x(seconds: float) -> float:

@@ -119,9 +119,13 @@ def _next_limit(points: Sequence[Point], tried: list[Cost], *, is_whole: bool) -
     gaps = [
         (max([low, *(limit for limit in tried if limit < high)]), high) for low, high in pairwise(spent) if low < high
     ]
-    for low, high in sorted(gaps, key=lambda gap: math.sqrt(gap[0]) - math.sqrt(gap[1])):
+    for low, high in sorted(gaps, key=lambda gap: -_width_in_roots(*gap)):
         middle = ((math.sqrt(low) + math.sqrt(high)) / 2) ** 2
         for rounded in (float(f"{middle:.2g}"), middle):
             if low < (limit := math.ceil(rounded) if is_whole else rounded) < high:
                 return limit
     return None
+
+
+def _width_in_roots(low: float, high: float) -> float:
+    return math.sqrt(high) - math.sqrt(low)

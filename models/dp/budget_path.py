@@ -37,7 +37,7 @@ def cheapest_path(run: Run[Instance], layers: list[Layer], pruning: Pruning) -> 
     for period in range(1, len(layers)):
         if not len(trail[-1].node):
             return None
-        trail.append(_extend(run, period, trail[-1], layers, (pruning.ceiling(period), limits[period])))
+        trail.append(_extend(run, period, trail[-1], layers, pruning.ceiling(period), limits[period]))
         if sum(len(labels.node) for labels in trail) > _MOST_LABELS:
             # A lack of memory ends the proof as a lack of time would.
             raise OutOfTimeError
@@ -51,10 +51,11 @@ def cheapest_path(run: Run[Instance], layers: list[Layer], pruning: Pruning) -> 
     return Path(np.array(plan[::-1]), trail[-1].cost.min().item())
 
 
-def _extend(run: Run[Instance], period: int, labels: Labels, layers: list[Layer], most: tuple[Cost, Cost]) -> Labels:
-    """`most` is the highest useful cost and the highest allowed spending."""
+def _extend(run: Run[Instance], period: int, labels: Labels, layers: list[Layer], ceiling: Cost, limit: Cost) -> Labels:
+    """The labels of the next layer. None costs more than `ceiling`, or has spent more than `limit`."""
     tails, first_label, label_count = np.unique(labels.node, return_index=True, return_counts=True)
-    least_cost, least_spent = (np.minimum.reduceat(values, first_label) for values in (labels.cost, labels.spent))
+    least_cost = np.minimum.reduceat(labels.cost, first_label)
+    least_spent = np.minimum.reduceat(labels.spent, first_label)
     layer = layers[period]
     found = []
     step = max(1, _ARCS_AT_ONCE // len(labels.node))
@@ -62,7 +63,7 @@ def _extend(run: Run[Instance], period: int, labels: Labels, layers: list[Layer]
         run.check_time()
         heads = layer.subset(np.arange(start, min(start + step, len(layer.costs))))
         moves = move_table(run.instance, period, layers[period - 1].layouts[tails], heads.layouts)
-        usable = (least_spent[:, None] + moves <= most[1]) & (least_cost[:, None] + moves + heads.costs <= most[0])
+        usable = (least_spent[:, None] + moves <= limit) & (least_cost[:, None] + moves + heads.costs <= ceiling)
         tail, head = np.nonzero(usable)
         counts = label_count[tail]
         parent = np.arange(counts.sum()) + np.repeat(first_label[tail] - (np.cumsum(counts) - counts), counts)
@@ -70,7 +71,7 @@ def _extend(run: Run[Instance], period: int, labels: Labels, layers: list[Layer]
         move = np.repeat(moves[usable], counts)
         cost = labels.cost[parent] + move + heads.costs[head]
         spent = labels.spent[parent] + move
-        kept = np.flatnonzero((cost <= most[0]) & (spent <= most[1]))
+        kept = np.flatnonzero((cost <= ceiling) & (spent <= limit))
         kept = kept[_undominated(head[kept], cost[kept], spent[kept])]
         found.append((head[kept] + start, cost[kept], spent[kept], parent[kept]))
     run.count(len(layer.costs))
@@ -81,5 +82,6 @@ def _undominated(node: Array, cost: Array, spent: Array) -> Array:
     """The labels that spent less than every cheaper label of their node, by node and then by cost."""
     order = np.lexsort((spent, cost, node))
     # Each node's ranks lie below all ranks of the nodes before it, so one running minimum serves them all.
-    ranks = (np.unique(spent, return_inverse=True)[1] - node * len(node))[order]
+    _, spending_ranks = np.unique(spent, return_inverse=True)
+    ranks = (spending_ranks - node * len(node))[order]
     return np.asarray(order[ranks < np.concatenate([[len(node)], np.minimum.accumulate(ranks)[:-1]])])

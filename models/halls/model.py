@@ -283,7 +283,8 @@ def _within(one: Any, other: Any, slack: float) -> Any:
 
 
 def _direction(length: Any, steps: list[Any], angle: float) -> Any:
-    return length >= round(math.cos(angle), 12) * steps[0] + round(math.sin(angle), 12) * steps[1]
+    along_x, along_y = steps
+    return length >= round(math.cos(angle), 12) * along_x + round(math.sin(angle), 12) * along_y
 
 
 def _longest_sides(rules: Rules) -> Array:

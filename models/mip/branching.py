@@ -121,8 +121,9 @@ class Branching:
         program = self.program
         lower = program.lower.copy()
         upper = program.upper.copy()
-        for column, ends in branch.ranges.items():
-            lower[column], upper[column] = ends
+        for column, (low, high) in branch.ranges.items():
+            lower[column] = low
+            upper[column] = high
         upper[program.is_switch & (lower < upper) & (program.costs > self._run.best.cost * (1 + PROOF_TOLERANCE))] = 0
         return lower, upper
 
@@ -215,9 +216,9 @@ class Branching:
         column = int(rows.col[np.lexsort((sizes, (sizes > 0) & ~is_easiest))[-1]])
         value = values[column]
         most = min(upper[column], 1) if program.is_switch[column] else upper[column]
-        for ends in ((value, value), (lower[column], value - 1), (value + 1, most)):
-            if ends[0] <= ends[1]:
-                self._open.append(replace(branch, ranges=branch.ranges | {column: ends}))
+        for low, high in ((value, value), (lower[column], value - 1), (value + 1, most)):
+            if low <= high:
+                self._open.append(replace(branch, ranges=branch.ranges | {column: (low, high)}))
         return True
 
 

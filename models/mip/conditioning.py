@@ -66,8 +66,9 @@ def relaxed_rows(program: Program, lower: Array, upper: Array, units: Array) -> 
         figures = matrix.data[entries]
         for sign, limit in ((1, high[row]), (-1, -low[row])):
             if tamed := _tamed(sign * figures, limit + leeway[row], ends[:, columns], program.is_switch[columns]):
-                line = csr_array((tamed[0], columns, [0, len(columns)]), shape=(1, len(units)))
-                blocks.append((line, np.array([-np.inf]), np.array([tamed[1]])))
+                tamed_figures, tamed_limit = tamed
+                line = csr_array((tamed_figures, columns, [0, len(columns)]), shape=(1, len(units)))
+                blocks.append((line, np.array([-np.inf]), np.array([tamed_limit])))
     matrices, lows, highs = zip(*blocks, strict=True)
     return _scaled(vstack(matrices, format="csr"), np.concatenate(lows), np.concatenate(highs))
 
@@ -89,8 +90,9 @@ def _tamed(figures: Array, limit: float, ends: Array, is_switch: Array) -> tuple
     Each variable is measured from the end of its range at which it strains the row least. The row then reads
     `sizes @ steps <= room`, with nothing negative, so that lowering a size only admits more.
     """
-    easiest = np.where(figures > 0, ends[0], ends[1])
-    ranges = ends[1] - ends[0]
+    lower, upper = ends
+    easiest = np.where(figures > 0, lower, upper)
+    ranges = upper - lower
     if limit == math.inf or not np.isfinite(easiest).all():
         return None
     sizes = abs(figures)

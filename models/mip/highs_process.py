@@ -11,16 +11,19 @@ def _load(highspy: Any, program: dict[str, Any]) -> Any:
             raise RuntimeError(f"HiGHS refuses the option {option} = {value}")
     columns = len(program["costs"])
     integers = program["integers"]
+    row_lows, row_highs = program["row_bounds"]
+    starts, indices, values = program["rows"]
     statuses = [
         highs.addVars(columns, *program["column_bounds"]),
         highs.changeColsCost(columns, range(columns), program["costs"]),
         highs.changeColsIntegrality(len(integers), integers, [1] * len(integers)),
-        highs.addRows(len(program["row_bounds"][0]), *program["row_bounds"], len(program["rows"][2]), *program["rows"]),
+        highs.addRows(len(row_lows), row_lows, row_highs, len(values), starts, indices, values),
     ]
     if highspy.HighsStatus.kError in statuses:
         raise RuntimeError("HiGHS refuses the model")
     if program["start"] is not None:
-        highs.setSolution(len(program["start"][0]), *program["start"])
+        start_columns, start_values = program["start"]
+        highs.setSolution(len(start_columns), start_columns, start_values)
     return highs
 
 

@@ -9,7 +9,7 @@ import typer
 
 from dflp.files.raw.atomic import write_file
 from dflp.report.tables import Rows, as_markdown
-from dflp.validation.benchmarks import overhead, proofs, published, searches, sparse
+from dflp.validation.benchmarks import ablation, overhead, proofs, published, searches, sparse
 from dflp.validation.benchmarks.halls import bounds as hall_bounds
 from dflp.validation.benchmarks.halls import searches as halls
 
@@ -21,7 +21,7 @@ STUDIES: dict[str, Callable[[Path], Rows]] = {
     "sparse": sparse.sparse,
     "against-tabu": sparse.against_tabu,
     "first-run": sparse.first_run,
-    "ablation": searches.ablation,
+    "ablation": ablation.ablation,
     "speed": searches.speed,
     "tabu-defaults": searches.tabu_defaults,
     "best-costs": published.best_costs,

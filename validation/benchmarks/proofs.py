@@ -27,8 +27,9 @@ def exact(_docs: Path) -> Rows:
 
 
 def _proof(arguments: tuple[str, str]) -> str:
+    name, method = arguments
     try:
-        return _outcome(solve_variant(read(arguments[0]), arguments[1], time_limit=20, threads=1))
+        return _outcome(solve_variant(read(name), method, time_limit=20, threads=1))
     except TooLargeError:
         return "refused"
 

@@ -3,7 +3,6 @@
 import statistics
 import tempfile
 import time
-from dataclasses import asdict
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -12,10 +11,9 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.figure import Figure
 
-from dflp.data.generators import KINDS, generate, small_instance, with_features
+from dflp.data.generators import generate, small_instance
 from dflp.data.lookup import read
 from dflp.files.raw.atomic import write_file
-from dflp.heuristics.hybrid.schedule import Parts
 from dflp.heuristics.tabu.search import with_defaults
 from dflp.problem.instance import Instance
 from dflp.problem.options import TabuOptions
@@ -65,28 +63,6 @@ def growth(_docs: Path) -> Rows:
         | {f"{method}_percent": percent_above(cost, row.min()) for method, cost in zip(METHODS, row, strict=True)}
         for (n, t), row in zip(sizes, costs, strict=True)
     ]
-
-
-def ablation(_docs: Path) -> Rows:
-    sizes = product((24, 30, 36), (5, 10))  # runs on sparse plants scatter, so it takes many to see a trend
-    mixed = [generate(36, 5, kind=kind, move_cost=0.5, seed=36) for kind in KINDS]
-    groups = {
-        "dense 30x10": [generate(30, 10, seed=1)],
-        "cheap moves": [generate(30, 10, move_cost=0.1, seed=2)],
-        "6 sparse": [generate(n, t, kind="sparse", seed=200 + seed) for seed, (n, t) in enumerate(sizes)],
-        "lines 300x4": [generate(300, 4, kind="lines", strays=0.1, seed=200)],
-        "tai40a": [read("tai40a")],
-        "2 budgeted": [with_features(plant, {"budget", "initial"}, seed) for seed, plant in enumerate(mixed)],
-    }
-    variants = {"all parts": Parts()}
-    variants |= {f"no {name.replace('_', ' ')}": Parts(**{name: False}) for name in asdict(Parts())}
-    rows: list[dict[str, Any]] = [{"search": name} for name in variants]
-    for group, instances in groups.items():
-        costs = _costs(instances, list(variants.values()), [1], range(4))
-        gaps = np.mean([[percent_above(runs, own.min()) for runs in own] for own in costs], axis=0)
-        for row, gap in zip(rows, gaps.tolist(), strict=True):
-            row[f"{group}_percent"] = gap
-    return rows
 
 
 def speed(_docs: Path) -> Rows:
@@ -163,9 +139,10 @@ def _whole_job(size: tuple[int, int]) -> dict[str, Any]:
         work(*arguments)
         return time.perf_counter() - started
 
-    plant = generate(*size)
+    departments, periods = size
+    plant = generate(departments, periods)
     result = solve(plant, "hybrid", time_limit=5)
-    row = {"N": size[0], "T": size[1], "solve seconds": result.seconds, "peak MB": peak_megabytes()}
+    row = {"N": departments, "T": periods, "solve seconds": result.seconds, "peak MB": peak_megabytes()}
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         save(folder / "plant.json", plant)

@@ -48,11 +48,12 @@ def lines(_docs: Path) -> Rows:
 
 
 def _line_plant(job: tuple[str, int]) -> dict[str, Any]:
-    plant = read(job[0])
-    result = solve(plant, time_limit=job[1], seed=_SEEDS[0], threads=2)
+    name, limit = job
+    plant = read(name)
+    result = solve(plant, time_limit=limit, seed=_SEEDS[0], threads=2)
     hidden = evaluate(plant, hidden_plan(plant))
     row = {"instance": plant.name, "above hidden_percent": percent_above(result.cost, hidden.cost)}
-    return row | {"status": result.status, "limit": job[1], "seconds": result.seconds, "peak MB": peak_megabytes()}
+    return row | {"status": result.status, "limit": limit, "seconds": result.seconds, "peak MB": peak_megabytes()}
 
 
 def _tabu_and_default(plants: list[Instance], targets: list[Cost | None]) -> Any:

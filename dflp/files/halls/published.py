@@ -14,18 +14,28 @@ from dflp.problem.limits import MAX_LOCATIONS, check_limit
 
 # The header has this many words.
 _HEADER = 7
-# The header's words at these positions are choices: the kind of limit, the metric, and the form of the flows.
+# The header's word at this position tells the kind of limit on the shapes.
+_LIMIT = 1
+# This word names the metric.
+_METRIC = 2
+# This is the hall's width.
+_WIDTH = 4
+# This is the hall's height.
+_HEIGHT = 5
+# This word tells the form of the flows.
+_FORM = 6
+# These are the words that may stand at three of those positions, and what each means.
 _CHOICES = {
-    1: {"ratio": "max_aspect", "side": "min_side"},
-    2: {"rectilinear": "manhattan", "euclidean": "euclidean"},
-    6: {"full": "full", "sparse": "sparse"},
+    _LIMIT: {"ratio": "max_aspect", "side": "min_side"},
+    _METRIC: {"rectilinear": "manhattan", "euclidean": "euclidean"},
+    _FORM: {"full": "full", "sparse": "sparse"},
 }
 
 
 def looks_like_a_hall(text: str) -> bool:
     """N, and then one of the two words that must follow it."""
-    words = [*text[:2000].lower().split()[:3], "", "", ""]
-    return words[0].isdecimal() and (words[1] in _CHOICES[1] or words[2] in _CHOICES[2])
+    count, limit, metric, *_ = [*text[:2000].lower().split()[:3], "", "", ""]
+    return count.isdecimal() and (limit in _CHOICES[_LIMIT] or metric in _CHOICES[_METRIC])
 
 
 def read_hall_file(path: Path, text: str, say: Callable[[str], None]) -> HallInstance:
@@ -41,18 +51,20 @@ def read_hall_file(path: Path, text: str, say: Callable[[str], None]) -> HallIns
     rows = numbers[_HEADER:end].reshape(count, row)
     for at in np.flatnonzero(rows[:, 0] != np.arange(1, count + 1)):
         raise InputError(f"line {line_of(text, _HEADER + at * row)}: expected department {at + 1}, not {rows[at, 0]:g}")
+    areas = rows[:, -2]
+    shape_limits = rows[:, -1]
     flows = rows[:, 1:-2] if form == "full" else _listed_flows(text, numbers, end, count)
-    is_real = (rows[:, -1] != 0) | flows.any(axis=0) | flows.any(axis=1)
+    is_real = (shape_limits != 0) | flows.any(axis=0) | flows.any(axis=1)
     if not is_real.any():
         raise InputError("no department has a flow or a limit on its shape")
     if not is_real.all():
         say(f"Left out {(~is_real).sum()} departments without flows and limits, which only fill the free space.")
     return HallInstance(
         flows[np.ix_(is_real, is_real)][None],
-        hall={"width": numbers[4].item(), "height": numbers[5].item()},
-        areas=rows[is_real, -2],
-        max_aspect=rows[is_real, -1] * (limit == "max_aspect"),
-        min_side=rows[is_real, -1] * (limit == "min_side"),
+        hall={"width": numbers[_WIDTH].item(), "height": numbers[_HEIGHT].item()},
+        areas=areas[is_real],
+        max_aspect=shape_limits[is_real] * (limit == "max_aspect"),
+        min_side=shape_limits[is_real] * (limit == "min_side"),
         metric=metric,
         departments=(np.flatnonzero(is_real) + 1).tolist(),
         name=path.stem.encode(errors="replace").decode(),

@@ -92,16 +92,18 @@ def gaps(ones: Array, others: Array) -> Array:
 
 def covered_area(rectangles: Array) -> float:
     """The area of the rectangles' union. All their edges cut the plane into cells, and the covered cells are summed."""
-    lows = corners_of(rectangles)
-    highs = far_corners_of(rectangles)
-    widths = []
-    covers = []
-    for axis in range(2):
-        edges = np.unique([lows[:, axis], highs[:, axis]])
-        widths.append(np.diff(edges))
-        covers.append((lows[:, axis, None] <= edges[:-1]) & (edges[:-1] < highs[:, axis, None]))
-    is_covered = covers[0].T.astype(float) @ covers[1] > 0
-    return float(widths[0] @ is_covered @ widths[1])
+    widths, covers_column = _cut_at_edges(rectangles, axis=0)
+    heights, covers_row = _cut_at_edges(rectangles, axis=1)
+    is_covered = covers_column.T.astype(float) @ covers_row > 0
+    return float(widths @ is_covered @ heights)
+
+
+def _cut_at_edges(rectangles: Array, axis: int) -> tuple[Array, Array]:
+    """The lengths between the rectangles' edges along an axis, and which of those pieces each rectangle covers."""
+    lows = corners_of(rectangles)[:, axis, None]
+    highs = far_corners_of(rectangles)[:, axis, None]
+    edges = np.unique([lows, highs])
+    return np.diff(edges), (lows <= edges[:-1]) & (edges[:-1] < highs)
 
 
 def free_spaces(width: float, height: float, taken: Array) -> Array:

@@ -60,7 +60,8 @@ def make_hall(value: Any) -> Hall:
     if isinstance(value, str):
         if not (match := re.fullmatch(f"{_SIDE}[xX*\u00d7]{_SIDE}", value)):
             raise InputError(f"hall must be two lengths, such as 60x40 or 22.5x18, not {brief(value)}")
-        value = {"width": float(match[1]), "height": float(match[2])}
+        width, height = match.groups()
+        value = {"width": float(width), "height": float(height)}
     if not isinstance(value, Mapping):
         raise InputError(f'hall must be like {{"width": 60, "height": 40}}, not {brief(value)}')
     for key in value:

@@ -81,11 +81,13 @@ def _line_and_label_spots(flow: FlowShape, source: Box, sink: Box) -> tuple[Arra
     end = _centre(sink)
     length = math.dist(start, end)
     along = (end - start) / length
-    across = np.array([-along[1], along[0]])
+    rightward, upward = along
+    across = np.array([-upward, rightward])
 
     setbacks = 1 / np.max(np.abs(along) / [_name_reach(source), _name_reach(sink)], axis=1)
     setbacks *= min(max(length - 2.2 * HEAD, 0) / setbacks.sum(), 1)
-    ends = np.array([start + setbacks[0] * along, end - setbacks[1] * along])
+    from_source, from_sink = setbacks
+    ends = np.array([start + from_source * along, end - from_sink * along])
     if not flow.is_both_ways:
         ends += _ONE_WAY_SHIFT * across
 

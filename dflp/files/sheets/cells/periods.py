@@ -10,7 +10,9 @@ _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 _MONTH_NAME = re.compile(
     r"\b(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?|nov(ember)?|dec(ember)?)\b"
 )
-_YEAR_LAST_DATE = re.compile(r"([0-9]{1,2})[./-]([0-9]{1,2})[./-]([0-9]{4}|[0-9]{2})( [0-9:]+( ?[ap]m)?)?")
+_YEAR_LAST_DATE = re.compile(
+    r"(?P<first>[0-9]{1,2})[./-](?P<second>[0-9]{1,2})[./-](?P<year>[0-9]{4}|[0-9]{2})( [0-9:]+( ?[ap]m)?)?"
+)
 
 Moment = tuple[int, ...]
 
@@ -22,7 +24,8 @@ def names_a_month(key: str) -> bool:
 def in_time_order(labels: Sequence[Label]) -> list[Label]:
     """Labels that tell no time, or that could wrap round a year, keep the order in which they came."""
     if all(dates := [_YEAR_LAST_DATE.fullmatch(label.key) for label in labels]):
-        return _dates_in_order(labels, [(int(date[3]), int(date[2]), int(date[1])) for date in dates if date])
+        parts = [(int(date["year"]), int(date["second"]), int(date["first"])) for date in dates if date]
+        return _dates_in_order(labels, parts)
     moments = [_moment(label.key) for label in labels]
     if not all(moments) or len(set(moments)) < len(labels) or len(set(map(len, moments))) > 1:
         return list(labels)

@@ -59,8 +59,9 @@ class Sheet:
         """The sheet with everything outside a range such as B4:J12 blanked, so that addresses still hold."""
         if not (match := _RANGE.fullmatch(cell_range.strip())):
             raise InputError(f"a cell range looks like B4:J12, not {brief(cell_range)}")
-        top, bottom = sorted((int(match[2]), int(match[4])))
-        left, right = sorted((column_number(match[1]), column_number(match[3])))
+        one_column, one_row, other_column, other_row = match.groups()
+        top, bottom = sorted((int(one_row), int(other_row)))
+        left, right = sorted((column_number(one_column), column_number(other_column)))
         rows = [
             tidy([None] * left + row[left : right + 1]) if number >= top else []
             for number, row in enumerate(self.rows[:bottom], 1)

@@ -184,9 +184,11 @@ class Assembly:
     def _names_of_locations(self, site: Site) -> list[str]:
         """Plain numbers and letters coincide by chance, unless one list gives both the flows and the distances."""
         names = [name for name in self.departments.names if name in site.locations]
-        lists = [{verdict.list_key for verdict in self.findings.of(role)} for role in (Role.FLOWS, Role.DISTANCES)]
+        flow_lists = {verdict.list_key for verdict in self.findings.of(Role.FLOWS)}
+        distance_lists = {verdict.list_key for verdict in self.findings.of(Role.DISTANCES)}
+        shared_lists = (flow_lists & distance_lists) - {None}
         is_plain = any(re.fullmatch("[0-9]+|[a-z]", key_of(name)) for name in names)
-        return [] if is_plain and not lists[0] & lists[1] - {None} else names
+        return [] if is_plain and not shared_lists else names
 
     def _initial_layout(self, site: Site) -> list[int] | None:
         missing = [name for number, name in enumerate(self.departments.names) if number not in site.today]

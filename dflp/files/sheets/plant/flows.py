@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,15 @@ from dflp.problem.result import Cost
 _PRODUCTS_COUNT = "The total flow and the report count those products."
 
 
+class _Block(NamedTuple):
+    """The flows of one chart, with the departments of its rows and columns."""
+
+    period: str | None
+    rows: list[int]
+    columns: list[int]
+    values: Array
+
+
 class Flows:
     """A period of None is that of a table which names none."""
 
@@ -29,13 +39,13 @@ class Flows:
         self._say = say
         self._unit_costs = [verdict.measure for verdict in findings.of(Role.UNIT_COSTS)]
         self.periods: dict[str | None, Label | None] = {}
-        self._blocks: list[tuple[str | None, list[int], list[int], Array]] = []
+        self._blocks: list[_Block] = []
         self._pairs: dict[str | None, dict[tuple[int, int], Cost]] = defaultdict(lambda: defaultdict(int))
         # Each list has its paths and its unit costs, by row.
         self._lists: dict[Ways, tuple[dict[int, list[int]], dict[int, Cost]]] = {}
         for verdict in findings.of(Role.FLOWS):
             if isinstance(table := verdict.table, Chart):
-                self._blocks.append((self._period(verdict.period), *table.indices(departments), table.values))
+                self._blocks.append(_Block(self._period(verdict.period), *table.indices(departments), table.values))
             elif isinstance(table, Column):
                 self._add_column(table, verdict.period)
             check_size(len(departments), len(departments), len(self.periods))
@@ -71,12 +81,12 @@ class Flows:
         size = len(self._departments)
         pairs = self._pairs.get(period, {})
         amounts = figures("flows", list(pairs.values()))
-        blocks = [block for block in self._blocks if block[0] == period]
-        table = np.zeros((size, size), dtype=np.result_type(amounts, *(block[3] for block in blocks)))
+        blocks = [block for block in self._blocks if block.period == period]
+        table = np.zeros((size, size), dtype=np.result_type(amounts, *(block.values for block in blocks)))
         if pairs:
             table[tuple(np.array(list(pairs)).T)] = amounts
-        for _, rows, columns, values in blocks:
-            table[np.ix_(rows, columns)] += values
+        for block in blocks:
+            table[np.ix_(block.rows, block.columns)] += block.values
         return table
 
     def _period(self, label: Label | None) -> str | None:

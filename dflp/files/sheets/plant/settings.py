@@ -54,7 +54,8 @@ def read_settings(sheet: Sheet | None, *, for_a_hall: bool = False) -> Settings:
     for row in sorted(rows, key=lambda row: key_of(sheet.cell(row, rows[row][0])) != "format"):
         columns = rows[row]
         label = text_of(sheet.cell(row, columns[0]))
-        column = value_column or [*columns, columns[0] + 1][1]
+        next_filled = columns[1] if len(columns) > 1 else columns[0] + 1
+        column = value_column or next_filled
         name = _OTHER_NAMES.get(heading_of(label), heading_of(label))
         if sheet.cell(row, column) is None or name in ("setting", "settings"):
             continue

@@ -16,6 +16,9 @@ from dflp.files.sheets.tables.table import Measure
 from dflp.problem.errors import InputError, brief, located
 from dflp.problem.floor import Floor, make_floor
 
+# A drawn floor may have this many rows and columns. A stray cell far out must not make a huge floor.
+_LONGEST_DRAWING = 200
+
 
 @dataclass
 class Site:
@@ -34,8 +37,9 @@ class Site:
 
     def _in_area(self, label: Label) -> list[int]:
         cells = self.arguments["floor"].cells if "floor" in self.arguments else []
-        if line := re.fullmatch(r"(row|column) ([0-9]{1,9})", label.key):
-            return [number for number, cell in enumerate(cells) if cell[line[1] == "column"] == int(line[2]) - 1]
+        if line := re.fullmatch(r"(?P<axis>row|column) (?P<number>[0-9]{1,9})", label.key):
+            axis = ("row", "column").index(line["axis"])
+            return [number for number, cell in enumerate(cells) if cell[axis] == int(line["number"]) - 1]
         if box := re.fullmatch(r"r([0-9]{1,9})c([0-9]{1,9}) ?[:-] ?r([0-9]{1,9})c([0-9]{1,9})", label.key):
             top, left, bottom, right = (int(part) - 1 for part in box.groups())
             return [
@@ -61,14 +65,14 @@ def read_drawn_floor(sheet: Sheet, departments: Register, known: set[str], cell_
     columns = range(left, max(len(sheet.rows[row]) for row in rows))
     cells = {
         (i, k): Label(text_of(sheet.cell(row, column)), sheet.at(row, column))
-        for i, row in enumerate(rows[:200])
-        for k, column in enumerate(columns[:200])
+        for i, row in enumerate(rows[:_LONGEST_DRAWING])
+        for k, column in enumerate(columns[:_LONGEST_DRAWING])
     }
     marks = {cell: label.key for cell, label in cells.items() if label.text not in departments}
     with located(sheet.place):
         blocked = [cell for cell, mark in marks.items() if mark in BLOCKED_MARKS]
-        if max(len(rows), len(columns)) > 200:
-            raise InputError("a drawn floor may have at most 200 rows and 200 columns")
+        if max(len(rows), len(columns)) > _LONGEST_DRAWING:
+            raise InputError(f"a drawn floor may have at most {_LONGEST_DRAWING} rows and {_LONGEST_DRAWING} columns")
         floor = make_floor({"rows": len(rows), "columns": len(columns), "cell_size": cell_size, "blocked": blocked})
     site = site_of_floor(floor)
     site.left_out += left_out + [f"the empty rows inside the floor in {sheet.place}"] * (

@@ -14,20 +14,31 @@ from dflp.files.sheets.tables.records import PERIOD, PRODUCT, Records, find_reco
 from dflp.problem.errors import InputError, brief
 from dflp.problem.result import Cost
 
+# Each of these tables maps a field to the pattern of its column's heading. All routings may have these fields.
 _COMMON = {
     "product": PRODUCT,
     "period": PERIOD,
     "unit cost": "unit costs?|cost|(unit )?handling cost|cost per (load|trip)",
 }
+# This heads the column that tells where an operation is done.
 _STATION = r"work ?(cent(re|er)|station)|machine|department|dept\.?|station|resource|process|cell"
+# With a number, one of these words heads a column for one step of each route.
 _STEP_WORDS = r"step|operation|op\.?|machine|station|process|stage"
+# This heads a column of whole routes, or the first of the columns for their steps.
 _ROUTE = "route|routing|sequence|steps|(step|operation) 1"
+# A heading may end like this.
 _NUMBER = r"( (no\.?|number|#))?"
+# These are the fields of a table with a row for each operation.
 _BY_OPERATION = _COMMON | {"station": _STATION, "step": rf"(step|operation|op\.?|seq\.?|sequence){_NUMBER}"}
+# Such a table may also have its stations under the heading "operation".
 _BY_NAMED_OPERATION = _COMMON | {"station": "operation", "step": rf"(step|op\.?|seq\.?|sequence){_NUMBER}"}
+# These are the fields of a table with a row for each product.
 _BY_PRODUCT = _COMMON | {"route": _ROUTE}
+# These are the same fields, under headings that could also mean something else.
 _LOOSELY = _COMMON | {"route": rf"({_STEP_WORDS}) ?0?1|(\w+ )?(route|routing|sequence|path|operations|process|flow)"}
+# This heads a column for one step.
 _STEP = re.compile(rf"({_STEP_WORDS}) ?[0-9]{{1,9}}")
+# These may part the steps of a route within one cell. The least doubtful comes first.
 _ARROWS = (r"\s*(?:-+>|=>|\u2192)\s*", r"\s*>\s*", r"\s*;\s*", r"\s*,\s*", r"\s+[-\u2013]\s+", r"\s*[-\u2013]\s*")
 
 
