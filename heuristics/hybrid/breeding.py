@@ -30,16 +30,6 @@ def graft(instance: Instance, mother: Array, fathers: Array, random: np.random.G
     return _between(instance, mother, fathers, stays[:, None].astype(float), random)
 
 
-def spread(instance: Instance, plan: Array, window: Window, random: np.random.Generator) -> Array | None:
-    """A layout from beside the window, or from within it, takes it over: a rearrangement shifts or goes."""
-    first, stop = window
-    child = plan.copy()
-    sources = [t for t in (first - 1, stop) if 0 <= t < len(plan)]
-    sources += [int(random.integers(first, stop))] if stop > first + 1 else []
-    child[first:stop] = plan[sources[random.integers(len(sources))]]
-    return _if_affordable(instance, child)
-
-
 def hold(instance: Instance, plan: Array, random: np.random.Generator) -> Array | None:
     """One of the plan's layouts, kept in all periods."""
     return _if_affordable(instance, np.tile(plan[random.integers(len(plan))], (len(plan), 1)))

@@ -8,13 +8,12 @@ import numpy as np
 
 from dflp.heuristics.hybrid import schedule
 from dflp.heuristics.hybrid.annealer import Annealer
-from dflp.heuristics.hybrid.breeding import blend, graft, hold, random_region, random_window, splice, spread
+from dflp.heuristics.hybrid.breeding import blend, graft, hold, random_region, random_window, splice
 from dflp.heuristics.hybrid.cooling import Cooling
 from dflp.heuristics.hybrid.population import Member, Population
 from dflp.heuristics.hybrid.recombination import recombine
-from dflp.heuristics.hybrid.schedule import PLAIN, SKETCHED, TOGETHER, Child, Parts, Style
+from dflp.heuristics.hybrid.schedule import PLAIN, SKETCHED, TOGETHER, Chances, Child, Parts, Style
 from dflp.heuristics.hybrid.sketches import Sketcher
-from dflp.heuristics.hybrid.walk import Window
 from dflp.problem.checks import Array
 from dflp.problem.plans import random_resting_plan
 from dflp.problem.result import Cost
@@ -32,6 +31,8 @@ class Surroundings:
 
 
 class Evolution:
+    """A population of plans, which gains one annealed child with each step."""
+
     def __init__(self, annealer: Annealer, surroundings: Surroundings) -> None:
         self.annealer = annealer
         self._level = annealer.level
@@ -67,7 +68,8 @@ class Evolution:
     def refine(self, plan: Array, child: Child, share: float) -> Member:
         """Anneal a plan from elsewhere, and take it in."""
         cooling = Cooling(child.heat, self._affordable(child.length, share), keeps_start=True)
-        self._admit(member := self._anneal(plan, cooling, self._together if self._level.graph else PLAIN))
+        member = self._anneal(plan, cooling, self._together if self._level.graph else PLAIN)
+        self._admit(member)
         return member
 
     def _generations(self) -> Iterator[None]:
@@ -84,6 +86,7 @@ class Evolution:
             self._population = Population(min(self._population.length * schedule.LENGTHENING, schedule.MOST_SWEEPS))
 
     def _found(self) -> Iterator[None]:
+        """Anneal once in each style, and again in the best of them. A long run then fills the population."""
         styles = self._founding_styles()
         for style in styles:
             self._from_scratch(style, schedule.FOUNDER_SHARE)
@@ -91,9 +94,10 @@ class Evolution:
         self._from_scratch(self._population.members[0].style, schedule.SCRATCH_SHARE)
         yield
         self._population.size = self._fitting_size()
-        for _ in range(len(styles) + 1, self._population.size * self._has_many_children):
-            self._from_scratch(self._next_style(), schedule.SCRATCH_SHARE)
-            yield
+        if self._has_many_children:
+            for _ in range(len(styles) + 1, self._population.size):
+                self._from_scratch(self._next_style(), schedule.SCRATCH_SHARE)
+                yield
 
     def _fitting_size(self) -> int:
         """On sparse flows, a longer run does better with more plans."""
@@ -112,25 +116,36 @@ class Evolution:
         return not self._level.graph and self.annealer.sweeps_in_run >= schedule.ROOMY_RUN * self._population.length
 
     def _breed(self) -> None:
-        many = schedule.MANY_SPARSE if self._level.is_sparse else schedule.MANY_DENSE
-        chances = many if self._has_many_children else schedule.FEW
+        """Make one child, in a way that is drawn at random."""
+        chances = self._chances()
         parent = self._population.pick(self._random)
-        urge = 1 + (self._population.stalled / schedule.REGROWTH_STALL) ** 2
         ways: list[tuple[float, Callable[[], None]]] = [
             (chances.scratch, lambda: self._from_scratch(self._next_style(), schedule.SCRATCH_SHARE)),
             (chances.reheat, lambda: self._reheat(parent)),
-            (chances.spread * (self._parts.spreads and self._periods > 1), lambda: self._spread(parent)),
-            (chances.regrowth * urge * (self._parts.regrowth and self._periods > 1), self._regrow),
-            (chances.crossover * self._parts.crossover, lambda: self._cross(parent, self._any_mate(parent))),
+            (chances.regrowth, self._regrow),
+            (chances.crossover, lambda: self._cross(parent, self._any_mate(parent))),
         ]
         ends = np.cumsum([chance for chance, _ in ways])
-        ways[np.searchsorted(ends, self._random.random() * ends[-1], "right")][1]()
+        _, way = ways[np.searchsorted(ends, self._random.random() * ends[-1], "right")]
+        way()
+
+    def _chances(self) -> Chances:
+        """A regrowth gets likelier with each child that brings no progress."""
+        many = schedule.MANY_SPARSE if self._level.is_sparse else schedule.MANY_DENSE
+        usual = many if self._has_many_children else schedule.FEW
+        urge = 1 + (self._population.stalled / schedule.REGROWTH_STALL) ** 2
+        can_regrow = self._parts.regrowth and self._periods > 1
+        return usual._replace(
+            regrowth=usual.regrowth * urge if can_regrow else 0,
+            crossover=usual.crossover if self._parts.crossover else 0,
+        )
 
     def _any_mate(self, mother: Member) -> Array:
         others = [member for member in self._population.members if member is not mother] or [mother]
         return others[self._random.integers(len(others))].plan
 
     def _meet(self, strangers: list[Array]) -> None:
+        """Join paths with the plans of other threads or populations, and cross the best member with each."""
         for plan in strangers:
             self._join_paths([self._population.members[0].plan, plan[: self._periods]])
             if self._parts.crossover:
@@ -163,14 +178,6 @@ class Evolution:
             cooling = replace(cooling, heat=heat, window=window)
         self._admit(self._anneal(parent.plan, cooling, parent.style))
 
-    def _spread(self, parent: Member) -> None:
-        first, stop = random_window(self._periods, min(schedule.LONGEST_WINDOW, self._periods - 1), self._random)
-        child = spread(self._level.instance, parent.plan, Window(first, stop), self._random)
-        cooling = replace(
-            self._cooling_for(schedule.SPREAD), window=Window(max(first - 1, 0), min(stop + 1, self._periods))
-        )
-        self._admit(self._anneal(parent.plan if child is None else child, cooling, parent.style))
-
     def _regrow(self) -> None:
         """A plan grows anew from one layout. The aim is another shape, so the best member is no likelier a source."""
         parent = self.members[self._random.integers(len(self.members))]
@@ -179,8 +186,12 @@ class Evolution:
         self._admit(self._anneal(parent.plan if child is None else child, cooling, parent.style))
 
     def _cross(self, mother: Member, father: Array) -> None:
-        is_splice = self._periods > 1 and self._random.random() < schedule.SPLICE_CHANCE
-        mate = splice if is_splice else graft if self._random.random() < schedule.GRAFT_CHANCE else blend
+        if self._periods > 1 and self._random.random() < schedule.SPLICE_CHANCE:
+            mate = splice
+        elif self._random.random() < schedule.GRAFT_CHANCE:
+            mate = graft
+        else:
+            mate = blend
         child = mate(self._level.instance, mother.plan, self._level.mirrors[:, father], self._random)
         cooling = self._cooling_for(schedule.CROSSOVER)
         self._admit(self._anneal(mother.plan if child is None else child, cooling, mother.style))
@@ -212,8 +223,7 @@ class Evolution:
         if is_penalized and self._population.members:
             is_penalized = self._random.random() > schedule.STRICT_CHANCE
         self.annealer.cool(plan, replace(cooling, penalized=is_penalized))
-        plan = self.annealer.best_plan
-        return Member(self.annealer.best_cost, plan, style, self._level.shape_of(plan))
+        return Member(self.annealer.best_cost, self.annealer.best_plan, style)
 
     def _admit(self, child: Member) -> None:
         rivals = [member.plan for member in self._population.members[: schedule.PLANS_IN_PATH]]
@@ -221,6 +231,7 @@ class Evolution:
             self._join_paths([child.plan, *rivals])
 
     def _join_paths(self, plans: list[Array]) -> None:
+        """Find the cheapest plan made of these plans' layouts, and take it in if it beats every member."""
         if self._periods == 1 or len(plans) == 1 or not self._parts.paths:
             return
         path = recombine(self._level.plant, plans, self._level.mirrors)
@@ -234,11 +245,4 @@ class Evolution:
             self.best = child
         if child.cost <= self.best_cost + margin:
             self._around.report(child.cost, child.plan)
-        return self._population.insert(child, margin, self._niche)
-
-    @property
-    def _niche(self) -> float:
-        if not (self._parts.niches and self._level.is_sparse):
-            return 0
-        widest = schedule.NEAR_NICHE if self._level.graph else schedule.NICHE
-        return widest * max(1 - self.annealer.effort.fraction_spent / schedule.NICHES_END, 0)
+        return self._population.insert(child, margin)

@@ -33,19 +33,6 @@ class Level:
         """Whether most flows are 0. Such a plant has many good plans of different shapes."""
         return bool(np.count_nonzero(self.instance.flows) < schedule.MOST_SPARSE * self.instance.flows.size)
 
-    @cached_property
-    def _heaviest(self) -> tuple[Array, ...]:
-        flows = self.instance.flows
-        places = np.flatnonzero(flows)
-        if len(places) > schedule.SHAPE_FLOWS:
-            places = places[np.argpartition(flows.flat[places], -schedule.SHAPE_FLOWS)[-schedule.SHAPE_FLOWS :]]
-        return *np.unravel_index(places, flows.shape), flows.flat[places]
-
-    def shape_of(self, plan: Array) -> Array:
-        """What each of the heaviest flows costs."""
-        t, source, sink, amounts = self._heaviest
-        return np.asarray(amounts * self.instance.distances[plan[t, source], plan[t, sink]])
-
     def coarser(self, instance: Instance) -> "Level":
         """It shares the number type and the kind of sweep, so that nothing more is compiled."""
         plant = pack_plant(instance, self.plant.flows.dtype)

@@ -1,4 +1,4 @@
-"""One thread's few good plans, no two of the same cost or of nearly the same shape."""
+"""One thread's few good plans, no two of the same cost."""
 
 from dataclasses import dataclass, field
 
@@ -15,7 +15,6 @@ class Member:
     cost: Cost
     plan: Array
     style: Style
-    shape: Array  # This tells how alike two plans are, whether or not one is mirrored.
 
 
 @dataclass
@@ -26,18 +25,14 @@ class Population:
     stalled: int = 0  # This many children have come since the last better plan.
 
     def pick(self, random: np.random.Generator) -> Member:
-        """The cheaper, the likelier."""
+        """A random member. The cheaper it is, the likelier it is picked."""
         return self.members[int(len(self.members) * random.random() ** 2)]
 
-    def insert(self, child: Member, margin: float, niche: float) -> bool:
-        """A child must beat the members whose shape differs by less than `niche`, and then replaces them all."""
-        reach = niche * child.shape.sum()
-        alike = [member for member in self.members if np.abs(member.shape - child.shape).sum() < reach]
-        is_copy = any(abs(member.cost - child.cost) <= margin for member in self.members)
-        if is_copy or (alike and alike[0].cost < child.cost):
+    def insert(self, child: Member, margin: float) -> bool:
+        """Whether the child is new. One whose cost is within `margin` of a member's is taken for a copy."""
+        if any(abs(member.cost - child.cost) <= margin for member in self.members):
             return False
         if not self.members or child.cost < self.members[0].cost:
             self.stalled = 0
-        others = [member for member in self.members if member not in alike]
-        self.members = sorted([*others, child], key=lambda member: member.cost)[: self.size]
+        self.members = sorted([*self.members, child], key=lambda member: member.cost)[: self.size]
         return True

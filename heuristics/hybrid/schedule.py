@@ -14,11 +14,9 @@ class Parts:
 
     spans: bool = True
     move_weights: bool = True
-    spreads: bool = True
     regrowth: bool = True
     crossover: bool = True
     paths: bool = True
-    niches: bool = True
     penalties: bool = True
     sketches: bool = True
     near_pairs: bool = True
@@ -46,7 +44,6 @@ class Chances(NamedTuple):
 
     scratch: float
     reheat: float
-    spread: float
     crossover: float
     regrowth: float
 
@@ -196,30 +193,22 @@ INHERIT_CHANCE = 0.7
 FOUNDING_STYLE_CHANCE = 0.2
 # In a run below this length, every style is inherited.
 FEWEST_FOR_EXPERIMENTS = 10
-# Two plans share a niche if the costs of their single flows differ by less than this part in all.
-NICHE = 0.13
-# This is the part for sweeps over near pairs.
-NEAR_NICHE = 0.02
-# Niches narrow steadily, and close after this part of the run.
-NICHES_END = 0.9
-# Plans are compared by at most this many flows, the heaviest.
-SHAPE_FLOWS = 2000
 
 # Breeding.
 
 # A run of at least this length has room for many children.
 ROOMY_RUN = 25
 # In a shorter run, or with near pairs, a few good children beat many.
-FEW = Chances(scratch=0.3, reheat=0.4, spread=0.1, crossover=0.2, regrowth=0)
+FEW = Chances(scratch=0.3, reheat=0.4, crossover=0.2, regrowth=0)
 # These are the chances with many children on dense flows.
-MANY_DENSE = Chances(scratch=0.1, reheat=0.1, spread=0.1, crossover=0.7, regrowth=0)
+MANY_DENSE = Chances(scratch=0.1, reheat=0.1, crossover=0.7, regrowth=0)
 # These are the chances with many children on sparse flows.
-MANY_SPARSE = Chances(scratch=0.06, reheat=0.07, spread=0.4, crossover=0.47, regrowth=0.6)
+MANY_SPARSE = Chances(scratch=0.06, reheat=0.07, crossover=0.47, regrowth=0.6)
 # Flows count as sparse if less than this part of them is above 0.
 MOST_SPARSE = 0.25
 # A few periods are reheated like this. The heat is a multiple of the parent's.
 REHEAT = Child(heat=0.75, length=0.5)
-# A reheat or a spread covers at most this many periods.
+# A reheat covers at most this many periods.
 LONGEST_WINDOW = 4
 # A reheat takes a random heat with this chance.
 ANY_HEAT_CHANCE = 0.2
@@ -229,8 +218,6 @@ ANY_HEAT_BELOW_MOLTEN = 4
 REGION = Child(heat=1.3, length=0.4)
 # The number of locations in that region lies in this range.
 REGION_SIZES = (30, 200)
-# A spread is annealed like this.
-SPREAD = Child(heat=1.4, length=0.25)
 # A regrowth is annealed like this.
 REGROWTH = Child(heat=1.2, length=0.25, scatter=0.12)
 # This many children without progress double the chance of a regrowth.

@@ -72,11 +72,8 @@ def test_the_tabu_search_gets_most_effort_only_where_it_is_ahead(monkeypatch):
     assert tabu_share(dflp.Instance(uniform[:1], uniform[1])) > 0.5
 
 
-def test_a_niche_holds_one_plan():
-    def member(cost, shape):
-        return Member(cost, np.zeros(1), schedule.PLAIN, np.array(shape))
-
-    population = Population(1)
-    children = [member(10, [50, 50]), member(11, [52, 48]), member(12, [90, 10]), member(9, [49, 51])]
-    assert [population.insert(child, 0, niche=0.1) for child in children] == [True, False, True, True]
-    assert [kept.cost for kept in population.members] == [9, 12]
+def test_a_population_keeps_the_cheapest_plans_and_no_two_of_one_cost():
+    population = Population(1, size=2)
+    children = [Member(cost, np.zeros(1), schedule.PLAIN) for cost in (10, 10.4, 12, 9)]
+    assert [population.insert(child, margin=0.5) for child in children] == [True, False, True, True]
+    assert [kept.cost for kept in population.members] == [9, 10]
