@@ -139,6 +139,7 @@ def test_stored_plans_of_a_hall_are_priced_as_before(cli, plan):
     assert cli("evaluate", HALL / "instance.json", HALL / plan, "--json").json["cost"] == pytest.approx(cost)
 
 
+@pytest.mark.thorough
 def test_a_stored_campaign_on_a_hall_resumes_with_nothing_to_do(cli):
     shutil.copytree(HALL, ".", dirs_exist_ok=True)
     outcome = cli("bench", "instance.json", "--iterations", 200, "--runs", 2, "--out", "campaign", "--json")
@@ -146,6 +147,7 @@ def test_a_stored_campaign_on_a_hall_resumes_with_nothing_to_do(cli):
     assert [row["runs"] for row in outcome.json["results"]] == [2, 2]
 
 
+@pytest.mark.thorough
 def test_a_stored_campaign_resumes_with_nothing_to_do(cli):
     shutil.copytree(STORED / "campaign", "campaign")
     shutil.copy(STORED / "instance.json", ".")
@@ -154,6 +156,7 @@ def test_a_stored_campaign_resumes_with_nothing_to_do(cli):
     assert [row["runs"] for row in outcome.json["results"]] == [2, 2]
 
 
+@pytest.mark.thorough
 def test_a_stored_campaign_with_a_failed_run_resumes_with_nothing_to_do(cli):
     shutil.copytree(STORED.with_name("format-2"), ".", dirs_exist_ok=True)
     limits = ("--runs", 2, "--bound-time", 0, "--out", "campaign", "--json")
@@ -179,6 +182,7 @@ def test_a_newer_format_asks_for_an_upgrade(cli, write, file, command):
     assert (outcome.code, "upgrade dflp" in outcome.err) == (2, True)
 
 
+@pytest.mark.thorough
 def test_a_stored_checkpoint_goes_on_with_its_attempt(cli, monkeypatch):
     shutil.copytree(STORED.with_name("format-2"), ".", dirs_exist_ok=True)
     command = ("bound", "twelve.json", "--checkpoint", "checkpoint.npz", "--json", "--time-limit")

@@ -21,12 +21,14 @@ BRIEFLY = {
 }
 
 
+@pytest.mark.thorough
 def test_docstring_examples():
     modules = [module_of(path) for path in source_files() if ">>>" in path.read_text(encoding="utf-8")]
     outcomes = [doctest.testmod(importlib.import_module(module)) for module in modules]
     assert (sum(outcome.failed for outcome in outcomes), len(outcomes) > 3) == (0, True)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "page", ["README.md", *(f"docs/{name}.md" for name in ("guide", "python", "formats", "spreadsheets", "halls"))]
 )
@@ -54,6 +56,7 @@ def test_links_in_the_docs_lead_somewhere():
     assert (len(links) > 10, [link for link in links if not link.exists()]) == (True, [])
 
 
+@pytest.mark.thorough
 def test_the_wheel_holds_everything_and_runs_beside_a_users_own_modules(tmp_path, write):
     shutil.copytree(
         ROOT, tmp_path / "source", ignore=shutil.ignore_patterns(".*", "build", "__pycache__", "*.egg-info")

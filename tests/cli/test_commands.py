@@ -45,6 +45,7 @@ def test_a_person_sees_floors_moves_and_costs(cli, plant):
     } <= set(lines)
 
 
+@pytest.mark.thorough
 def test_solve_save_evaluate_and_start(cli, plant):
     result = cli("solve", plant, "--method", "tabu", "--iterations", 100, "--runs", 5, "-o", "plan.json", "--json").json
     assert result.keys() >= RESULT_KEYS
@@ -127,6 +128,7 @@ def test_evaluate_lists_every_violation(cli, tiny, write):
     assert (outcome.code, listed) == (1, [("overlap", 0, ["A", "B"]), ("allowed", 1, ["C"])])
 
 
+@pytest.mark.thorough
 def test_help_imports_nothing_heavy():
     script = (
         "import sys; from dflp.cli.main import run; run(['--help']); run(['solve', '--help']); "
@@ -136,6 +138,7 @@ def test_help_imports_nothing_heavy():
     assert (outcome.returncode, "--time-limit" in outcome.stdout) == (0, True), outcome.stderr
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("arguments", [("solve", "gen-dense-n4-t2-s0"), ("convert", "example"), ("--help",)])
 def test_a_closed_pipe_ends_quietly(arguments):
     reader, writer = os.pipe()
@@ -145,6 +148,7 @@ def test_a_closed_pipe_ends_quietly(arguments):
     assert (outcome.returncode, outcome.stderr) == (0, "")
 
 
+@pytest.mark.thorough
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal and signals")
 @pytest.mark.parametrize(
     ("command", "number"),

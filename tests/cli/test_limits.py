@@ -31,6 +31,7 @@ def workbook_with(tmp_path, chunks):
     return tmp_path / "big.xlsx"
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("name", "content", "words"),
     [
@@ -46,12 +47,14 @@ def test_text_past_a_limit(write, name, content, words):
     assert words in refusal(write(name, content))
 
 
+@pytest.mark.thorough
 def test_a_file_past_the_limit(write):
     with (path := write("big.json", "")).open("wb") as file:
         file.truncate(2**32)
     assert "too many bytes" in refusal(path)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("chunks", "words"),
     [

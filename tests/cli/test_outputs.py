@@ -67,6 +67,7 @@ def test_a_result_that_no_output_holds_is_kept_elsewhere(cli, hold):
     assert dflp.load_result(re.search(r"kept as (.*\.json)", told.err)[1])[1].cost == 39
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("arguments", "held", "other"),
     [

@@ -136,6 +136,7 @@ def reads(path, **options):
     return 0
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("name", TEXTS)
 def test_text_files(write, name):
     dice = random.Random(name)
@@ -156,6 +157,7 @@ def test_json_values(write, plant):
     assert 0 < sum(reads(write("p.json", mutated_tree(plant, ODD_JSON, dice))) for _ in range(ROUNDS)) < ROUNDS
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "sheets",
     [SHEETS, WITH_MORE, hall_template_sheets(), DRAWN_HALL],
@@ -169,6 +171,7 @@ def test_cells(tmp_path, sheets):
     assert 0 < sum(map(reads, plants)) < ROUNDS
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("writer", [write_xlsx, write_ods])
 def test_workbook_parts(tmp_path, writer):
     dice = random.Random(0)
@@ -184,6 +187,7 @@ def test_workbook_parts(tmp_path, writer):
     assert 0 < sum(outcomes) < ROUNDS
 
 
+@pytest.mark.thorough
 @pytest.mark.withdraws
 @pytest.mark.parametrize(
     ("name", "text"), [("tiny", b"3 14\n1 2 3"), ("shed", halls.LAYOUT.encode())], ids=["floor", "hall"]

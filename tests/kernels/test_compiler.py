@@ -36,17 +36,20 @@ def folder(write):
     return write("kernel.py", KERNEL).parent
 
 
+@pytest.mark.thorough
 def test_two_first_runs_at_once_keep_their_own_entries(folder):
     assert [output(process) for process in (start(folder), start(folder, "0.5"))] == ["2", "1.5"]
     assert len(list(folder.glob("__pycache__/*.nbi"))) == 2
 
 
+@pytest.mark.thorough
 def test_a_change_in_a_called_file_is_never_served_from_the_cache(folder, write):
     assert output(start(folder)) == "2"
     write("helper.py", HELPER.format(5))
     assert output(start(folder)) == "6"
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("helper", ["heuristics.helper", "heuristics.other.helper", "models.helper", "problem.helper"])
 def test_nor_is_a_change_in_another_folder(tmp_path, write, helper):
     source = copy_of_the_source(tmp_path)
@@ -59,11 +62,13 @@ def test_nor_is_a_change_in_another_folder(tmp_path, write, helper):
         assert outcome.stdout == f"{1 + constant}\n", outcome.stderr
 
 
+@pytest.mark.thorough
 def test_a_process_that_outlives_an_upgrade_leaves_no_stale_entry(folder):
     upgrade = f"import kernel, pathlib; pathlib.Path('helper.py').write_text({HELPER.format(5)!r})"
     assert (output(start(folder, before=upgrade)), output(start(folder))) == ("2", "6")
 
 
+@pytest.mark.thorough
 def test_kernels_work_without_any_writable_cache(folder, write):
     blocker = write("__pycache__", "a file, so that not even root can make the folder")
     assert output(start(folder, HOME=str(blocker), XDG_CACHE_HOME=str(blocker))) == "2"
@@ -73,6 +78,7 @@ def entries(folder):
     return {path.name: path.stat().st_mtime_ns for path in folder.glob("__pycache__/*.nb[ic]")}
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("suffix", ["nbc", "nbi"])
 @pytest.mark.parametrize(
     "damage", [lambda _: b"rubbish", lambda whole: whole[:-900] + bytes(400) + whole[-500:]], ids=["lost", "a hole"]
@@ -86,11 +92,13 @@ def test_a_damaged_entry_is_written_anew_and_then_used(folder, suffix, damage):
     assert (output(start(folder)), entries(folder)) == ("2", rewritten)
 
 
+@pytest.mark.thorough
 def test_two_processors_never_share_an_entry(folder):
     assert [output(process) for process in (start(folder), start(folder, NUMBA_CPU_NAME="generic"))] == ["2", "2"]
     assert len(list(folder.glob("__pycache__/*.nbi"))) == 2
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(("method", "code"), [("hybrid", 2), ("tabu", 2), ("mip", 0)])
 def test_without_the_compiler_a_method_works_or_says_why_not(method, code):
     outcome = in_process("solve", "gen-dense-n3-t2-s0", "--method", method, env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
@@ -98,11 +106,13 @@ def test_without_the_compiler_a_method_works_or_says_why_not(method, code):
     assert ("NUMBA_DISABLE_JIT is set" in outcome.stderr) == bool(code)
 
 
+@pytest.mark.thorough
 def test_numba_still_loads_a_cached_kernel_without_its_compiler(folder):
     output(start(folder))
     assert output(start(folder, before="import numba; numba.core.dispatcher.Dispatcher.compile = None")) == "2"
 
 
+@pytest.mark.thorough
 def test_numba_still_leaves_out_reference_counts(monkeypatch):
     def allocate():
         return np.zeros(3).size
@@ -114,6 +124,7 @@ def test_numba_still_leaves_out_reference_counts(monkeypatch):
     assert private_options() == {}
 
 
+@pytest.mark.thorough
 def test_if_the_quick_way_goes_numbas_own_serves(folder):
     assert load_quickly(object(), ()) is None
     output(start(folder))
@@ -122,6 +133,7 @@ def test_if_the_quick_way_goes_numbas_own_serves(folder):
     assert (output(start(folder, before=gone)), entries(folder)) == ("2", cached)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "change",
     [
@@ -138,14 +150,17 @@ def test_a_numba_that_cannot_serve_is_named(folder, change):
 AHEAD = "import kernel, numba, sys, dflp.kernels.compiler as c; {}; c.compile_ahead([(kernel.answer, (1,))])"
 
 
+@pytest.mark.thorough
 def test_another_process_can_do_the_compiling(folder):
     assert output(start(folder, before=AHEAD.format("numba.core.dispatcher.Dispatcher.compile = None"))) == "2"
 
 
+@pytest.mark.thorough
 def test_if_that_process_cannot_start_this_one_compiles(folder):
     assert output(start(folder, before=AHEAD.format("sys.executable = 'no-such-python'"))) == "2"
 
 
+@pytest.mark.thorough
 def test_an_upgrade_removes_the_old_entries_and_nothing_else(folder, write):
     of_the_last_release = ["kernel.gone_0123456789abcdef-5.py311.1.nbc", "gone_0123456789abcdef.seal"]
     foreign = ["mine.search-3.py311.nbi", "kernel.cpython-311.pyc"]
@@ -160,6 +175,7 @@ def test_an_upgrade_removes_the_old_entries_and_nothing_else(folder, write):
     assert left >= {*foreign}
 
 
+@pytest.mark.thorough
 def test_without_a_cache_it_does_not_promise_to_compile_only_once(folder, write):
     blocker = write("__pycache__", "a file")
     show = "import logging, sys; logging.basicConfig(stream=sys.stdout, level='INFO')"

@@ -85,6 +85,7 @@ BOUNDS = {
 }
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("seeds", [range(9), pytest.param(range(9, 90), marks=pytest.mark.slow)], ids=str)
 @pytest.mark.parametrize("name", BOUNDS)
 def test_no_claim_passes_the_optimum_and_one_percent_more_would(name, seeds):

@@ -14,6 +14,7 @@ SEARCH = "def search(instance, *, seed, time_limit): return PLAN\n"
 PLAN = "PLAN = [[0, 1, 2], [0, 2, 1]]\n"
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("files", "name"),
     [
@@ -34,6 +35,7 @@ def test_ways_to_name_a_function(planted, write, files, name):
     assert (row["method"], row["cost"]) == (name, 39)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("text", "name", "message"),
     [
@@ -55,12 +57,14 @@ def test_a_function_that_cannot_be_loaded_is_bad_input_before_any_work(planted, 
     assert (outcome.code, message in outcome.err, Path("out").exists()) == (2, True, False), outcome.err
 
 
+@pytest.mark.thorough
 def test_a_file_that_never_finishes_loading(planted, write, monkeypatch):
     monkeypatch.setattr(pool, "LOADING_SECONDS", 0.5)
     write("mine.py", "while True: pass")
     assert "loading it takes over 0.5 s" in planted("solve", "tiny.json", "--method", "mine.py:search").err
 
 
+@pytest.mark.thorough
 def test_no_stored_file_loads_code(planted, write):
     write("mine.py", f"open('loaded', 'w').close()\n{PLAN}{SEARCH}")
     assert planted("bench", "tiny.json", "--methods", "mine.py:search", *QUICKLY, "--out", "out").code == 0
@@ -101,6 +105,7 @@ print(json.dumps(rows[0]["best"]))
 """
 
 
+@pytest.mark.thorough
 def test_a_script_needs_no_guard_and_resumes_until_its_code_changes(planted, write):
     def run(script):
         return in_fresh_python(f"import runpy; runpy.run_path({str(write('study.py', script))!r}, run_name='__main__')")

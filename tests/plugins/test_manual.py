@@ -27,6 +27,7 @@ def files(write):
     return found
 
 
+@pytest.mark.thorough
 def test_the_commands(cli, files):
     assert len(files["anneal.py"].splitlines()) <= 25
     errors = ""
@@ -44,6 +45,7 @@ def test_the_commands(cli, files):
     assert "anneal.py:anneal" in Path("study/table-results.tex").read_text()
 
 
+@pytest.mark.thorough
 def test_the_script(cli, write, files):
     (script,) = (block for block in blocks(PAGE, "python") if block not in files.values())
     outcome = subprocess.run([sys.executable, write("study.py", script)], capture_output=True, text=True)

@@ -27,6 +27,7 @@ FAULTS = {
 }
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("name", FAULTS)
 def test_each_fault_fails_validation_and_is_saved_with_its_cause(planted, tiny, name):
     outcome = planted("validate", "tiny.json", "--methods", f"planted.py:{name}", "--time-limit", 0.1)
@@ -52,6 +53,7 @@ def test_the_start_is_never_made_worse(tiny):
     assert dflp.solve(tiny, lambda instance, **_: [[1, 0, 2]] * 2, start=[[0, 1, 2]] * 2).cost == 42
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "plan",
     [
@@ -65,6 +67,7 @@ def test_a_plan_may_take_any_form_that_evaluate_takes(tiny, plan):
     assert dflp.solve(tiny, lambda instance, **_: plan).layouts == [[0, 1, 2], [0, 2, 1]]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("plan", "cause"),
     [
@@ -104,6 +107,7 @@ def test_the_global_generators_follow_the_seed(planted):
     assert planted(*arguments, "--seed", 2).json["cost"] == together[2]["cost"] != together[1]["cost"]
 
 
+@pytest.mark.thorough
 @pytest.mark.setback
 def test_imports_and_compilation_are_not_on_its_clock(cli, write, tiny):
     write("heavy.py", "import time; time.sleep(0.8)")
@@ -120,6 +124,7 @@ def search(instance, *, seed, time_limit):
     assert dflp.solve(tiny, "mine.py:search", time_limit=0.3).cost == 42
 
 
+@pytest.mark.thorough
 def test_it_may_call_dflp_and_return_the_result(tiny):
     def wrapped(instance, *, seed, time_limit):
         return dflp.solve(instance, "tabu", seed=seed, iterations=50)
@@ -131,11 +136,13 @@ def test_a_target_stops_it(planted):
     assert planted("solve", "tiny.json", "--method", "planted.py:endless", "--target", 39, "--json").json["cost"] == 39
 
 
+@pytest.mark.thorough
 def test_a_program_that_it_started_ends_with_it(planted):
     assert planted("solve", "tiny.json", "--method", "planted.py:hanging_program", "--time-limit", 1).code == 1
     wait_until(lambda: not is_running(Path("started").read_text()))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("command", [("solve",), ("bench", "--no-validate", "--runs", "1", "--threads", "2")])
 def test_a_hanging_function_ends_when_dflp_is_killed(planted, command):
     arguments = [*command, "tiny.json", "--method", "planted.py:hanging_later", "--time-limit", "300"]
@@ -145,6 +152,7 @@ def test_a_hanging_function_ends_when_dflp_is_killed(planted, command):
     wait_until(lambda: not is_running(Path("started").read_text()))
 
 
+@pytest.mark.thorough
 def test_ctrl_c_keeps_its_best_plan(cli, write, tiny):
     dflp.save("tiny.json", tiny)
     write(
@@ -173,6 +181,7 @@ def search(instance, *, seed, time_limit):
 KEYS = "import numba; keys = numba.njit(lambda n: np.random.random(n) + np.array([random.random() for _ in range(n)]))"
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("where", [{"top": KEYS, "inside": ""}, {"top": "", "inside": "from lazy import keys"}])
 def test_numbas_generators_follow_the_seed_too(cli, write, where):
     write("mine.py", COMPILED.format(**where))
@@ -194,6 +203,7 @@ def search(instance, *, seed, time_limit):
 """
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("then", ["yield [[0, 1, 2], [0, 2, 1]]", "return"])
 @pytest.mark.parametrize(("start", "costs"), [(None, [42]), ([[1, 0, 2]] * 2, [47, 42])])
 def test_a_run_that_lost_time_to_the_compiler_is_made_again_and_only_that_one_counts(
@@ -204,6 +214,7 @@ def test_a_run_that_lost_time_to_the_compiler_is_made_again_and_only_that_one_co
     assert [cost for _, cost in result.history] == costs
 
 
+@pytest.mark.thorough
 @pytest.mark.setback
 def test_one_that_compiles_in_every_call_is_named_in_the_campaign(cli, write, tiny):
     write("mine.py", LOSES_TIME.format(when="True", then="pass"))
@@ -221,6 +232,7 @@ def test_its_output_is_read_rightly_whatever_the_systems_code_page(cli, write, t
     assert cli("solve", "tiny.json", "--method", "mine.py:search").err == "S\u00e4ge \u951a\n"
 
 
+@pytest.mark.thorough
 def test_without_process_groups_no_shell_is_started_and_its_programs_still_end(planted, monkeypatch):
     monkeypatch.setattr(workers, "_HAS_PROCESS_GROUPS", False)
     monkeypatch.setattr(workers, "_guard_of", None)

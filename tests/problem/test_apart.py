@@ -68,6 +68,7 @@ def test_rules_that_cannot_be_kept_are_refused_at_once(tiny, changes, message):
         tiny.replace(**changes)
 
 
+@pytest.mark.thorough
 def test_where_the_search_for_a_layout_is_undecided_it_does_not_say_infeasible(monkeypatch):
     monkeypatch.setattr("dflp.problem.separating._MOST_WORK", 1e5)
     plant = dflp.generate(16, 1)
@@ -88,6 +89,7 @@ def test_the_least_budget_that_mends_today_is_enough_and_less_is_not(seed):
             mended.replace(budget=[least - 1, 10**6])
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(("count", "distance"), [(2, 3), (9, 2)])
 @pytest.mark.parametrize("method", ["tabu", "hybrid"])
 def test_the_searches_reach_the_optimum_under_tight_rules(method, count, distance):

@@ -52,6 +52,7 @@ def test_a_wrong_plan_is_refused(tiny, plan, error, message):
         dflp.evaluate(tiny.replace(allowed={"A": [0]}), plan)
 
 
+@pytest.mark.thorough
 @given(st.integers(0, 10**6))
 def test_the_cost_function_agrees_with_plain_python(seed):
     instance = small_instance(seed).replace(budget=None)

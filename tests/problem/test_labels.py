@@ -119,6 +119,7 @@ def test_two_orders_beside_unlabelled_flows_are_not_guessed():
         dflp.Instance(PLAIN["flows"], PLAIN["distances"], fees, move_costs_per_distance=fees.sort_index())
 
 
+@pytest.mark.thorough
 def test_pandas_is_not_needed():
     script = (
         "import sys; sys.modules['pandas'] = None; import dflp; print(dflp.solve(dflp.generate(3, 2), 'mip').status)"

@@ -28,6 +28,7 @@ def hostile(request, cli):
     return outcome
 
 
+@pytest.mark.thorough
 def test_names_stay_text_everywhere_and_plans_read_back(cli, hostile):
     assert all(name in hostile.out for name in HOSTILE[:4])
     assert "\x1b" not in hostile.out

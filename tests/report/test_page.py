@@ -184,6 +184,7 @@ document.title = JSON.stringify({drawn: names.length % 30 == 0 && marks.length >
 </script>"""
 
 
+@pytest.mark.thorough
 def test_in_a_browser_names_stay_in_their_cells_and_nothing_covers_them(tmp_path):
     if not (browser := shutil.which("chromium") or shutil.which("google-chrome")):
         pytest.skip("no Chromium on PATH")

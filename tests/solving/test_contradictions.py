@@ -83,6 +83,7 @@ def test_one_methods_plan_disproves_anothers_optimum(tiny, monkeypatch):
     ] * 2
 
 
+@pytest.mark.thorough
 def test_a_campaign_does_not_clamp_a_stored_bound(cli, write, tiny):
     dflp.save("tiny.json", tiny)
     command = ("bench", "tiny.json", "--iterations", 200, "--runs", 1, "--no-validate", "--threads", 1, "--out", "out")

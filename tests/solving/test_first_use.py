@@ -39,6 +39,7 @@ def optimum():
     return dflp.solve(dflp.read(PLANT), "dp").cost
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("method", ["auto", "hybrid", "tabu", "dp", "mip"])
 def test_runs_on_two_threads(method, optimum):
     outcome = in_process("solve", PLANT, "--method", method, "--runs", 2, "--threads", 2, "--target", optimum, "--json")
@@ -46,12 +47,14 @@ def test_runs_on_two_threads(method, optimum):
     assert json.loads(outcome.stdout)["cost"] == optimum
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("calls", [*([call] * 3 for call in CALLS), CALLS], ids=[*CALLS, "all"])
 def test_calls_from_several_threads(calls, optimum):
     outcome = in_fresh_python(AT_ONCE.format(calls=calls, threads=len(calls), plant=PLANT))
     assert (outcome.stdout, outcome.stderr) == (f"{{{optimum}}}\n", "")
 
 
+@pytest.mark.thorough
 def test_the_first_solve_says_once_that_it_compiles_and_the_second_does_not(tmp_path):
     def solve():
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
@@ -63,6 +66,7 @@ def test_the_first_solve_says_once_that_it_compiles_and_the_second_does_not(tmp_
     assert json.loads(first.stdout)["layouts"] == json.loads(second.stdout)["layouts"]
 
 
+@pytest.mark.thorough
 def test_calls_on_a_hall_from_several_threads():
     calls = [f"dflp.solve(plant, '{method}', iterations=1000)" for method in ("auto", "hybrid", "mip")]
     calls += ["dflp.solve(plant, 'dp', options=dflp.DpOptions(candidates=5))"]

@@ -36,6 +36,7 @@ def test_the_figures_that_these_tests_expect(tiny):
     assert (min(plans.values()), min(cost for plan, cost in plans.items() if plan[0][0] == 1)) == (39, A_IN_THE_MIDDLE)
 
 
+@pytest.mark.thorough
 def test_users_can_add_constraints(model):
     model.own = pyo.Constraint(expr=model.X[0, 1, 0] + model.X[0, 1, 1] == 2)
     model.X[1, 2, 0].fix(1)
@@ -43,6 +44,7 @@ def test_users_can_add_constraints(model):
     assert (result.layouts, result.cost, result.status) == ([[1, 2, 0]] * 2, 47, "optimal")
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("name", ["products", "leaves", "reaches", "Z", "new_pair", "way", "excess", "symmetry"])
 def test_a_users_component_keeps_its_name_and_its_force(model, name):
     setattr(model, name, own := pyo.Constraint(expr=model.X[0, 1, 0] == 1))
@@ -52,6 +54,7 @@ def test_a_users_component_keeps_its_name_and_its_force(model, name):
     assert list(model.component_objects()) == components
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("big", slow_but([10**7, 1e15], [10**3, 10**7, 10**12, 1e15]))
 @pytest.mark.parametrize("domain", [pyo.Binary, pyo.UnitInterval, pyo.NonNegativeIntegers, pyo.NonNegativeReals])
 def test_a_big_m_is_not_scaled_away(model, big, domain):
@@ -63,11 +66,13 @@ def test_a_big_m_is_not_scaled_away(model, big, domain):
     assert proven_cost(model) == 39
 
 
+@pytest.mark.thorough
 def test_a_big_m_between_two_placements(model):
     model.rule = pyo.Constraint(expr=model.X[0, 0, 0] + model.X[0, 2, 0] <= 10**12 * model.X[0, 1, 0])
     assert proven_cost(model) == A_IN_THE_MIDDLE
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("least", [1, 1e-3, 10**6])
 @pytest.mark.parametrize("most", [None, 10**13])
 def test_nothing_trickles_through_a_big_m(model, least, most):
@@ -78,6 +83,7 @@ def test_nothing_trickles_through_a_big_m(model, least, most):
     assert model.output.value >= least * (1 - 1e-6)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("domain", [{0, 2}, pyo.RangeSet(0, 4, 2), {0, 0.5, 2.5}], ids=["set", "steps", "fractions"])
 def test_a_listed_domain_holds(model, domain):
     model.at_the_ends = pyo.Var(domain=domain)
@@ -85,6 +91,7 @@ def test_a_listed_domain_holds(model, domain):
     assert (proven_cost(model), model.at_the_ends.value) == (A_IN_THE_MIDDLE, 0)
 
 
+@pytest.mark.thorough
 def test_blocks_parameters_and_clones_are_followed(model):
     model.own = pyo.Block()
     model.own.least = pyo.Param(initialize=0, mutable=True)
@@ -96,6 +103,7 @@ def test_blocks_parameters_and_clones_are_followed(model):
     assert proven_cost(copy) == 39
 
 
+@pytest.mark.thorough
 def test_the_values_are_loaded(model):
     model.spent = pyo.Var()
     model.count = pyo.Constraint(expr=model.spent == 1000 * model.rearrangement[1])
@@ -106,6 +114,7 @@ def test_the_values_are_loaded(model):
     assert min(rule.slack() for rule in model.component_data_objects(pyo.Constraint)) > -1e-6
 
 
+@pytest.mark.thorough
 def test_every_x_may_be_fixed(model, tiny):
     plan = [[0, 2, 1], [2, 0, 1]]
     for (i, j, t), x in model.X.items():
@@ -185,6 +194,7 @@ def add_random_rules(model, plans, random):
     return plans
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= 15)) for seed in range(300)])
 def test_random_constraints_agree_with_enumeration(seed):
     instance = dflp.generate(3, 2, floor="2x2", seed=seed).replace(budget=None if seed % 2 else [0, 2000])

@@ -20,6 +20,7 @@ OPTIMUM = 33571
 pytestmark = pytest.mark.usefixtures("cli")  # for its empty folder
 
 
+@pytest.mark.thorough
 def test_auto_ends_with_the_proof_long_before_its_limit():
     shares = []
     result = dflp.solve(dflp.read(NAME), time_limit=10**6, progress=lambda state: shares.append(state.proof))
@@ -27,17 +28,20 @@ def test_auto_ends_with_the_proof_long_before_its_limit():
     assert any(0 < share <= 1 for share in shares if share is not None)
 
 
+@pytest.mark.thorough
 def test_the_proof_finds_the_optimum_that_the_search_has_missed(monkeypatch):
     monkeypatch.setattr(recipes, "run_hybrid", lambda run: None)
     found = dflp.bound(plant := dflp.read(NAME), time_limit=10**6)
     assert found.lower_bound == found.cost == dflp.evaluate(plant, found.layouts).cost == OPTIMUM
 
 
+@pytest.mark.thorough
 def test_bound_says_when_it_has_met_a_plan(cli):
     assert "this is the optimum" in cli("bound", NAME, "--time-limit", 10**6).out
     assert "optimum" not in cli("bound", "gen-dense-n40-t2-s1", "--time-limit", 0.2).out
 
 
+@pytest.mark.thorough
 def test_a_proof_gets_to_its_end_in_many_short_runs(monkeypatch):
     """Each run may work off only so many nodes, and none could prove it alone."""
     work_off = search._work_off
@@ -60,6 +64,7 @@ def test_a_proof_gets_to_its_end_in_many_short_runs(monkeypatch):
     assert (dflp.solve(dflp.read(NAME), checkpoint="proof.npz").status, batches[-1]) == ("optimal", 0)
 
 
+@pytest.mark.thorough
 def test_ctrl_c_keeps_the_bound_and_the_attempt():
     def interrupt(state):
         if state.proof and state.lower_bound > static:
@@ -76,6 +81,7 @@ def test_ctrl_c_keeps_the_bound_and_the_attempt():
     assert dflp.bound(plant, time_limit=0.01, checkpoint="proof.npz").lower_bound >= result.lower_bound
 
 
+@pytest.mark.thorough
 def test_the_command_saves_its_checkpoint_when_it_is_terminated():
     script = "import dflp.running.proving as p; p._SECONDS_BETWEEN_SAVES = 0; from dflp.cli.main import main; main()"
     command = [DFLP[0], "-c", script, "solve", "gen-dense-n16-t4-s1", "--time-limit", "1e6", "--checkpoint", "proof"]
@@ -131,12 +137,14 @@ def stay(instance, *, seed, time_limit):
     return np.tile(np.arange(instance.n_departments), (instance.n_periods, 1))
 
 
+@pytest.mark.thorough
 def test_validate_holds_a_heuristic_against_the_proof():
     rows = dflp.validate(NAME, [stay], runs=1, max_gap=0, proof_time=10**6)
     assert (rows[0]["verdict"], rows[0]["optimum"]) == ("failed", OPTIMUM)
     assert "misses the optimum" in rows[0]["cause"]
 
 
+@pytest.mark.thorough
 def test_compare_gives_gaps_to_the_proof():
     (row,) = dflp.compare(NAME, "tabu", iterations=2, proof_time=10**6)
     assert (row["gap_to"], row["reference"], row["gap_percent"] > 0) == ("proven optimum", OPTIMUM, True)

@@ -34,6 +34,7 @@ def raising(error):
     return fail
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(("error", "words"), FAILURES)
 def test_the_default_method_keeps_its_plan_and_its_bound(monkeypatch, caplog, error, words):
     plant = dflp.generate(14, 3)
@@ -46,6 +47,7 @@ def test_the_default_method_keeps_its_plan_and_its_bound(monkeypatch, caplog, er
     assert dflp.bound(plant).lower_bound > 0
 
 
+@pytest.mark.thorough
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems do not enforce the limit")
 def test_a_solve_whose_proof_needs_more_memory_than_there_is(tmp_path):
     import resource
@@ -60,6 +62,7 @@ def test_a_solve_whose_proof_needs_more_memory_than_there_is(tmp_path):
     assert 0 < result.lower_bound < result.cost
 
 
+@pytest.mark.thorough
 def test_the_plan_is_in_the_checkpoint_before_the_proof_begins(monkeypatch, tmp_path):
     def look(run, **_):
         if run.proving.is_kept:
@@ -71,6 +74,7 @@ def test_the_plan_is_in_the_checkpoint_before_the_proof_begins(monkeypatch, tmp_
     assert seen == [True]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("arguments", [{}, {"method": "mip", "options": dflp.MipOptions(warm_start=True)}], ids=str)
 def test_a_hall_keeps_its_plan_when_highs_dies(monkeypatch, shed, arguments):
     monkeypatch.setattr(Highs, "solve", raising(dflp.DflpError("HiGHS failed: its process was killed")))
@@ -79,6 +83,7 @@ def test_a_hall_keeps_its_plan_when_highs_dies(monkeypatch, shed, arguments):
     assert "its process was killed" in result.settings["setbacks"][0]
 
 
+@pytest.mark.thorough
 def test_an_exact_method_keeps_its_first_plan_and_validate_calls_that_a_failure(monkeypatch, tmp_path):
     def only_once(*arguments):
         monkeypatch.setattr(graph_path, "cheapest_path", raising(MemoryError()))
@@ -94,6 +99,7 @@ def test_an_exact_method_keeps_its_first_plan_and_validate_calls_that_a_failure(
     assert (row["verdict"], "not enough memory" in row["cause"]) == ("failed", True)
 
 
+@pytest.mark.thorough
 def test_compare_keeps_the_other_methods_rows(monkeypatch, tiny):
     monkeypatch.setattr(graph_path, "cheapest_path", raising(MemoryError()))
     monkeypatch.setattr(compare, "prove_bound", raising(MemoryError()))
@@ -104,6 +110,7 @@ def test_compare_keeps_the_other_methods_rows(monkeypatch, tiny):
     ]
 
 
+@pytest.mark.thorough
 def test_the_page_is_written_though_all_its_solves_fail(cli, monkeypatch, tiny):
     dflp.save("tiny.json", tiny)
     monkeypatch.setattr(baselines, "solve", raising(MemoryError()))
@@ -122,6 +129,7 @@ def test_ctrl_c_in_the_pages_solves_costs_no_output(cli, monkeypatch, tiny):
     assert "that is proven" in Path("plan.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.thorough
 def test_a_tradeoff_keeps_the_plans_that_it_has(cli, monkeypatch, tiny):
     def only_without_a_budget(instance, **arguments):
         return usual(instance, **arguments) if instance.budget is None else raising(MemoryError())()

@@ -52,6 +52,7 @@ def test_each_stopping_rule(method):
     assert dflp.solve(instance, method, time_limit=0.05).seconds >= 0.05
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("method", METHODS)
 def test_a_start_is_never_made_worse(method):
     instance = dflp.generate(8, 3)
@@ -75,6 +76,7 @@ def test_auto_proves_what_it_can_and_bounds_the_rest(tiny):
     assert 0 < result.gap < 0.5
 
 
+@pytest.mark.thorough
 def test_rearranging_pays_in_the_example():
     result = dflp.solve(dflp.read("example"), time_limit=200)
     assert (result.cost, result.status) == (2_020_500, "optimal")
@@ -100,6 +102,7 @@ def test_numpy_numbers_give_a_result_that_can_be_saved(tiny, tmp_path, method, o
     assert dflp.load_result(tmp_path / "result.json")[1].settings == result.settings
 
 
+@pytest.mark.thorough
 def test_solves_may_run_in_several_threads():
     instance = dflp.generate(5, 3)
     with ThreadPoolExecutor(5) as pool:

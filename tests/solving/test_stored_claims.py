@@ -35,6 +35,7 @@ def test_its_report_claims_no_proof_and_once_saved_again_it_opens_in_silence(cli
     assert cli("report", "new.json").err == "Wrote new.html\n"
 
 
+@pytest.mark.thorough
 @pytest.mark.withdraws
 def test_a_campaign_of_the_last_release_keeps_its_runs_and_loses_the_false_bound(cli):
     shutil.copytree(STORED, ".", dirs_exist_ok=True)
@@ -76,6 +77,7 @@ def test_nor_is_an_edited_packing_bound(shed, write):
         assert dflp.load_result(path)[1] == result
 
 
+@pytest.mark.thorough
 @pytest.mark.withdraws
 def test_nor_is_an_edited_run_of_a_campaign(cli, write, tiny):
     dflp.save("tiny.json", tiny)

@@ -15,6 +15,7 @@ def plant(cli):
     return plant
 
 
+@pytest.mark.thorough
 def test_the_curve_rises_from_today_to_the_optimum_and_each_plan_is_to_be_had(cli, plant):
     points = cli("tradeoff", "plant.json", "-o", "plans", "--report", "page.html", "--json").json["points"]
     staying = dflp.evaluate(plant, [plant.initial_layout] * 3).cost
@@ -27,6 +28,7 @@ def test_the_curve_rises_from_today_to_the_optimum_and_each_plan_is_to_be_had(cl
     assert Path("page.html").read_text(encoding="utf-8").count("<circle") == len(points)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("own_budget", [None, [0, 100, 100]])
 def test_each_point_is_the_optimum_under_its_budget_and_the_plants_own(cli, plant, own_budget):
     dflp.save("plant.json", plant.replace(budget=own_budget))

@@ -15,6 +15,7 @@ from tests.support import DFLP, LONGER, plans, wait_until
 BRIEF = ("--iterations", 300, "--runs", 2, "--bound-time", 0, "--no-validate", "--threads", 1)
 
 
+@pytest.mark.thorough
 def test_a_campaign_keeps_every_plan_and_writes_its_tables(cli):
     tables = cli("bench", "gen-dense-n6-t3-s1", "--iterations", 2000, "--threads", 1, "--out", "out", "--json").json
     optimum = dflp.solve(dflp.read("gen-dense-n6-t3-s1"), "dp").cost
@@ -28,6 +29,7 @@ def test_a_campaign_keeps_every_plan_and_writes_its_tables(cli):
     assert (run["seed"], run["versions"]["dflp"], run["settings"]["iterations"]) == (4, dflp.__version__, 2000)
 
 
+@pytest.mark.thorough
 def test_a_campaign_refuses_other_limits_and_other_figures(cli):
     Path("set").mkdir()
     dflp.save("set/a.json", dflp.generate(5, 2))
@@ -37,6 +39,7 @@ def test_a_campaign_refuses_other_limits_and_other_figures(cli):
     assert "made on other figures" in cli("bench", "set", *BRIEF).err
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("how", [("--files", "mine"), ("--map", "which.csv")])
 def test_own_copies_give_the_papers_table(cli, write, how, monkeypatch):
     monkeypatch.setenv("DFLP_DATA", "nowhere")
@@ -79,6 +82,7 @@ def test_verdicts():
     ]
 
 
+@pytest.mark.thorough
 def test_a_killed_campaign_resumes_without_repeating_a_run(cli):
     with subprocess.Popen(
         [*DFLP, "bench", *LONGER, "--threads", "2", "--out", "killed"], stdout=subprocess.DEVNULL

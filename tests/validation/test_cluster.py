@@ -56,6 +56,7 @@ def cluster(cli):
         yield Cluster(stack)
 
 
+@pytest.mark.thorough
 def test_a_cluster_gives_the_local_plans_though_workers_come_late_and_die(cli, cluster):
     assert cli("bench", *LONGER, "--threads", 1, "--out", "local").code == 0
     cluster.scheduler()
@@ -70,6 +71,7 @@ def test_a_cluster_gives_the_local_plans_though_workers_come_late_and_die(cli, c
     assert plans("remote") == plans("local")
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("preamble", "message"),
     [
@@ -86,6 +88,7 @@ def test_an_unfit_worker_is_named_and_none_of_its_runs_kept(cluster, preamble, m
     assert plans("remote") == {}
 
 
+@pytest.mark.thorough
 def test_own_functions_travel_to_workers_that_lack_their_files_and_fail_alone(planted, write, cluster):
     write("away/mine.py", "from helper import PLAN\ndef search(instance, *, seed, time_limit): return PLAN")
     write("away/helper.py", "PLAN = [[0, 1, 2], [0, 2, 1]]")
@@ -105,6 +108,7 @@ def test_own_functions_travel_to_workers_that_lack_their_files_and_fail_alone(pl
     assert dflp.bench("tiny.json", in_memory, scheduler=cluster.address, bound_time=0, validate=False)[0]["best"] == 42
 
 
+@pytest.mark.thorough
 def test_a_package_that_a_worker_lacks_is_no_fault_of_the_function(planted, write, cluster, monkeypatch):
     write("mine.py", "import library\nfrom planted import staying")
     cluster.scheduler()
@@ -115,6 +119,7 @@ def test_a_package_that_a_worker_lacks_is_no_fault_of_the_function(planted, writ
     assert "on a worker of the cluster, mine.py:staying: loading it raised ModuleNotFoundError" in outcome.err
 
 
+@pytest.mark.thorough
 def test_a_scheduler_without_dflp_is_named(cluster):
     cluster.scheduler(WITHOUT_DFLP)
     assert cluster.campaign().wait(100) == 1

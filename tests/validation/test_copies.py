@@ -39,11 +39,13 @@ def assert_is_other_data(told, reason):
     assert "(other data)" in Path("out/table-results.tex").read_text()
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("name", ["P05", "P02"])
 def test_another_problems_figures_are_recognised(copies, name):
     assert_is_other_data(copies(name, dflp.generate(6, 5, seed=6)), "its figures are those of bc-p06")
 
 
+@pytest.mark.thorough
 def test_so_is_one_changed_figure(copies):
     plant = dflp.generate(6, 5, seed=5)
     flows = plant.flows.copy()
@@ -51,6 +53,7 @@ def test_so_is_one_changed_figure(copies):
     assert_is_other_data(copies("P05", plant.replace(flows=flows)), "not those that the catalogue knows")
 
 
+@pytest.mark.thorough
 def test_a_true_copy_counts_however_it_is_numbered(copies):
     plant = dflp.generate(6, 5, seed=5)
     order = np.array([3, 0, 5, 1, 4, 2])
@@ -60,6 +63,7 @@ def test_a_true_copy_counts_however_it_is_numbered(copies):
     assert told.json["audit"][-1]["verdict"] == "reproduced"
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(("change", "reason"), [(1, "below the proven optimum"), (-1, "but one is known at")])
 def test_costs_are_evidence_too(copies, monkeypatch, change, reason):
     known = catalogue.published()["bc-p05"]
@@ -67,10 +71,12 @@ def test_costs_are_evidence_too(copies, monkeypatch, change, reason):
     assert_is_other_data(copies("P05", dflp.generate(6, 5, seed=5)), reason)
 
 
+@pytest.mark.thorough
 def test_a_copy_that_cannot_be_checked_is_called_so(copies):
     assert "so the copy is unchecked" in copies("P02", dflp.generate(6, 5)).err
 
 
+@pytest.mark.thorough
 def test_a_file_in_the_data_directory_is_checked_as_well(cli, write):
     plant = dflp.generate(6, 5)
     figures = [6, 5, *plant.flows.ravel(), *plant.distances.ravel(), *plant.move_costs[0]]
@@ -78,6 +84,7 @@ def test_a_file_in_the_data_directory_is_checked_as_well(cli, write):
     assert_is_other_data(cli("bench", "bc-p01", "--data", "data", *BRIEF), "not those that the catalogue knows")
 
 
+@pytest.mark.thorough
 def test_an_earlier_table_does_not_outlive_the_finding(copies, write):
     write("out/table-paper.tex", "bc-p05 & 103,985")
     copies("P05", dflp.generate(6, 5, seed=6))

@@ -14,6 +14,7 @@ from dflp.validation.reference import Reference
 PATIENT = Protocol(("dp", "mip-rlt", "mip-compact", "tabu", "hybrid"), runs=1, search_seconds=30)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= 22)) for seed in range(240)])
 def test_every_method_agrees_with_enumeration(seed):
     instance = small_instance(seed, (2, 4))
@@ -25,6 +26,7 @@ def test_every_method_agrees_with_enumeration(seed):
     assert gaps["tabu"] == 0 or instance.name.endswith("mixed")  # there the paper's search does miss a few optima
 
 
+@pytest.mark.thorough
 def test_at_least_200_of_those_seeds_are_enumerated():
     assert sum(Reference(small_instance(seed, (2, 4))).is_tiny for seed in range(240)) >= 200
 
@@ -34,6 +36,7 @@ def worse(instance, result):
     return replace(result, layouts=plan, cost=dflp.evaluate(instance, plan).cost)
 
 
+@pytest.mark.thorough
 @pytest.mark.withdraws
 @pytest.mark.parametrize(
     ("method", "spoil", "message"),
@@ -64,6 +67,7 @@ def test_a_planted_fault_fails_validation_and_saves_the_instance(cli, tiny, monk
     assert [dflp.read(path) for path in Path("dflp-failures").iterdir()] == [tiny]
 
 
+@pytest.mark.thorough
 def test_validate_reports_hit_rates(cli):
     report = cli("validate", "--count", 3, "--time-limit", 60, "--json").json
     assert report["passed"]

@@ -88,6 +88,7 @@ def test_users_names_stay_text_in_every_table():
     assert ("my_seconds.py:f cost" in as_text(rows), r"my\_seconds.py:f cost" in as_markdown(rows)) == (True, True)
 
 
+@pytest.mark.thorough
 def test_the_papers_table_has_the_users_columns_beside_the_published_ones(planted, write):
     dflp.save(write("mine/P02.json", ""), instance := dflp.generate(6, 5))
     arguments = (
@@ -109,6 +110,7 @@ def test_the_papers_table_has_the_users_columns_beside_the_published_ones(plante
         assert [Path(f"out/{name}.{kind}").read_bytes()[1:4] for kind in ("png", "pdf")] == [b"PNG", b"PDF"]
 
 
+@pytest.mark.thorough
 def test_another_target_repeats_no_run(planted):
     def times_to_target(gap):
         methods = ("--methods", "planted.py:staying,dp", "--threads", 1)

@@ -16,6 +16,7 @@ from tests.support import QUICKLY, featured
 SEARCH = "from helper import PLAN\ndef search(instance, *, seed, time_limit): return PLAN\n"
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("workers", [1, 2])
 def test_failed_runs_cost_a_campaign_nothing_else(planted, tiny, workers):
     names = ["wrong", "slow", "hanging", "crashing", "raising_on_seed_1", "staying"]
@@ -36,17 +37,20 @@ def test_failed_runs_cost_a_campaign_nothing_else(planted, tiny, workers):
     assert ("14 of 14 runs are done" in again.err, again.json) == (True, tables)
 
 
+@pytest.mark.thorough
 def test_a_function_that_fails_the_quick_validation_does_not_stop_the_campaign(planted):
     outcome = planted("bench", "tiny.json", "--methods", "planted.py:raising,dp", "--bound-time", 0, "--json")
     assert "planted.py:raising failed the validation; the campaign goes on" in outcome.err
     assert [row["best"] for row in outcome.json["results"]] == [None, 39]
 
 
+@pytest.mark.thorough
 def test_a_campaign_in_which_every_run_fails_still_has_its_tables(planted):
     assert planted("bench", "tiny.json", "--methods", "planted.py:raising", *QUICKLY, "--out", "out").code == 0
     assert "raised KeyError" in Path("out/summary.txt").read_text()
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("edited", ["mine.py", "helper.py"])
 def test_changed_code_is_noticed_on_resuming(planted, write, edited):
     arguments = (
@@ -77,6 +81,7 @@ def test_changed_code_is_noticed_on_resuming(planted, write, edited):
     assert planted(*arguments).json["results"][0]["best"] == 39
 
 
+@pytest.mark.thorough
 def test_compare_gives_a_failure_its_row_and_goes_on(planted, tiny):
     rows = planted("compare", "tiny.json", "--methods", "planted.py:crashing,planted.py:staying,dp", "--json").json[
         "rows"
@@ -85,6 +90,7 @@ def test_compare_gives_a_failure_its_row_and_goes_on(planted, tiny):
     assert dflp.read(rows[0]["note"].split("saved as ")[1]) == tiny
 
 
+@pytest.mark.thorough
 def test_validate_shrinks_a_failure_to_the_least_that_shows_it(planted):
     dflp.save("plant.json", featured({"spare", "fractional"}, departments=5, periods=4))
     (row, _) = dflp.validate("plant.json", "planted.py:raising_from_3_by_2")
@@ -112,6 +118,7 @@ def test_shrinking_keeps_only_the_rule_that_matters(rule):
     assert (rules(small), small.n_departments, small.n_locations, small.n_periods) == ([rule], 2, 2, 1)
 
 
+@pytest.mark.thorough
 def test_the_studies_in_python_give_rows_for_pandas_and_leave_nothing_behind(cli, tiny):
     def staying(instance, *, seed, time_limit):
         return [range(instance.n_departments)] * instance.n_periods

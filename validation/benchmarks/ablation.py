@@ -70,10 +70,10 @@ def _size(seed: int) -> tuple[int, int]:
 
 def _line_plant(seed: int) -> Instance:
     departments = (100, 200, 300)[seed % 3]
-    return generate(departments, 4, kind="lines", strays=0.1, seed=seed)
+    plant: Instance = generate(departments, 4, kind="lines", strays=0.1, seed=seed)
+    return plant
 
 
 def _budgeted_plant(seed: int) -> Instance:
     plant = generate(*_size(seed), kind=KINDS[seed // 2 % 2], move_cost=0.5, seed=seed)
-    budgeted: Instance = with_features(plant, {"budget", "initial"}, seed)
-    return budgeted
+    return with_features(plant, {"budget", "initial"}, seed)

@@ -18,6 +18,7 @@ def search(plant, iterations=2000, **limits):
     return result
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("name", "threads"),
     [("gen-sparse-n12-t1-fill1-s1", 1), ("gen-dense-n8-t3-fill0.9-s1", 3), ("example-hall", 2)],
@@ -32,12 +33,14 @@ def test_timing_does_not_change_a_counted_search(name, threads, monkeypatch):
     assert results[0].iterations == 2000
 
 
+@pytest.mark.thorough
 def test_a_start_is_never_made_worse():
     plant = dflp.read("gen-sparse-n15-t2-fill0.8-obstacles2-s1")
     good = search(plant)
     assert search(plant, 10, start=good, seed=1).cost <= good.cost < search(plant, 10, seed=1).cost
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("fee", [0, 1])
 def test_a_layout_that_cannot_be_bettered_stays_exactly_as_it_is(shed, fee):
     """Its mirror image costs the same."""
@@ -46,6 +49,7 @@ def test_a_layout_that_cannot_be_bettered_stays_exactly_as_it_is(shed, fee):
         assert search(plant).layouts == [today] * 2
 
 
+@pytest.mark.thorough
 def test_only_the_move_that_pays_is_made():
     today = [[0.3, 0.7, 4, 4], [15.1, 5.2, 2, 2], [9.7, 6.9, 3, 3]]
     flows = [[[0, 10, 0], [0, 0, 0], [1, 0, 0]]]
@@ -55,12 +59,14 @@ def test_only_the_move_that_pays_is_made():
     assert result.cost == pytest.approx(10 * 3 + 30 + (8.9 + 5.7))
 
 
+@pytest.mark.thorough
 def test_a_department_that_shrinks_stays_and_one_that_grows_moves(shed):
     plant = over_periods(shed, 3, hall="8x4", initial_layout=STRIPS, move_costs=100)
     plant = plant.replace(areas=[[12, 4, 8], [6, 4, 8], [6, 4, 12]], move_costs=[[100] * 3, [100] * 3, [90] * 3])
     assert np.argwhere(has_moved(plant, np.array(search(plant).layouts))).tolist() == [[2, 2]]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("hall", ["60x3", "3x60"])
 def test_a_single_row_comes_out_as_enumeration_has_it(hall):
     random = np.random.default_rng(5)
@@ -74,11 +80,13 @@ def test_a_single_row_comes_out_as_enumeration_has_it(hall):
     assert search(dflp.HallInstance([flows], hall=hall, sizes=sizes, clearance=0.5)).cost == pytest.approx(best)
 
 
+@pytest.mark.thorough
 def test_a_hall_that_is_full_up_to_its_obstacle_gets_a_layout():
     plant = dflp.read("gen-dense-n6-t1-fill1-obstacles1-s2")
     assert np.prod(np.array(search(plant, 5000).layouts)[0, :, 2:], axis=1).sum() == pytest.approx(plant.hall.free_area)
 
 
+@pytest.mark.thorough
 def test_a_full_hall_keeps_its_closest_partners_apart():
     plant = dflp.read("gen-sparse-n20-t1-fill1-s1")
     heaviest = np.column_stack(np.unravel_index(np.argsort(-plant.flows[0], axis=None)[:3], (20, 20)))
@@ -86,6 +94,7 @@ def test_a_full_hall_keeps_its_closest_partners_apart():
     assert search(plant.replace(apart=apart)).cost > search(plant).cost
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "name", ["gen-sparse-n100-t5-fill0.85-obstacles6-s1", "gen-dense-n150-t1-fill0.85-obstacles6-s1"]
 )
@@ -93,6 +102,7 @@ def test_the_first_attempt_in_a_large_hall_with_obstacles_gives_a_legal_plan(nam
     assert search(dflp.read(name), 1).iterations == 1
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("factor", [1e-3, 1e6])
 def test_units_do_not_matter(shed, factor):
     hall = {"width": 6 * factor, "height": 4 * factor}
@@ -106,6 +116,7 @@ def test_it_reaches_published_costs(published, name):
     assert search(published(name), 200_000, target=target, threads=2).cost <= target
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "name", ["gen-sparse-n12-t1-fill1-s1", "gen-dense-n8-t2-fill0.9-obstacles2-s1", "example-hall"]
 )

@@ -27,6 +27,7 @@ def test_a_layout_is_not_held_if_the_first_budget_cannot_reach_it():
     assert {None if child is None else tuple(child[0]) for child in children} == {None, (0, 1, 2, 3)}
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(("kind", "is_sparse"), [("sparse", True), ("dense", False)])
 def test_only_sparse_plans_are_regrown_and_kept_in_greater_numbers(monkeypatch, kind, is_sparse):
     seen = Counter()

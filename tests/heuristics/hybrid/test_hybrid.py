@@ -7,6 +7,7 @@ import dflp
 from dflp.heuristics.hybrid import penalties
 from dflp.heuristics.hybrid.all_pairs import cheapest_spans
 from dflp.heuristics.hybrid.recombination import recombine
+from dflp.heuristics.hybrid.walk import Window
 from dflp.heuristics.swaps import set_plan
 from dflp.heuristics.tables import empty_tables, exact_dtype, pack_plant
 from dflp.kernels.compiler import Kernel
@@ -27,6 +28,7 @@ def span_prices(state, window, prices):
             store(prices, (u, v), cheapest_spans(plant, tables, walk, plant.flat, u, v, window))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(("departments", "kind"), [(9, "dense"), (70, "dense"), (30, "sparse"), (70, "sparse")])
 @pytest.mark.parametrize("features", FEATURE_SETS, ids=feature_id)
 def test_every_table_equals_a_rebuilt_one(features, departments, kind):
@@ -61,6 +63,7 @@ def test_a_penalized_walk_holds_its_penalties_and_keeps_a_legal_best_plan(extra)
     assert walker.best_cost == pytest.approx(dflp.evaluate(instance, walker.best_plan).cost, rel=1e-12)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("factor", [1, 300, 10**11])
 @pytest.mark.parametrize("seed", range(3))
 def test_it_crosses_between_plans_that_no_allowed_swap_connects(seed, factor):
@@ -71,7 +74,7 @@ def test_it_crosses_between_plans_that_no_allowed_swap_connects(seed, factor):
     assert dflp.solve(plant, "hybrid", iterations=20_000, threads=1).cost == dflp.solve(plant, "dp").cost
 
 
-@pytest.mark.parametrize("window", [(0, 4), (1, 3)])
+@pytest.mark.parametrize("window", [Window(0, 4), Window(1, 3)], ids=str)
 @pytest.mark.parametrize("features", FEATURE_SETS, ids=feature_id)
 def test_each_pair_is_offered_its_cheapest_span(features, window):
     instance = featured(features, seed=2, departments=6, periods=4, move_cost=0.5)
@@ -88,7 +91,7 @@ def test_each_pair_is_offered_its_cheapest_span(features, window):
 
     cost = dflp.evaluate(free, plan).cost
     for u, v in combinations(range(instance.n_locations), 2):
-        cheapest = min(swapped(u, v, *span) for span in combinations(range(window[0], window[1] + 1), 2))
+        cheapest = min(swapped(u, v, *span) for span in combinations(range(window.first, window.stop + 1), 2))
         assert cost + prices[u, v].item() == pytest.approx(cheapest, rel=1e-12)
 
 
@@ -104,6 +107,7 @@ def test_recombination_finds_the_best_mix_of_plans_and_mirrors(features):
     assert cost == pytest.approx(min(dflp.evaluate(instance, mix).cost for mix in product(*choices)))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("features", "threads"), [(set(), 1), (set(), 3), ({"fractional"}, 2), ({"budget", "spare"}, 2), ({"allowed"}, 2)]
 )
@@ -117,6 +121,7 @@ def test_timing_does_not_change_a_counted_search(features, threads, monkeypatch)
     assert results[0].iterations == 20_000
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("factor", [1e-9, 0.001, 10**6, 10**11])
 def test_units_do_not_matter(factor):
     plant = dflp.generate(7, 3)
@@ -127,6 +132,7 @@ def test_units_do_not_matter(factor):
     )
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("name", "best"), [("bc-p19", 488748), ("bc-30a", 572190), ("nug30", 6124), ("tai30b", 637117113)]
 )

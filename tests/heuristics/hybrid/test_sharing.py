@@ -19,6 +19,7 @@ def resting_cost(instance, result):
     return dflp.evaluate(instance, _best_without_moves(instance, result, [])).cost
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("iterations", [2, 200])
 @pytest.mark.parametrize("seed", range(3))
 def test_a_short_solve_of_the_example_is_no_worse_than_never_moving(iterations, seed):
@@ -36,6 +37,7 @@ def test_the_report_never_finds_a_resting_layout_that_beats_the_plan(features):
     assert result.cost <= resting_cost(instance, result)
 
 
+@pytest.mark.thorough
 def test_a_stored_layout_that_is_none_does_not_stop_the_report(tmp_path):
     plant = dflp.generate(6, 2)
     result = dflp.solve(plant, "hybrid", iterations=100)
@@ -53,6 +55,7 @@ def test_the_component_takes_the_steps_of_the_papers_search():
     assert component.best_plan.tolist() == dflp.solve(plant, "tabu", iterations=20 * schedule.SWAPS_PER_SWEEP).layouts
 
 
+@pytest.mark.thorough
 def test_the_tabu_search_gets_most_effort_only_where_it_is_ahead(monkeypatch):
     sweeps = []
     advance = TabuComponent.advance

@@ -16,6 +16,7 @@ def hidden_cost(plant):
     return dflp.evaluate(plant, dflp.hidden_plan(plant)).cost
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("periods", [1, 4])
 @pytest.mark.parametrize("features", FEATURE_SETS, ids=feature_id)
 def test_the_running_costs_of_near_pairs_are_true(features, periods):
@@ -42,6 +43,7 @@ def test_near_pairs_hold_their_penalties():
     assert walker.best_cost == dflp.evaluate(instance, walker.best_plan).cost
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("features", [set(), {"per-distance", "initial"}, {"spare", "one-way"}], ids=feature_id)
 def test_near_pairs_alone_reach_small_optima(features, monkeypatch):
     monkeypatch.setattr(schedule, "NEAR_FROM", -100)
@@ -57,6 +59,7 @@ def test_only_large_line_plants_get_near_pairs_and_their_lists_follow_the_flows(
     assert len(large.partners) <= 4 * 400 * 2
 
 
+@pytest.mark.thorough
 def test_the_map_alone_restores_a_full_grid():
     plant = dflp.generate(120, 1, kind="lines", routes=1000)
     random = np.random.default_rng(0)
@@ -65,6 +68,7 @@ def test_the_map_alone_restores_a_full_grid():
     assert dflp.evaluate(plant, [layout]).cost == hidden_cost(plant)
 
 
+@pytest.mark.thorough
 def test_the_map_turns_towards_a_pinned_department():
     plant = dflp.generate(120, 1, kind="lines", routes=1000)
     random = np.random.default_rng(0)
@@ -75,6 +79,7 @@ def test_the_map_turns_towards_a_pinned_department():
         assert dflp.evaluate(pinned, [layout]).cost == hidden_cost(plant)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("options", [{}, {"strays": 0.15}, {"change": 0.1}], ids=str)
 def test_line_plants_come_close_to_their_hidden_plans(options):
     plant = dflp.generate(150, 3, kind="lines", seed=11, **options)
@@ -90,6 +95,7 @@ def test_a_floor_that_is_known_only_by_what_adjoins_what():
     assert dflp.solve(blurred, "hybrid", iterations=5000, threads=1).cost == hidden_cost(plant)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "features", [*FEATURE_SETS[-2:], {"allowed", "spare"}, {"budget"}, {"initial", "fractional"}], ids=feature_id
 )
@@ -103,6 +109,7 @@ def test_a_large_plant_with_rules_gets_the_same_better_plan_every_time(features,
     assert results[0].cost < results[0].history[0][1]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("size", [20, 100])
 @pytest.mark.parametrize("scale", [0, 1])
 def test_a_single_flow_in_one_period_only(size, scale):

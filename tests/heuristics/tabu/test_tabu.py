@@ -30,21 +30,25 @@ def follow_both(instance, options, iterations):
     return paper.seen
 
 
+@pytest.mark.thorough
 def test_the_kernel_makes_the_papers_moves_through_every_case():
     seen = set().union(*(follow_both(dflp.generate(n, 3, seed=n), OPTIONS, 400) for n in (4, 5, 6)))
     assert seen == {"row 1", "row 2", "row 3", "row 4", "free", "aspiration", "all tabu"}
 
 
+@pytest.mark.thorough
 def test_tenures_run_out_in_periods_far_from_the_last_move(monkeypatch):
     monkeypatch.setattr(tabu, "_REFRESH_ITERATIONS", 50)
     assert "free" in follow_both(dflp.generate(4, 9), OPTIONS, 400)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("change", [{"penalty": False}, {"dynamic_tenure": False}, {"penalty_weight": 2.5}])
 def test_the_switches_and_a_fractional_penalty_follow_the_paper(change):
     assert "free" in follow_both(dflp.generate(5, 3), replace(OPTIONS, **change), 200)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "features", [f for f in FEATURE_SETS if not f & {"fractional", "budget", "apart"}], ids=feature_id
 )

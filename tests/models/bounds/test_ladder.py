@@ -7,6 +7,7 @@ from dflp.models.bounds.stand_ins import unblocked
 from tests.support import featured, new_run
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("seed", range(11))
 def test_the_whole_ladder_stays_below_the_optimum(seed):
     instance = small_instance(seed, (5, 6))
@@ -14,6 +15,7 @@ def test_the_whole_ladder_stays_below_the_optimum(seed):
     assert 0 < max(run.best.bounds.values()) <= dflp.solve(instance, "dp").cost * (1 + 1e-12)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("seed", range(6))
 def test_a_floor_with_aisles_is_relaxed_safely(seed):
     floor = {"rows": 3, "columns": 3, "blocked": [[1, 1], [0, 1]]}

@@ -26,6 +26,7 @@ def proven(instance, seconds):
     return run.best
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("seed", SEEDS)
 def test_it_agrees_with_the_dynamic_program_under_good_and_bad_multipliers(seed, monkeypatch, record_property):
     """It never passes the optimum. It must also reach it, the budget aside, unless figures of very different size

@@ -19,6 +19,7 @@ def either_path(request, monkeypatch):
     monkeypatch.setattr(dp, "_FIRST_GUESSES", 0)
 
 
+@pytest.mark.thorough
 def test_both_paths_agree_with_enumeration(either_path):
     tiny = [instance for seed in range(130) if Reference(instance := small_instance(seed, (1, 4))).is_tiny]
     assert len(tiny) > 110
@@ -81,6 +82,7 @@ def test_the_heuristic_mode_runs_where_the_exact_one_is_refused():
     assert result.cost < 0.98 * dflp.solve(instance, "tabu", iterations=0).cost
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(("name", "optimum"), [("rosenblatt", 71187), ("bc-p06", 103985), ("conway", 606762)])
 def test_it_proves_published_optima(published, name, optimum):
     result = dflp.solve(published(name), "dp")

@@ -30,6 +30,7 @@ def highest_shares(halls, **effort):
     return highest
 
 
+@pytest.mark.thorough
 def test_the_planted_plans_are_legal_and_go_through_every_shape_and_feature():
     halls = [planted_hall(seed, (2, 12)) for seed in range(65)]
     for instance, plan in halls:
@@ -38,6 +39,7 @@ def test_the_planted_plans_are_legal_and_go_through_every_shape_and_feature():
     assert all(any(word in hall.instance.name for hall in halls) for word in (*SHAPES, *FEATURES))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("sizes", [(2, 4), (5, 40)], ids=str)
 def test_the_packing_bound_holds_on_lopsided_halls_and_one_percent_more_would_not(sizes):
     highest = highest_shares(planted_hall(seed, sizes) for seed in range(200))
@@ -57,12 +59,14 @@ def test_crowding_holds_at_the_middles_of_a_hubs_sides_and_one_percent_more_woul
     assert highest_shares([Planted(hub, np.array([layout]))])["by crowding"] > 1 / 1.01
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("seeds", slow_but([0], range(0, 260, 13)))
 def test_the_mips_bound_holds_on_lopsided_halls_and_one_percent_more_would_not(seeds):
     halls = (planted_hall(seed, (2, 3)) for seed in range(seeds, seeds + 13))
     assert highest_shares(halls, iterations=20, mip_seconds=20)["mip"] > 1 / 1.01
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("name", ["false-bound", "thin-departments"])
 def test_the_bounds_that_were_false_hold(name):
     assert highest_shares([case(name)], mip_seconds=60)["mip"] > 0.99
@@ -73,6 +77,7 @@ def test_a_small_machine_beside_a_long_one_is_not_left_where_it_is():
     assert (result.status, result.cost) == ("optimal", pytest.approx(2))
 
 
+@pytest.mark.thorough
 def test_where_the_tolerance_is_worth_more_than_a_proof_allows_there_is_a_plan_and_no_proof():
     instance, plan = case("thin-departments")
     result = dflp.solve(instance, "mip")
@@ -117,6 +122,7 @@ BY_THE_TOLERANCE = {
 }
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("name", BY_THE_TOLERANCE)
 def test_the_bounds_allow_for_each_tolerance(name):
     figures, plan = BY_THE_TOLERANCE[name]

@@ -64,6 +64,7 @@ def test_the_mip_meets_the_enumeration_of_a_single_row():
     assert packing_bound(plant) <= result.cost
 
 
+@pytest.mark.thorough
 def test_the_mip_meets_the_best_refining_of_every_arrangement(shed):
     plant = shed.replace(hall="7x5", max_aspect=2, metric="euclidean")
     spots = list(product((0.5, 2.5, 4.5), (0, 1.5, 3)))
@@ -74,6 +75,7 @@ def test_the_mip_meets_the_best_refining_of_every_arrangement(shed):
     assert result.cost * (1 - 1e-4) <= result.lower_bound <= best
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_plan_of_the_search_goes_below_a_bound(seed):
     plant = small_hall(seed)
@@ -83,6 +85,7 @@ def test_no_plan_of_the_search_goes_below_a_bound(seed):
     assert max(packing_bound(plant), proof.lower_bound) <= min(found.cost, proof.cost)
 
 
+@pytest.mark.thorough
 def test_the_mip_knows_that_todays_rectangle_is_exempt_only_where_it_stands(shed):
     plant = shed.replace(hall="8x4", max_aspect=2, initial_layout=STRIPS)
     result = dflp.solve(plant, "mip", start=[STRIPS])
@@ -91,6 +94,7 @@ def test_the_mip_knows_that_todays_rectangle_is_exempt_only_where_it_stands(shed
     assert dflp.solve(plant.replace(initial_layout=None), "mip").cost > result.cost * 1.01
 
 
+@pytest.mark.thorough
 def test_only_a_proof_says_that_no_layout_exists():
     plant = dflp.HallInstance([np.ones((3, 3))], hall="5x5", sizes={"D1": [5, 1.2], "D2": [4, 2], "D3": [3, 3]})
     with pytest.raises(dflp.InfeasibleError, match="HiGHS has proven"):

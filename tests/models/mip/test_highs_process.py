@@ -15,6 +15,7 @@ def test_what_start_up_files_print_does_no_harm(tiny, write, monkeypatch):
     assert dflp.solve(tiny, "mip").lower_bound == 39
 
 
+@pytest.mark.thorough
 def test_it_finds_what_the_caller_put_on_its_import_path(write):
     """Here the packages are out of sight for every new process, until the caller adds their folders."""
     hide = "import sys; sys.path[:] = [part for part in sys.path if '-packages' not in part]"
@@ -24,6 +25,7 @@ def test_it_finds_what_the_caller_put_on_its_import_path(write):
     assert in_fresh_python(script, env=environment).stdout == "optimal\n"
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("highspy", "message"),
     [

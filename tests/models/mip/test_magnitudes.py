@@ -19,6 +19,7 @@ def by_mip(instance, formulation):
     return dflp.solve(instance, "mip", options=dflp.MipOptions(formulation=formulation))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(("name", "optimum"), [("bound-above-cost", 61), ("false-infeasible", 150)])
 @pytest.mark.parametrize("never", [10**7, 10**9, 10**13])
 def test_moves_that_are_never_to_be_made(name, optimum, never):
@@ -29,6 +30,7 @@ def test_moves_that_are_never_to_be_made(name, optimum, never):
     assert {(result.cost, result.lower_bound, result.status) for result in results} == {(optimum, optimum, "optimal")}
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("formulation", LINEAR)
 @pytest.mark.parametrize(("short_by", "moves"), [(0, 2 * 10**9 + 5), (1, 0)])
 def test_a_large_budget_holds_to_the_unit(tiny, formulation, short_by, moves):
@@ -39,6 +41,7 @@ def test_a_large_budget_holds_to_the_unit(tiny, formulation, short_by, moves):
     assert (result.cost, result.rearrangement_cost) == (dflp.solve(instance, "dp").cost, moves)
 
 
+@pytest.mark.thorough
 def test_without_a_proof_the_mip_says_so_and_why(tiny):
     instance = tiny.replace(flows=tiny.flows + 10**9 * (tiny.flows > 5))
     result = by_mip(instance, "compact")
@@ -68,6 +71,7 @@ def test_the_generator_sets_prohibitive_moves_beside_budgets():
     assert sum(each.flows.max() > 10**6 * each.flows[each.flows > 0].min(initial=10**18) for each in instances) >= 5
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= 12)) for seed in range(500)])
 def test_the_mip_agrees_with_the_others_or_says_that_it_has_no_proof(seed):
     methods = ("dp", "mip-rlt", "mip-compact")

@@ -45,6 +45,7 @@ def test_all_objectives_agree_with_the_cost_function(features):
         assert relaxed_optimum(parts_of(model, instance, formulation)) == pytest.approx(cost, rel=1e-9)
 
 
+@pytest.mark.thorough
 def test_at_a_limit_it_returns_a_plan_a_bound_and_a_gap():
     instance = dflp.generate(12, 3)
     result = dflp.solve(instance, "mip", time_limit=2)
@@ -53,6 +54,7 @@ def test_at_a_limit_it_returns_a_plan_a_bound_and_a_gap():
     assert result.gap == (result.cost - result.lower_bound) / result.cost
 
 
+@pytest.mark.thorough
 def test_thread_counts_and_warm_starts_may_vary_in_one_process():
     instance = dflp.generate(4, 3)
     cases = ((1, False), (2, True), (1, True))

@@ -100,6 +100,7 @@ def test_a_layout_may_go_by_names(shed):
     assert shed.replace(areas=pandas.Series({"C": 8, "B": 4, "A": 12})) == shed
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("seed", range(24))
 def test_the_plain_reference_agrees_on_plans_and_on_spoilt_ones(seed):
     plant = small_hall(seed)

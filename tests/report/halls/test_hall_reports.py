@@ -94,6 +94,7 @@ def test_a_grid_has_a_dxf_file_too_and_what_is_missing_is_said_before_the_solve(
     assert "needs the package ezdxf" in told.err
 
 
+@pytest.mark.thorough
 def test_the_page_draws_to_scale_and_keeps_names_as_text(moving):
     dflp.save("plan.html", *moving)
     page = Path("plan.html").read_text(encoding="utf-8")
@@ -102,6 +103,7 @@ def test_the_page_draws_to_scale_and_keeps_names_as_text(moving):
     assert "1 × 4 at 3, 0" in page
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("seed", slow_but([0, 3, 9, 13, 32], range(36)))
 def test_every_feature_has_a_page_and_a_picture(tmp_path, seed):
     result = dflp.solve(plant := small_hall(seed), "hybrid", iterations=300)
@@ -123,6 +125,7 @@ def test_a_dxf_file_has_its_unit_and_its_extents(tmp_path, shed, caplog, unit, c
     assert [*drawing.header["$EXTMIN"], *drawing.header["$EXTMAX"]] == pytest.approx([0, 0, 0, 6, 4, 0], abs=1e-6)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("kind", ["png", "svg"])
 def test_a_plot_says_once_that_no_font_has_a_names_letters(cli, shed, kind):
     dflp.save("plant.json", shed.replace(departments=["\u1208\u121d", "\u121d", "S\u00e4ge"]))
@@ -134,6 +137,7 @@ def test_a_plot_says_once_that_no_font_has_a_names_letters(cli, shed, kind):
     assert "Warning" not in silent.err
 
 
+@pytest.mark.thorough
 def test_the_page_of_a_hall_claims_no_more_than_the_run_shows(tmp_path, shed):
     plant = shed.replace(initial_layout=[[0, 0, 3, 4], [5, 0, 1, 4], [3, 0, 2, 4]], move_costs=1)
     dflp.save(tmp_path / "plan.html", plant, dflp.solve(plant, "hybrid", iterations=300))

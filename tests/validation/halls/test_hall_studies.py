@@ -29,6 +29,7 @@ def test_the_seeded_halls_have_every_feature():
     assert [feature for feature in HALL_FEATURES if feature not in names] == []
 
 
+@pytest.mark.thorough
 def test_validate_holds_the_search_against_the_mip():
     rows = dflp.validate(halls=True, count=4, departments="2-3", runs=1, time_limit=60)
     searched = [row for row in rows if row["method"] == "hybrid"]
@@ -36,6 +37,7 @@ def test_validate_holds_the_search_against_the_mip():
     assert [row["cost"] for row in searched] == pytest.approx([row["optimum"] for row in searched], rel=1e-4)
 
 
+@pytest.mark.thorough
 def test_compare_runs_what_applies_and_says_what_does_not(shed):
     rows = {row["method"]: row for row in dflp.compare(shed, ["tabu", "hybrid", "dp-heuristic", "mip"], iterations=500)}
     assert "use the method hybrid or mip" in rows.pop("tabu")["note"]
@@ -48,12 +50,14 @@ def test_a_method_that_does_not_apply_names_one_that_does(cli, method, other):
     assert (outcome.code, f"use the method {other}" in outcome.err) == (2, True)
 
 
+@pytest.mark.thorough
 def test_a_users_plans_are_priced_and_an_overlap_is_refused(cli):
     assert cli("solve", "shed.json", "--method", "mine.py:strips", "--json").json["cost"] == 25.5
     outcome = cli("solve", "shed.json", "--method", "mine.py:heap")
     assert (outcome.code, "overlap" in outcome.err) == (1, True)
 
 
+@pytest.mark.thorough
 def test_a_campaign_runs_and_resumes(cli):
     limits = ("--iterations", 500, "--runs", 2, "--bound-time", 0, "--no-validate", "--out", "campaign", "--json")
     command = ("bench", "shed.json", "--methods", "hybrid,mine.py:strips", *limits)

@@ -198,6 +198,7 @@ IN_DOUBT = {
 }
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("sheets", IN_DOUBT.values(), ids=IN_DOUBT)
 def test_where_two_readings_remain_each_option_printed_settles_it(cli, tmp_path, sheets):
     command = ("convert", save(tmp_path, sheets), "--floor", "2x3")

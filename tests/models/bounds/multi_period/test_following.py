@@ -23,6 +23,7 @@ def short_lists(plant, solver, seed):
     return attempt
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("seeds", SEEDS, ids=str)
 def test_following_raises_the_bound_and_never_past_the_optimum(seeds):
     gains = []
@@ -40,6 +41,7 @@ def test_following_raises_the_bound_and_never_past_the_optimum(seeds):
     assert max(gains) > 0
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("seed", range(6))
 def test_the_pairs_with_given_layouts_equal_enumerations(seed):
     own = slice(5, 10) if seed % 2 else slice(5)

@@ -6,6 +6,7 @@ from tests.models.bounds.enumeration import SEEDS, assert_lists_equal_enumeratio
 from tests.support import new_run
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("direct_moves", [0, 2.5, 1000], ids=["trie", "mixed", "rearranging"])
 @pytest.mark.parametrize("seeds", SEEDS, ids=str)
 def test_the_lists_of_pairs_equal_enumerations(seeds, direct_moves, monkeypatch):

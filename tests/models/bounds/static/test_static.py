@@ -20,6 +20,7 @@ def test_the_seeds_cover_every_feature():
     assert all(any(feature in small_instance(seed).name for seed in range(11)) for feature in FEATURES)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("seeds", SEEDS, ids=str)
 def test_period_bounds_never_exceed_the_static_optimum(seeds):
     for instance in map(small_instance, seeds):

@@ -32,6 +32,7 @@ def on_grid(instance):
     return plant, solver, movers.MoverSearch(run, decomposition, solver)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("seeds", SEEDS, ids=str)
 def test_the_lists_of_pairs_equal_enumerations(seeds):
     searches = {seed: parts for seed in seeds if (parts := on_grid(small_instance(seed, (3, 6))))}
@@ -40,6 +41,7 @@ def test_the_lists_of_pairs_equal_enumerations(seeds):
         assert_lists_equal_enumeration(*parts, seed)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 12))])
 @pytest.mark.parametrize(
     ("departments", "floor"),
@@ -59,6 +61,7 @@ def test_so_they_do_on_every_shape_of_floor(departments, floor, seed):
     assert_lists_equal_enumeration(*on_grid(plant.replace(floor=dflp.generate(1, 1, floor=floor).floor)), seed)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("departments", "floor"),
     [(8, "2x4"), (10, "2x5"), *(pytest.param(size, "3x4", marks=pytest.mark.slow) for size in (11, 12))],
