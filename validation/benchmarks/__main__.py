@@ -22,6 +22,7 @@ STUDIES: dict[str, Callable[[Path], Rows]] = {
     "against-tabu": sparse.against_tabu,
     "first-run": sparse.first_run,
     "ablation": ablation.ablation,
+    "small-gains": ablation.small_gains,
     "speed": searches.speed,
     "tabu-defaults": searches.tabu_defaults,
     "best-costs": published.best_costs,
