@@ -9,7 +9,7 @@ from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.3.0"
+__version__ = "1.4.0"
 
 
 class _OuterFolders:
@@ -38,6 +38,7 @@ _HOMES = {
     "saving.results": ("load_result", "save"),
     "solving.solver": ("Bound", "bound", "solve"),
     "validation.studies": ("bench", "compare", "validate"),
+    "validation.verifying": ("verify",),
 }
 __all__ = [
     "Bound",
@@ -67,6 +68,7 @@ __all__ = [
     "solve",
     "solve_model",
     "validate",
+    "verify",
 ]
 
 if TYPE_CHECKING:
@@ -82,6 +84,7 @@ if TYPE_CHECKING:
     from dflp.solving.modelling import build_model, solve_model
     from dflp.solving.solver import Bound, bound, solve
     from dflp.validation.studies import bench, compare, validate
+    from dflp.validation.verifying import verify
 else:
 
     def __getattr__(name: str) -> Any:

@@ -6,6 +6,7 @@ import numpy as np
 
 from dflp.problem.errors import TooLargeError
 from dflp.problem.instance import Instance, allowed_mask, has_flat_moves, separation_of
+from dflp.problem.limits import check_limit
 
 # The exact dynamic program lists every layout. This many is a little over 10!, so ten departments just fit.
 MAX_LAYOUTS = 4_000_000
@@ -25,6 +26,10 @@ _RLT_AT_MOST = 400_000
 PROOF_LOCATIONS = 16
 # On a rectilinear grid they may do so up to this many cells.
 PROOF_CELLS = 24
+# With more locations than this, not even one period's semidefinite relaxation fits its memory.
+RELAXATION_LOCATIONS = 120
+# The checker of certificates uses no mirrors. It takes 2 GB at this many locations.
+_CERTIFICATE_LOCATIONS = 64
 
 # This ends every refusal of a model that is too large.
 INSTEAD = "use --method hybrid for a plan and dflp bound for its gap"
@@ -95,6 +100,10 @@ def choose_formulation(instance: Instance, wanted: str, seconds: float = math.in
             f"and the limit is {MAX_COEFFICIENTS:,}. {advice}"
         )
     return wanted
+
+
+def check_certificate_size(instance: Instance) -> None:
+    check_limit("locations for a certificate", instance.n_locations, _CERTIFICATE_LOCATIONS)
 
 
 def is_provable(instance: Instance) -> bool:

@@ -35,7 +35,7 @@ def _program(
 
 
 for _panel, _commands in {
-    "Plans": (plans.solve, tradeoff.tradeoff, plans.evaluate, plans.bound, plans.report),
+    "Plans": (plans.solve, tradeoff.tradeoff, plans.evaluate, plans.bound, plans.verify, plans.report),
     "Studies": (studies.compare, studies.validate, bench.bench),
     "Data": (
         transfers.template,

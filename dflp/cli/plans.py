@@ -1,4 +1,4 @@
-"""The commands about one plant: solve, evaluate, bound and report."""
+"""The commands about one plant: solve, evaluate, bound, verify and report."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
@@ -208,19 +208,23 @@ def bound(
     time_limit: Annotated[float, Option(metavar="S", help="Seconds; more time gives a better bound.")] = 10,
     threads: Threads = None,
     checkpoint: Checkpoint = None,
+    certificate: Annotated[
+        Path | None, Option(metavar="FILE", help="Also write the semidefinite bound's certificate, for dflp verify.")
+    ] = None,
     as_json: AsJson = False,
     reading: Reading,
 ) -> None:
     """Prove a cost that no plan can go below. It ends as soon as it meets a plan."""
+    from dflp.files.raw.atomic import check_outputs
     from dflp.solving.solver import bound_of
 
     instance = reading.read(source)
+    files: dict[str, Any] = {"checkpoint": checkpoint, "certificate": certificate}
+    check_outputs(files.values(), reading.files(source))
     status = "done"
     try:
-        with search_progress(with_cost=False) as progress:
-            found = dflp.bound(
-                instance, time_limit=time_limit, threads=threads, progress=progress, checkpoint=checkpoint
-            )
+        with search_progress(with_cost=False) as progress, located(source, only=dflp.TooLargeError):
+            found = dflp.bound(instance, time_limit=time_limit, threads=threads, progress=progress, **files)
     except Interrupted as interruption:
         found = bound_of(interruption.result)
         status = "interrupted"
@@ -232,8 +236,27 @@ def bound(
         )
         if found.cost == found.lower_bound:
             answer("A plan meets it, so this is the optimum.")
+        if certificate and found.method != "semidefinite":
+            answer("The certificate is that of the semidefinite bound, and may prove less.")
     if status == "interrupted":
         raise Exit(130)
+
+
+def verify(
+    source: Source,
+    certificate: Annotated[Path, Argument(metavar="FILE", help="A certificate from dflp bound --certificate.")],
+    *,
+    as_json: AsJson = False,
+    reading: Reading,
+) -> None:
+    """Check a certificate in exact integers, and give the lower bound that it proves for this instance."""
+    instance = reading.read(source)
+    with located(source, only=dflp.TooLargeError):
+        found = dflp.verify(instance, certificate)
+    if as_json:
+        answer_json({"lower_bound": found.lower_bound, "method": found.method, "seconds": found.seconds})
+    else:
+        answer(f"Lower bound: {money(found.lower_bound)} (proven by the certificate; checked in {found.seconds:.1f} s)")
 
 
 def report(

@@ -11,9 +11,12 @@ _MOST_MIRRORS = 16
 _MOST_STEPS = 200
 
 
-def floor_mirrors(instance: Instance) -> Array:
-    """K x M maps that keep every distance and restriction, the identity first. The list may be incomplete."""
-    distances = instance.distances
+def floor_mirrors(instance: Instance, distances: Array | None = None) -> Array:
+    """K x M maps that keep every distance and restriction, the identity first. The list may be incomplete.
+
+    `distances` stands in for the instance's own.
+    """
+    distances = instance.distances if distances is None else distances
     allowed = allowed_mask(instance)
     size = instance.n_locations
     # A location can only map to one with the same distances and the same allowed departments.
@@ -59,8 +62,8 @@ def keeps_rules_and_moves(instance: Instance, mirror: Array) -> bool:
     return np.array_equal(allowed[:, mirror], allowed) and (table is None or _keeps(table, mirror))
 
 
-def instance_mirrors(instance: Instance) -> Array:
+def instance_mirrors(instance: Instance, distances: Array | None = None) -> Array:
     """The floor's mirrors that turn every plan into one of the same cost."""
     initial = instance.initial_layout
-    mirrors = [mirror for mirror in floor_mirrors(instance) if keeps_rules_and_moves(instance, mirror)]
+    mirrors = [mirror for mirror in floor_mirrors(instance, distances) if keeps_rules_and_moves(instance, mirror)]
     return np.array([mirror for mirror in mirrors if initial is None or (mirror[initial] == initial).all()])

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
 T = TypeVar("T")
+R = TypeVar("R")
 
 
 def for_each(items: Iterable[T], work: Callable[[T], None], threads: int) -> None:
@@ -22,6 +23,17 @@ def for_each(items: Iterable[T], work: Callable[[T], None], threads: int) -> Non
             work(item)
 
     in_threads([take_turns] * max(min(threads, len(waiting)), 1), on_failure=waiting.clear)
+
+
+def results_of(items: Sequence[T], work: Callable[[T], R], threads: int) -> list[R]:
+    """The same, with the results in the items' order."""
+    results: dict[int, R] = {}
+
+    def keep(number: int) -> None:
+        results[number] = work(items[number])
+
+    for_each(range(len(items)), keep, threads)
+    return [results[number] for number in range(len(items))]
 
 
 def in_threads(tasks: Sequence[Callable[[], None]], on_failure: Callable[[], None] = lambda: None) -> None:

@@ -25,6 +25,8 @@ class Solving:
     is_provable: Callable[[Any], bool]
     # This ties a run to a checkpoint.
     resume: Callable[[Run[Any], object], None]
+    # This refuses an instance for which there can be no certificate.
+    check_certificate: Callable[[Any], None]
     # This words the error for a run without a plan, from what ended the run and what would let it go on.
     without_a_plan: Callable[[Run[Any], str, str], str]
     # This names the method for a solve of a second or less.
@@ -42,6 +44,7 @@ SOLVING = ByKind(
         run_bound=recipes.run_bound,
         is_provable=sizes.is_provable,
         resume=resume,
+        check_certificate=sizes.check_certificate_size,
         without_a_plan=recipes.without_a_plan,
         brief_method=recipes.brief_method,
         start_within_budget=recipes.start_within_budget,
@@ -51,6 +54,7 @@ SOLVING = ByKind(
         run_bound=hall_recipes.run_bound,
         is_provable=hall_sizes.is_provable,
         resume=hall_recipes.refuse_checkpoint,
+        check_certificate=hall_recipes.refuse_certificate,
         without_a_plan=hall_recipes.without_a_plan,
         brief_method=lambda _instance: "hybrid",
         start_within_budget=lambda _instance, layouts: layouts,

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from dflp.heuristics.greedy_start import greedy_plan
+from dflp.models.bounds.ladder import Rungs, iteration_seconds, raise_bounds
 from dflp.models.bounds.stand_ins import equivalent
 from dflp.models.sizes import PROOF_CELLS, PROOF_LOCATIONS, check_dp_size, choose_formulation, fits_dp, layout_count
 from dflp.problem import checks
@@ -22,8 +23,12 @@ from dflp.running.proving import Proving
 from dflp.running.run import Run, Stopping
 from dflp.running.setbacks import surviving
 
-# Where no proof is in sight, the bounds get this share of the time, and the search gets the rest.
+# Where no proof is in sight, the bounds before the search get at most this share of the time.
 _BOUND_SHARE = 0.08
+# The relaxation gets at most this share, after the search.
+_RELAXATION_SHARE = 0.15
+# It gets no more than the time for this many iterations, since later ones gain little.
+_RELAXATION_ITERATIONS = 200
 # Where a proof will follow, the bounds before the search get at most this long.
 _EARLY_BOUND_SECONDS = 0.25
 # In a run without limits, the bounds get this long after the search.
@@ -45,9 +50,6 @@ _DP_SHARE = 0.6
 _MOST_CANDIDATES = 2000
 # Up to this many locations it is the quickest way to a good plan.
 _MOST_FOR_BRIEF_DP = 6
-
-# Up to this many locations the bounds compile kernels, so the search's are compiled by other processes meanwhile.
-_MOST_WITH_BOUND_KERNELS = 30
 
 
 def run_tabu(run: Run[Instance], options: TabuOptions) -> None:
@@ -133,30 +135,43 @@ def run_auto(run: Run[Instance], _options: None = None) -> None:
     """Solve exactly where that is quick. Otherwise run the hybrid search, and prove or bound its plan."""
     # A run that is counted in iterations must be repeatable, so only the smallest proofs and bounds join it.
     is_counted = run.stopping.is_counted
-    is_open_ended = run.stopping.is_open_ended
     if _is_quick_to_prove(run.instance, min(run.deadline, 0.1 if is_counted else math.inf)):
         run.report_as("dp")
         if run.instance.budget is not None and layout_count(run.instance) > _FEW_LAYOUTS:
             _search_briefly(run, 0.1 * run.seconds_left)
         _try_dp(run)
-    elif not is_counted and _may_be_proven(run.instance):
+        _search_then_bound(run, 0)
+    elif is_counted:
+        with run.child(_BOUND_SHARE * min(run.deadline, 1)) as child:
+            _raise_bounds(child, Rungs.QUICK)
+        _search_then_bound(run, 0)
+    elif _may_be_proven(run.instance):
         _search_then_prove(run)
-        return
     else:
-        # The bound comes first, so that a plan which meets it can end the search.
-        _start_compiling(run)
-        with run.child(_BOUND_SHARE * min(run.deadline, 1 if is_counted else math.inf)) as child:
-            _raise_bounds(child, quick=is_counted or is_open_ended)
+        _bound_around_a_search(run)
 
+
+def _bound_around_a_search(run: Run[Instance]) -> None:
+    """Quick bounds come first, so that a plan which meets one can end the search. No plan waits for the relaxation."""
+    most_seconds = _RELAXATION_SHARE * run.deadline
+    reserve = min(most_seconds, _RELAXATION_ITERATIONS * (iteration_seconds(run, most_seconds) or 0))
+    rungs = Rungs.PROBE if reserve else Rungs.SEARCH
+    with run.child(_BOUND_SHARE * run.deadline) as child:
+        _raise_bounds(child, Rungs.QUICK if run.stopping.is_open_ended else rungs)
+    _search_then_bound(run, reserve)
+
+
+def _search_then_bound(run: Run[Instance], reserve: float) -> None:
+    """The search leaves so many seconds for the bounds. Without limits, it often ends early and leaves more."""
+    is_open_ended = run.stopping.is_open_ended
+    if is_open_ended:
+        reserve = max(reserve, _BOUND_SHARE * run.seconds_left)
     if not run.satisfied:
         run.report_as("hybrid")
-        search_share = 1 - _BOUND_SHARE if is_open_ended else 1
-        with run.child(search_share * run.seconds_left) as child:
+        with run.child(run.seconds_left - reserve) as child:
             run_hybrid(child)
-
-    # Without limits, the search has often ended early and left time for a better bound.
-    if is_open_ended and not run.satisfied:
-        with run.child(_LATE_BOUND_SECONDS, counted=False) as child:
+    if reserve and not run.satisfied:
+        with run.child(_LATE_BOUND_SECONDS if is_open_ended else run.seconds_left, counted=False) as child:
             _raise_bounds(child)
 
 
@@ -166,7 +181,7 @@ def _search_then_prove(run: Run[Instance]) -> None:
     with run.child(min(_BOUND_SHARE / 2 * run.seconds_left, _EARLY_BOUND_SECONDS)) as child:
         # A checkpoint is for the long proof alone.
         child.proving = Proving()
-        _raise_bounds(child)
+        _raise_bounds(child, Rungs.SEARCH)
     if not run.satisfied:
         run.report_as("hybrid")
         _search_until_stalled(run, (1 - _BOUND_SHARE) * run.seconds_left)
@@ -177,16 +192,16 @@ def _search_then_prove(run: Run[Instance]) -> None:
         run_hybrid(run)
 
 
-def run_bound(run: Run[Instance], *, may_solve: bool = True) -> None:
+def run_bound(run: Run[Instance], *, may_solve: bool = True, rungs: Rungs = Rungs.ALL) -> None:
     """`may_solve` lets the dynamic program answer where it is quick."""
     run.best.raise_bound(0, "none")
     if may_solve and _is_quick_to_prove(run.instance, run.deadline):
         _try_dp(run)
-    if not run.satisfied and run.instance.n_periods > 1 and _may_be_proven(run.instance):
+    if not run.satisfied and rungs is not Rungs.QUICK and run.instance.n_periods > 1 and _may_be_proven(run.instance):
         # This finds a plan for the bound to meet.
         _search_until_stalled(run, _BOUND_SHARE / 4 * run.seconds_left)
     if not run.satisfied:
-        _raise_bounds(run)
+        _raise_bounds(run, rungs)
 
 
 def _may_be_proven(instance: Instance) -> bool:
@@ -206,7 +221,7 @@ def _search_until_stalled(run: Run[Instance], seconds: float) -> None:
 
 
 def _start_compiling(run: Run[Instance]) -> None:
-    if run.threads > 1 and run.instance.n_locations <= _MOST_WITH_BOUND_KERNELS:
+    if run.threads > 1 and run.instance.n_locations <= PROOF_CELLS:
         with loading_code():
             from dflp.heuristics.hybrid.search import start_compiling
 
@@ -233,13 +248,11 @@ def _search_briefly(run: Run[Instance], seconds: float) -> None:
         run_hybrid(child)
 
 
-def _raise_bounds(run: Run[Instance], *, quick: bool = False) -> None:
+def _raise_bounds(run: Run[Instance], rungs: Rungs = Rungs.ALL) -> None:
     with surviving("the proof", run.notes):
         # The system may kill a process that wants too much memory, and no handler sees that.
         run.proving.save()
-        with loading_code():
-            from dflp.models.bounds.ladder import raise_bounds
-        raise_bounds(run, quick=quick)
+        raise_bounds(run, rungs)
 
 
 def without_a_plan(_run: Run[Instance], ending: str, _remedy: str) -> str:

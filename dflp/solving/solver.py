@@ -23,6 +23,7 @@ from dflp.problem.result import Cost, Interrupted, Result, RunSummary, Status
 from dflp.running.incumbent import joint_proof
 from dflp.running.run import Run, Stopping
 from dflp.running.setbacks import surviving
+from dflp.solving.certifying import Certifying
 from dflp.solving.kinds import SOLVING
 from dflp.solving.methods import METHODS, PROOF_SECONDS, SEARCH_SECONDS, Method, own_function, record_of
 from dflp.solving.supervisor import Progress, Supervisor
@@ -184,6 +185,7 @@ def bound(
     threads: int | None = None,
     progress: Callable[[Progress], None] | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
+    certificate: str | os.PathLike[str] | None = None,
 ) -> Bound:
     """Prove the highest lower bound that the time allows. It ends as soon as the bound meets a plan.
 
@@ -199,6 +201,9 @@ def bound(
         A function that is called some twenty times a second, as by `solve`.
     checkpoint
         A file that keeps the proof, so that the same call goes on from it. It needs equal locations.
+    certificate
+        A file for the semidefinite bound's certificate, which `verify` checks. That bound then gets the time first, and
+        its certificate is written even if another bound is higher, or on Ctrl-C. It needs equal locations.
 
     Returns
     -------
@@ -209,16 +214,34 @@ def bound(
     ------
     InputError
         If an argument cannot be used, or the checkpoint is damaged or of another instance.
+    TooLargeError
+        If the instance is too large for a certificate.
     InfeasibleError
         If it is proven that there is no plan.
     Interrupted
         On Ctrl-C. Its result holds the bound so far.
     """
-    supervisor = _bounding(instance, time_limit, threads, checkpoint=checkpoint)
+    run = _resumed(_bounding_run(instance, time_limit, threads), checkpoint)
+    if certificate is None:
+        return _supervised_bound(run, SOLVING.of(instance).run_bound, progress)
+
+    SOLVING.of(instance).check_certificate(instance)
+    certifying = Certifying(run, certificate, checkpoint)
     try:
-        return bound_of(supervised_result(supervisor, progress))
+        found = _supervised_bound(run, certifying.run_bound, progress)
+    except Interrupted:
+        certifying.write()
+        raise
+    certifying.write()
+    return found
+
+
+def _supervised_bound(
+    run: Run[Any], method: Callable[[Run[Any]], None], progress: Callable[[Progress], None] | None
+) -> Bound:
+    try:
+        return bound_of(supervised_result(Supervisor([lambda: run], method, 1), progress))
     except TimeLimitError:  # A hall may have a bound, and yet no plan.
-        run = supervisor.first_run
         return Bound(run.best.proof.lower_bound or 0, run.best.proof.method or "none", run.seconds)
 
 
@@ -231,24 +254,17 @@ def prove_bound(
     start: Any = None,
 ) -> Result:
     """Bound an instance for a study or a report. `may_solve` lets an exact method answer where it is quick."""
-    return supervised_result(_bounding(instance, time_limit, threads, may_solve=may_solve, start=start), None)
+    run = _bounding_run(instance, time_limit, threads, start)
+    method = partial(SOLVING.of(instance).run_bound, may_solve=may_solve)
+    return supervised_result(Supervisor([lambda: run], method, 1), None)
 
 
-def _bounding(
-    instance: EitherInstance,
-    time_limit: float | None,
-    threads: int | None,
-    *,
-    may_solve: bool = True,
-    start: Any = None,
-    checkpoint: object = None,
-) -> Supervisor:
+def _bounding_run(instance: EitherInstance, time_limit: float | None, threads: int | None, start: Any = None) -> Run[Any]:
     require_instance(instance)
     stopping = _checked_stopping(METHODS["auto"], Stopping(time_limit))
     run = Run(problem_of(instance), stopping, threads=thread_count(threads), start=_checked_start(instance, start))
     run.method = "bound"
-    method = partial(SOLVING.of(instance).run_bound, may_solve=may_solve)
-    return Supervisor([partial(_resumed, run, checkpoint)], method, 1)
+    return run
 
 
 def _resumed(run: Run[Any], checkpoint: object) -> Run[Any]:

@@ -1,80 +1,83 @@
-"""Raises a run's lower bound for as long as its time allows, through bounds of growing strength."""
+"""Raises a run's lower bound for as long as its time allows, by whichever bounds should come highest in that time."""
 
 import math
+from enum import Enum, auto
+from typing import TYPE_CHECKING
 
-from dflp.models.bounds.stand_ins import StandIn, equivalent, is_static, unblocked
+from dflp.models.bounds.stand_ins import StandIn, equivalent, frozen_periods, is_static, merged, unblocked
 from dflp.models.bounds.static.gilmore_lawler import pairing_bounds, period_bound
 from dflp.models.bounds.static.solvers import StaticSolver
 from dflp.models.bounds.static.spectral import spectral_bounds
-from dflp.models.sizes import PROOF_CELLS
-from dflp.problem.floor import Grid
+from dflp.models.sizes import PROOF_CELLS, PROOF_LOCATIONS, RELAXATION_LOCATIONS
 from dflp.problem.instance import Instance
 from dflp.problem.loading import loading_code
 from dflp.running.run import Run
 from dflp.running.threads import for_each
 
+if TYPE_CHECKING:
+    from dflp.models.bounds.semidefinite.stretches import Stretches
+
 # The bounds work in floats, so their sum is lowered by this share.
 _ROUNDING = 1e-11
-# The chains take grids of up to this many cells.
-_CHAIN_CELLS = 30
 # With more locations than this, branching never lifts the bound of its root.
 _BRANCHING_LOCATIONS = 60
-# One period's chains take about this long on the largest grid, and half as long for each cell fewer.
-_CHAIN_SECONDS = 5
-# Each thread's chains take some 700 MB on the largest grid, so only this many run at once.
-_MOST_CHAIN_THREADS = 3
 # Where a search can follow, the spectral bound gets only this share of the time.
 _SPECTRAL_SHARE = 0.2
 # A floor with aisles is first bounded without its blocked cells, in this share of the time.
 _UNBLOCKED_SHARE = 0.7
 
+# Where a proof is in sight, the time for this many iterations is kept for the relaxation, in case the proof fails.
+_RESERVED_ITERATIONS = 100
+# That is at most this share of the time.
+_MOST_RESERVED_SHARE = 0.7
+# Where all static optima can be found, the relaxation leaves them this share of the time. Moves may be nearly free.
+_STATIC_SHARE = 0.4
+# Branching proves some single periods at once, and those get this share of the time before the relaxation.
+_PROBE_SHARE = 0.3
+# They get at most this many seconds.
+_MOST_PROBE_SECONDS = 3
 
-def raise_bounds(run: Run[Instance], *, quick: bool = False) -> None:
-    """Climb the ladder. With `quick`, stop before the bounds that search.
 
-    A budget and `apart` only take plans away, so a bound may ignore them.
-    """
-    periods = _PeriodBounds(run)
-    for period, bound in enumerate(pairing_bounds(run.instance)):
-        periods.improve(period, bound, "gilmore-lawler")
-    for period in range(run.instance.n_periods):
-        run.check_time()
-        periods.improve(period, period_bound(run.instance, period), "gilmore-lawler")
-    with run.child(run.seconds_left * (1 if run.instance.n_locations > PROOF_CELLS else _SPECTRAL_SHARE)) as child:
-        _raise_by_eigenvalues(child, periods)
-    if run.best.proof.is_optimal or quick:
+class Rungs(Enum):
+    """How far the ladder is climbed."""
+
+    QUICK = auto()  # Only the bounds that neither search nor compile.
+    PROBE = auto()  # Also a brief search where that might prove the optimum. The relaxation is left for later.
+    SEARCH = auto()  # All but the relaxation.
+    ALL = auto()
+
+
+def raise_bounds(run: Run[Instance], rungs: Rungs = Rungs.ALL) -> None:
+    if frozen_periods(run.instance).all():
+        # Today's layout is the only plan.
+        run.best.raise_bound(run.best.cost, "static")
         return
-    plant = equivalent(run.instance)
-    if plant.grid is None and (relaxed := unblocked(run.instance)):
-        with run.child(_UNBLOCKED_SHARE * run.seconds_left) as child:
-            _raise_by_search(child, relaxed, periods)
-    if not run.best.proof.is_optimal:
-        _raise_by_search(run, plant, periods)
+    ladder = _Ladder(run)
+    ladder.raise_quickly(run)
+    if rungs is Rungs.QUICK or run.best.proof.is_optimal:
+        return
+    if rungs is Rungs.PROBE:
+        ladder.probe(run, run.seconds_left)
+    elif rungs is Rungs.ALL and (seconds := iteration_seconds(run, run.seconds_left)):
+        ladder.search_and_relax(run, seconds)
+    else:
+        ladder.search(run)
 
 
-def _raise_by_search(run: Run[Instance], plant: StandIn, periods: "_PeriodBounds") -> None:
-    instance = plant.instance
-    if plant.grid and instance.n_locations > PROOF_CELLS:
-        _raise_by_chains(run, instance, plant.grid, periods)
-    elif instance.n_locations <= _BRANCHING_LOCATIONS:
-        solver = static_solver(run, plant)
-        is_solved = _raise_by_static_optima(run, instance, solver, periods)
-        if is_solved and (instance.apart or not is_static(instance)) and not run.satisfied:
-            with loading_code():
-                from dflp.models.bounds.shifted_flows import ShiftedFlows
-            ShiftedFlows(run, plant, solver).prove()
+def iteration_seconds(run: Run[Instance], seconds: float) -> float | None:
+    """About how long an iteration of the relaxation takes; or None if so many seconds are too few to gain by it."""
+    instance, _ = merged(run.instance)
+    stretches = _useful_stretches(instance, seconds, run.threads)
+    return stretches.iteration_seconds if stretches else None
 
 
-class _PeriodBounds:
-    """The best bound on each period, from whichever method. Their sum is a bound."""
-
-    def __init__(self, run: Run[Instance]) -> None:
-        self._run = run
-        self._bounds = [0.0] * run.instance.n_periods
-
-    def improve(self, period: int, bound: float, method: str) -> None:
-        self._bounds[period] = max(self._bounds[period], bound)
-        self._run.best.raise_bound(sum(self._bounds) * (1 - _ROUNDING), method)
+def _useful_stretches(instance: Instance, seconds: float, threads: int) -> "Stretches | None":
+    if instance.n_locations > RELAXATION_LOCATIONS:
+        return None
+    with loading_code():
+        from dflp.models.bounds.semidefinite.stretches import stretches_for
+    stretches = stretches_for(instance, seconds, threads)
+    return stretches if stretches and stretches.gain_within(seconds) else None
 
 
 def static_solver(run: Run[Instance], plant: StandIn) -> StaticSolver:
@@ -84,43 +87,117 @@ def static_solver(run: Run[Instance], plant: StandIn) -> StaticSolver:
     return GridSolver(run, plant.instance, plant.grid) if plant.grid else BranchAndBound(run, plant.instance)
 
 
-def _raise_by_eigenvalues(run: Run[Instance], periods: _PeriodBounds) -> None:
-    for period, flows in enumerate(run.instance.flows):
-        with run.child(run.seconds_left / (run.instance.n_periods - period)) as child:
-            child.check_time()
-            for bound in spectral_bounds(flows, run.instance.distances):
-                periods.improve(period, bound, "spectral")
+class _Ladder:
+    """Keeps the best bound on each period, from whichever method. Their sum is a bound.
+
+    Periods between which the budget allows no move count as one. Each method takes the run, or a child of it.
+    """
+
+    def __init__(self, run: Run[Instance]) -> None:
+        self._best = run.best
+        self._instance, _ = merged(run.instance)
+        self._bounds = [0.0] * self._instance.n_periods
+        self._is_solved = False
+
+    def _improve(self, period: int, bound: float, method: str) -> None:
+        self._bounds[period] = max(self._bounds[period], bound)
+        self._best.raise_bound(sum(self._bounds) * (1 - _ROUNDING), method)
+
+    def raise_quickly(self, run: Run[Instance]) -> None:
+        instance = self._instance
+        for period, bound in enumerate(pairing_bounds(instance)):
+            self._improve(period, bound, "gilmore-lawler")
+        for period in range(instance.n_periods):
+            run.check_time()
+            self._improve(period, period_bound(instance, period), "gilmore-lawler")
+        with run.child(run.seconds_left * (1 if instance.n_locations > PROOF_CELLS else _SPECTRAL_SHARE)) as child:
+            self._raise_by_eigenvalues(child)
+
+    def _raise_by_eigenvalues(self, run: Run[Instance]) -> None:
+        for period, flows in enumerate(self._instance.flows):
+            with run.child(run.seconds_left / (self._instance.n_periods - period)) as child:
                 child.check_time()
+                for bound in spectral_bounds(flows, self._instance.distances):
+                    self._improve(period, bound, "spectral")
+                    child.check_time()
 
+    def search_and_relax(self, run: Run[Instance], iteration_seconds: float) -> None:
+        """Only a search proves optima, so it comes first where a proof is in sight. Elsewhere the relaxation wins."""
+        is_on_a_grid = equivalent(run.instance).grid is not None
+        if self._instance.n_locations <= PROOF_LOCATIONS or (is_on_a_grid and self._instance.n_periods == 1):
+            reserve = min(_RESERVED_ITERATIONS * iteration_seconds, _MOST_RESERVED_SHARE * run.seconds_left)
+            with run.child(run.seconds_left - reserve) as child:
+                self.search(child)
+            self._relax(run)
+        else:
+            self.probe(run, _PROBE_SHARE * run.seconds_left)
+            with run.child((1 - _STATIC_SHARE * is_on_a_grid) * run.seconds_left) as child:
+                self._relax(child)
+            self.search(run)
 
-def _raise_by_chains(run: Run[Instance], instance: Instance, grid: Grid, periods: _PeriodBounds) -> None:
-    if run.seconds_left < _CHAIN_SECONDS / 2 ** (_CHAIN_CELLS - instance.n_locations):
-        return
-    with loading_code():
-        from dflp.models.bounds.static.chains import ChainBound
-    chains = ChainBound(run, grid)
+    def probe(self, run: Run[Instance], seconds: float) -> None:
+        """Branching rests on the Gilmore-Lawler bound, so it has no chance where another is already higher."""
+        if self._instance.n_periods == 1 and run.best.proof.method == "gilmore-lawler" and not self._has_searched:
+            with run.child(min(seconds, _MOST_PROBE_SECONDS)) as child:
+                self.search(child)
 
-    def solve(period: int) -> None:
-        periods.improve(period, chains.lower_bound(instance.flows[period]), "chains")
+    @property
+    def _has_searched(self) -> bool:
+        return "static" in self._best.bounds
 
-    for_each(range(instance.n_periods), solve, min(run.threads, _MOST_CHAIN_THREADS))
+    def _relax(self, run: Run[Instance]) -> None:
+        if self._is_closed or not (stretches := _useful_stretches(self._instance, run.seconds_left, run.threads)):
+            return
+        with loading_code():
+            from dflp.models.bounds.semidefinite.course import relax
+        relax(run, stretches, self._bounds)
 
+    def search(self, run: Run[Instance]) -> None:
+        if self._is_closed:
+            return
+        plant = equivalent(run.instance)
+        if plant.grid is None and (relaxed := unblocked(run.instance)):
+            with run.child(_UNBLOCKED_SHARE * run.seconds_left) as child:
+                self._search_stand_in(child, relaxed)
+        if not self._is_closed:
+            self._is_solved = self._search_stand_in(run, plant)
 
-def _raise_by_static_optima(
-    run: Run[Instance], instance: Instance, solver: StaticSolver, periods: _PeriodBounds
-) -> bool:
-    """Whether time allowed them all. A period that ran short gets what the others left."""
-    unsolved = set(range(instance.n_periods))
-    threads = solver.threads
-
-    def solve(turn: tuple[int, int]) -> None:
+    def _search_stand_in(self, run: Run[Instance], plant: StandIn) -> bool:
+        """Whether the bound is now the stand-in's optimum, though no plan may have met it."""
+        instance = plant.instance
+        if instance.n_locations > _BRANCHING_LOCATIONS:
+            return False
         run.check_time()
-        period, waiting = turn
-        bound, is_optimum = solver.lower_bound(instance.flows[period], run.seconds_left / math.ceil(waiting / threads))
-        periods.improve(period, bound, "static")
-        if is_optimum:
-            unsolved.remove(period)
+        solver = static_solver(run, plant)
+        if not self._raise_by_static_optima(run, instance, solver):
+            return False
+        if is_static(instance) and not instance.apart:
+            return True
+        if not run.satisfied:
+            with loading_code():
+                from dflp.models.bounds.shifted_flows import ShiftedFlows
+            ShiftedFlows(run, plant, solver).prove()
+        return False
 
-    for _ in range(2):
-        for_each(zip(sorted(unsolved), range(len(unsolved), 0, -1), strict=True), solve, threads)
-    return not unsolved
+    @property
+    def _is_closed(self) -> bool:
+        """Whether no bound can be higher, or none is wanted."""
+        return self._is_solved or self._best.proof.is_optimal
+
+    def _raise_by_static_optima(self, run: Run[Instance], instance: Instance, solver: StaticSolver) -> bool:
+        """Whether time allowed them all. A period that ran short gets what the others left."""
+        unsolved = set(range(instance.n_periods))
+        threads = solver.threads
+
+        def solve(turn: tuple[int, int]) -> None:
+            run.check_time()
+            period, waiting = turn
+            seconds = run.seconds_left / math.ceil(waiting / threads)
+            bound, is_optimum = solver.lower_bound(instance.flows[period], seconds)
+            self._improve(period, bound, "static")
+            if is_optimum:
+                unsolved.remove(period)
+
+        for _ in range(2):
+            for_each(zip(sorted(unsolved), range(len(unsolved), 0, -1), strict=True), solve, threads)
+        return not unsolved

@@ -77,7 +77,9 @@ class ShiftedFlows:
         self._plant = plant
         self._solver = solver
         self._decomposition = Decomposition(plant.instance, plant.grid)
-        self._stage = "grid" if plant.grid else "floor"  # A checkpoint keeps the attempt under this name.
+        # A checkpoint keeps the attempt under this name. One from before periods were merged does not fit.
+        is_merged = plant.instance.n_periods < run.instance.n_periods
+        self._stage = ("grid" if plant.grid else "floor") + "-merged" * is_merged
         self._search = self._pair_search()
         self._fitter = Fitter(run, self._decomposition)
         self._usual_swap = self._fitter.units.swap

@@ -147,6 +147,10 @@ def refuse_checkpoint(_run: Run[HallInstance], _checkpoint: object) -> None:
     raise InputError("in a hall, a proof cannot be resumed; to go on from a plan, give it as the start")
 
 
+def refuse_certificate(_instance: HallInstance) -> None:
+    raise InputError("a certificate needs equal locations, and this is a hall")
+
+
 def without_a_plan(run: Run[HallInstance], ending: str, remedy: str) -> str:
     advice = f"Give {remedy}, more room or looser limits on the shapes"
     if run.method == "mip" and not run.settings.get("warm_start"):
