@@ -26,6 +26,8 @@ _RLT_AT_MOST = 400_000
 PROOF_LOCATIONS = 16
 # On a rectilinear grid they may do so up to this many cells.
 PROOF_CELLS = 24
+# With more locations than this, branching never lifts the bound of its root.
+BRANCHING_LOCATIONS = 60
 # With more locations than this, not even one period's semidefinite relaxation fits its memory.
 RELAXATION_LOCATIONS = 120
 # The checker of certificates uses no mirrors. It takes 2 GB at this many locations.

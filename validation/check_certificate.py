@@ -41,7 +41,7 @@ def lower_bound(plant: dict[str, Any], certificate: Any) -> int | float:
     scale = float(certificate["scale"].item())
     prices = certificate["prices"].astype(float)
     require(prices.shape == (periods,), "it is for another number of periods")
-    require(0 < scale < math.inf and all(0 <= prices) and all(prices < 1e100), "the scale or a price is out of range")
+    require(0 < scale < math.inf and all(prices >= 0) and all(prices < 1e100), "the scale or a price is out of range")
 
     def whole(costs: Any) -> Any:
         with np.errstate(over="ignore"):

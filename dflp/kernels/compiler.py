@@ -121,6 +121,12 @@ class VectorizedKernel(Kernel[P, R]):
     _options = _OPTIONS
 
 
+def is_any_missing(calls: list[Call]) -> bool:
+    """Whether a kernel is neither in the cache nor on its way there."""
+    with loading_code():
+        return any(kernel.missing_signature(args) for kernel, args in calls)
+
+
 def compile_ahead(calls: list[Call]) -> None:
     """Have another process fill the cache, while this one compiles something else. A thread could not."""
     with loading_code():

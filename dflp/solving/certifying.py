@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from dflp.files.certificates import write_certificate
 from dflp.files.raw.atomic import check_outputs
 from dflp.models.bounds.ladder import Rungs
+from dflp.models.sizes import is_provable
 from dflp.problem.errors import InputError, brief
 from dflp.problem.instance import Instance
 from dflp.problem.loading import loading_code
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 
 # The dynamic program goes first if it needs at most this share of the time, so that a small optimum is never missed.
 _DP_SHARE = 0.2
+# On a floor so small that another bound may prove the optimum, the relaxation gets at most this share.
+_SHARE_BEFORE_A_PROOF = 0.5
 
 
 class Certifying:
@@ -38,11 +41,12 @@ class Certifying:
         """The relaxation comes first, and the other bounds get the time that it leaves."""
         with run.child(_DP_SHARE * run.seconds_left) as child:
             recipes.run_bound(child, rungs=Rungs.QUICK)
-        with surviving("the semidefinite bound", run.notes):
+        share = _SHARE_BEFORE_A_PROOF if is_provable(run.instance) else 1
+        with run.child(share * run.seconds_left) as child, surviving("the semidefinite bound", run.notes):
             with loading_code():
                 from dflp.models.bounds.semidefinite.course import relax
-            relax(run, self._stretches, [0.0] * run.instance.n_periods, self._found)
-        if not run.satisfied:
+            relax(child, self._stretches, [0.0] * run.instance.n_periods, self._found)
+        if not (run.satisfied or run.out_of_time):
             recipes.run_bound(run, rungs=Rungs.SEARCH)
 
     def write(self) -> None:

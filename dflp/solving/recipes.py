@@ -9,7 +9,15 @@ import numpy as np
 from dflp.heuristics.greedy_start import greedy_plan
 from dflp.models.bounds.ladder import Rungs, iteration_seconds, raise_bounds
 from dflp.models.bounds.stand_ins import equivalent
-from dflp.models.sizes import PROOF_CELLS, PROOF_LOCATIONS, check_dp_size, choose_formulation, fits_dp, layout_count
+from dflp.models.sizes import (
+    BRANCHING_LOCATIONS,
+    PROOF_CELLS,
+    PROOF_LOCATIONS,
+    check_dp_size,
+    choose_formulation,
+    fits_dp,
+    layout_count,
+)
 from dflp.problem import checks
 from dflp.problem.checks import Array
 from dflp.problem.errors import InputError
@@ -33,6 +41,8 @@ _RELAXATION_ITERATIONS = 200
 _EARLY_BOUND_SECONDS = 0.25
 # In a run without limits, the bounds get this long after the search.
 _LATE_BOUND_SECONDS = 4
+# A first run with a shorter time limit than this does not wait for the proof's kernels, which would take longer.
+_LEAST_SECONDS_TO_WAIT = 5
 # Up to each number of locations, the search hands over to the proof after this multiple of its usual patience.
 _STALLS = {12: 0.2, PROOF_LOCATIONS: 1.0, PROOF_CELLS: 4.0}
 
@@ -154,8 +164,10 @@ def run_auto(run: Run[Instance], _options: None = None) -> None:
 def _bound_around_a_search(run: Run[Instance]) -> None:
     """Quick bounds come first, so that a plan which meets one can end the search. No plan waits for the relaxation."""
     most_seconds = _RELAXATION_SHARE * run.deadline
-    reserve = min(most_seconds, _RELAXATION_ITERATIONS * (iteration_seconds(run, most_seconds) or 0))
+    # The search gives up time only for a clear gain, so half of that time must be enough for some gain.
+    reserve = min(most_seconds, _RELAXATION_ITERATIONS * (iteration_seconds(run, most_seconds / 2) or 0))
     rungs = Rungs.PROBE if reserve else Rungs.SEARCH
+    _start_compiling(run)
     with run.child(_BOUND_SHARE * run.deadline) as child:
         _raise_bounds(child, Rungs.QUICK if run.stopping.is_open_ended else rungs)
     _search_then_bound(run, reserve)
@@ -177,17 +189,28 @@ def _search_then_bound(run: Run[Instance], reserve: float) -> None:
 
 def _search_then_prove(run: Run[Instance]) -> None:
     """The proof gets the time from when the search stalls, and gives back what it cannot use."""
+    with loading_code():
+        from dflp.kernels.compiler import compile_ahead, is_any_missing
+        from dflp.models.bounds.shifted_flows import slow_kernel_calls
     _start_compiling(run)
+    slow_calls = slow_kernel_calls(run, equivalent(run.instance)) if run.threads > 1 else []
+    is_hurried = run.deadline < _LEAST_SECONDS_TO_WAIT and is_any_missing(slow_calls)
+    if not is_hurried:
+        compile_ahead(slow_calls)
+
     with run.child(min(_BOUND_SHARE / 2 * run.seconds_left, _EARLY_BOUND_SECONDS)) as child:
         # A checkpoint is for the long proof alone.
         child.proving = Proving()
-        _raise_bounds(child, Rungs.SEARCH)
+        _raise_bounds(child, Rungs.QUICK if is_hurried else Rungs.SEARCH)
     if not run.satisfied:
         run.report_as("hybrid")
         _search_until_stalled(run, (1 - _BOUND_SHARE) * run.seconds_left)
+
+    # A hurried run leaves the kernels to the next one. The relaxation needs none.
+    compile_ahead(slow_calls)
     if not run.satisfied:
         with run.child(run.seconds_left, counted=False) as child:
-            _raise_bounds(child)
+            _raise_bounds(child, Rungs.RELAXATION if is_hurried else Rungs.ALL)
     if not (run.satisfied or run.out_of_time or run.stopping.is_open_ended):
         run_hybrid(run)
 
@@ -221,7 +244,8 @@ def _search_until_stalled(run: Run[Instance], seconds: float) -> None:
 
 
 def _start_compiling(run: Run[Instance]) -> None:
-    if run.threads > 1 and run.instance.n_locations <= PROOF_CELLS:
+    """Where the bounds have kernels to compile, other processes take the search's meanwhile."""
+    if run.threads > 1 and run.instance.n_locations <= BRANCHING_LOCATIONS:
         with loading_code():
             from dflp.heuristics.hybrid.search import start_compiling
 

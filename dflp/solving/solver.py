@@ -259,7 +259,9 @@ def prove_bound(
     return supervised_result(Supervisor([lambda: run], method, 1), None)
 
 
-def _bounding_run(instance: EitherInstance, time_limit: float | None, threads: int | None, start: Any = None) -> Run[Any]:
+def _bounding_run(
+    instance: EitherInstance, time_limit: float | None, threads: int | None, start: Any = None
+) -> Run[Any]:
     require_instance(instance)
     stopping = _checked_stopping(METHODS["auto"], Stopping(time_limit))
     run = Run(problem_of(instance), stopping, threads=thread_count(threads), start=_checked_start(instance, start))

@@ -98,8 +98,9 @@ class HybridIsland(Island):
 
     def start_compiling(self) -> None:
         if self.run.threads > 1:
+            # Each part's last kernel is its slowest to compile. This process takes the others meanwhile.
             for calls in self._kernel_calls():
-                compile_ahead(calls)
+                compile_ahead(calls[-1:])
 
     def _kernel_calls(self) -> list[list[Call]]:
         return [part.kernel_calls() for part in (self._fine.annealer.sweeps, self._tabu) if part]

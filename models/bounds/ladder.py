@@ -4,11 +4,11 @@ import math
 from enum import Enum, auto
 from typing import TYPE_CHECKING
 
-from dflp.models.bounds.stand_ins import StandIn, equivalent, frozen_periods, is_static, merged, unblocked
+from dflp.models.bounds.stand_ins import StandIn, equivalent, frozen_periods, merged, needs_transitions, unblocked
 from dflp.models.bounds.static.gilmore_lawler import pairing_bounds, period_bound
 from dflp.models.bounds.static.solvers import StaticSolver
 from dflp.models.bounds.static.spectral import spectral_bounds
-from dflp.models.sizes import PROOF_CELLS, PROOF_LOCATIONS, RELAXATION_LOCATIONS
+from dflp.models.sizes import BRANCHING_LOCATIONS, PROOF_CELLS, PROOF_LOCATIONS, RELAXATION_LOCATIONS
 from dflp.problem.instance import Instance
 from dflp.problem.loading import loading_code
 from dflp.running.run import Run
@@ -19,17 +19,19 @@ if TYPE_CHECKING:
 
 # The bounds work in floats, so their sum is lowered by this share.
 _ROUNDING = 1e-11
-# With more locations than this, branching never lifts the bound of its root.
-_BRANCHING_LOCATIONS = 60
 # Where a search can follow, the spectral bound gets only this share of the time.
 _SPECTRAL_SHARE = 0.2
 # A floor with aisles is first bounded without its blocked cells, in this share of the time.
 _UNBLOCKED_SHARE = 0.7
 
-# Where a proof is in sight, the time for this many iterations is kept for the relaxation, in case the proof fails.
+# Without a budget, a proof takes seconds on any floor of up to this many locations. The relaxation never gains there.
+_SOON_PROVEN_LOCATIONS = 10
+# The same holds on a grid of up to this many cells.
+_SOON_PROVEN_CELLS = 12
+# Where a proof is further off but in sight, the time for this many iterations is kept for the relaxation.
 _RESERVED_ITERATIONS = 100
 # That is at most this share of the time.
-_MOST_RESERVED_SHARE = 0.7
+_MOST_RESERVED_SHARE = 0.6
 # Where all static optima can be found, the relaxation leaves them this share of the time. Moves may be nearly free.
 _STATIC_SHARE = 0.4
 # Branching proves some single periods at once, and those get this share of the time before the relaxation.
@@ -44,6 +46,7 @@ class Rungs(Enum):
     QUICK = auto()  # Only the bounds that neither search nor compile.
     PROBE = auto()  # Also a brief search where that might prove the optimum. The relaxation is left for later.
     SEARCH = auto()  # All but the relaxation.
+    RELAXATION = auto()  # All but the searches.
     ALL = auto()
 
 
@@ -58,6 +61,8 @@ def raise_bounds(run: Run[Instance], rungs: Rungs = Rungs.ALL) -> None:
         return
     if rungs is Rungs.PROBE:
         ladder.probe(run, run.seconds_left)
+    elif rungs is Rungs.RELAXATION:
+        ladder.relax(run)
     elif rungs is Rungs.ALL and (seconds := iteration_seconds(run, run.seconds_left)):
         ladder.search_and_relax(run, seconds)
     else:
@@ -124,16 +129,26 @@ class _Ladder:
     def search_and_relax(self, run: Run[Instance], iteration_seconds: float) -> None:
         """Only a search proves optima, so it comes first where a proof is in sight. Elsewhere the relaxation wins."""
         is_on_a_grid = equivalent(run.instance).grid is not None
-        if self._instance.n_locations <= PROOF_LOCATIONS or (is_on_a_grid and self._instance.n_periods == 1):
+        if self._is_soon_proven(is_on_a_grid=is_on_a_grid):
+            self.search(run)
+            self.relax(run)
+        elif self._instance.n_locations <= PROOF_LOCATIONS:
             reserve = min(_RESERVED_ITERATIONS * iteration_seconds, _MOST_RESERVED_SHARE * run.seconds_left)
             with run.child(run.seconds_left - reserve) as child:
                 self.search(child)
-            self._relax(run)
+            self.relax(run)
         else:
             self.probe(run, _PROBE_SHARE * run.seconds_left)
             with run.child((1 - _STATIC_SHARE * is_on_a_grid) * run.seconds_left) as child:
-                self._relax(child)
+                self.relax(child)
             self.search(run)
+
+    def _is_soon_proven(self, *, is_on_a_grid: bool) -> bool:
+        instance = self._instance
+        if is_on_a_grid and not needs_transitions(instance):
+            return True
+        most = _SOON_PROVEN_CELLS if is_on_a_grid else _SOON_PROVEN_LOCATIONS
+        return instance.budget is None and instance.n_locations <= most
 
     def probe(self, run: Run[Instance], seconds: float) -> None:
         """Branching rests on the Gilmore-Lawler bound, so it has no chance where another is already higher."""
@@ -145,7 +160,7 @@ class _Ladder:
     def _has_searched(self) -> bool:
         return "static" in self._best.bounds
 
-    def _relax(self, run: Run[Instance]) -> None:
+    def relax(self, run: Run[Instance]) -> None:
         if self._is_closed or not (stretches := _useful_stretches(self._instance, run.seconds_left, run.threads)):
             return
         with loading_code():
@@ -165,13 +180,13 @@ class _Ladder:
     def _search_stand_in(self, run: Run[Instance], plant: StandIn) -> bool:
         """Whether the bound is now the stand-in's optimum, though no plan may have met it."""
         instance = plant.instance
-        if instance.n_locations > _BRANCHING_LOCATIONS:
+        if instance.n_locations > BRANCHING_LOCATIONS:
             return False
         run.check_time()
         solver = static_solver(run, plant)
         if not self._raise_by_static_optima(run, instance, solver):
             return False
-        if is_static(instance) and not instance.apart:
+        if not needs_transitions(instance):
             return True
         if not run.satisfied:
             with loading_code():

@@ -9,6 +9,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from dflp.kernels.compiler import Call, compile_ahead
 from dflp.models.bounds.multi_period.attempts import Attempt, PairSearch, restored
 from dflp.models.bounds.multi_period.fitting import Fitter
 from dflp.models.bounds.multi_period.following import follow
@@ -17,10 +18,11 @@ from dflp.models.bounds.multi_period.movers.anchors import MOST_CELLS
 from dflp.models.bounds.multi_period.movers.search import MoverSearch
 from dflp.models.bounds.multi_period.paths import Paths
 from dflp.models.bounds.multi_period.transitions import Decomposition, caps_on_moves
-from dflp.models.bounds.stand_ins import StandIn
+from dflp.models.bounds.stand_ins import StandIn, needs_transitions
 from dflp.models.bounds.static.grid import GridSolver
 from dflp.models.bounds.static.solvers import StaticSolver, TooManyLayoutsError
 from dflp.problem.checks import Array
+from dflp.problem.floor import Grid
 from dflp.problem.instance import Instance, cost_ceiling
 from dflp.problem.loading import loading_code
 from dflp.running.run import OutOfTimeError, Run
@@ -71,6 +73,19 @@ _REPORT_SECONDS = 0.1
 _REPORT_PAUSE = 30
 
 
+def _suits_the_tree(grid: Grid) -> bool:
+    return _FEWEST_CELLS <= grid.locations.size <= MOST_CELLS
+
+
+def slow_kernel_calls(run: Run[Instance], plant: StandIn) -> list[Call]:
+    """The tree of movers takes longer to compile than all the other bounds together."""
+    if not (plant.grid and _suits_the_tree(plant.grid) and needs_transitions(plant.instance)):
+        return []
+    with loading_code():
+        solver = GridSolver(run, plant.instance, plant.grid)
+        return [MoverSearch(run, Decomposition(plant.instance, plant.grid), solver).kernel_call()]
+
+
 class ShiftedFlows:
     def __init__(self, run: Run[Instance], plant: StandIn, solver: StaticSolver) -> None:
         self._run = run
@@ -90,13 +105,11 @@ class ShiftedFlows:
 
     def _pair_search(self) -> PairSearch:
         solver = self._solver
-        if not (isinstance(solver, GridSolver) and _FEWEST_CELLS <= solver.grid.locations.size <= MOST_CELLS):
+        if not (isinstance(solver, GridSolver) and _suits_the_tree(solver.grid)):
             return ListSearch(self._run, solver)
-        search = MoverSearch(self._run, self._decomposition, solver)
         if self._run.threads > 1:
-            with loading_code():
-                search.start_compiling()
-        return search
+            compile_ahead(slow_kernel_calls(self._run, self._plant))
+        return MoverSearch(self._run, self._decomposition, solver)
 
     def prove(self) -> None:
         """Make attempts until a plan meets the bound, or until memory allows no deeper attempt."""

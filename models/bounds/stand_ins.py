@@ -38,9 +38,9 @@ def as_it_is(instance: Instance) -> StandIn:
     return StandIn(instance, grid and grid.lying(), np.arange(instance.n_locations), np.arange(instance.n_periods))
 
 
-def is_static(instance: Instance) -> bool:
-    """Whether the optimum is that of one period's handling, `apart` aside."""
-    return instance.n_periods == 1 and instance.initial_layout is None
+def needs_transitions(instance: Instance) -> bool:
+    """Whether there is more to a proof than one period's static optimum."""
+    return instance.n_periods > 1 or instance.initial_layout is not None or bool(instance.apart)
 
 
 def turned(instance: Instance) -> Instance | None:
@@ -48,7 +48,7 @@ def turned(instance: Instance) -> Instance | None:
 
     QAPLIB often gives the distances first.
     """
-    is_plain = is_static(instance) and not (instance.allowed or instance.apart)
+    is_plain = not (needs_transitions(instance) or instance.allowed)
     if is_plain and instance.n_departments == instance.n_locations:
         return Instance(instance.distances[None], instance.flows[0])
     return None

@@ -13,14 +13,13 @@ import dflp
 from dflp.models.bounds.ladder import raise_bounds, static_solver
 from dflp.models.bounds.shifted_flows import ShiftedFlows
 from dflp.models.bounds.stand_ins import as_it_is, equivalent
-from dflp.models.bounds.static.chains import ChainBound
 from dflp.models.bounds.static.gilmore_lawler import pairing_bounds, period_bound
 from dflp.models.bounds.static.spectral import spectral_bounds
 from dflp.models.dp.solve import solve_exactly
 from dflp.models.mip import solve as mip
-from dflp.problem.floor import find_grid
 from dflp.running.run import OutOfTimeError
 from dflp.validation.reference import Reference
+from tests.models.bounds.semidefinite.relaxing import certificate, checked, iterated
 from tests.support import new_run
 
 FLOORS = [
@@ -65,18 +64,14 @@ def shifted_flows(run, stand_in):
     ShiftedFlows(run, plant, static_solver(run, plant)).prove()
 
 
-def chains(instance):
-    bound = ChainBound(new_run(instance), find_grid(instance.distances))
-    return sum(map(bound.lower_bound, instance.flows))
-
-
 BOUNDS = {
     "pairing": lambda instance: sum(pairing_bounds(instance)),
     "gilmore-lawler": lambda instance: sum(period_bound(instance, t) for t in range(instance.n_periods)),
     "spectral": lambda instance: sum(max(spectral_bounds(flows, instance.distances)) for flows in instance.flows),
     "static on a grid": lambda instance: static_optima(equivalent(instance)),
     "static on any floor": lambda instance: static_optima(as_it_is(instance)),
-    "chains": chains,
+    "semidefinite": lambda instance: max(each.bound for each in iterated(instance, 100)),
+    "its certificate": lambda instance: checked(instance, certificate(instance, 100)),
     "shifted flows on a grid": lambda instance: claimed(lambda run: shifted_flows(run, equivalent), instance),
     "shifted flows on any floor": lambda instance: claimed(lambda run: shifted_flows(run, as_it_is), instance),
     "the ladder": lambda instance: claimed(raise_bounds, instance),

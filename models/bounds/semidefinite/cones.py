@@ -32,7 +32,7 @@ class SymmetryClass:
     """Takes tables to the basis of one class, and back. It works in one precision."""
 
     def __init__(self, symmetry: Symmetry, number: int, precision: type) -> None:
-        self.basis = symmetry.bases[number].astype(precision)
+        self.basis: Array = symmetry.bases[number].astype(precision)
         self._at_origins = self.basis[symmetry.origins]
         self._weighted = (self._at_origins.T * symmetry.weights).astype(precision)
         # Its rows are orthonormal, and the first is constant.

@@ -81,7 +81,7 @@ def _view_of(instance: Instance) -> View:
     views = [View(instance, symmetry_of(instance), is_turned=False)]
     if other := turned(instance):
         views.append(View(other, symmetry_of(other), is_turned=True))
-    return min(views, key=lambda view: _iteration_seconds(view.symmetry, 1))
+    return min(views, key=lambda view: max(part_orders(view.symmetry)))
 
 
 def _stretches(view: View, most_periods: int, threads: int) -> Stretches:

@@ -6,6 +6,7 @@ j takes only one location of each orbit. The entries of one a and b are a *block
 """
 
 import numpy as np
+from scipy.linalg import norm
 
 from dflp.models.bounds.semidefinite.mirrors import Symmetry
 from dflp.problem.checks import Array
@@ -71,7 +72,7 @@ class Table:
                 break
             thresholds += surplus / (self._weights @ np.sign(excess))
         self._thresholds = thresholds + highest
-        return excess.reshape(point.shape)
+        return np.asarray(excess).reshape(point.shape)
 
     def squared_norm(self, table: Array) -> float:
         """The sum of the squares of all entries that the table stands for."""
@@ -87,7 +88,9 @@ def own_blocks(table: Array) -> Array:
 def cost_unit(instance: Instance, periods: range) -> float:
     """A unit in which the handling costs within the blocks vary alike on all instances, so that one step suits all."""
     flows = instance.flows[periods].astype(float)
-    variation = np.sqrt(((flows + flows.transpose(0, 2, 1)) ** 2).sum()) / 2 * instance.distances.std()
+    deviations = instance.distances - instance.distances.mean()
+    # SciPy's norm of a vector scales it first, so that the squares of tiny figures do not vanish.
+    variation = norm((flows + flows.transpose(0, 2, 1)).ravel() / 2) * norm(deviations.ravel()) / instance.n_locations
     # Where handling hardly varies, the moves must still fit single precision.
     return float(max(variation / len(periods), _LEAST_UNIT * cost_ceiling(instance))) or 1.0
 

@@ -52,6 +52,20 @@ class Triangles:
         self._loads = np.zeros_like(self._moments)
         self._take_up(Inequalities(np.zeros((0, 7), dtype=int), np.zeros(0)))
 
+    def _take_up(self, inequalities: Inequalities) -> None:
+        self.active = inequalities
+        rows = inequalities.rows
+        periods, departments = np.divmod(rows[:, 1:4], self.sides.shape[1])
+        signs = rows[:, 4:]
+        one, other = np.transpose(_PAIRS)
+        places = (periods[:, one] + periods[:, other], rows[:, :1], departments[:, one], departments[:, other])
+        columns = np.ravel_multi_index(places, self._moments.shape).ravel()
+        products = (signs[:, one] * signs[:, other]).ravel().astype(float)
+        starts = np.arange(0, len(columns) + 1, len(_PAIRS))
+        self._matrix = csr_array((products, columns, starts), shape=(len(rows), self._moments.size))
+        # Inequalities that share moments with many others must take shorter steps.
+        self._overlaps = np.bincount(columns)[columns].reshape(-1, len(_PAIRS)).sum(axis=1)
+
     @property
     def constant(self) -> float:
         return -float(self.active.multipliers.sum())
@@ -108,20 +122,6 @@ class Triangles:
             return np.asarray(self._moments[0, line], dtype=np.float32)
         before, across, after = self._moments[2 * cone : 2 * cone + 3, line]
         return np.block([[before, across], [across.T, after]]).astype(np.float32)
-
-    def _take_up(self, inequalities: Inequalities) -> None:
-        self.active = inequalities
-        rows = inequalities.rows
-        periods, departments = np.divmod(rows[:, 1:4], self.sides.shape[1])
-        signs = rows[:, 4:]
-        one, other = np.transpose(_PAIRS)
-        places = (periods[:, one] + periods[:, other], rows[:, :1], departments[:, one], departments[:, other])
-        columns = np.ravel_multi_index(places, self._moments.shape).ravel()
-        products = (signs[:, one] * signs[:, other]).ravel().astype(float)
-        starts = np.arange(0, len(columns) + 1, len(_PAIRS))
-        self._matrix = csr_array((products, columns, starts), shape=(len(rows), self._moments.size))
-        # Inequalities that share moments with many others must take shorter steps.
-        self._overlaps = np.bincount(columns)[columns].reshape(-1, len(_PAIRS)).sum(axis=1)
 
 
 def _broken(moments: Array) -> tuple[Array, Array]:

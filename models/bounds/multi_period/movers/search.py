@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from dflp.kernels.compiler import compile_ahead
+from dflp.kernels.compiler import Call
 from dflp.models.bounds.multi_period.attempts import ROOT, Attempt
 from dflp.models.bounds.multi_period.lists import list_pairs
 from dflp.models.bounds.multi_period.movers import schedule
@@ -80,7 +80,7 @@ class MoverSearch:
         seconds = np.inf if self._run.proving.is_kept else self._run.seconds_left
         return int(min(seconds / _SECONDS_FOR_PATIENCE, _MOST_PATIENCE))
 
-    def start_compiling(self) -> None:
+    def kernel_call(self) -> Call:
         instance = self._decomposition.instance
         grid = self._solver.grid
         flips = self._solver.flips
@@ -88,7 +88,7 @@ class MoverSearch:
             self._decomposition.transitions(self._decomposition.even_multipliers())[-1], grid, flips
         )
         batch = new_batch([ROOT], 0.0, 0.0, self._cells)
-        compile_ahead([(work_off, (packed.within(new_memory(instance, grid, flips)), packed.tree, batch))])
+        return work_off, (packed.within(new_memory(instance, grid, flips)), packed.tree, batch)
 
     def _work_off_trees(self, attempt: Attempt, tell: Callable[[float], None]) -> None:
         grid = self._solver.grid

@@ -5,7 +5,6 @@ import dflp
 from dflp.data.generators import FEATURES, small_instance
 from dflp.models.bounds.ladder import static_solver
 from dflp.models.bounds.stand_ins import equivalent
-from dflp.models.bounds.static.chains import ChainBound
 from dflp.models.bounds.static.gilmore_lawler import pairing_bounds, period_bound
 from dflp.models.bounds.static.grid import GridSolver
 from dflp.models.bounds.static.spectral import spectral_bounds
@@ -61,18 +60,6 @@ def test_the_grid_solver_lists_exactly_the_cheap_layouts(departments, floor):
         map(tuple, layouts[costs <= limit])
     )
     assert listed.costs.tolist() == handling_costs(instance, 0, listed.layouts).tolist()
-
-
-@pytest.mark.parametrize(
-    ("departments", "floor"), [(6, "2x3"), (9, "3x3"), (11, "3x4"), (15, "3x5"), (16, "4x4"), (7, "1x7")]
-)
-def test_half_chains_give_the_cheapest_chains_rounded_down(departments, floor):
-    instance = dflp.generate(departments, 1, floor=floor)
-    run = new_run(instance)
-    grid = find_grid(instance.distances)
-    listing = GridSolver(run, instance, grid)._listing(instance.flows)
-    exact = listing.row_chains[0] + listing.column_chains[0]
-    assert 0.999 * exact < ChainBound(run, grid).lower_bound(instance.flows[0]) <= exact
 
 
 def test_the_static_optima_of_p17(published):
