@@ -79,6 +79,11 @@ def paper_rows() -> dict[str, PaperRow]:
     return {row.name: row for row in (PaperRow(**_typed(row)) for row in _table("paper_costs.csv"))}  # type: ignore[arg-type]
 
 
+def rival_costs(name: str) -> dict[int, str]:
+    """Costs that the paper prints for other methods, each with its method. Only some have been read from the scan."""
+    return {int(row["cost"]): row["method"] for row in _table("rival_costs.csv") if row["instance"] == name}
+
+
 def checksums(name: str) -> dict[str, str]:
     """An instance's files, below the data directory, with their SHA-256 sums."""
     return {row["file"]: row["sha256"] for row in _table("checksums.csv") if row["instance"] == name}

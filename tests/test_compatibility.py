@@ -189,3 +189,8 @@ def test_a_stored_checkpoint_goes_on_with_its_attempt(cli, monkeypatch):
     assert cli(*command, 0.01).json["lower_bound"] == 49249
     monkeypatch.setattr("dflp.models.bounds.multi_period.fitting.Fitter.fit", None)  # it has its split
     assert cli(*command, 10**6).json["lower_bound"] == 49959
+
+
+def test_a_stored_certificate_proves_what_it_did(cli):
+    folder = STORED.with_name("format-2") / "certificate"
+    assert cli("verify", folder / "plant.json", folder / "proof.npz", "--json").json["lower_bound"] == 5916

@@ -30,7 +30,11 @@ def test_docstring_examples():
 
 @pytest.mark.thorough
 @pytest.mark.parametrize(
-    "page", ["README.md", *(f"docs/{name}.md" for name in ("guide", "python", "formats", "spreadsheets", "halls"))]
+    "page",
+    [
+        "README.md",
+        *(f"docs/{name}.md" for name in ("guide", "python", "formats", "spreadsheets", "halls", "semidefinite")),
+    ],
 )
 def test_the_examples_in_the_docs(cli, write, page):
     """A csv or json block is saved under the name in backticks that ends the line before it."""

@@ -108,7 +108,7 @@ def permitted_entries(plant: dict[str, Any], distances: Any, n: int) -> tuple[An
     names = plant.get("departments") or [f"D{a + 1}" for a in range(n)]
     allowed = np.ones((m, m), dtype=bool)
     for name, locations in (plant.get("allowed") or {}).items():
-        allowed[names.index(name)] = np.isin(range(m), locations)
+        allowed[names.index(name)] = np.bincount(locations, minlength=m) > 0
     across = np.logical_and.outer(allowed, allowed)
     is_same = np.eye(m, dtype=bool)
     within = across & (is_same[:, None, :, None] == is_same[None, :, None, :])
@@ -128,8 +128,10 @@ def distances_of(plant: dict[str, Any]) -> Any:
     else:
         points = np.array(plant["coordinates"], dtype=float)
     steps = np.abs(points[:, None] - points)
-    distances = np.hypot(steps[..., 0], steps[..., 1]) if plant.get("metric") == "euclidean" else steps.sum(axis=2)
-    if plant.get("metric") == "aisles":
+    metric = plant.get("metric") or "manhattan"
+    require(metric in ("manhattan", "euclidean", "aisles"), "the instance's metric is unknown")
+    distances = np.hypot(steps[..., 0], steps[..., 1]) if metric == "euclidean" else steps.sum(axis=2)
+    if metric == "aisles":
         # Loads pass only between cells that share a side. The Floyd-Warshall method finds the shortest ways.
         distances[np.abs(free_cells[:, None] - free_cells).sum(axis=2) > 1] = np.inf
         for via in range(len(points)):

@@ -1,15 +1,16 @@
-"""A campaign's tables, the audit of published costs among them."""
+"""A campaign's tables."""
 
 import math
 import statistics
 from typing import NamedTuple
 
-from dflp.data.catalogue import paper_rows, published
+from dflp.data.catalogue import paper_rows
 from dflp.problem.kinds import problem_of
 from dflp.problem.proofs import Proof, warn_of
 from dflp.problem.result import Cost, Result, relative_gap
 from dflp.report.tables import Row
 from dflp.running.setbacks import tell_setbacks
+from dflp.validation.audit import Evidence, audit_rows
 from dflp.validation.campaign import Campaign, Entry
 from dflp.validation.copies import checked_by_costs
 from dflp.validation.failures import instance_path
@@ -50,7 +51,7 @@ def summarize(campaign: Campaign, runs: list[Row]) -> dict[str, list[Row]]:
         ],
         "tests": paired_tests(runs),
         "paper": paper_table(campaign.entries, results),
-        "audit": [row for entry in campaign.entries for row in _audit_rows(campaign, entry)],
+        "audit": [row for entry in campaign.entries for row in audit_rows(entry, _evidence(campaign, entry))],
         "other_data": [
             {"instance": entry.name, "reason": entry.other_data} for entry in campaign.entries if entry.other_data
         ],
@@ -207,38 +208,7 @@ def _spread(costs: list[Cost]) -> float:
     return 0.0 if is_rounding else statistics.pstdev(map(float, costs))
 
 
-def verdict(claim: Cost, best: Cost | None, bound: Cost | None, tolerance: float = 0) -> str:
-    """A hall's published cost is rounded, and may come from a solver with tolerances."""
-    slack = tolerance * claim
-    if best is not None and best - claim <= slack:
-        return "reproduced" if claim - best <= slack else "beaten"
-    return "ruled out" if bound is not None and bound - claim > slack else "open"
-
-
-def _audit_rows(campaign: Campaign, entry: Entry) -> list[Row]:
-    """Verdicts rest on this campaign's own plans and bounds, never on the catalogue's standing."""
-    if entry.instance is None:
-        return []
-    claims: list[tuple[str, float]] = []
-    if paper := paper_rows().get(entry.problem or ""):
-        doubt = " (uncertain in the scan)" if paper.standing.startswith("uncertain") else ""
-        claims += [
-            (f"the paper's tabu search{doubt}", paper.paper_cost),
-            (f"the paper's best other method{doubt}", paper.best_other),
-        ]
-    if (known := published().get(entry.problem or "")) and known.cost is not None:
-        claims.append((f"catalogue: {known.standing}", known.cost))
-    best, bound = _standing(campaign, entry)
-    return [
-        {
-            "instance": entry.name,
-            "source": source,
-            "published": cost,
-            "our_best": best,
-            "lower_bound": bound,
-            "verdict": "other data"
-            if entry.other_data
-            else verdict(cost, best, bound, problem_of(entry.instance).tolerance),
-        }
-        for source, cost in claims
-    ]
+def _evidence(campaign: Campaign, entry: Entry) -> Evidence:
+    proof = _proof(campaign, entry)
+    prover = _all_runs(campaign, entry).get(proof.method or "")
+    return Evidence(_standing(campaign, entry).best, proof.lower_bound, prover.bound_method if prover else None)

@@ -67,3 +67,14 @@ def instance_mirrors(instance: Instance, distances: Array | None = None) -> Arra
     initial = instance.initial_layout
     mirrors = [mirror for mirror in floor_mirrors(instance, distances) if keeps_rules_and_moves(instance, mirror)]
     return np.array([mirror for mirror in mirrors if initial is None or (mirror[initial] == initial).all()])
+
+
+def turned(instance: Instance) -> Instance | None:
+    """The instance in which departments and locations have traded places, if that keeps the optimum.
+
+    QAPLIB often gives the distances first.
+    """
+    is_one_layout = instance.n_periods == 1 and instance.initial_layout is None
+    if is_one_layout and not (instance.allowed or instance.apart) and instance.n_departments == instance.n_locations:
+        return Instance(instance.distances[None], instance.flows[0])
+    return None

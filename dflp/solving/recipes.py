@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dflp.heuristics.greedy_start import greedy_plan
-from dflp.models.bounds.ladder import Rungs, iteration_seconds, raise_bounds
+from dflp.models.bounds.ladder import Rungs, raise_bounds, useful_stretches
 from dflp.models.bounds.stand_ins import equivalent
 from dflp.models.sizes import (
     BRANCHING_LOCATIONS,
@@ -165,7 +165,8 @@ def _bound_around_a_search(run: Run[Instance]) -> None:
     """Quick bounds come first, so that a plan which meets one can end the search. No plan waits for the relaxation."""
     most_seconds = _RELAXATION_SHARE * run.deadline
     # The search gives up time only for a clear gain, so half of that time must be enough for some gain.
-    reserve = min(most_seconds, _RELAXATION_ITERATIONS * (iteration_seconds(run, most_seconds / 2) or 0))
+    stretches = useful_stretches(run, most_seconds / 2)
+    reserve = min(most_seconds, _RELAXATION_ITERATIONS * stretches.iteration_seconds) if stretches else 0
     rungs = Rungs.PROBE if reserve else Rungs.SEARCH
     _start_compiling(run)
     with run.child(_BOUND_SHARE * run.deadline) as child:

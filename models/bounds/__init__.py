@@ -1,4 +1,4 @@
-"""Lower bounds: on single periods in static/, and across periods by shifted_flows.py and multi_period/.
+"""Lower bounds: on single periods in static/, and across periods in semidefinite/ and by shifted_flows.py.
 
-Start with ladder.py, which climbs from the quickest to the strongest while time allows. docs/bounds.md proves them.
+Start with ladder.py, which shares the time among them. docs/bounds.md proves them.
 """

@@ -2,6 +2,7 @@
 
 import math
 from enum import Enum, auto
+from functools import partial
 from typing import TYPE_CHECKING
 
 from dflp.models.bounds.stand_ins import StandIn, equivalent, frozen_periods, merged, needs_transitions, unblocked
@@ -12,7 +13,7 @@ from dflp.models.sizes import BRANCHING_LOCATIONS, PROOF_CELLS, PROOF_LOCATIONS,
 from dflp.problem.instance import Instance
 from dflp.problem.loading import loading_code
 from dflp.running.run import Run
-from dflp.running.threads import for_each
+from dflp.running.threads import for_each, in_threads
 
 if TYPE_CHECKING:
     from dflp.models.bounds.semidefinite.stretches import Stretches
@@ -63,25 +64,20 @@ def raise_bounds(run: Run[Instance], rungs: Rungs = Rungs.ALL) -> None:
         ladder.probe(run, run.seconds_left)
     elif rungs is Rungs.RELAXATION:
         ladder.relax(run)
-    elif rungs is Rungs.ALL and (seconds := iteration_seconds(run, run.seconds_left)):
-        ladder.search_and_relax(run, seconds)
+    elif rungs is Rungs.ALL and (stretches := useful_stretches(run, run.seconds_left)):
+        ladder.search_and_relax(run, stretches)
     else:
         ladder.search(run)
 
 
-def iteration_seconds(run: Run[Instance], seconds: float) -> float | None:
-    """About how long an iteration of the relaxation takes; or None if so many seconds are too few to gain by it."""
+def useful_stretches(run: Run[Instance], seconds: float) -> "Stretches | None":
+    """How the relaxation would spend so many seconds; or None if they are too few to gain by it."""
     instance, _ = merged(run.instance)
-    stretches = _useful_stretches(instance, seconds, run.threads)
-    return stretches.iteration_seconds if stretches else None
-
-
-def _useful_stretches(instance: Instance, seconds: float, threads: int) -> "Stretches | None":
     if instance.n_locations > RELAXATION_LOCATIONS:
         return None
     with loading_code():
         from dflp.models.bounds.semidefinite.stretches import stretches_for
-    stretches = stretches_for(instance, seconds, threads)
+    stretches = stretches_for(instance, seconds, run.threads)
     return stretches if stretches and stretches.gain_within(seconds) else None
 
 
@@ -126,22 +122,26 @@ class _Ladder:
                     self._improve(period, bound, "spectral")
                     child.check_time()
 
-    def search_and_relax(self, run: Run[Instance], iteration_seconds: float) -> None:
+    def search_and_relax(self, run: Run[Instance], stretches: "Stretches") -> None:
         """Only a search proves optima, so it comes first where a proof is in sight. Elsewhere the relaxation wins."""
         is_on_a_grid = equivalent(run.instance).grid is not None
         if self._is_soon_proven(is_on_a_grid=is_on_a_grid):
             self.search(run)
             self.relax(run)
         elif self._instance.n_locations <= PROOF_LOCATIONS:
-            reserve = min(_RESERVED_ITERATIONS * iteration_seconds, _MOST_RESERVED_SHARE * run.seconds_left)
+            reserve = min(_RESERVED_ITERATIONS * stretches.iteration_seconds, _MOST_RESERVED_SHARE * run.seconds_left)
             with run.child(run.seconds_left - reserve) as child:
                 self.search(child)
             self.relax(run)
+        elif self._may_branching_win and self._instance.n_periods == 1 and stretches.threads < run.threads:
+            # Branching on one period takes one thread, and the relaxation has no use for it.
+            in_threads([partial(self.relax, run), partial(self.search, run)])
         else:
             self.probe(run, _PROBE_SHARE * run.seconds_left)
             with run.child((1 - _STATIC_SHARE * is_on_a_grid) * run.seconds_left) as child:
                 self.relax(child)
-            self.search(run)
+            if self._instance.n_locations <= PROOF_CELLS or self._may_branching_win:
+                self.search(run)
 
     def _is_soon_proven(self, *, is_on_a_grid: bool) -> bool:
         instance = self._instance
@@ -151,21 +151,22 @@ class _Ladder:
         return instance.budget is None and instance.n_locations <= most
 
     def probe(self, run: Run[Instance], seconds: float) -> None:
-        """Branching rests on the Gilmore-Lawler bound, so it has no chance where another is already higher."""
-        if self._instance.n_periods == 1 and run.best.proof.method == "gilmore-lawler" and not self._has_searched:
+        has_searched = "static" in self._best.bounds
+        if self._instance.n_periods == 1 and self._may_branching_win and not has_searched:
             with run.child(min(seconds, _MOST_PROBE_SECONDS)) as child:
                 self.search(child)
 
     @property
-    def _has_searched(self) -> bool:
-        return "static" in self._best.bounds
+    def _may_branching_win(self) -> bool:
+        """Branching rests on the Gilmore-Lawler bound, so it has no chance where even the spectral one is higher."""
+        return self._best.bounds.get("spectral", 0) <= self._best.bounds["gilmore-lawler"]
 
     def relax(self, run: Run[Instance]) -> None:
-        if self._is_closed or not (stretches := _useful_stretches(self._instance, run.seconds_left, run.threads)):
+        if self._is_closed or not (stretches := useful_stretches(run, run.seconds_left)):
             return
         with loading_code():
             from dflp.models.bounds.semidefinite.course import relax
-        relax(run, stretches, self._bounds)
+        relax(run, stretches, self._bounds, lambda _: self._is_closed)
 
     def search(self, run: Run[Instance]) -> None:
         if self._is_closed:

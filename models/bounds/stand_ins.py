@@ -8,6 +8,7 @@ from dflp.models.sizes import PROOF_CELLS
 from dflp.problem.checks import Array
 from dflp.problem.floor import Floor, Grid, find_grid
 from dflp.problem.instance import Instance, allowed_mask, separation_of, spending_limits
+from dflp.problem.symmetry import turned
 from dflp.running.run import Run
 
 # A change of layout counts as beyond the budget only if it passes it by this share, for rounding.
@@ -41,17 +42,6 @@ def as_it_is(instance: Instance) -> StandIn:
 def needs_transitions(instance: Instance) -> bool:
     """Whether there is more to a proof than one period's static optimum."""
     return instance.n_periods > 1 or instance.initial_layout is not None or bool(instance.apart)
-
-
-def turned(instance: Instance) -> Instance | None:
-    """The instance in which departments and locations have traded places, if that keeps the optimum.
-
-    QAPLIB often gives the distances first.
-    """
-    is_plain = not (needs_transitions(instance) or instance.allowed)
-    if is_plain and instance.n_departments == instance.n_locations:
-        return Instance(instance.distances[None], instance.flows[0])
-    return None
 
 
 def frozen_periods(instance: Instance) -> Array:

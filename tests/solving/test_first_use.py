@@ -74,3 +74,22 @@ def test_calls_on_a_hall_from_several_threads():
     outcome = in_fresh_python(script)
     costs = json.loads(outcome.stdout.replace("{", "[").replace("}", "]") or "[]")
     assert (outcome.stderr, max(costs)) == ("", pytest.approx(min(costs), rel=1e-4))
+
+
+HURRIED = """
+import dflp
+from dflp.kernels import compiler
+from dflp.models.bounds.multi_period.movers.kernel import work_off
+
+ahead = []
+compiler.compile_ahead = ahead.extend
+work_off.missing_signature = lambda arguments: "missing"
+work_off.compiled_for = None
+result = dflp.solve(dflp.read("example"), time_limit=4.9, threads=2)
+print(result.setbacks, result.bound_method not in ("static", "shifted-flows"), work_off in dict(ahead))
+"""
+
+
+@pytest.mark.thorough
+def test_a_short_first_solve_leaves_the_proofs_kernel_to_another_process():
+    assert in_fresh_python(HURRIED).stdout == "() True True\n"

@@ -7,8 +7,8 @@ import pytest
 
 import dflp
 from dflp.validation import outputs
+from dflp.validation.audit import verdict
 from dflp.validation.campaign import Campaign, Entry
-from dflp.validation.summary import verdict
 from dflp.validation.tasks import Effort, Task, perform
 from tests.support import DFLP, LONGER, plans, wait_until
 

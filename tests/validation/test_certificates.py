@@ -160,3 +160,13 @@ def test_what_would_prevent_a_certificate_is_told_before_any_work(cli, plant, ar
     dflp.save("plant.json", plant)
     outcome = cli(*arguments)
     assert (outcome.code, words in outcome.err, Path("c.npz").exists()) == (2, True, False)
+
+
+@pytest.mark.parametrize("changes", [{"allowed": {"D1": ["R1C1"]}}, {"metric": "chebyshev"}, {"floor": "1x2"}])
+def test_the_checker_refuses_an_instance_in_a_form_that_it_does_not_know(changes, tmp_path):
+    np.savez(tmp_path / "empty.npz", format=2, scale=1e6, prices=[0])
+    plant = {"flows": [[[0, 3], [0, 0]]], "floor": {"rows": 1, "columns": 2}}
+    with np.load(tmp_path / "empty.npz") as archive:
+        assert check_certificate.lower_bound(plant, archive) == 3
+        with pytest.raises((TypeError, ValueError)):
+            check_certificate.lower_bound(plant | changes, archive)

@@ -9,7 +9,7 @@ import typer
 
 from dflp.files.raw.atomic import write_file
 from dflp.report.tables import Rows, as_markdown
-from dflp.validation.benchmarks import ablation, overhead, proofs, published, searches, sparse
+from dflp.validation.benchmarks import ablation, overhead, proofs, published, relaxation, searches, sparse
 from dflp.validation.benchmarks.halls import bounds as hall_bounds
 from dflp.validation.benchmarks.halls import searches as halls
 
@@ -31,6 +31,10 @@ STUDIES: dict[str, Callable[[Path], Rows]] = {
     "twelves": proofs.twelves,
     "other-floors": proofs.other_floors,
     "bounds": proofs.bounds,
+    "solve-gaps": relaxation.solve_gaps,
+    "ten-minutes": relaxation.ten_minutes,
+    "other-gaps": relaxation.other_gaps,
+    "iteration-times": relaxation.iteration_times,
     "hall-costs": halls.costs,
     "hall-proofs": halls.proofs,
     "hall-agreement": halls.agreement,

@@ -2,29 +2,33 @@
 
 import statistics
 import tempfile
-from itertools import product
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from dflp.data.catalogue import data_directory, published, sets
+from dflp.data.catalogue import data_directory, paper_rows, published, sets
 from dflp.data.lookup import read
 from dflp.files.raw.atomic import write_file
 from dflp.files.raw.text import json_text
-from dflp.report.tables import Rows, as_markdown
-from dflp.solving.solver import solve, thread_count
+from dflp.problem.result import Result
+from dflp.report.tables import Row, Rows, as_markdown
+from dflp.solving.solver import bound, solve, thread_count
+from dflp.validation.audit import Evidence, audit_rows
 from dflp.validation.benchmarks.trials import Trial, cost_of, on_all_cores, percent_above
 from dflp.validation.campaign import Campaign
 from dflp.validation.entries import find_entries
 from dflp.validation.executors import on_local_cores
-from dflp.validation.summary import summarize, verdict
+from dflp.validation.summary import summarize
 from dflp.validation.tasks import Effort
+from dflp.validation.verifying import verify
 
 SIXES = ("rosenblatt", "bc-p01", "bc-p05", "bc-p06", "bc-p07", "bc-p08")
 FIFTEENS = ("bc-p17", "bc-p18", "bc-p19", "bc-p20")
 THIRTIES = ("bc-30a", "bc-30b", "bc-30c", "bc-30d")
 _METHODS = ("hybrid", "tabu", "tabu-no-penalty", "tabu-fixed-tenure", "tabu-plain", "dp-heuristic")
+# The page names this limit.
+_CERTIFICATE_SECONDS = 30
 
 _RESULTS_PAGE = """\
 # Results on the published instances
@@ -36,6 +40,13 @@ Made by `python -m dflp.validation.benchmarks results`, on the machine of [bench
 Each command had two threads. It proves the optimum by [shifted flows](bounds.md), and reads no published cost.
 
 {proofs}
+
+## Certificates
+
+Each was made on two threads by `dflp bound INSTANCE --time-limit 30 --certificate FILE`, and checked by `dflp verify`.
+[semidefinite.md](semidefinite.md) says why that check is a proof.
+
+{certificates}
 
 ## Best costs and proven gaps
 
@@ -61,7 +72,11 @@ The files carry no problem numbers. P01 and P05 to P08 are identified by their o
 their best costs equal the paper's column for the hybrid ant system (P17 after mending one scanned digit). The paper's
 figures are model-transcribed from a noisy scan. So each verdict holds for this copy of the data and this reading of
 the tables; the authors may have used other data. "Ruled out" means that a proven lower bound lies above the published
-cost. For P17 to P20 that bound is the optimum which the commands at the top of this page prove.
+cost. For P17 to P20 the table's bound is the optimum which the commands at the top of this page prove.
+
+A verdict that rests on *a certificate* follows from the table of certificates alone, so you need not trust our
+solvers. One that rests on *our own exhaustive search* can be run again, but has no such check. `dflp evaluate` checks
+a plan. Methods have the names that the paper gives them. For P01 to P08, we have not read which other method is best.
 
 {audit}
 """
@@ -134,18 +149,40 @@ def results_page(docs: Path) -> None:
         for row in tables["methods"]
     ]
     parts = {"standings": standings, "means": means, "methods": methods}
-    parts["audit"] = [row for row in tables["audit"] if not row["source"].startswith("catalogue")]
-    parts["proofs"] = list(map(_proof_row, FIFTEENS))
-    for proof, row in product(parts["proofs"], parts["audit"]):
-        if row["instance"] == proof["instance"]:
-            best = min(proof["cost"], row["our_best"])
-            bound = proof["lower_bound"]
-            row |= {"our_best": best, "lower_bound": bound, "verdict": verdict(row["published"], best, bound)}
+    proofs = {name: solve(read(name), time_limit=_proof_seconds(name), threads=2) for name in FIFTEENS}
+    certificates = {name: _certificate_row(name) for name in FIFTEENS}
+    parts["proofs"] = [_proof_row(name, result) for name, result in proofs.items()]
+    parts["certificates"] = list(certificates.values())
+
+    audit = [row for row in tables["audit"] if row["instance"] not in proofs]
+    for entry in entries:
+        if proof := proofs.get(entry.name):
+            certified = certificates[entry.name]["proves"]
+            audit += audit_rows(entry, Evidence(proof.cost, proof.lower_bound, proof.bound_method, certified))
+    parts["audit"] = [row for row in audit if not row["source"].startswith("catalogue")]
     write_file(docs / "results.md", _RESULTS_PAGE.format(**{key: as_markdown(rows) for key, rows in parts.items()}))
 
 
-def _proof_row(name: str) -> dict[str, Any]:
-    command = published()[name].proof
-    result = solve(read(name), time_limit=float(command.split()[-1]), threads=2)
+def _proof_seconds(name: str) -> float:
+    return float(published()[name].proof.split()[-1])
+
+
+def _proof_row(name: str, result: Result) -> Row:
     figures = {key: getattr(result, key) for key in ("status", "cost", "lower_bound")}
-    return {"instance": name, **figures, "seconds": round(result.seconds), "command": command}
+    return {"instance": name, **figures, "seconds": round(result.seconds), "command": published()[name].proof}
+
+
+def _certificate_row(name: str) -> Row:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "certificate.npz")
+        bound(read(name), time_limit=_CERTIFICATE_SECONDS, threads=2, certificate=path)
+        checked = verify(read(name), path)
+        size = path.stat().st_size
+    claim = paper_rows()[name].paper_cost
+    figures = {
+        "proves": checked.lower_bound,
+        "the paper's cost": claim,
+        "bytes": size,
+        "check_seconds": checked.seconds,
+    }
+    return {"instance": name} | figures

@@ -1,7 +1,7 @@
 """Runs the relaxation on each stretch, until its bound stops rising or its time is out."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from dflp.models.bounds.semidefinite.admm import Multipliers, Relaxation
 from dflp.models.bounds.semidefinite.eigen import one_blas_thread
@@ -30,11 +30,11 @@ def relax(
     run: Run[Instance],
     stretches: Stretches,
     period_bounds: Sequence[float],
-    found: dict[range, Multipliers] | None = None,
+    is_enough: Callable[[Multipliers], bool],
 ) -> None:
     """`period_bounds` stand in for a stretch that has no better bound yet.
 
-    For a certificate, `found` takes each stretch's best multipliers. The work then goes on even if a plan is proven.
+    `is_enough` hears of each better bound on a stretch, and may end the work on it.
     """
     bounds = [sum(period_bounds[period] for period in periods) for periods in stretches.periods]
 
@@ -45,9 +45,7 @@ def relax(
             for multipliers in _rising_bounds(child, stretches, stretches.periods[number]):
                 bounds[number] = max(bounds[number], multipliers.bound)
                 run.best.raise_bound(sum(bounds) * (1 - _ROUNDING), _NAME)
-                if found is not None:
-                    found[multipliers.periods] = multipliers
-                elif run.best.proof.is_optimal:
+                if is_enough(multipliers):
                     return
 
     # The library's own threads gain little on matrices of this size, and would compete with ours.

@@ -10,10 +10,10 @@ import numpy as np
 
 from dflp.models.bounds.semidefinite.cones import part_orders
 from dflp.models.bounds.semidefinite.mirrors import Symmetry, symmetry_of
-from dflp.models.bounds.stand_ins import turned
 from dflp.problem.checks import Array
 from dflp.problem.errors import TooLargeError
 from dflp.problem.instance import Instance
+from dflp.problem.symmetry import turned
 
 # The relaxation takes at most about this many bytes.
 _MOST_BYTES = 2 * 2**30

@@ -94,7 +94,7 @@ def test_the_ladder_gives_the_time_to_the_bound_that_should_come_highest(turns):
     assert turns(dflp.generate(15, 5), 1800) == [("search", 1), ("relax", 1)]
     assert turns(dflp.generate(20, 1), 10) == [("search", 1), ("relax", 1)]
     assert turns(dflp.generate(20, 5), 10) == [("relax", 0.6), ("search", 1)]
-    assert turns(dflp.generate(30, 5), 60) == [("relax", 1), ("search", 1)]
+    assert turns(dflp.generate(30, 5), 60) == [("relax", 1)]
     assert turns(dflp.generate(25, 1, kind="sparse"), 10) == [("search", 0.3), ("relax", 1), ("search", 1)]
     assert turns(dflp.generate(60, 5), 5) == [("search", 1)]
 

@@ -5,7 +5,7 @@ import pytest
 import dflp
 from dflp.data.generators import small_hall
 from dflp.data.halls.generators import HALL_FEATURES
-from dflp.validation.summary import verdict
+from dflp.validation.audit import verdict
 from tests.problem.halls.test_cost import STRIPS
 
 METHODS = f"""
