@@ -108,7 +108,7 @@ def permitted_entries(plant: dict[str, Any], distances: Any, n: int) -> tuple[An
     names = plant.get("departments") or [f"D{a + 1}" for a in range(n)]
     allowed = np.ones((m, m), dtype=bool)
     for name, locations in (plant.get("allowed") or {}).items():
-        allowed[names.index(name)] = np.bincount(locations, minlength=m) > 0
+        allowed[names.index(name)] = np.eye(m)[locations].any(axis=0)
     across = np.logical_and.outer(allowed, allowed)
     is_same = np.eye(m, dtype=bool)
     within = across & (is_same[:, None, :, None] == is_same[None, :, None, :])

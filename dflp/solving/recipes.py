@@ -191,13 +191,12 @@ def _search_then_bound(run: Run[Instance], reserve: float) -> None:
 def _search_then_prove(run: Run[Instance]) -> None:
     """The proof gets the time from when the search stalls, and gives back what it cannot use."""
     with loading_code():
-        from dflp.kernels.compiler import compile_ahead, is_any_missing
-        from dflp.models.bounds.shifted_flows import slow_kernel_calls
+        from dflp.models.bounds import shifted_flows
     _start_compiling(run)
-    slow_calls = slow_kernel_calls(run, equivalent(run.instance)) if run.threads > 1 else []
-    is_hurried = run.deadline < _LEAST_SECONDS_TO_WAIT and is_any_missing(slow_calls)
+    plant = equivalent(run.instance)
+    is_hurried = run.deadline < _LEAST_SECONDS_TO_WAIT and shifted_flows.needs_compiling(run, plant)
     if not is_hurried:
-        compile_ahead(slow_calls)
+        shifted_flows.start_compiling(run, plant)
 
     with run.child(min(_BOUND_SHARE / 2 * run.seconds_left, _EARLY_BOUND_SECONDS)) as child:
         # A checkpoint is for the long proof alone.
@@ -207,8 +206,9 @@ def _search_then_prove(run: Run[Instance]) -> None:
         run.report_as("hybrid")
         _search_until_stalled(run, (1 - _BOUND_SHARE) * run.seconds_left)
 
-    # A hurried run leaves the kernels to the next one. The relaxation needs none.
-    compile_ahead(slow_calls)
+    if is_hurried:
+        # The kernel is then ready for the next run. This one takes the relaxation, which needs none.
+        shifted_flows.start_compiling(run, plant)
     if not run.satisfied:
         with run.child(run.seconds_left, counted=False) as child:
             _raise_bounds(child, Rungs.RELAXATION if is_hurried else Rungs.ALL)

@@ -129,7 +129,9 @@ class _Ladder:
             self.search(run)
             self.relax(run)
         elif self._instance.n_locations <= PROOF_LOCATIONS:
-            reserve = min(_RESERVED_ITERATIONS * stretches.iteration_seconds, _MOST_RESERVED_SHARE * run.seconds_left)
+            # A run with a checkpoint works for the whole proof, and not for its own best bound.
+            iterations = 0 if run.proving.is_kept else _RESERVED_ITERATIONS
+            reserve = min(iterations * stretches.iteration_seconds, _MOST_RESERVED_SHARE * run.seconds_left)
             with run.child(run.seconds_left - reserve) as child:
                 self.search(child)
             self.relax(run)

@@ -9,7 +9,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from dflp.kernels.compiler import Call, compile_ahead
+from dflp.kernels.compiler import Call, compile_ahead, is_any_missing
 from dflp.models.bounds.multi_period.attempts import Attempt, PairSearch, restored
 from dflp.models.bounds.multi_period.fitting import Fitter
 from dflp.models.bounds.multi_period.following import follow
@@ -77,9 +77,18 @@ def _suits_the_tree(grid: Grid) -> bool:
     return _FEWEST_CELLS <= grid.locations.size <= MOST_CELLS
 
 
-def slow_kernel_calls(run: Run[Instance], plant: StandIn) -> list[Call]:
+def needs_compiling(run: Run[Instance], plant: StandIn) -> bool:
+    """Whether the proof's slowest kernel is missing from the cache, and another process could compile it."""
+    return is_any_missing(_slow_kernel_calls(run, plant))
+
+
+def start_compiling(run: Run[Instance], plant: StandIn) -> None:
+    compile_ahead(_slow_kernel_calls(run, plant))
+
+
+def _slow_kernel_calls(run: Run[Instance], plant: StandIn) -> list[Call]:
     """The tree of movers takes longer to compile than all the other bounds together."""
-    if not (plant.grid and _suits_the_tree(plant.grid) and needs_transitions(plant.instance)):
+    if run.threads == 1 or not (plant.grid and _suits_the_tree(plant.grid) and needs_transitions(plant.instance)):
         return []
     with loading_code():
         solver = GridSolver(run, plant.instance, plant.grid)
@@ -107,8 +116,7 @@ class ShiftedFlows:
         solver = self._solver
         if not (isinstance(solver, GridSolver) and _suits_the_tree(solver.grid)):
             return ListSearch(self._run, solver)
-        if self._run.threads > 1:
-            compile_ahead(slow_kernel_calls(self._run, self._plant))
+        start_compiling(self._run, self._plant)
         return MoverSearch(self._run, self._decomposition, solver)
 
     def prove(self) -> None:

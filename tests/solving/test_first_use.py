@@ -78,11 +78,11 @@ def test_calls_on_a_hall_from_several_threads():
 
 HURRIED = """
 import dflp
-from dflp.kernels import compiler
+from dflp.models.bounds import shifted_flows
 from dflp.models.bounds.multi_period.movers.kernel import work_off
 
 ahead = []
-compiler.compile_ahead = ahead.extend
+shifted_flows.compile_ahead = ahead.extend
 work_off.missing_signature = lambda arguments: "missing"
 work_off.compiled_for = None
 result = dflp.solve(dflp.read("example"), time_limit=4.9, threads=2)

@@ -15,6 +15,7 @@ from dflp.models.bounds import ladder
 from dflp.models.dp import graph_path
 from dflp.models.mip.highs import Highs
 from dflp.saving import baselines
+from dflp.solving import recipes
 from dflp.validation import compare
 from tests.support import in_process
 
@@ -38,7 +39,7 @@ def raising(error):
 @pytest.mark.parametrize(("error", "words"), FAILURES)
 def test_the_default_method_keeps_its_plan_and_its_bound(monkeypatch, caplog, error, words):
     plant = dflp.generate(14, 3)
-    monkeypatch.setattr(ladder, "_raise_by_search", raising(error))
+    monkeypatch.setattr(ladder._Ladder, "search", raising(error))
     with warnings.catch_warnings(action="error"):
         result = dflp.solve(plant)
     assert 0 < result.lower_bound < result.cost < dflp.solve(plant, "hybrid", iterations=0).cost
@@ -64,12 +65,12 @@ def test_a_solve_whose_proof_needs_more_memory_than_there_is(tmp_path):
 
 @pytest.mark.thorough
 def test_the_plan_is_in_the_checkpoint_before_the_proof_begins(monkeypatch, tmp_path):
-    def look(run, **_):
+    def look(run, _rungs):
         if run.proving.is_kept:
             seen.append(np.load(tmp_path / "proof.npz")["plan"].tolist() == run.best.plan.tolist())
 
     seen = []
-    monkeypatch.setattr(ladder, "raise_bounds", look)
+    monkeypatch.setattr(recipes, "raise_bounds", look)
     dflp.solve(dflp.generate(14, 3), checkpoint=tmp_path / "proof.npz")
     assert seen == [True]
 

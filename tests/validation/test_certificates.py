@@ -168,5 +168,5 @@ def test_the_checker_refuses_an_instance_in_a_form_that_it_does_not_know(changes
     plant = {"flows": [[[0, 3], [0, 0]]], "floor": {"rows": 1, "columns": 2}}
     with np.load(tmp_path / "empty.npz") as archive:
         assert check_certificate.lower_bound(plant, archive) == 3
-        with pytest.raises((TypeError, ValueError)):
+        with pytest.raises((IndexError, TypeError, ValueError)):
             check_certificate.lower_bound(plant | changes, archive)

@@ -6,7 +6,7 @@ import pytest
 
 import dflp
 from dflp.data.generators import small_instance
-from dflp.models.bounds import ladder
+from dflp.solving import recipes
 from dflp.validation import crosscheck
 from dflp.validation.crosscheck import Protocol, check_instance
 from dflp.validation.reference import Reference
@@ -117,6 +117,6 @@ def test_an_instance_without_a_proof_is_inconclusive(cli, arguments, code, words
 def test_the_bounds_are_checked_even_where_the_dynamic_program_would_answer(cli, monkeypatch):
     arguments = ("validate", "gen-dense-n4-t2-s0", "--methods", "bound")
     assert cli(*arguments, "--json").json["proofs"]["bound"] == 1
-    monkeypatch.setattr(ladder, "raise_bounds", lambda run, **_: run.best.raise_bound(10**9, "planted"))
+    monkeypatch.setattr(recipes, "raise_bounds", lambda run, _: run.best.raise_bound(10**9, "planted"))
     outcome = cli(*arguments)
     assert (outcome.code, "planted claims that no plan costs less than" in outcome.err) == (1, True)

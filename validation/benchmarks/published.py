@@ -16,7 +16,7 @@ from dflp.report.tables import Row, Rows, as_markdown
 from dflp.solving.solver import bound, solve, thread_count
 from dflp.validation.audit import Evidence, audit_rows
 from dflp.validation.benchmarks.trials import Trial, cost_of, on_all_cores, percent_above
-from dflp.validation.campaign import Campaign
+from dflp.validation.campaign import Campaign, Entry
 from dflp.validation.entries import find_entries
 from dflp.validation.executors import on_local_cores
 from dflp.validation.summary import summarize
@@ -155,10 +155,9 @@ def results_page(docs: Path) -> None:
     parts["certificates"] = list(certificates.values())
 
     audit = [row for row in tables["audit"] if row["instance"] not in proofs]
-    for entry in entries:
-        if proof := proofs.get(entry.name):
-            certified = certificates[entry.name]["proves"]
-            audit += audit_rows(entry, Evidence(proof.cost, proof.lower_bound, proof.bound_method, certified))
+    for name, proof in proofs.items():
+        evidence = Evidence(proof.cost, proof.lower_bound, proof.bound_method, certificates[name]["proves"])
+        audit += audit_rows(Entry(name, read(name), problem=name), evidence)
     parts["audit"] = [row for row in audit if not row["source"].startswith("catalogue")]
     write_file(docs / "results.md", _RESULTS_PAGE.format(**{key: as_markdown(rows) for key, rows in parts.items()}))
 

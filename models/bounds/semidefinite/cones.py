@@ -34,7 +34,7 @@ class SymmetryClass:
     def __init__(self, symmetry: Symmetry, number: int, precision: type) -> None:
         self.basis: Array = symmetry.bases[number].astype(precision)
         self._at_origins = self.basis[symmetry.origins]
-        self._weighted = (self._at_origins.T * symmetry.weights).astype(precision)
+        self._weighted: Array = (self._at_origins.T * symmetry.weights).astype(precision)
         # Its rows are orthonormal, and the first is constant.
         self._departments = helmert(len(self.basis), full=True).astype(precision)
         # The first class has one row and column more, for the constant vector. They come first.

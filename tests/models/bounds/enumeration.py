@@ -6,7 +6,7 @@ import pytest
 from dflp.models.bounds.ladder import static_solver
 from dflp.models.bounds.multi_period.attempts import Attempt
 from dflp.models.bounds.multi_period.transitions import Decomposition
-from dflp.models.bounds.stand_ins import StandIn, equivalent
+from dflp.models.bounds.stand_ins import as_it_is, equivalent
 from dflp.models.dp.layers import all_layouts, first_moves, move_table
 from dflp.problem.cost import handling_costs
 from dflp.problem.instance import spending_limits
@@ -24,7 +24,7 @@ def handling_tables(instance):
 
 def solvers(instance):
     """Each static solver that applies, with the stand-in that it works on."""
-    plants = [StandIn(instance, None, np.arange(instance.n_locations)), equivalent(instance)]
+    plants = [as_it_is(instance)._replace(grid=None), equivalent(instance)]
     for plant in plants[: 2 if plants[1].grid else 1]:
         yield plant, static_solver(new_run(plant.instance), plant)
 
