@@ -29,7 +29,7 @@ def test_period_bounds_never_exceed_the_static_optimum(seeds):
             assert period_bound(instance, t) <= (handling[t] + first_moves(instance, layouts) * (t == 0)).min() * (
                 1 + 1e-12
             )
-            for plant, solver in solvers(instance):
+            for plant, solver in solvers(instance.replace(budget=None)):
                 assert solver.lower_bound(plant.instance.flows[t], np.inf) == (pytest.approx(least), True)
                 assert solver.lower_bound(plant.instance.flows[t], -1)[0] <= least
 
