@@ -127,13 +127,14 @@ def is_any_missing(calls: list[Call]) -> bool:
         return any(kernel.missing_signature(args) for kernel, args in calls)
 
 
-def compile_ahead(calls: list[Call]) -> None:
+def compile_ahead(calls: list[Call], *, is_urgent: bool = True) -> None:
     """Have another process fill the cache, while this one compiles something else. A thread could not."""
     with loading_code():
         missing = [(kernel, args, wanted) for kernel, args in calls if (wanted := kernel.missing_signature(args))]
         if missing:
             _say(_ONCE)
-            helper = compile_in_another_process([(kernel.function, wanted) for kernel, _, wanted in missing])
+            kernels = [(kernel.function, wanted) for kernel, _, wanted in missing]
+            helper = compile_in_another_process(kernels, is_urgent=is_urgent)
             for kernel, args, _ in missing:
                 kernel.under_way[tuple(map(_type_key, args))] = helper
 

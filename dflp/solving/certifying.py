@@ -45,14 +45,12 @@ class Certifying:
         with run.child(share * run.seconds_left) as child, surviving("the semidefinite bound", run.notes):
             with loading_code():
                 from dflp.models.bounds.semidefinite.course import relax
-            relax(child, self._stretches, [0.0] * run.instance.n_periods, self._keep)
+            relax(child, self._stretches, [0.0] * run.instance.n_periods, keep=self._keep)
         if not (run.satisfied or run.out_of_time):
             recipes.run_bound(run, rungs=Rungs.SEARCH)
 
-    def _keep(self, multipliers: "Multipliers") -> bool:
-        """The work goes on even if another bound has proven a plan."""
+    def _keep(self, multipliers: "Multipliers") -> None:
         self._found[multipliers.periods] = multipliers
-        return False
 
     def write(self) -> None:
         with loading_code():

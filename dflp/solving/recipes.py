@@ -208,7 +208,7 @@ def _search_then_prove(run: Run[Instance]) -> None:
 
     if is_hurried:
         # The kernel is then ready for the next run. This one takes the relaxation, which needs none.
-        shifted_flows.start_compiling(run, plant)
+        shifted_flows.start_compiling(run, plant, is_urgent=False)
     if not run.satisfied:
         with run.child(run.seconds_left, counted=False) as child:
             _raise_bounds(child, Rungs.RELAXATION if is_hurried else Rungs.ALL)

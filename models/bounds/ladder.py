@@ -31,10 +31,8 @@ _SOON_PROVEN_LOCATIONS = 10
 _SOON_PROVEN_CELLS = 12
 # Where a proof is further off but in sight, the time for this many iterations is kept for the relaxation.
 _RESERVED_ITERATIONS = 100
-# That is at most this share of the time.
-_MOST_RESERVED_SHARE = 0.6
-# Where all static optima can be found, the relaxation leaves them this share of the time. Moves may be nearly free.
-_STATIC_SHARE = 0.4
+# Where the searches may come out higher, the relaxation gets at most this share of the time.
+_RELAXATION_SHARE = 0.6
 # Branching proves some single periods at once, and those get this share of the time before the relaxation.
 _PROBE_SHARE = 0.3
 # They get at most this many seconds.
@@ -81,6 +79,12 @@ def useful_stretches(run: Run[Instance], seconds: float) -> "Stretches | None":
     return stretches if stretches and stretches.gain_within(seconds) else None
 
 
+def _beats_static_optima(run: Run[Instance]) -> bool:
+    """The relaxation does so only across periods, and after twice the iterations that first gain anything."""
+    stretches = useful_stretches(run, _RELAXATION_SHARE * run.seconds_left / 2)
+    return stretches is not None and (len(stretches.periods) == 1 or len(stretches.periods[0]) > 1)
+
+
 def static_solver(run: Run[Instance], plant: StandIn) -> StaticSolver:
     with loading_code():
         from dflp.models.bounds.static.branching import BranchAndBound
@@ -125,23 +129,26 @@ class _Ladder:
     def search_and_relax(self, run: Run[Instance], stretches: "Stretches") -> None:
         """Only a search proves optima, so it comes first where a proof is in sight. Elsewhere the relaxation wins."""
         is_on_a_grid = equivalent(run.instance).grid is not None
-        if self._is_soon_proven(is_on_a_grid=is_on_a_grid):
+        if self._is_soon_proven(is_on_a_grid=is_on_a_grid) or (is_on_a_grid and not _beats_static_optima(run)):
             self.search(run)
             self.relax(run)
         elif self._instance.n_locations <= PROOF_LOCATIONS:
             # A run with a checkpoint works for the whole proof, and not for its own best bound.
             iterations = 0 if run.proving.is_kept else _RESERVED_ITERATIONS
-            reserve = min(iterations * stretches.iteration_seconds, _MOST_RESERVED_SHARE * run.seconds_left)
+            reserve = min(iterations * stretches.iteration_seconds, _RELAXATION_SHARE * run.seconds_left)
             with run.child(run.seconds_left - reserve) as child:
                 self.search(child)
             self.relax(run)
+        elif is_on_a_grid:
+            with run.child(_RELAXATION_SHARE * run.seconds_left) as child:
+                self.relax(child)
+            self.search(run)
         elif self._may_branching_win and self._instance.n_periods == 1 and stretches.threads < run.threads:
             # Branching on one period takes one thread, and the relaxation has no use for it.
             in_threads([partial(self.relax, run), partial(self.search, run)])
         else:
             self.probe(run, _PROBE_SHARE * run.seconds_left)
-            with run.child((1 - _STATIC_SHARE * is_on_a_grid) * run.seconds_left) as child:
-                self.relax(child)
+            self.relax(run)
             if self._instance.n_locations <= PROOF_CELLS or self._may_branching_win:
                 self.search(run)
 
@@ -168,7 +175,7 @@ class _Ladder:
             return
         with loading_code():
             from dflp.models.bounds.semidefinite.course import relax
-        relax(run, stretches, self._bounds, lambda _: self._is_closed)
+        relax(run, stretches, self._bounds, is_needless=lambda: self._is_closed)
 
     def search(self, run: Run[Instance]) -> None:
         if self._is_closed:

@@ -82,8 +82,8 @@ def needs_compiling(run: Run[Instance], plant: StandIn) -> bool:
     return is_any_missing(_slow_kernel_calls(run, plant))
 
 
-def start_compiling(run: Run[Instance], plant: StandIn) -> None:
-    compile_ahead(_slow_kernel_calls(run, plant))
+def start_compiling(run: Run[Instance], plant: StandIn, *, is_urgent: bool = True) -> None:
+    compile_ahead(_slow_kernel_calls(run, plant), is_urgent=is_urgent)
 
 
 def _slow_kernel_calls(run: Run[Instance], plant: StandIn) -> list[Call]:

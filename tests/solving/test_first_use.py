@@ -82,7 +82,7 @@ from dflp.models.bounds import shifted_flows
 from dflp.models.bounds.multi_period.movers.kernel import work_off
 
 ahead = []
-shifted_flows.compile_ahead = ahead.extend
+shifted_flows.compile_ahead = lambda calls, is_urgent: ahead.extend(calls * (not is_urgent))
 work_off.missing_signature = lambda arguments: "missing"
 work_off.compiled_for = None
 result = dflp.solve(dflp.read("example"), time_limit=4.9, threads=2)

@@ -91,7 +91,7 @@ def against_tabu(_docs: Path) -> Rows:
 
 
 def first_run(_docs: Path) -> Rows:
-    """The median of three whole commands, with an empty cache and then with the cache that they filled."""
+    """The median of three whole commands, with an empty cache and then with a full one."""
 
     def seconds(arguments: str, cache: str) -> float:
         started = time.perf_counter()
@@ -103,8 +103,13 @@ def first_run(_docs: Path) -> Rows:
 
     def both(arguments: str) -> tuple[float, float]:
         with tempfile.TemporaryDirectory() as cache:
-            return seconds(arguments, cache), seconds(arguments, cache)
+            first = seconds(arguments, cache)
+            # A solve without a limit compiles whatever the first has left.
+            seconds("solve example", cache)
+            return first, seconds(arguments, cache)
 
-    command = "solve example --time-limit 2"
-    first, later = np.median([both(command) for _ in range(3)], axis=0).tolist()
-    return [{"command": f"dflp {command}", "first seconds": first, "later seconds": later}]
+    rows = []
+    for command in ("solve example --time-limit 2", "solve example"):
+        first, later = np.median([both(command) for _ in range(3)], axis=0).tolist()
+        rows.append({"command": f"dflp {command}", "first seconds": first, "later seconds": later})
+    return rows

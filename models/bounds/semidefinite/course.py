@@ -7,7 +7,7 @@ from dflp.models.bounds.semidefinite.admm import Multipliers, Relaxation
 from dflp.models.bounds.semidefinite.eigen import one_blas_thread
 from dflp.models.bounds.semidefinite.stretches import Stretches
 from dflp.problem.instance import Instance
-from dflp.running.run import Run
+from dflp.running.run import OutOfTimeError, Run
 from dflp.running.threads import for_each
 
 # Results store this name, so it never changes.
@@ -30,32 +30,36 @@ def relax(
     run: Run[Instance],
     stretches: Stretches,
     period_bounds: Sequence[float],
-    is_enough: Callable[[Multipliers], bool],
+    *,
+    is_needless: Callable[[], bool] = lambda: False,
+    keep: Callable[[Multipliers], None] = lambda _: None,
 ) -> None:
-    """`period_bounds` stand in for a stretch that has no better bound yet.
-
-    `is_enough` hears of each better bound on a stretch, and may end the work on it.
-    """
+    """`period_bounds` stand in for a stretch that has no better bound yet. `keep` hears of each better one."""
     bounds = [sum(period_bounds[period] for period in periods) for periods in stretches.periods]
 
     def relax_stretch(number: int) -> None:
         run.check_time()
         turns_left = math.ceil((len(stretches.periods) - number) / stretches.at_once)
         with run.child(run.seconds_left / turns_left) as child:
-            for multipliers in _rising_bounds(child, stretches, stretches.periods[number]):
+            for multipliers in _rising_bounds(child, stretches, stretches.periods[number], is_needless):
+                keep(multipliers)
                 bounds[number] = max(bounds[number], multipliers.bound)
                 run.best.raise_bound(sum(bounds) * (1 - _ROUNDING), _NAME)
-                if is_enough(multipliers):
-                    return
 
     # The library's own threads gain little on matrices of this size, and would compete with ours.
     with one_blas_thread():
         for_each(range(len(stretches.periods)), relax_stretch, stretches.at_once)
 
 
-def _rising_bounds(run: Run[Instance], stretches: Stretches, periods: range) -> Iterator[Multipliers]:
+def _rising_bounds(
+    run: Run[Instance], stretches: Stretches, periods: range, is_needless: Callable[[], bool]
+) -> Iterator[Multipliers]:
+    def check_time() -> None:
+        if run.out_of_time or is_needless():
+            raise OutOfTimeError
+
     instance, symmetry, _ = stretches.view
-    relaxation = Relaxation(instance, symmetry, periods, stretches.threads, run.check_time)
+    relaxation = Relaxation(instance, symmetry, periods, stretches.threads, check_time)
     started = run.clock.seconds
     best = -math.inf
     history: list[tuple[int, float]] = []

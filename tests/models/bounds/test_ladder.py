@@ -76,11 +76,12 @@ def test_with_todays_layout_and_no_budget_there_is_only_one_plan():
 def turns(monkeypatch):
     """Records the ladder's steps, each with its share of a run of the given length, and takes none of them."""
 
-    def climb(instance, seconds):
+    def climb(instance, seconds, threads=1):
         taken = []
         for name in ("search", "relax"):
             monkeypatch.setattr(ladder._Ladder, name, lambda _, run, name=name: taken.append((name, run.deadline)))
         run = new_run(instance, time_limit=seconds)
+        run.threads = threads
         with run.clock.paused():
             raise_bounds(run)
         return [(name, round(deadline / seconds, 1)) for name, deadline in taken]
@@ -94,8 +95,11 @@ def test_the_ladder_gives_the_time_to_the_bound_that_should_come_highest(turns):
     assert turns(dflp.generate(15, 5), 1800) == [("search", 1), ("relax", 1)]
     assert turns(dflp.generate(20, 1), 10) == [("search", 1), ("relax", 1)]
     assert turns(dflp.generate(20, 5), 10) == [("relax", 0.6), ("search", 1)]
+    assert turns(dflp.generate(20, 40), 10) == [("search", 1), ("relax", 1)]
     assert turns(dflp.generate(30, 5), 60) == [("relax", 1)]
-    assert turns(dflp.generate(25, 1, kind="sparse"), 10) == [("search", 0.3), ("relax", 1), ("search", 1)]
+    sparse = dflp.generate(25, 1, kind="sparse").replace(initial_layout=range(25))
+    assert turns(sparse, 10) == [("search", 0.3), ("relax", 1), ("search", 1)]
+    assert sorted(turns(sparse, 10, threads=2)) == [("relax", 1), ("search", 1)]
     assert turns(dflp.generate(60, 5), 5) == [("search", 1)]
 
 

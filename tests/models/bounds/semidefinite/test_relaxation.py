@@ -139,7 +139,7 @@ def test_a_horizon_beyond_the_memory_is_cut_into_stretches(monkeypatch):
     cut = stretches_for(instance, math.inf, 2)
     assert cut.periods == [range(3), range(3, 6), range(6, 9)]
     found = {}
-    relax(run := new_run(instance), cut, [0] * 9, lambda each: found.update({each.periods: each}))
+    relax(run := new_run(instance), cut, [0] * 9, keep=lambda each: found.update({each.periods: each}))
     bound = run.best.bounds["semidefinite"]
     assert checked(instance, certificate_of(cut.view, found.values())) == pytest.approx(bound, abs=2)
     assert 0.8 * dflp.solve(instance, "dp").cost < bound <= dflp.solve(instance, "dp").cost
