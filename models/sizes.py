@@ -29,8 +29,8 @@ PROOF_CELLS = 24
 # With more locations than this, branching never lifts the bound of its root.
 BRANCHING_LOCATIONS = 60
 # With more locations than this, not even one period's semidefinite relaxation fits its memory.
-RELAXATION_LOCATIONS = 120
-# The checker of certificates uses no mirrors. It takes 2 GB at this many locations.
+_RELAXATION_LOCATIONS = 120
+# The checker of certificates uses no mirrors. Its matrices have 67 million entries at this many locations.
 _CERTIFICATE_LOCATIONS = 64
 
 # This ends every refusal of a model that is too large.
@@ -106,6 +106,10 @@ def choose_formulation(instance: Instance, wanted: str, seconds: float = math.in
 
 def check_certificate_size(instance: Instance) -> None:
     check_limit("locations for a certificate", instance.n_locations, _CERTIFICATE_LOCATIONS)
+
+
+def is_relaxable(instance: Instance) -> bool:
+    return instance.n_locations <= _RELAXATION_LOCATIONS
 
 
 def is_provable(instance: Instance) -> bool:

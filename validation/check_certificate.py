@@ -34,6 +34,7 @@ def lower_bound(plant: dict[str, Any], certificate: Any) -> int | float:
     rates = np.broadcast_to(np.array(plant.get("move_costs_per_distance") or 0, dtype=float), (periods, n))
     extras = np.broadcast_to(np.array(plant.get("move_cost_table") or 0, dtype=float), (periods, n, m, m))
     limits = np.cumsum(np.array(plant.get("budget") or [1e300] * periods, dtype=float).clip(0, 1e300)) * (1 + SLACK)
+    origins = plant.get("initial_layout") or []
     within, across = permitted_entries(plant, distances, n)
 
     require(all(member.file_size <= 2**30 for member in certificate.zip.infolist()), "an array is too large")
@@ -55,7 +56,7 @@ def lower_bound(plant: dict[str, Any], certificate: Any) -> int | float:
         for a in range(n):
             moves[a, :, a, :] = (fees[t, a] + rates[t, a] * distances + extras[t, a]) * (1 - np.eye(m))
         today = np.zeros((m, m, m, m))
-        for a, origin in enumerate(plant.get("initial_layout") or [] if t == 0 else []):
+        for a, origin in enumerate(origins if t == 0 else []):
             today[a, :, a, :] = np.diag(moves[a, origin, a, :])
         handling = np.einsum("ab,jl->ajbl", np.pad(flows[t], (0, m - n)), distances)
         surcharge = prices[t:].sum()

@@ -37,6 +37,7 @@ _COLUMNS = (
     "reference",
     "seconds",
     "note",
+    "proven_gap_percent",
 )
 
 
@@ -104,16 +105,14 @@ def compare(
 
 
 def _proof(instance: EitherInstance, results: dict[str, Result], seconds: float, threads: int | None) -> Result | None:
-    """A bound that proves no optimum counts only beside other bounds. Alone, gaps to the best plan say more."""
-    if not (results and seconds and SOLVING.of(instance).is_provable(instance)):
+    if not (results and seconds and SOLVING.of(instance).is_worth_bounding(instance)):
         return None
     best = min(results.values(), key=lambda result: result.cost)
     known = problem_of(instance).judge(best.cost, {method: result.lower_bound for method, result in results.items()})
     if known.is_optimal or known.contradictions or any(result.contradictions for result in results.values()):
         # After a false claim, no further proof is sought.
         return None
-    proven = prove_bound(instance, seconds, threads, start=best)
-    return proven if proven.status == "optimal" or known.lower_bound else None
+    return prove_bound(instance, seconds, threads, start=best)
 
 
 def _figures(instance: EitherInstance, results: dict[str, Result], proven: Result | None) -> dict[str, dict[str, Any]]:
@@ -122,8 +121,11 @@ def _figures(instance: EitherInstance, results: dict[str, Result], proven: Resul
     best = min((result.cost for result in heard.values()), default=0)
     proof = problem_of(instance).judge(best, {method: result.lower_bound for method, result in heard.items()})
     warn_of(proof.contradictions.values(), instance.name)
-    reference = best if proof.is_optimal else proof.lower_bound or best
-    kind = "proven optimum" if proof.is_optimal else "lower bound" if proof.lower_bound else "best found"
+    # Among methods that have no bounds, gaps to the best plan say more. The proven gap then stands beside those.
+    bound = best if proof.is_optimal else proof.lower_bound
+    is_to_bound = bool(bound) and any(result.lower_bound for result in results.values())
+    reference = bound if bound and is_to_bound else best
+    kind = "proven optimum" if proof.is_optimal else "lower bound" if is_to_bound else "best found"
     rows = {}
     for method, claimed in results.items():
         result = without_proof(claimed) if method in proof.contradictions else claimed
@@ -134,5 +136,6 @@ def _figures(instance: EitherInstance, results: dict[str, Result], proven: Resul
             "gap_to": kind,
             "reference": reference,
             "note": "; ".join(filter(None, notes)) or None,
+            "proven_gap_percent": None if bound is None else 100 * relative_gap(result.cost, bound),
         }
     return rows

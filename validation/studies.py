@@ -178,7 +178,7 @@ def compare(
     threads
         How many threads a method may use. By default, it uses all cores.
     proof_time
-        The seconds that the bounds get, where no method proves the optimum of a small instance.
+        The seconds that the bounds get, where no method proves the optimum.
     failures
         The folder that receives each instance on which a user's method fails.
     progress

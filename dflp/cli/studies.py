@@ -31,7 +31,7 @@ def compare(
     runs: Runs = 1,
     threads: Threads = None,
     proof_time: Annotated[
-        float, Option(metavar="S", help="Seconds to prove a small instance's optimum, if no method does; 0 for none.")
+        float, Option(metavar="S", help="Seconds for a proof or a bound, if no method proves the optimum; 0 for none.")
     ] = 10,
     outputs: TableOutputs = None,
     failures: Failures = _FAILURES,

@@ -23,6 +23,8 @@ class Solving:
     run_bound: Callable[..., None]
     # This tells whether it is worth looking for a proof where no method has given one.
     is_provable: Callable[[Any], bool]
+    # This tells whether some seconds of bounding may give a gap that says something.
+    is_worth_bounding: Callable[[Any], bool]
     # This ties a run to a checkpoint.
     resume: Callable[[Run[Any], object], None]
     # This refuses an instance for which there can be no certificate.
@@ -43,6 +45,7 @@ SOLVING = ByKind(
     locations=Solving(
         run_bound=recipes.run_bound,
         is_provable=sizes.is_provable,
+        is_worth_bounding=sizes.is_relaxable,
         resume=resume,
         check_certificate=sizes.check_certificate_size,
         without_a_plan=recipes.without_a_plan,
@@ -53,6 +56,7 @@ SOLVING = ByKind(
     hall=Solving(
         run_bound=hall_recipes.run_bound,
         is_provable=hall_sizes.is_provable,
+        is_worth_bounding=hall_sizes.is_provable,
         resume=hall_recipes.refuse_checkpoint,
         check_certificate=hall_recipes.refuse_certificate,
         without_a_plan=hall_recipes.without_a_plan,

@@ -9,7 +9,7 @@ from dflp.models.bounds.stand_ins import StandIn, equivalent, frozen_periods, me
 from dflp.models.bounds.static.gilmore_lawler import pairing_bounds, period_bound
 from dflp.models.bounds.static.solvers import StaticSolver
 from dflp.models.bounds.static.spectral import spectral_bounds
-from dflp.models.sizes import BRANCHING_LOCATIONS, PROOF_CELLS, PROOF_LOCATIONS, RELAXATION_LOCATIONS
+from dflp.models.sizes import BRANCHING_LOCATIONS, PROOF_CELLS, PROOF_LOCATIONS, is_relaxable
 from dflp.problem.instance import Instance
 from dflp.problem.loading import loading_code
 from dflp.running.run import Run
@@ -71,7 +71,7 @@ def raise_bounds(run: Run[Instance], rungs: Rungs = Rungs.ALL) -> None:
 def useful_stretches(run: Run[Instance], seconds: float) -> "Stretches | None":
     """How the relaxation would spend so many seconds; or None if they are too few to gain by it."""
     instance, _ = merged(run.instance)
-    if instance.n_locations > RELAXATION_LOCATIONS:
+    if not is_relaxable(instance):
         return None
     with loading_code():
         from dflp.models.bounds.semidefinite.stretches import stretches_for

@@ -88,8 +88,10 @@ def test_compare_says_what_each_gap_is_to(cli):
         ("feasible", "proven optimum"),
         ("optimal", "proven optimum"),
     ]
-    assert kinds("gen-dense-n20-t2-s0", "--methods", "tabu,auto") == [("feasible", "lower bound")] * 2
-    assert kinds("gen-dense-n20-t2-s0", "--methods", "tabu,dp", "-o", "table.csv") == [
+    assert (
+        kinds("gen-dense-n20-t2-s0", "--proof-time", 0.2, "--methods", "tabu,auto") == [("feasible", "lower bound")] * 2
+    )
+    assert kinds("gen-dense-n20-t2-s0", "--proof-time", 0.2, "--methods", "tabu,dp", "-o", "table.csv") == [
         ("feasible", "best found"),
         ("refused", None),
     ]
@@ -120,3 +122,10 @@ def test_the_bounds_are_checked_even_where_the_dynamic_program_would_answer(cli,
     monkeypatch.setattr(recipes, "raise_bounds", lambda run, _: run.best.raise_bound(10**9, "planted"))
     outcome = cli(*arguments)
     assert (outcome.code, "planted claims that no plan costs less than" in outcome.err) == (1, True)
+
+
+@pytest.mark.thorough
+def test_compare_gives_heuristics_a_proven_gap_where_no_optimum_is_in_sight():
+    (row,) = dflp.compare(dflp.generate(25, 1), "hybrid", iterations=2000, proof_time=10**6)
+    assert (row["gap_to"], row["gap_percent"]) == ("best found", 0)
+    assert 0 < row["proven_gap_percent"] < 3
