@@ -31,6 +31,10 @@ _SOON_PROVEN_LOCATIONS = 10
 _SOON_PROVEN_CELLS = 12
 # Where a proof is further off but in sight, the time for this many iterations is kept for the relaxation.
 _RESERVED_ITERATIONS = 100
+# Without a budget, shifted flows overtake the relaxation on grids of up to this many cells.
+_OVERTAKING_CELLS = 15
+# They do so in about this many times the reserved time. A longer run reserves none.
+_OVERTAKING_TIME = 15
 # Where the searches may come out higher, the relaxation gets at most this share of the time.
 _RELAXATION_SHARE = 0.6
 # Branching proves some single periods at once, and those get this share of the time before the relaxation.
@@ -133,10 +137,7 @@ class _Ladder:
             self.search(run)
             self.relax(run)
         elif self._instance.n_locations <= PROOF_LOCATIONS:
-            # A run with a checkpoint works for the whole proof, and not for its own best bound.
-            iterations = 0 if run.proving.is_kept else _RESERVED_ITERATIONS
-            reserve = min(iterations * stretches.iteration_seconds, _RELAXATION_SHARE * run.seconds_left)
-            with run.child(run.seconds_left - reserve) as child:
+            with run.child(run.seconds_left - self._reserve(run, stretches, is_on_a_grid=is_on_a_grid)) as child:
                 self.search(child)
             self.relax(run)
         elif is_on_a_grid:
@@ -151,6 +152,14 @@ class _Ladder:
             self.relax(run)
             if self._instance.n_locations <= PROOF_CELLS or self._may_branching_win:
                 self.search(run)
+
+    def _reserve(self, run: Run[Instance], stretches: "Stretches", *, is_on_a_grid: bool) -> float:
+        """The seconds that a proof leaves for the relaxation. With a checkpoint, only the whole proof counts."""
+        seconds = _RESERVED_ITERATIONS * stretches.iteration_seconds
+        is_provable = is_on_a_grid and self._instance.budget is None and self._instance.n_locations <= _OVERTAKING_CELLS
+        if run.proving.is_kept or (is_provable and run.seconds_left > _OVERTAKING_TIME * seconds):
+            return 0
+        return min(seconds, _RELAXATION_SHARE * run.seconds_left)
 
     def _is_soon_proven(self, *, is_on_a_grid: bool) -> bool:
         instance = self._instance

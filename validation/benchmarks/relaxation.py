@@ -49,7 +49,7 @@ def _gap_row(name: str, instance: Instance, seconds: float) -> Row:
     return {
         "instance": name,
         "limit": f"{seconds} s",
-        "seconds": round(found.seconds),
+        "ended after": f"{found.seconds:.0f} s",
         "best cost": best,
         "bound": found.lower_bound,
         "gap_percent": 100 * relative_gap(best, found.lower_bound),
@@ -97,6 +97,6 @@ def _iteration_time(instance: Instance) -> Row:
     seconds = time.perf_counter() - started
     return {
         "mirrors": len(symmetry.mirrors),
-        "milliseconds": round(1000 * seconds / _TIMED_ITERATIONS),
-        "in eigendecompositions_percent": round(100 * sum(decomposing) / seconds),
+        "an iteration": f"{1000 * seconds / _TIMED_ITERATIONS:,.0f} ms",
+        "in eigendecompositions": f"{100 * sum(decomposing) / seconds:.0f} %",
     }

@@ -92,7 +92,8 @@ def turns(monkeypatch):
 def test_the_ladder_gives_the_time_to_the_bound_that_should_come_highest(turns):
     assert turns(dflp.generate(12, 5), 5) == [("search", 1), ("relax", 1)]
     assert turns(dflp.generate(15, 5), 10) == [("search", 0.7), ("relax", 1)]
-    assert turns(dflp.generate(15, 5), 1800) == [("search", 1), ("relax", 1)]
+    assert turns(dflp.generate(15, 5), 50) == [("search", 1), ("relax", 1)]
+    assert turns(dflp.generate(16, 5), 50) == [("search", 0.9), ("relax", 1)]
     assert turns(dflp.generate(20, 1), 10) == [("search", 1), ("relax", 1)]
     assert turns(dflp.generate(20, 5), 10) == [("relax", 0.6), ("search", 1)]
     assert turns(dflp.generate(20, 40), 10) == [("search", 1), ("relax", 1)]
