@@ -35,7 +35,7 @@ def other_gaps(_docs: Path) -> Rows:
 
 
 def ten_minutes(_docs: Path) -> Rows:
-    return [_gap_row(name, read(name), 600) for name in THIRTIES]
+    return [_gap_row("bc-30a", read("bc-30a"), 600)]
 
 
 def _with_todays_layout(instance: Instance) -> Instance:
