@@ -14,7 +14,7 @@ PAPER_SETS = {"balakrishnan-cheng": "bc", "lacksonen-enscore": "le"}
 # The built-in set has these numbers of periods, by the number of departments.
 _BUILT_IN_PERIODS = {6: (3, 5, 10), 12: (3, 5), 15: (5, 10), 20: (3, 5), 30: (3, 5, 10)}
 _BUILT_IN_SIZES = tuple((size, periods) for size, choices in _BUILT_IN_PERIODS.items() for periods in choices)
-_HELD_SETS = ("dynamic", "qaplib", "halls")
+_HELD_SETS = ("dynamic", "qaplib", "halls", "dynamic-halls")
 # The set 'quick' has these numbers of departments and periods.
 _QUICK_SIZES = ((6, 5), (12, 3), (15, 5))
 
@@ -34,6 +34,13 @@ class Published:
     path: str  # This lies below the data directory.
     proof: str  # For a proven cost, this command proves it again.
     signature: str  # Other copies are checked against this digest of its figures.
+    our_cost: Cost | None  # This is the cost of our plan in data/plans, where that is below `cost` or there is none.
+    note: str  # This is told in every campaign that has the instance.
+
+    @property
+    def best_known(self) -> Cost | None:
+        """The lowest cost that has a plan. A cost that a paper only claims does not count."""
+        return self.cost if self.our_cost is None else self.our_cost
 
 
 @dataclass(frozen=True)
@@ -55,6 +62,10 @@ class PaperRow:
     def name(self) -> str:
         return f"{PAPER_SETS[self.set]}-{self.problem.lower()}"
 
+    @property
+    def is_uncertain(self) -> bool:
+        return self.standing == "uncertain in the scan"
+
 
 def _table(name: str) -> list[dict[str, str]]:
     return list(csv.DictReader(Path(__file__).with_name(name).read_text(encoding="utf-8").splitlines()))
@@ -63,7 +74,7 @@ def _table(name: str) -> list[dict[str, str]]:
 def _typed(row: dict[str, str]) -> dict[str, object]:
     numbers: dict[str, Cost | None] = {
         key: (float if "." in row[key] else int)(row[key]) if row[key] else None
-        for key in ("departments", "periods", "cost", "paper_cost", "best_other")
+        for key in ("departments", "periods", "cost", "our_cost", "paper_cost", "best_other")
         if key in row
     }
     return {**row, **numbers, **({"mean_time": float(row["mean_time"])} if "mean_time" in row else {})}

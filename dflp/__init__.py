@@ -9,7 +9,7 @@ from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.4.0"
+__version__ = "1.5.0"
 
 
 class _OuterFolders:
@@ -27,6 +27,7 @@ if not (Path(__file__).parent / "heuristics").is_dir():
 # Names load on first use, so that `dflp --help` and `import dflp` are quick.
 _HOMES = {
     "data.generators": ("generate", "hidden_plan"),
+    "data.inspecting": ("inspect",),
     "data.lookup": ("read",),
     "solving.modelling": ("build_model", "solve_model"),
     "problem.kinds": ("evaluate",),
@@ -36,6 +37,7 @@ _HOMES = {
     "problem.options": ("DpOptions", "MipOptions", "TabuOptions"),
     "problem.result": ("Costs", "Interrupted", "Result"),
     "saving.results": ("load_result", "save"),
+    "saving.tradeoff": ("tradeoff",),
     "solving.solver": ("Bound", "bound", "solve"),
     "validation.studies": ("bench", "compare", "validate"),
     "validation.verifying": ("verify",),
@@ -62,17 +64,20 @@ __all__ = [
     "evaluate",
     "generate",
     "hidden_plan",
+    "inspect",
     "load_result",
     "read",
     "save",
     "solve",
     "solve_model",
+    "tradeoff",
     "validate",
     "verify",
 ]
 
 if TYPE_CHECKING:
     from dflp.data.generators import generate, hidden_plan
+    from dflp.data.inspecting import inspect
     from dflp.data.lookup import read
     from dflp.problem.errors import DflpError, InfeasibleError, InputError, TimeLimitError, TooLargeError
     from dflp.problem.halls.instance import HallInstance
@@ -81,6 +86,7 @@ if TYPE_CHECKING:
     from dflp.problem.options import DpOptions, MipOptions, TabuOptions
     from dflp.problem.result import Costs, Interrupted, Result
     from dflp.saving.results import load_result, save
+    from dflp.saving.tradeoff import tradeoff
     from dflp.solving.modelling import build_model, solve_model
     from dflp.solving.solver import Bound, bound, solve
     from dflp.validation.studies import bench, compare, validate

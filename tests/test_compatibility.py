@@ -68,7 +68,8 @@ def test_each_public_name_explains_its_parameters_and_its_result(thing):
     if inspect.isclass(thing) and issubclass(thing, BaseException):
         assert text.split("\n")[0].endswith(".")
         return
-    explained = {name for line in text.splitlines() if re.fullmatch(r"\w+(, \w+)*", line) for name in line.split(", ")}
+    lines = [line.removeprefix("**") for line in text.splitlines()]
+    explained = {name for line in lines if re.fullmatch(r"\w+(, \w+)*", line) for name in line.split(", ")}
     assert set(inspect.signature(thing).parameters) - explained == set()
     if inspect.isfunction(thing):
         assert "Returns" in explained or inspect.signature(thing).return_annotation is None

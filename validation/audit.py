@@ -1,8 +1,9 @@
 """The audit: a verdict on each published cost of an instance, and what that verdict rests on."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from dflp.data.catalogue import paper_rows, published, rival_costs
+from dflp.data.catalogue import Published, paper_rows, published, rival_costs
 from dflp.problem.kinds import problem_of
 from dflp.problem.result import Cost
 from dflp.report.tables import Row
@@ -28,13 +29,16 @@ class _Claim(NamedTuple):
 
 
 def audit_rows(entry: Entry, evidence: Evidence) -> list[Row]:
-    """Verdicts rest on the evidence alone, never on the catalogue's standing."""
+    """Every table takes its verdicts from these rows, so that a cost has only one."""
     if entry.instance is None:
         return []
     tolerance = problem_of(entry.instance).tolerance
     rows = []
     for claim in _claims(entry.problem or ""):
         outcome = "other data" if entry.other_data else verdict(claim.cost, evidence.best, evidence.bound, tolerance)
+        grounds = _grounds(outcome, claim.cost, evidence)
+        if outcome == "open" and (known := published().get(entry.published_as)):
+            outcome, grounds = _by_the_catalogue(claim.cost, known, tolerance)
         rows.append(
             {
                 "instance": entry.name,
@@ -44,7 +48,7 @@ def audit_rows(entry: Entry, evidence: Evidence) -> list[Row]:
                 "our_best": evidence.best,
                 "lower_bound": evidence.bound,
                 "verdict": outcome,
-                "rests_on": _grounds(outcome, claim.cost, evidence),
+                "rests_on": grounds,
             }
         )
     return rows
@@ -56,6 +60,19 @@ def verdict(claim: Cost, best: Cost | None, bound: Cost | None, tolerance: float
     if best is not None and best - claim <= slack:
         return "reproduced" if claim - best <= slack else "beaten"
     return "ruled out" if bound is not None and bound - claim > slack else "open"
+
+
+def _by_the_catalogue(claim: Cost, known: Published, tolerance: float) -> tuple[str, str | None]:
+    """The verdict and its grounds, for a cost that the campaign's own plans and bounds leave open."""
+    if known.best_known is not None and known.best_known - claim <= tolerance * claim:
+        return "not reached", "the catalogue's best known cost"
+    if known.standing == "proven":
+        return "ruled out", f"the catalogue's proof: {known.proof}"
+    return "open", None
+
+
+def verdict_on(audit: Sequence[Row], entry: Entry, cost: Cost) -> str:
+    return next(str(row["verdict"]) for row in audit if (row["instance"], row["published"]) == (entry.name, cost))
 
 
 def _grounds(outcome: str, claim: Cost, evidence: Evidence) -> str | None:
@@ -74,7 +91,7 @@ def _grounds(outcome: str, claim: Cost, evidence: Evidence) -> str | None:
 def _claims(name: str) -> list[_Claim]:
     claims = []
     if paper := paper_rows().get(name):
-        doubt = " (uncertain in the scan)" if paper.standing.startswith("uncertain") else ""
+        doubt = " (uncertain in the scan)" if paper.is_uncertain else ""
         rivals = rival_costs(name)
         claims.append(_Claim(f"the paper's tabu search{doubt}", "TS-NM", paper.paper_cost))
         best_other = rivals.pop(paper.best_other, None)

@@ -1,38 +1,31 @@
-"""Benchmark campaigns: every method on every instance with every seed, each run saved as it ends.
-
-A campaign is a folder. campaign.json holds its settings, and runs/ holds one file a run. Names of methods in those
-files are only ever text: nothing is loaded on their account.
-"""
+"""Benchmark campaigns: every method on every instance with every seed, each run saved as it ends."""
 
 import logging
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from dataclasses import asdict, dataclass
-from itertools import count
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from dflp.files.raw.atomic import check_outputs, make_folder, write_file
-from dflp.files.raw.text import check_format, json_text, parse_json, read_text
-from dflp.files.result_json import FORMAT as RUN_FORMAT
 from dflp.files.result_json import result_from_json
 from dflp.plugins.function import OwnFunction
 from dflp.problem import checks
 from dflp.problem.errors import DflpError, FailedRunError, InputError, located
 from dflp.problem.kinds import EitherInstance, evaluate
-from dflp.problem.plant import fingerprint
 from dflp.problem.result import Result, printable
-from dflp.solving.methods import SEARCH_SECONDS, Choice, record_of
+from dflp.report.tables import Row
+from dflp.solving.choosing import call_of
+from dflp.solving.methods import BOUND, SEARCH_SECONDS, Choice, record_of
 from dflp.solving.stored_claims import with_claims_checked
+from dflp.validation.campaign_folder import CampaignFolder, StoredRun, check_run
 from dflp.validation.checking import Tell, run_checks
 from dflp.validation.crosscheck import Protocol
-from dflp.validation.failures import file_stem, instance_path, save_cause, save_instance
+from dflp.validation.failures import instance_path, save_cause, save_instance
 from dflp.validation.kinds import STUDYING
+from dflp.validation.machines import setups_of
 from dflp.validation.tasks import Effort, Executor, Task
-from dflp.validation.variants import BOUND
 
-# This is the format of a campaign's folder.
-FORMAT = 1
 _log = logging.getLogger("dflp")
 
 
@@ -72,33 +65,22 @@ class Campaign:
         # These are kept by entry and method, and then by seed.
         self.results: dict[tuple[str, str], dict[int, Result]] = {}
         self.failures: dict[tuple[str, str], dict[int, str]] = {}  # The causes are kept likewise.
-        self.tasks = [
-            Task(entry.name, entry.instance, method, seed, effort)
-            for entry in entries
-            if entry.instance
-            for method in [*methods, *([BOUND] if effort.bound_time else [])]
-            for seed in ([0] if method == BOUND else seeds[:1] if record_of(method).is_exact else seeds)
-        ]
+        self.runs_done = 0
+
+    @cached_property
+    def _store(self) -> CampaignFolder:
+        return CampaignFolder(self.folder, self.effort)
 
     def resume(self) -> list[Task]:
         """Take up the runs that the folder holds, and return those still to do."""
-        make_folder(self.folder / "runs")
-        self._check_settings()
-        waiting = []
-        mended = set()
-        for task in self.tasks:
-            with located(path := self._path(task)):
-                if not path.exists():
-                    waiting.append(task)
-                elif self._is_current(task, document := _checked(task, parse_json(read_text(path)))):
-                    self._record(task, document)
-                else:
-                    waiting.append(task)
-                    mended.add(str(task.method))
-        for method in sorted(mended):
+        tasks = [task for entry in self.entries for task in self._tasks_of(entry)]
+        stored = self._store.find(tasks)
+        done = [task for task in tasks if task in stored and self._take_up(task, stored[task])]
+        for method in sorted({str(task.method) for task in stored.keys() - done}):
             _log.warning(printable(f"{method} has changed since its runs failed, so they are made again."))
         self._save_settings()
-        return waiting
+        needless = {*done, *self._needless_bounds(tasks, done)}
+        return [task for task in tasks if task not in needless]
 
     def complete(self, waiting: Sequence[Task], executor: Executor, on_run: Callable[[], None] = lambda: None) -> None:
         if not waiting:
@@ -106,11 +88,17 @@ class Campaign:
         # Closing the generator ends the workers.
         with closing(executor(waiting)) as outcomes:
             for task, document in outcomes:
-                self._record(task, _checked(task, document))
+                check_run(task, document)
+                self._record(task, StoredRun(self._store.path_of(task), document))
                 if "failed" in document:
                     self._save_failure(task, document)
-                write_file(self._path(task), json_text(document))
+                self._store.save_run(task, document)
                 on_run()
+        self._save_settings()
+
+    @property
+    def setups(self) -> list[Row]:
+        return setups_of(result for by_seed in self.results.values() for result in by_seed.values())
 
     def runs_of(self, entry: Entry, method: str) -> list[Result]:
         return [result for _, result in sorted(self.results.get((entry.name, method), {}).items())]
@@ -118,31 +106,52 @@ class Campaign:
     def failures_of(self, entry: Entry, method: str) -> dict[int, str]:
         return dict(sorted(self.failures.get((entry.name, method), {}).items()))
 
-    def _path(self, task: Task) -> Path:
-        return self.folder / "runs" / task.file_name
+    def _tasks_of(self, entry: Entry) -> list[Task]:
+        """A bound has a task for each time limit that the campaign has ever had. Its seed is that limit's number."""
+        if entry.instance is None:
+            return []
+        runs = [
+            Task(entry.name, entry.instance, method, seed, self.effort)
+            for method in self.choices
+            for seed in (self.seeds[:1] if record_of(method).is_exact else self.seeds)
+        ]
+        bounds = [
+            Task(entry.name, entry.instance, BOUND, number, replace(self.effort, bound_time=seconds))
+            for number, seconds in enumerate(self._store.bound_times)
+        ]
+        return runs + bounds
 
-    def _is_current(self, task: Task, document: dict[str, Any]) -> bool:
+    def _needless_bounds(self, tasks: Sequence[Task], done: Sequence[Task]) -> list[Task]:
+        """A bound is sought for today's time limit alone, and not after a longer search or a proof."""
+        seconds = self.effort.bound_time
+        settled = {task.name for task in done if task.method == BOUND and task.effort.bound_time >= seconds}
+        for entry in self.entries:
+            if any(run.status == "optimal" for run in self.runs_of(entry, BOUND)):
+                settled.add(entry.name)
+        bounds = (task for task in tasks if task.method == BOUND)
+        return [task for task in bounds if task.name in settled or task.effort.bound_time != seconds]
+
+    def _take_up(self, task: Task, run: StoredRun) -> bool:
         """A failure of older code is worth nothing. Its results are, so they are neither mixed in nor overwritten."""
-        settings = document.get("settings")
-        if task.code is None or (isinstance(settings, dict) and settings.get("code") == task.code):
-            return True
-        if "failed" in document:
-            return False
-        runs = self.folder / "runs" / f"*.{file_stem(str(task.method))}.*"
-        raise InputError(
-            f"{task.method} has changed since this run was made; choose another folder with --out, or delete {runs}"
-        )
+        with located(run.path):
+            if run.is_run_of(task):
+                self._record(task, run)
+                return True
+            if run.has_plan:
+                raise self._store.changed_method(task, run)
+        return False
 
-    def _record(self, task: Task, document: dict[str, Any]) -> None:
+    def _record(self, task: Task, run: StoredRun) -> None:
         key = task.name, str(task.method)
-        if "failed" in document:
-            self.failures.setdefault(key, {})[task.seed] = checks.text("failed", document["failed"])
-        elif "refused" not in document:
-            result = result_from_json(document)
+        if "failed" in run.document:
+            self.failures.setdefault(key, {})[task.seed] = checks.text("failed", run.document["failed"])
+        elif run.has_plan:
+            result = result_from_json(run.document)
             cost = evaluate(task.instance, result.layouts).cost
             if abs(cost - result.cost) > (1e-12 * cost if isinstance(cost, float) else 0):
                 raise InputError(f"the run states a cost of {result.cost}, but its plan costs {cost}")
-            self.results.setdefault(key, {})[task.seed] = with_claims_checked(task.instance, result, self._path(task))
+            self.results.setdefault(key, {})[task.seed] = with_claims_checked(task.instance, result, run.path)
+        self.runs_done += 1
 
     def _save_failure(self, task: Task, document: dict[str, Any]) -> None:
         if not (path := instance_path(self.failures_folder, task.instance)).exists():
@@ -150,53 +159,36 @@ class Campaign:
         error = FailedRunError(
             document["failed"], "", document["details"], task.seed, document["settings"]["time_limit"]
         )
-        save_cause(path, str(task.method), error)
+        save_cause(path, task.method, error)
         if len(self.failures[task.name, str(task.method)]) == 1:
             _log.warning(printable(f"{task.name}: FAILED: {error}"))
-
-    def _check_settings(self) -> None:
-        """More methods, seeds or instances may join a campaign. Other limits may not: the tables would mix them."""
-        check_outputs([path := self.folder / "campaign.json"])
-        if path.exists():
-            with located(path):
-                check_format(stored := parse_json(read_text(path)), FORMAT)
-                for key, value in asdict(self.effort).items():
-                    if stored.get(key) != value:
-                        raise InputError(
-                            f"this campaign has {key} {stored.get(key)}, not {value}; choose another folder with --out"
-                        )
 
     def _save_settings(self) -> None:
         scope = {
             "methods": self.methods,
+            "calls": {str(choice): str(call_of(choice)) for choice in self.choices},
             "seeds": list(self.seeds),
             "instances": [entry.name for entry in self.entries],
+            "setups": self.setups,
         }
-        write_file(self.folder / "campaign.json", json_text({"format": FORMAT, **asdict(self.effort), **scope}))
-
-
-def _checked(task: Task, document: dict[str, Any]) -> dict[str, Any]:
-    """A run's file, from the folder or from a worker."""
-    check_format(document, RUN_FORMAT)
-    if document.get("fingerprint") != fingerprint(task.instance):
-        raise InputError(
-            f"this run was made on other figures than {task.name} has now; choose another folder with --out"
-        )
-    return document
+        self._store.save_settings(scope)
 
 
 def complete_checked(campaign: Campaign, executor: Executor, tell: Tell, *, validate: bool) -> None:
     """Resumes, validates briefly if there is work left, and does that work."""
     waiting = campaign.resume()
-    total = len(campaign.tasks)
-    done = count(total - len(waiting) + 1)
-    if len(waiting) < total:
-        _log.info(f"Resuming: {total - len(waiting)} of {total} runs are done.")
+    total = campaign.runs_done + len(waiting)
+    if campaign.runs_done:
+        _log.info(f"Resuming: {campaign.runs_done} of {total} runs are done.")
     if campaign.effort.time_limit is None and any(task.code for task in waiting):
         _log.info(f"--iterations does not apply to your own functions; each of their runs has {SEARCH_SECONDS:g} s.")
-    if waiting and validate:
+    if validate and any(task.method != BOUND for task in waiting):
         _validate_briefly(campaign, tell)
-    campaign.complete(waiting, executor, lambda: tell((number := next(done)) / total, f"{number} of {total} runs"))
+
+    def tell_progress() -> None:
+        tell(campaign.runs_done / total, f"{campaign.runs_done} of {total} runs")
+
+    campaign.complete(waiting, executor, tell_progress)
 
 
 def _validate_briefly(campaign: Campaign, tell: Tell) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from dflp.plugins.function import OwnFunction
 from dflp.problem.kinds import EitherInstance
-from dflp.problem.result import printable
+from dflp.problem.result import printable, relative_excess, relative_gap
 from dflp.report.tables import Row
 from dflp.validation.crosscheck import Check, Fault, Protocol, check_instance
 from dflp.validation.failures import instance_path, save_cause, save_instance
@@ -37,14 +37,14 @@ def run_checks(instances: Sequence[EitherInstance], protocol: Protocol, folder: 
             check.saved = save_instance(instance_path(folder, instance), instance)
             for fault in check.faults:
                 _log.warning(printable(f"{instance.name}: FAILED: {fault.words}"))
-                _save_cause(check.saved, fault)
+                _save_cause(check.saved, fault, protocol)
             _log.warning(printable(f"Saved the instance as {check.saved}"))
     return checks
 
 
-def _save_cause(path: Path, fault: Fault) -> None:
+def _save_cause(path: Path, fault: Fault, protocol: Protocol) -> None:
     if fault.error:
-        save_cause(path, str(fault.method), fault.error)
+        save_cause(path, protocol.named(fault.method), fault.error)
 
 
 def shrink_failures(checks: Sequence[Check], protocol: Protocol, folder: Path, tell: Tell) -> None:
@@ -79,7 +79,7 @@ def _shrink(check: Check, fault: Fault, protocol: Protocol, folder: Path) -> Non
     if small is not check.instance:
         path = instance_path(folder, small).with_suffix(".shrunk.json")
         check.shrunk[str(fault.method)] = save_instance(path, small.replace(name=f"{small.name} (shrunk)".strip()))
-        _save_cause(path, latest)
+        _save_cause(path, latest, protocol)
         _log.warning(printable(f"{check.instance.name} shrinks to {outline(small)}, in {path}: {latest.words}"))
 
 
@@ -109,9 +109,22 @@ def method_rows(check: Check, protocol: Protocol) -> list[Row]:
                 "cause": "; ".join(causes) or None,
                 "saved": str(check.saved) if causes else None,
                 "shrunk": str(check.shrunk[method]) if method in check.shrunk else None,
+                **_shared_gaps(check, method),
             }
         )
     return rows
+
+
+def _shared_gaps(check: Check, method: str) -> Row:
+    """The two measures that the other studies have too. Here the optimum is both the best cost and the bound."""
+    cost = check.costs.get(method)
+    if cost is None or check.optimum is None:
+        return {"proven_gap_percent": None, "above_best_percent": None}
+    reference = check.optimum if check.is_below(check.optimum, cost) else cost
+    return {
+        "proven_gap_percent": 100 * relative_gap(cost, reference),
+        "above_best_percent": 100 * relative_excess(cost, reference),
+    }
 
 
 def instance_row(check: Check) -> Row:

@@ -9,6 +9,7 @@ from typing import Any
 
 from dflp import __version__
 from dflp.problem.errors import DflpError, InputError
+from dflp.validation.machines import stamped, this_machine
 from dflp.validation.tasks import Outcomes, Task, perform
 
 # The cluster is asked for finished runs this often.
@@ -32,7 +33,7 @@ def on_cluster(tasks: Sequence[Task], scheduler: str, notes: Callable[[str], Non
         _check_machine(f"the scheduler {scheduler}", client.run_on_scheduler)
         roster = _Roster(client, scheduler, notes)
         roster.check()
-        futures = {client.submit(perform, task, pure=False): task for task in tasks}
+        futures = {client.submit(_perform_there, task, pure=False): task for task in tasks}
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         for future in futures:
             future.add_done_callback(finished.put)
@@ -50,6 +51,11 @@ def on_cluster(tasks: Sequence[Task], scheduler: str, notes: Callable[[str], Non
             except InputError as error:
                 # A user's function, which could be loaded here, needs something that a worker lacks.
                 raise DflpError(f"on a worker of the cluster, {error}; the same command resumes the campaign") from None
+
+
+def _perform_there(task: Task) -> dict[str, Any]:
+    machine = this_machine()
+    return stamped(perform(task), machine)
 
 
 class _Roster:
@@ -86,7 +92,7 @@ def _check_machine(name: str, run: Callable[..., Any]) -> None:
     try:
         if (version := run(_LOOK_UP, "dflp:__version__")) == __version__:
             # This import needs dflp's own packages.
-            run(_LOOK_UP, f"{perform.__module__}:__name__")
+            run(_LOOK_UP, f"{__name__}:__name__")
             return
     except (ImportError, AttributeError) as error:
         raise DflpError(f"{name} cannot load dflp ({error}); install dflp {__version__} there") from None

@@ -16,15 +16,15 @@ from dflp.problem.errors import (
 )
 from dflp.problem.kinds import EitherInstance, problem_of
 from dflp.problem.proofs import warn_of, without_proof
-from dflp.problem.result import Interrupted, Result, relative_gap, why_unproven
+from dflp.problem.result import Interrupted, Result, relative_excess, relative_gap, why_unproven
 from dflp.running.setbacks import surviving
 from dflp.solving.kinds import SOLVING
-from dflp.solving.methods import SEARCH_SECONDS, Choice, record_of
+from dflp.solving.methods import BOUND, SEARCH_SECONDS, Choice, record_of
 from dflp.solving.solver import prove_bound
 from dflp.validation.checking import Tell
 from dflp.validation.failures import FAILURES_FOLDER, instance_path, save_cause, save_instance
 from dflp.validation.kinds import STUDYING
-from dflp.validation.variants import BOUND, chosen_methods, solve_variant
+from dflp.validation.variants import chosen_methods, solve_variant
 
 _COLUMNS = (
     "instance",
@@ -38,6 +38,7 @@ _COLUMNS = (
     "seconds",
     "note",
     "proven_gap_percent",
+    "above_best_percent",
 )
 
 
@@ -84,7 +85,7 @@ def compare(
         except TimeLimitError as error:
             row |= {"status": "no plan", "note": str(error)}
         except FailedRunError as error:
-            save_cause(path := save_instance(instance_path(failures, instance), instance), name, error)
+            save_cause(path := save_instance(instance_path(failures, instance), instance), method, error)
             row |= {"status": "failed", "note": f"{error}. The instance is saved as {path}"}
         except (InputError, InfeasibleError):
             raise
@@ -137,5 +138,6 @@ def _figures(instance: EitherInstance, results: dict[str, Result], proven: Resul
             "reference": reference,
             "note": "; ".join(filter(None, notes)) or None,
             "proven_gap_percent": None if bound is None else 100 * relative_gap(result.cost, bound),
+            "above_best_percent": 100 * relative_excess(result.cost, best),
         }
     return rows

@@ -32,13 +32,13 @@ def checked_by_figures(entry: Entry) -> Entry:
 def checked_by_costs(entry: Entry, best: Cost | None, bound: Cost | None) -> Entry:
     """Check a copy by what its runs found. The catalogue's costs all have plans, and its proven ones are bounds too."""
     known = published().get(entry.published_as)
-    if entry.instance is None or known is None or known.cost is None:
+    if entry.instance is None or known is None or (cost := known.best_known) is None:
         return entry
-    slack = problem_of(entry.instance).tolerance * known.cost
-    if known.standing == "proven" and best is not None and best < known.cost - slack:
-        return _as_other_data(entry, f"a plan costs {money(best)}, below the proven optimum of {money(known.cost)}")
-    if bound is not None and bound > known.cost + slack:
-        return _as_other_data(entry, f"no plan costs under {money(bound)}, but one is known at {money(known.cost)}")
+    slack = problem_of(entry.instance).tolerance * cost
+    if known.standing == "proven" and best is not None and best < cost - slack:
+        return _as_other_data(entry, f"a plan costs {money(best)}, below the proven optimum of {money(cost)}")
+    if bound is not None and bound > cost + slack:
+        return _as_other_data(entry, f"no plan costs under {money(bound)}, but one is known at {money(cost)}")
     return entry
 
 

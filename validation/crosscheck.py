@@ -10,12 +10,12 @@ from pathlib import Path
 from dflp.plugins.function import OwnFunction
 from dflp.problem.errors import FailedRunError, InfeasibleError, TimeLimitError, TooLargeError, UnsuitedError
 from dflp.problem.kinds import EitherInstance, problem_of
-from dflp.problem.result import Cost, Result, why_unproven
+from dflp.problem.result import Cost, Result, relative_excess, why_unproven
 from dflp.solving.kinds import SOLVING
-from dflp.solving.methods import Choice, record_of
+from dflp.solving.methods import BOUND, Choice, record_of
 from dflp.solving.solver import prove_bound
 from dflp.validation.kinds import STUDYING, Pricer
-from dflp.validation.variants import BOUND, solve_variant
+from dflp.validation.variants import solve_variant
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,9 @@ class Protocol:
         methods = studying.usual_checks if self.methods == Protocol.methods else self.methods
         suited = (studying.stand_ins.get(method, method) if isinstance(method, str) else method for method in methods)
         return replace(self, methods=tuple(dict.fromkeys(suited)))
+
+    def named(self, name: str | None) -> Choice:
+        return next(method for method in self.methods if str(method) == name)
 
     def solvers(self, *, exact: bool) -> list[Choice]:
         return [method for method in self.methods if method != BOUND and record_of(method).is_exact == exact]
@@ -111,11 +114,12 @@ def _run_proofs(check: Check, protocol: Protocol) -> dict[str, Result]:
     results: dict[str, Result] = {}
     studying = STUDYING.of(instance)
     is_past_dp = studying.is_past_dp(instance)
-    for method in map(str, protocol.solvers(exact=True)):
+    for choice in protocol.solvers(exact=True):
+        method = str(choice)
         if is_past_dp and protocol.methods == Protocol.methods:
             # The MIP would only use up its time.
             break
-        solve = partial(solve_variant, instance, method, threads=1, seed=protocol.seed, time_limit=seconds)
+        solve = partial(solve_variant, instance, choice, threads=1, seed=protocol.seed, time_limit=seconds)
         if result := _attempt(check, method, solve):
             results[method] = result
             if result.status != "optimal":
@@ -196,7 +200,7 @@ def _compare_proofs(check: Check) -> None:
 def _score(check: Check, method: str, result: Result, max_gap: float | None) -> None:
     if (optimum := check.optimum) is None:
         return
-    gap = 100 * (result.cost - optimum) / (optimum or result.cost) if check.is_below(optimum, result.cost) else 0.0
+    gap = 100 * relative_excess(result.cost, optimum) if check.is_below(optimum, result.cost) else 0.0
     times = [run.seconds_to_best for run in result.runs if not check.is_below(optimum, run.cost)]
     check.attempts.append(Attempt(method, gap, statistics.fmean(times) if times else None))
     words = f"{method} misses the optimum {optimum} by {gap:.3g} %, with {result.cost}"

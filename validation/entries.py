@@ -68,11 +68,19 @@ def find_entries(
             _own_entry(name, copies[name], floor) if name in copies else _catalogue_entry(name, data)
             for name in sets[source]
         ]
+    entries = {entry.name: entry for part in source.split(",") for entry in _named_entries(part, data, floor)}
+    return list(entries.values())
+
+
+def _named_entries(name: str, data: Path, floor: str | None) -> list[Entry]:
+    """One part of a list with commas between: an instance, or a set where no file has that name."""
+    sets = catalogue.sets()
+    if name in sets and not os.path.exists(name):
+        return [_catalogue_entry(member, data) for member in sets[name]]
     try:
-        instances = {name: read(name, data=data, floor=floor) for name in source.split(",")}
+        return [Entry(name, read(name, data=data, floor=floor), None if os.path.exists(name) else name)]
     except InputError as error:
         raise InputError(f"{error} (The sets are {', '.join(sets)}.)") from None
-    return [Entry(name, instance, None if os.path.exists(name) else name) for name, instance in instances.items()]
 
 
 def _catalogue_entry(name: str, data: Path) -> Entry:

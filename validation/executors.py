@@ -9,12 +9,20 @@ from typing import Any
 
 from dflp.problem.errors import DflpError
 from dflp.running.workers import Send, Worker, WorkerLostError
+from dflp.validation.machines import stamped, this_machine
 from dflp.validation.tasks import Outcomes, Task, perform
 
 _Finished = queue.SimpleQueue[tuple[Task, dict[str, Any] | Exception]]
 
 
 def on_local_cores(tasks: Sequence[Task], workers: int) -> Outcomes:
+    machine = this_machine() | {"runs_at_once": min(workers, len(tasks))}
+    with closing(_outcomes(tasks, workers)) as outcomes:
+        for task, document in outcomes:
+            yield task, stamped(document, machine)
+
+
+def _outcomes(tasks: Sequence[Task], workers: int) -> Outcomes:
     """Processes, because Pyomo and networkx hold the interpreter's lock and would slow the runs beside them."""
     if workers == 1:
         yield from ((task, perform(task)) for task in tasks)

@@ -13,6 +13,8 @@ from dflp.problem.errors import FailedRunError
 from dflp.problem.kinds import EitherInstance
 from dflp.problem.plant import fingerprint
 from dflp.problem.result import printable
+from dflp.solving.choosing import call_of
+from dflp.solving.methods import Choice
 
 FAILURES_FOLDER = "dflp-failures"
 
@@ -33,12 +35,13 @@ def save_instance(path: Path, instance: EitherInstance) -> Path:
     return path
 
 
-def save_cause(path: Path, method: str, error: FailedRunError) -> None:
+def save_cause(path: Path, method: Choice, error: FailedRunError) -> None:
     """Write the cause of a failed run beside the instance at `path`."""
     paragraphs = [f"On {printable(path.name)}, {error}", error.details]
-    if names_a_function(method):
+    call = call_of(method)
+    if names_a_function(call.target):
         limits = ["--seed", str(error.seed), "--time-limit", f"{error.time_limit:g}", "--threads", "1"]
-        command = shlex.join(["dflp", "solve", str(path), "--method", method, *limits])
+        command = shlex.join(["dflp", "solve", str(path), "--method", str(call), *limits])
         paragraphs.append(f"To see it again: {printable(command)}")
     text = "\n\n".join(filter(None, paragraphs))
-    write_file(path.with_suffix(f".{file_stem(method)}.{error.seed}.txt"), f"{text}\n")
+    write_file(path.with_suffix(f".{file_stem(str(method))}.{error.seed}.txt"), f"{text}\n")

@@ -8,12 +8,12 @@ from dflp.data.generators import small_hall, small_instance
 from dflp.models.sizes import fits_dp
 from dflp.problem.kinds import ByKind, EitherInstance
 from dflp.problem.result import Cost
+from dflp.solving.methods import BOUND
 from dflp.validation import reductions
 from dflp.validation.halls import reductions as hall_reductions
 from dflp.validation.halls.reference import HallReference
 from dflp.validation.reductions import Changes
 from dflp.validation.reference import Reference, optimum_if_tiny
-from dflp.validation.variants import BOUND
 
 
 class Pricer(Protocol):

@@ -7,38 +7,40 @@ from typing import Any
 
 from dflp.files.raw.atomic import check_outputs, write_each, write_file
 from dflp.files.raw.text import json_text
-from dflp.report.tables import Row, Rows, as_csv, as_latex, as_sections
+from dflp.report.tables import Row, Rows, as_csv, latex_escaped
+from dflp.validation import printing
 from dflp.validation.campaign import Campaign
-from dflp.validation.papers import for_print, results_table
-from dflp.validation.summary import TITLES, convergence_runs
+from dflp.validation.papers import results_table
+from dflp.validation.summary import convergence_runs
 
-Tables = Mapping[str, Rows]
 Writer = Callable[[Path], None]
 TABLE_SUFFIXES = (".csv", ".json", ".md", ".tex", ".txt")
 
 _SUMMARY_FILES = (
     *("summary.csv", "summary.json", "summary.md", "summary.txt", "audit.csv", "runs.csv"),
-    *("table-paper.tex", "table-results.tex", "table-tests.tex", "convergence.png", "gaps.png"),
+    *("table-paper.tex", "table-results.tex", "table-tests.tex", "table-friedman.tex", "table-ranks.tex"),
+    *("setup.tex", "convergence.png", "gaps.png"),
     *("time-to-target.png", "time-to-target.pdf", "performance-profile.png", "performance-profile.pdf"),
 )
 _LATEX_NOTES = {
     "paper": "TS-NM and 'best other' are from Bozorgi and Abedzadeh (2015), model-transcribed; their times are from "
-    "their machine.\nCost is the best of the runs, seconds their mean, and deviation 100 (best other - cost) / cost.",
+    "their machine.\nCost is the best of the runs, and seconds their mean. Each verdict is that of the audit.",
     "results": "The best and the mean cost of the runs, and their mean seconds to their best plan.",
-    "tests": TITLES["tests"],
+    **{name: printing.TITLES[name] for name in ("tests", "friedman", "ranks")},
 }
 
 
-def save_tables(path: Path, tables: Tables, titles: Mapping[str, str]) -> None:
-    """A CSV or LaTeX file takes the first table."""
+def save_comparison(path: Path, rows: Rows) -> None:
     kind = path.suffix.lower()
-    first = next(iter(tables.values()))
-    if kind in (".csv", ".tex"):
-        write_file(path, as_csv(first) if kind == ".csv" else as_latex(first))
+    if kind == ".csv":
+        write_file(path, as_csv(rows))
     elif kind == ".json":
-        write_file(path, json_text({"format": 1, **tables}))
+        write_file(path, json_text({"format": 1, "rows": rows}))
+    elif kind == ".tex":
+        write_file(path, printing.table_latex(rows, printing.COMPARE_FORMULAS))
     else:
-        write_file(path, as_sections(tables, titles, markdown=kind == ".md"))
+        table = printing.table_text(rows, printing.COMPARE_FORMULAS, markdown=kind == ".md")
+        write_file(path, printing.section_text("Comparison", table, markdown=kind == ".md") + "\n")
 
 
 def check_summary_files(folder: Path) -> None:
@@ -47,20 +49,25 @@ def check_summary_files(folder: Path) -> None:
 
 
 def save_summary(campaign: Campaign, tables: Mapping[str, list[Row]], runs: list[Row], target_gap: float) -> None:
-    writers: dict[str, Writer] = {
-        f"summary{suffix}": partial(save_tables, tables=tables, titles=TITLES)
-        for suffix in (".csv", ".json", ".md", ".txt")
+    texts = {
+        "summary.csv": as_csv(tables["results"]),
+        "summary.json": json_text({"format": 1, **tables}),
+        "summary.md": printing.summary_text(tables, markdown=True),
+        "summary.txt": printing.summary_text(tables),
     }
+    writers: dict[str, Writer] = {name: partial(write_file, content=text) for name, text in texts.items()}
+    writers["setup.tex"] = _writer(lambda text: f"{latex_escaped(text)}\n", printing.setup_sentences(tables["setup"]))
     for name, rows in (("audit", tables["audit"]), ("runs", runs)):
         writers[f"{name}.csv"] = _writer(as_csv, rows)
     in_latex = {
-        "paper": list(map(for_print, tables["paper"])),
+        "paper": list(map(printing.paper_row_for_print, tables["paper"])),
         "results": results_table(campaign.entries, tables["results"]),
-        "tests": tables["tests"],
+        **{name: tables[name] for name in ("tests", "friedman", "ranks")},
     }
     # No file is called paper.tex, since that may well be the user's paper.
     for name, rows in in_latex.items():
-        writers[f"table-{name}.tex"] = _writer(partial(as_latex, note=_LATEX_NOTES[name]), rows)
+        render = partial(printing.table_latex, formulas=printing.BENCH_FORMULAS, note=_LATEX_NOTES[name])
+        writers[f"table-{name}.tex"] = _writer(render, rows)
     if priced := [row for row in tables["results"] if row["best"] is not None]:
         writers |= _plot_writers(campaign, priced, runs, target_gap)
     write_each({campaign.folder / name: writer for name, writer in writers.items()})

@@ -5,9 +5,10 @@ A key's last word is its column, and the rest is its group.
 
 from collections.abc import Sequence
 
-from dflp.data.catalogue import PaperRow, paper_rows, published
+from dflp.data.catalogue import PaperRow, paper_rows
 from dflp.problem.result import Cost
 from dflp.report.tables import Row
+from dflp.validation.audit import verdict_on
 from dflp.validation.campaign import Entry
 
 
@@ -16,7 +17,7 @@ def deviation(best_other: Cost, cost: Cost) -> float | None:
     return 100 * (best_other - cost) / cost if cost else None
 
 
-def paper_table(entries: Sequence[Entry], results: Sequence[Row]) -> list[Row]:
+def paper_table(entries: Sequence[Entry], results: Sequence[Row], audit: Sequence[Row]) -> list[Row]:
     rows = []
     for entry in entries:
         its_rows = [row for row in results if row["instance"] == entry.name]
@@ -24,43 +25,36 @@ def paper_table(entries: Sequence[Entry], results: Sequence[Row]) -> list[Row]:
             best = min((row["best"] for row in its_rows if row["best"] is not None), default=None)
             ours = {"our_best": best, "our_deviation_percent": best and deviation(paper.best_other, best)}
             columns = {"cost": "best", "deviation_percent": "deviation_percent", "seconds": "mean_seconds"}
-            rows.append(
-                {"instance": entry.name} | _published_columns(paper) | _by_method(its_rows, columns, results) | ours
-            )
+            rows.append(_published_columns(entry, paper, audit) | _by_method(its_rows, columns, results) | ours)
     return rows
 
 
-def _published_columns(paper: PaperRow) -> Row:
+def _published_columns(entry: Entry, paper: PaperRow, audit: Sequence[Row]) -> Row:
+    verdict = verdict_on(audit, entry, paper.paper_cost)
     return {
+        "instance": entry.name,
         "departments": paper.departments,
         "periods": paper.periods,
         "best_other": paper.best_other,
+        "best_other_verdict": verdict_on(audit, entry, paper.best_other),
         "paper_cost": paper.paper_cost,
         "paper_deviation_percent": deviation(paper.best_other, paper.paper_cost),
         "paper_seconds": paper.mean_time,
-        "paper_standing": paper.standing,
-    }
-
-
-def for_print(row: Row) -> Row:
-    """A row of the paper's table, with the paper's method as a group like the others."""
-    short = {"departments": "N", "periods": "T"}
-    return {
-        key if " " in key else short.get(key, key.replace("paper_", "TS-NM ")): value
-        for key, value in row.items()
-        if " " in key or not key.startswith("our_")
+        "paper_standing": verdict if verdict == "ruled out" else paper.standing,
+        "paper_verdict": verdict,
+        "scan": "uncertain" if paper.is_uncertain else None,
     }
 
 
 def results_table(entries: Sequence[Entry], results: Sequence[Row]) -> list[Row]:
     rows = []
-    columns = {key: key for key in ("best", "mean", "seconds_to_best")}
+    keys = ("best", "mean", "above_best_known_percent", "mean_above_best_known_percent", "runs_at_best_known")
+    columns = {key: key for key in (*keys, "seconds_to_best")}
     for entry in entries:
         if entry.instance and (its_rows := [row for row in results if row["instance"] == entry.name]):
-            known = published().get(entry.published_as)
             name = f"{entry.name} (other data)" if entry.other_data else entry.name
             sizes = {"instance": name, "N": entry.instance.n_departments, "T": entry.instance.n_periods}
-            references = {"catalogue": known and known.cost, "lower_bound": its_rows[0]["lower_bound"]}
+            references = {key: its_rows[0][key] for key in ("best_known", "lower_bound")}
             rows.append(sizes | references | _by_method(its_rows, columns, results))
     return rows
 

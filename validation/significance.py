@@ -1,4 +1,4 @@
-"""Paired tests between a campaign's methods: Wilcoxon's signed-rank test, with Holm's correction."""
+"""Tests between a campaign's methods: Friedman's over all, and Wilcoxon's for each pair, with Holm's correction."""
 
 import math
 import statistics
@@ -20,9 +20,57 @@ LEVEL = 0.05
 _MOST_FOR_EXACT = 1000
 # A failed run gets this score, which is above that of any plan.
 _FAILED = 2.0
+# Scores are compared to this many digits, since equal plans may differ in the order of their sums.
+_DIGITS = 12
+# With fewer blocks that differ, the chi-squared distribution is too rough a stand-in for that of Friedman's statistic.
+_FEWEST_BLOCKS = 6
 
 
 def paired_tests(runs: Sequence[Row]) -> list[Row]:
+    return [row for unit, scores in _scores_by_unit(runs).items() for row in _family(unit, scores)]
+
+
+def friedman_tests(runs: Sequence[Row]) -> list[Row]:
+    """Whether three methods or more differ at all."""
+    return [_friedman_test(unit, scores) for unit, scores in _scores_by_unit(runs).items() if len(scores) >= 3]
+
+
+def mean_ranks(runs: Sequence[Row]) -> list[Row]:
+    """The ranks behind Friedman's test. Equal costs share their mean rank."""
+    rows: dict[str, Row] = {}
+    for unit, scores in _scores_by_unit(runs).items():
+        if len(scores) >= 3 and len(ranks := _ranks_in_blocks(scores)):
+            for method, rank in zip(scores, ranks.mean(axis=0).tolist(), strict=True):
+                rows.setdefault(method, {"method": method})[f"mean_rank_by_{unit}"] = rank
+    return list(rows.values())
+
+
+def _ranks_in_blocks(scores: Scores) -> Any:
+    """Blocks x methods. A block is a run or an instance that every method has."""
+    from scipy.stats import rankdata
+
+    blocks = [key for key in next(iter(scores.values())) if all(key in own for own in scores.values())]
+    table = np.reshape([own[key] for key in blocks for own in scores.values()], (len(blocks), len(scores)))
+    return rankdata(table.round(_DIGITS), axis=1)
+
+
+def _friedman_test(unit: str, scores: Scores) -> Row:
+    from scipy.stats import friedmanchisquare
+
+    ranks = _ranks_in_blocks(scores)
+    differing = int((ranks != ranks[:, :1]).any(axis=1).sum())
+    left_out = len({key for own in scores.values() for key in own}) - len(ranks)
+    row = {"paired_by": unit, "blocks": len(ranks), "left_out": left_out, "chi_squared": None, "p": None}
+    if len(ranks) >= _FEWEST_BLOCKS and not differing:
+        return row | {"verdict": f"equal in every {unit}"}
+    if differing < _FEWEST_BLOCKS:
+        return row | {"verdict": f"too few {unit}s differ to tell: it takes {_FEWEST_BLOCKS}"}
+    statistic, p = map(float, friedmanchisquare(*ranks.T))
+    verdict = "the methods differ" if p <= LEVEL else "no difference shown"
+    return row | {"chi_squared": statistic, "p": p, "verdict": verdict}
+
+
+def _scores_by_unit(runs: Sequence[Row]) -> dict[str, Scores]:
     """Pairs of runs speak of these instances. Only pairs of instances speak of others like them."""
     by_run: dict[str, dict[Hashable, float]] = defaultdict(dict)
     of_instance: dict[str, dict[Hashable, list[float]]] = defaultdict(lambda: defaultdict(list))
@@ -34,7 +82,7 @@ def paired_tests(runs: Sequence[Row]) -> list[Row]:
         method: {name: statistics.fmean(scores) for name, scores in by_name.items()}
         for method, by_name in of_instance.items()
     }
-    return [*_family("run", by_run), *_family("instance", by_instance)]
+    return {"run": by_run, "instance": by_instance}
 
 
 def _score(cost: float | None, best: float) -> float:
@@ -45,7 +93,7 @@ def _score(cost: float | None, best: float) -> float:
 def _family(unit: str, scores: Scores) -> list[Row]:
     differences = {
         (one, other): np.round(
-            [score - scores[other][key] for key, score in scores[one].items() if key in scores[other]], 12
+            [score - scores[other][key] for key, score in scores[one].items() if key in scores[other]], _DIGITS
         )
         for one, other in combinations(scores, 2)
     }
@@ -62,18 +110,19 @@ def _family(unit: str, scores: Scores) -> list[Row]:
             "losses": int((pairs > 0).sum()),
             "p": p,
             "corrected_p": corrected_p,
-            "verdict": f"{one if is_lower else other} is better"
+            "effect_size": effect,
+            "verdict": f"{one if effect > 0 else other} is better"
             if corrected_p <= LEVEL
             else _doubt(unit, pairs, len(tests)),
         }
-        for ((one, other), pairs), (p, is_lower), corrected_p in zip(differences.items(), tests, corrected, strict=True)
+        for ((one, other), pairs), (p, effect), corrected_p in zip(differences.items(), tests, corrected, strict=True)
     ]
 
 
-def _signed_rank_test(differences: Any) -> tuple[float, bool]:
-    """The two-sided p-value, and whether the negative differences outrank the others."""
-    if len(differences) < 2:
-        return 1.0, False
+def _signed_rank_test(differences: Any) -> tuple[float, float]:
+    """The two-sided p-value, and the rank-biserial correlation. That is above 0 if the negative differences prevail."""
+    if not len(differences):
+        return 1.0, 0.0
     from scipy.stats import rankdata
 
     # Equal magnitudes share their mean rank, which may be a half. In these units all ranks are whole.
@@ -81,7 +130,8 @@ def _signed_rank_test(differences: Any) -> tuple[float, bool]:
     ranks //= np.gcd.reduce(ranks)
     negative = int(ranks[differences < 0].sum())
     positive = int(ranks[differences > 0].sum())
-    return min(2 * _chance_of_at_most(min(negative, positive), ranks), 1.0), negative > positive
+    p = min(2 * _chance_of_at_most(min(negative, positive), ranks), 1.0)
+    return p, (negative - positive) / (negative + positive)
 
 
 def _chance_of_at_most(rank_sum: int, ranks: Any) -> float:

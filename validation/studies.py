@@ -18,7 +18,7 @@ from dflp.problem.errors import InputError, brief
 from dflp.problem.kinds import EitherInstance
 from dflp.problem.limits import MAX_RUNS
 from dflp.report.tables import Row
-from dflp.solving.methods import Choice, record_of
+from dflp.solving.methods import BOUND, Choice, record_of
 from dflp.solving.solver import thread_count
 from dflp.validation import checking
 from dflp.validation.campaign import Campaign, complete_checked
@@ -33,7 +33,7 @@ from dflp.validation.kinds import STUDYING
 from dflp.validation.outputs import check_summary_files, save_summary
 from dflp.validation.summary import run_rows, summarize
 from dflp.validation.tasks import Effort
-from dflp.validation.variants import BOUND, chosen_methods, listed
+from dflp.validation.variants import chosen_methods, listed
 
 _log = logging.getLogger("dflp")
 
@@ -81,7 +81,8 @@ def validate(
     instances
         Instances, or their names or files. By default, seeded instances are generated.
     methods
-        Names of methods, 'file.py:function', or your own functions. By default, all of dflp's methods are checked.
+        Names of methods, 'file.py:function', or your own functions. A name may have a label and arguments, as in
+        'short=tabu(tenure_min=2)', and a dictionary gives labels too. By default, all of dflp's methods are checked.
         The dynamic program is added if none of them can prove an optimum.
     count
         How many instances to generate.
@@ -166,7 +167,7 @@ def compare(
     instances
         One instance or several, or their names or files.
     methods
-        Names of methods, 'file.py:function', or your own functions. By default, all that suit the floor run.
+        Methods as for `validate`. By default, all that suit the floor run.
     time_limit
         The seconds for each run.
     iterations
@@ -230,8 +231,8 @@ def bench(
     instances
         Instances, their names or files, or the name of a set of published instances.
     methods
-        Names of methods, 'file.py:function', or your own functions. By default, the hybrid search runs beside the
-        tabu search, or beside dp-heuristic if there is a hall.
+        Methods as for `validate`. By default, the hybrid search runs beside the tabu search, or beside dp-heuristic if
+        there is a hall.
     runs
         How many seeds each method gets on each instance.
     seed
@@ -241,7 +242,7 @@ def bench(
     iterations
         The iterations for each run.
     bound_time
-        The seconds for each instance's lower bound.
+        The seconds for each instance's lower bound. A campaign that is resumed with more gets further bounds.
     target_gap
         The time to target is measured to this many percent above the best cost.
     out

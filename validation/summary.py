@@ -4,34 +4,25 @@ import math
 import statistics
 from typing import NamedTuple
 
-from dflp.data.catalogue import paper_rows
+from dflp.data.catalogue import paper_rows, published
 from dflp.problem.kinds import problem_of
 from dflp.problem.proofs import Proof, warn_of
-from dflp.problem.result import Cost, Result, relative_gap
+from dflp.problem.result import Cost, Result, relative_excess, relative_gap
 from dflp.report.tables import Row
 from dflp.running.setbacks import tell_setbacks
-from dflp.validation.audit import Evidence, audit_rows
+from dflp.solving.methods import BOUND
+from dflp.validation.audit import Evidence, audit_rows, verdict_on
 from dflp.validation.campaign import Campaign, Entry
 from dflp.validation.copies import checked_by_costs
 from dflp.validation.failures import instance_path
 from dflp.validation.papers import deviation, paper_table
-from dflp.validation.significance import LEVEL, paired_tests
-from dflp.validation.variants import BOUND
+from dflp.validation.significance import friedman_tests, mean_ranks, paired_tests
 
-TITLES = {
-    "results": "Results",
-    "methods": "Methods, each by its best run on each instance",
-    "tests": f"Wilcoxon signed-rank tests of cost, with Holm's correction, at a level of {LEVEL}",
-    "paper": "Beside the paper's tables (deviation = 100 (best other - own) / own)",
-    "audit": "Audit of published costs, for this copy of the data",
-    "other_data": "Copies that hold other data, and are compared with no published cost",
-    "failures": "Failed runs",
-    "missing": "Missing",
-}
 _FIGURES = (
     *("best", "mean", "worst", "spread", "seconds_to_best", "mean_seconds"),
     *("above_best_percent", "deviation_percent", "lower_bound", "proven_gap_percent"),
 )
+_KNOWN_FIGURES = ("best_known", "above_best_known_percent", "mean_above_best_known_percent", "runs_at_best_known")
 _RUN_FIGURES = ("cost", "best_found", "seconds", "seconds_to_best", "seconds_to_target", "cause")
 
 
@@ -40,7 +31,8 @@ def summarize(campaign: Campaign, runs: list[Row]) -> dict[str, list[Row]]:
     _warn_of_contradictions(campaign)
     _warn_of_setbacks(campaign)
     campaign.entries = [checked_by_costs(entry, *_standing(campaign, entry)) for entry in campaign.entries]
-    results = [row for entry in campaign.entries for row in _result_rows(campaign, entry)]
+    audit = [row for entry in campaign.entries for row in audit_rows(entry, _evidence(campaign, entry))]
+    results = [row for entry in campaign.entries for row in _result_rows(campaign, entry, audit)]
     held = {row["instance"] for row in results}
     return {
         "results": results,
@@ -50,8 +42,15 @@ def summarize(campaign: Campaign, runs: list[Row]) -> dict[str, list[Row]]:
             if (its_rows := [row for row in results if row["method"] == method])
         ],
         "tests": paired_tests(runs),
-        "paper": paper_table(campaign.entries, results),
-        "audit": [row for entry in campaign.entries for row in audit_rows(entry, _evidence(campaign, entry))],
+        "friedman": friedman_tests(runs),
+        "ranks": mean_ranks(runs),
+        "paper": paper_table(campaign.entries, results, audit),
+        "audit": audit,
+        "notes": [
+            {"instance": entry.name, "note": known.note}
+            for entry in campaign.entries
+            if entry.name in held and (known := published().get(entry.published_as)) and known.note
+        ],
         "other_data": [
             {"instance": entry.name, "reason": entry.other_data} for entry in campaign.entries if entry.other_data
         ],
@@ -61,6 +60,7 @@ def summarize(campaign: Campaign, runs: list[Row]) -> dict[str, list[Row]]:
             for entry in campaign.entries
             if entry.name not in held
         ],
+        "setup": campaign.setups,
     }
 
 
@@ -115,8 +115,10 @@ def _standing(campaign: Campaign, entry: Entry) -> _Standing:
 
 
 def _all_runs(campaign: Campaign, entry: Entry) -> dict[str, Result]:
-    methods = (*campaign.methods, BOUND)
-    return {f"{method} (seed {run.seed})": run for method in methods for run in campaign.runs_of(entry, method)}
+    runs = {
+        f"{method} (seed {run.seed})": run for method in campaign.methods for run in campaign.runs_of(entry, method)
+    }
+    return runs | {f"{BOUND} (run {number})": run for number, run in enumerate(campaign.runs_of(entry, BOUND), 1)}
 
 
 def _proof(campaign: Campaign, entry: Entry) -> Proof:
@@ -140,7 +142,7 @@ def _warn_of_setbacks(campaign: Campaign) -> None:
             tell_setbacks(run, f"{entry.name}, {name}")
 
 
-def _result_rows(campaign: Campaign, entry: Entry) -> list[Row]:
+def _result_rows(campaign: Campaign, entry: Entry, audit: list[Row]) -> list[Row]:
     best, bound = _standing(campaign, entry)
     paper = paper_rows().get(entry.published_as)
     rows = []
@@ -149,15 +151,34 @@ def _result_rows(campaign: Campaign, entry: Entry) -> list[Row]:
         failed = len(campaign.failures_of(entry, method))
         row: Row = {"instance": entry.name, "method": method, "runs": len(runs) + failed}
         row |= dict.fromkeys(_FIGURES) | {"lower_bound": bound, "failed": failed}
+        row |= _against_best_known(entry, runs, failed)
+        # The deviation is measured against this cost, which may be ruled out.
+        row["best_other_verdict"] = verdict_on(audit, entry, paper.best_other) if paper and entry.instance else None
         if runs:
             its_best = min(run.cost for run in runs)
             row |= _statistics(runs, failed) | {
-                "above_best_percent": 100 * (its_best - (best or 0)) / (best or its_best or 1),
+                "above_best_percent": 100 * relative_excess(its_best, best or 0),
                 "deviation_percent": deviation(paper.best_other, its_best) if paper else None,
                 "proven_gap_percent": None if bound is None else 100 * relative_gap(its_best, bound),
             }
         rows += [row] if row["runs"] else []
     return rows
+
+
+def _against_best_known(entry: Entry, runs: list[Result], failed: int) -> Row:
+    row: Row = dict.fromkeys(_KNOWN_FIGURES)
+    listed = published().get(entry.published_as)
+    if entry.instance is None or listed is None or (known := listed.best_known) is None:
+        return row
+    costs = [run.cost for run in runs]
+    slack = problem_of(entry.instance).tolerance * known
+    row["best_known"] = known
+    row["runs_at_best_known"] = sum(cost <= known + slack for cost in costs)
+    if costs:
+        row["above_best_known_percent"] = 100 * relative_excess(min(costs), known)
+    if costs and not failed:
+        row["mean_above_best_known_percent"] = 100 * relative_excess(statistics.fmean(costs), known)
+    return row
 
 
 def _statistics(runs: list[Result], failed: int) -> Row:
@@ -176,15 +197,25 @@ def _statistics(runs: list[Result], failed: int) -> Row:
 
 
 def _method_row(method: str, rows: list[Row]) -> Row:
-    excesses, times = ([row[key] for row in rows] for key in ("above_best_percent", "seconds_to_best"))
+    excesses = [row["above_best_percent"] for row in rows]
+    counts = [row["runs_at_best_known"] for row in rows]
     return {
         "method": method,
         "instances": len(rows),
         "best_results": sum(excess is not None and excess < 1e-10 for excess in excesses),
-        "mean_above_best_percent": None if None in excesses else statistics.fmean(excesses),
-        "mean_seconds_to_best": None if None in times else statistics.fmean(times),
+        "mean_above_best_percent": _mean_of(rows, "above_best_percent"),
+        "mean_seconds_to_best": _mean_of(rows, "seconds_to_best"),
         "failed_runs": sum(row["failed"] for row in rows),
+        "best_above_best_known_percent": _mean_of(rows, "above_best_known_percent"),
+        "mean_above_best_known_percent": _mean_of(rows, "mean_above_best_known_percent"),
+        "runs_at_best_known": None if None in counts else sum(counts),
     }
+
+
+def _mean_of(rows: list[Row], key: str) -> float | None:
+    """No row is left out of a mean, so there is none if any row lacks the figure."""
+    figures = [row[key] for row in rows]
+    return None if None in figures else statistics.fmean(figures)
 
 
 def _failure_rows(campaign: Campaign, entry: Entry) -> list[Row]:

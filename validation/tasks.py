@@ -10,10 +10,11 @@ from dflp.problem import checks
 from dflp.problem.errors import FailedRunError, TimeLimitError, TooLargeError, UnsuitedError
 from dflp.problem.kinds import EitherInstance
 from dflp.problem.plant import fingerprint
-from dflp.solving.methods import Choice
+from dflp.solving.choosing import call_of
+from dflp.solving.methods import BOUND, Choice
 from dflp.solving.solver import prove_bound
 from dflp.validation.failures import file_stem
-from dflp.validation.variants import BOUND, solve_variant
+from dflp.validation.variants import solve_variant
 
 # A failed run is stored in this format, since format 1 knows none.
 FAILURE_FORMAT = 2
@@ -21,7 +22,7 @@ FAILURE_FORMAT = 2
 
 @dataclass(frozen=True)
 class Effort:
-    """What must stay the same for runs to belong together."""
+    """The limits of a campaign. Runs belong together only if all but the bound's are the same."""
 
     time_limit: float | None
     iterations: int | None
@@ -54,6 +55,16 @@ class Task:
     def code(self) -> str | None:
         return self.method.digest if isinstance(self.method, OwnFunction) else None
 
+    @property
+    def call(self) -> str:
+        """The method with its arguments. A file's path is left out, since `code` stands for the file."""
+        call = call_of(self.method)
+        return str(call._replace(target=call.target.rpartition(":")[2]))
+
+    @property
+    def has_arguments(self) -> bool:
+        return bool(call_of(self.method).arguments)
+
 
 Outcomes = Generator[tuple[Task, dict[str, Any]], None, None]
 Executor = Callable[[Sequence[Task]], Outcomes]
@@ -61,6 +72,11 @@ Executor = Callable[[Sequence[Task]], Outcomes]
 
 def perform(task: Task) -> dict[str, Any]:
     """One run on one thread, as the content of its file."""
+    document = _outcome(task)
+    return document | {"settings": document.get("settings", {}) | {"call": task.call}}
+
+
+def _outcome(task: Task) -> dict[str, Any]:
     effort = task.effort
     try:
         if task.method == BOUND:

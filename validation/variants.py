@@ -1,37 +1,33 @@
-"""Lets studies name any method of the table, variants included, and functions of the user's own."""
+"""The methods of a study: any of the table, with or without arguments, and functions of the user's own."""
 
-import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from typing import Any
 
 from dflp.plugins.function import OwnFunction
 from dflp.plugins.pool import check_loads, release
-from dflp.problem.errors import InputError, brief, suggestion
+from dflp.problem.errors import InputError, brief
 from dflp.problem.kinds import EitherInstance
 from dflp.problem.result import Result
-from dflp.solving.methods import METHODS, Choice, own_function
+from dflp.solving.calls import split_calls
+from dflp.solving.choosing import call_of, choice_of
+from dflp.solving.methods import BOUND, METHODS, Choice, record_of
 from dflp.solving.solver import solve
-
-# This name stands where a method's would, and means the lower bounds.
-BOUND = "bound"
 
 
 @contextmanager
 def chosen_methods(given: Any, also: Sequence[str] = ()) -> Iterator[tuple[Choice, ...]]:
     """The methods, each once and under a name of its own. The processes of users' functions end with the block."""
-    known = [*METHODS, *also]
     chosen: dict[str, Choice] = {}
-    for entry in _entries(given) or [""]:
-        if function := own_function(entry):
-            function = replace(function, name=free_name(function.name, [*METHODS, BOUND, *chosen]))
-        elif not isinstance(entry, str) or entry not in known:
-            raise InputError(
-                f"there is no method {brief(entry)}; choose from {', '.join(known)}, "
-                f"or name your own as file.py:function.{suggestion(str(entry), known)}"
-            )
-        chosen[str(function or entry)] = function or entry
+    for label, entry in _entries(given) or [(None, "")]:
+        choice = choice_of(entry, label, also)
+        if isinstance(choice, OwnFunction) and isinstance(entry, str):
+            choice = _sharing_code(choice, chosen.values())
+        elif isinstance(choice, OwnFunction) and label is None:
+            choice = replace(choice, name=free_name(choice.name, [*METHODS, BOUND, *chosen]))
+        if _what_runs(chosen.setdefault(str(choice), choice)) != _what_runs(choice):
+            raise InputError(f"two different methods are called {brief(str(choice))}; give each a label of its own")
     with ExitStack() as stack:
         for function in (choice for choice in chosen.values() if isinstance(choice, OwnFunction)):
             stack.callback(release, function)
@@ -44,18 +40,29 @@ def listed(given: Any) -> list[Any]:
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
-def _entries(given: Any) -> list[Any]:
-    """Text may hold several methods with commas between, unless the comma is part of a file's path."""
-    entries: list[Any] = []
-    for entry in listed(given):
-        is_several = isinstance(entry, str) and not _is_one_file(entry)
-        entries += filter(None, map(str.strip, entry.split(","))) if is_several else [entry]
+def _entries(given: Any) -> list[tuple[Any, Any]]:
+    """Each method with the label that a dictionary gives it, or None. Text may hold several, with commas between."""
+    entries: list[tuple[Any, Any]] = []
+    for entry in [given] if isinstance(given, Mapping) else listed(given):
+        if isinstance(entry, Mapping):
+            entries += entry.items()
+        elif isinstance(entry, str):
+            entries += [(None, call) for call in split_calls(entry)]
+        else:
+            entries.append((None, entry))
     return [entry for number, entry in enumerate(entries) if entry not in entries[:number]]
 
 
-def _is_one_file(text: str) -> bool:
-    path, _, function = text.rpartition(":")
-    return "," not in function and os.path.isfile(path)
+def _what_runs(choice: Choice) -> tuple[str, str | None]:
+    return str(call_of(choice)), choice.digest if isinstance(choice, OwnFunction) else None
+
+
+def _sharing_code(function: OwnFunction, earlier: Iterable[Choice]) -> OwnFunction:
+    """Settings of one function share one reading of its file, and its processes. So it is compiled only once."""
+    for other in earlier:
+        if isinstance(other, OwnFunction) and other.target == function.target:
+            return replace(other, name=function.name, arguments=function.arguments)
+    return function
 
 
 def free_name(name: str, taken: Sequence[str]) -> str:
@@ -65,9 +72,6 @@ def free_name(name: str, taken: Sequence[str]) -> str:
 
 def solve_variant(instance: EitherInstance, choice: Choice, **arguments: Any) -> Result:
     """An iteration limit is meant for our searches; HiGHS would take it for a limit on nodes."""
-    if isinstance(choice, OwnFunction):
+    if isinstance(choice, OwnFunction) or record_of(choice).is_exact:
         arguments.pop("iterations", None)
-        return solve(instance, choice, **arguments)
-    method = METHODS[choice]
-    arguments |= {"iterations": None} if method.is_exact else {}
-    return solve(instance, method.variant_of or choice, options=method.options, **arguments)
+    return solve(instance, choice, **arguments)

@@ -2,12 +2,12 @@
 
 import os
 import time
-from pathlib import Path
 
 import numpy as np
 
 from dflp.files.instance_json import instance_to_json
-from dflp.problem.errors import InputError, brief, cause_of
+from dflp.problem.checks import file_path
+from dflp.problem.errors import InputError, cause_of
 from dflp.problem.kinds import EitherInstance
 from dflp.problem.plant import require_instance
 from dflp.solving.kinds import SOLVING
@@ -41,9 +41,7 @@ def verify(instance: EitherInstance, certificate: str | os.PathLike[str]) -> Bou
     """
     require_instance(instance)
     SOLVING.of(instance).check_certificate(instance)
-    if not isinstance(certificate, str | os.PathLike):
-        raise InputError(f"certificate must be a file's path, not {brief(certificate)}")
-    path = Path(certificate).expanduser()
+    path = file_path("certificate", certificate)
     plant = instance_to_json(instance)
     started = time.perf_counter()
     try:

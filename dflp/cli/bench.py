@@ -10,12 +10,12 @@ import dflp
 from dflp.cli.options import AsJson, DataDirectory, Iterations, Methods, Runs, Seed
 from dflp.cli.terminal import answer, answer_json, progress_bar, say
 
-_SETS = "quick, generated, dynamic, qaplib, published, balakrishnan-cheng or lacksonen-enscore"
+_SETS = "quick, generated, dynamic, qaplib, published, halls, dynamic-halls, balakrishnan-cheng or lacksonen-enscore"
 
 
 def bench(
     source: Annotated[
-        str, Argument(metavar="[SET]", help=f"{_SETS}; a folder; or instances, with commas between.")
+        str, Argument(metavar="[SET]", help=f"{_SETS}; a folder; or instances and sets, with commas between.")
     ] = "quick",
     methods: Methods = None,
     runs: Runs = 5,
@@ -24,7 +24,9 @@ def bench(
         float | None, Option(metavar="S", help="Seconds for each run; 1 if no limit is given.")
     ] = None,
     iterations: Iterations = None,
-    bound_time: Annotated[float, Option(metavar="S", help="Seconds for each instance's lower bound; 0 for none.")] = 5,
+    bound_time: Annotated[
+        float, Option(metavar="S", help="Seconds for each instance's lower bound; 0 for none. It may be raised later.")
+    ] = 5,
     target_gap: Annotated[
         float, Option(metavar="PERCENT", help="The plots time each run until it is this near the best found.")
     ] = 1,
@@ -53,10 +55,9 @@ def bench(
 
     The same command resumes a campaign that was cut short.
     """
-    from dflp.report.tables import as_sections
-    from dflp.validation.summary import TITLES
+    from dflp.validation.printing import summary_text
 
-    folder = out or Path("bench-" + re.sub(r"[^\w-]+", "-", Path(source).resolve().name)[:60])
+    folder = out or _usual_folder(source)
     try:
         with progress_bar() as update:
             rows = dflp.bench(
@@ -81,6 +82,20 @@ def bench(
     except KeyboardInterrupt:
         say(f"Interrupted. The finished runs are in {folder}; the same command resumes.")
         raise Exit(130) from None
-    tables = {key: rows.tables[key] for key in TITLES}
-    answer_json({"format": 1, **tables}) if as_json else answer(as_sections(tables, TITLES))
+    tables = {key: table for key, table in rows.tables.items() if key != "runs"}
+    answer_json({"format": 1, **tables}) if as_json else answer(summary_text(tables))
     say(f"The plans, tables and plots are in {folder}")
+
+
+def _usual_folder(source: str) -> Path:
+    """It is named after the files' own names, so that it stays the same however their paths are spelt."""
+    earlier = _folder_named(Path(source).resolve().name)
+    if (earlier / "campaign.json").exists():
+        # Earlier releases named a list after what follows its last slash.
+        return earlier
+    parts = [source] if Path(source).exists() else source.split(",")
+    return _folder_named(",".join(Path(part).resolve().name for part in parts))
+
+
+def _folder_named(name: str) -> Path:
+    return Path("bench-" + re.sub(r"[^\w-]+", "-", name)[:60])

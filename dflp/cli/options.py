@@ -12,7 +12,6 @@ from typer import Argument, Option
 from dflp.cli.terminal import say
 
 if TYPE_CHECKING:
-    from dflp.files.sheets.roles.verdicts import Findings
     from dflp.problem.kinds import EitherInstance
 
 Source = Annotated[
@@ -31,7 +30,8 @@ Methods = Annotated[
         "--methods",
         "--method",
         metavar="A,B",
-        help="Methods, variants such as tabu-plain, and your own as file.py:function or module:function.",
+        help="Methods, variants such as tabu-plain, and your own as file.py:function or module:function. "
+        "Each may have a label and arguments, as in 'short=tabu(tenure_min=2,tenure_max=4)'.",
     ),
 ]
 DataDirectory = Annotated[
@@ -79,14 +79,16 @@ class Reading:
         Path | None, _reading("DIR", "Where published instances are; else DFLP_DATA, else the user's cache.")
     ] = None
 
-    def read(
-        self, source: str, notes: Callable[[str], None] = say, show: "Callable[[Findings], None] | None" = None
-    ) -> "EitherInstance":
-        from dflp.data.lookup import read_source
-        from dflp.files.sheets.plant.options import ReadOptions
+    @property
+    def options(self) -> dict[str, Any]:
+        """The arguments for `dflp.read`."""
+        return {key: value for key, value in asdict(self).items() if value not in ([], ())}
 
-        options = {key: value for key, value in asdict(self).items() if key != "data" and value not in ([], ())}
-        return read_source(source, ReadOptions(**options), self.data, notes, show)
+    def read(self, source: str) -> "EitherInstance":
+        from dflp.data.lookup import read
+
+        instance: EitherInstance = read(source, notes=say, **self.options)
+        return instance
 
     def files(self, *sources: str) -> list[Path]:
         """The files that reading takes in."""

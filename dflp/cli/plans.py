@@ -89,7 +89,7 @@ def solve(
         Option(
             metavar="NAME",
             help="auto (exact where that is quick, else hybrid, then a proof or a bound), hybrid, tabu, dp or mip; "
-            "or your own, as file.py:function.",
+            "or your own, as file.py:function. It may have arguments, as in 'tabu(tenure_min=2)'.",
         ),
     ] = "auto",
     effort: Effort,
@@ -122,7 +122,8 @@ def solve(
     except Interrupted as interruption:
         result = interruption.result
         ignore_signals()
-    if isinstance(used := result.settings.get("candidates"), int) and used < arguments["options"].candidates:
+    wanted = getattr(arguments["options"], "candidates", None) or result.settings.get("arguments", {}).get("candidates")
+    if isinstance(used := result.settings.get("candidates"), int) and used < (wanted or 0):
         say(f"In a hall, --candidates takes at most {used} layouts a period.")
     # The files come first, in case nobody reads the output. The plan is printed even if they fail.
     try:

@@ -40,10 +40,10 @@ def compare(
 ) -> None:
     """Run methods side by side (tabu, hybrid, dp and mip, 10 s each, if none are given): cost, bound, gap and time."""
     from dflp.files.raw.atomic import check_outputs, write_each
-    from dflp.report.tables import as_text
     from dflp.saving.results import check_suffixes
     from dflp.validation.compare import compare_all
-    from dflp.validation.outputs import TABLE_SUFFIXES, save_tables
+    from dflp.validation.outputs import TABLE_SUFFIXES, save_comparison
+    from dflp.validation.printing import COMPARE_FORMULAS, table_text
 
     instances = [reading.read(source) for source in sources]
     check_suffixes(outputs or [], TABLE_SUFFIXES)
@@ -53,11 +53,14 @@ def compare(
         rows = compare_all(instances, methods or None, failures, update, proof_time, **limits)
     # The table is printed even if a file fails.
     try:
-        write_each(dict.fromkeys(outputs or [], lambda path: save_tables(path, {"rows": rows}, {"rows": "Comparison"})))
+        write_each(dict.fromkeys(outputs or [], lambda path: save_comparison(path, rows)))
     finally:
         for row in (row for row in rows if row["note"]):
             say(f"{row['instance']}, {row['method']}: {row['note']}")
-        answer_json({"rows": rows}) if as_json else answer(as_text([row | {"note": None} for row in rows]))
+        if as_json:
+            answer_json({"rows": rows})
+        else:
+            answer(table_text([row | {"note": None} for row in rows], COMPARE_FORMULAS))
     if rows[-1]["status"] == "interrupted":
         raise Exit(130)
 
@@ -118,7 +121,7 @@ def validate(
 
 
 def _tell_outcome(rows: "Rows", *, as_json: bool) -> None:
-    from dflp.report.tables import as_text
+    from dflp.validation.printing import VALIDATE_FORMULAS, table_text
 
     checks = rows.tables["checks"]
     proofs = Counter(method for check in checks for method in check["proofs"])
@@ -129,7 +132,7 @@ def _tell_outcome(rows: "Rows", *, as_json: bool) -> None:
         return
     answer(f"Optima proven: {', '.join(f'{method} {number}' for method, number in proofs.items()) or 'none'}\n")
     if rows.tables["heuristics"]:
-        answer(as_text(rows.tables["heuristics"]) + "\n")
+        answer(table_text(rows.tables["heuristics"], VALIDATE_FORMULAS) + "\n")
     others = "".join(f", {verdicts[verdict]} {verdict}" for verdict in ("failed", "inconclusive") if verdicts[verdict])
     answer(f"{verdicts['passed']} of {len(checks)} instances passed{others}.")
     if verdicts["inconclusive"]:

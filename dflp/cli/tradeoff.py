@@ -10,16 +10,14 @@ from typer import Exit, Option
 import dflp
 from dflp.cli.options import AsJson, Reading, Seed, Source, Threads
 from dflp.cli.terminal import answer, answer_json, progress_bar, say
-from dflp.problem.errors import InfeasibleError, InputError, brief
-from dflp.problem.result import Cost, Interrupted, Result, money
+from dflp.problem.errors import InputError, brief, located
+from dflp.problem.result import Cost, Interrupted, money
 
 if TYPE_CHECKING:
     from dflp.problem.kinds import EitherInstance
-    from dflp.report.accounts import Accounts
+    from dflp.saving.tradeoff import Limits
     from dflp.solving.tradeoff import Point
 
-# Each point is a solve of its own, so there are at most this many.
-_MOST_POINTS = 100
 # The longest bar has this many characters.
 _BAR = 20
 
@@ -44,19 +42,18 @@ def tradeoff(
     """Show the saving against the money spent on moves, with a plan for each budget."""
     from dflp.files.raw.atomic import check_outputs, make_folder
     from dflp.problem.checks import whole_number
-    from dflp.solving.tradeoff import best_for_each_limit, frontier
+    from dflp.saving.tradeoff import MOST_POINTS, most_points, require_something_to_move, worth_showing
 
-    limits = whole_number("--points", points, 1, _MOST_POINTS) if budgets is None else _parsed(budgets)
+    limits = whole_number("--points", points, 1, MOST_POINTS) if budgets is None else _parsed(budgets)
     instance = reading.read(source)
     inputs = reading.files(source)
-    if instance.n_periods == 1 and instance.initial_layout is None:
-        raise InputError(f"{source}: with one period and no layout for today, nothing moves. Give today's layout")
+    with located(source):
+        require_something_to_move(instance)
     if folder:
         make_folder(folder)
-    most = 2 + (limits if isinstance(limits, int) else len(limits))
-    check_outputs([page, *(path for number in range(most) for path in _files(folder, number))], inputs)
+    check_outputs([page, *(path for number in range(most_points(limits)) for path in _files(folder, number))], inputs)
     found, is_whole = _solve_all(instance, limits, {"time_limit": time_limit, "seed": seed, "threads": threads})
-    chosen = frontier(found) if budgets is None else best_for_each_limit(found)
+    chosen = worth_showing(found, limits)
     # The figures are printed even if a file fails.
     try:
         _save(instance, chosen, folder, page)
@@ -68,35 +65,27 @@ def tradeoff(
 
 def _parsed(budgets: str) -> list[Cost]:
     from dflp.problem.checks import figures
+    from dflp.saving.tradeoff import MOST_POINTS
 
     try:
         amounts = [float(word) for word in budgets.split(",")]
     except ValueError:
         amounts = []
-    if not 0 < len(amounts) <= _MOST_POINTS or any(word.strip().startswith("00") for word in budgets.split(",")):
+    if not 0 < len(amounts) <= MOST_POINTS or any(word.strip().startswith("00") for word in budgets.split(",")):
         raise InputError(f"--budgets takes figures without separators, such as 5000,20000, not {brief(budgets)}")
     return [figures("--budgets", amount).item() for amount in amounts]
 
 
-def _solve_all(
-    instance: "EitherInstance", limits: list[Cost] | int, effort: dict[str, Any]
-) -> tuple[list["Point"], bool]:
+def _solve_all(instance: "EitherInstance", limits: "Limits", effort: dict[str, Any]) -> tuple[list["Point"], bool]:
     """The points, and whether they are all: Ctrl-C keeps those found so far."""
-    from dflp.running.setbacks import surviving
-    from dflp.solving.tradeoff import cheaper_points, point_of
+    from dflp.saving.tradeoff import solved_points
+    from dflp.solving.tradeoff import point_of
 
     found: list[Point] = []
     with progress_bar() as update:
-
-        def solver(limited: "EitherInstance", start: Any = None) -> Result:
-            update(len(found) / (2 + (limits if isinstance(limits, int) else len(limits))), f"plan {len(found) + 1}")
-            return dflp.solve(limited, start=start, **effort)
-
         try:
-            found.append(point_of(instance, solver(instance)))
-            with surviving("the trade-off", but=(InputError, InfeasibleError)):
-                for point in cheaper_points(instance, found[0], limits, solver):
-                    found.append(point)
+            for point in solved_points(instance, limits, effort, update):
+                found.append(point)
         except Interrupted as interruption:
             return found or [point_of(instance, interruption.result)], False
         except KeyboardInterrupt:
@@ -132,41 +121,24 @@ def _save(instance: "EitherInstance", points: list["Point"], folder: Path | None
 
 
 def _print(instance: "EitherInstance", points: list["Point"], folder: Path | None, *, as_json: bool) -> None:
-    from dflp.problem.kinds import problem_of
-    from dflp.report.accounts import Accounts, kept_layout
     from dflp.report.tables import as_text
+    from dflp.saving.tradeoff import accounts_of, point_rows, terms_of
 
-    today = instance.initial_layout
-    unit = "moves" if problem_of(instance).has_free_moves else "money"
-    reference = kept_layout(points[0].result.layouts) if today is None else today
-    books = [Accounts(instance, point.result.layouts, reference) for point in points]
-    rows = [_row(number, point, books[number], folder) for number, point in enumerate(points)]
+    terms = terms_of(instance)
+    rows = point_rows(instance, points)
+    for number, row in enumerate(rows):
+        row["file"] = str(_files(folder, number)[0]) if folder else None
     if as_json:
         plans = [row | {"layouts": point.result.layouts} for row, point in zip(rows, points, strict=True)]
-        answer_json({"against": "never moving" if today is None else "today", "budgets_in": unit, "points": plans})
+        answer_json(terms | {"points": plans})
         return
+    books = accounts_of(instance, points)
     most = max(0, *(accounts.gain for accounts in books)) or 1
     bars = ["#" * round(_BAR * max(accounts.gain, 0) / most) for accounts in books]
     answer(as_text([row | {"curve": bar} for row, bar in zip(rows, bars, strict=True)]))
-    against = "the best layout found that never moves" if today is None else "keeping today's layout"
+    against = "keeping today's layout" if terms["against"] == "today" else "the best layout found that never moves"
     answer(f"\nSavings are net of the moves, against {against}, which costs {money(books[0].reference_cost)}.")
-    if unit == "moves":
+    if terms["budgets_in"] == "moves":
         answer("Moves are free, so a budget is a number of moves.")
     if not folder:
         answer("Give -o FOLDER to save the plans.")
-
-
-def _row(number: int, point: "Point", accounts: "Accounts", folder: Path | None) -> dict[str, Any]:
-    from dflp.saving.results import repriced
-
-    return {
-        "plan": number + 1,
-        "budget": point.limit,
-        "moves": len(accounts.moves),
-        "spent": accounts.spent,
-        "cost": accounts.cost,
-        "saving": accounts.saving,
-        "closeness": accounts.score or None,
-        "status": repriced(point.instance, point.result).status,
-        "file": str(_files(folder, number)[0]) if folder else None,
-    }

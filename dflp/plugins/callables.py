@@ -40,7 +40,7 @@ def given_function(function: Callable[..., Any]) -> OwnFunction:
             f"{name} cannot be sent to a process of its own ({error}); "
             "make that object inside the function, or name the function as file.py:function"
         ) from None
-    return OwnFunction(printable(name), digest, partial(pickle.loads, pickled))
+    return OwnFunction(printable(name), printable(name), digest, partial(pickle.loads, pickled))
 
 
 def _name_of(function: Any) -> str:

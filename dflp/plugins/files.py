@@ -51,7 +51,7 @@ def named_function(text: str) -> OwnFunction:
         sources = _read_with_imports(_files_of(module, root), root, "" if is_beside else module.partition(".")[0])
     content = repr([(name, source) for name, (_, source) in sorted(sources.items())])
     digest = hashlib.sha256(content.encode()).hexdigest()[:16]
-    return OwnFunction(printable(text), digest, _Copy(root, sources, module, attribute))
+    return OwnFunction(printable(text), printable(text), digest, _Copy(root, sources, module, attribute))
 
 
 def _is_dotted_name(text: str) -> bool:

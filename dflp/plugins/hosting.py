@@ -5,7 +5,7 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple, cast
@@ -47,13 +47,18 @@ def load(_send: Send, loader: Callable[[], Any]) -> str | None:
     loading.clear()
     if not callable(function):
         return f"it is {brief(function)}, and no function"
+    _functions[:] = [function]
+    return None
+
+
+def check_signature(_send: Send, arguments: Mapping[str, Any]) -> str | None:
+    """If the function that is loaded cannot be called with these arguments, return the reason."""
     try:
         # A compiled function may have no signature to inspect.
         with suppress(ValueError):
-            inspect.signature(function, follow_wrapped=False).bind(None, seed=0, time_limit=1)
+            inspect.signature(_functions[0], follow_wrapped=False).bind(None, seed=0, time_limit=1, **arguments)
     except TypeError as error:
-        return f"it must take (instance, *, seed, time_limit): {error}"
-    _functions[:] = [function]
+        return f"it must take (instance, *, {', '.join(['seed', 'time_limit', *arguments])}): {error}"
     return None
 
 
@@ -65,18 +70,18 @@ class Outcome(NamedTuple):
     is_seeded: bool  # False if the call imported numba, whose generators were then not seeded.
 
 
-def run(send: Send, instance: EitherInstance, seed: int, time_limit: float) -> Outcome:
+def run(send: Send, instance: EitherInstance, seed: int, time_limit: float, arguments: Mapping[str, Any]) -> Outcome:
     """Calls the function, and sends its plans with their times."""
     is_numba_seeded = seed_generators(seed)
     courier = _Courier(send, instance, time_limit)
-    ending = _call(courier, instance, seed, time_limit)
+    ending = _call(courier, instance, {"seed": seed, "time_limit": time_limit, **arguments})
     return Outcome(ending, courier.loading_seconds, is_numba_seeded or "numba" not in sys.modules)
 
 
-def _call(courier: "_Courier", instance: EitherInstance, seed: int, time_limit: float) -> Fault | float:
+def _call(courier: "_Courier", instance: EitherInstance, arguments: Mapping[str, Any]) -> Fault | float:
     try:
         with courier.at_work():
-            for plan in _plans_of(_functions[0](instance, seed=seed, time_limit=time_limit)):
+            for plan in _plans_of(_functions[0](instance, **arguments)):
                 courier.take(plan)
             return courier.finish()
     except FaultError as error:

@@ -36,7 +36,10 @@ def worker_for(function: OwnFunction, threads: int, cancelled: threading.Event) 
         worker = Worker(function.name, echo=True, environment=environment)
     try:
         if is_new:
-            _load(worker, function, cancelled)
+            worker.call(hosting.load, function.load)
+            _await_consent(worker, function, cancelled)
+        worker.call(hosting.check_signature, function.arguments)
+        _await_consent(worker, function, cancelled)
         yield worker
     except BaseException:
         worker.close()
@@ -83,8 +86,8 @@ def _retire(worker: Worker) -> None:
         worker.close()
 
 
-def _load(worker: Worker, function: OwnFunction, cancelled: threading.Event) -> None:
-    worker.call(hosting.load, function.load)
+def _await_consent(worker: Worker, function: OwnFunction, cancelled: threading.Event) -> None:
+    """Wait for the answer to a step of the loading, which is None or the reason that the function cannot be used."""
     deadline = time.monotonic() + LOADING_SECONDS
     try:
         while not (message := worker.receive(0.02)) and time.monotonic() < deadline:

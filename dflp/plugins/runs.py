@@ -1,7 +1,7 @@
 """One run of a user's function, as our process sees it."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from typing import Any, cast
 
@@ -39,19 +39,19 @@ def run_function(function: OwnFunction, run: Run[Any], _options: None = None) ->
         with ExitStack() as stack:
             with run.clock.paused():
                 worker = stack.enter_context(worker_for(function, run.threads, run.cancelled))
-            _run_fairly(run, worker)
+            _run_fairly(run, worker, function.arguments)
     except FaultError as error:
         message = printable(f"{function} (seed {run.seed}) {error.fault.words}")
         details = "\n".join(map(printable, error.fault.details.splitlines()))
         raise FailedRunError(message, error.fault.kind, details, run.seed, run.deadline) from None
 
 
-def _run_fairly(run: Run[Any], worker: Worker) -> None:
+def _run_fairly(run: Run[Any], worker: Worker, arguments: Mapping[str, Any]) -> None:
     """The function's own timer goes on while it compiles or imports. A call that lost time so is made again, once."""
-    outcome = _Watch(run, worker).follow()
+    outcome = _Watch(run, worker).follow(arguments)
     if _has_lost_time(outcome, run) or not outcome.is_seeded:
         run.best.start_afresh()
-        outcome = _Watch(run, worker).follow()
+        outcome = _Watch(run, worker).follow(arguments)
     if isinstance(outcome.ending, Fault):
         raise FaultError(outcome.ending)
     if _has_lost_time(outcome, run):
@@ -114,9 +114,9 @@ class _Watch:
         self._is_loading = True
         self._heard_at = time.monotonic()
 
-    def follow(self) -> hosting.Outcome:
+    def follow(self, arguments: Mapping[str, Any]) -> hosting.Outcome:
         run = self._run
-        self._worker.call(hosting.run, run.instance, run.seed, run.deadline)
+        self._worker.call(hosting.run, run.instance, run.seed, run.deadline, arguments)
         while not (run.cancelled.is_set() or self._ledger.meets_target):
             try:
                 message: Message = self._worker.receive(_POLL_SECONDS) or ("silence", None)

@@ -1,8 +1,10 @@
 """Turns users' values into checked arrays, names and numbers."""
 
 import math
+import os
 from collections.abc import Sequence
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -126,6 +128,12 @@ def text(key: str, value: Any) -> str:
         return str(value).encode().decode()
     except UnicodeError:
         raise InputError(f"{key} is not valid Unicode text") from None
+
+
+def file_path(key: str, value: Any) -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise InputError(f"{key} must be a file's path, not {brief(value)}")
+    return Path(value).expanduser()
 
 
 def whole_number(key: str, value: Any, least: int, most: int = 2**63 - 1) -> int:

@@ -130,6 +130,7 @@ class Instance(Plant, metaclass=_EitherFloor):
 
     _KEYS = KEYS
     _NAMES = (*Plant._NAMES, "locations")
+    _BY_PERIOD = (*Plant._BY_PERIOD, "move_cost_table")
 
     distances: Array  # M x M
     move_cost_table: Array | None  # T x N x M x M

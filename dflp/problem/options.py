@@ -10,13 +10,15 @@ from dflp.problem.errors import InputError, brief
 FORMULATIONS = ("auto", "rlt", "compact")
 # The tabu search adds a tenure to its count of iterations, and the sum must not overflow.
 _MOST_TENURE = 100_000_000
+# With this factor, the default tenure of the largest instance is still below that.
+_MOST_FACTOR = 1_000
 
 
 @dataclass(frozen=True, kw_only=True)
 class TabuOptions:
-    """The five parameters of the paper's tabu search, and two switches. None takes a default that scales with the
-    instance.
+    """The five parameters of the paper's tabu search, two switches, and three factors on the defaults.
 
+    None takes a default that scales with the instance, so the factors let one setting suit instances of any size.
     docs/methods.md gives the rule for the tenure, and the defaults.
 
     Parameters
@@ -35,6 +37,12 @@ class TabuOptions:
         Whether frequent swaps are penalized.
     dynamic_tenure
         Whether the tenure follows the gains. If not, it stays midway between LB and UB.
+    tenure_factor
+        This multiplies the defaults of LB and UB.
+    gain_factor
+        This multiplies the defaults of `alpha` and `beta`.
+    penalty_factor
+        This multiplies the default of `penalty_weight`.
 
     Raises
     ------
@@ -49,8 +57,14 @@ class TabuOptions:
     penalty_weight: float | None = None
     penalty: bool = True
     dynamic_tenure: bool = True
+    tenure_factor: float = 1
+    gain_factor: float = 1
+    penalty_factor: float = 1
 
     def __post_init__(self) -> None:
+        for key in ("tenure_factor", "gain_factor", "penalty_factor"):
+            if checks.amount(key, getattr(self, key)) > _MOST_FACTOR:
+                raise InputError(f"{key} must be at most {_MOST_FACTOR:,}")
         for key in ("tenure_min", "tenure_max", "alpha", "beta", "penalty_weight"):
             value = getattr(self, key)
             if value is not None and checks.amount(key, value) > _MOST_TENURE and "tenure" in key:

@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -25,6 +25,8 @@ class Plant:
     _KEYS: ClassVar[tuple[str, ...]]
     # The texts that two equal instances share, beside their figures.
     _NAMES: ClassVar[tuple[str, ...]] = ("name", "departments", "periods", "currency", "length_unit")
+    # The arguments that have an entry for each period.
+    _BY_PERIOD: ClassVar[tuple[str, ...]] = ("periods", "flows", "move_costs", "move_costs_per_distance", "budget")
 
     flows: Array  # T x N x N
     move_costs: Array  # T x N
@@ -48,6 +50,45 @@ class Plant:
     def n_periods(self) -> int:
         """T, the number of periods."""
         return len(self.flows)
+
+    def window(self, start: int, stop: int | None = None, *, initial_layout: Any = None, unspent: float = 0) -> Self:
+        """Make an instance of some of the periods, as for a rolling horizon.
+
+        Parameters
+        ----------
+        start
+            The first period, counted from 0.
+        stop
+            The period after the last. By default, or if there are fewer periods, the window runs to the end.
+        initial_layout
+            The layout before `start`, which becomes today's. Without it, a window from period 0 keeps this instance's,
+            and a later one gets its first layout free of charge.
+        unspent
+            Money that is left from the budgets before `start`. It joins the window's first budget, if there is one.
+
+        Returns
+        -------
+        Instance or HallInstance
+            A checked copy, with the same rules. This instance stays as it is.
+
+        Raises
+        ------
+        InputError, InfeasibleError
+            If the window has no period, and as for a new instance.
+        """
+        if checks.whole_number("start", start, 0) >= self.n_periods:
+            raise InputError(f"start is {start}, but the periods run from 0 to {self.n_periods - 1}")
+        periods = slice(start, None if stop is None else checks.whole_number("stop", stop, start + 1))
+        checks.amount("unspent", unspent)
+
+        arguments = self._arguments()
+        arguments |= {key: arguments[key][periods] for key in self._BY_PERIOD if arguments[key] is not None}
+        if start or initial_layout is not None:
+            arguments["initial_layout"] = initial_layout
+        if arguments["budget"] is not None:
+            first, *later = arguments["budget"].tolist()
+            arguments["budget"] = [first + unspent, *later]
+        return type(self)(**arguments)
 
     def __eq__(self, other: object) -> bool:
         if type(other) is not type(self) or any(getattr(self, key) != getattr(other, key) for key in self._NAMES):

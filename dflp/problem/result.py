@@ -205,6 +205,11 @@ def relative_gap(cost: Cost, reference: Cost) -> float:
     return (cost - reference) / cost if cost else 0.0
 
 
+def relative_excess(cost: Cost, reference: Cost) -> float:
+    """How far a cost lies above a reference, as a share of the reference. Any cost lies 100 % above 0."""
+    return (cost - reference) / (reference or cost or 1)
+
+
 def printable(text: str) -> str:
     """A user's text with control characters spelt out, so that none reaches a terminal, a sheet or a page."""
     return _CONTROLS.sub(lambda match: ascii(match[0])[1:-1], text)

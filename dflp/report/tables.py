@@ -36,17 +36,22 @@ def _shown(key: str, value: Any) -> str:
     if value is None or isinstance(value, str):
         return printable(value or "")
     if key.endswith("percent") or "seconds" in key.rpartition(" ")[2]:
-        return f"{value:.3f}"
+        return f"{value:z.3f}"
     return f"{value:,.1f}" if isinstance(value, float) and value >= 1000 else money(value)
 
 
+def shown_keys(rows: Rows) -> list[str]:
+    """The columns that hold anything."""
+    keys = dict.fromkeys(key for row in rows for key in row)
+    return [key for key in keys if any(row.get(key) not in (None, "") for row in rows)]
+
+
 def _columns(rows: Rows) -> dict[str, tuple[list[str], bool]]:
-    """Each column that holds anything: its heading and its cells, and whether they are figures."""
-    columns = {key: [row.get(key) for row in rows] for key in dict.fromkeys(key for row in rows for key in row)}
+    """For each column that is shown: its heading and its cells, and whether they are figures."""
+    columns = {key: [row.get(key) for row in rows] for key in shown_keys(rows)}
     return {
         key: ([_heading(key), *(_shown(key, cell) for cell in cells)], not any(isinstance(cell, str) for cell in cells))
         for key, cells in columns.items()
-        if any(cell not in (None, "") for cell in cells)
     }
 
 
@@ -66,31 +71,42 @@ def as_text(rows: Rows) -> str:
 def as_markdown(rows: Rows) -> str:
     columns = []
     for cells, is_numeric in _columns(rows).values():
-        escaped = [re.sub(r"[\\`*_\[\]<>|$&~]", r"\\\g<0>", cell) for cell in cells]
+        escaped = list(map(markdown_escaped, cells))
         columns.append([escaped[0], "---:" if is_numeric else "---", *escaped[1:]])
     return "\n".join(f"| {' | '.join(line)} |" for line in zip(*columns, strict=True))
 
 
-def as_latex(rows: Rows, note: str = "") -> str:
-    """A tabular that needs no package. Columns whose keys differ only in the last word share a heading."""
+def markdown_escaped(text: str) -> str:
+    return re.sub(r"[\\`*_\[\]<>|$&~]", r"\\\g<0>", text)
+
+
+def as_latex(rows: Rows, note: str = "", legend: Sequence[str] = ()) -> str:
+    """A tabular that needs no package. Columns whose keys differ only in the last word share a heading.
+
+    The note is a comment in the source, and the legend's lines are printed under the table.
+    """
     columns = _columns(rows)
     groups = [key.rpartition(" ")[0] for key in columns]
-    spans = [rf"\multicolumn{{{len(list(run))}}}{{c}}{{{_latex(printable(name))}}}" for name, run in groupby(groups)]
+    spans = [
+        rf"\multicolumn{{{len(list(run))}}}{{c}}{{{latex_escaped(printable(name))}}}" for name, run in groupby(groups)
+    ]
     body = [
         [
-            _latex(_heading(key.rpartition(" ")[2])),
-            *(cell.replace("-", "$-$") if is_numeric else _latex(cell) for cell in cells[1:]),
+            latex_escaped(_heading(key.rpartition(" ")[2])),
+            *(cell.replace("-", "$-$") if is_numeric else latex_escaped(cell) for cell in cells[1:]),
         ]
         for key, (cells, is_numeric) in columns.items()
     ]
     heading, *lines = (" & ".join(line) + r" \\" for line in zip(*body, strict=True))
     alignment = "".join("r" if is_numeric else "l" for _, is_numeric in columns.values())
     head = [*([" & ".join(spans) + r" \\"] if any(groups) else []), heading]
-    table = [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", *head, r"\hline", *lines, r"\hline", r"\end{tabular}"]
+    foot = [rf"\multicolumn{{{len(columns)}}}{{l}}{{\footnotesize {latex_escaped(line)}}} \\" for line in legend]
+    ruled = [r"\hline", *head, r"\hline", *lines, r"\hline"]
+    table = [rf"\begin{{tabular}}{{{alignment}}}", *ruled, *foot, r"\end{tabular}"]
     return "\n".join([*(f"% {line}" for line in note.splitlines()), *table]) + "\n"
 
 
-def _latex(text: str) -> str:
+def latex_escaped(text: str) -> str:
     return "".join(_LATEX.get(sign, sign) for sign in text)
 
 
@@ -105,12 +121,3 @@ def as_csv(rows: Rows) -> str:
     writer.writeheader()
     writer.writerows({key: guarded(value) for key, value in row.items()} for row in rows)
     return file.getvalue()
-
-
-def as_sections(tables: Mapping[str, Rows], titles: Mapping[str, str], *, markdown: bool = False) -> str:
-    parts = [
-        f"## {titles[key]}\n\n{as_markdown(rows)}" if markdown else f"{titles[key]}\n{as_text(rows)}"
-        for key, rows in tables.items()
-        if rows
-    ]
-    return "\n\n".join(parts) + "\n"

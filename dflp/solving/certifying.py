@@ -8,7 +8,7 @@ from dflp.files.certificates import write_certificate
 from dflp.files.raw.atomic import check_outputs
 from dflp.models.bounds.ladder import Rungs
 from dflp.models.sizes import is_provable
-from dflp.problem.errors import InputError, brief
+from dflp.problem.checks import file_path
 from dflp.problem.instance import Instance
 from dflp.problem.loading import loading_code
 from dflp.running.run import Run
@@ -27,9 +27,7 @@ _SHARE_BEFORE_A_PROOF = 0.5
 class Certifying:
     def __init__(self, run: Run[Instance], path: object, checkpoint: str | os.PathLike[str] | None) -> None:
         """All that would prevent a certificate is found here, before any work."""
-        if not isinstance(path, str | os.PathLike):
-            raise InputError(f"certificate must be a file's path, not {brief(path)}")
-        self._path = Path(path).expanduser()
+        self._path = file_path("certificate", path)
         check_outputs([self._path, Path(checkpoint).expanduser() if checkpoint else None])
         with run.clock.paused(), loading_code():
             from dflp.models.bounds.semidefinite.stretches import stretches_for_a_certificate

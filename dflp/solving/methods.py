@@ -1,12 +1,11 @@
 """The table of methods. `solve` and the studies learn what a method is from its record here."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
-from dflp.plugins.files import named_function, names_a_function
 from dflp.plugins.function import OwnFunction
 from dflp.plugins.runs import run_function
 from dflp.problem.errors import UnsuitedError
@@ -22,8 +21,25 @@ SEARCH_SECONDS = 10.0
 # An exact method has this one.
 PROOF_SECONDS = 300.0
 
-# A name in the table, or a user's function. `str` gives the name of either.
-Choice: TypeAlias = str | OwnFunction
+# In a study this name stands where a method's would, and means the lower bounds.
+BOUND = "bound"
+
+
+@dataclass(frozen=True, eq=False)
+class Tuned:
+    """A method of the table with arguments, or under a label."""
+
+    name: str
+    target: str  # This is its name in the table.
+    arguments: Mapping[str, Any]
+    options: Any  # These are its defaults, changed by the arguments.
+
+    def __str__(self) -> str:
+        return self.name
+
+
+# A name in the table, a method with arguments, or a user's function. `str` gives the name of each.
+Choice: TypeAlias = str | Tuned | OwnFunction
 
 
 class Recipe(NamedTuple):
@@ -43,7 +59,7 @@ class Method:
     is_search: bool = True  # A search goes on until a limit ends it.
     is_exact: bool = False  # Given time, an exact method proves its plan.
     grace: Grace = SEARCH_GRACE
-    variant_of: str | None = None  # A variant is for studies, and reports under its method's name.
+    variant_of: str | None = None  # A variant has other options, and runs under its method's name.
 
     def recipe_for(self, instance: EitherInstance) -> Recipe:
         recipe = self.recipes.of(instance)
@@ -51,8 +67,14 @@ class Method:
             raise UnsuitedError(f"{self.name} swaps equal locations, and this is a hall; use the method hybrid or mip")
         return recipe
 
-    def variant(self, name: str, options: Any, **changes: Any) -> "Method":
-        return replace(self, name=name, options=options, variant_of=self.name, **changes)
+    @property
+    def engine(self) -> str:
+        return self.variant_of or self.name
+
+    def variant(self, name: str, options: Any) -> "Method":
+        # Over some candidates alone, the dynamic program is a heuristic.
+        is_exact = METHODS[self.engine].is_exact and getattr(options, "candidates", None) is None
+        return replace(self, name=name, options=options, is_exact=is_exact, variant_of=self.engine)
 
 
 _AUTO = Method("auto", ByKind(locations=Recipe(recipes.run_auto), hall=Recipe(hall_recipes.run_auto)))
@@ -76,31 +98,23 @@ _MIP = Method(
     is_exact=True,
     grace=PROOF_GRACE,
 )
+METHODS = {method.name: method for method in (_AUTO, _HYBRID, _TABU, _DP, _MIP)}
 _VARIANTS = (
     _TABU.variant("tabu-no-penalty", TabuOptions(penalty=False)),
     _TABU.variant("tabu-fixed-tenure", TabuOptions(dynamic_tenure=False)),
     _TABU.variant("tabu-plain", TabuOptions(penalty=False, dynamic_tenure=False)),
-    _DP.variant("dp-heuristic", DpOptions(candidates=50), is_exact=False),
+    _DP.variant("dp-heuristic", DpOptions(candidates=50)),
     _MIP.variant("mip-rlt", MipOptions(formulation="rlt")),
     _MIP.variant("mip-compact", MipOptions(formulation="compact")),
 )
-METHODS = {method.name: method for method in (_AUTO, _HYBRID, _TABU, _DP, _MIP, *_VARIANTS)}
+METHODS |= {method.name: method for method in _VARIANTS}
 
 
 def record_of(choice: Choice) -> Method:
     if isinstance(choice, str):
         return METHODS[choice]
+    if isinstance(choice, Tuned):
+        return METHODS[choice.target].variant(choice.name, choice.options)
     recipe = Recipe(partial(run_function, choice))
     # The supervisor never gives up on a user's function, since `run_function` watches it by its own clock.
     return Method(choice.name, ByKind(locations=recipe, hall=recipe), grace=Grace(0, math.inf))
-
-
-def own_function(given: object) -> OwnFunction | None:
-    """The function that a user gives or names in this call, if it is one. Never pass text from a stored file."""
-    if isinstance(given, OwnFunction):
-        return given
-    if callable(given):
-        from dflp.plugins.callables import given_function  # This loads cloudpickle, which is slow.
-
-        return given_function(given)
-    return named_function(given) if isinstance(given, str) and names_a_function(given) else None

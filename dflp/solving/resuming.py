@@ -1,14 +1,13 @@
 """Ties a run to a checkpoint, so that it goes on from the plan, the bound and the proof of an earlier one."""
 
 import logging
-import os
-from pathlib import Path
 
 import numpy as np
 
 from dflp.files.checkpoints import read_checkpoint, write_checkpoint
 from dflp.files.raw.atomic import check_outputs
-from dflp.problem.errors import InputError, brief
+from dflp.problem.checks import file_path
+from dflp.problem.errors import InputError
 from dflp.problem.instance import Instance
 from dflp.problem.result import printable
 from dflp.running.proving import Arrays, Proving
@@ -16,9 +15,7 @@ from dflp.running.run import Run
 
 
 def resume(run: Run[Instance], checkpoint: object) -> None:
-    if not isinstance(checkpoint, str | os.PathLike):
-        raise InputError(f"checkpoint must be a file's path, not {brief(checkpoint)}")
-    path = Path(checkpoint).expanduser()
+    path = file_path("checkpoint", checkpoint)
     check_outputs([path])
 
     def write(stages: Arrays) -> None:

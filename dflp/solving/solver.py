@@ -4,7 +4,7 @@ import os
 import platform
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from importlib import metadata
 from typing import Any
@@ -13,7 +13,7 @@ from dflp import __version__
 from dflp.plugins.function import OwnFunction
 from dflp.plugins.pool import release
 from dflp.problem import checks
-from dflp.problem.errors import InputError, TimeLimitError, brief, located, suggestion
+from dflp.problem.errors import InputError, TimeLimitError, located
 from dflp.problem.kinds import EitherInstance, problem_of
 from dflp.problem.limits import MAX_RUNS, MAX_THREADS
 from dflp.problem.options import DpOptions, MipOptions, TabuOptions
@@ -24,14 +24,15 @@ from dflp.running.incumbent import joint_proof
 from dflp.running.run import Run, Stopping
 from dflp.running.setbacks import surviving
 from dflp.solving.certifying import Certifying
+from dflp.solving.choosing import call_of, choice_of
 from dflp.solving.kinds import SOLVING
-from dflp.solving.methods import METHODS, PROOF_SECONDS, SEARCH_SECONDS, Method, own_function, record_of
+from dflp.solving.methods import METHODS, PROOF_SECONDS, SEARCH_SECONDS, Choice, Method, Tuned, record_of
 from dflp.solving.supervisor import Progress, Supervisor
 
 
 def solve(
     instance: EitherInstance,
-    method: str | Callable[..., Any] | OwnFunction = "auto",
+    method: Choice | Callable[..., Any] = "auto",
     *,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -56,7 +57,7 @@ def solve(
         An `Instance` or a `HallInstance`.
     method
         'auto', 'hybrid', 'tabu', 'dp' or 'mip' (docs/methods.md). It may also be your own function, or its name as
-        'file.py:function' (docs/own-method.md).
+        'file.py:function' (docs/own-method.md). A name may have arguments, as in 'tabu(tenure_min=2)'.
     time_limit
         The seconds for each run. Loading and compiling code do not count.
     iterations
@@ -109,8 +110,9 @@ def solve(
     >>> result.cost, result.status
     (32, 'optimal')
     """
-    plugin = own_function(method)
-    chosen = record_of(plugin) if plugin else _checked_method(method)
+    choice = choice_of(method)
+    chosen = record_of(choice)
+    plugin = choice if isinstance(choice, OwnFunction) else None
     if plugin and (iterations, stagnation) != (None, None):
         raise InputError(f"{plugin} counts no iterations that dflp can see; give it a time limit instead")
     require_instance(instance)
@@ -123,11 +125,11 @@ def solve(
     threads = thread_count(threads)
     start = _checked_start(instance, start)
     recipe.check(instance, options)
-    if checkpoint is not None and (chosen.name, runs) != ("auto", 1):
+    if checkpoint is not None and (chosen.engine, runs) != ("auto", 1):
         raise InputError("a checkpoint keeps a proof, so it needs the method auto and a single run")
 
     settings: dict[str, Any] = {
-        "method": chosen.name,
+        "method": plugin.target if plugin else chosen.engine,
         "time_limit": None if time_limit is None else float(time_limit),
         "iterations": stopping.iterations,
         "stagnation": stopping.stagnation,
@@ -135,20 +137,23 @@ def solve(
         "runs": runs,
         "threads": threads,
     }
+    if arguments := call_of(choice).arguments:
+        settings["arguments"] = dict(arguments)
     if start is not None:
         settings["start"] = problem_of(instance).as_layouts(start)
     at_once = min(threads, runs)
 
     def new_run(number: int) -> Run[Any]:
         run = Run(problem_of(instance), stopping, seed + number, threads // at_once, start)
-        run.method = chosen.name
+        run.method = chosen.engine
         run.settings = dict(settings)
         return _resumed(run, checkpoint)
 
     starts = [partial(new_run, number) for number in range(runs)]
     supervisor = Supervisor(starts, lambda run: recipe.run(run, options), at_once, chosen.grace)
     try:
-        return supervised_result(supervisor, progress)
+        result = supervised_result(supervisor, progress)
+        return replace(result, method=choice.name) if isinstance(choice, Tuned) else result
     finally:
         # A study passes a function that is loaded already, and keeps its processes for the next solve.
         if plugin and plugin is not method:
@@ -286,17 +291,9 @@ def thread_count(threads: int | None) -> int:
     return checks.whole_number("threads", threads, 1, MAX_THREADS)
 
 
-def _checked_method(name: object) -> Method:
-    known = [method.name for method in METHODS.values() if not method.variant_of]
-    if not isinstance(name, str) or name not in known:
-        raise InputError(
-            f"method must be one of {', '.join(known)}, or file.py:function, "
-            f"not {brief(name)}.{suggestion(str(name), known)}"
-        )
-    return METHODS[name]
-
-
 def _checked_options(method: Method, options: Any) -> Any:
+    if options is not None and method.variant_of:
+        raise InputError(f"the method {method.name!r} has its options in its name; give them there or as options")
     if options is not None and not isinstance(options, type(method.options)):
         wanted = type(method.options).__name__ if method.options else "no options"
         raise InputError(f"the method {method.name!r} takes {wanted}, not {type(options).__name__}")

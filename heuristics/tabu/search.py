@@ -37,10 +37,13 @@ _MOST_REPEATS = 10**6
 def with_defaults(instance: Instance, options: TabuOptions) -> TabuOptions:
     """Fill in what the user left open. docs/methods.md gives the measurements behind the factors."""
     places = instance.n_departments * instance.n_periods
-    usual_tenures = max(0.05 * places, 1), max(0.2 * places, 3)
+    usual_tenures = [options.tenure_factor * tenure for tenure in (max(0.05 * places, 1), max(0.2 * places, 3))]
+    usual_gains = [options.gain_factor * gain for gain in (15 / places, 75 / places)]
     tenure_min, tenure_max = _fill_range(options.tenure_min, options.tenure_max, *usual_tenures)
-    alpha, beta = _fill_range(options.alpha, options.beta, 15 / places, 75 / places)
-    weight = _default_penalty(instance) if options.penalty_weight is None else options.penalty_weight
+    alpha, beta = _fill_range(options.alpha, options.beta, *usual_gains)
+    weight = options.penalty_weight
+    if weight is None:
+        weight = _default_penalty(instance, options.penalty_factor)
     return replace(options, tenure_min=tenure_min, tenure_max=tenure_max, alpha=alpha, beta=beta, penalty_weight=weight)
 
 
@@ -50,10 +53,10 @@ def _fill_range(low: float | None, high: float | None, usual_low: float, usual_h
     return low, max(usual_high, low) if high is None else high
 
 
-def _default_penalty(instance: Instance) -> float:
+def _default_penalty(instance: Instance, factor: float) -> float:
     """A small share of what one department costs in one period of a random plan."""
     places = instance.n_departments * instance.n_periods
-    weight = float(0.002 * instance.flows.sum(dtype=float) * instance.distances.mean() / places)
+    weight = float(factor * 0.002 * instance.flows.sum(dtype=float) * instance.distances.mean() / places)
     return round(weight) if is_integral(instance) and weight >= 1 else weight
 
 

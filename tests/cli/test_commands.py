@@ -74,7 +74,7 @@ def test_the_papers_parameters_reach_the_search(cli, plant):
         "--no-dynamic-tenure",
     ]
     settings = cli("solve", plant, "--method", "tabu", "--iterations", 5, *options, "--json").json["settings"]
-    assert [settings[key] for key in vars(dflp.TabuOptions())] == [2, 4, 0.2, 0.7, 3, False, False]
+    assert [settings[key] for key in vars(dflp.TabuOptions())] == [2, 4, 0.2, 0.7, 3, False, False, 1, 1, 1]
 
 
 def test_generate_and_convert(cli):
@@ -87,7 +87,7 @@ def test_generate_and_convert(cli):
     ("arguments", "code", "message"),
     [
         ("solve exmaple", 2, "Did you mean 'example'"),
-        ("solve tiny.json --method best", 2, "method must be one of"),
+        ("solve tiny.json --method best", 2, "there is no method 'best'"),
         ("solve tiny.json --alpha 1", 2, "an option for --method tabu"),
         (
             "solve tiny.json --time-limit 500 --method tabu -o nowhere/plan.json",

@@ -7,7 +7,7 @@ import pytest
 
 import dflp
 from dflp.plugins import pool
-from dflp.solving.methods import own_function
+from dflp.solving.choosing import choice_of
 from tests.support import QUICKLY, in_fresh_python
 
 SEARCH = "def search(instance, *, seed, time_limit): return PLAN\n"
@@ -78,7 +78,7 @@ def test_no_stored_file_loads_code(planted, write):
 def test_an_edit_after_the_start_does_not_reach_the_runs(planted, write, tiny):
     write("mine.py", "def search(instance, **_):\n    from helper import PLAN\n    return PLAN")
     write("helper.py", PLAN)
-    function = own_function("mine.py:search")
+    function = choice_of("mine.py:search")
     write("helper.py", "PLAN = None")
     assert dflp.solve(tiny, function).cost == 39
     pool.release(function)
@@ -134,9 +134,9 @@ CELLS = (
 
 @pytest.mark.parametrize(("old", "new"), [("5", "6"), ("return HEAT", "return -HEAT"), ("+ 1", "+ 2"), ("=3", "=4")])
 def test_the_digest_follows_all_that_a_function_uses_and_nothing_else(old, new):
-    digest = own_function(notebook(*CELLS)).digest
-    assert own_function(notebook("OTHER = 1", *(f"\n\n{cell}" for cell in CELLS))).digest == digest
-    assert own_function(notebook(*(cell.replace(old, new) for cell in CELLS))).digest != digest
+    digest = choice_of(notebook(*CELLS)).digest
+    assert choice_of(notebook("OTHER = 1", *(f"\n\n{cell}" for cell in CELLS))).digest == digest
+    assert choice_of(notebook(*(cell.replace(old, new) for cell in CELLS))).digest != digest
 
 
 def test_functions_of_the_same_name_get_rows_of_their_own(tiny):

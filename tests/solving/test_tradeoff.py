@@ -67,7 +67,7 @@ def test_ctrl_c_keeps_the_points_so_far(cli, plant, monkeypatch):
             raise Interrupted(calls[-1])
         return calls[-1]
 
-    monkeypatch.setattr(dflp, "solve", third_is_interrupted, raising=False)
+    monkeypatch.setattr("dflp.saving.tradeoff.solve", third_is_interrupted)
     outcome = cli("tradeoff", "plant.json", "-o", "plans")
     assert (outcome.code, len(list(Path("plans").glob("*.json")))) == (130, 2)
 
@@ -84,3 +84,19 @@ def test_ctrl_c_keeps_the_points_so_far(cli, plant, monkeypatch):
 def test_bad_input(cli, plant, arguments, message):
     outcome = cli("tradeoff", *arguments)
     assert (outcome.code, message in outcome.err) == (2, True)
+
+
+@pytest.mark.thorough
+def test_python_gives_the_commands_rows_with_results_to_save(cli, plant):
+    printed = cli("tradeoff", "plant.json", "--points", 2, "--json").json
+    rows = dflp.tradeoff(dflp.read("plant.json"), points=2)
+    keys = ("plan", "budget", "spent", "cost", "saving", "status")
+    assert [[row[key] for key in keys] for row in rows] == [[row[key] for key in keys] for row in printed["points"]]
+    dflp.save("least.json", rows[0]["instance"], rows[0]["result"])
+    assert (dflp.load_result("least.json")[1].cost, rows[0]["against"]) == (rows[0]["cost"], printed["against"])
+
+
+@pytest.mark.parametrize("arguments", [{"budgets": []}, {"budgets": "5,9"}, {"budgets": 5}, {"points": 0}])
+def test_python_refuses_bad_budgets(tiny, arguments):
+    with pytest.raises(dflp.InputError, match=next(iter(arguments))):
+        dflp.tradeoff(tiny, **arguments)

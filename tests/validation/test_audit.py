@@ -20,5 +20,5 @@ def test_each_verdict_names_its_method_and_what_it_rests_on():
 def test_no_certificate_is_claimed_unless_one_was_checked():
     first, second, *_ = audited(Evidence(484_446, 477_000, "semidefinite"))
     assert first[3].startswith("our semidefinite bound")
-    assert second[2:] == ("open", None)
+    assert second[2:] == ("ruled out", "the catalogue's proof: dflp solve bc-p20 --time-limit 1800")
     assert audited(Evidence(None, 471_000, "spectral"))[0][3] == "our own bound (spectral)"

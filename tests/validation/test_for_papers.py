@@ -13,7 +13,7 @@ from scipy import stats
 import dflp
 from dflp.report.study_plots import cost_at, performance_ratios, plot_time_to_target
 from dflp.report.tables import as_latex, as_markdown, as_text
-from dflp.validation.significance import paired_tests
+from dflp.validation.significance import friedman_tests, mean_ranks, paired_tests
 from tests.support import QUICKLY
 
 
@@ -105,7 +105,7 @@ def test_the_papers_table_has_the_users_columns_beside_the_published_ones(plante
     cost = dflp.evaluate(instance, [range(6)] * 5).cost
     assert (row["paper_cost"], row["paper_seconds"], row["planted.py:staying cost"]) == (104834, 11.4, cost)
     assert row["planted.py:staying deviation_percent"] == pytest.approx(100 * (104834 - cost) / cost)
-    assert f"104,834 & 0.000 & 11.400 & claimed & {cost:,} & " in Path("out/table-paper.tex").read_text()
+    assert f"104,834 & 0.000 & 11.400 & beaten & {cost:,} & " in Path("out/table-paper.tex").read_text()
     for name in ("time-to-target", "performance-profile"):
         assert [Path(f"out/{name}.{kind}").read_bytes()[1:4] for kind in ("png", "pdf")] == [b"PNG", b"PDF"]
 
@@ -141,3 +141,32 @@ def test_the_p_value_is_that_of_all_changes_of_sign(seed):
 def test_many_equal_magnitudes_give_the_sign_test(wins, losses, error):
     row = paired_tests(runs_of(a=[[100] * wins + [101] * losses], b=[[101] * wins + [100] * losses]))[0]
     assert row["p"] == pytest.approx(stats.binomtest(wins, wins + losses).pvalue, rel=error)
+
+
+def test_the_effect_size_is_the_difference_between_the_shares_of_the_ranks():
+    costs = {"a": [[100, 100, 100, 102, 100]], "b": [[101, 103, 104, 100, 100]]}  # b wins only rank 2 of 4
+    assert paired_tests(runs_of(**costs))[0]["effect_size"] == pytest.approx((8 - 2) / 10)
+    assert paired_tests(runs_of(b=costs["b"], a=costs["a"]))[0]["effect_size"] == pytest.approx(-0.6)
+    assert paired_tests(runs_of(a=[[100]], b=[[100]]))[0]["effect_size"] == 0
+
+
+def test_friedmans_test_as_worked_out_by_hand():
+    # The ranks add up to 7, 11 and 18 over six instances. With two degrees of freedom, p is exp(-statistic / 2).
+    runs = runs_of(a=[[100]] * 5 + [[102]], b=[[101]] * 6, c=[[103]] * 5 + [[None]])
+    statistic = 12 / (6 * 3 * 4) * (7**2 + 11**2 + 18**2) - 3 * 6 * 4
+    for row in friedman_tests(runs):
+        assert (row["chi_squared"], row["p"]) == pytest.approx((statistic, math.exp(-statistic / 2)))
+        assert (row["blocks"], row["verdict"]) == (6, "the methods differ")
+    assert [row["mean_rank_by_instance"] for row in mean_ranks(runs)] == pytest.approx([7 / 6, 11 / 6, 3])
+
+
+def test_friedmans_test_says_what_it_cannot_tell():
+    same = [[100] * 6]
+    assert friedman_tests(runs_of(a=same, b=same)) == mean_ranks(runs_of(a=same, b=same)) == []
+    assert [(row["p"], row["verdict"]) for row in friedman_tests(runs_of(a=same, b=same, c=same))] == [
+        (None, "equal in every run"),
+        (None, "too few instances differ to tell: it takes 6"),
+    ]
+    by_run, _ = friedman_tests(runs_of(a=same, b=same, exact=[[99]]))
+    assert (by_run["blocks"], by_run["left_out"]) == (1, 5)
+    assert mean_ranks(runs_of(a=[[100], []], b=[[100], [100]], c=[[], [100]])) == []

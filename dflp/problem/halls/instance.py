@@ -95,6 +95,7 @@ class HallInstance(Plant):
     """
 
     _KEYS = HALL_KEYS
+    _BY_PERIOD = (*Plant._BY_PERIOD, "areas", "max_aspect", "min_side")
 
     hall: Hall
     areas: Array  # T x N; 0 where a department is absent
