@@ -34,7 +34,7 @@ class Published:
     path: str  # This lies below the data directory.
     proof: str  # For a proven cost, this command proves it again.
     signature: str  # Other copies are checked against this digest of its figures.
-    our_cost: Cost | None  # This is the cost of our plan in data/plans, where that is below `cost` or there is none.
+    our_cost: Cost | None  # This is the cost of our plan in data/plans, where that is below `cost`.
     note: str  # This is told in every campaign that has the instance.
 
     @property

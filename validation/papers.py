@@ -48,8 +48,15 @@ def _published_columns(entry: Entry, paper: PaperRow, audit: Sequence[Row]) -> R
 
 def results_table(entries: Sequence[Entry], results: Sequence[Row]) -> list[Row]:
     rows = []
-    keys = ("best", "mean", "above_best_known_percent", "mean_above_best_known_percent", "runs_at_best_known")
-    columns = {key: key for key in (*keys, "seconds_to_best")}
+    # The headings are short, since each method repeats them.
+    columns = {
+        "best": "best",
+        "mean": "mean",
+        "best_dev_percent": "above_best_known_percent",
+        "mean_dev_percent": "mean_above_best_known_percent",
+        "hits": "runs_at_best_known",
+        "seconds_to_best": "seconds_to_best",
+    }
     for entry in entries:
         if entry.instance and (its_rows := [row for row in results if row["instance"] == entry.name]):
             name = f"{entry.name} (other data)" if entry.other_data else entry.name

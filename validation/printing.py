@@ -10,7 +10,7 @@ Tables = Mapping[str, Rows]
 TITLES = {
     "results": "Results",
     "known": "Against the catalogue's best known costs, each of which has a plan",
-    "methods": "Methods, each by its best run on each instance",
+    "methods": "Methods, with each percentage and time as a mean over the instances",
     "friedman": f"Friedman's test of cost, over all methods, at a level of {LEVEL}",
     "ranks": "Mean ranks, where 1 is the cheapest",
     "tests": f"Wilcoxon signed-rank tests of cost, with Holm's correction, at a level of {LEVEL}",
@@ -34,11 +34,12 @@ COMPARE_FORMULAS = {
 }
 BENCH_FORMULAS = {
     "above_best_found_percent": "above best found % = 100 (best - best found here) / best found here",
-    "mean_above_best_found_percent": "mean above best found % = mean of 100 (best - best found) / best found",
     "proven_gap_percent": "proven gap % = 100 (best - lower bound) / best",
     "above_best_known_percent": "above best known % = 100 (best - best known) / best known",
     "mean_above_best_known_percent": "mean above best known % = 100 (mean - best known) / best known",
-    "best_above_best_known_percent": "best above best known % = mean of 100 (best - best known) / best known",
+    "best_dev_percent": "best dev % = 100 (best - best known) / best known",
+    "mean_dev_percent": "mean dev % = 100 (mean - best known) / best known",
+    "hits": "hits = the runs that reach the best known cost",
     "deviation_percent": "deviation % = 100 (best other - cost) / cost",
     "effect_size": "effect size = rank-biserial correlation: 1 if the method wins all pairs that differ, -1 if none",
 }
@@ -47,10 +48,7 @@ BENCH_FORMULAS = {
 _KNOWN = ("best_known", "above_best_known_percent", "mean_above_best_known_percent", "runs_at_best_known")
 _NOT_WITH_RESULTS = (*_KNOWN, "deviation_percent", "best_other_verdict")
 # In print, "best" alone would leave open whether the best found or the best known is meant.
-_SPELT_OUT = {
-    "above_best_percent": "above_best_found_percent",
-    "mean_above_best_percent": "mean_above_best_found_percent",
-}
+_SPELT_OUT = dict.fromkeys(("above_best_percent", "mean_above_best_percent"), "above_best_found_percent")
 
 
 def table_text(rows: Rows, formulas: Mapping[str, str], *, markdown: bool = False) -> str:

@@ -206,7 +206,7 @@ def _method_row(method: str, rows: list[Row]) -> Row:
         "mean_above_best_percent": _mean_of(rows, "above_best_percent"),
         "mean_seconds_to_best": _mean_of(rows, "seconds_to_best"),
         "failed_runs": sum(row["failed"] for row in rows),
-        "best_above_best_known_percent": _mean_of(rows, "above_best_known_percent"),
+        "above_best_known_percent": _mean_of(rows, "above_best_known_percent"),
         "mean_above_best_known_percent": _mean_of(rows, "mean_above_best_known_percent"),
         "runs_at_best_known": None if None in counts else sum(counts),
     }

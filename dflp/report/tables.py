@@ -35,7 +35,7 @@ def _heading(key: str) -> str:
 def _shown(key: str, value: Any) -> str:
     if value is None or isinstance(value, str):
         return printable(value or "")
-    if key.endswith("percent") or "seconds" in key.rpartition(" ")[2]:
+    if key.endswith(("percent", "effect_size")) or "seconds" in key.rpartition(" ")[2]:
         return f"{value:z.3f}"
     return f"{value:,.1f}" if isinstance(value, float) and value >= 1000 else money(value)
 

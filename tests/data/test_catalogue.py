@@ -12,6 +12,7 @@ import pytest
 import dflp
 from dflp.data import catalogue, download
 from dflp.data.signatures import signature
+from dflp.problem.proofs import HALL_TOLERANCE
 from tests.support import ROOT
 
 FILE = "QAP-instances/QAPLIB/nug12.dat"
@@ -51,7 +52,9 @@ def test_exactly_the_proven_costs_have_a_command():
 def test_its_command_proves_each_proven_cost_again(published, cli, name):
     published(name)
     result = cli(*catalogue.published()[name].proof.split()[1:], "--json").json
-    assert (result["status"], result["cost"]) == ("optimal", catalogue.published()[name].cost)
+    listed = catalogue.published()[name]
+    assert result["status"] == "optimal"
+    assert result["cost"] == pytest.approx(listed.cost, rel=HALL_TOLERANCE if "halls" in listed.set else 0, abs=1e-6)
 
 
 @pytest.mark.parametrize("name", ["bur26a", "kra30a", "kra32", "ste36a", "tai30b", "tai40a"])
@@ -66,11 +69,26 @@ def test_the_stored_best_plans_cost_what_they_say(published, path):
     plan = json.loads(path.read_text())
     cost = dflp.evaluate(published(path.stem), plan["layouts"]).cost
     listed = catalogue.published()[path.stem]
-    if listed.set == "halls":
+    if "halls" in listed.set:
+        assert cost == pytest.approx(listed.best_known, rel=HALL_TOLERANCE)
         assert cost == pytest.approx(plan["cost"], rel=1e-12)
         assert f"| {cost:,.4f} |" in (ROOT / "docs/benchmarks.md").read_text(encoding="utf-8")
     else:
         assert cost == plan["cost"] <= listed.cost
+
+
+def test_each_cost_of_ours_in_a_hall_has_its_plan():
+    ours = [name for name, entry in catalogue.published().items() if entry.our_cost or entry.set == "dynamic-halls"]
+    assert [name for name in ours if not (ROOT / f"data/plans/{name}.json").exists()] == []
+
+
+@pytest.mark.thorough
+def test_a_campaign_on_the_dynamic_halls_says_what_does_not_compare(published, cli):
+    assert all(published(name).n_periods > 1 for name in catalogue.sets()["dynamic-halls"])
+    limits = ("--iterations", 50, "--runs", 1, "--bound-time", 0, "--no-validate", "--threads", 1)
+    outcome = cli("bench", "dynamic-halls,fbs-1,fo7", "--methods", "hybrid", *limits)
+    assert outcome.out.count("allow only a few upright bays and do not compare") == 4
+    assert len(list(Path().glob("bench-*/runs/*"))) == 6
 
 
 def test_a_missing_instance_says_how_to_get_it(cli):

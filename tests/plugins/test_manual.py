@@ -1,4 +1,5 @@
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -7,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+import dflp
 from tests.support import ROOT, blocks
 
 PAGE = "docs/own-method.md"
@@ -43,6 +45,13 @@ def test_the_commands(cli, files):
             pytest.skip(f"the rest needs {program}")
     assert "shrinks to N=2, M=2, T=1 with allowed" in errors
     assert "anneal.py:anneal" in Path("study/table-results.tex").read_text()
+
+
+def test_the_search_in_a_hall_yields_ever_cheaper_legal_plans(cli, files):
+    plant = dflp.read("gen-dense-n6-t3-fill0.9-s1")
+    plans = runpy.run_path("bays.py")["bays"](plant, seed=0, time_limit=600)
+    first, second = (dflp.evaluate(plant, next(plans)).cost for _ in range(2))
+    assert first > second
 
 
 @pytest.mark.thorough

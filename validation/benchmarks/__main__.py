@@ -24,7 +24,6 @@ STUDIES: dict[str, Callable[[Path], Rows]] = {
     "ablation": ablation.ablation,
     "small-gains": ablation.small_gains,
     "speed": searches.speed,
-    "tabu-defaults": searches.tabu_defaults,
     "best-costs": published.best_costs,
     "qaplib": published.qaplib,
     "exact": proofs.exact,

@@ -11,13 +11,10 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.figure import Figure
 
-from dflp.data.generators import generate, small_instance
+from dflp.data.generators import generate
 from dflp.data.lookup import read
 from dflp.files.raw.atomic import write_file
-from dflp.heuristics.tabu.search import with_defaults
 from dflp.problem.instance import Instance
-from dflp.problem.options import TabuOptions
-from dflp.problem.result import Cost
 from dflp.report.plots import image_of
 from dflp.report.tables import Rows
 from dflp.saving.results import save
@@ -88,43 +85,6 @@ def speed(_docs: Path) -> Rows:
         medians = {name: statistics.median(values) for name, values in ratios.items()}
         rows.append({"instance": plant.name, "sweeps a second": round(statistics.median(usual))} | medians)
     return rows
-
-
-def _tabu_cost(arguments: tuple[Instance, tuple[float, ...], int, Cost | None]) -> Cost:
-    instance, factors, seed, optimum = arguments
-    usual: Any = with_defaults(instance, TabuOptions())
-    tenure, threshold, weight = factors
-    options = TabuOptions(
-        tenure_min=usual.tenure_min * tenure,
-        tenure_max=usual.tenure_max * tenure,
-        alpha=usual.alpha * threshold,
-        beta=usual.beta * threshold,
-        penalty_weight=usual.penalty_weight * weight,
-    )
-    iterations = 30_000 if optimum else 100_000
-    return solve(instance, "tabu", options=options, iterations=iterations, seed=seed, target=optimum, threads=1).cost
-
-
-def tabu_defaults(_docs: Path) -> Rows:
-    settings: dict[str, tuple[float, ...]] = {
-        "defaults": (1, 1, 1),
-        "tenures / 3": (1 / 3, 1, 1),
-        "tenures x 4": (4, 1, 1),
-        "alpha, beta / 10": (1, 0.1, 1),
-    }
-    settings |= {"alpha, beta x 10": (1, 10, 1), "a / 8": (1, 1, 1 / 8), "a x 8": (1, 1, 8)}
-    small = [(plant := small_instance(seed, (4, 7), plain=True), solve(plant, "dp").cost) for seed in range(1000, 1100)]
-    large = [read(name) for name in ("bc-p19", "bc-30a", "gen-sparse-n15-t5-s0", "gen-dense-n20-t10-s0", "tai25a")]
-    to_optima = [(plant, factors, 0, optimum) for factors in settings.values() for plant, optimum in small]
-    found = on_all_cores(_tabu_cost, to_optima)
-    hits = (np.reshape(found, (len(settings), -1)) == [optimum for _, optimum in small]).sum(axis=1)
-    trials = [(plant, factors, seed, None) for factors in settings.values() for plant in large for seed in range(5)]
-    costs = np.reshape(on_all_cores(_tabu_cost, trials), (len(settings), len(large), -1))
-    return [
-        {"setting": name, "small optima of 100": int(hits[row])}
-        | {f"{plant.name}_percent": percent_above(costs[row, k], costs[:, k].min()) for k, plant in enumerate(large)}
-        for row, name in enumerate(settings)
-    ]
 
 
 def scaling(_docs: Path) -> Rows:
