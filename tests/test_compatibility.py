@@ -167,6 +167,16 @@ def test_a_stored_campaign_with_a_failed_run_resumes_with_nothing_to_do(cli):
     assert "(seed 1) gave an illegal plan" in outcome.json["failures"][0]["cause"]
 
 
+@pytest.mark.thorough
+def test_a_stored_campaign_with_a_label_and_two_bounds_resumes_with_nothing_to_do(cli):
+    shutil.copytree(STORED.with_name("format-2") / "labels", ".", dirs_exist_ok=True)
+    limits = ("--iterations", 20, "--runs", 1, "--bound-time", 0.01, "--out", "campaign", "--json")
+    outcome = cli("bench", "instance.json", "--methods", "short=tabu(tenure_min=2,tenure_max=4)", *limits)
+    assert "3 of 3 runs are done" in outcome.err
+    assert [(row["best"], row["lower_bound"]) for row in outcome.json["results"]] == [(16044, 11161)]
+    assert [(row["processor"], row["versions"]["dflp"]) for row in outcome.json["setup"]] == [("AMD EPYC", "1.5.0")]
+
+
 @pytest.mark.parametrize(
     ("file", "command"),
     [

@@ -197,7 +197,8 @@ def _validate_briefly(campaign: Campaign, tell: Tell) -> None:
     instances = [kind.trial_instance(seed) for kind in kinds for seed in range(4)]
     exact = [method for kind in kinds for method in kind.exact_methods]
     protocol = Protocol(tuple(dict.fromkeys([*exact, *campaign.choices])), runs=2)
-    checked = run_checks(instances, protocol, campaign.failures_folder, tell)
+    with located("in the first check on small instances, which --no-validate skips", only=InputError):
+        checked = run_checks(instances, protocol, campaign.failures_folder, tell)
     faulty = {fault.method for check in checked for fault in check.faults}
     if faulty - {choice.name for choice in campaign.choices if isinstance(choice, OwnFunction)}:
         raise DflpError("the validation against the exact methods failed, so the campaign was not started")

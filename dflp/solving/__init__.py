@@ -2,5 +2,6 @@
 
 Start with `solve` in solver.py. It looks a method up in the table of methods.py, and has supervisor.py run it. What a
 method does is in recipes.py, and for a hall in halls/. kinds.py has all else that depends on the kind of floor.
-modelling.py serves users who extend the Pyomo model, and tradeoff.py solves under several budgets.
+calls.py and choosing.py read a method's label and arguments. modelling.py serves users who extend the Pyomo model, and
+tradeoff.py solves under several budgets.
 """
