@@ -158,6 +158,13 @@ def test_a_stored_campaign_resumes_with_nothing_to_do(cli):
 
 
 @pytest.mark.thorough
+def test_a_campaign_of_the_first_release_is_found_under_another_spelling(cli):
+    shutil.copytree(STORED, ".", dirs_exist_ok=True)
+    outcome = cli("bench", "./instance.json", "--iterations", 200, "--runs", 2, "--out", "campaign")
+    assert ("5 of 5 runs are done" in outcome.err, "a machine that was not recorded" in outcome.out) == (True, True)
+
+
+@pytest.mark.thorough
 def test_a_stored_campaign_with_a_failed_run_resumes_with_nothing_to_do(cli):
     shutil.copytree(STORED.with_name("format-2"), ".", dirs_exist_ok=True)
     limits = ("--runs", 2, "--bound-time", 0, "--out", "campaign", "--json")

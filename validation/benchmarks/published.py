@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from dflp.data.catalogue import data_directory, paper_rows, published, sets
+from dflp.data.catalogue import data_directory, paper_rows, published
 from dflp.data.lookup import read
 from dflp.files.raw.atomic import write_file
 from dflp.files.raw.text import json_text
@@ -109,7 +109,8 @@ def best_costs(docs: Path) -> Rows:
 
 
 def qaplib(_docs: Path) -> Rows:
-    entries = [entry for name in sets()["qaplib"] if (entry := published()[name]).departments <= 50 and entry.cost]
+    listed = (entry for entry in published().values() if entry.source.startswith("QAPLIB"))
+    entries = [entry for entry in listed if entry.departments <= 50]
     runs = [*(("hybrid", seed) for seed in range(5)), ("scipy", 0)]
     trials = [Trial(read(entry.name), method, 5, seed, entry.cost) for entry in entries for method, seed in runs]
     costs = np.reshape(on_all_cores(cost_of, trials), (len(entries), -1))
