@@ -137,7 +137,7 @@ def test_a_tradeoff_keeps_the_plans_that_it_has(cli, monkeypatch, tiny):
 
     dflp.save("tiny.json", tiny)
     usual = dflp.solve
-    monkeypatch.setattr(dflp, "solve", only_without_a_budget, raising=False)
+    monkeypatch.setattr("dflp.saving.tradeoff.solve", only_without_a_budget)
     told = cli("tradeoff", "tiny.json", "-o", "plans", "--json")
     assert ([point["cost"] for point in told.json["points"]], "ended early" in told.err) == ([39], True)
     assert dflp.load_result("plans/plan-1.json")[1].cost == 39

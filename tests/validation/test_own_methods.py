@@ -130,7 +130,7 @@ def test_the_studies_in_python_give_rows_for_pandas_and_leave_nothing_behind(cli
         ["dp", "passed", 39, 39],
     ]
     assert (checked.passed, dflp.validate(staying, count=1, plain=True).passed) == (True, True)
-    assert pd.DataFrame(dflp.compare([tiny, "gen-dense-n3-t2-s1"], [staying, "dp"])).shape == (4, 11)
+    assert pd.DataFrame(dflp.compare([tiny, "gen-dense-n3-t2-s1"], [staying, "dp"])).shape == (4, 12)
     rows = dflp.bench(
         [tiny, tiny.replace(move_costs=9)], [staying, "dp"], runs=2, iterations=np.int64(5), validate=False
     )
