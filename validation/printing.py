@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from dflp.report.tables import Row, Rows, as_latex, as_markdown, as_text, markdown_escaped, shown_keys
 from dflp.validation.significance import LEVEL
+from dflp.validation.summary import KNOWN_FIGURES
 
 Tables = Mapping[str, Rows]
 
@@ -44,9 +45,8 @@ BENCH_FORMULAS = {
     "effect_size": "effect size = rank-biserial correlation: 1 if the method wins all pairs that differ, -1 if none",
 }
 
-# The results are too wide for one table, so these columns get their own. The deviation stands in the paper's table.
-_KNOWN = ("best_known", "above_best_known_percent", "mean_above_best_known_percent", "runs_at_best_known")
-_NOT_WITH_RESULTS = (*_KNOWN, "deviation_percent", "best_other_verdict")
+# The results are too wide for one table, so the known costs get their own. The deviation stands in the paper's table.
+_NOT_WITH_RESULTS = (*KNOWN_FIGURES, "deviation_percent", "best_other_verdict")
 # In print, "best" alone would leave open whether the best found or the best known is meant.
 _SPELT_OUT = dict.fromkeys(("above_best_percent", "mean_above_best_percent"), "above_best_found_percent")
 
@@ -71,7 +71,7 @@ def summary_text(tables: Tables, *, markdown: bool = False) -> str:
     shown = {
         **tables,
         "results": [{key: row[key] for key in row if key not in _NOT_WITH_RESULTS} for row in results],
-        "known": [{key: row[key] for key in ("instance", "method", "runs", "best", *_KNOWN)} for row in known],
+        "known": [{key: row[key] for key in ("instance", "method", "runs", "best", *KNOWN_FIGURES)} for row in known],
         "paper": list(map(paper_row_for_print, tables["paper"])),
     }
     sections = {

@@ -22,7 +22,7 @@ _FIGURES = (
     *("best", "mean", "worst", "spread", "seconds_to_best", "mean_seconds"),
     *("above_best_percent", "deviation_percent", "lower_bound", "proven_gap_percent"),
 )
-_KNOWN_FIGURES = ("best_known", "above_best_known_percent", "mean_above_best_known_percent", "runs_at_best_known")
+KNOWN_FIGURES = ("best_known", "above_best_known_percent", "mean_above_best_known_percent", "runs_at_best_known")
 _RUN_FIGURES = ("cost", "best_found", "seconds", "seconds_to_best", "seconds_to_target", "cause")
 
 
@@ -166,7 +166,7 @@ def _result_rows(campaign: Campaign, entry: Entry, audit: list[Row]) -> list[Row
 
 
 def _against_best_known(entry: Entry, runs: list[Result], failed: int) -> Row:
-    row: Row = dict.fromkeys(_KNOWN_FIGURES)
+    row: Row = dict.fromkeys(KNOWN_FIGURES)
     listed = published().get(entry.published_as)
     if entry.instance is None or listed is None or (known := listed.best_known) is None:
         return row

@@ -125,14 +125,14 @@ def _print(instance: "EitherInstance", points: list["Point"], folder: Path | Non
     from dflp.saving.tradeoff import accounts_of, point_rows, terms_of
 
     terms = terms_of(instance)
-    rows = point_rows(instance, points)
+    books = accounts_of(instance, points)
+    rows = point_rows(points, books)
     for number, row in enumerate(rows):
         row["file"] = str(_files(folder, number)[0]) if folder else None
     if as_json:
         plans = [row | {"layouts": point.result.layouts} for row, point in zip(rows, points, strict=True)]
         answer_json(terms | {"points": plans})
         return
-    books = accounts_of(instance, points)
     most = max(0, *(accounts.gain for accounts in books)) or 1
     bars = ["#" * round(_BAR * max(accounts.gain, 0) / most) for accounts in books]
     answer(as_text([row | {"curve": bar} for row, bar in zip(rows, bars, strict=True)]))

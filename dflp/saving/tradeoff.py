@@ -78,7 +78,7 @@ def tradeoff(
     found = list(solved_points(instance, limits, effort, progress or (lambda _share, _words: None)))
     chosen = worth_showing(found, limits)
     rows = []
-    for row, point in zip(point_rows(instance, chosen), chosen, strict=True):
+    for row, point in zip(point_rows(chosen, accounts_of(instance, chosen)), chosen, strict=True):
         result = repriced(point.instance, point.result)
         plan = {"layouts": result.layouts, "instance": point.instance, "result": result}
         rows.append(row | terms_of(instance) | plan)
@@ -138,7 +138,7 @@ def accounts_of(instance: EitherInstance, points: Sequence[Point]) -> list[Accou
     return [Accounts(instance, point.result.layouts, reference) for point in points]
 
 
-def point_rows(instance: EitherInstance, points: Sequence[Point]) -> list[Row]:
+def point_rows(points: Sequence[Point], books: Sequence[Accounts]) -> list[Row]:
     return [
         {
             "plan": number,
@@ -150,5 +150,5 @@ def point_rows(instance: EitherInstance, points: Sequence[Point]) -> list[Row]:
             "closeness": accounts.score or None,
             "status": repriced(point.instance, point.result).status,
         }
-        for number, (point, accounts) in enumerate(zip(points, accounts_of(instance, points), strict=True), 1)
+        for number, (point, accounts) in enumerate(zip(points, books, strict=True), 1)
     ]

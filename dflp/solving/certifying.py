@@ -1,7 +1,6 @@
 """A run of the bounds that also leaves the semidefinite bound's certificate in a file."""
 
 import os
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from dflp.files.certificates import write_certificate
@@ -28,7 +27,7 @@ class Certifying:
     def __init__(self, run: Run[Instance], path: object, checkpoint: str | os.PathLike[str] | None) -> None:
         """All that would prevent a certificate is found here, before any work."""
         self._path = file_path("certificate", path)
-        check_outputs([self._path, Path(checkpoint).expanduser() if checkpoint else None])
+        check_outputs([self._path, file_path("checkpoint", checkpoint) if checkpoint else None])
         with run.clock.paused(), loading_code():
             from dflp.models.bounds.semidefinite.stretches import stretches_for_a_certificate
 
