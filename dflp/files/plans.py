@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from dflp.files.kinds import FILING
-from dflp.files.raw.encodings import decode
-from dflp.files.raw.text import check_format, parse_json, read_bytes
+from dflp.files.raw.text import check_format, decode, parse_json, read_bytes
 from dflp.files.result_json import FORMAT
 from dflp.files.sheets.cells.labels import heading_of
 from dflp.files.sheets.cells.sources import Loader, Source

@@ -10,8 +10,7 @@ from dflp.files.halls.published import looks_like_a_hall, read_hall_file
 from dflp.files.instance_json import instance_from_json
 from dflp.files.kinds import FILING
 from dflp.files.published import index_files, looks_published, period_files, read_numbers_file
-from dflp.files.raw.encodings import decode
-from dflp.files.raw.text import parse_json, read_bytes, read_text
+from dflp.files.raw.text import decode, parse_json, read_bytes, read_text
 from dflp.files.sheets.cells.json_rows import holds_rows
 from dflp.files.sheets.cells.sources import Source, csv_files, parse_source
 from dflp.files.sheets.cells.workbook import is_workbook

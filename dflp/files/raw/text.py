@@ -1,4 +1,4 @@
-"""Reads files as bytes and as JSON, within the limits."""
+"""Reads files as bytes, as text and as JSON, within the limits."""
 
 import json
 import re
@@ -7,13 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from dflp.files.raw.encodings import decode
 from dflp.problem.checks import Array
 from dflp.problem.errors import InputError, TooLargeError, brief
 from dflp.problem.limits import MAX_FILE_BYTES, MAX_NESTING, check_limit
+from dflp.problem.loading import loading_code
 
 _JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
+# chardet takes a short text for binary data if it holds a bell, an escape or the end mark of DOS.
+_WITHOUT_CONTROLS = bytes.maketrans(b"\x07\x1a\x1b", b"   ")
+_NO_TEXT = "the file is not text, nor a workbook. docs/formats.md describes what dflp reads"
 
 
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
@@ -26,6 +29,39 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     check_limit("bytes in one file", len(content), limit)
     return content
+
+
+def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
+    """The text, and a remark for the user if its code page had to be guessed."""
+    chosen = encoding or _detected_encoding(content)
+    try:
+        text = content.decode(chosen)
+    except LookupError:
+        raise InputError(f"there is no encoding {brief(encoding)}") from None
+    except ValueError as error:
+        line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(f"line {line}: not valid {chosen} text; mend it, or give --encoding") from None
+    if "\0" in text:
+        raise InputError(_NO_TEXT)
+    is_guessed = not (encoding or chosen.startswith("utf") or content.isascii())
+    remark = f"is not UTF-8, and was read as {chosen}; if names look wrong, give --encoding." if is_guessed else ""
+    return text.lstrip("\ufeff").rstrip("\x1a"), remark
+
+
+def _detected_encoding(content: bytes) -> str:
+    with loading_code():
+        import chardet
+
+    found = chardet.detect(
+        content.translate(_WITHOUT_CONTROLS),
+        encoding_era=chardet.EncodingEra.MODERN_WEB,
+        max_bytes=MAX_FILE_BYTES,
+        prefer_superset=True,
+        compat_names=False,
+    )
+    if found["encoding"] is None:
+        raise InputError(_NO_TEXT)
+    return found["encoding"]
 
 
 def read_text(path: Path) -> str:

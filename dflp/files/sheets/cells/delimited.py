@@ -6,8 +6,7 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from dflp.files.raw.encodings import decode
-from dflp.files.raw.text import read_bytes
+from dflp.files.raw.text import decode, read_bytes
 from dflp.files.sheets.cells.sheet import INVISIBLE, Sheet, check_extent, tidy
 from dflp.problem.errors import InputError
 from dflp.problem.limits import MAX_SHEET_BYTES, MAX_SHEET_CELLS, check_limit

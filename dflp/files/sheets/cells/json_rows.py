@@ -4,8 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from dflp.files.raw.encodings import decode
-from dflp.files.raw.text import json_value
+from dflp.files.raw.text import decode, json_value
 from dflp.files.sheets.cells.sheet import Sheet, check_extent, tidy
 from dflp.problem.errors import InputError, brief
 from dflp.problem.limits import MAX_SHEETS, check_limit
