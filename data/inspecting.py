@@ -4,10 +4,9 @@ from dataclasses import fields
 from typing import Any
 
 from dflp.data.lookup import read_source
-from dflp.files.sheets.plant.options import PathLike, ReadOptions
+from dflp.files.sheets.cells.options import PathLike, ReadOptions
 from dflp.files.sheets.plant.remarks import summary
-from dflp.files.sheets.roles.verdicts import Findings, Role
-from dflp.files.sheets.tables.table import Measure
+from dflp.files.sheets.schema.tables import Sighting
 from dflp.problem.errors import DflpError, InputError, brief, suggestion
 
 
@@ -42,30 +41,13 @@ def inspect(source: PathLike, *, data: PathLike | None = None, **options: Any) -
     known = [field.name for field in fields(ReadOptions)]
     for key in options.keys() - known:
         raise InputError(f"there is no option {brief(key)}.{suggestion(key, known)}")
-    tables: list[dict[str, Any]] = []
+    tables: list[Sighting] = []
     notes: list[str] = []
     try:
-        instance = read_source(source, ReadOptions(**options), data, notes.append, lambda it: tables.extend(_rows(it)))
+        instance = read_source(source, ReadOptions(**options), data, notes.append, tables.extend)
     except DflpError as error:
         if not tables:
             raise
         # Showing why a file cannot be read is this function's job, and no failure.
         return {"tables": tables, "notes": notes, "problem": str(error)}
     return {"tables": tables, "notes": notes if tables else [*notes, summary(instance)], "problem": None}
-
-
-def _rows(findings: Findings) -> list[dict[str, Any]]:
-    """`name` is what --flows and its like take."""
-    has_sheets = len({verdict.table.sheet.place for verdict in findings.verdicts}) > 1
-    return [
-        {
-            "sheet": verdict.table.sheet.name if has_sheets else None,
-            "cells": verdict.table.cells,
-            "name": findings.name(verdict) if isinstance(verdict.table, Measure) else None,
-            "form": verdict.table.form,
-            "role": str(verdict.role),
-            "period": verdict.period.text if verdict.period and verdict.role == Role.FLOWS else None,
-            "why": verdict.why,
-        }
-        for verdict in findings.verdicts
-    ]

@@ -3,20 +3,18 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from dflp.data import catalogue
 from dflp.data.example import example
 from dflp.data.generators import generated
 from dflp.data.halls.example import hall_example
 from dflp.files.reading import input_files, read_path, with_options
+from dflp.files.sheets.cells.options import PathLike, ReadOptions
 from dflp.files.sheets.cells.sources import parse_source
-from dflp.files.sheets.plant.options import PathLike, ReadOptions
+from dflp.files.sheets.schema.tables import Sighting
 from dflp.problem.errors import InputError, brief, located, suggestion
 from dflp.problem.kinds import EitherInstance
-
-if TYPE_CHECKING:
-    from dflp.files.sheets.roles.verdicts import Findings
 
 
 def read(
@@ -39,6 +37,8 @@ def read(
     cell_range: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    columns: Mapping[str, str] | Sequence[str] | None = None,
+    tables: Mapping[str, str] | Sequence[str] | None = None,
     data: PathLike | None = None,
     notes: Callable[[str], None] | None = None,
 ) -> Any:
@@ -83,6 +83,12 @@ def read(
         The decimal mark, 'point' or 'comma', where the file leaves it in doubt.
     encoding
         A text file's encoding, where that is in doubt.
+    columns
+        What columns mean, by the template's headings, such as {'Breite (m)': 'width'}. 'ignore' leaves one out. A row
+        of sizes is named in the same way. A list of texts such as 'Breite (m)=width' works too.
+    tables
+        What sheets, files or tables are, by the template's sheets, such as {'Maschinen': 'departments'}. 'ignore' and
+        a list of texts work as for `columns`.
     data
         The folder of the published instances. By default, it is DFLP_DATA, or where `dflp fetch` puts them.
     notes
@@ -123,6 +129,8 @@ def read(
         cell_range=cell_range,
         decimal=decimal,
         encoding=encoding,
+        columns=columns,
+        tables=tables,
     )
     return read_source(source, options, data, notes or (lambda _: None))
 
@@ -132,7 +140,7 @@ def read_source(
     options: ReadOptions,
     data: PathLike | None,
     say: Callable[[str], None],
-    show: Callable[["Findings"], None] | None = None,
+    show: Callable[[list[Sighting]], None] = lambda _: None,
 ) -> EitherInstance:
     if not isinstance(source, str | os.PathLike) or not os.fspath(source) or "\0" in os.fspath(source):
         raise InputError(f"expected a path or an instance's name, not {brief(source)}")

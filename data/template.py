@@ -3,7 +3,7 @@
 from typing import Any
 
 from dflp.data.example import CELL_METRES, MOVE_COSTS, PERIODS, PINNED, PRODUCTS, TODAY
-from dflp.files.sheets.plant.settings import FORMAT
+from dflp.files.sheets.schema.declared import USUAL_FORMAT
 
 _READ_ME = (
     ("Sheet", "What to write there"),
@@ -71,7 +71,7 @@ def template_sheets() -> dict[str, list[list[Any]]]:
         "Settings": [
             ["Setting", "Value"],
             # The format comes first, so that a release which lacks a later setting asks for an upgrade.
-            ["Format", FORMAT],
+            ["Format", USUAL_FORMAT],
             ["Name", "Bicycle works"],
             ["Cell width", CELL_METRES[0]],
             ["Cell height", CELL_METRES[1]],

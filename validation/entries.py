@@ -12,7 +12,7 @@ from dflp.data.lookup import by_name, read
 from dflp.files.published import index_files, period_files
 from dflp.files.raw.text import read_text
 from dflp.files.sheets.cells.delimited import read_csv
-from dflp.files.sheets.plant.options import PathLike
+from dflp.files.sheets.cells.options import PathLike
 from dflp.problem.errors import InputError, brief, located, suggestion
 from dflp.problem.kinds import EitherInstance
 from dflp.problem.plant import fingerprint

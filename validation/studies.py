@@ -11,7 +11,7 @@ from typing import Any
 from dflp.data.catalogue import data_directory
 from dflp.data.generators import small_hall, small_instance
 from dflp.data.lookup import read
-from dflp.files.sheets.plant.options import PathLike
+from dflp.files.sheets.cells.options import PathLike
 from dflp.models.sizes import PROOF_LOCATIONS
 from dflp.problem import checks
 from dflp.problem.errors import InputError, brief

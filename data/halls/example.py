@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from dflp.data.example import routed_flows
-from dflp.files.sheets.plant.settings import FORMAT
+from dflp.files.sheets.schema.declared import USUAL_FORMAT
 from dflp.problem.halls.instance import HallInstance
 
 
@@ -115,7 +115,13 @@ def hall_template_sheets() -> dict[str, list[list[Any]]]:
         for name, (area, fee, _) in _DEPARTMENTS.items()
     ]
     headings = ["Department", "Area", f"Area {_PERIODS[-1]}", "Width", "Length", "Max aspect", "Move cost", "Pinned"]
-    settings = {"Format": FORMAT, "Name": _NAME, "Hall width": _WIDTH, "Hall length": _LENGTH, "Clearance": _CLEARANCE}
+    settings = {
+        "Format": USUAL_FORMAT,
+        "Name": _NAME,
+        "Hall width": _WIDTH,
+        "Hall length": _LENGTH,
+        "Clearance": _CLEARANCE,
+    }
     settings |= {"Max aspect": _ASPECT, "Distances": "manhattan", "Currency": "EUR", "Length unit": "m"}
     rectangle = ["X", "Y", "Width", "Length"]
     return {

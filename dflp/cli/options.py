@@ -59,6 +59,16 @@ class Reading:
     ] = None
     unit_costs: Annotated[str | None, _reading("TABLE", "Handling costs that multiply the flows.")] = None
     ratings: Annotated[str | None, _reading("TABLE", "A relationship chart.")] = None
+    columns: Annotated[
+        list[str] | None,
+        _reading(
+            "HEADING=MEANING", "What a column or a row of sizes is: a heading of the template, or ignore.", "--column"
+        ),
+    ] = None
+    tables: Annotated[
+        list[str] | None,
+        _reading("NAME=ROLE", "What a sheet, file or table is: a sheet of the template, or ignore.", "--table"),
+    ] = None
     rating_scale: Annotated[
         str | None, _reading("A=4,E=3,...", "The ratings' weights; A=4,E=3,I=2,O=1,U=0 if not given.")
     ] = None
@@ -95,6 +105,7 @@ class Reading:
         from dflp.data.lookup import files_of
 
         parts = [part for name in self.flows or () for part in (name, *name.split("+"))]
+        parts += [statement.rpartition("=")[0] for statement in self.tables or ()]
         named = filter(None, (*sources, *parts, self.distances, self.unit_costs, self.ratings))
         return [file for source in named for file in files_of(source, self.data)]
 

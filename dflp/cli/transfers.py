@@ -17,8 +17,9 @@ if TYPE_CHECKING:
     from dflp.problem.kinds import EitherInstance
 
 Target = Annotated[Path | None, Argument(metavar="[FILE]", help="The same as --output.", show_default=False)]
-JsonOutput = Annotated[
-    Path | None, Option("--output", "-o", metavar="FILE", help="The JSON file to write; without it, standard output.")
+InstanceOutput = Annotated[
+    Path | None,
+    Option("--output", "-o", metavar="FILE", help="The .json or .xlsx file; without it, JSON is printed."),
 ]
 
 
@@ -38,7 +39,7 @@ def template(
     from dflp.data.halls.example import hall_template_sheets
     from dflp.data.template import template_sheets
     from dflp.files.raw.atomic import make_folder, write_file
-    from dflp.report.workbook import WorkbookWriter, department_colours
+    from dflp.report.workbook import plant_workbook
 
     path = output or target or Path("plant.xlsx")
     sheets = hall_template_sheets() if hall else template_sheets()
@@ -48,11 +49,7 @@ def template(
     if not force and (taken := [file for file in files if file.exists()]):
         raise InputError(f"{taken[0]}: exists already; choose another name, or give --force")
     if path.suffix:
-        writer = WorkbookWriter()
-        colours = department_colours([row[0] for row in sheets["Departments"][1:]])
-        for title, rows in sheets.items():
-            writer.add_sheet(title, rows, headed=title != "Floor", colours=colours if title == "Floor" else None)
-        write_file(path, writer.content())
+        write_file(path, plant_workbook(sheets))
     else:
         make_folder(path)
         for file, rows in zip(files, sheets.values(), strict=True):
@@ -62,9 +59,9 @@ def template(
 
 
 def convert(
-    source: Source, target: Target = None, *, output: JsonOutput = None, as_json: AsJson = False, reading: Reading
+    source: Source, target: Target = None, *, output: InstanceOutput = None, as_json: AsJson = False, reading: Reading
 ) -> None:
-    """Write any instance as JSON."""
+    """Write any instance as JSON, or as a workbook that is laid out as the template."""
     _write_instance(reading.read(source), output or target, as_json, reading.files(source))
 
 
@@ -87,7 +84,7 @@ def generate(
     fill: Annotated[float | None, Option(metavar="SHARE", help="Unequal areas, which fill so much of a hall.")] = None,
     obstacles: Annotated[int, Option(metavar="K", help="In a hall: how many obstacles.")] = 0,
     seed: Seed = 0,
-    output: JsonOutput = None,
+    output: InstanceOutput = None,
     as_json: AsJson = False,
 ) -> None:
     """Make a seeded random instance."""

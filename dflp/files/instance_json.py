@@ -22,7 +22,8 @@ def instance_from_json(document: dict[str, Any]) -> EitherInstance:
     for key in document:
         if key not in (*KEYS, *HALL_KEYS, "format"):
             likely = KEYS if document.get("hall") is None else HALL_KEYS
-            raise InputError(f"unknown key {brief(key)}.{suggestion(key, (*likely, 'format'))}")
+            hint = suggestion(key, (*likely, "format"))
+            raise InputError(f"unknown key {brief(key)}.{hint} docs/formats.md describes a dflp instance file")
     if document.get("flows") is None:
         raise InputError("the key 'flows' is missing")
     # Instance makes a HallInstance if it is given a hall.

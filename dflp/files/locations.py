@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from dflp.files.published import read_qaplib_solution
-from dflp.files.sheets.plant.options import ReadOptions
+from dflp.files.sheets.cells.options import ReadOptions
 from dflp.problem.cost import handling_costs
 from dflp.problem.errors import InputError
-from dflp.problem.floor import Floor, distances_between, make_floor
-from dflp.problem.instance import KEYS, Instance
+from dflp.problem.floor import Floor, make_floor
+from dflp.problem.instance import KEYS, Instance, follow_from_geometry
 
 
 def plan_from_numbers(text: str, instance: Instance, say: Callable[[str], None]) -> Any:
@@ -44,7 +44,7 @@ def floor_changes(instance: Instance, options: ReadOptions) -> dict[str, Any]:
 def json_values(instance: Instance) -> dict[str, Any]:
     return {key: getattr(instance, key) for key in KEYS} | {
         "floor": instance.floor and _floor_to_json(instance.floor),
-        "distances": None if _follow_from_geometry(instance) else instance.distances,
+        "distances": None if follow_from_geometry(instance) else instance.distances,
         "allowed": {name: list(places) for name, places in instance.allowed.items()} or None,
     }
 
@@ -56,10 +56,3 @@ def _floor_to_json(floor: Floor) -> dict[str, Any]:
     if floor.blocked:
         document["blocked"] = [list(cell) for cell in floor.blocked]
     return document
-
-
-def _follow_from_geometry(instance: Instance) -> bool:
-    if instance.floor:
-        return np.array_equal(instance.distances, instance.floor.distances(instance.metric))
-    points = instance.coordinates
-    return points is not None and np.array_equal(instance.distances, distances_between(points, instance.metric))

@@ -11,7 +11,7 @@ from dflp.files.result_json import FORMAT
 from dflp.files.sheets.cells.labels import heading_of
 from dflp.files.sheets.cells.sources import Loader, Source
 from dflp.files.sheets.cells.workbook import is_workbook
-from dflp.files.sheets.plant.settings import read_settings
+from dflp.files.sheets.schema.strict import check_stated_format
 from dflp.problem.errors import InputError, located
 from dflp.problem.kinds import EitherInstance
 
@@ -31,7 +31,6 @@ def read_plan(path: Path, instance: EitherInstance, say: Callable[[str], None] =
             return FILING.of(instance).plan_from_numbers(text, instance, say)
         sheets = Loader(say=say).load(Source(path), content)
         by_name = {heading_of(sheet.name): sheet for sheet in sheets}
-        # Reading the settings refuses a workbook of a newer format.
-        read_settings(by_name.get("settings"))
+        check_stated_format(sheets)
         sheet = by_name.get("layouts", sheets[0])
         return FILING.of(instance).plan_from_sheet(sheet, instance)

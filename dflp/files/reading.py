@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from dflp.files.halls.published import looks_like_a_hall, read_hall_file
 from dflp.files.instance_json import instance_from_json
@@ -12,21 +11,28 @@ from dflp.files.kinds import FILING
 from dflp.files.published import index_files, looks_published, period_files, read_numbers_file
 from dflp.files.raw.text import decode, parse_json, read_bytes, read_text
 from dflp.files.sheets.cells.json_rows import holds_rows
+from dflp.files.sheets.cells.options import PathLike, ReadOptions
 from dflp.files.sheets.cells.sources import Source, csv_files, parse_source
 from dflp.files.sheets.cells.workbook import is_workbook
-from dflp.files.sheets.plant.options import PathLike, ReadOptions
-from dflp.problem.errors import InputError, located
+from dflp.files.sheets.reading import read_sheets
+from dflp.files.sheets.schema.tables import Sighting
+from dflp.problem.errors import InputError, brief, located
+from dflp.problem.halls.instance import HALL_KEYS
+from dflp.problem.instance import KEYS
 from dflp.problem.kinds import EitherInstance
-
-if TYPE_CHECKING:
-    from dflp.files.sheets.roles.verdicts import Findings
 
 # All other options are for spreadsheets and CSV files.
 _FOR_ANY_FORMAT = ("floor", "hall", "max_aspect", "move_cost", "currency", "length_unit", "decimal", "encoding")
+# A DXF file opens its first section like this, perhaps after a comment.
+_DXF = re.compile(r"\s*(999\r?\n.*\n\s*)?0\r?\nSECTION\s")
+_DESCRIBED = "docs/formats.md describes the formats, and 'dflp template' writes a workbook to fill in"
 
 
 def read_path(
-    given: PathLike, options: ReadOptions, say: Callable[[str], None], show: Callable[["Findings"], None] | None = None
+    given: PathLike,
+    options: ReadOptions,
+    say: Callable[[str], None],
+    show: Callable[[list[Sighting]], None] = lambda _: None,
 ) -> EitherInstance:
     """`show` is handed a spreadsheet's tables with their roles, before a question about them is raised."""
     source = parse_source(given)
@@ -39,17 +45,13 @@ def read_path(
             if remark:
                 say(f"{path.name} {remark}")
             return with_options(_read_json(path, text, options), options)
+        if _DXF.match(text):
+            raise InputError(f"this is a DXF drawing, and no plant: dflp writes DXF, but reads none. {_DESCRIBED}")
         if looks_like_a_hall(text):
             return with_options(read_hall_file(path, text, say), options)
         if looks_published(text) and not _is_chart(text, path):
             return with_options(read_numbers_file(path, text, options.floor), options)
-        # This is imported late, because its patterns are slow to compile.
-        from dflp.files.sheets.reading import assemble, survey
-
-        findings = survey(source, content, options, say)
-        if show:
-            show(findings)
-        return assemble(findings, source, options, say)
+        return read_sheets(source, content, options, say, show)
 
 
 def input_files(given: PathLike) -> list[Path]:
@@ -96,6 +98,11 @@ def _is_chart(text: str, path: Path) -> bool:
 
 def _read_json(path: Path, text: str, options: ReadOptions) -> EitherInstance:
     document = parse_json(text)
+    if not document.keys() & {"flows", "layouts", "format"} and len(document.keys() - {*KEYS, *HALL_KEYS}) > 1:
+        keys = ", ".join(map(brief, list(document)[:5]))
+        raise InputError(
+            f"this JSON is no dflp instance: it has the keys {keys}, and none called 'flows'. {_DESCRIBED}"
+        )
     if options.floor is not None and all(
         document.get(key) is None for key in ("distances", "floor", "coordinates", "hall")
     ):
@@ -109,6 +116,7 @@ def with_options(instance: EitherInstance, options: ReadOptions) -> EitherInstan
     for field in fields(options):
         if field.name not in _FOR_ANY_FORMAT and getattr(options, field.name) is not None:
             flag = field.name.removeprefix("cell_").replace("_", "-")
+            flag = flag.removesuffix("s") if flag in ("columns", "tables") else flag
             raise InputError(f"--{flag} is for spreadsheets and CSV files, and this is neither")
     given = {"move_costs": options.move_cost, "currency": options.currency, "length_unit": options.length_unit}
     given |= FILING.of(instance).floor_changes(instance, options)

@@ -91,7 +91,11 @@ def brief(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
+def nearest(word: str, known: Iterable[str], closeness: float = 0.5) -> str | None:
+    return next(iter(difflib.get_close_matches(word[:100], list(known), n=1, cutoff=closeness)), None)
+
+
 def suggestion(word: str, known: Iterable[str], closeness: float = 0.5) -> str:
     """A sentence that offers the nearest known word. It is empty if no word is near."""
-    nearest = difflib.get_close_matches(word[:100], list(known), n=1, cutoff=closeness)
-    return f" Did you mean {nearest[0]!r}?" if nearest else ""
+    near = nearest(word, known, closeness)
+    return "" if near is None else f" Did you mean {near!r}?"

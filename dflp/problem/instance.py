@@ -327,6 +327,14 @@ def names_of(instance: Instance) -> labels.Names:
     return {"departments": instance.departments, "periods": instance.periods, "locations": instance.locations}
 
 
+def follow_from_geometry(instance: Instance) -> bool:
+    """Whether the distances are those of the floor or the coordinates, so that a file need not hold them."""
+    if instance.floor:
+        return np.array_equal(instance.distances, instance.floor.distances(instance.metric))
+    points = instance.coordinates
+    return points is not None and np.array_equal(instance.distances, distances_between(points, instance.metric))
+
+
 def clashes(instance: Instance, period: int, layout: Array) -> Iterator[Violation]:
     """A violation for each department whose location an earlier one has taken."""
     occupants: dict[int, str] = {}

@@ -2,6 +2,7 @@
 
 import colorsys
 import io
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -72,9 +73,23 @@ def _write(sheet: Any, row: int, column: int, value: Any) -> Any:
         # Without both of these, a name such as '=1+1' would be a formula.
         cell.data_type = "s"
         cell.number_format = "@"
-    elif abs(value) >= _LARGE_FIGURE:
+        return cell
+    if abs(value) >= _LARGE_FIGURE:
         cell.number_format = "#,##0" if isinstance(value, int) else "#,##0.00"
+    if math.isfinite(value) and float(f"{value:.16g}") != value:
+        # openpyxl writes 16 digits, which lose this figure. A whole one that no float can hold must stay text.
+        cell.value = str(value)
+        cell.data_type = "n" if float(value) == value else "s"
     return cell
+
+
+def plant_workbook(sheets: dict[str, list[list[Any]]]) -> bytes:
+    """A plant's sheets, with its drawn floor in colour."""
+    writer = WorkbookWriter()
+    colours = department_colours([row[0] for row in sheets["Departments"][1:]])
+    for title, rows in sheets.items():
+        writer.add_sheet(title, rows, headed=title != "Floor", colours=colours if title == "Floor" else None)
+    return writer.content()
 
 
 def department_colours(names: Sequence[str]) -> dict[str, str]:

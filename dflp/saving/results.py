@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from dflp.files.instance_json import instance_from_json, instance_to_json
+from dflp.files.instance_sheets import check_reads_back, instance_to_sheets
 from dflp.files.raw.atomic import write_file
 from dflp.files.raw.text import json_text, parse_json, read_text
 from dflp.files.result_json import result_from_json, result_to_json
@@ -17,6 +18,7 @@ from dflp.problem.plant import fingerprint, require_instance
 from dflp.problem.proofs import warn_of, without_proof
 from dflp.problem.result import Result, without_static_layout
 from dflp.report import cad, sheets
+from dflp.report.workbook import plant_workbook
 from dflp.saving.baselines import as_page
 from dflp.solving.stored_claims import with_claims_checked
 
@@ -30,8 +32,8 @@ def save(path: str | os.PathLike[str], instance: EitherInstance, result: Result 
     Parameters
     ----------
     path
-        For an instance, a name that ends in .json. For a result it may also end in .xlsx, .csv, .html, .png, .svg or
-        .dxf. The .html report makes some short solves of its own.
+        For an instance, a name that ends in .json, or in .xlsx for a workbook that is laid out as the template. For a
+        result it may also end in .csv, .html, .png, .svg or .dxf. The .html report makes some short solves of its own.
     instance
         An `Instance` or a `HallInstance`.
     result
@@ -40,17 +42,22 @@ def save(path: str | os.PathLike[str], instance: EitherInstance, result: Result 
     Raises
     ------
     InputError
-        If the ending is unknown, or the file cannot be written.
+        If the ending is unknown, if the file cannot be written, or if a workbook would not read back the same.
     InfeasibleError
         If the result's plan breaks one of the instance's rules.
     """
     path = Path(path)
     require_instance(instance)
-    check_suffixes([path], RESULT_SUFFIXES if result else (".json",))
-    if result is None:
-        write_file(path, json_text(instance_to_json(instance)))
-    else:
+    check_suffixes([path], RESULT_SUFFIXES if result else (".json", ".xlsx"))
+    if result is not None:
         write_file(path, _RENDERERS[path.suffix.lower() or ".json"](instance, repriced(instance, result)))
+    elif path.suffix.lower() == ".xlsx":
+        with located(path):
+            content = plant_workbook(instance_to_sheets(instance))
+            check_reads_back(content, instance)
+        write_file(path, content)
+    else:
+        write_file(path, json_text(instance_to_json(instance)))
 
 
 def check_suffixes(paths: Iterable[Path], known: tuple[str, ...]) -> None:

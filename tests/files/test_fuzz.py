@@ -16,8 +16,8 @@ from dflp.files.plans import read_plan
 from tests.files.halls import test_published as halls
 from tests.files.sheets import books
 from tests.files.sheets.halls import test_hall_sheets as test_halls
+from tests.files.sheets.importer.tables.test_charts import CLEAN
 from tests.files.sheets.plant.test_plants import AS_JSON, SHEETS, write_folder, write_ods
-from tests.files.sheets.tables.test_charts import CLEAN
 from tests.files.test_formats import PLANT, words
 from tests.support import write_xlsx
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from dflp.files.raw.text import shortest_form
-from dflp.files.sheets.plant.options import ReadOptions
+from dflp.files.sheets.cells.options import ReadOptions
 from dflp.problem.errors import InputError
 from dflp.problem.halls.geometry import as_lists
 from dflp.problem.halls.hall import make_hall

@@ -1,5 +1,5 @@
-"""Reads plants from workbooks and CSV files, as people really save them. docs/spreadsheets.md gives the rules.
+"""Reads plants from workbooks and CSV files, and writes them as workbooks. docs/spreadsheets.md gives the rules.
 
-Start with reading.py. It takes four steps, each with a folder: cells/ loads the sheets, tables/ finds the tables in
-them, roles/ decides what each is for, and plant/ makes the instance.
+Start with reading.py. cells/ loads the sheets. They become a book of the schema's tables: by schema/ itself if they are
+laid out as the template, and otherwise by importer/. From the book, plant/ and halls/ make the instance.
 """

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from dflp.files.sheets.cells.labels import Label, key_of, text_of
+from dflp.files.sheets.cells.labels import Label, key_of
 from dflp.files.sheets.cells.names import Names
 from dflp.files.sheets.cells.sheet import Sheet
-from dflp.files.sheets.tables.records import DEPARTMENT, PERIOD, Records, find_records
+from dflp.files.sheets.importer.tables.headings import DEPARTMENT, PERIOD
+from dflp.files.sheets.importer.tables.records import Records, find_records
 from dflp.problem.errors import InfeasibleError, InputError, brief
 from dflp.problem.instance import Instance
 
@@ -66,7 +67,7 @@ def _read_table(records: Records, builder: _PlanBuilder) -> None:
         period = builder.periods.number(records.heading(column))
         for row in records.rows:
             location = builder.locations.number(records.label(row, "location"))
-            builder.put(period, _label(records.sheet, row, column), location)
+            builder.put(period, records.sheet.label(row, column), location)
 
 
 def _read_drawings(sheet: Sheet, instance: Instance, builder: _PlanBuilder) -> None:
@@ -78,11 +79,7 @@ def _read_drawings(sheet: Sheet, instance: Instance, builder: _PlanBuilder) -> N
         )
     locations = {cell: number for number, cell in enumerate(instance.floor.cells)}
     for head, end in zip(heads, [*heads[1:], len(sheet.rows)], strict=True):
-        period = builder.periods.number(_label(sheet, head, 1))
+        period = builder.periods.number(sheet.label(head, 1))
         for row in range(head + 1, end):
             for column, _ in sheet.filled(row):
-                builder.put(period, _label(sheet, row, column), locations.get((row - head - 1, column - 1)))
-
-
-def _label(sheet: Sheet, row: int, column: int) -> Label:
-    return Label(text_of(sheet.cell(row, column)), sheet.at(row, column))
+                builder.put(period, sheet.label(row, column), locations.get((row - head - 1, column - 1)))

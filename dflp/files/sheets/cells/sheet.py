@@ -2,16 +2,20 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from dflp.files.sheets.cells.labels import Label, heading_of, key_of, text_of
 from dflp.problem.errors import InputError, brief
 from dflp.problem.limits import MAX_SHEET_CELLS, MAX_SHEET_ROWS, check_limit
 
 INVISIBLE = " \t\r\n\u00a0\u200b\u200e\u200f\u202a\u202b\u202c\u202f\u3000\ufeff"
 _RANGE = re.compile(r"\$?([A-Z]{1,3})\$?([1-9][0-9]{0,6}):\$?([A-Z]{1,3})\$?([1-9][0-9]{0,6})", re.IGNORECASE)
+# A merged cell counts for this many rows and columns past the last value. Whole columns may be merged.
+_MERGED_BEYOND = 1000
 
 
 class Span(NamedTuple):
@@ -23,6 +27,13 @@ class Span(NamedTuple):
     def overlaps(self, other: "Span") -> bool:
         in_rows = max(self.top, other.top) <= min(self.bottom, other.bottom)
         return in_rows and max(self.left, other.left) <= min(self.right, other.right)
+
+    @property
+    def size(self) -> int:
+        return (self.bottom - self.top + 1) * (self.right - self.left + 1)
+
+    def turned(self) -> "Span":
+        return Span(self.left, self.top, self.right, self.bottom)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +47,26 @@ class Sheet:
     remark: str = ""  # This tells the user how the file was decoded.
     is_turned: bool = False  # Rows and columns have changed places, though not in messages.
     merged: tuple[Span, ...] = ()
+    hidden_rows: tuple[range, ...] = ()  # A filter hides rows too.
+    hidden_columns: tuple[range, ...] = ()
+    role: str | None = None  # This is the template's name for the sheet, if --table gave it.
+    meanings: Mapping[str, str] = field(default_factory=dict)  # These are what --column gave, by a heading's key.
+
+    @property
+    def title(self) -> str:
+        """The name that tells what the sheet holds."""
+        return self.role or self.name
+
+    def told(self, heading: Any) -> str | None:
+        """What the user said that a heading means. A row's heading may end in a colon."""
+        return self.meanings.get(key_of(heading).removesuffix(":")) if self.meanings else None
+
+    def words(self, heading: Any) -> str:
+        """What a heading means: the user's word for it, or else its own words."""
+        return self.told(heading) or heading_of(heading)
+
+    def label(self, row: int, column: int) -> Label:
+        return Label(text_of(self.cell(row, column)), self.at(row, column))
 
     def cell(self, row: int, column: int) -> Any:
         return self.rows[row][column] if 0 <= row < len(self.rows) and 0 <= column < len(self.rows[row]) else None
@@ -49,29 +80,36 @@ class Sheet:
     def address(self, row: int, column: int) -> str:
         return _address(column, row) if self.is_turned else _address(row, column)
 
+    def row_name(self, row: int) -> str:
+        return f"column {_letters(row)}" if self.is_turned else f"row {row + 1}"
+
+    def column_name(self, column: int) -> str:
+        return f"row {column + 1}" if self.is_turned else f"column {_letters(column)}"
+
+    def range_of(self, span: Span) -> str:
+        return f"{self.address(span.top, span.left)}:{self.address(span.bottom, span.right)}"
+
     def at(self, row: int, column: int) -> str:
         return f"{self.place}, cell {self.address(row, column)}"
 
     def error(self, row: int, column: int, cause: str) -> InputError:
         return InputError(f"{self.at(row, column)}: {cause}")
 
-    def within(self, cell_range: str) -> "Sheet":
-        """The sheet with everything outside a range such as B4:J12 blanked, so that addresses still hold."""
-        if not (match := _RANGE.fullmatch(cell_range.strip())):
-            raise InputError(f"a cell range looks like B4:J12, not {brief(cell_range)}")
-        one_column, one_row, other_column, other_row = match.groups()
-        top, bottom = sorted((int(one_row), int(other_row)))
-        left, right = sorted((column_number(one_column), column_number(other_column)))
+    def within(self, span: Span) -> "Sheet":
+        """The sheet with everything outside the span blanked, so that addresses still hold."""
+        is_cutting = any(span.overlaps(cut) and (cut.top < span.top or cut.left < span.left) for cut in self.merged)
+        # A merged cell that starts outside would lose its value.
+        source = self.spread if is_cutting else self
         rows = [
-            tidy([None] * left + row[left : right + 1]) if number >= top else []
-            for number, row in enumerate(self.rows[:bottom], 1)
+            tidy([None] * span.left + cells[span.left : span.right + 1]) if row >= span.top else []
+            for row, cells in enumerate(source.rows[: span.bottom + 1])
         ]
         return replace(self, rows=rows)
 
     def without(self, spans: Iterable[Span]) -> "Sheet":
         rows = list(self.rows)
         for top, left, bottom, right in spans:
-            for row in range(top, bottom + 1):
+            for row in range(top, min(bottom + 1, len(rows))):
                 cells = rows[row]
                 rows[row] = tidy([*cells[:left], *[None] * len(cells[left : right + 1]), *cells[right + 1 :]])
         return replace(self, rows=rows)
@@ -84,7 +122,51 @@ class Sheet:
         return replace(self, rows=rows)
 
     def turned(self) -> "Sheet":
-        return replace(self, rows=[tidy(list(column)) for column in zip_longest(*self.rows)], is_turned=True)
+        return replace(
+            self,
+            rows=[tidy(list(column)) for column in zip_longest(*self.rows)],
+            is_turned=not self.is_turned,
+            merged=tuple(span.turned() for span in self.merged),
+            hidden_rows=self.hidden_columns,
+            hidden_columns=self.hidden_rows,
+        )
+
+    @cached_property
+    def spread(self) -> "Sheet":
+        """The sheet with each merged cell's value in all the cells that it covers.
+
+        A table is found in the sheet as saved, so that a merged title or a record of two rows stands only once. It is
+        then read from this one.
+        """
+        spans = [span for span in self.merged if self.cell(span.top, span.left) is not None]
+        if not spans:
+            return self
+        last_row = len(self.rows) + _MERGED_BEYOND
+        last_column = max(map(len, self.rows)) + _MERGED_BEYOND
+        spans = [span._replace(bottom=min(span.bottom, last_row), right=min(span.right, last_column)) for span in spans]
+        check_limit("merged cells in one sheet", sum(span.size for span in spans), MAX_SHEET_CELLS)
+        rows = [list(cells) for cells in self.rows]
+        rows += [[] for _ in range(len(rows), max(span.bottom for span in spans) + 1)]
+        for top, left, bottom, right in spans:
+            for cells in rows[top : bottom + 1]:
+                cells += [None] * (left - len(cells))
+                cells[left : right + 1] = [self.cell(top, left)] * (right + 1 - left)
+        return replace(self, rows=rows)
+
+
+def parse_range(text: str) -> Span:
+    if not (match := _RANGE.fullmatch(text.strip())):
+        raise InputError(f"a cell range looks like B4:J12, not {brief(text)}")
+    one_column, one_row, other_column, other_row = match.groups()
+    top, bottom = sorted((int(one_row) - 1, int(other_row) - 1))
+    left, right = sorted((column_number(one_column), column_number(other_column)))
+    return Span(top, left, bottom, right)
+
+
+def span_of(sheet: Sheet) -> Span:
+    rows = list(sheet.filled_rows())
+    left = min(next(sheet.filled(row))[0] for row in rows)
+    return Span(rows[0], left, rows[-1], max(len(sheet.rows[row]) for row in rows) - 1)
 
 
 def is_range(text: str) -> bool:
@@ -92,12 +174,16 @@ def is_range(text: str) -> bool:
 
 
 def _address(row: int, column: int) -> str:
+    return f"{_letters(column)}{row + 1}"
+
+
+def _letters(column: int) -> str:
     letters = ""
     column = column + 1
     while column:
         column, letter = divmod(column - 1, 26)
         letters = chr(ord("A") + letter) + letters
-    return f"{letters}{row + 1}"
+    return letters
 
 
 def column_number(letters: str) -> int:

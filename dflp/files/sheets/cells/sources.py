@@ -9,7 +9,7 @@ from dflp.files.raw.text import read_bytes
 from dflp.files.sheets.cells.delimited import parse_csv, read_csv
 from dflp.files.sheets.cells.json_rows import json_sheets
 from dflp.files.sheets.cells.labels import key_of
-from dflp.files.sheets.cells.sheet import Sheet, is_range
+from dflp.files.sheets.cells.sheet import Sheet, is_range, parse_range
 from dflp.files.sheets.cells.workbook import is_workbook, read_workbook
 from dflp.problem.errors import InputError, brief, located, suggestion
 from dflp.problem.limits import MAX_FILE_BYTES, MAX_SHEETS, check_limit
@@ -97,4 +97,4 @@ def _select(sheets: list[Sheet], source: Source) -> list[Sheet]:
         raise InputError("it is empty" if sheets else "it holds no sheet, CSV file or input*.txt")
     if source.cell_range is None:
         return sheets
-    return [next(sheet for sheet in sheets if any(sheet.rows)).within(source.cell_range)]
+    return [next(sheet for sheet in sheets if any(sheet.rows)).within(parse_range(source.cell_range))]

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
 
-from dflp.files.sheets.cells.labels import Label, Register, text_of
+from dflp.files.sheets.cells.labels import Register
 from dflp.files.sheets.cells.sheet import Sheet
-from dflp.files.sheets.plant.site import drawing_rows
-from dflp.files.sheets.tables.side_tables import BLOCKED_MARKS, FREE_MARKS
+from dflp.files.sheets.schema.declared import BLOCKED_MARKS, FLOOR_MARKS
+from dflp.files.sheets.schema.tables import Drawing
 from dflp.problem.errors import InputError, brief
 
 # A drawing has at most this many rows and columns.
@@ -29,7 +29,6 @@ class DrawnHall:
     rows: int
     today: dict[int, Cells]
     blocked: list[Cells]
-    left_out: list[str]
 
     def rectangle(self, cells: Cells, width: float, height: float) -> list[float]:
         """The rectangle that a block covers, with cells of this size. The drawing's last row is at y = 0."""
@@ -37,31 +36,24 @@ class DrawnHall:
         return [left * width, (self.rows - top - rows) * height, columns * width, rows * height]
 
 
-def read_drawn_hall(sheet: Sheet, departments: Register, known: set[str]) -> DrawnHall:
+def read_drawn_hall(drawing: Drawing, departments: Register) -> DrawnHall:
     """An empty row within the drawing is free floor."""
-    rows, left_out = drawing_rows(sheet, departments, known)
-    labels = {(row, k): Label(text_of(value), sheet.at(row, k)) for row in rows for k, value in sheet.filled(row)}
-    merged = [span for span in sheet.merged if (span.top, span.left) in labels]
-    corners = [*labels, *((span.bottom, span.right) for span in merged)]
-    used_rows, used_columns = zip(*corners, strict=True)
-    top = min(used_rows)
-    bottom = max(used_rows)
-    left = min(used_columns)
-    right = max(used_columns)
-    if max(bottom - top, right - left) >= _MOST_LINES:
+    sheet = drawing.sheet
+    rows = range(drawing.rows[0], drawing.rows[-1] + 1)
+    columns = drawing.columns
+    if max(len(rows), len(columns)) > _MOST_LINES:
         raise InputError(f"{sheet.place}: a drawn hall may have at most {_MOST_LINES:,} rows and columns")
-    for span in merged:
-        covered = product(range(span.top, span.bottom + 1), range(span.left, span.right + 1))
-        labels |= dict.fromkeys(covered, labels[span.top, span.left])
     drawn: dict[int, list[tuple[int, int]]] = {}
     blocked = []
-    for (row, column), label in sorted(labels.items()):
-        if label.text in departments or label.key in known or label.key not in (*FREE_MARKS, *BLOCKED_MARKS):
+    filled = [(row, column) for row in rows for column, _ in sheet.filled(row)]
+    for row, column in filled:
+        label = sheet.label(row, column)
+        if label.key in drawing.departments or label.key not in FLOOR_MARKS:
             drawn.setdefault(departments.number(label), []).append((row, column))
         elif label.key in BLOCKED_MARKS:
-            blocked.append((row - top, column - left))
-    today = {i: _bounds(sheet, departments.names[i], cells, top, left) for i, cells in drawn.items()}
-    return DrawnHall(right - left + 1, bottom - top + 1, today, _joined(blocked), left_out)
+            blocked.append((row - rows.start, column - columns.start))
+    today = {i: _bounds(sheet, departments.names[i], cells, rows.start, columns.start) for i, cells in drawn.items()}
+    return DrawnHall(len(columns), len(rows), today, _joined(blocked))
 
 
 def _bounds(sheet: Sheet, name: str, cells: list[tuple[int, int]], top: int, left: int) -> Cells:

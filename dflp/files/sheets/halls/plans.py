@@ -6,18 +6,21 @@ import numpy as np
 
 from dflp.files.sheets.cells.names import Names
 from dflp.files.sheets.cells.sheet import Sheet
-from dflp.files.sheets.halls.tables import HALL_HEADINGS, RECTANGLE, rectangle_in
-from dflp.files.sheets.tables.records import PERIOD, find_records
+from dflp.files.sheets.halls.rectangles import rectangle_in
+from dflp.files.sheets.importer.tables.headings import PERIOD, headings_of
+from dflp.files.sheets.importer.tables.records import find_records
+from dflp.files.sheets.schema.declared import RECTANGLE, Kind
 from dflp.problem.errors import InfeasibleError, InputError, brief
 from dflp.problem.halls.instance import HallInstance
 
 
 def read_rectangles(sheet: Sheet, instance: HallInstance) -> Any:
     """Without a column of periods, the one layout holds throughout."""
-    if not (records := find_records(sheet, {**HALL_HEADINGS, "period": PERIOD}, ("department", *RECTANGLE))):
+    if not (records := find_records(sheet, {**headings_of(Kind.TODAY), "period": PERIOD}, ("department", *RECTANGLE))):
         raise InputError(
             f"{sheet.place}: no layouts found. Expected the columns Period, Department, X, Y, Width, Length"
         )
+    records.refuse_ties(records.fields)
     departments = Names("department", instance.departments)
     periods = Names("period", instance.periods)
     plan: list[list[Any]] = [[None] * instance.n_departments for _ in instance.periods]

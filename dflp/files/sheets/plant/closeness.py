@@ -1,17 +1,14 @@
 """Turns ratings into weights, and X and the sheet Apart into the rule `apart`."""
 
-import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
-from dflp.files.sheets.cells.labels import Register, heading_of, text_of
-from dflp.files.sheets.cells.numbers import is_figure
-from dflp.files.sheets.cells.sheet import Sheet
-from dflp.files.sheets.plant.ratings import checked_scale, read_ratings
-from dflp.files.sheets.roles.verdicts import Findings, Role
-from dflp.files.sheets.tables.records import make_records
+from dflp.files.sheets.cells.labels import Register
+from dflp.files.sheets.plant.ratings import checked_scale, has_scores, read_ratings, register_names
+from dflp.files.sheets.schema.declared import Kind
+from dflp.files.sheets.schema.tables import Book, Listing
 from dflp.problem import checks
 from dflp.problem.checks import Array
 from dflp.problem.kinds import EitherInstance, problem_of
@@ -25,25 +22,25 @@ class Closeness:
     """The ratings of a plant. They may name further departments, so this is made before that list is closed."""
 
     def __init__(
-        self, findings: Findings, settings: Mapping[str, Any], departments: Register, say: Callable[[str], None]
+        self, book: Book, settings: Mapping[str, Any], departments: Register, say: Callable[[str], None]
     ) -> None:
         self._settings = settings
         self._departments = departments
         self._say = say
-        self._tables = [verdict.measure for verdict in findings.of(Role.RATINGS)]
-        self._sheet = findings.sheet_of(Role.APART)
-        is_alone = not findings.of(Role.FLOWS)
+        self._book = book
+        self._tables = book.pair_sources(Kind.RATINGS)
+        is_alone = not book.has(Kind.FLOWS, Kind.ROUTINGS)
         self._weight = checks.amount("the rating weight", settings.get("rating weight", int(is_alone)))
         if self._weight or is_alone:
             for table in self._tables:
-                table.register_names(departments)
-        self._ratings = read_ratings([table for table in self._tables if self._weight or table.content == "ratings"])
-        self.left_out: list[str] = []
+                register_names(table, departments)
+        self._ratings = read_ratings([table for table in self._tables if self._weight or not has_scores(table)])
         self.weights = self._weights() if self._tables else None
 
     def _weights(self) -> Array | None:
         if not self._weight:
-            self._say(f"The ratings in {self._tables[0].place} are not added to the flows; --rating-weight adds them.")
+            place = self._tables[0].sheet.place
+            self._say(f"The ratings in {place} are not added to the flows; --rating-weight adds them.")
             return None
         scale = checked_scale(self._settings.get("rating scale"))
         times = f", times {self._weight:g}" if self._weight != 1 else ""
@@ -61,8 +58,7 @@ class Closeness:
 
     def apart(self, instance: EitherInstance) -> list[tuple[str, str, Cost]]:
         """The sheet Apart may give the distance for a pair that is rated X."""
-        rules, left_out = _read_apart(self._sheet, self._departments) if self._sheet else ([], [])
-        self.left_out += left_out
+        rules = [_rule_in(listing, row, self._departments) for listing, row in self._book.records(Kind.APART)]
         listed = {frozenset((i, k)) for i, k, _ in rules}
         rules += [(i, k, None) for i, k in self._rated_x() if frozenset((i, k)) not in listed and i != k]
         count = sum(distance is None for *_, distance in rules)
@@ -78,7 +74,7 @@ class Closeness:
             if one.text in known and other.text in known:
                 pairs.append((known.number(one), known.number(other)))
             else:
-                self.left_out.append(f"the X in {place}, since one of its departments is not in the plant")
+                self._book.left_out.append(f"the X in {place}, since one of its departments is not in the plant")
         return pairs
 
     def _usual_distance(self, instance: EitherInstance, count: int) -> Cost:
@@ -92,22 +88,10 @@ class Closeness:
         return distance
 
 
-def _read_apart(sheet: Sheet, departments: Register) -> tuple[list[Rule], list[str]]:
-    """Two departments and a distance in each row, under any headings or none; and what was left out."""
-    rows = [row for row in sheet.filled_rows() if len(sheet.rows[row]) - sheet.rows[row].count(None) > 1]
-    if not rows:
-        return [], []
-    columns, cells = map(list, zip(*sheet.filled(rows[0]), strict=True))
-    has_header = not any(text_of(cell) in departments or is_figure(cell) for cell in cells[:3])
-    rest = columns[2:] if has_header else [columns[1] + 1]
-    named = [k for k in rest if re.search("dist|apart|least|min", heading_of(sheet.cell(rows[0], k)))]
-    figured = [k for k in rest if any(is_figure(sheet.cell(row, k)) for row in rows)]
-    fields = dict(zip(("department", "other department", "distance"), [*columns[:2], *named, *figured], strict=False))
-    records = make_records(sheet, rows[0] - (not has_header), fields, [])
-    rules: list[Rule] = []
-    for row in records.rows:
-        one, other = (departments.number(records.label(row, end)) for end in ("department", "other department"))
-        if one == other:
-            raise sheet.error(row, columns[1], "a department cannot be kept apart from itself")
-        rules.append((one, other, None if records.value(row, "distance") is None else records.figure(row, "distance")))
-    return rules, records.left_out + records.unused([k for k in rest if has_header and k not in fields.values()])
+def _rule_in(listing: Listing, row: int, departments: Register) -> Rule:
+    one, other = (departments.number(listing.label(row, end)) for end in ("department", "other department"))
+    if one == other:
+        raise listing.sheet.error(
+            row, listing.fields["other department"], "a department cannot be kept apart from itself"
+        )
+    return one, other, None if listing.value(row, "distance") is None else listing.figure(row, "distance")

@@ -8,12 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dflp.files.sheets.cells.labels import Label, Register, key_of
+from dflp.files.sheets.plant.departments import register_of
 from dflp.files.sheets.plant.pair_tables import read_pair_table
-from dflp.files.sheets.roles.verdicts import Findings, Role
-from dflp.files.sheets.tables.chart import Chart
-from dflp.files.sheets.tables.lists import Column, Ways
-from dflp.files.sheets.tables.records import Records
-from dflp.files.sheets.tables.routings import Routings
+from dflp.files.sheets.schema.declared import Kind
+from dflp.files.sheets.schema.routes import paths_of
+from dflp.files.sheets.schema.tables import Book, Listing, Matrix
 from dflp.problem.checks import Array, figures
 from dflp.problem.errors import InputError, TooLargeError, brief
 from dflp.problem.limits import check_size
@@ -31,25 +30,36 @@ class _Block(NamedTuple):
     values: Array
 
 
+class _Way(NamedTuple):
+    """The departments that a row's amounts pass, and what one load costs over one unit of distance."""
+
+    path: list[int]
+    unit_cost: Cost
+
+
 class Flows:
     """A period of None is that of a table which names none."""
 
-    def __init__(self, findings: Findings, departments: Register, say: Callable[[str], None]) -> None:
+    def __init__(self, book: Book, departments: Register, say: Callable[[str], None]) -> None:
         self._departments = departments
         self._say = say
-        self._unit_costs = [verdict.measure for verdict in findings.of(Role.UNIT_COSTS)]
+        self._unit_costs = book.pair_sources(Kind.UNIT_COSTS)
         self.periods: dict[str | None, Label | None] = {}
         self._blocks: list[_Block] = []
         self._pairs: dict[str | None, dict[tuple[int, int], Cost]] = defaultdict(lambda: defaultdict(int))
-        # Each list has its paths and its unit costs, by row.
-        self._lists: dict[Ways, tuple[dict[int, list[int]], dict[int, Cost]]] = {}
-        for verdict in findings.of(Role.FLOWS):
-            if isinstance(table := verdict.table, Chart):
-                self._blocks.append(_Block(self._period(verdict.period), *table.indices(departments), table.values))
-            elif isinstance(table, Column):
-                self._add_column(table, verdict.period)
+        for kind, table in book.tables:
+            if kind == Kind.FLOWS and isinstance(table, Matrix):
+                self._blocks.append(_Block(self._period(table.period), *table.indices(departments), table.values))
+            elif kind == Kind.FLOWS and isinstance(table, Listing):
+                self._add(table, "amount", _priced(table, table.pairs(departments)))
+            elif kind == Kind.ROUTINGS and isinstance(table, Listing):
+                routings = table
+                routes = _priced(routings, paths_of(routings, departments))
+                self._add(routings, "demand", routes)
+            elif kind == Kind.DEMAND and isinstance(table, Listing):
+                self._add(table, "demand", _ways_of_products(table, routings, routes))
             check_size(len(departments), len(departments), len(self.periods))
-        if any(costs for _, costs in self._lists.values()):
+        if any(listing.keys("unit cost") for listing in book.lists(Kind.FLOWS) + book.lists(Kind.ROUTINGS)):
             say(f"Each amount is multiplied by the unit cost in its row. {_PRODUCTS_COUNT}")
 
     def by_period(self, periods: Register) -> Array:
@@ -66,15 +76,13 @@ class Flows:
         return self._times_unit_costs(np.array(tables))
 
     def _times_unit_costs(self, flows: Array) -> Array:
-        """Pair by pair, for a table that is not a column beside the amounts."""
         for source in self._unit_costs:
-            if not (isinstance(source, Column) and source.ways in self._lists):
-                table = read_pair_table(source, self._departments)
-                table.require(np.asarray(flows.any(axis=0)), "unit cost")
-                if float(flows.max()) * float(table.values.max()) >= 2**62:
-                    raise TooLargeError("flows times unit costs are too large; use larger units")
-                self._say(f"Each flow is multiplied by its unit cost from {source.sheet.place}. {_PRODUCTS_COUNT}")
-                flows = flows * table.values
+            table = read_pair_table(source, "unit cost", self._departments)
+            table.require(np.asarray(flows.any(axis=0)), "unit cost")
+            if float(flows.max()) * float(table.values.max()) >= 2**62:
+                raise TooLargeError("flows times unit costs are too large; use larger units")
+            self._say(f"Each flow is multiplied by its unit cost from {source.sheet.place}. {_PRODUCTS_COUNT}")
+            flows = flows * table.values
         return flows
 
     def _table(self, period: str | None) -> Array:
@@ -94,27 +102,29 @@ class Flows:
         self.periods.setdefault(key, label)
         return key
 
-    def _add_column(self, column: Column, period: Label | None) -> None:
-        if (ways := column.ways) not in self._lists:
-            self._lists[ways] = ways.paths(self._departments), self._costs_by_row(ways)
-        paths, costs = self._lists[ways]
-        for row, path in paths.items():
-            period = _period_of(ways.records, row, period)
-            pairs = self._pairs[self._period(period)]
-            amount = ways.amount(row, column.number) * costs.get(row, 1)
-            for pair in pairwise(path):
-                pairs[pair] += amount
-
-    def _costs_by_row(self, ways: Ways) -> dict[int, Cost]:
-        """A blank is 1."""
-        for column in (table.number for table in self._unit_costs if isinstance(table, Column) and table.ways is ways):
-            rows = (row for row in ways.records.rows if ways.records.sheet.cell(row, column) is not None)
-            return {row: ways.amount(row, column) for row in rows}
-        return ways.unit_costs() if isinstance(ways, Routings) and "unit cost" in ways.routes.fields else {}
+    def _add(self, listing: Listing, field: str, ways: dict[int, _Way]) -> None:
+        for _, column, period in listing.columns_of(field):
+            for row, (path, unit_cost) in ways.items():
+                period = _period_of(listing, row, period)
+                pairs = self._pairs[self._period(period)]
+                amount = listing.figures.read(row, column) * unit_cost
+                for pair in pairwise(path):
+                    pairs[pair] += amount
 
 
-def _period_of(records: Records, row: int, above: Label | None) -> Label | None:
-    """A blank period repeats the one above, as merged cells and pivot tables mean it."""
-    if "period" not in records.fields or (above and records.value(row, "period") is None):
+def _priced(listing: Listing, paths: dict[int, list[int]]) -> dict[int, _Way]:
+    """A blank unit cost is 1."""
+    return {row: _Way(path, listing.figure(row, "unit cost", 1)) for row, path in paths.items()}
+
+
+def _ways_of_products(demand: Listing, routings: Listing, routes: dict[int, _Way]) -> dict[int, _Way]:
+    """For each row of the demand, its product's route."""
+    products = register_of(routings, "product")
+    return {row: routes[routings.rows[products.number(demand.label(row, "product"))]] for row in demand.rows}
+
+
+def _period_of(listing: Listing, row: int, above: Label | None) -> Label | None:
+    """A blank period repeats the one above, as pivot tables mean it."""
+    if "period" not in listing.fields or (above and listing.value(row, "period") is None):
         return above
-    return records.label(row, "period")
+    return listing.label(row, "period")

@@ -5,9 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dflp.files.sheets.cells.labels import Register
-from dflp.files.sheets.tables.chart import Chart
-from dflp.files.sheets.tables.lists import Column
-from dflp.files.sheets.tables.table import Measure
+from dflp.files.sheets.schema.tables import Listing, Matrix, PairSource
 from dflp.problem.checks import Array, figures
 from dflp.problem.errors import InputError, brief
 from dflp.problem.limits import check_size
@@ -19,10 +17,10 @@ class PairTable:
     values: Array
     known: Array
     names: list[str]
-    source: Measure
+    source: PairSource
     cells: dict[str, dict[int, int]]  # For a chart, this has the sheet's row and column for each number.
 
-    def require(self, needed: Array, what: str) -> None:
+    def require(self, needed: Array, what: str, advice: str = "") -> None:
         if (missing := needed & ~self.known).any():
             i, k = np.argwhere(missing)[0].tolist()
             row = self.cells["rows"].get(i)
@@ -30,14 +28,14 @@ class PairTable:
             place = self.source.sheet.place if row is None or column is None else self.source.sheet.at(row, column)
             raise InputError(
                 f"{place}: there is no {what} from {brief(self.names[i])} to {brief(self.names[k])}; "
-                "write 0 if that is meant"
+                f"write it, or 0 if that is meant{advice}"
             )
 
 
-def read_pair_table(source: Measure, register: Register) -> PairTable:
+def read_pair_table(source: PairSource, field: str, register: Register) -> PairTable:
     """Where the table is a triangle, or the same both ways wherever it gives both, each figure holds both ways."""
     cells: dict[str, dict[int, int]] = {"rows": {}, "columns": {}}
-    if isinstance(source, Chart):
+    if isinstance(source, Matrix):
         rows, columns = source.indices(register)
         cells = {
             "rows": dict(zip(rows, source.rows, strict=True)),
@@ -47,8 +45,7 @@ def read_pair_table(source: Measure, register: Register) -> PairTable:
         given = source.values
         is_given = np.array([[cell is not None for cell in line] for line in source.entries])
     else:
-        assert isinstance(source, Column)
-        index, given, is_given = _listed_pairs(source, register)
+        index, given, is_given = _listed_pairs(source, field, register)
     check_size(1, len(register), 1)
     values = np.zeros((len(register),) * 2, dtype=given.dtype)
     known = np.eye(len(register), dtype=bool)
@@ -65,19 +62,17 @@ def read_pair_table(source: Measure, register: Register) -> PairTable:
     return PairTable(values, known, register.names, source, cells)
 
 
-def _listed_pairs(column: Column, register: Register) -> tuple[tuple[Array, ...], Array, Array]:
+def _listed_pairs(listing: Listing, field: str, register: Register) -> tuple[tuple[Array, ...], Array, Array]:
     """A pair may come again, as in a list by period, if its figure does too."""
-    ways = column.ways
+    column = listing.fields[field]
     pairs: dict[tuple[int, ...], Cost | None] = {}
-    for row, path in ways.paths(register).items():
-        figure = None if column.sheet.cell(row, column.number) is None else ways.amount(row, column.number)
-        if len(path) != 2 or (figure is not None and pairs.get(tuple(path)) not in (None, figure)):
-            cause = (
-                "this pair is listed before with another figure" if len(path) == 2 else "this is a route, not a pair"
-            )
-            raise column.sheet.error(row, column.number, cause)
-        pairs[tuple(path)] = pairs.get(tuple(path)) if figure is None else figure
+    for row, ends in listing.pairs(register).items():
+        earlier = pairs.get(tuple(ends))
+        figure = earlier if listing.value(row, field) is None else listing.figure(row, field)
+        if earlier not in (None, figure):
+            raise listing.sheet.error(row, column, "this pair is listed before with another figure")
+        pairs[tuple(ends)] = figure
     if not pairs:
-        raise column.sheet.error(*column.span[:2], "the list has no rows")
+        raise listing.sheet.error(listing.header, column, "the list has no rows")
     is_given = np.array([figure is not None for figure in pairs.values()])
     return tuple(np.array(list(pairs)).T), figures("table", [figure or 0 for figure in pairs.values()]), is_given

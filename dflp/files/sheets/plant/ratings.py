@@ -4,12 +4,10 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from dflp.files.sheets.cells.entries import is_zero, rating_of
-from dflp.files.sheets.cells.labels import Label, text_of
+from dflp.files.sheets.cells.entries import content_of, is_zero, rating_of
+from dflp.files.sheets.cells.labels import Label, Register, text_of
 from dflp.files.sheets.cells.numbers import FigureReader
-from dflp.files.sheets.tables.chart import Chart
-from dflp.files.sheets.tables.lists import Column
-from dflp.files.sheets.tables.table import Measure
+from dflp.files.sheets.schema.tables import Listing, Matrix, PairSource
 from dflp.problem import checks
 from dflp.problem.errors import InputError, brief
 from dflp.problem.result import Cost
@@ -22,6 +20,14 @@ class Rating(NamedTuple):
     other: Label
     value: str | Cost  # This is a letter, or a score as it was given.
     place: str
+
+
+class _Cell(NamedTuple):
+    one: Label
+    other: Label
+    row: int
+    column: int
+    value: Any
 
 
 def checked_scale(given: Any) -> dict[str, Cost]:
@@ -44,7 +50,20 @@ def checked_scale(given: Any) -> dict[str, Cost]:
     return scale
 
 
-def read_ratings(tables: list[Measure]) -> list[Rating]:
+def has_scores(table: PairSource) -> bool:
+    """Whether the ratings are figures, and not letters."""
+    content = table.content if isinstance(table, Matrix) else content_of(table.cells(table.fields["rating"]))
+    return content == "figures"
+
+
+def register_names(table: PairSource, departments: Register) -> None:
+    if isinstance(table, Listing):
+        table.pairs(departments)
+    else:
+        table.indices(departments)
+
+
+def read_ratings(tables: list[PairSource]) -> list[Rating]:
     """A letter is for a pair, so it counts once however often it is given. Scores count as flows do."""
     ratings: dict[object, Rating] = {}
     for rating in (rating for table in tables for rating in _ratings_in(table)):
@@ -58,30 +77,47 @@ def read_ratings(tables: list[Measure]) -> list[Rating]:
     return list(ratings.values())
 
 
-def _ratings_in(table: Measure) -> Iterator[Rating]:
+def _ratings_in(table: PairSource) -> Iterator[Rating]:
     sheet = table.sheet
-    cells = list(_cells_of(table))
-    reader = FigureReader(sheet, (cell for *_, cell in cells))
-    for one, other, (row, column), cell in cells:
-        if letter := rating_of(cell):
+    cells = _listed_cells(table) if isinstance(table, Listing) else _charted_cells(table)
+    reader = FigureReader(sheet, (cell.value for cell in cells))
+    is_scored = has_scores(table)
+    for one, other, row, column, value in cells:
+        if letter := rating_of(value):
             yield Rating(one, other, letter, sheet.at(row, column))
-        elif table.content == "figures":
+        elif is_scored:
             score = reader.read(row, column, signed=True)
             yield Rating(one, other, "X" if score < 0 else score, sheet.at(row, column))
-        elif not (isinstance(table, Chart) and re.fullmatch(r"[0-9,;/. ]+", text_of(cell))):
+        elif not (isinstance(table, Matrix) and re.fullmatch(r"[0-9,;/. ]+", text_of(value))):
             # The other half of the chart holds the reasons.
-            raise sheet.error(row, column, f"{brief(cell)} is no rating; write A, E, I, O, U or X")
+            raise sheet.error(row, column, f"{brief(value)} is no rating; write A, E, I, O, U or X")
 
 
-def _cells_of(table: Measure) -> Iterator[tuple[Label, Label, tuple[int, int], Any]]:
-    if isinstance(table, Column):
-        records = table.ways.records
-        for row in records.rows:
-            if not is_zero(cell := records.sheet.cell(row, table.number)):
-                yield records.label(row, "from"), records.label(row, "to"), (row, table.number), cell
-    elif isinstance(table, Chart):
-        numbered = [Label(f"D{number}", table.place) for number in range(1, len(table.rows) + 1)]
-        for one, row, line in zip(table.row_labels or numbered, table.rows, table.entries, strict=True):
-            for other, column, cell in zip(table.column_labels or numbered, table.columns, line, strict=True):
-                if not is_zero(cell):
-                    yield one, other, (row, column), cell
+def _listed_cells(listing: Listing) -> list[_Cell]:
+    return [
+        _Cell(listing.label(row, "from"), listing.label(row, "to"), row, listing.fields["rating"], value)
+        for row in listing.rows
+        if not is_zero(value := listing.value(row, "rating"))
+    ]
+
+
+def _charted_cells(chart: Matrix) -> list[_Cell]:
+    """A half of the chart that holds nothing but U is filler, if the other half has other letters."""
+    numbered = [Label(f"D{number}", chart.sheet.place) for number in range(1, len(chart.rows) + 1)]
+    sides = chart.row_labels or numbered
+    cells = [
+        _Cell(one, other, row, column, value)
+        for one, row, line in zip(sides, chart.rows, chart.entries, strict=True)
+        for other, column, value in zip(chart.column_labels or numbered, chart.columns, line, strict=True)
+        if not is_zero(value)
+    ]
+    order = {label.key: position for position, label in enumerate(sides)}
+    lower: list[_Cell] = []
+    upper: list[_Cell] = []
+    for cell in cells:
+        (lower if order.get(cell.other.key, len(order)) < order[cell.one.key] else upper).append(cell)
+    for filler, rated in ((lower, upper), (upper, lower)):
+        is_filler = all(rating_of(cell.value) == "U" for cell in filler)
+        if is_filler and any(rating_of(cell.value) not in (None, "U") for cell in rated):
+            return rated
+    return cells

@@ -6,11 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dflp.files.sheets.cells.labels import key_of
-from dflp.files.sheets.roles.naming import described
-from dflp.files.sheets.roles.verdicts import Findings, Role, Strength
-from dflp.files.sheets.tables.chart import Chart
-from dflp.files.sheets.tables.table import Leftover
+from dflp.files.sheets.cells.numbers import is_figure
+from dflp.files.sheets.cells.sheet import Sheet, Span
+from dflp.files.sheets.schema.declared import SETTINGS, SHEETS, Kind, Only
+from dflp.files.sheets.schema.tables import Book, Listing, SchemaTable, SettingCells
 from dflp.problem.errors import brief
 from dflp.problem.kinds import EitherInstance, problem_of
 from dflp.problem.plant import material_flows
@@ -18,6 +17,12 @@ from dflp.problem.result import money
 
 # A remark lists at most this many names, so that it stays one line.
 _MOST_LISTED = 12
+# Why a part for the other kind of floor is left out.
+_NOT_ON = {"hall": "in a hall, the places follow from the rectangles", "locations": "it is for a hall"}
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(names[:_MOST_LISTED]) + (", ..." if len(names) > _MOST_LISTED else "")
 
 
 def summary(instance: EitherInstance) -> str:
@@ -27,24 +32,16 @@ def summary(instance: EitherInstance) -> str:
     counting = (
         "pairs are given both ways, and both count" if is_both_ways else "each pair is given one way and counts once"
     )
-    shown = ", ".join(instance.periods[:_MOST_LISTED]) + (", ..." if instance.n_periods > _MOST_LISTED else "")
+    shown = _listed(list(instance.periods))
     periods = "1 period" if instance.n_periods == 1 else f"{instance.n_periods} periods ({shown})"
     total = sum(table.sum().item() for table in material)
     flows = f"total flow {money(total)}; {counting}" if total or instance.ratings is None else "ratings, and no flows"
     return f"Read {instance.n_departments} departments, {problem_of(instance).floor_words()} and {periods}; {flows}."
 
 
-def closing_remarks(instance: EitherInstance, findings: Findings, parts_left_out: list[str]) -> Iterator[str]:
-    for verdict in findings.of(Role.DISTANCES):
-        if verdict.strength < Strength.TITLED and not verdict.is_told:
-            yield f"Took the distances from {described(verdict.table)}: {verdict.why}."
+def on_the_plant(instance: EitherInstance, parts_left_out: list[str]) -> Iterator[str]:
     yield summary(instance)
-    unused = [v for v in findings.of(Role.LEFT_OUT) if not (isinstance(v.table, Leftover) and v.table.is_guide)]
-    tables = [f"{described(verdict.table)} ({verdict.why})" for verdict in unused]
-    used = [verdict.table for verdict in findings.verdicts if verdict.role != Role.LEFT_OUT]
-    if left_out := list(
-        dict.fromkeys([*tables, *(part for table in used for part in table.left_out), *parts_left_out])
-    ):
+    if left_out := list(dict.fromkeys(parts_left_out)):
         more = "; and more, which dflp inspect shows" * (len(left_out) > _MOST_LISTED)
         yield f"Left out: {'; '.join(left_out[:_MOST_LISTED])}{more}."
     may_move = instance.n_periods > 1 or instance.initial_layout is not None
@@ -52,38 +49,75 @@ def closing_remarks(instance: EitherInstance, findings: Findings, parts_left_out
         yield "No move costs are given, so moves are free. Give --move-cost."
 
 
-def doubtful_names(names: list[str], findings: Findings) -> Iterator[str]:
-    """Warnings about names that look alike. Without a list of the departments, a slip of the pen makes one more."""
-    words = [name for name in names[:200] if len(name) > 3 and not re.search(r"[0-9]| \w$", name)]
-    pairs = [
-        (name, other)
-        for position, name in enumerate(words)
-        for other in difflib.get_close_matches(name, words[:position], n=1, cutoff=0.85)
-    ]
-    for name, other in pairs:
-        yield f"Check: {brief(name)} and {brief(other)} were read as two departments."
-    for chart in (verdict.table for verdict in findings.verdicts if verdict.role in (Role.FLOWS, Role.RATINGS)):
-        yield from _one_sided(chart) if isinstance(chart, Chart) else ()
+def parts_for_another_floor(book: Book, floor: Only) -> Iterator[str]:
+    for kind, table in book.tables:
+        form = SHEETS[kind]
+        if form.only not in (None, floor):
+            yield f"the {kind} in {table.sheet.place} ({_NOT_ON[str(floor)]})"
+        elif isinstance(table, SettingCells):
+            names = (name for name in table.cells if SETTINGS[name].only not in (None, floor))
+            yield from (f"the setting {name.capitalize()!r} in {table.sheet.place}" for name in names)
+        elif isinstance(table, Listing):
+            names = (name for name, field in form.fields.items() if field.only not in (None, floor))
+            columns = [column for name in names for _, column, _ in table.columns_of(name)]
+            yield from table.unused(list(filter(table.cells, columns)))
 
 
-def _one_sided(chart: Chart) -> Iterator[str]:
-    """A source is only a row and a sink only a column, but they seldom have the same place in the two orders."""
-    rows, columns = ({label.key for label in labels} for labels in (chart.row_labels, chart.column_labels))
-    only_rows = {at: label.text for at, label in enumerate(chart.row_labels) if label.key not in columns}
-    only_columns = {at: label.text for at, label in enumerate(chart.column_labels) if label.key not in rows}
-    for k, column in list(only_columns.items())[:_MOST_LISTED]:
-        alike = (
-            row for i, row in only_rows.items() if i == k or _abbreviates(column, row) or _abbreviates(row, column)
+def on_cells(book: Book) -> list[str]:
+    """Remarks on cells that count otherwise than they look: hidden ones, and merged figures."""
+    tables = [table for kind, table in book.tables if table.rows and kind != Kind.FLOOR]
+    return list(dict.fromkeys(remark for table in tables for remark in (*_on_hidden(table), *_on_merged(table))))
+
+
+def _on_hidden(table: SchemaTable) -> Iterator[str]:
+    sheet = table.sheet
+    rows = _among(sheet.hidden_rows, [row for row in table.rows if sheet.rows[row]])
+    columns = _among(sheet.hidden_columns, list(table.columns))
+    lines = [*map(sheet.row_name, rows), *map(sheet.column_name, columns)]
+    if lines:
+        yield (
+            f"Check: {sheet.place} has hidden or filtered cells, and they count: {_listed(lines)}. "
+            "Delete them if they should not."
         )
-        if row := next(alike, None):
-            yield (
-                f"Check: {brief(column)} is only a column and {brief(row)} only a row in {chart.place}, "
-                "so they were read as two departments."
-            )
-        elif len(chart.rows) > 2 and not only_rows and all(line[k] for line in chart.entries):
-            yield f"Check: {brief(column)} is only a column in {chart.place}, and was read as a department."
 
 
-def _abbreviates(short: str, full: str) -> bool:
-    letters = iter(key_of(full))
-    return key_of(short)[0] == key_of(full)[0] and all(letter in letters for letter in key_of(short).rstrip("."))
+def _among(hidden: tuple[range, ...], lines: list[int]) -> list[int]:
+    is_hidden = np.zeros(max(lines, default=0) + 1, dtype=bool)
+    for run in hidden:
+        is_hidden[max(run.start, 0) : run.stop] = True
+    return sorted({line for line in lines if is_hidden[line]})
+
+
+def _on_merged(table: SchemaTable) -> Iterator[str]:
+    sheet = table.sheet
+    if not sheet.merged:
+        return
+    rows = set(table.rows)
+    columns = set(_figure_columns(table))
+    spans = [sheet.range_of(span) for span in sheet.merged if _counts_again(sheet, span, rows, columns)]
+    if spans:
+        yield f"Check: in {sheet.place}, a merged figure counts in full in each cell that it covers: {_listed(spans)}."
+
+
+def _figure_columns(table: SchemaTable) -> list[int]:
+    """A period or a department may be a number too, but it is no amount."""
+    if not isinstance(table, Listing):
+        return list(table.columns)
+    names = {column for name, column in table.fields.items() if name in ("period", "product", "from", "to")}
+    return [column for column in table.columns if column not in names]
+
+
+def _counts_again(sheet: Sheet, span: Span, rows: set[int], columns: set[int]) -> bool:
+    if not is_figure(sheet.cell(span.top, span.left)):
+        return False
+    down = rows.intersection(range(span.top, min(span.bottom + 1, len(sheet.rows))))
+    across = [column for column in columns if span.left <= column <= span.right]
+    return len(down) * len(across) > 1
+
+
+def on_similar_names(names: list[str]) -> Iterator[str]:
+    """Without a list of the departments, a slip of the pen makes one more."""
+    words = [name for name in names[:200] if len(name) > 3 and not re.search(r"[0-9]| \w$", name)]
+    for position, name in enumerate(words):
+        for other in difflib.get_close_matches(name, words[:position], n=1, cutoff=0.85):
+            yield f"Check: {brief(name)} and {brief(other)} were read as two departments."

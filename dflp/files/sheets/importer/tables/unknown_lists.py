@@ -1,0 +1,132 @@
+"""Lists whose headings are not known. Their columns are never taken by position; the user is shown what to say."""
+
+import re
+from collections.abc import Iterable
+
+from dflp.files.sheets.cells.entries import rating_of
+from dflp.files.sheets.cells.labels import heading_of, key_of
+from dflp.files.sheets.cells.numbers import is_figure
+from dflp.files.sheets.cells.options import column_options
+from dflp.files.sheets.cells.sheet import Sheet
+from dflp.files.sheets.importer.tables.headings import PERIOD, PRODUCT
+from dflp.files.sheets.importer.tables.lists import PAIR_HEADINGS, Pairs
+from dflp.files.sheets.importer.tables.records import Records, any_records
+from dflp.files.sheets.importer.tables.table import Leftover, titles_above
+from dflp.files.sheets.schema.declared import FIGURES, Kind
+from dflp.problem.errors import InputError, brief
+
+# Two columns are the ends of pairs if this share of their names stands in both.
+_LEAST_SHARED = 0.25
+# A route has an arrow, or more stops than a name with a hyphen has parts.
+_ROUTE = re.compile(r".+(>|\u2192).+|.+([-;,]).+\2.+")
+
+
+def ask_for_meanings(records: Records, meanings: dict[int, str], cause: str) -> InputError:
+    """A refusal that prints the likeliest meanings as options, for the user to confirm or to change."""
+    options = column_options({records.name_of(column): meaning for column, meaning in meanings.items()})
+    place = records.heading(next(iter(meanings))).place
+    return InputError(f"{place}: {cause}. Say what each column is. If this is right, give {options}")
+
+
+def likely_meanings(records: Records, lacking: Iterable[str]) -> dict[int, str] | None:
+    """For each field, the next unknown column of its sort. None means that there are too few."""
+    figures = records.figure_columns()
+    words = [column for column in records.others if column not in figures and records.cells(column)]
+    meanings = {}
+    for name in lacking:
+        if not (columns := figures if name in FIGURES or not words else words):
+            return None
+        meanings[columns.pop(0)] = name
+    return meanings
+
+
+def find_unknown_list(sheet: Sheet, *, is_sure: bool = False) -> Pairs | Leftover | None:
+    """A list that looks like pairs or routes. Only ratings can be read as they stand, since they have no direction.
+
+    To be sure of it, the same words must stand in two of its columns, under a row of headings.
+    """
+    records = any_records(sheet, PAIR_HEADINGS)
+    if not records or not records.rows or _is_a_chart(records):
+        return None
+    ends = _ends(records)
+    is_linked = bool(ends and are_linked(records, *ends))
+    is_headed = bool(ends and records.heading(ends[0]).text and _holds_names(records, ends[0]))
+    if is_sure and not (is_linked and is_headed):
+        return None
+    if (
+        ends
+        and is_linked
+        and is_headed
+        and any(_holds_ratings(records, column) for column in records.others if column > ends[1])
+    ):
+        return Pairs(records.with_fields({"from": ends[0], "to": ends[1]}))
+    meanings = _of_routes(records) or (ends and _of_pairs(records, ends))
+    if not meanings:
+        return None
+    headings = ", ".join(brief(records.name_of(column)) for column in meanings)
+    fault = ask_for_meanings(records, meanings, f"this looks like a list, but these headings are not known: {headings}")
+    return Leftover(
+        sheet=sheet,
+        span=records.span,
+        titles=[records.heading(column).text for column in records.figure_columns()],
+        context=titles_above(sheet, records.span),
+        why="its headings are not known",
+        fault=fault,
+        is_damaged="route" in meanings.values() or is_linked,
+        is_a_list=True,
+    )
+
+
+def _is_a_chart(records: Records) -> bool:
+    """Whether the headings come again down the side."""
+    columns = sorted([*records.columns, *records.others])
+    heads = {records.heading(column).key for column in columns}
+    sides = {key_of(cell) for column in (columns[0] - 1, *columns[:3]) for cell in records.cells(column)}
+    return len(heads & sides) > 1
+
+
+def _holds_names(records: Records, column: int) -> bool:
+    return not any(map(is_figure, records.cells(column)))
+
+
+def _holds_ratings(records: Records, column: int) -> bool:
+    cells = records.cells(column)
+    return bool(cells) and all(map(rating_of, cells))
+
+
+def are_linked(records: Records, one: int, other: int) -> bool:
+    """Whether the same names stand in both columns. In a list of parts and their descriptions, they do not."""
+    origins, destinations = (set(map(key_of, records.cells(column))) for column in (one, other))
+    return len(origins & destinations) >= _LEAST_SHARED * len(origins | destinations)
+
+
+def _ends(records: Records) -> tuple[int, int] | None:
+    """Two columns of names side by side, and entries after them. Linked ones come first, and may be numbers."""
+    columns = sorted(column for column in (*records.columns, *records.others) if column != records.fields.get("period"))
+    full = [column for column in columns[:-1] if len(records.cells(column)) == len(records.rows)]
+    figures = records.figure_columns()
+    pairs = [(column, column + 1) for column in full[:3] if column + 1 in full]
+    linked = [pair for pair in pairs if are_linked(records, *pair)]
+    worded = [pair for pair in pairs if figures and all(_holds_names(records, column) for column in pair)]
+    return next(iter(linked + worded), None)
+
+
+def _of_pairs(records: Records, ends: tuple[int, int]) -> dict[int, str]:
+    """A column before the ends, whose values come again, may well be the period."""
+    is_routing = heading_of(records.sheet.title) == Kind.ROUTINGS and not are_linked(records, *ends)
+    meanings = dict(zip(ends, ("product", "department") if is_routing else ("from", "to"), strict=True))
+    before = ends[0] - 1
+    repeats = len(set(records.cells(before))) < len(records.rows)
+    if before in records.others and repeats and not re.fullmatch(f"{PRODUCT}|{PERIOD}", records.words(before)):
+        meanings = {before: "period"} | meanings
+    return {column: name for column, name in meanings.items() if records.fields.get(name) != column}
+
+
+def _of_routes(records: Records) -> dict[int, str]:
+    for column in records.others:
+        cells = records.cells(column)
+        if len(cells) == len(records.rows) and 2 * sum(bool(_ROUTE.fullmatch(str(cell)[:200])) for cell in cells) > len(
+            cells
+        ):
+            return {column - 1: "product", column: "route"} if column - 1 in records.others else {column: "route"}
+    return {}
