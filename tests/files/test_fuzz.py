@@ -13,10 +13,12 @@ import dflp
 from dflp.data.halls.example import hall_template_sheets
 from dflp.files.instance_json import instance_to_json
 from dflp.files.plans import read_plan
+from dflp.files.sheets.schema import declared
 from tests.files.halls import test_published as halls
 from tests.files.sheets import books
 from tests.files.sheets.halls import test_hall_sheets as test_halls
 from tests.files.sheets.importer.tables.test_charts import CLEAN
+from tests.files.sheets.importer.test_questions import QUESTIONS
 from tests.files.sheets.plant.test_plants import AS_JSON, SHEETS, write_folder, write_ods
 from tests.files.test_formats import PLANT, words
 from tests.support import write_xlsx
@@ -99,6 +101,16 @@ WITH_MORE = {
 }
 
 
+def as_sample(sheets, flags):
+    """The cells of each sheet, and the options for `read`."""
+    texts = {"Data": sheets} if isinstance(sheets, str) else sheets
+    options = {flags[0].removeprefix("--"): flags[1]} if flags else {}
+    return {name: books.rows_of(text) for name, text in texts.items()}, options
+
+
+IN_QUESTION = [as_sample(sheets, flags) for sheets, flags, _ in QUESTIONS.values()]
+
+
 def mutated_bytes(content, dice):
     for _ in range(dice.randint(1, 3)):
         at = dice.randrange(len(content) + 1)
@@ -169,6 +181,48 @@ def test_cells(tmp_path, sheets):
         write_folder(tmp_path / str(number), mutated_tree(sheets, ODD_VALUES, dice, 2)) for number in range(ROUNDS)
     )
     assert 0 < sum(map(reads, plants)) < ROUNDS
+
+
+def odd_statements(dice, names, words):
+    """Mostly well formed, and otherwise anything."""
+    odd = [*map(str, ODD_VALUES), "=", "a!b", "A1:C9", "Flows!A1:Z99", "column B", "row 2", "\0", "\ud800", "x" * 300]
+    pairs = [
+        [dice.choice(odd if dice.random() < 0.15 else good) for good in (names, words)]
+        for _ in range(dice.randint(0, 2))
+    ]
+    return dict(pairs) if dice.random() < 0.5 else list(map("=".join, pairs))
+
+
+@pytest.mark.thorough
+def test_columns_and_tables(tmp_path):
+    dice = random.Random(0)
+    meanings = [*(name for form in declared.SHEETS.values() for name in form.fields), *declared.SETTINGS]
+    meanings += ["ignore", "step", "step 2", "area 2028", "amount 2027", "demand x"]
+    roles = [*declared.Kind, "ignore", "flows 2027", "demand 2027"]
+    plants = [(SHEETS, {}), (WITH_MORE, {}), (hall_template_sheets(), {}), (DRAWN_HALL, {})]
+    plants += IN_QUESTION
+    outcomes = []
+    for number, (sheets, options) in enumerate(plants):
+        path = write_folder(tmp_path / str(number), sheets)
+        cells = [str(cell) for rows in sheets.values() for row in rows[:2] for cell in row if cell is not None]
+        for _ in range(ROUNDS // 10):
+            told = {
+                "columns": odd_statements(dice, cells, meanings),
+                "tables": odd_statements(dice, list(sheets) * 5 + cells[:3], roles),
+            }
+            outcomes.append(reads(path, **told, **options))
+    assert 0 < sum(outcomes) < len(outcomes)
+
+
+@pytest.mark.thorough
+def test_the_cells_of_files_that_raise_a_question(tmp_path):
+    dice = random.Random(0)
+    outcomes = []
+    for sheets, options in IN_QUESTION:
+        for _ in range(ROUNDS // 10):
+            path = write_folder(tmp_path / str(len(outcomes)), mutated_tree(sheets, ODD_VALUES, dice, 2))
+            outcomes.append(reads(path, **options))
+    assert 0 < sum(outcomes) < len(outcomes)
 
 
 @pytest.mark.thorough

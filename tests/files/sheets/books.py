@@ -20,6 +20,8 @@ SUM = chart(43, 75, 18)
 PRODUCT = chart(280, 225, 96)  # FLOWS plus OTHER, and FLOWS times METRES
 PAIRS = " / Saw,Drill,40,{} / Drill,Paint,25,{} / Saw,Paint,6,{}"
 LETTERS = ",Saw,Drill,Paint / Saw,-,A,X / Drill,,-,I / Paint,,,-"
+LIST = "from,to,amount / Saw,Drill,40 / Drill,Paint,25 / Saw,Paint,6"
+SIZES = "Saw,4,3 / Drill,6,2.5 / Paint,2,2"
 ROUTES = "Part,Route / Bolt,Saw > Drill > Paint / Nut,Saw > Paint"
 
 
@@ -30,13 +32,16 @@ def as_cell(text):
         return text or None
 
 
+def rows_of(text):
+    return [list(map(as_cell, row)) for row in csv.reader(text.split(" / "))]
+
+
 def save(folder, sheets):
     """Text alone is one CSV file."""
     if isinstance(sheets, str):
         (path := folder / "plant.csv").write_text(sheets.replace(" / ", "\n"), encoding="utf-8")
         return path
-    rows = {name: [list(map(as_cell, row)) for row in csv.reader(text.split(" / "))] for name, text in sheets.items()}
-    return write_xlsx(folder / "plant.xlsx", rows)
+    return write_xlsx(folder / "plant.xlsx", {name: rows_of(text) for name, text in sheets.items()})
 
 
 def read(folder, sheets, **options):

@@ -54,7 +54,7 @@ def refuse_unclear_columns(records: Records, kind: Kind, floor: Only, *, is_loos
     guesses = {column: _meant_by(records, column, lacking) for column in records.others if not records.is_told(column)}
     if meanings := {column: meaning for column, meaning in guesses.items() if meaning}:
         column, meaning = next(iter(meanings.items()))
-        cause = f"unknown heading {brief(records.name_of(column))}, which is close to {meaning!r}"
+        cause = f"unknown heading {brief(records.name_of(column))}. Did you mean {meaning!r}?"
         raise ask_for_meanings(records, meanings, cause)
 
     if not is_loose and records.names == {"department"} and records.figure_columns():

@@ -40,7 +40,8 @@ def import_book(
 def _survey(sheets: list[Sheet], source: Source, telling: Telling, options: ReadOptions) -> Findings:
     # A file's only sheet is named for what it holds if the options bring the flows or the ratings from elsewhere.
     is_alone = len(sheets) == 1 and not any(map(Shelf.is_a_file, [*_flows_named(options), options.ratings]))
-    tables = find_tables(sheets, is_alone=is_alone, may_be_a_hall=_may_be_a_hall(sheets, options))
+    may_be_a_hall = _may_be_a_hall(sheets, options)
+    tables = find_tables(sheets, is_alone=is_alone, may_be_a_hall=may_be_a_hall)
 
     shelf = Shelf(tables, source, telling)
     named = {Kind.DISTANCES: options.distances, Kind.UNIT_COSTS: options.unit_costs, Kind.RATINGS: options.ratings}
@@ -49,6 +50,7 @@ def _survey(sheets: list[Sheet], source: Source, telling: Telling, options: Read
         others={role: shelf.named(name, role) for role, name in named.items() if name is not None},
         has_floor=options.floor is not None or options.hall is not None,
         has_move_cost=options.move_cost is not None,
+        may_be_a_hall=may_be_a_hall,
     )
     lone_sheet = sheets[0].place if len(sheets) == 1 and not sheets[0].role else None
     return decide(with_lists_of_names(shelf.tables, is_alone=is_alone), told, lone_sheet=lone_sheet)

@@ -58,6 +58,6 @@ def refuse_misspelt_settings(found: FoundSettings, *, is_a_hall: bool) -> None:
         if near := nearest(heading_of(label.text), known, closeness=0.7):
             meaning = IGNORE if near in found.table.cells else near
             raise InputError(
-                f"{label.place}: unknown setting {brief(label.text)}. Did you mean {near!r}? Mend it, or say what it "
-                f"is, as with {column_options({label.text: meaning})}"
+                f"{label.place}: unknown setting {brief(label.text)}. Did you mean {near!r}? Mend it, or say what "
+                f"it is: give {column_options({label.text: meaning})}"
             )

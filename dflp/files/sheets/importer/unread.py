@@ -47,9 +47,8 @@ def _question(sheet: Sheet, kind: Kind, findings: Findings) -> InputError:
         if key_of(cell) in findings.department_keys
     }
     if kind == Kind.TODAY and len(drawn) > 1:
-        return InputError(
-            f"{sheet.place}: this is no list. If it is a drawn floor, give {table_option(sheet.name, Kind.FLOOR)}"
-        )
+        option = table_option(sheet.name, Kind.FLOOR)
+        return InputError(f"{sheet.place}: this is no list. If it is the plant's one drawn floor, give {option}")
     records = any_records(sheet, headings_of(kind))
     lacking = SHEETS[kind].lacks(records.names if records else set())
     cause = f"expected the columns {', '.join(SHEETS[kind].required)}"

@@ -43,7 +43,7 @@ def on_the_plant(instance: EitherInstance, parts_left_out: list[str]) -> Iterato
     yield summary(instance)
     if left_out := list(dict.fromkeys(parts_left_out)):
         more = "; and more, which dflp inspect shows" * (len(left_out) > _MOST_LISTED)
-        yield f"Left out: {'; '.join(left_out[:_MOST_LISTED])}{more}."
+        yield f"Left out: {'; '.join(left_out[:_MOST_LISTED])}{more}. To use any, see --column and --table."
     may_move = instance.n_periods > 1 or instance.initial_layout is not None
     if may_move and problem_of(instance).has_free_moves:
         yield "No move costs are given, so moves are free. Give --move-cost."

@@ -36,7 +36,7 @@ def test_json_that_is_a_list_of_flows(write, document):
 
 def with_results(path, results, *, asks_for_calculation):
     """As a library writes formulas: with the results that it was given, or else with zeros."""
-    rows = [[None, "A", "B", "Out"], ["A", 0, 2, "=3*4"], ["B", 5, 0, "=1-1"]]
+    rows = [[None, "A", "B", "Out"], ["A", 0, 2, "=3*4"], ["B", 5, 0, "=1-1"], ["Out"]]
     with zipfile.ZipFile(write_xlsx(path, {"Flows": rows})) as archive:
         parts = {name: archive.read(name).decode() for name in archive.namelist()}
         saved = iter(results)

@@ -59,6 +59,14 @@ def test_machines_limits_and_areas_by_period(read):
     assert plant.min_side[0].tolist() == [0, 2, 0]
 
 
+def test_an_area_that_falls_back_after_its_period_gets_a_remark(read):
+    table = "Department,Area,Area 2028,Area 2029 / Saw,24,30 / Drill,8,9,9 / Paint,16,,20"
+    read(HALL | {"Departments": table, "Periods": "Period / 2027 / 2028 / 2029"})
+    assert [note for note in read.notes if "falls back" in note] == [
+        "Check: the area of 'Saw' is 30 in 2028, and falls back to 24 in 2029. Fill in Area 2029 to keep it."
+    ]
+
+
 @pytest.mark.parametrize(
     "sheets",
     [
@@ -127,7 +135,7 @@ def test_a_planner_hears_of_thin_strips_new_departments_and_a_layout_that_cannot
             "one unit",
         ),
         ({"Departments": AREAS, "Settings": "Hall width,12"}, "only one side"),
-        ({"Departments": AREAS, "Obstacles": "X,Y / 1,2"}, "expected the columns X, Y, Width and Length"),
+        ({"Departments": AREAS, "Obstacles": "X,Y / 1,2"}, "no column for 'width', 'length'"),
         ({"Departments": AREAS, "Obstacles": "X,Y,Width,Length / 12,2,1,1"}, "cell A2: this obstacle lies outside"),
         ({"Floor": DRAWN.replace("Saw,Saw,Saw,Drill", "Saw,Saw,.,Drill")}, "cell C2: 'Saw' reaches over A1:C2"),
         ({"Floor": DRAWN, "Today": LISTED.replace("Saw,0", "Saw,1")}, "drawn elsewhere"),

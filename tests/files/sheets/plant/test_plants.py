@@ -110,7 +110,7 @@ def test_a_workbook_csv_files_and_json_give_the_same_instance(tmp_path, write, w
         ("Demand", [["Product", 2027, 2028], ["Chair", 1, "#REF!"]], "cell C2: '#REF!' is not a number"),
         ("Demand", [["Product", 2027, 2028], ["Chair", 1, datetime.date(2027, 3, 1)]], "cell C2: .* is not a number"),
         ("Departments", [["Department", "Move cots"], ["Dock", 1]], "cell B1: unknown heading.*'move cost'"),
-        ("Settings", [["Setting", "Value"], ["Format", 3]], "upgrade dflp"),
+        ("Settings", [["Setting", "Value"], ["Format", 4]], "upgrade dflp"),
     ],
     ids=range(11),
 )

@@ -1,5 +1,6 @@
 """Each table's claim to a role, from its own content and titles alone."""
 
+import re
 from collections import Counter
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ from dflp.files.sheets.cells.labels import Label, heading_of
 from dflp.files.sheets.importer.roles import words
 from dflp.files.sheets.importer.roles.verdicts import Role, Strength, Unused, Verdict
 from dflp.files.sheets.importer.roles.words import Clue
-from dflp.files.sheets.importer.tables.headings import kind_named
+from dflp.files.sheets.importer.tables.headings import PRODUCT, kind_named
 from dflp.files.sheets.importer.tables.lists import Column
 from dflp.files.sheets.importer.tables.routings import Routings
 from dflp.files.sheets.importer.tables.side_tables import SideTable
@@ -101,7 +102,8 @@ def _is_named_as_flows(verdict: Verdict) -> bool:
 def _claim(verdict: Verdict, *, has_sheet_to_itself: bool) -> _Claim:
     """The claim of a chart, or of a list's column. Its titles make the claim, and its content may overrule them."""
     content = verdict.measure.content
-    if content == "ratings" and not verdict.is_routed:
+    names_products = any(re.fullmatch(PRODUCT, heading_of(title)) for title in verdict.table.titles[:1] if verdict.ways)
+    if content == "ratings" and not verdict.is_routed and not names_products:
         return _Claim(Kind.RATINGS, Strength.NAMED, "it holds the letters A, E, I, O, U and X")
 
     evidence = _best_evidence(verdict, has_sheet_to_itself=has_sheet_to_itself)
@@ -155,6 +157,8 @@ def _strength_for_another_role(verdict: Verdict, evidence: _Evidence) -> Strengt
 def _claim_to_flows(verdict: Verdict, evidence: _Evidence | None) -> _Claim:
     """The strongest reason that applies counts. A table without any is marked as untitled."""
     titles = verdict.table.titles
+    if isinstance(verdict.ways, Routings) and verdict.ways.needs_a_title and any(map(words.is_per_thing, titles)):
+        return _Claim(Kind.FLOWS, Strength.AGAINST, "it is an amount for each of something else")
     if verdict.ways and titles and words.is_amount_heading(titles[0]):
         return _Claim(Kind.FLOWS, Strength.NAMED, f"it is headed {brief(titles[0])}")
     if evidence and _speaks_against_flows(verdict, evidence.clue):

@@ -12,6 +12,7 @@ from dflp.files.sheets.cells.labels import Register, key_of
 from dflp.files.sheets.cells.options import as_option
 from dflp.files.sheets.importer.roles.choosing_flows import choose_flows
 from dflp.files.sheets.importer.roles.claims import claims_of
+from dflp.files.sheets.importer.roles.demand import ask_about_an_unused_demand
 from dflp.files.sheets.importer.roles.figures import Comparison, is_metric
 from dflp.files.sheets.importer.roles.naming import described
 from dflp.files.sheets.importer.roles.needs import ask_for_what_is_needed, drop_unrelated
@@ -48,7 +49,8 @@ def decide(tables: list[Table], told: Told, *, lone_sheet: str | None) -> Findin
     _choose_the_distances(findings, told)
     _choose_the_unit_costs(findings)
     ask_for_what_is_needed(findings)
-    ask_about_one_sided_labels(findings)
+    ask_about_an_unused_demand(findings)
+    ask_about_one_sided_labels(findings, may_be_a_hall=told.may_be_a_hall)
     return findings
 
 

@@ -2,7 +2,7 @@
 
 from itertools import product
 
-from dflp.files.sheets.cells.labels import key_of, text_of, words_of
+from dflp.files.sheets.cells.labels import key_of, text_of
 from dflp.files.sheets.cells.numbers import is_figure, readings
 from dflp.files.sheets.cells.options import IGNORE, as_option, table_option
 from dflp.files.sheets.importer.roles import words
@@ -52,7 +52,6 @@ def _why_unrelated(table: SideTable, findings: Findings, used_lists: set[int | N
 def ask_for_what_is_needed(findings: Findings) -> None:
     _ask_about_second_sheets(findings)
     _raise_the_faults_of_needed_tables(findings)
-    _ask_about_an_unused_demand(findings)
     if not (findings.of(Kind.FLOWS) or findings.of(Kind.RATINGS) or findings.questions):
         findings.questions.append(_why_no_flows(findings))
     findings.questions += filter(None, [_negative_flow(verdict, findings) for verdict in findings.of(Kind.FLOWS)])
@@ -65,32 +64,6 @@ def _ask_about_second_sheets(findings: Findings) -> None:
             option = table_option(findings.name_of(second.table), IGNORE)
             question = f"{second.table.place}: a second table for the {role}, beside {described(first.table)}"
             findings.ask([first, second], f"{question}. Leave one out. For the second, give {option}")
-
-
-def _ask_about_an_unused_demand(findings: Findings) -> None:
-    """Routings for parts, and a demand for finished products, need a bill of materials to be multiplied out."""
-    routings = [verdict.table for verdict in findings.of(Kind.ROUTINGS)]
-    if not routings or any(verdict.is_told or verdict.is_stated for verdict in findings.of(Kind.FLOWS)):
-        return
-    for table in (verdict.table for verdict in findings.of(Unused.LEFT_OUT)):
-        if isinstance(table, Leftover) and not table.is_dismissed and _says_demand(table):
-            cause = (
-                f"{table.sheet.place}: this is a demand, but not for the products that have a route in "
-                f"{routings[0].sheet.place}. Their own demand is missing. If a bill of materials links the two, "
-                "multiply it by this demand, and write the result beside the routes under the heading Demand"
-            )
-            # With another question open, leaving this table out would settle nothing.
-            option = f". If it does not count, give {table_option(findings.name_of(table), IGNORE)}"
-            findings.questions.insert(0, InputError(cause + option * (not findings.questions)))
-            return
-
-
-def _says_demand(table: Leftover) -> bool:
-    rows = table.sheet.rows[table.span.top : table.span.bottom + 1]
-    titles = [table.sheet.title, *(cell for cell in rows[0] if isinstance(cell, str))]
-    return any("demand" in words_of(title).split() for title in titles) and any(
-        is_figure(cell) for row in rows for cell in row
-    )
 
 
 def _negative_flow(verdict: Verdict, findings: Findings) -> InputError | None:

@@ -3,6 +3,9 @@
 import difflib
 import re
 from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
 
 from dflp.files.sheets.cells.entries import is_zero, rating_of
 from dflp.files.sheets.cells.labels import Label, key_of
@@ -18,22 +21,27 @@ from dflp.problem.errors import InputError, brief, suggestion
 
 # Two labels that are this much alike may be one name, spelt twice.
 _ALIKE = 0.8
+# A sink takes at least this share of what the other departments receive and do not pass on.
+_LEAST_TAKEN = 0.5
 # A question names at most this many labels.
 _MOST_NAMED = 4
 
 
-def ask_about_one_sided_labels(findings: Findings) -> None:
+def ask_about_one_sided_labels(findings: Findings, *, may_be_a_hall: bool) -> None:
     used = [verdict.table for verdict in findings.verdicts if verdict.role != Unused.LEFT_OUT]
     lopsided = [table for table in used if isinstance(table, Chart) and _is_lopsided(table.matrix)]
     named = set(_named_beyond_doubt(used)) if lopsided else set()
-    has_roster = bool(findings.records_of(Kind.DEPARTMENTS, is_named=True))
+    likely_meaning = partial(
+        _likely_meaning,
+        has_roster=bool(findings.records_of(Kind.DEPARTMENTS, is_named=True)),
+        lacks_areas=may_be_a_hall and not findings.of(Kind.DEPARTMENTS) + findings.of(Kind.TODAY),
+    )
     for chart in lopsided:
-        rows, columns = (
-            [label for label in labels if label.key not in named and not chart.sheet.told(label.text)]
-            for labels in _one_sided(chart.matrix)
-        )
-        if (rows or columns) and not _has_a_good_reason(chart.matrix):
-            findings.questions.append(_question(chart, rows, columns, has_roster=has_roster))
+        rows, columns = _one_sided(chart.matrix)
+        labels = [label for label in rows + columns if label.key not in named and not chart.sheet.told(label.text)]
+        if labels and not _has_a_good_reason(chart):
+            meanings = {label: likely_meaning(chart, label) for label in labels}
+            findings.questions.append(_question(chart.matrix, meanings))
 
 
 def _is_lopsided(chart: Matrix) -> bool:
@@ -62,20 +70,37 @@ def _named_beyond_doubt(tables: list[Table]) -> Iterator[str]:
             yield from table.records.keys("department") | table.records.keys("location")
 
 
-def _has_a_good_reason(chart: Matrix) -> bool:
+def _has_a_good_reason(found: Chart) -> bool:
+    chart = found.matrix
     rows, columns = _one_sided(chart)
     if not (rows and columns):
-        return _goes_on_a_series(chart) or chart.content == "ratings"
+        return _goes_on_a_series(chart) or chart.content == "ratings" or _closes_the_balance(found)
     has_a_slip = any(_are_alike(row, column) for row in rows[:50] for column in columns[:50])
     return len(rows) == len(columns) and not has_a_slip and (_has_sources_and_sinks(chart) or _is_a_pivot_table(chart))
 
 
 def _goes_on_a_series(chart: Matrix) -> bool:
-    """Whether all labels are single letters, or differ only in a number."""
-    keys = [label.key for label in (*chart.row_labels, *chart.column_labels)]
-    return (
-        all(len(key) == 1 and key.isalpha() for key in keys) or len({re.sub("[0-9]+", "0", key) for key in keys}) == 1
-    )
+    """Whether the labels are consecutive letters, or differ only in consecutive numbers."""
+    keys = {label.key for label in (*chart.row_labels, *chart.column_labels)}
+    numbered = [re.fullmatch("([^0-9]*)([0-9]{1,9})", key) for key in keys]
+    if all(numbered) and len({match[1] for match in numbered if match}) == 1:
+        numbers = [int(match[2]) for match in numbered if match]
+    else:
+        numbers = [ord(key) for key in keys if len(key) == 1]
+    return len(numbers) == len(keys) == max(numbers) - min(numbers) + 1
+
+
+def _closes_the_balance(chart: Chart) -> bool:
+    """Whether the columns are sinks that take what would pile up elsewhere, or the rows sources of what would lack."""
+    if not chart.square:
+        return False
+    names, flows = chart.square
+    rows, columns = _one_sided(chart.matrix)
+    flows = flows if columns else flows.T
+    sinks = np.isin(np.arange(len(names)), list(map(names.number, rows + columns)))
+    taken = flows[:, sinks].sum(axis=1)
+    surplus = np.maximum(flows.sum(axis=0) - flows[:, ~sinks].sum(axis=1), 0) * ~sinks
+    return bool((taken <= surplus).all() and taken.sum() >= _LEAST_TAKEN * surplus.sum() > 0)
 
 
 def _has_sources_and_sinks(chart: Matrix) -> bool:
@@ -106,27 +131,27 @@ def _are_alike(one: Label, other: Label) -> bool:
     return is_shortened or difflib.SequenceMatcher(None, short, full).ratio() >= _ALIKE
 
 
-def _is_full(chart: Matrix, label: Label) -> bool:
-    """Whether its row or its column has a figure for every department, as one of areas would."""
-    if label in chart.row_labels:
-        return not any(map(is_zero, chart.entries[chart.row_labels.index(label)]))
-    column = chart.column_labels.index(label)
-    return not any(is_zero(line[column]) for line in chart.entries)
-
-
-def _question(chart: Chart, rows: list[Label], columns: list[Label], *, has_roster: bool) -> InputError:
-    """The option that is printed is the likelier one, and the other is named."""
+def _likely_meaning(chart: Chart, label: Label, *, has_roster: bool, lacks_areas: bool) -> str:
+    """A row or column whose figures run from its start without a gap is likelier a property than a department."""
     matrix = chart.matrix
-    labels = [*rows, *columns]
-    facts = [f"{brief(label.text)} is only a {'row' if label in rows else 'column'}" for label in labels[:_MOST_NAMED]]
-    others = [label.text for label in (*matrix.row_labels, *matrix.column_labels) if label.key != labels[0].key]
-    hint = suggestion(labels[0].text, others, closeness=_ALIKE)
-    is_like_a_property = chart.properties or all(_is_full(matrix, label) for label in labels)
-    is_plausible = not has_roster and ((rows and columns) or not is_like_a_property)
-    meaning = "department" if is_plausible else IGNORE
-    other = "the meaning ignore leaves one out" if is_plausible else "the meaning department keeps one"
+    if label in matrix.row_labels:
+        cells = matrix.entries[matrix.row_labels.index(label)]
+    else:
+        cells = [line[matrix.column_labels.index(label)] for line in matrix.entries]
+    is_filled = [not is_zero(cell) for cell in cells]
+    is_a_property = matrix.content == "figures" and sum(is_filled) > 1 and is_filled == sorted(is_filled, reverse=True)
+    if lacks_areas and all(is_filled) and not chart.properties:
+        return "area"
+    return IGNORE if is_a_property or has_roster else "department"
+
+
+def _question(chart: Matrix, meanings: dict[Label, str]) -> InputError:
+    first = next(iter(meanings))
+    sides = ((label, "row" if label in chart.row_labels else "column") for label in list(meanings)[:_MOST_NAMED])
+    facts = ", and ".join(f"{brief(label.text)} is only a {side}" for label, side in sides)
+    others = [label.text for label in (*chart.row_labels, *chart.column_labels) if label.key != first.key]
+    options = column_options({label.text: meaning for label, meaning in meanings.items()})
     return InputError(
-        f"{labels[0].place}: {', and '.join(facts)}.{hint} If that is a slip, mend it. Otherwise say what is meant "
-        f"({other}): "
-        f"{column_options({label.text: meaning for label in labels})}"
+        f"{first.place}: {facts}.{suggestion(first.text, others, closeness=_ALIKE)} If that is a slip, mend it. "
+        f"Otherwise say what is meant: a department, an area, or something to ignore. The likeliest is {options}"
     )

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable
 
-from dflp.files.sheets.cells.labels import Label, key_of
+from dflp.files.sheets.cells.labels import Label, key_of, words_of
 from dflp.files.sheets.importer.roles import words
 from dflp.files.sheets.importer.roles.figures import is_metric
 from dflp.files.sheets.importer.roles.verdicts import Findings, Strength, Told, Unused, Verdict
@@ -29,11 +29,15 @@ class Periods:
     def find(self, claimants: list[Verdict]) -> None:
         """Give each table the first of its titles that has a reason to be a period. The surest reason comes first."""
         reasons: list[Callable[[str], bool]] = [self._is_listed, words.is_dated, words.is_time]
+        # 'Scenario A 2027' and 'Scenario B 2027' are no two periods.
+        parts = {title for verdict in claimants for title in self._titles[verdict] if words.is_part(title)}
+        dates = Counter(map(_numbers_in, parts))
+        alternatives = {title for title in parts if dates[_numbers_in(title)] > 1 and not self._is_listed(title)}
         for verdict in claimants:
             if verdict.has_periods or verdict.period:
                 continue
             titles = (title for reason in reasons for title in self._titles[verdict] if reason(title))
-            if (title := next(titles, None)) and not words.is_summary(title):
+            if (title := next(titles, None)) and not words.is_summary(title) and title not in alternatives:
                 self._give(verdict, title)
 
     def _is_listed(self, title: str) -> bool:
@@ -135,6 +139,11 @@ class Periods:
         sums = [group for group in groups.values() if len(group) > 1 and not _are_stated_parts(group)]
         are_named = all(verdict.is_named for group in sums for verdict in group)
         return are_named and all(len({verdict.list_key for verdict in group}) == len(group) for group in sums)
+
+
+def _numbers_in(title: str) -> tuple[str, ...]:
+    """The numbers and the month in a title."""
+    return tuple(word for word in words_of(title).split() if words.is_dated(word))
 
 
 def _are_stated_parts(verdicts: list[Verdict]) -> bool:

@@ -152,3 +152,4 @@ class Told:
     others: dict[Kind, list[Table]] = field(default_factory=dict)
     has_floor: bool = False
     has_move_cost: bool = False
+    may_be_a_hall: bool = False

@@ -117,7 +117,7 @@ _TIME_WORDS = re.compile(
 # A title with one of these words names a part of the flows, and no period.
 _PARTS = re.compile(
     r"\b(products?|parts?|items?|sku|family|line|model|type|forklifts?|cranes?|conveyors?|carts?|agv|loaded|inbound"
-    r"|outbound|scenario|alternative|option|variant|plant|site)\b"
+    r"|outbound|scenario|case|alternative|option|variant|plant|site)\b"
 )
 
 
@@ -136,6 +136,11 @@ def clue_in(title: str) -> Clue | None:
 
 def _without_rates(title: str) -> str:
     return " ".join(_RATE.sub("", words_of(title)).split())
+
+
+def is_per_thing(title: str) -> bool:
+    """Whether a title is like 'Quantity per table', and not like 'Quantity per year'."""
+    return bool(re.search(r"\bper [a-z]{3}", _without_rates(title)))
 
 
 def is_amount_heading(heading: str) -> bool:

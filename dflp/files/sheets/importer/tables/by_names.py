@@ -45,7 +45,11 @@ def _down_the_side(sheet: Sheet, names: set[str]) -> Records | None:
             if key_of(cell) in names:
                 places[column].append(row)
     # Numbers may match by chance, so then all must.
-    least = len(names) if any(map(is_figure, names)) else max(2, len(names) / 2)
+    are_numbers = any(map(is_figure, names))
+    least = len(names) if are_numbers else max(2, len(names) / 2)
+    if len(places) > 1 and not are_numbers:
+        # This is a drawing, or a list of pairs.
+        return None
     for column, rows in sorted(places.items()):
         if len({key_of(sheet.cell(row, column)) for row in rows}) == len(rows) >= least:
             return _list_around(sheet, rows[0], column)

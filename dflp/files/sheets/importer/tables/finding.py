@@ -9,13 +9,14 @@ from dflp.files.sheets.cells.options import IGNORE
 from dflp.files.sheets.cells.sheet import Sheet, Span, span_of
 from dflp.files.sheets.importer.tables.labelled_charts import find_labelled_charts
 from dflp.files.sheets.importer.tables.lists import Pairs, find_headless_pairs, find_pairs
-from dflp.files.sheets.importer.tables.plain_charts import find_plain_charts
+from dflp.files.sheets.importer.tables.plain_charts import find_plain_charts, has_a_diagonal
 from dflp.files.sheets.importer.tables.routings import Routings, find_demand, find_routings, is_demand_sheet
 from dflp.files.sheets.importer.tables.side_tables import (
     SideTable,
     find_coordinates,
     find_departments,
     find_named_table,
+    side_kind_of,
 )
 from dflp.files.sheets.importer.tables.table import Leftover, Table, cause_of
 from dflp.files.sheets.importer.tables.unknown_lists import find_unknown_list
@@ -52,6 +53,8 @@ class _Search:
         self._fault: InputError | None = None
         self._is_done = False
         has_a_name = bool(sheet.role) or not is_alone
+        # A sheet Today may hold a period's flows, but no other with such a name holds a square or pairs.
+        self._is_for_a_side_table = has_a_name and heading_of(sheet.title) == side_kind_of(sheet) != Kind.TODAY
         if sheet.role == IGNORE:
             self._take(Leftover(sheet=sheet, span=span_of(sheet), why="--table says so", is_dismissed=True))
         elif has_a_name and heading_of(sheet.title) in _GUIDES:
@@ -106,7 +109,7 @@ class _Search:
         return [*sorted(self.tables, key=lambda table: table.span), *self._leftovers()]
 
     def _take_the_rest(self) -> None:
-        is_untouched = self.rest is self.sheet
+        is_untouched = self.rest is self.sheet and not self._is_for_a_side_table
         # A row of a list can look like a chart's header, so lists go first. One of a single row may be such a header.
         pairs = find_headless_pairs(self.rest) or find_unknown_list(self.rest, is_sure=True)
         is_one_row = isinstance(pairs, Pairs) and len(pairs.records.rows) == 1
@@ -121,7 +124,7 @@ class _Search:
             charts = self._take_side_list(find, charts)
         self._take(*charts)
 
-        if not (has_pairs or charts) and any(self.rest.rows):
+        if not (has_pairs or charts or self._is_for_a_side_table) and any(self.rest.rows):
             self._take_plain_tables()
 
     def _take_side_list(self, find: Callable[[Sheet], SideTable | None], charts: list[Table]) -> list[Table]:
@@ -143,9 +146,12 @@ class _Search:
         except InputError:
             if not unknown:
                 raise
-        self._take(*charts)
-        if unknown and not charts:
+        # Three columns and three rows may be either. A flow from a department to itself speaks for the list.
+        is_a_list = isinstance(unknown, Leftover) and unknown.is_damaged and any(map(has_a_diagonal, charts))
+        if unknown and (is_a_list or not charts):
             self._take_list(unknown)
+        else:
+            self._take(*charts)
 
     def _leftovers(self) -> list[Table]:
         """Figures beside the tables are always named, since a gap in the labels can cut a chart short."""

@@ -198,14 +198,14 @@ def _title_of_a_fact(sheet: Sheet, row: int, side: int, keys: set[str], *, is_fi
 def _is_below(sheet: Sheet, row: int, side: int, rows: list[int], cells: list[Any], keys: set[str]) -> bool:
     """Whether a row lies below the chart, as a legend or a lone figure does.
 
-    Such a row follows an empty one, and has no department's name. It holds words, or else a single figure.
+    Such a row follows an empty one, and has no department's name. It has no name at all, or words, or a single figure.
     """
     label = sheet.cell(row, side)
     if not (rows and cells) or rows[-1] == row - 1 or key_of(label) in keys or is_total(label):
         return False
     is_compact = rows[-1] - rows[0] < len(rows)
     if label is None:
-        return is_compact and len(cells) == 1
+        return is_compact
     is_whole = is_compact and keys <= {key_of(sheet.cell(line, side)) for line in rows}
     return not any(map(is_entry, cells)) or (is_whole and cells == [sheet.cell(row, side + 1)])
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dflp.files.sheets.cells.entries import rating_of
+from dflp.files.sheets.cells.entries import is_zero, rating_of
 from dflp.files.sheets.cells.labels import key_of
 from dflp.files.sheets.cells.numbers import is_figure
 from dflp.files.sheets.cells.sheet import Sheet, Span, span_of
@@ -15,6 +15,12 @@ from dflp.problem.limits import MAX_LOCATIONS, check_limit
 
 def find_plain_charts(sheet: Sheet) -> list[Table]:
     return _rating_triangle(sheet) or _squares(sheet)
+
+
+def has_a_diagonal(chart: Table) -> bool:
+    """Whether a chart that has labels has figures where a department meets itself."""
+    entries = chart.matrix.entries if isinstance(chart, Chart) and chart.matrix.row_labels else []
+    return not all(is_zero(line[i]) for i, line in enumerate(entries))
 
 
 def _squares(sheet: Sheet) -> list[Table]:

@@ -40,7 +40,7 @@ def with_lists_of_names(tables: list[Table], *, is_alone: bool) -> list[Table]:
     for table in tables:
         if isinstance(table, SideTable) and table.kind in _BY_DEPARTMENT and table.records:
             seen.append(_with_best_key(table, table.records, names))
-        elif isinstance(table, Leftover) and not (table.is_damaged or table.is_dismissed):
+        elif isinstance(table, Leftover) and not table.is_dismissed and (table.is_a_list or not table.is_damaged):
             seen += _as_a_list(table, names(), is_named=bool(table.sheet.role) or not is_alone)
         else:
             seen.append(table)
@@ -49,7 +49,7 @@ def with_lists_of_names(tables: list[Table], *, is_alone: bool) -> list[Table]:
 
 def _as_a_list(cells: Leftover, names: set[str], *, is_named: bool) -> list[Table]:
     """The list of departments in these cells, if its sheet's name or a heading says that it matters."""
-    records = find_by_names(cells.sheet, names)
+    records = find_by_names(cells.sheet.within(cells.span) if cells.is_a_list else cells.sheet, names)
     kind = side_kind_of(cells.sheet) if is_named else None
     if records and kind in _BY_DEPARTMENT and "today" in records.fields:
         found = side_table(records, Kind.DEPARTMENTS, is_named=True)
@@ -57,9 +57,11 @@ def _as_a_list(cells: Leftover, names: set[str], *, is_named: bool) -> list[Tabl
         found = side_table(records, kind, is_named=True)
     elif records and matters(records):
         found = side_table(records, Kind.DEPARTMENTS, is_named=False)
+    elif records:
+        return [replace(cells, why="it lists the departments, under headings that are not known", is_damaged=False)]
     else:
         return [cells]
-    return [found, *strays_in(cells.sheet.without([found.span]), [found])]
+    return [found, *strays_in(cells.sheet.within(cells.span).without([found.span]), [found])]
 
 
 def _with_best_key(table: SideTable, records: Records, names: Callable[[], set[str]]) -> SideTable:

@@ -8,7 +8,7 @@ from dflp.files.sheets.cells.labels import heading_of, key_of
 from dflp.files.sheets.cells.numbers import is_figure
 from dflp.files.sheets.cells.options import column_options
 from dflp.files.sheets.cells.sheet import Sheet
-from dflp.files.sheets.importer.tables.headings import PERIOD, PRODUCT
+from dflp.files.sheets.importer.tables.headings import PRODUCT
 from dflp.files.sheets.importer.tables.lists import PAIR_HEADINGS, Pairs
 from dflp.files.sheets.importer.tables.records import Records, any_records
 from dflp.files.sheets.importer.tables.table import Leftover, titles_above
@@ -25,7 +25,8 @@ def ask_for_meanings(records: Records, meanings: dict[int, str], cause: str) -> 
     """A refusal that prints the likeliest meanings as options, for the user to confirm or to change."""
     options = column_options({records.name_of(column): meaning for column, meaning in meanings.items()})
     place = records.heading(next(iter(meanings))).place
-    return InputError(f"{place}: {cause}. Say what each column is. If this is right, give {options}")
+    sentence = cause if cause.endswith("?") else f"{cause}."
+    return InputError(f"{place}: {sentence} Say what each column is. If this is right, give {options}")
 
 
 def likely_meanings(records: Records, lacking: Iterable[str]) -> dict[int, str] | None:
@@ -43,28 +44,24 @@ def likely_meanings(records: Records, lacking: Iterable[str]) -> dict[int, str] 
 def find_unknown_list(sheet: Sheet, *, is_sure: bool = False) -> Pairs | Leftover | None:
     """A list that looks like pairs or routes. Only ratings can be read as they stand, since they have no direction.
 
-    To be sure of it, the same words must stand in two of its columns, under a row of headings.
+    To be sure of it, the same words must stand in two of its columns.
     """
     records = any_records(sheet, PAIR_HEADINGS)
     if not records or not records.rows or _is_a_chart(records):
         return None
     ends = _ends(records)
     is_linked = bool(ends and are_linked(records, *ends))
-    is_headed = bool(ends and records.heading(ends[0]).text and _holds_names(records, ends[0]))
-    if is_sure and not (is_linked and is_headed):
+    links_words = bool(ends and is_linked and _holds_names(records, ends[0]))
+    if is_sure and not links_words:
         return None
-    if (
-        ends
-        and is_linked
-        and is_headed
-        and any(_holds_ratings(records, column) for column in records.others if column > ends[1])
-    ):
+    if ends and links_words and any(_holds_ratings(records, column) for column in records.others if column > ends[1]):
         return Pairs(records.with_fields({"from": ends[0], "to": ends[1]}))
-    meanings = _of_routes(records) or (ends and _of_pairs(records, ends))
+
+    meanings = _of_routes(records) or (_of_pairs(records, ends) if ends else {})
     if not meanings:
         return None
     headings = ", ".join(brief(records.name_of(column)) for column in meanings)
-    fault = ask_for_meanings(records, meanings, f"this looks like a list, but these headings are not known: {headings}")
+    fault = ask_for_meanings(records, meanings, f"this looks like a list, but these columns are not known: {headings}")
     return Leftover(
         sheet=sheet,
         span=records.span,
@@ -101,32 +98,39 @@ def are_linked(records: Records, one: int, other: int) -> bool:
 
 
 def _ends(records: Records) -> tuple[int, int] | None:
-    """Two columns of names side by side, and entries after them. Linked ones come first, and may be numbers."""
+    """Two columns of names side by side, with entries after them. They may be numbers, if the list has no words."""
     columns = sorted(column for column in (*records.columns, *records.others) if column != records.fields.get("period"))
     full = [column for column in columns[:-1] if len(records.cells(column)) == len(records.rows)]
-    figures = records.figure_columns()
     pairs = [(column, column + 1) for column in full[:3] if column + 1 in full]
-    linked = [pair for pair in pairs if are_linked(records, *pair)]
-    worded = [pair for pair in pairs if figures and all(_holds_names(records, column) for column in pair)]
-    return next(iter(linked + worded), None)
+    worded = [pair for pair in pairs if all(_holds_names(records, column) for column in pair)]
+    is_numbered = not any(_holds_names(records, column) for column in full)
+    linked = [pair for pair in (pairs if is_numbered else worded) if are_linked(records, *pair)]
+    return next(iter(linked + (worded if records.figure_columns() else [])), None)
 
 
 def _of_pairs(records: Records, ends: tuple[int, int]) -> dict[int, str]:
     """A column before the ends, whose values come again, may well be the period."""
-    is_routing = heading_of(records.sheet.title) == Kind.ROUTINGS and not are_linked(records, *ends)
-    meanings = dict(zip(ends, ("product", "department") if is_routing else ("from", "to"), strict=True))
+    meanings = dict(zip(ends, ("from", "to"), strict=True))
     before = ends[0] - 1
-    repeats = len(set(records.cells(before))) < len(records.rows)
-    if before in records.others and repeats and not re.fullmatch(f"{PRODUCT}|{PERIOD}", records.words(before)):
+    if before in records.others and _repeats(records, before) and not re.fullmatch(PRODUCT, records.words(before)):
         meanings = {before: "period"} | meanings
     return {column: name for column, name in meanings.items() if records.fields.get(name) != column}
 
 
+def _repeats(records: Records, column: int) -> bool:
+    return len(set(records.cells(column))) < len(records.rows)
+
+
 def _of_routes(records: Records) -> dict[int, str]:
-    for column in records.others:
-        cells = records.cells(column)
-        if len(cells) == len(records.rows) and 2 * sum(bool(_ROUTE.fullmatch(str(cell)[:200])) for cell in cells) > len(
-            cells
-        ):
-            return {column - 1: "product", column: "route"} if column - 1 in records.others else {column: "route"}
-    return {}
+    """A column of whole routes shows on any sheet. Columns of single stops are offered on one named for routings."""
+    words = [column for column in records.others if records.cells(column) and _holds_names(records, column)]
+    for column in words:
+        if 2 * sum(bool(_ROUTE.fullmatch(str(cell)[:200])) for cell in records.cells(column)) > len(records.rows):
+            return {words[0]: "product", column: "route"}
+    if heading_of(records.sheet.title) != Kind.ROUTINGS or len(words) < 2:
+        return {}
+    product, *stops = words
+    if not _repeats(records, product):
+        return {product: "product"} | {column: f"step {number}" for number, column in enumerate(stops, 1)}
+    steps = [column for column in records.figure_columns() if product < column < stops[0]]
+    return {product: "product"} | dict.fromkeys(steps[:1], "step") | {stops[0]: "department"}

@@ -8,6 +8,7 @@ import pytest
 import dflp
 from tests.files.sheets.books import (
     FLOWS,
+    LIST,
     METRES,
     OTHER,
     PAIRS,
@@ -21,7 +22,6 @@ from tests.files.sheets.books import (
     totals,
 )
 
-LIST = "from,to,amount / Saw,Drill,40 / Drill,Paint,25 / Saw,Paint,6"
 BESIDE_THE_FLOWS = {
     "words": {"Flow matrix": FLOWS, "Vehicle matrix": chart("cart", "crane", "AGV 2")},
     "words with no titles": {"Sheet1": chart("cart", "crane", "cart"), "Sheet2": FLOWS},
@@ -62,7 +62,7 @@ BESIDE_THE_FLOWS = {
     "a column of weights": "From,To,Loads per week,Kg per load" + PAIRS.format(9, 8, 7),
     "a column of minutes": "From,To,Pallets,Minutes" + PAIRS.format(9, 8, 7),
     "an unknown column": "From,To,Trips,Foo" + PAIRS.format(9, 8, 7),
-    "unknown headings": "Von,Nach,Fahrten,Entfernung" + PAIRS.format(9, 8, 7),
+    "amounts in another language": "From,To,Fahrten,Entfernung" + PAIRS.format(9, 8, 7),
     "a worked-out column": "From,To,Trips,Distance,Cost / Saw,Drill,40,7,280 / Drill,Paint,25,9,225 / Saw,Paint,6,16,96",
     "columns and their total": "From,To,Bolts,Nuts,Total / Saw,Drill,30,10,40 / Drill,Paint,5,20,25 / Saw,Paint,6,0,6",
     "facts below": f"{FLOWS} /  / Speed,2 / Shifts,3",
@@ -123,7 +123,6 @@ def test_two_squares_without_labels_are_flows_and_distances(tmp_path):
         ("Peak", "Off-peak"),
         ("High season", "Low season"),
         ("Now", "Later"),
-        ("Run 1", "Run 2"),
         ("P1", "P2"),
         ("Jan", "Feb"),
         ("2027", "2028"),
@@ -191,6 +190,10 @@ IN_DOUBT = {
     "two numbered products": {"Product 1": FLOWS, "Product 2": OTHER},
     "two kinds of vehicle": {"Flows forklift": FLOWS, "Flows crane": OTHER},
     "a season and something": {"Summer": FLOWS, "Other stuff": OTHER},
+    "two scenarios": {"Scenario low": FLOWS, "Scenario high": OTHER},
+    "two scenarios for a year": {"Scenario A 2027": FLOWS, "Scenario B 2027": OTHER},
+    "low and high": {"Low": FLOWS, "High": OTHER},
+    "a series": {"Run 1": FLOWS, "Run 2": OTHER},
     "two versions": {"Flows": FLOWS, "Flows (2)": OTHER},
     "two charts": f"{FLOWS} /  / {OTHER}",
     "two columns": "from,to,Forklift trips,Cart's trips" + PAIRS.format(3, 50, 12),

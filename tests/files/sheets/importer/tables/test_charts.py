@@ -45,7 +45,7 @@ def notes_of(write, content, **options):
         "Saw,Drill,Paint\n0,1200.5,3\n4,0,0\n0,25,0\n",
         "From,To,Volume (pallets)\nSaw,Drill,1200\nsaw,drill,0.5\n"
         "Saw,Paint,3\nDrill,Saw,4\nPaint,Drill,25\nTotal,,1232.5\n",
-        "Von;Nach;Menge\nSaw;Drill;1200,5\nSaw;Paint;3\nDrill;Saw;4\nPaint;Drill;25\n",
+        "From;To;Menge\nSaw;Drill;1200,5\nSaw;Paint;3\nDrill;Saw;4\nPaint;Drill;25\n",
         "Saw,Drill,1200.5\nSaw,Paint,3\nDrill,Saw,4\nPaint,Drill,25\n",
     ],
     ids=range(24),

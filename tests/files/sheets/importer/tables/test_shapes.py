@@ -25,7 +25,7 @@ CHARTS = {
     "numbered names": "From/To,1,2,3 / 1. Saw,0,40,6 / 2. Drill,0,0,25 / 3. Paint,0,0,0",
     "numbered rows": "No,Dept,Saw,Drill,Paint / 1,Saw,0,40,6 / 2,Drill,0,0,25 / 3,Paint,0,0,0",
     "units under the headings": "From,To,Flow,Way / ,,per day,m / Saw,Drill,40,1 / Drill,Paint,25,1 / Saw,Paint,6,1",
-    "a list by product": "Part,Start,End,Loads / A,Saw,Drill,40 / A,Drill,Paint,25 / B,Saw,Paint,6",
+    "a list by product": "Part,From,To,Loads / A,Saw,Drill,40 / A,Drill,Paint,25 / B,Saw,Paint,6",
 }  # fmt: skip
 
 
@@ -47,26 +47,6 @@ def test_empty_rows_do_not_end_a_list(tmp_path):
     text = "year,from,to,amount / 2027,Saw,Drill,3 /  / 2028,Saw,Drill,1 /  / ,Store,Saw, /  / ,Drill,Paint,4"
     assert totals(read(tmp_path, text)) == {"2027": 3, "2028": 5}
     assert totals(read(tmp_path, "from,to,amount / Saw,Drill,3 /  / Parts,Saw,4")) == {"1": 7}
-
-
-def test_a_sink_may_have_area_in_its_name(tmp_path):
-    assert read(tmp_path, ",Saw,Drill,Storage area / Saw,0,4,1 / Drill,0,0,2").n_departments == 3
-
-
-@pytest.mark.parametrize(
-    ("text", "warning"),
-    [
-        (FLOWS.replace(",Drill,Paint", ",Drl,Paint"), "'Drl' is only a column and 'Drill' only a row"),
-        (FLOWS.replace(",Drill,Paint", ",Boring,Paint"), "'Boring' is only a column and 'Drill' only a row"),
-        (CHARTS["areas"].replace("Area (m²)", "Yta"), "'Yta' is only a column"),
-    ],
-)
-def test_a_label_on_one_side_that_looks_like_a_slip_gets_a_warning(tmp_path, text, warning):
-    assert warning in notes_of(tmp_path, text)
-
-
-def test_a_source_and_a_sink_get_none(tmp_path):
-    assert "Check" not in notes_of(tmp_path, ",Mill,Lathe,Out / In,7,1, / Mill,,2,5 / Lathe,,,3")
 
 
 DEMAND = "Part,Demand / Bolt,20 / Nut,7"
