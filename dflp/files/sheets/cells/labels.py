@@ -53,6 +53,11 @@ def key_of(value: Any) -> str:
     return " ".join(folded(text_of(value)).casefold().split())
 
 
+def heading_key(value: Any) -> str:
+    """The key by which --column knows a heading. That of a row may end in a colon."""
+    return key_of(value).removesuffix(":")
+
+
 def heading_of(value: Any) -> str:
     """A heading's words, without a unit in brackets."""
     return " ".join(re.sub(r"[(\[][^()\[\]]*[)\]]|[_:?]", " ", key_of(value)).split())
@@ -66,7 +71,12 @@ def words_of(title: str) -> str:
 
 
 def is_total(value: Any) -> bool:
-    return isinstance(value, str) and bool(_TOTAL.fullmatch(heading_of(value)))
+    return isinstance(value, str) and _says_total(value)
+
+
+@lru_cache(maxsize=2**12)
+def _says_total(text: str) -> bool:
+    return bool(_TOTAL.fullmatch(heading_of(text)))
 
 
 class Register:

@@ -8,7 +8,7 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dflp.files.sheets.cells.labels import Label, heading_of, key_of, text_of
+from dflp.files.sheets.cells.labels import Label, heading_key, heading_of, text_of
 from dflp.problem.errors import InputError, brief
 from dflp.problem.limits import MAX_SHEET_CELLS, MAX_SHEET_ROWS, check_limit
 
@@ -58,8 +58,8 @@ class Sheet:
         return self.role or self.name
 
     def told(self, heading: Any) -> str | None:
-        """What the user said that a heading means. A row's heading may end in a colon."""
-        return self.meanings.get(key_of(heading).removesuffix(":")) if self.meanings else None
+        """What the user said that a heading means."""
+        return self.meanings.get(heading_key(heading)) if self.meanings else None
 
     def words(self, heading: Any) -> str:
         """What a heading means: the user's word for it, or else its own words."""

@@ -49,7 +49,6 @@ def _survey(sheets: list[Sheet], source: Source, telling: Telling, options: Read
         flows=tuple(map(shelf.parts_named, _flows_named(options))),
         others={role: shelf.named(name, role) for role, name in named.items() if name is not None},
         has_floor=options.floor is not None or options.hall is not None,
-        has_move_cost=options.move_cost is not None,
         may_be_a_hall=may_be_a_hall,
     )
     lone_sheet = sheets[0].place if len(sheets) == 1 and not sheets[0].role else None

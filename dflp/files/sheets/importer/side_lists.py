@@ -67,7 +67,11 @@ class SideLists:
             raise self._question(found, ["today"])
         if form.only not in (None, floor) and form.lacks(records.names):
             return "it is for another kind of floor"
-        if not found.is_loose or records.keys("department") & self._findings.department_keys:
+        if (
+            not found.is_loose
+            or isinstance(found.table, Chart)
+            or records.keys("department") & self._findings.department_keys
+        ):
             return None
         if floor != "hall" or not has_sizes(records):
             return "it has none of the names in the flows"

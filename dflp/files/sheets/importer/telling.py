@@ -2,23 +2,20 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 
-from dflp.files.sheets.cells.labels import key_of, text_of
+from dflp.files.sheets.cells.labels import heading_key, key_of
 from dflp.files.sheets.cells.options import IGNORE, ReadOptions
 from dflp.files.sheets.cells.sheet import Sheet, Span, is_range, parse_range
 from dflp.files.sheets.cells.sources import Loader, Source, parse_source
 from dflp.files.sheets.importer.roles.naming import tables_named
 from dflp.files.sheets.importer.roles.verdicts import Findings, Unused
+from dflp.files.sheets.importer.statements import column_statements, table_statements
 from dflp.files.sheets.importer.tables.finding import find_tables
-from dflp.files.sheets.importer.tables.headings import SPELLINGS, kind_named
 from dflp.files.sheets.importer.tables.lists import Column
-from dflp.files.sheets.schema.declared import SETTINGS, SHEETS, Kind, split_dated
 from dflp.problem.errors import InputError, brief, suggestion
 
-# A step is a column of routings, which the importer joins to a route.
-_MEANINGS = sorted({*(name for form in SHEETS.values() for name in form.fields), *SETTINGS, "step", IGNORE})
 # This is what --column calls a column or a row without a heading.
 _BY_POSITION = re.compile("column [a-z]{1,3}|row [0-9]{1,7}")
 
@@ -26,8 +23,8 @@ _BY_POSITION = re.compile("column [a-z]{1,3}|row [0-9]{1,7}")
 class Telling:
     def __init__(self, options: ReadOptions, loader: Loader) -> None:
         self._loader = loader
-        self._columns = _statements(options.columns, "--column", "HEADING=MEANING", _meaning)
-        self._tables = _statements(options.tables, "--table", "NAME=ROLE", _role)
+        self._columns = column_statements(options.columns)
+        self._tables = table_statements(options.tables)
         self._seen: list[Sheet] = []
         self._places: dict[str, str] = {}  # This has the table's name for each place that was given a role.
 
@@ -45,7 +42,7 @@ class Telling:
         """SHEET!HEADING holds for that sheet alone."""
         told = []
         for sheet in sheets:
-            meanings = {_key(heading): meaning for heading, meaning in self._columns.items()}
+            meanings = {heading_key(heading): meaning for heading, meaning in self._columns.items()}
             prefix = f"{key_of(sheet.name)}!"
             meanings |= {
                 key.removeprefix(prefix): meaning for key, meaning in meanings.items() if key.startswith(prefix)
@@ -80,7 +77,7 @@ class Telling:
 
     def check_headings_exist(self) -> None:
         for heading in self._columns:
-            if not any(_has_heading(sheet, _key(heading)) for sheet in self._seen):
+            if not any(_has_heading(sheet, heading_key(heading)) for sheet in self._seen):
                 words = {
                     cell for sheet in self._seen for row in sheet.rows[:20] for cell in row if isinstance(cell, str)
                 }
@@ -106,62 +103,13 @@ class Telling:
 
 
 def _bare(heading: str) -> str:
-    return _key(heading).rpartition("!")[2]
-
-
-def _key(heading: str) -> str:
-    return key_of(heading).removesuffix(":")
-
-
-def _statements(given: object, flag: str, form: str, checked: Callable[[str], str]) -> dict[str, str]:
-    texts = [given] if isinstance(given, str) else given or []
-    if not isinstance(texts, Mapping | list | tuple):
-        raise InputError(f"{flag} takes texts such as {form}, or a dictionary, and not {brief(given)}")
-    pairs = texts.items() if isinstance(texts, Mapping) else (str(text).rpartition("=")[::2] for text in texts)
-    statements: dict[str, str] = {}
-    keys: dict[str, str] = {}
-    for name, said in ((text_of(name), text_of(said)) for name, said in pairs):
-        if not _key(name) or not said or "\0" in name:
-            raise InputError(f"{flag} takes {form}, not {brief(f'{name}={said}' if name else said)}")
-        first = keys.setdefault(_key(name), name)
-        if statements.setdefault(first, checked(said)) != checked(said):
-            raise InputError(f"{flag} says two things of {brief(name)}")
-    return statements
-
-
-def _meaning(said: str) -> str:
-    """One of the template's headings. A period in it keeps its letter case."""
-    words = key_of(said.replace("_", " ").replace("-", " "))
-    if words in _MEANINGS or re.fullmatch("step [0-9]{1,9}", words):
-        return words
-    if spelt := next((name for name, pattern in SPELLINGS.items() if re.fullmatch(pattern, words)), None):
-        return spelt
-    if dated := split_dated(said):
-        return " ".join(dated)
-    raise _unknown("--column", "heading", said, _MEANINGS)
-
-
-def _role(said: str) -> str:
-    """One of the template's sheets. The flows and the demand may be those of one period."""
-    first, _, period = said.partition(" ")
-    if kind := kind_named(said.replace("-", " ")):
-        return str(kind)
-    if key_of(said) == IGNORE:
-        return IGNORE
-    if key_of(first) in (Kind.FLOWS, Kind.DEMAND):
-        return f"{key_of(first)} {period}"
-    raise _unknown("--table", "sheet", said, [*map(str, Kind), IGNORE])
-
-
-def _unknown(flag: str, what: str, said: str, known: list[str]) -> InputError:
-    hint = suggestion(key_of(said), known, closeness=0.7)
-    return InputError(f"{flag}: the template has no {what} {brief(said)}.{hint} The choices are {', '.join(known)}")
+    return heading_key(heading).rpartition("!")[2]
 
 
 def _has_heading(sheet: Sheet, key: str) -> bool:
     key = key.removeprefix(f"{key_of(sheet.name)}!")
     cells = (cell for row in sheet.rows for cell in row if cell is not None)
-    return bool(_BY_POSITION.fullmatch(key)) or any(_key(cell) == key for cell in cells)
+    return bool(_BY_POSITION.fullmatch(key)) or any(heading_key(cell) == key for cell in cells)
 
 
 def _is_called(sheet: Sheet, name: str) -> bool:
@@ -191,7 +139,10 @@ def _table_called(name: str, sheets: list[Sheet]) -> tuple[Sheet, Span] | None:
 def _titled(name: str, sheet: Sheet) -> Iterable[tuple[Sheet, Span]]:
     """A title that stands alone heads the block of cells below it. A chart's title may also stand in its corner."""
     titles = [
-        (row, column) for row in sheet.filled_rows() for column, cell in sheet.filled(row) if _key(cell) == _key(name)
+        (row, column)
+        for row in sheet.filled_rows()
+        for column, cell in sheet.filled(row)
+        if heading_key(cell) == heading_key(name)
     ]
     for row, column in titles:
         is_alone = sheet.cell(row, column - 1) is None and sheet.cell(row, column + 1) is None

@@ -81,16 +81,15 @@ def _add_units(book: Book, findings: Findings, settings: FoundSettings | None) -
 
 def _add_todays_places(book: Book, findings: Findings, say: Callable[[str], None]) -> None:
     """Where one list gives both the flows and the distances, these are today's, whatever the names look like."""
-    is_placed = book.has(Kind.FLOOR, Kind.COORDINATES) or any(
-        each.keys("today") for each in book.lists(Kind.DEPARTMENTS)
-    )
-    flow_lists = [verdict.ways for verdict in findings.of(Kind.FLOWS) if verdict.ways]
+    has_today = any(listing.keys("today") for listing in book.lists(Kind.DEPARTMENTS))
+    flow_lists = [verdict.ways for verdict in findings.of(Kind.FLOWS)]
     for ways in (verdict.ways for verdict in findings.of(Kind.DISTANCES)):
-        if ways and ways in flow_lists and not is_placed:
-            pairs = ways.records
-            names = {name: None for end in ("from", "to") for name in pairs.cells(pairs.fields[end])}
-            sheet = Sheet(pairs.sheet.file, pairs.sheet.name, pairs.sheet.place, [[name] for name in names])
-            book.tables.append(
-                (Kind.DEPARTMENTS, Listing(sheet, -1, {"department": 0, "today": 0}, list(range(len(names)))))
-            )
+        if ways and ways in flow_lists and not has_today and not book.has(Kind.FLOOR, Kind.COORDINATES):
+            book.tables.append((Kind.DEPARTMENTS, _each_at_its_own_name(ways.records)))
             say("The distances stand beside the flows, so they are taken as those of today's layout.")
+
+
+def _each_at_its_own_name(pairs: Listing) -> Listing:
+    names = dict.fromkeys(name for end in ("from", "to") for name in pairs.cells(pairs.fields[end]))
+    sheet = Sheet(pairs.sheet.file, pairs.sheet.name, pairs.sheet.place, [[name] for name in names])
+    return Listing(sheet, -1, {"department": 0, "today": 0}, list(range(len(names))))

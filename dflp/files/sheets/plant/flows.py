@@ -103,13 +103,28 @@ class Flows:
         return key
 
     def _add(self, listing: Listing, field: str, ways: dict[int, _Way]) -> None:
-        for _, column, period in listing.columns_of(field):
+        columns = listing.columns_of(field) if ways else []
+        by_row = self._periods_by_row(listing) if columns and "period" in listing.fields else {}
+        for _, column, period in columns:
+            key = None if by_row else self._period(period)
             for row, (path, unit_cost) in ways.items():
-                period = _period_of(listing, row, period)
-                pairs = self._pairs[self._period(period)]
+                pairs = self._pairs[by_row.get(row, key)]
                 amount = listing.figures.read(row, column) * unit_cost
                 for pair in pairwise(path):
                     pairs[pair] += amount
+
+    def _periods_by_row(self, listing: Listing) -> dict[int, str | None]:
+        """A blank period repeats the one above, as pivot tables mean it."""
+        keys: dict[object, str | None] = {}
+        by_row = {}
+        cell = None
+        for row in listing.rows:
+            if (own := listing.value(row, "period")) is not None:
+                cell = own
+            if cell not in keys:
+                keys[cell] = self._period(listing.label(row, "period"))
+            by_row[row] = keys[cell]
+        return by_row
 
 
 def _priced(listing: Listing, paths: dict[int, list[int]]) -> dict[int, _Way]:
@@ -121,10 +136,3 @@ def _ways_of_products(demand: Listing, routings: Listing, routes: dict[int, _Way
     """For each row of the demand, its product's route."""
     products = register_of(routings, "product")
     return {row: routes[routings.rows[products.number(demand.label(row, "product"))]] for row in demand.rows}
-
-
-def _period_of(listing: Listing, row: int, above: Label | None) -> Label | None:
-    """A blank period repeats the one above, as pivot tables mean it."""
-    if "period" not in listing.fields or (above and listing.value(row, "period") is None):
-        return above
-    return listing.label(row, "period")

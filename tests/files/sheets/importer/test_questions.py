@@ -51,6 +51,7 @@ QUESTIONS = {
     "a unit that looks like a period": ({"Flows": LIST, "Departments": "Department,Move cost EUR / Saw,1 / Drill,2 / Paint,3"}, ON_A_FLOOR, {"move_costs": [1, 2, 3]}),
     "a misspelt setting": ({"Flows": LIST, "Settings": "Curency,CHF"}, ON_A_FLOOR, {"currency": "CHF"}),
     "departments in another language": ({"Flows": LIST, "Departments": "Abteilung,Leute / Paint,1 / Drill,2 / Saw,3"}, ON_A_FLOOR, {"departments": ["Paint", "Drill", "Saw"]}),
+    "other departments": ({"Flows": LIST, "Departments": "Name,Head count / Sales,4 / Finance,2"}, ON_A_FLOOR, THREE),
     "locations in a hall": (SIZED | {"Departments": "Department,Width,Length,Location / Saw,4,3,North / Drill,6,2.5 / Paint,2,2"}, IN_A_HALL, MACHINES),
     "today in another language": ({"Flows": LIST, "Today": f"Abt,Links,Unten,Breite,Tiefe / {PLACES}"}, IN_A_HALL, TODAY),
     "today by corner or centre": ({"Flows": LIST, "Today": f"Department,Pos X,Pos Y,Width,Length / {PLACES}"}, IN_A_HALL, TODAY),

@@ -26,7 +26,7 @@ def choose_flows(findings: Findings, told: Told, periods: Periods) -> None:
         for verdict in (verdict for verdict in findings.of(Kind.UNIT_COSTS) if not verdict.is_told):
             verdict.change(Kind.FLOWS, "nothing else could be the flows")
         periods.find(findings.of(Kind.FLOWS))
-    drop_sums(findings, has_periods=periods.must_be_several)
+    drop_sums(findings)
     _conclude_or_ask(_strongest(findings.of(Kind.FLOWS), findings), findings, periods)
 
 

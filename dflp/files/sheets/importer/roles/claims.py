@@ -56,9 +56,8 @@ def claims_of(tables: list[Table], lone_sheet: str | None) -> list[Verdict]:
         else:
             verdict.is_named = _is_named_as_flows(verdict)
             is_alone = on_sheet[table.sheet.place] == 1
-            claim = _stated_claim(verdict, has_sheet_to_itself=is_alone) or _claim(
-                verdict, has_sheet_to_itself=is_alone
-            )
+            stated = _stated_claim(verdict, has_sheet_to_itself=is_alone)
+            claim = stated or _claim(verdict, has_sheet_to_itself=is_alone)
             verdict.strength = claim.strength
             verdict.change(claim.role, claim.why)
         verdicts.append(verdict)

@@ -35,7 +35,7 @@ def decide(tables: list[Table], told: Told, *, lone_sheet: str | None) -> Findin
     findings = Findings(claims_of(tables, lone_sheet))
     _obey(findings, told)
 
-    periods = Periods(findings, told)
+    periods = Periods(findings)
     periods.find(findings.of(Kind.FLOWS))
     drop_products(findings)
     _prefer_letters(findings)

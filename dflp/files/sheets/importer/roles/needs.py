@@ -2,7 +2,7 @@
 
 from itertools import product
 
-from dflp.files.sheets.cells.labels import key_of, text_of
+from dflp.files.sheets.cells.labels import heading_of, key_of, text_of
 from dflp.files.sheets.cells.numbers import is_figure, readings
 from dflp.files.sheets.cells.options import IGNORE, as_option, table_option
 from dflp.files.sheets.importer.roles import words
@@ -11,7 +11,7 @@ from dflp.files.sheets.importer.roles.naming import described
 from dflp.files.sheets.importer.roles.verdicts import Findings, Strength, Unused, Verdict
 from dflp.files.sheets.importer.tables.chart import Chart
 from dflp.files.sheets.importer.tables.side_tables import SideTable
-from dflp.files.sheets.importer.tables.table import Leftover, Measure
+from dflp.files.sheets.importer.tables.table import Leftover, Measure, Table
 from dflp.files.sheets.schema.declared import FLOOR_MARKS, Kind
 from dflp.problem.errors import InputError, brief
 
@@ -34,14 +34,10 @@ def drop_unrelated(findings: Findings) -> None:
 def _why_unrelated(table: SideTable, findings: Findings, used_lists: set[int | None]) -> str | None:
     if table.kind == Kind.ROUTINGS:
         return None if id(table.records) in used_lists else "these routings have no demand that counts"
-    if not findings.department_keys:
-        return None
-    if table.kind == Kind.DEPARTMENTS and table.records and not table.sheet.role:
-        is_related = table.records.keys("department") & findings.department_keys
-        has_only_names = table.records.fields.keys() == {"department"} and not table.records.dated
-        has_a_roster = not table.is_named and findings.records_of(Kind.DEPARTMENTS, is_named=True)
-        return None if is_related or not (has_only_names or has_a_roster) else "it has none of the names in the flows"
-    if table.kind != Kind.FLOOR or table.sheet.role:
+    is_loose = table.kind == Kind.DEPARTMENTS and not table.is_named
+    if is_loose and findings.records_of(Kind.DEPARTMENTS, is_named=True) and not _is_related(table, findings):
+        return "it has none of the names in the flows"
+    if table.kind != Kind.FLOOR or heading_of(table.sheet.title) == Kind.FLOOR:
         return None
     drawn = {key_of(cell) for row in table.sheet.rows for cell in row if cell}
     if drawn & findings.department_keys.union(FLOOR_MARKS):
@@ -49,9 +45,15 @@ def _why_unrelated(table: SideTable, findings: Findings, used_lists: set[int | N
     return "no department and no free cell is drawn on it"
 
 
+def _is_related(table: Table, findings: Findings) -> bool:
+    records = table.records if isinstance(table, SideTable) else None
+    return bool(records and records.keys("department") & findings.department_keys)
+
+
 def ask_for_what_is_needed(findings: Findings) -> None:
     _ask_about_second_sheets(findings)
     _raise_the_faults_of_needed_tables(findings)
+    _ask_about_other_names(findings)
     if not (findings.of(Kind.FLOWS) or findings.of(Kind.RATINGS) or findings.questions):
         findings.questions.append(_why_no_flows(findings))
     findings.questions += filter(None, [_negative_flow(verdict, findings) for verdict in findings.of(Kind.FLOWS)])
@@ -64,6 +66,19 @@ def _ask_about_second_sheets(findings: Findings) -> None:
             option = table_option(findings.name_of(second.table), IGNORE)
             question = f"{second.table.place}: a second table for the {role}, beside {described(first.table)}"
             findings.ask([first, second], f"{question}. Leave one out. For the second, give {option}")
+
+
+def _ask_about_other_names(findings: Findings) -> None:
+    """A chart without labels takes its names from the sheet Departments. Other flows must share some with it."""
+    is_labelled = any(
+        not isinstance(each.table, Chart) or each.table.matrix.row_labels for each in findings.of(Kind.FLOWS)
+    )
+    for table in (verdict.table for verdict in findings.of(Kind.DEPARTMENTS) if verdict.is_named):
+        has_names = isinstance(table, SideTable) and table.records and "department" in table.records.fields
+        if has_names and is_labelled and findings.department_keys and not _is_related(table, findings):
+            option = table_option(findings.name_of(table), IGNORE)
+            cause = "none of these departments is in the flows. Name them alike, or if the table does not count"
+            findings.questions.append(InputError(f"{table.place}: {cause}, give {option}"))
 
 
 def _negative_flow(verdict: Verdict, findings: Findings) -> InputError | None:

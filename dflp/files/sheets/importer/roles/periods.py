@@ -5,8 +5,7 @@ from collections.abc import Callable
 
 from dflp.files.sheets.cells.labels import Label, key_of, words_of
 from dflp.files.sheets.importer.roles import words
-from dflp.files.sheets.importer.roles.figures import is_metric
-from dflp.files.sheets.importer.roles.verdicts import Findings, Strength, Told, Unused, Verdict
+from dflp.files.sheets.importer.roles.verdicts import Findings, Strength, Unused, Verdict
 from dflp.files.sheets.importer.tables.lists import Column
 from dflp.files.sheets.schema.declared import Kind
 from dflp.problem.errors import brief
@@ -15,16 +14,11 @@ from dflp.problem.errors import brief
 class Periods:
     """`find` gives periods to the tables that claim to be flows, and `conclude` to those that have won."""
 
-    def __init__(self, findings: Findings, told: Told) -> None:
+    def __init__(self, findings: Findings) -> None:
         records = findings.records_of(Kind.PERIODS)
         # These are the keys of the periods on the sheet Periods.
         self.listed = records.keys("period") if records else set()
         self._titles = _telling_titles(findings)
-        departments = findings.records_of(Kind.DEPARTMENTS, is_named=True)
-        fields = departments.fields if departments else {}
-        has_today = fields.keys() & {"today", "x"} or findings.of(Kind.FLOOR) or findings.of(Kind.TODAY)
-        # A move cost without a layout for today makes sense only with several periods.
-        self.must_be_several = (told.has_move_cost or "move cost" in fields) and not has_today
 
     def find(self, claimants: list[Verdict]) -> None:
         """Give each table the first of its titles that has a reason to be a period. The surest reason comes first."""
@@ -84,10 +78,10 @@ class Periods:
             and self.own_name(verdict)
             and not (_is_sole_demand(verdict, chosen) or _are_stated_parts(chosen))
         ]
-        if unclear and len(unclear + dated) > 1 and (why := self._reason_for_periods(unclear)):
+        if unclear and len(unclear + dated) > 1 and self._follow_the_convention(unclear):
             for verdict in unclear:
                 verdict.period = Label(self.own_name(verdict), verdict.table.place)
-                verdict.why = why
+                verdict.why = "its title is 'Flows' and a period's name"
         elif len(unclear) > 1 or (dated and not all(verdict.is_named for verdict in unclear)):
             return False
         return self._may_add_up(chosen)
@@ -113,17 +107,11 @@ class Periods:
             if not (words.is_dated(period.text) and is_borne_out):
                 verdict.period = None
 
-    def _reason_for_periods(self, unclear: list[Verdict]) -> str | None:
-        """Why the names of these tables are periods, or None if nothing says so."""
-        titles = [self._titles[verdict][0] for verdict in unclear]
-        if len({key_of(self.own_name(verdict)) for verdict in unclear}) < len(unclear):
-            return None
-        if all(map(words.follows_the_convention, titles)):
-            return "its title is 'Flows' and a period's name"
-        is_other = any(verdict.strength < Strength.SILENT or is_metric(verdict.measure) for verdict in unclear)
-        if self.must_be_several and not is_other and not any(map(words.is_part, titles)):
-            return "a move cost is given without a layout for today, so there must be several periods"
-        return None
+    def _follow_the_convention(self, unclear: list[Verdict]) -> bool:
+        """Whether each of these tables is titled 'Flows' and a name of its own, as the manual names a period."""
+        names = {key_of(self.own_name(verdict)) for verdict in unclear}
+        titles = (self._titles[verdict][0] for verdict in unclear)
+        return len(names) == len(unclear) and all(map(words.follows_the_convention, titles))
 
     def _may_add_up(self, chosen: list[Verdict]) -> bool:
         """Whether the tables of each period may be added up.

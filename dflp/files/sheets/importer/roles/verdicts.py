@@ -151,5 +151,4 @@ class Told:
     flows: tuple[list[list[Table]], ...] = ()  # Each period has the parts that add up to its flows.
     others: dict[Kind, list[Table]] = field(default_factory=dict)
     has_floor: bool = False
-    has_move_cost: bool = False
     may_be_a_hall: bool = False

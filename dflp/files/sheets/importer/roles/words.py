@@ -110,9 +110,8 @@ _SEASONS = (
 # These words may name a period, though less surely than a date does.
 _TIME_WORDS = re.compile(
     rf"\b({'|'.join(map(words_of, _SEASONS.split()))}|(mon|tues|wednes|thurs|fri|satur|sun)days?|week(day|end)s?"
-    r"|season|saison|temporada|period|phase|stage|half|(off)?peak|busy|quiet|normal|harvest|christmas"
-    r"|holidays?|now|today|current|present|future|later|launch|ramp up|growth|steady|mature|maturity"
-    r"|(this|next|first|second|third) (year|quarter|month|week))\b"
+    r"|season|saison|temporada|period|phase|stage|(off)?peak|harvest|christmas"
+    r"|holidays?|now|today|current|present|future|later|(this|next|first|second|third) (year|quarter|month|week))\b"
 )
 # A title with one of these words names a part of the flows, and no period.
 _PARTS = re.compile(

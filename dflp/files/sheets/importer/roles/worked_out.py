@@ -40,7 +40,7 @@ def _is_result(product: Verdict, *factors: Verdict) -> bool:
     )
 
 
-def drop_sums(findings: Findings, *, has_periods: bool) -> None:
+def drop_sums(findings: Findings) -> None:
     """Of a total and its parts, keep only one. The parts stay if they may be periods, or are routings."""
     claimants = [verdict for verdict in findings.of(Kind.FLOWS) if not verdict.is_stated]
     periods = {verdict.period_key for verdict in claimants}
@@ -57,7 +57,7 @@ def drop_sums(findings: Findings, *, has_periods: bool) -> None:
         others = [verdict for verdict in claimants if verdict is not total and verdict.role == Kind.FLOWS]
         for parts in _possible_parts(total, others):
             if comparison.is_sum(total.measure, [part.measure for part in parts]):
-                _keep_total_or_parts(total, parts, findings, has_periods=has_periods)
+                _keep_total_or_parts(total, parts, findings)
                 break
 
 
@@ -76,11 +76,11 @@ def _possible_parts(total: Verdict, others: list[Verdict]) -> list[list[Verdict]
     return copies + [group for group in groups if len(group) > 1]
 
 
-def _keep_total_or_parts(total: Verdict, parts: list[Verdict], findings: Findings, *, has_periods: bool) -> None:
+def _keep_total_or_parts(total: Verdict, parts: list[Verdict], findings: Findings) -> None:
     names = " and ".join(brief(findings.name(part)) for part in parts) if len(parts) < 3 else f"{len(parts)} others"
-    is_hinted = has_periods or any(part.period or words.follows_the_convention(part.sheet_name) for part in parts)
-    is_by_product = any(words.is_part(title) for part in parts for title in (*part.table.titles, part.sheet_name))
-    are_periods = not total.period and (all(part.period for part in parts) or (is_hinted and not is_by_product))
+    are_periods = not total.period and any(
+        part.period or words.follows_the_convention(part.sheet_name) for part in parts
+    )
     are_routings = len({part.ways for part in parts if part.is_routed}) == len(parts)
     if len(parts) == 1 or are_periods or are_routings:
         total.change(Unused.LEFT_OUT, f"it repeats {names}" if len(parts) == 1 else f"it is the sum of {names}")

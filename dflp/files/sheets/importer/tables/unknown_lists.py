@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 from dflp.files.sheets.cells.entries import rating_of
 from dflp.files.sheets.cells.labels import heading_of, key_of
@@ -15,6 +16,8 @@ from dflp.files.sheets.importer.tables.table import Leftover, titles_above
 from dflp.files.sheets.schema.declared import FIGURES, Kind
 from dflp.problem.errors import InputError, brief
 
+# So many rows tell a list from a chart, which may be large.
+_FIRST_ROWS = 100
 # Two columns are the ends of pairs if this share of their names stands in both.
 _LEAST_SHARED = 0.25
 # A route has an arrow, or more stops than a name with a hyphen has parts.
@@ -46,8 +49,9 @@ def find_unknown_list(sheet: Sheet, *, is_sure: bool = False) -> Pairs | Leftove
 
     To be sure of it, the same words must stand in two of its columns.
     """
-    records = any_records(sheet, PAIR_HEADINGS)
-    if not records or not records.rows or _is_a_chart(records):
+    first_rows = any_records(replace(sheet, rows=sheet.rows[:_FIRST_ROWS]), PAIR_HEADINGS)
+    records = first_rows and not _is_a_chart(first_rows) and any_records(sheet, PAIR_HEADINGS)
+    if not records or not records.rows:
         return None
     ends = _ends(records)
     is_linked = bool(ends and are_linked(records, *ends))

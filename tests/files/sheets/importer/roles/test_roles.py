@@ -40,7 +40,6 @@ BESIDE_THE_FLOWS = {
     "other settings": {"Flows": FLOWS, "Settings": "Forklift speed,2 / Population,50"},
     "another kind of locations": {"Flows": FLOWS, "Locations": "City,Country / Lyon,France"},
     "another kind of budget": {"Flows": FLOWS, "Budget": "Item,Price / Racks,900"},
-    "other departments": {"Flows": FLOWS, "Departments": "Name,Head count / Sales,4 / Finance,2"},
     "a floor in words": {"Flows": FLOWS, "Floor plan": "See the drawing"},
     "a damaged scratch chart": {"Flows": FLOWS, "Scratch": OTHER.replace("Drill,0", ",0")},
     "a copy": {"Flows": FLOWS, "Flows (2)": FLOWS},
@@ -149,11 +148,10 @@ def test_periods_named_by_words_or_numbers(tmp_path, names, form):
     [
         ({"Flows Alpha": FLOWS, "Flows Beta": OTHER}, {}),
         ({"Alpha": FLOWS, "Beta": OTHER, "Periods": "Period / Alpha / Beta"}, {}),
-        ({"Alpha": FLOWS, "Beta": OTHER}, {"move_cost": 5}),
         ({"Alpha": FLOWS, "Beta": OTHER}, {"flows": ["alpha", "Beta"]}),
         ("from,to,Alpha,Beta" + PAIRS.format(3, 50, 12), {"flows": ["Alpha", "Beta"]}),
     ],
-    ids=["the manual's form", "listed", "a move cost", "told", "told columns"],
+    ids=["the manual's form", "listed", "told", "told columns"],
 )
 def test_any_name_is_a_period_for_a_reason(tmp_path, sheets, options):
     assert totals(read(tmp_path, sheets, **options)) == {"Alpha": 71, "Beta": 65}
@@ -204,7 +202,7 @@ IN_DOUBT = {
 @pytest.mark.thorough
 @pytest.mark.parametrize("sheets", IN_DOUBT.values(), ids=IN_DOUBT)
 def test_where_two_readings_remain_each_option_printed_settles_it(cli, tmp_path, sheets):
-    command = ("convert", save(tmp_path, sheets), "--floor", "2x3")
+    command = ("convert", save(tmp_path, sheets), "--floor", "2x3", "--move-cost", 5)
     refusal = cli(*command)
     assert (refusal.code, "which table holds the flows?" in refusal.err) == (2, True)
     options = re.search(r"give (--flows .*), and --dist.* give (--flows .*)\. To add them up, give (.*)", refusal.err)
