@@ -131,6 +131,12 @@ class Sheet:
             hidden_columns=self.hidden_rows,
         )
 
+    def is_merged_with_its_left(self, row: int, column: int) -> bool:
+        is_alike = self.cell(row, column) == self.cell(row, column - 1)
+        return is_alike and any(
+            top <= row <= bottom and left < column <= right for top, left, bottom, right in self.merged
+        )
+
     @cached_property
     def spread(self) -> "Sheet":
         """The sheet with each merged cell's value in all the cells that it covers.

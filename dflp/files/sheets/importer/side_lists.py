@@ -43,10 +43,12 @@ class SideLists:
     def add_to(self, book: Book, floor: Only, periods: set[str]) -> None:
         """`periods` has the keys of those that any table names."""
         lists = [replace(each, records=with_periods(each.records, each.kind, floor, periods)) for each in self._lists]
-        sized = [each for each in lists if has_sizes(each.records) and each.kind != Kind.OBSTACLES]
-        if floor == "hall" and not sized and not book.drawing:
+        if floor == "hall":
             of_departments = [each.records for each in lists if each.kind == Kind.DEPARTMENTS]
-            ask_for_sizes(of_departments, self._findings, self._options)
+            rectangles = (each.records for each in lists if each.kind in (Kind.TODAY, Kind.FIXED_PLACES))
+            placed = set(self._findings.department_keys if book.drawing else ())
+            placed.update(*(records.keys("department") for records in rectangles))
+            ask_for_sizes(of_departments, placed, self._findings, self._options)
 
         rosters = []
         for found in lists:

@@ -1,8 +1,10 @@
 """In a hall, every department needs a size. Where no known heading gives one, the user is shown what to say."""
 
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain
 
+from dflp.files.sheets.cells.labels import key_of
 from dflp.files.sheets.cells.options import ReadOptions
 from dflp.files.sheets.cells.units import length_unit_in, square_unit_in
 from dflp.files.sheets.importer.roles.verdicts import Findings, Unused
@@ -34,32 +36,47 @@ def is_the_hall(records: Records, options: ReadOptions) -> bool:
     return sorted(records.figure(records.rows[0], side) for side in _SIDES) == sorted(make_hall(options.hall).sides)
 
 
-def ask_for_sizes(lists: list[Records], findings: Findings, options: ReadOptions) -> None:
-    """Ask about the first list of the departments that has figures under unknown headings, if there is one."""
-    tables = (verdict.table for verdict in findings.of(Unused.LEFT_OUT))
+def ask_for_sizes(lists: list[Records], placed: set[str], findings: Findings, options: ReadOptions) -> None:
+    """Ask about figures under unknown headings, if they belong to departments that have no size.
+
+    `placed` has the keys of those with a rectangle of today, which gives an area if nothing else does.
+    """
+    unsized = findings.department_keys.difference(*map(_sized_in, lists))
+    missing = unsized - placed
+    tables = (verdict.table for verdict in findings.of(Unused.LEFT_OUT) if missing)
     leftovers = (table for table in tables if isinstance(table, Leftover) and not table.is_dismissed)
-    unknown = (find_by_names(table.sheet, findings.department_keys) for table in leftovers)
+    unknown = (find_by_names(table.sheet, missing) for table in leftovers)
     for records in filter(None, chain(lists, unknown)):
-        if records.keys("department") & findings.department_keys and (meanings := _likely_sizes(records, options)):
+        rows = [row for row in records.rows if key_of(records.value(row, "department")) in unsized]
+        is_needed = bool(records.keys("department") & missing)
+        meanings = _likely_sizes(replace(records, rows=rows), options)
+        if meanings and (is_needed or any(square_unit_in(records.name_of(column)) for column in meanings)):
             key = records.fields["department"]
             if records not in lists and records.heading(key).text and not has_a_known_key(records):
                 meanings = {key: "department"} | meanings
             raise ask_for_meanings(records, meanings, "no known heading gives an area, or a width and a length")
 
 
+def _sized_in(records: Records) -> set[str]:
+    columns = [column for name in ("area", *_SIDES) for _, column, _ in records.columns_of(name)]
+    rows = (row for row in records.rows if any(records.sheet.cell(row, column) is not None for column in columns))
+    return {key_of(records.value(row, "department")) for row in rows} if has_sizes(records) else set()
+
+
 def _likely_sizes(records: Records, options: ReadOptions) -> dict[int, str]:
     """A heading with a square unit is an area. Otherwise two columns are the sides, and a single one is the area."""
+
+    def doubt(column: int) -> tuple[bool, bool]:
+        """Of Length and Depth, the second is likelier to be the other side than any further column."""
+        return column not in records.rivals.get("length", ()), not length_unit_in(records.name_of(column))
+
     figures = [column for column in records.figure_columns() if not records.is_told(column)]
     lacking = [side for side in _SIDES if side not in records.names]
     areas = [column for column in figures if square_unit_in(records.name_of(column))]
-    if not areas and len(figures) >= len(lacking):
-        # Of Length and Depth, the second is likelier to be the other side than any further column.
-        sides = sorted(
-            figures, key=lambda k: (k not in records.rivals.get("length", ()), not length_unit_in(records.name_of(k)))
-        )
-        return dict(zip(sides, lacking, strict=False))
+    if not areas and 0 < len(lacking) <= len(figures):
+        return dict(zip(sorted(figures, key=doubt), lacking, strict=False))
     fitting = [column for column in areas or figures if _fits(records, column, options)]
-    return dict.fromkeys((fitting or areas or figures)[:1], "area")
+    return {} if "area" in records.names else dict.fromkeys((fitting or areas or figures)[:1], "area")
 
 
 def _fits(records: Records, column: int, options: ReadOptions) -> bool:

@@ -69,6 +69,8 @@ def _drawn_site(assembly: Assembly) -> Site | None:
     if drawing:
         site = read_drawn_floor(drawing, assembly.departments, size)
         place = drawing.sheet.place
+        if drawing.rows[-1] - drawing.rows[0] >= len(drawing.rows):
+            assembly.book.left_out.append(f"the empty rows inside the floor in {place}")
     elif points:
         site = read_coordinates(points, assembly.departments)
         place = points.sheet.place

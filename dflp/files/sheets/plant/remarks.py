@@ -65,13 +65,15 @@ def parts_for_another_floor(book: Book, floor: Only) -> Iterator[str]:
 
 def on_cells(book: Book) -> list[str]:
     """Remarks on cells that count otherwise than they look: hidden ones, and merged figures."""
-    tables = [table for kind, table in book.tables if table.rows and kind != Kind.FLOOR]
-    return list(dict.fromkeys(remark for table in tables for remark in (*_on_hidden(table), *_on_merged(table))))
+    hidden = (remark for _, table in book.tables if table.rows for remark in _on_hidden(table))
+    merged = (remark for kind, table in book.tables if kind != Kind.FLOOR for remark in _on_merged(table))
+    return list(dict.fromkeys([*hidden, *merged]))
 
 
 def _on_hidden(table: SchemaTable) -> Iterator[str]:
     sheet = table.sheet
-    rows = _among(sheet.hidden_rows, [row for row in table.rows if sheet.rows[row]])
+    gathered = table.gathered if isinstance(table, Listing) else []
+    rows = _among(sheet.hidden_rows, [*table.rows, *gathered])
     columns = _among(sheet.hidden_columns, list(table.columns))
     lines = [*map(sheet.row_name, rows), *map(sheet.column_name, columns)]
     if lines:

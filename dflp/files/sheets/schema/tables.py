@@ -35,6 +35,7 @@ class Listing:
     rows: list[int]
     dated: tuple[Dated, ...] = ()
     others: list[int] = field(default_factory=list)  # These are not read, but help to tell the decimal mark.
+    gathered: list[int] = field(default_factory=list)  # The importer has joined these rows into the records.
 
     @property
     def columns(self) -> list[int]:

@@ -100,8 +100,10 @@ def test_a_merged_move_cost_holds_for_each_department(read, heading):
         ("From,To,Trips / Saw,Drill,4 /  / Drill,Paint,1", ["A2:A3", "B2:B3", "C2:C3"], {"1": 5}),
         ("Flows of the works / From,To,Trips / Saw,Drill,4", ["A1:C1"], {"1": 4}),
         ("From,To,Trips,,Remark / Saw,Drill,4,,x", ["C1:D1", "C2:D2"], {"1": 4}),
+        ("Part,Step 1,Step 2,Step 3,Qty / A,Saw,,Drill,4", ["B2:C2"], {"1": 4}),
+        ("Part,Route / A,Saw>Drill /  / Year,A / 2027,5 / 2028", ["B5:B6"], {"2027": 5, "2028": 5}),
     ],
-    ids=["a demand", "a chart", "a name", "records of two rows", "a title", "a wide column"],
+    ids=["a demand", "a chart", "a name", "records of two rows", "a title", "a wide column", "a step", "years down"],
 )
 def test_merged_cells_in_the_flows(read, lines, merged, expected):
     assert totals(read({"Data": lines}, merged, floor="2x2")[0]) == expected
@@ -135,6 +137,11 @@ def test_hidden_rows_and_columns_count_and_are_named(read):
     plant, notes = read({"Flows": LIST}, hidden=(2, 2), floor="2x2")
     assert totals(plant) == {"1": 71}
     assert "has hidden or filtered cells, and they count: row 3, column C." in notes
+
+
+def test_a_hidden_operation_is_named(read):
+    operations = "Part,Step,Machine,Qty / A,1,Saw,4 / A,2,Drill,4"
+    assert "they count: row 3" in read({"Routings": operations}, hidden=(2, 4), floor="2x2")[1]
 
 
 def test_a_hidden_row_outside_the_tables_gets_no_remark(read):

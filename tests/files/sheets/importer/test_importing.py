@@ -93,6 +93,15 @@ def test_move_costs_and_todays_locations_are_not_dropped(tmp_path):
     assert (plant.move_costs.tolist(), plant.initial_layout.tolist()) == ([[4, 6, 2]], [1, 0, 3])
 
 
+def test_a_second_block_on_the_sheet_departments_counts_if_it_matters(tmp_path):
+    blocks = "Department,Pinned,,Name,{} / Paint,,,Saw,4 / Drill,,,Drill,6 / Saw,,,Paint,2"
+    plants = [read(tmp_path, {"Flows": LIST, "Departments": blocks.format(head)}) for head in ("Move cost", "Crew")]
+    assert [(plant.departments[0], plant.move_costs.tolist()) for plant in plants] == [
+        ("Paint", [[2, 6, 4]]),
+        ("Paint", [[0, 0, 0]]),
+    ]
+
+
 def test_a_list_of_rooms_is_no_flows(tmp_path):
     rooms = "code,room_type,group,count,length_m / Saw,Shop,OPEN,1,9 / Drill,Shop,SHUT,2,12 / Paint,Yard,YARD,1,5"
     plant = read(tmp_path, {"relationship_matrix": chart(1, 2, 3), "rooms": rooms})

@@ -121,6 +121,12 @@ def test_a_floors_row_with_one_department_is_no_note(tmp_path, floor, department
     assert (plant.n_departments, plant.n_locations) == (departments, locations)
 
 
+def test_an_empty_row_within_a_floor_is_named(tmp_path):
+    assert "the empty rows inside the floor" in notes_of(
+        tmp_path, {"Flows": FLOWS, "Floor": "Saw,Drill /  / Paint,."}, floor=None
+    )
+
+
 def test_units_come_from_options_settings_or_headings(tmp_path):
     sheets = {"Flows": FLOWS, "Distances (ft)": METRES, "Departments": "Name,Move cost ($) / Saw,1 / Drill,2 / Paint,3"}
     settings = {"Settings": "Currency,CHF / Unit of length,yd"}

@@ -10,8 +10,10 @@ from dflp.files.sheets.importer.roles.figures import is_metric
 from dflp.files.sheets.importer.roles.naming import described
 from dflp.files.sheets.importer.roles.verdicts import Findings, Strength, Unused, Verdict
 from dflp.files.sheets.importer.tables.chart import Chart
+from dflp.files.sheets.importer.tables.lists import Column
 from dflp.files.sheets.importer.tables.side_tables import SideTable
 from dflp.files.sheets.importer.tables.table import Leftover, Measure, Table
+from dflp.files.sheets.importer.tables.unknown_lists import ask_for_meanings
 from dflp.files.sheets.schema.declared import FLOOR_MARKS, Kind
 from dflp.problem.errors import InputError, brief
 
@@ -87,13 +89,10 @@ def _negative_flow(verdict: Verdict, findings: Findings) -> InputError | None:
     if not isinstance(chart, Chart) or chart.square:
         return None
     for row, column in product(chart.matrix.rows, chart.matrix.columns):
-        if is_figure(cell := chart.sheet.cell(row, column)) and any(
-            value < 0 for value in readings(text_of(cell)).values()
-        ):
-            option = as_option("--ratings", findings.name(verdict))
-            return chart.sheet.error(
-                row, column, f"{brief(cell)} is negative, and no flow is. For ratings, give {option}"
-            )
+        cell = chart.sheet.cell(row, column)
+        if min(readings(text_of(cell)).values(), default=0) < 0:
+            advice = f"For ratings, give {as_option('--ratings', findings.name(verdict))}"
+            return chart.sheet.error(row, column, f"{brief(cell)} is negative, and no flow is. {advice}")
     return None
 
 
@@ -129,8 +128,12 @@ def _is_needed(verdict: Verdict, table: Leftover, flows: list[Verdict]) -> bool:
 
 def _why_no_flows(findings: Findings) -> InputError:
     """The most helpful error for a plant without flows: it names the table that came nearest."""
+    unknown = [each.table for each in findings.verdicts if each.is_routed and each.strength == Strength.SILENT]
+    if len(unknown) == 1 and isinstance(column := unknown[0], Column):
+        cause = "the routings have no demand under a known heading"
+        return ask_for_meanings(column.ways.records, {column.number: "demand"}, cause)
     for verdict in findings.verdicts:
-        if isinstance(verdict.table, SideTable) and verdict.table.kind == "routings":
+        if isinstance(verdict.table, SideTable) and verdict.table.kind == Kind.ROUTINGS:
             return InputError(f"{verdict.table.sheet.place}: {_NO_DEMAND}")
     for verdict in (verdict for verdict in findings.verdicts if isinstance(verdict.table, Measure)):
         option = as_option("--flows", findings.name(verdict))

@@ -17,7 +17,7 @@ _MOST_CELLS = 100 * MAX_LOCATIONS
 
 def find_by_names(sheet: Sheet, names: set[str]) -> Records | None:
     """The names may stand down the side or along the top. `names` has the keys of those in the flows."""
-    if span_of(sheet).size > _MOST_CELLS:
+    if not names or span_of(sheet).size > _MOST_CELLS:
         return None
     views = (_with_default_names(view, names) for view in (sheet, sheet.turned()))
     return next(filter(None, (_down_the_side(view, names) for view in views)), None)
@@ -46,7 +46,7 @@ def _down_the_side(sheet: Sheet, names: set[str]) -> Records | None:
                 places[column].append(row)
     # Numbers may match by chance, so then all must.
     are_numbers = any(map(is_figure, names))
-    least = len(names) if are_numbers else max(2, len(names) / 2)
+    least = len(names) if are_numbers else min(len(names), max(2, len(names) / 2))
     if len(places) > 1 and not are_numbers:
         # This is a drawing, or a list of pairs.
         return None

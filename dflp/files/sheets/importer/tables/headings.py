@@ -57,6 +57,7 @@ _SHEET_SPELLINGS = {
     Kind.PERIODS: "budgets?",
     Kind.FLOOR: "floor plan",
     Kind.COORDINATES: "locations",
+    Kind.RATINGS: "rel",
     Kind.APART: "keep apart",
     Kind.OBSTACLES: "obstacle|columns|pillars|blocked",
 }

@@ -2,18 +2,18 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from itertools import islice, pairwise
 from typing import Any
 
 from dflp.files.sheets.cells.entries import content_of, is_entry
-from dflp.files.sheets.cells.labels import Label, heading_of, is_total, key_of, text_of
+from dflp.files.sheets.cells.labels import Label, heading_of, key_of, text_of
 from dflp.files.sheets.cells.numbers import is_figure
 from dflp.files.sheets.cells.options import IGNORE, column_options
 from dflp.files.sheets.cells.sheet import Sheet, Span
-from dflp.files.sheets.importer.tables.headings import HEIGHT, PERIOD, PRODUCT, Headings, field_of
-from dflp.files.sheets.schema.strict import LONGEST_NAME
+from dflp.files.sheets.importer.tables.headings import HEIGHT, Headings, field_of
+from dflp.files.sheets.importer.tables.list_rows import rows_below
 from dflp.files.sheets.schema.tables import Listing
 from dflp.problem.errors import InputError, brief
 
@@ -188,9 +188,9 @@ def records_at(
     best = {name: [column for rank, column in ranks if rank == min(ranks)[0]] for name, ranks in claims.items()}
     fields = {name: columns[0] for name, columns in best.items()} | given
     others = [column for column in columns if column not in (*fields.values(), *ignored)]
-    rows, left_out = _rows_below(sheet, header, sorted({*columns, *given.values()}), len(fields))
+    rows, left_out = rows_below(sheet, header, sorted({*columns, *given.values()}), len(fields))
     rivals = {name: columns for name, columns in best.items() if len(columns) > 1 and name not in given}
-    records = Records(sheet.spread, header, fields, rows, (), others, left_out, upper, ignored, rivals)
+    records = Records(sheet.spread, header, fields, rows, others=others, upper=upper, ignored=ignored, rivals=rivals)
     return replace(records, left_out=left_out + records.unused(ignored))
 
 
@@ -215,73 +215,12 @@ def _headings_above(
 
 def _goes_on_below(sheet: Sheet, row: int, columns: list[int], headings: Headings) -> bool:
     """A second row of headings leaves the column of names empty, and holds words or rising numbers such as years."""
-    names = [k for k in columns if field_of(sheet, sheet.cell(row, k), headings) in ("from", "product")]
+    fields = {column: field_of(sheet, sheet.cell(row, column), headings) for column in columns}
+    names = [column for column, name in fields.items() if name in ("from", "product")]
     cells = [cell for below in sheet.rows[row + 1 : row + 2] for cell in below[columns[0] :] if cell is not None]
     if not names or not cells or any(sheet.cell(row + 1, column) is not None for column in names):
         return False
-    if any(
-        field_of(sheet, sheet.cell(row, k), headings) == "to" and sheet.cell(row + 1, k) is not None for k in columns
-    ):
+    if any(name == "to" and sheet.cell(row + 1, column) is not None for column, name in fields.items()):
         return False
     numbers = [int(key) for key in map(key_of, cells) if re.fullmatch("[0-9]{1,4}", key)]
     return len(numbers) == sum(map(is_figure, cells)) != 1 and all(low < high for low, high in pairwise(numbers))
-
-
-def _rows_below(sheet: Sheet, header: int, columns: list[int], fields: int) -> tuple[list[int], list[str]]:
-    """The rows that are records, and words for the others."""
-    heads = [sheet.cell(header, column) for column in columns]
-    rows: list[int] = []
-    left_out = []
-    for row, line in _lines(sheet, header, columns):
-        cells = [cell for cell in line if cell is not None]
-        is_apart = not rows or rows[-1] < row - 1
-        if any(map(is_total, cells[:2])):
-            left_out.append(f"the totals in {sheet.place}")
-        elif len(cells) == 1 and _is_note(cells[0], is_apart=is_apart and fields > 1):
-            left_out.append(f"the text in {sheet.row_name(row)} of {sheet.place}")
-        elif line != heads:
-            # Printed lists repeat their headings, and those rows are skipped.
-            rows.append(row)
-    return rows, left_out
-
-
-def _is_note(cell: Any, *, is_apart: bool) -> bool:
-    return isinstance(cell, str) and (len(cell) > LONGEST_NAME or (is_apart and (len(cell.split()) > 3 or ":" in cell)))
-
-
-def _lines(sheet: Sheet, header: int, columns: list[int]) -> Iterator[tuple[int, list[Any]]]:
-    """The list's rows with their cells, down to the next table. That begins after an empty row, perhaps with titles."""
-    titles: list[tuple[int, list[Any]]] = []
-    first: list[Any] = []
-    names: set[Any] = set()
-    last = header
-    heads = [sheet.cell(header, column) for column in columns]
-    for row in sheet.filled_rows(header + 1):
-        line = [sheet.cell(row, column) for column in columns]
-        if not (count := len(line) - line.count(None)):
-            continue
-        is_apart = bool(first) and row > last + 1
-        if is_apart and count == 1 < len(columns):
-            titles.append((row, line))
-            continue
-        if is_apart and (titles if line == heads else _is_a_header(line, first, names)):
-            return
-        yield from [*titles, (row, line)]
-        titles = []
-        last = row
-        first = first or line
-        names.update(line[:3])
-    yield from titles
-
-
-def _is_a_header(line: list[Any], first_record: list[Any], names: set[Any]) -> bool:
-    """Whether a line heads another table.
-
-    It then starts with no name that the list has had. And it has a known heading, or words where the list has figures.
-    """
-    if line[0] is not None and (line[0] in names or is_total(line[0])):
-        return False
-    filled = [(cell, usual) for cell, usual in zip(line, first_record, strict=True) if None not in (cell, usual)]
-    is_unlike = any(is_entry(cell) != is_entry(usual) for cell, usual in filled)
-    is_known = bool(re.fullmatch(f"from|{PRODUCT}|{PERIOD}|departments?", heading_of(line[0])))
-    return is_known and is_unlike if any(map(is_entry, line)) else is_known or is_unlike

@@ -65,7 +65,7 @@ class Routings(Ways):
         stops = {(row, column): self._stops(row) for row in self._operations if is_spread}
         fields = {name: routes.fields[name] for name in _COMMON if name in routes.fields} | {"route": column}
         sheet = routes.sheet.with_cells(stops)
-        return Listing(sheet, routes.header, fields, list(self._operations), others=routes.others)
+        return Listing(sheet, routes.header, fields, list(self._operations), others=routes.others, gathered=routes.rows)
 
     @property
     def is_by_operation(self) -> bool:
@@ -116,8 +116,9 @@ class Routings(Ways):
         if self.is_by_operation:
             stops = [routes.label(line, "station") for line in self._operations[row]]
             return Stops(stop for at, stop in enumerate(stops) if not at or stop.key != stops[at - 1].key)
-        later = [routes.sheet.label(row, column) for column in self.steps if routes.sheet.cell(row, column) is not None]
-        return Stops([routes.label(row, "route"), *later])
+        sheet = routes.sheet
+        later = [k for k in self.steps if sheet.cell(row, k) is not None and not sheet.is_merged_with_its_left(row, k)]
+        return Stops([routes.label(row, "route"), *(sheet.label(row, column) for column in later)])
 
 
 def _step_columns(routes: Records) -> list[int]:
@@ -194,7 +195,7 @@ def _by_products(sheet: Sheet, products: set[str]) -> Records | None:
     least = len(products) if any(map(is_figure, products)) else len(products) / 2
     for column, rows in places.items():
         header = next((row for row in range(rows[0] - 1, -1, -1) if sheet.rows[row]), -1)
-        others = sorted({k for row in rows for k, _ in sheet.filled(row) if k > column})
+        others = sorted({k for row in rows for k, _ in sheet.spread.filled(row) if k > column})
         is_figures = content_of(sheet.cell(row, k) for row in rows for k in others) == "figures"
         # Departments that are named like products make a chart, and no demand.
         is_chart = sum(key_of(sheet.cell(header, k)) in products for k in others) > 1

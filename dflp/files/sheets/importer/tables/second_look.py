@@ -1,5 +1,6 @@
 """Once the names in the flows are known, they tell which columns of other lists hold departments."""
 
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -36,12 +37,15 @@ def with_lists_of_names(tables: list[Table], *, is_alone: bool) -> list[Table]:
     """The same tables, where those that turn out to list the departments are lists of departments."""
     # In a long list of flows the names take time to gather, and mostly they are not needed.
     names = cache(lambda: keys_in(tables))
+    on_sheet = Counter(table.sheet.place for table in tables)
     seen: list[Table] = []
     for table in tables:
         if isinstance(table, SideTable) and table.kind in _BY_DEPARTMENT and table.records:
             seen.append(_with_best_key(table, table.records, names))
         elif isinstance(table, Leftover) and not table.is_dismissed and (table.is_a_list or not table.is_damaged):
-            seen += _as_a_list(table, names(), is_named=bool(table.sheet.role) or not is_alone)
+            # A sheet's name speaks for one table only.
+            is_named = (bool(table.sheet.role) or not is_alone) and on_sheet[table.sheet.place] == 1
+            seen += _as_a_list(table, names(), is_named=is_named)
         else:
             seen.append(table)
     return seen
