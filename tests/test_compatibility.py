@@ -212,3 +212,9 @@ def test_a_stored_checkpoint_goes_on_with_its_attempt(cli, monkeypatch):
 def test_a_stored_certificate_proves_what_it_did(cli):
     folder = STORED.with_name("format-2") / "certificate"
     assert cli("verify", folder / "plant.json", folder / "proof.npz", "--json").json["lower_bound"] == 5916
+
+
+@pytest.mark.parametrize("name", ["locations", "hall"])
+def test_a_stored_workbook_of_format_3_opens_whole(name):
+    folder = ROOT / "tests/fixtures/format-3"
+    assert dflp.read(folder / f"{name}.xlsx") == dflp.read(folder / f"{name}.json")
