@@ -12,6 +12,7 @@ FORMS = {
     "no diagonal": ",Drill,Paint / Saw,A,X / Drill,,I",
     "reasons": ',Saw,Drill,Paint / Saw,,A/1,"X (2,3)" / Drill,,,I4 / Paint /  / Code,Reason / 1,Flow / 2,Fire',
     "reasons below": ',Saw,Drill,Paint / Saw,,A,X / ,,1,"2,3" / Drill,,,I / ,,,4 / Paint',
+    "reasons below, spaced out": ",Saw,Drill,Paint /  / Saw,,A,X /  / ,,1,2 /  / Drill,,,I /  / ,,,4 /  / Paint",
     "reasons in the other half": ",Saw,Drill,Paint / Saw,,A,X / Drill,1,,I / Paint,2,4,",
     "with counts": ",Saw,Drill,Paint,A,I,X,TCR / Saw,-,A,X,1,0,1,4 / Drill,A,-,I,1,1,0,6 / Paint,X,I,-,0,1,1,2",
     "numbered": "No,Activity,1,2,3 / 1,Saw,,A,X / 2,Drill,,,I / 3,Paint",
@@ -35,7 +36,11 @@ def test_ratings_become_weights_and_x_keeps_apart(tmp_path, sheets):
 
 @pytest.mark.parametrize(
     "text",
-    [",A,B,E,I / A,,A,E,U / B,,,I,O / E,,,,A / I", "from,to,rel / A,B,A / A,E,E / B,E,I / B,I,O / E,I,A"],
+    [
+        ",A,B,E,I / A,,A,E,U / B,,,I,O / E,,,,A / I",
+        "from,to,rel / A,B,A / A,E,E / B,E,I / B,I,O / E,I,A",
+        "One,Other,Code / A,B,A / A,E,E / B,E,I / B,I,O / E,I,A /  / Source: the works",
+    ],
 )
 def test_departments_may_be_named_as_ratings_are(tmp_path, text):
     assert read(tmp_path, text).flows[0].tolist() == [[0, 4, 3, 0], [0, 0, 2, 1], [0, 0, 0, 4], [0, 0, 0, 0]]

@@ -8,6 +8,7 @@ from dflp.files.sheets.cells.numbers import is_figure
 from dflp.files.sheets.cells.options import IGNORE, table_option
 from dflp.files.sheets.importer.roles.verdicts import Findings, Unused
 from dflp.files.sheets.importer.tables.routings import Routings, is_demand_sheet
+from dflp.files.sheets.importer.tables.side_tables import SideTable
 from dflp.files.sheets.importer.tables.table import Leftover
 from dflp.files.sheets.schema.declared import Kind
 from dflp.problem.errors import InputError
@@ -17,7 +18,9 @@ _MOST_ROWS = 200
 
 
 def ask_about_an_unused_demand(findings: Findings) -> None:
-    routings = [verdict.table for verdict in findings.of(Kind.ROUTINGS)]
+    has_flows = bool(findings.of(Kind.FLOWS) + findings.of(Kind.RATINGS))
+    tables = (verdict.table for verdict in (findings.of(Kind.ROUTINGS) if has_flows else findings.verdicts))
+    routings = [table for table in tables if isinstance(table, SideTable) and table.kind == Kind.ROUTINGS]
     if not routings or any(verdict.is_told or verdict.is_stated for verdict in findings.of(Kind.FLOWS)):
         return
     links = _further_names(findings)
@@ -37,7 +40,7 @@ def _question(table: Leftover, routings: str, option: str) -> InputError:
         f"{table.place}: this looks like a demand, but not for the products that have a route in {routings}. Their own "
         "demand is missing. If a bill of materials links the two, multiply it by this demand, and write the result "
         "beside the routes under the heading Demand. If this table does not count, "
-        + (f"give {option}" if option else "tell the option --table to ignore it")
+        + (f"give {option}" if option else "leave it out by the option --table")
     )
 
 

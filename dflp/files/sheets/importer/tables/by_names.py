@@ -47,7 +47,8 @@ def _down_the_side(sheet: Sheet, names: set[str]) -> Records | None:
     # Numbers may match by chance, so then all must.
     are_numbers = any(map(is_figure, names))
     least = len(names) if are_numbers else min(len(names), max(2, len(names) / 2))
-    if len(places) > 1 and not are_numbers:
+    in_a_row = (names & set(map(key_of, cells[:10])) for cells in sheet.rows)
+    if not are_numbers and any(len(found) > 1 for found in in_a_row):
         # This is a drawing, or a list of pairs.
         return None
     for column, rows in sorted(places.items()):

@@ -204,9 +204,11 @@ def _is_below(sheet: Sheet, row: int, side: int, rows: list[int], cells: list[An
     if not (rows and cells) or rows[-1] == row - 1 or key_of(label) in keys or is_total(label):
         return False
     is_compact = rows[-1] - rows[0] < len(rows)
+    lacking = keys - {key_of(sheet.cell(line, side)) for line in rows}
     if label is None:
-        return is_compact
-    is_whole = is_compact and keys <= {key_of(sheet.cell(line, side)) for line in rows}
+        later = islice(sheet.filled_rows(row), _LOOK_AHEAD)
+        return is_compact and not any(key_of(sheet.cell(line, side)) in lacking for line in later)
+    is_whole = is_compact and not lacking
     return not any(map(is_entry, cells)) or (is_whole and cells == [sheet.cell(row, side + 1)])
 
 

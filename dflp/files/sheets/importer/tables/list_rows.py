@@ -12,7 +12,7 @@ from dflp.files.sheets.schema.strict import LONGEST_NAME
 
 
 def rows_below(sheet: Sheet, header: int, columns: list[int], fields: int) -> tuple[list[int], list[str]]:
-    """The rows that are records, and words for the others."""
+    """The rows that are records, and words for the others. With a single field, a lone name may be a record."""
     heads = [sheet.cell(header, column) for column in columns]
     rows: list[int] = []
     left_out = []
@@ -21,7 +21,7 @@ def rows_below(sheet: Sheet, header: int, columns: list[int], fields: int) -> tu
         is_apart = not rows or rows[-1] < row - 1
         if any(map(is_total, cells[:2])):
             left_out.append(f"the totals in {sheet.place}")
-        elif len(cells) == 1 and _is_note(cells[0], is_apart=is_apart and fields > 1):
+        elif len(cells) == 1 and _is_note(cells[0], is_apart=is_apart and fields != 1):
             left_out.append(f"the text in {sheet.row_name(row)} of {sheet.place}")
         elif line != heads:
             # Printed lists repeat their headings, and those rows are skipped.

@@ -128,7 +128,8 @@ def find_headless_pairs(sheet: Sheet) -> Pairs | None:
         return None
     origin, destination, *amounts = (column for column, _ in sheet.filled(rows[0]))
     first = [sheet.cell(rows[0], column) for column in amounts]
-    if not is_entry(first[0]) or (is_header(first) and not rating_of(first[0])):
+    is_rated = all(rating_of(sheet.cell(row, amounts[0])) for row in rows[:3])
+    if not is_entry(first[0]) or (is_header(first) and not is_rated):
         return None
     origins, destinations = ([sheet.cell(row, column) for row in rows] for column in (origin, destination))
     if any(name is None or is_figure(name) for name in origins + destinations):

@@ -104,7 +104,9 @@ def are_linked(records: Records, one: int, other: int) -> bool:
 def _ends(records: Records) -> tuple[int, int] | None:
     """Two columns of names side by side, with entries after them. They may be numbers, if the list has no words."""
     columns = sorted(column for column in (*records.columns, *records.others) if column != records.fields.get("period"))
-    full = [column for column in columns[:-1] if len(records.cells(column)) == len(records.rows)]
+    # A row with a single cell may be a note.
+    rows = [row for row in records.rows if len(list(records.sheet.filled(row))) > 1]
+    full = [column for column in columns[:-1] if all(records.sheet.cell(row, column) is not None for row in rows)]
     pairs = [(column, column + 1) for column in full[:3] if column + 1 in full]
     worded = [pair for pair in pairs if all(_holds_names(records, column) for column in pair)]
     is_numbered = not any(_holds_names(records, column) for column in full)

@@ -43,6 +43,11 @@ def test_departments_may_be_named_as_headings_are(tmp_path, names):
     assert read(tmp_path, ",{0},{1},{2} / {0},0,1,2 / {1},0,0,3 / {2}".format(*names)).departments == names
 
 
+def test_a_header_whose_first_department_is_a_rating_letter_is_no_record(tmp_path):
+    plant = read(tmp_path, "Dept,Hall,A,B,C / A,North,0,40,6 / B,North,0,0,25 / C,South,0,0,0")
+    assert (plant.departments, totals(plant)) == (("A", "B", "C"), {"1": 71})
+
+
 def test_empty_rows_do_not_end_a_list(tmp_path):
     text = "year,from,to,amount / 2027,Saw,Drill,3 /  / 2028,Saw,Drill,1 /  / ,Store,Saw, /  / ,Drill,Paint,4"
     assert totals(read(tmp_path, text)) == {"2027": 3, "2028": 5}
