@@ -129,8 +129,8 @@ def read(
         cell_range=cell_range,
         decimal=decimal,
         encoding=encoding,
-        columns=columns,
-        tables=tables,
+        columns=columns or None,
+        tables=tables or None,
     )
     return read_source(source, options, data, notes or (lambda _: None))
 

@@ -91,11 +91,14 @@ class Telling:
             if role != IGNORE and not any(verdict.table.sheet.place == place for verdict in used):
                 whys = (verdict.why for verdict in findings.verdicts if verdict.table.sheet.place == place)
                 raise InputError(f"{place}: this cannot be read as the {role}: {next(whys, 'it is empty')}")
+        ignored = [verdict.table.sheet for verdict in findings.verdicts if verdict.table.sheet.role == IGNORE]
         for heading, meaning in self._columns.items():
+            if meaning == IGNORE or any(_has_heading(sheet, heading_key(heading)) for sheet in ignored):
+                continue
             # A column of names has served if it let a table be found, even one that then does not count.
             verdicts = findings.verdicts if meaning in ("from", "to", "department", "product") else used
             read = {_bare(name) for verdict in verdicts for name in verdict.table.headings_read()}
-            if meaning != IGNORE and _bare(heading) not in read:
+            if _bare(heading) not in read:
                 raise InputError(
                     f"--column: {brief(heading)} cannot be the {meaning}, since it stands in no table that counts and "
                     "has such a column. dflp inspect shows the tables, and --table says what each one is"

@@ -14,6 +14,7 @@ SIDES = {"Breite (m)": "width", "länge (M)": "Length"}
     ("sheets", "options", "expected"),
     [
         (TWO, {"tables": {"Alpha": "ignore"}}, {"1": 65}),
+        ({"A": LIST, "B": "Von,Foo / x,1"}, {"tables": {"B": "ignore"}, "columns": {"Foo": "area"}}, {"1": 71}),
         (TWO, {"tables": ["alpha=Flows"]}, {"1": 71}),
         (TWO, {"tables": {"Alpha": "flows", "Beta": "flows"}}, {"1": 136}),
         (TWO, {"tables": {"Alpha": "Flows Sommer", "Beta": "flows Winter"}}, {"Sommer": 71, "Winter": 65}),
@@ -32,7 +33,7 @@ SIDES = {"Breite (m)": "width", "länge (M)": "Length"}
         ("T,S1,S2,Stk / A,Saw,Drill,4", {"columns": {"T": "product", "S1": "step 1", "S2": "step 2"}}, {"1": 4}),
         ({"R": "Part,Route / A,Saw>Drill", "Bedarf": "Teil,Stk / A,4"}, {"tables": {"Bedarf": "demand"}}, {"1": 4}),
     ],
-    ids=range(18),
+    ids=range(19),
 )
 def test_what_the_user_says_of_the_flows_counts(tmp_path, sheets, options, expected):
     assert totals(read(tmp_path, sheets, **options)) == expected
