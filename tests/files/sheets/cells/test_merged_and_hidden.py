@@ -146,3 +146,8 @@ def test_a_hidden_operation_is_named(read):
 
 def test_a_hidden_row_outside_the_tables_gets_no_remark(read):
     assert "hidden" not in read({"Flows": f"Title / {LIST}"}, hidden=(0, 4), floor="2x2")[1]
+
+
+def test_a_range_that_cuts_a_merged_figure_keeps_its_value(read):
+    plant, _ = read({"Data": "0,7,1 / 2,,3 / 4,5,0 / 6,8,9"}, ["B1:B2"], floor="2x2", cell_range="A2:C4")
+    assert plant.flows[0, 0].tolist() == [2, 7, 3]

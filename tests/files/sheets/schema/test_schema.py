@@ -94,3 +94,39 @@ def test_a_newer_format_asks_for_an_upgrade_before_anything_else(tmp_path):
         dflp.read(
             save(tmp_path, {"Departments": "Kind,Rule / a,1", "Settings": "Setting,Value / Novelty,1 / Format,9"})
         )
+
+
+def test_the_demand_may_have_a_sheet_of_its_own(tmp_path):
+    sheets = {
+        "Demand": "Product,Period,Demand / Nut,2028,1 / Bolt,2027,5",
+        "Routings": "Product,Route,Unit cost / Bolt,Saw > Drill,2 / Nut,Saw > Paint",
+        "Floor": ".,.,.",
+    }
+    path = save(tmp_path, sheets)
+    assert (is_read_strictly(path), totals(dflp.read(path))) == (True, {"2027": 10, "2028": 1})
+
+
+ON_A_FLOOR = {"Departments": ROSTER, "Floor": "Saw,Drill,Paint"}
+IN_A_HALL = {
+    "Departments": "Department,Area,Pinned / Saw,4,yes / Drill,4 / Paint,4",
+    "Settings": "Setting,Value / Hall,20x12",
+}
+MOVE = "1,Saw,R1C1,R1C2,5"
+PLACE = "Department,X,Y,Width,Length / Saw,{},0,2,2"
+
+
+@pytest.mark.parametrize(
+    ("sheets", "message"),
+    [
+        (ON_A_FLOOR | {"Move cost table": f"Period,Department,From,To,Move cost / {MOVE} / {MOVE}"}, "cell E3: this move is listed before"),
+        (ON_A_FLOOR | {"Location names": "Location / North / South"}, "a name for each cell that is not blocked"),
+        (ON_A_FLOOR | {"Settings": "Setting,Value / Literal names,maybe"}, "cell B2: write yes or no"),
+        (ON_A_FLOOR | {"Costs": "Name,Move cost / Saw,9 / Drill,2"}, "another table gives this department the move cost 1"),
+        (IN_A_HALL | {"Today": PLACE.format(0), "Fixed places": PLACE.format(5)}, "pinned, but has another fixed place"),
+        (IN_A_HALL | {"Rooms": "Name,Area / Saw,9 / Drill,4"}, "another table gives 'Saw' another area"),
+    ],
+    ids=range(6),
+)  # fmt: skip
+def test_tables_that_contradict_each_other_are_refused(tmp_path, sheets, message):
+    with pytest.raises(dflp.InputError, match=message):
+        dflp.read(save(tmp_path, {"Flows": LIST} | sheets))
