@@ -23,6 +23,8 @@ from dflp.problem.kinds import EitherInstance
 
 # All other options are for spreadsheets and CSV files.
 _FOR_ANY_FORMAT = ("floor", "hall", "max_aspect", "move_cost", "currency", "length_unit", "decimal", "encoding")
+# These options have another name on the command line.
+_FLAGS = {"cell_range": "range", "columns": "column", "tables": "table"}
 # A DXF file opens its first section like this, perhaps after a comment.
 _DXF = re.compile(r"\s*(999\r?\n.*\n\s*)?0\r?\nSECTION\s")
 _DESCRIBED = "docs/formats.md describes the formats, and 'dflp template' writes a workbook to fill in"
@@ -115,8 +117,7 @@ def _read_json(path: Path, text: str, options: ReadOptions) -> EitherInstance:
 def with_options(instance: EitherInstance, options: ReadOptions) -> EitherInstance:
     for field in fields(options):
         if field.name not in _FOR_ANY_FORMAT and getattr(options, field.name) is not None:
-            flag = field.name.removeprefix("cell_").replace("_", "-")
-            flag = flag.removesuffix("s") if flag in ("columns", "tables") else flag
+            flag = _FLAGS.get(field.name, field.name.replace("_", "-"))
             raise InputError(f"--{flag} is for spreadsheets and CSV files, and this is neither")
     given = {"move_costs": options.move_cost, "currency": options.currency, "length_unit": options.length_unit}
     given |= FILING.of(instance).floor_changes(instance, options)

@@ -7,7 +7,7 @@ from dflp.files.sheets.cells.sheet import span_of
 from dflp.files.sheets.cells.sources import Loader, Source
 from dflp.files.sheets.halls.assembly import assemble_hall
 from dflp.files.sheets.plant.locations import assemble_locations
-from dflp.files.sheets.schema.declared import Kind
+from dflp.files.sheets.schema.declared import SHEETS, Kind
 from dflp.files.sheets.schema.floors import is_a_hall
 from dflp.files.sheets.schema.strict import check_stated_format, read_strictly
 from dflp.files.sheets.schema.tables import Book, Drawing, Matrix, SchemaTable, Sighting
@@ -48,7 +48,7 @@ def _sighting(kind: Kind, table: SchemaTable) -> Sighting:
     return Sighting(
         sheet=sheet.name,
         cells=sheet.range_of(span_of(sheet)),
-        name=sheet.name if kind in (Kind.FLOWS, Kind.DISTANCES, Kind.UNIT_COSTS, Kind.RATINGS) else None,
+        name=sheet.name if SHEETS[kind].may_be_chart else None,
         form=f"{len(table.rows)} x {len(table.columns)} chart" if isinstance(table, Matrix) else form,
         role=str(kind),
         period=period.text if period else None,

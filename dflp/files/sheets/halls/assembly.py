@@ -123,9 +123,8 @@ def _listed_obstacles(book: Book, hall: Hall) -> Iterator[list[float]]:
 
 def _cell_size(assembly: Assembly, drawn: DrawnHall, hall: Hall | None) -> list[float]:
     """Without a size for its cells, the drawing is taken to cover the hall."""
-    width, height = (assembly.settings.get(f"cell {side}") for side in ("width", "height"))
-    if width or height:
-        return [width or height or 1, height or width or 1]
+    if size := assembly.cell_size:
+        return size
     width, height = (hall.sides / np.array([drawn.columns, drawn.rows])).tolist() if hall else [1, 1]
     assembly.say(
         f"A cell of the drawing is taken to be {width:.4g} x {height:.4g}; "

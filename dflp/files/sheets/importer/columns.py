@@ -27,7 +27,7 @@ def with_periods(records: Records, kind: Kind, floor: Only, periods: set[str]) -
             continue
         if key_of(period) in periods or records.is_told(column) or is_dated(period):
             dated.append(Dated(name, column, Label(period, records.heading(column).place)))
-        elif fields[name].only in (None, floor) and name not in records.fields and column in records.figure_columns():
+        elif fields[name].suits(floor) and name not in records.fields and column in records.figure_columns():
             raise ask_for_meanings(records, {column: name}, f"{brief(period)} is not a period of this plant")
     taken = {column for _, column, _ in dated}
     return replace(records, dated=tuple(dated), others=[column for column in records.others if column not in taken])
@@ -44,7 +44,7 @@ def _field_and_period(records: Records, column: int, periods: set[str]) -> tuple
 
 def refuse_unclear_columns(records: Records, kind: Kind, floor: Only, *, is_loose: bool) -> None:
     """A table is not read in half: not with two columns for one thing, a misspelt heading, or none that is known."""
-    fields = [field for field in SHEETS[kind].columns if field.only in (None, floor)]
+    fields = [field for field in SHEETS[kind].columns if field.suits(floor)]
     records.refuse_ties(field.name for field in fields)
     if is_loose and floor != "hall":
         return

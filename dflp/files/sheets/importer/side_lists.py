@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from dflp.files.sheets.cells.labels import key_of
-from dflp.files.sheets.cells.options import IGNORE, ReadOptions, table_option
+from dflp.files.sheets.cells.options import ReadOptions, table_option
 from dflp.files.sheets.importer.columns import refuse_unclear_columns, with_periods
-from dflp.files.sheets.importer.roles.verdicts import Findings, Unused
+from dflp.files.sheets.importer.roles.verdicts import Findings
 from dflp.files.sheets.importer.sizes import ask_for_sizes, has_sizes, is_the_hall, without_a_lone_side
 from dflp.files.sheets.importer.tables.chart import Chart
 from dflp.files.sheets.importer.tables.records import Records
@@ -67,7 +67,7 @@ class SideLists:
         form = SHEETS[found.kind]
         if found.kind == Kind.TODAY and floor != "hall" and not has_sizes(records):
             raise self._question(found, ["today"])
-        if form.only not in (None, floor) and form.lacks(records.names):
+        if not form.suits(floor) and form.lacks(records.names):
             return "it is for another kind of floor"
         if (
             not found.is_loose
@@ -79,15 +79,16 @@ class SideLists:
             return "it has none of the names in the flows"
         if is_the_hall(records, self._options):
             return "it gives the hall's own size"
+        option = self._findings.option_to_ignore(found.table)
         raise InputError(
             f"{found.table.place}: this list has sizes, but none of the names in the flows. Its role is departments "
-            f"if it adds some that have no flows. If it does not count, give {self._option_to_ignore(found)}"
+            f"if it adds some that have no flows. If it does not count, give {option}"
         )
 
     def _completed(self, found: _List, floor: Only) -> Records:
         records = found.records
         form = SHEETS[found.kind]
-        if form.only not in (None, floor):
+        if not form.suits(floor):
             return records
         if lacking := form.lacks(records.names):
             raise self._question(found, lacking)
@@ -104,11 +105,9 @@ class SideLists:
         cause = f"this table has no column for {', '.join(map(repr, lacking))}"
         if meanings := likely_meanings(found.records, lacking):
             return ask_for_meanings(found.records, meanings, cause)
-        advice = f"Add what is missing. If the table does not count, give {self._option_to_ignore(found)}"
+        option = self._findings.option_to_ignore(found.table)
+        advice = f"Add what is missing. If the table does not count, give {option}"
         return InputError(f"{found.table.place}: {cause}. {advice}")
-
-    def _option_to_ignore(self, found: _List) -> str:
-        return table_option(self._findings.name_of(found.table), IGNORE)
 
     def _in_the_schema(self, found: _List, records: Records, floor: Only) -> list[tuple[Kind, SchemaTable]]:
         sheet = found.table.sheet
@@ -125,8 +124,7 @@ class SideLists:
 
 def _lists_in(findings: Findings) -> Iterator[_List]:
     """A loose list gives only what could not well mean anything else, and a chart only figures."""
-    for verdict in (verdict for verdict in findings.verdicts if verdict.role != Unused.LEFT_OUT):
-        table = verdict.table
+    for table in (verdict.table for verdict in findings.used):
         if isinstance(table, Chart):
             for records in table.properties:
                 words = records.fields.keys() - FIGURES - {"department"}

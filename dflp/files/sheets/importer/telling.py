@@ -10,7 +10,7 @@ from dflp.files.sheets.cells.options import IGNORE, ReadOptions
 from dflp.files.sheets.cells.sheet import Sheet, Span, is_range, parse_range
 from dflp.files.sheets.cells.sources import Loader, Source, parse_source
 from dflp.files.sheets.importer.roles.naming import tables_named
-from dflp.files.sheets.importer.roles.verdicts import Findings, Unused
+from dflp.files.sheets.importer.roles.verdicts import Findings
 from dflp.files.sheets.importer.statements import column_statements, table_statements
 from dflp.files.sheets.importer.tables.finding import find_tables
 from dflp.files.sheets.importer.tables.lists import Column
@@ -85,7 +85,7 @@ class Telling:
 
     def check_followed(self, findings: Findings) -> None:
         """What the user has said is never passed over."""
-        used = [verdict for verdict in findings.verdicts if verdict.role != Unused.LEFT_OUT]
+        used = findings.used
         for place, name in self._places.items():
             role = self._tables[name]
             if role != IGNORE and not any(verdict.table.sheet.place == place for verdict in used):

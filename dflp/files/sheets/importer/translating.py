@@ -47,8 +47,8 @@ def _left_out(findings: Findings) -> Iterator[str]:
     for verdict in findings.of(Unused.LEFT_OUT):
         if not (isinstance(verdict.table, Leftover) and verdict.table.is_guide):
             yield f"{described(verdict.table)} ({verdict.why})"
-    for verdict in findings.verdicts:
-        yield from verdict.table.left_out if verdict.role != Unused.LEFT_OUT else ()
+    for verdict in findings.used:
+        yield from verdict.table.left_out
 
 
 def _add_whole_sheets(book: Book, findings: Findings) -> FoundSettings | None:

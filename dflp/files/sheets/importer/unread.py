@@ -36,7 +36,7 @@ def _is_needed(kind: Kind, findings: Findings, options: ReadOptions, floor: Only
         return floor != "hall" and options.floor is None and not findings.of(Kind.FLOOR) + findings.of(Kind.DISTANCES)
     if kind == Kind.ROUTINGS:
         return options.flows is None
-    return kind == Kind.TODAY or SHEETS[kind].only in (None, floor)
+    return kind == Kind.TODAY or SHEETS[kind].suits(floor)
 
 
 def _question(sheet: Sheet, kind: Kind, findings: Findings) -> InputError:

@@ -35,6 +35,12 @@ class Assembly:
         given = {key.replace("_", " "): getattr(options, key) for key in _OPTIONS_OR_SETTINGS}
         self.settings = read_settings(book, floor) | {key: value for key, value in given.items() if value is not None}
 
+    @property
+    def cell_size(self) -> list[float] | None:
+        """A cell's width and height, if the settings give either. One alone makes the cell square."""
+        width, height = (self.settings.get(f"cell {side}") for side in ("width", "height"))
+        return [width or height or 1, height or width or 1] if width or height else None
+
     def read_flows(self) -> None:
         """Read the flows, the ratings and the periods. After this, there are no further departments."""
         self._flows = Flows(self.book, self.departments, self.say)

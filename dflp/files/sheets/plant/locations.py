@@ -61,8 +61,7 @@ def _drawn_site(assembly: Assembly) -> Site | None:
     sources = {"floor": drawing, "coordinates": points, "--floor": assembly.options.floor}
     if len(given := [name for name, source in sources.items() if source is not None]) > 1:
         raise InputError(f"the locations are given twice, by {given[0]} and by {given[1]}; keep one")
-    width, height = (assembly.settings.get(f"cell {side}") for side in ("width", "height"))
-    size = [width or height or 1, height or width or 1]
+    size = assembly.cell_size or [1, 1]
     if assembly.options.floor is not None:
         floor = make_floor(assembly.options.floor)
         return site_of_floor(make_floor(vars(floor) | {"cell_size": size}) if floor.cell_size == (1, 1) else floor)

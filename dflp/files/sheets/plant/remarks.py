@@ -52,13 +52,13 @@ def on_the_plant(instance: EitherInstance, parts_left_out: list[str]) -> Iterato
 def parts_for_another_floor(book: Book, floor: Only) -> Iterator[str]:
     for kind, table in book.tables:
         form = SHEETS[kind]
-        if form.only not in (None, floor):
+        if not form.suits(floor):
             yield f"the {kind} in {table.sheet.place} ({_NOT_ON[str(floor)]})"
         elif isinstance(table, SettingCells):
-            names = (name for name in table.cells if SETTINGS[name].only not in (None, floor))
+            names = (name for name in table.cells if not SETTINGS[name].suits(floor))
             yield from (f"the setting {name.capitalize()!r} in {table.sheet.place}" for name in names)
         elif isinstance(table, Listing):
-            names = (name for name, field in form.fields.items() if field.only not in (None, floor))
+            names = (name for name, field in form.fields.items() if not field.suits(floor))
             columns = [column for name in names for _, column, _ in table.columns_of(name)]
             yield from table.unused(list(filter(table.cells, columns)))
 

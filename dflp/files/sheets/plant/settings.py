@@ -27,7 +27,7 @@ def read_settings(book: Book, floor: Only) -> dict[str, Any]:
         sheet = table.sheet
         reader = FigureReader(sheet, (cell for row in sheet.rows for cell in row))
         for name, cell in table.cells.items():
-            if SETTINGS[name].only in (None, floor):
+            if SETTINGS[name].suits(floor):
                 value = reader.read(*cell) if SETTINGS[name].is_figure else text_of(sheet.cell(*cell))
                 with located(sheet.at(*cell)):
                     values[name] = _checked(name, value)

@@ -61,6 +61,9 @@ class Field:
     by_period_since: int | None = None
     stands_for: str | None = None  # This column may take the place of that one.
 
+    def suits(self, floor: Only) -> bool:
+        return self.only in (None, floor)
+
 
 @dataclass(frozen=True)
 class Form:
@@ -84,6 +87,9 @@ class Form:
     def amount(self) -> str | None:
         """The column that a period's name alone may head."""
         return next((name for name in ("amount", "demand") if name in self.fields), None)
+
+    def suits(self, floor: Only) -> bool:
+        return self.only in (None, floor)
 
     def lacks(self, names: set[str]) -> list[str]:
         """The required columns that are not among these."""

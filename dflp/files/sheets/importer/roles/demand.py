@@ -5,7 +5,6 @@ The bill looks like a demand for the parts. What gives it away is the other tabl
 
 from dflp.files.sheets.cells.labels import key_of, words_of
 from dflp.files.sheets.cells.numbers import is_figure
-from dflp.files.sheets.cells.options import IGNORE, table_option
 from dflp.files.sheets.importer.roles.verdicts import Findings, Unused
 from dflp.files.sheets.importer.tables.routings import Routings, is_demand_sheet
 from dflp.files.sheets.importer.tables.side_tables import SideTable
@@ -30,7 +29,7 @@ def ask_about_an_unused_demand(findings: Findings) -> None:
         is_linked = len(links & _names_among(cells)) > 1
         if is_linked or _says_demand(table):
             # Where the two share names, or another question is open, leaving this table out would settle nothing.
-            option = "" if is_linked or findings.questions else table_option(findings.name_of(table), IGNORE)
+            option = "" if is_linked or findings.questions else findings.option_to_ignore(table)
             findings.questions.insert(0, _question(table, routings[0].sheet.place, option))
             return
 

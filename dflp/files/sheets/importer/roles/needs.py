@@ -4,7 +4,7 @@ from itertools import product
 
 from dflp.files.sheets.cells.labels import heading_of, key_of, text_of
 from dflp.files.sheets.cells.numbers import is_figure, readings
-from dflp.files.sheets.cells.options import IGNORE, as_option, table_option
+from dflp.files.sheets.cells.options import as_option
 from dflp.files.sheets.importer.roles import words
 from dflp.files.sheets.importer.roles.figures import is_metric
 from dflp.files.sheets.importer.roles.naming import described
@@ -65,7 +65,7 @@ def _ask_about_second_sheets(findings: Findings) -> None:
     for role in _SINGLE_ROLES:
         if len(found := findings.of(role)) > 1:
             first, second, *_ = found
-            option = table_option(findings.name_of(second.table), IGNORE)
+            option = findings.option_to_ignore(second.table)
             question = f"{second.table.place}: a second table for the {role}, beside {described(first.table)}"
             findings.ask([first, second], f"{question}. Leave one out. For the second, give {option}")
 
@@ -78,7 +78,7 @@ def _ask_about_other_names(findings: Findings) -> None:
     for table in (verdict.table for verdict in findings.of(Kind.DEPARTMENTS) if verdict.is_named):
         has_names = isinstance(table, SideTable) and table.records and "department" in table.records.fields
         if has_names and is_labelled and findings.department_keys and not _is_related(table, findings):
-            option = table_option(findings.name_of(table), IGNORE)
+            option = findings.option_to_ignore(table)
             cause = "none of these departments is in the flows. Name them alike, or if the table does not count"
             findings.questions.append(InputError(f"{table.place}: {cause}, give {option}"))
 

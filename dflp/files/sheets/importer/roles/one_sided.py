@@ -10,7 +10,7 @@ import numpy as np
 from dflp.files.sheets.cells.entries import is_zero, rating_of
 from dflp.files.sheets.cells.labels import Label, key_of
 from dflp.files.sheets.cells.options import IGNORE, column_options
-from dflp.files.sheets.importer.roles.verdicts import Findings, Unused
+from dflp.files.sheets.importer.roles.verdicts import Findings
 from dflp.files.sheets.importer.tables.chart import Chart
 from dflp.files.sheets.importer.tables.second_look import keys_in
 from dflp.files.sheets.importer.tables.side_tables import SideTable
@@ -28,7 +28,7 @@ _MOST_NAMED = 4
 
 
 def ask_about_one_sided_labels(findings: Findings, *, may_be_a_hall: bool) -> None:
-    used = [verdict.table for verdict in findings.verdicts if verdict.role != Unused.LEFT_OUT]
+    used = [verdict.table for verdict in findings.used]
     lopsided = [table for table in used if isinstance(table, Chart) and _is_lopsided(table.matrix)]
     named = set(_named_beyond_doubt(used)) if lopsided else set()
     likely_meaning = partial(

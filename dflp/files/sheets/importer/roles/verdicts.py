@@ -5,6 +5,7 @@ from enum import IntEnum, StrEnum
 from functools import cached_property
 
 from dflp.files.sheets.cells.labels import Label
+from dflp.files.sheets.cells.options import IGNORE, table_option
 from dflp.files.sheets.importer.roles.naming import short_names
 from dflp.files.sheets.importer.tables.lists import Column, Ways
 from dflp.files.sheets.importer.tables.records import Records
@@ -114,6 +115,10 @@ class Findings:
     def of(self, role: Role) -> list[Verdict]:
         return [verdict for verdict in self.verdicts if verdict.role == role]
 
+    @property
+    def used(self) -> list[Verdict]:
+        return [verdict for verdict in self.verdicts if verdict.role != Unused.LEFT_OUT]
+
     def records_of(self, role: Role, *, is_named: bool = False) -> Records | None:
         """The first list with this role. If it must be named, its sheet's name must say that role."""
         tables = (verdict.table for verdict in self.of(role) if verdict.is_named or not is_named)
@@ -132,10 +137,10 @@ class Findings:
         """What an option would call its table."""
         return self._short_names[verdict.table]
 
-    def name_of(self, table: Table) -> str:
-        """What --table calls a table: by its sheet, and by its cells too if the sheet holds more."""
+    def option_to_ignore(self, table: Table) -> str:
+        """--table calls a table by its sheet, and by its cells too if the sheet holds more."""
         is_alone = sum(verdict.table.sheet.name == table.sheet.name for verdict in self.verdicts) == 1
-        return table.sheet.name if is_alone else f"{table.sheet.name}!{table.cells}"
+        return table_option(table.sheet.name if is_alone else f"{table.sheet.name}!{table.cells}", IGNORE)
 
     def ask(self, rivals: list[Verdict], question: str) -> None:
         """Note a question, and put the tables that it is about in doubt."""
