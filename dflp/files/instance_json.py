@@ -10,9 +10,11 @@ from dflp.problem.instance import KEYS, Instance
 from dflp.problem.kinds import EitherInstance
 
 # This is the newest format that this release reads and writes.
-FORMAT = 2
+FORMAT = 3
 # A file without any of these keys is written as format 1, so that older releases can read it.
-_KEYS_OF_FORMAT_2 = ("apart", "ratings", "currency", "length_unit", "hall")
+_KEYS_OF_FORMAT_2 = ("apart", "ratings", "currency", "length_unit")
+# A hall with any of these is format 3. So is one whose clearance is a list.
+_KEYS_OF_FORMAT_3 = ("aisles", "pillars", "names", "allowed", "walls", "unturned", "fixed_from", "keep_todays_gaps")
 
 
 def instance_from_json(document: dict[str, Any]) -> EitherInstance:
@@ -40,7 +42,14 @@ def instance_to_json(instance: EitherInstance) -> dict[str, Any]:
         "length_unit": instance.length_unit or None,
     }
     document = {key: _plain(value) for key, value in values.items() if value is not None}
-    return {"format": 2 if document.keys() & _KEYS_OF_FORMAT_2 else 1} | document
+    return {"format": _least_format(document)} | document
+
+
+def _least_format(document: dict[str, Any]) -> int:
+    if hall := document.get("hall"):
+        is_newest = (document | hall).keys() & _KEYS_OF_FORMAT_3 or isinstance(document.get("clearance"), list)
+        return 3 if is_newest else 2
+    return 2 if document.keys() & _KEYS_OF_FORMAT_2 else 1
 
 
 def _plain(value: Any) -> Any:

@@ -23,6 +23,7 @@ _AXES: dict[str, Axes] = {
     "distances": ("locations", "locations"),
     "coordinates": ("locations", None),
     **dict.fromkeys(("areas", "max_aspect", "min_side"), ("periods", "departments")),
+    "clearance": ("departments",),
     "move_costs": ("periods", "departments"),
     "move_costs_per_distance": ("periods", "departments"),
     "move_cost_table": ("periods", "departments", "locations", "locations"),

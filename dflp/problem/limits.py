@@ -13,8 +13,14 @@ MAX_FLOOR_CELLS = 10_000
 
 # The hall search has been measured up to this many departments.
 MAX_HALL_DEPARTMENTS = 300
-# Every department is checked against every obstacle, in each step of the search.
+# Every department is checked against every obstacle and aisle, in each step of the search.
 MAX_OBSTACLES = 200
+# Only machines are checked against the pillars. A large hall has several hundred.
+MAX_PILLARS = 500
+# The MIP has a binary for each zone of a department.
+MAX_ZONES = 50
+# This leaves a name for every obstacle, aisle and pillar, and many for zones.
+MAX_HALL_NAMES = 2000
 # Periods times departments in a hall. The linear program that refines a plan has columns for each.
 MAX_RECTANGLES = 3000
 # A shorter side of a hall suggests a wrong unit.

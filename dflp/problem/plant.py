@@ -81,8 +81,7 @@ class Plant:
         periods = slice(start, None if stop is None else checks.whole_number("stop", stop, start + 1))
         checks.amount("unspent", unspent)
 
-        arguments = self._arguments()
-        arguments |= {key: arguments[key][periods] for key in self._BY_PERIOD if arguments[key] is not None}
+        arguments = self._window_arguments(periods)
         if start or initial_layout is not None:
             arguments["initial_layout"] = initial_layout
         if arguments["budget"] is not None:
@@ -109,6 +108,10 @@ class Plant:
     def _arguments(self) -> dict[str, Any]:
         values = {key: getattr(self, key) for key in self._KEYS}
         return {key: dict(value) if isinstance(value, Mapping) else value for key, value in values.items()}
+
+    def _window_arguments(self, periods: slice) -> dict[str, Any]:
+        arguments = self._arguments()
+        return arguments | {key: arguments[key][periods] for key in self._BY_PERIOD if arguments[key] is not None}
 
     def _set(self, **values: Any) -> None:
         """Set attributes of this frozen object. Arrays become read-only."""

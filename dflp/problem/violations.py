@@ -12,8 +12,12 @@ class Rule(StrEnum):
     BUDGET = "budget"
     ALLOWED = "allowed"
     PRESENCE = "presence"  # A department has a rectangle just when its area is above 0.
-    WALLS = "hall"
+    WALLS = "hall"  # A department lies within the walls.
     OBSTACLES = "obstacles"
+    AISLES = "aisles"
+    PILLARS = "pillars"
+    OUTSIDE_WALL = "walls"
+    UNTURNED = "unturned"
     CLEARANCE = "clearance"
     FIXED = "fixed"
     SIZES = "sizes"

@@ -9,6 +9,7 @@ import numpy as np
 
 from dflp.heuristics.halls import schedule
 from dflp.heuristics.halls.overlap import OverlapAnnealer
+from dflp.heuristics.halls.rebuilding import Rebuilder
 from dflp.heuristics.halls.slicing import SlicingTreeAnnealer
 from dflp.models.halls.refining import refined_by_lp
 from dflp.problem.checks import Array
@@ -44,11 +45,13 @@ def priced(instance: HallInstance, plan: Array) -> PricedPlan:
 class Attempts(ABC):
     """Makes attempts with one annealer."""
 
-    annealer: OverlapAnnealer | SlicingTreeAnnealer
+    annealer: OverlapAnnealer | Rebuilder | SlicingTreeAnnealer
     # A parent is heated again to a progress in this range.
     reheat: ClassVar[tuple[float, float]]
     # This tells whether a plan of another annealer can be a parent.
     takes_any_plan: ClassVar[bool]
+    # Its pool gets at least this weight, once it has found a plan.
+    least_weight: ClassVar[float] = schedule.LEAST_WEIGHT
 
     def __init__(self, instance: HallInstance, effort: Effort) -> None:
         self.instance = instance
@@ -139,6 +142,38 @@ class TreeAttempts(Attempts):
         gain = _MOST_GAIN_PER_SPARE * rules_of(self.instance).spare_share
         may_become_best = gain > schedule.LEAST_GAIN and found.cost * (1 - gain) < self._least_cost
         return self._refined(found) if found.cost == math.inf or may_become_best else found
+
+
+class RebuildAttempts(Attempts):
+    annealer: Rebuilder
+    reheat = schedule.REBUILD_REHEAT
+    takes_any_plan = True
+    least_weight = schedule.LEAST_REBUILDING_WEIGHT
+
+    def __init__(self, instance: HallInstance, annealer: Rebuilder, effort: Effort) -> None:
+        super().__init__(instance, effort)
+        self.annealer = annealer
+
+    def first_plan(self, sweeps: int) -> PricedPlan:
+        """Pack until there is a legal plan, for at most so many sweeps. The plan is neither annealed nor refined."""
+        seconds = schedule.MOST_SHARE * self.effort.seconds_left if self.effort.goes_by_clock else math.inf
+        deadline = self._run.clock.seconds + seconds
+        for _ in range(sweeps):
+            self._hold(0, 1, deadline)
+            if self.annealer.has_a_plan:
+                break
+        return priced(self.instance, self.annealer.plan())
+
+    def _anneal(self, parent: PricedPlan | None, progress: float, sweeps: float) -> PricedPlan:
+        """Packing that has not yet found a plan goes on where it was."""
+        if parent and parent.cost < math.inf:
+            self.annealer.start(parent.plan)
+        elif self.annealer.has_a_plan:
+            self.annealer.start(None)
+        self._cool(progress, 1, sweeps)
+        found = priced(self.instance, self.annealer.plan())
+        assert found.cost < math.inf or not self.annealer.has_a_plan
+        return self._refined(found) if self.annealer.has_a_plan else found
 
 
 class OverlapAttempts(Attempts):

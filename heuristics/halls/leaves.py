@@ -16,7 +16,7 @@ _THIN = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Leaves:
-    """The clearance is added to each department's sides, and to the hall's."""
+    """The clearance that all departments have is added to each one's sides, and to the hall's."""
 
     hall: Array  # 2
     areas: Array  # T x L, of which only the ratios count
@@ -28,6 +28,11 @@ class Leaves:
     depths: Array | None = None  # T x N: how far each department of a single row reaches across the hall
 
 
+def common_clearance(instance: HallInstance) -> float:
+    """A greater gap between two departments is left to the penalty."""
+    return float(rules_of(instance).clearances.min())
+
+
 def with_clearance(rectangles: Array, clearance: float) -> Array:
     return np.asarray(rectangles + np.array([0, 0, clearance, clearance]))
 
@@ -36,11 +41,12 @@ def kinds_of_leaves(instance: HallInstance) -> list[Leaves]:
     """The leaves for each kind of tree that is worth trying in this hall."""
     rules = rules_of(instance)
     kinds = []
-    if instance.n_departments < 2:
+    # A tree can keep to a zone, a wall or a later fixed place only by chance.
+    if instance.n_departments < 2 or instance.allowed or instance.walls or instance.fixed_from:
         return []
     if today := _as_today(instance):
         kinds.append(today)
-    if instance.hall.obstacles or rules.is_fixed.any():
+    if len(instance.hall.blocks) or rules.is_fixed.any():
         return [*kinds, *filter(None, [_around_pins(instance)])]
     if row := _in_a_row(instance):
         return [*kinds, row]
@@ -52,9 +58,9 @@ def kinds_of_leaves(instance: HallInstance) -> list[Leaves]:
 def _with_fillers(instance: HallInstance, fillers: int) -> Leaves:
     """Fillers are empty leaves that share the spare room. Without any, all departments grow alike to take it up."""
     rules = rules_of(instance)
-    hall = instance.hall.sides + instance.clearance
+    hall = instance.hall.sides + common_clearance(instance)
     areas, sides = rules.needs_by_period
-    margins = instance.clearance * rules.is_present
+    margins = common_clearance(instance) * rules.is_present
     areas = (np.sqrt(areas) + margins) ** 2
     spare = np.maximum(hall.prod() - areas.sum(axis=1, keepdims=True), 0)
     areas = np.hstack([areas, np.repeat(spare / max(fillers, 1), fillers, axis=1)])
@@ -67,9 +73,9 @@ def _around_pins(instance: HallInstance) -> Leaves | None:
     blocks = instance.hall.blocks
     count = instance.n_departments
     loose = _with_fillers(instance, 0)
-    standing = np.where(rules.is_fixed[:, None], rules.fixed, rules.today)
-    places = np.vstack([with_clearance(standing, instance.clearance), blocks])
-    is_pinned = np.append(rules.is_fixed, np.ones(len(blocks), dtype=bool))
+    standing = np.where(rules.is_fixed[0, :, None], rules.fixed, rules.today)
+    places = np.vstack([with_clearance(standing, common_clearance(instance)), blocks])
+    is_pinned = np.append(rules.is_fixed[0], np.ones(len(blocks), dtype=bool))
     areas = np.where(is_pinned, areas_of(places), np.pad(loose.areas, ((0, 0), (0, len(blocks)))))
     spare = loose.hall.prod() - areas.sum(axis=1, keepdims=True)
     share = max(float(spare.min() / loose.hall.prod()), 0)
@@ -84,18 +90,18 @@ def _around_pins(instance: HallInstance) -> Leaves | None:
 def _in_a_row(instance: HallInstance) -> Leaves | None:
     """The leaves for a hall so narrow that no two departments can pass each other. The trees cut a thin strip."""
     rules = rules_of(instance)
-    hall = instance.hall.sides + instance.clearance
+    hall = instance.hall.sides + common_clearance(instance)
     areas = rules.needs_by_period.areas
     depth = instance.hall.sides.min()
     sides = np.where(rules.is_present, rules.needs_by_period.sides, depth)
     most = depth + instance.hall.length_tolerance
-    if np.sort(sides)[:, :2].sum(axis=1).min() + instance.clearance <= most:
+    if np.sort(sides)[:, :2].sum(axis=1).min() + common_clearance(instance) <= most:
         return None
     # Each department lies with its long side across the hall if that fits, since the row is then shortest.
     long_sides = areas / sides
     depths = np.where(long_sides <= most, np.maximum(long_sides, sides), np.where(rules.is_soft, depth, sides))
     hall[hall.argmin()] = _THIN * hall.max()
-    lengths = areas / depths + instance.clearance * rules.is_present
+    lengths = areas / depths + common_clearance(instance) * rules.is_present
     return Leaves(hall, lengths, hall.min() * rules.is_present, depths=depths)
 
 
@@ -103,17 +109,15 @@ def _as_today(instance: HallInstance) -> Leaves | None:
     """The leaves for a crowded hall in which all could stay. Obstacles and free floor are leaves too."""
     rules = rules_of(instance)
     hall = instance.hall
-    if instance.clearance or not (rules.may_keep_today == rules.is_present).all() or not is_there(rules.today).all():
+    if common_clearance(instance) or not (rules.may_keep_today == rules.is_present).all() or not is_there(rules.today).all():
         return None
     taken = np.vstack([rules.today, hall.blocks])
     free = free_rectangles(taken, hall.sides, hall.length_tolerance)
     if free is None or len(free) > len(taken):
         return None
     today = np.vstack([taken, free])
-    is_pinned = np.concatenate([~rules.is_soft, np.ones(len(hall.blocks)), np.zeros(len(free))]) > 0
+    is_pinned = np.concatenate([~rules.is_soft[0], np.ones(len(hall.blocks)), np.zeros(len(free))]) > 0
     areas = np.tile(areas_of(today), (instance.n_periods, 1))
     # The area may be more than is needed, so the aspect must hold for that.
-    sides = rules.needs(
-        areas[:, : len(rules.today)], rules.max_aspect, rules.min_side, np.arange(len(rules.today))
-    ).sides
+    sides = rules.needs(areas[:, : len(rules.today)], rules.max_aspect, rules.min_side, ...).sides
     return Leaves(hall.sides, areas, sides * rules.is_present, today, is_pinned, is_as_today=True)

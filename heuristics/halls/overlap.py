@@ -6,6 +6,7 @@ import numpy as np
 
 from dflp.heuristics.halls import schedule
 from dflp.heuristics.halls.distances import runs_straight
+from dflp.heuristics.halls.needs import kinds_of, needs_table, rooms_by_department, split_blocks
 from dflp.heuristics.halls.overlap_kernel import anneal_rectangles
 from dflp.heuristics.halls.overlap_state import NOWHERE, OverlapProblem, OverlapState, Stage
 from dflp.heuristics.halls.scales import Scales
@@ -15,13 +16,12 @@ from dflp.kernels.rng import new_state
 from dflp.problem.checks import Array
 from dflp.problem.halls.geometry import around, centres, is_there, sides_of
 from dflp.problem.halls.instance import HallInstance, rules_of
+from dflp.problem.halls.siting import Rooms
 
 # A department's partners are drawn from a table with this many entries.
 _PARTNER_DRAWS = 32
 # Every department gets this share of the mean pull on top of its own, so that one without flows minds overlap too.
 _LEAST_PULL = 0.1
-# This stands for no limit on the aspect.
-_ANY_ASPECT = 1e9
 
 
 class OverlapAnnealer:
@@ -36,22 +36,32 @@ class OverlapAnnealer:
         self._usual_strictness = 1.0
 
         # A row has an entry for each department and obstacle, and is padded to whole vectors.
-        entries = instance.n_departments + len(instance.hall.obstacles)
+        self._large_blocks, small_blocks = split_blocks(instance.hall, schedule.MOST_SPACES)
+        self._obstacles = np.vstack([small_blocks, self._rules.pillars[: None if instance.sizes else 0]])
+        self._first_pillar = instance.n_departments + len(small_blocks)
+        entries = instance.n_departments + len(self._obstacles)
         self._row_length = entries + -entries % LANES
         self._problem = self._packed_problem()
         self._state = self._new_state()
-        self._log_schedule = self._logarithms_of_the_schedule()
+        self._log_schedule = self._logarithms_of(schedule.GENTLE)
+        has_machines = self._rules.is_machine.any()
+        self._is_confined = bool(len(instance.hall.blocks) or has_machines or self._rules.is_fixed.any())
 
     def kernel_call(self) -> Call:
         return anneal_rectangles, (self._problem, self._state, self._stage(0), 0)
 
     def start(self, plan: Array | None, sweeps: float) -> None:
         """Begin from a plan, or from a random one. `sweeps` is the length of the whole schedule."""
+        firmness = self._random.random() if self._is_confined else 0
+        gentle = self._logarithms_of(schedule.GENTLE)
+        self._log_schedule = gentle + firmness * (self._logarithms_of(schedule.FIRM) - gentle)
+        adaptations = schedule.GENTLE.adaptations ** (1 - firmness) * schedule.FIRM.adaptations**firmness
+
         state = self._state
         state.boxes[:] = self._as_boxes(self._completed(plan))
         state.prices[:] = 0
         state.countdown[0] = 0
-        state.interval[0] = max(sweeps * schedule.SWEEP / schedule.ADAPTATIONS, 2 * self._rules.areas.size)
+        state.interval[0] = max(sweeps * schedule.SWEEP / adaptations, 2 * self._rules.areas.size)
         state.budget_price[0] = 1
         state.clear_cost[0] = np.inf
         state.strictness[0] = self._usual_strictness
@@ -79,14 +89,14 @@ class OverlapAnnealer:
         figures = (math.exp(np.interp(progress, schedule.OVERLAP_POINTS, values)) for values in self._log_schedule)
         return Stage(*map(np.float32, figures))
 
-    def _logarithms_of_the_schedule(self) -> Array:
+    def _logarithms_of(self, course: schedule.Course) -> Array:
         """A row for each field of `Stage`, in the kernel's units."""
         all_areas = self._instance.areas.sum() / self._scales.length**2
         rows = [
-            np.multiply(schedule.OVERLAP_HEAT, self._scales.pull**schedule.OVERLAP_PULL),
-            np.multiply(schedule.LOWEST_PRICE, 1 / self._usual_side),
-            np.multiply(schedule.LEEWAY, self._usual_side**2),
-            np.multiply(schedule.MOST_OVERLAP, all_areas * schedule.overlap_factor(self._instance)),
+            np.multiply(course.heat, self._scales.pull**schedule.OVERLAP_PULL),
+            np.multiply(course.lowest_price, 1 / self._usual_side),
+            np.multiply(course.leeway, self._usual_side**2),
+            np.multiply(course.most_overlap, all_areas * schedule.overlap_factor(self._instance)),
         ]
         return np.asarray(np.log(rows))
 
@@ -95,7 +105,7 @@ class OverlapAnnealer:
         rules = self._rules
         anywhere = self._random_plan()
         plan = anywhere if plan is None else np.where(is_there(plan)[..., None], plan, anywhere)
-        plan = np.where(rules.is_fixed[:, None], rules.fixed, plan) * rules.is_present[..., None]
+        plan = rules.with_fixed(plan)
         return np.where(rules.is_same(plan, rules.today)[..., None], rules.today, plan)
 
     def _random_plan(self) -> Array:
@@ -103,12 +113,12 @@ class OverlapAnnealer:
         rules = self._rules
         squares = np.sqrt(rules.needs_by_period.areas.max(axis=0))[:, None] * np.ones(2)
         middles = self._random.random(squares.shape) * self._instance.hall.sides
-        layout = around(middles, np.where(rules.is_machine[:, None], rules.sizes, squares))
+        layout = around(middles, np.where(rules.has_size[:, None], rules.sizes, squares))
         return np.asarray(layout * rules.is_present[..., None])
 
     def _as_boxes(self, plan: Array) -> Array:
         count = self._instance.n_departments
-        obstacles = self._instance.hall.blocks
+        obstacles = self._obstacles
         rectangles = np.zeros((len(plan) + 1, self._row_length, 4))
         rectangles[:-1, :count] = plan
         rectangles[-1, :count] = self._rules.today
@@ -127,14 +137,14 @@ class OverlapAnnealer:
         middles, half_sides = np.split(planned, 2, axis=2)
         plan = around(middles, 2 * half_sides) * self._scales.length
         plan = np.where((planned == today).all(axis=2, keepdims=True), rules.today, plan)
-        return np.asarray(np.where(rules.is_fixed[:, None], rules.fixed, plan) * rules.is_present[..., None])
+        return rules.with_fixed(plan)
 
     def _new_state(self) -> OverlapState:
         periods, count = self._instance.areas.shape
         return OverlapState(
             boxes=aligned_zeros((periods + 1, 4, self._row_length), np.float32),
             prices=aligned_zeros((periods, count, self._row_length), np.float32),
-            movable=np.flatnonzero(~self._rules.is_fixed & self._rules.is_present.any(axis=0)),
+            movable=np.flatnonzero((~self._rules.is_fixed & self._rules.is_present).any(axis=0)),
             spending=np.zeros(periods),
             budget_price=np.ones(1),
             undo=np.zeros((2, periods, 4), dtype=np.float32),
@@ -154,31 +164,35 @@ class OverlapAnnealer:
         periods, count = rules.areas.shape
 
         flows = rules.flows * length / cost
-        gaps = padded(rules.gaps / length, (count, self._row_length), np.float32)
-        np.fill_diagonal(gaps, NOWHERE)
+        gaps = self._gaps(rules.gaps, minds_pillars=rules.has_size)
+        kept_gaps = self._gaps(rules.kept_gaps, minds_pillars=np.zeros(count, dtype=bool))
+        rooms = rooms_by_department(instance, self._large_blocks, around_pillars=False)
         return OverlapProblem(
-            sides=(instance.hall.sides / length).astype(np.float32),
             is_straight=runs_straight(instance),
             has_move_costs=bool(((instance.move_costs + instance.move_costs_per_distance) * rules.can_move).any()),
             overlap_tolerance=schedule.OVERLAP_TOLERANCE * self._usual_side**2,
-            needs=self._needs(),
-            is_machine=rules.is_machine.astype(np.uint8),
+            has_kept_gaps=bool(rules.may_keep_today.any() and (gaps != kept_gaps).any()),
+            needs=(needs_table(rules, length) * [1 / 4, 1, 1 / 2]).astype(np.float32),
+            kinds=kinds_of(rules),
+            free_until=(~rules.is_fixed).sum(axis=0),
+            rooms=_rooms_in_lanes(rooms, length),
+            room_counts=np.array([len(each.walls) for each in rooms]),
             may_keep_today=rules.may_keep_today.astype(np.uint8),
             flows=padded(flows, (periods, count, self._row_length), np.float32),
             partners=_partners(flows.sum(axis=0)),
             gaps=gaps,
+            kept_gaps=kept_gaps,
             stiffness=padded(self._stiffness(flows), (count, self._row_length), np.float32),
             fees=(instance.move_costs * rules.can_move / cost).astype(np.float32),
             rates=(instance.move_costs_per_distance * rules.can_move * length / cost).astype(np.float32),
             spending_limits=rules.spending_limits / cost,
         )
 
-    def _needs(self) -> Array:
-        rules = self._rules
-        length = self._scales.length
-        areas, sides = rules.needs_by_period
-        aspects = np.where(rules.is_present & rules.is_soft & (rules.max_aspect > 0), rules.max_aspect, _ANY_ASPECT)
-        return np.stack([areas / length**2 / 4, aspects, sides / length / 2], axis=2).astype(np.float32)
+    def _gaps(self, between: Array, minds_pillars: Array) -> Array:
+        gaps = padded(between / self._scales.length, (len(between), self._row_length), np.float32)
+        np.fill_diagonal(gaps, NOWHERE)
+        gaps[~minds_pillars, self._first_pillar :] = NOWHERE
+        return gaps
 
     def _stiffness(self, flows: Array) -> Array:
         """Heavy flows pull two departments into each other, so their overlap must cost more.
@@ -190,6 +204,15 @@ class OverlapAnnealer:
         pulls = flows.mean(axis=0).sum(axis=1) + rates
         pulls = np.pad(pulls + _LEAST_PULL * (pulls.mean() or 1), (0, self._row_length - count), mode="maximum")
         return np.asarray(np.sqrt(np.minimum(pulls[:count, None], pulls) * pulls.mean()))
+
+
+def _rooms_in_lanes(rooms: list[Rooms], length: float) -> Array:
+    """The field `rooms` of `OverlapProblem`. The padding has no area, so nothing fits there."""
+    most = max(len(each.walls) for each in rooms)
+    table = aligned_zeros((len(rooms), 8, most + -most % LANES), np.float32)
+    for fields, (edges, walls) in zip(table, rooms, strict=True):
+        fields[:, : len(walls)] = np.hstack([edges / length, walls[:, None] == np.arange(4)]).T
+    return table
 
 
 def _partners(flows: Array) -> Array:

@@ -92,7 +92,7 @@ def anneal_rectangles(given: OverlapProblem, current: OverlapState, stage: Stage
 def _step(problem: OverlapProblem, state: OverlapState, temperature: Any) -> None:
     """Propose a new box for department i, and in a swap for k too. Take them back unless they are accepted."""
     i = random_movable(state)
-    period = below(state.random, len(problem.fees))
+    period = below(state.random, peek(problem.free_until, (i,)))
     if not is_present(problem, period, i):
         return
     draw = uniform(state.random)
@@ -110,6 +110,8 @@ def _step(problem: OverlapProblem, state: OverlapState, temperature: Any) -> Non
             return
         if draw < _ATTACH_SHARE:
             box = attached(problem, state, i, k, span, period)
+        elif span.stop > peek(problem.free_until, (k,)):
+            return
         else:
             box, other_box = swapped(problem, state, i, k, span, period)
             turns = 2
@@ -184,11 +186,23 @@ def _overlaps_and_distances(
     """For the eight others from `first` on: the area that the box shares with each, gaps included, and its distance."""
     boxes = state.boxes
     gaps = load(problem.gaps, (i, first))
+    if problem.has_kept_gaps and is_same(box, box_of(state, -1, i)):
+        gaps = where(_changes_since_today(state, period, first) > 0, gaps, load(problem.kept_gaps, (i, first)))
     across = magnitude(load(boxes, (period, X, first)) - box.x)
     along = magnitude(load(boxes, (period, Y, first)) - box.y)
     width = greater(load(boxes, (period, HALF_WIDTH, first)) + box.half_width + gaps - across, 0)
     height = greater(load(boxes, (period, HALF_HEIGHT, first)) + box.half_height + gaps - along, 0)
     return width * height, distances(problem.is_straight, across, along)
+
+
+@inlined
+def _changes_since_today(state: OverlapState, period: int, first: int) -> Any:
+    boxes = state.boxes
+    changes = repeat(0, boxes)
+    for field in range(4):
+        today = load(boxes, (len(boxes) - 1, field, first))
+        changes = changes + magnitude(load(boxes, (period, field, first)) - today)
+    return changes
 
 
 @inlined

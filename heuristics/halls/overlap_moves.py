@@ -1,12 +1,13 @@
 """The neighbourhood of annealing with overlap: the new rectangles that a step may propose.
 
-Every proposal has a legal shape and lies within the walls. Only overlap is left to the prices.
+Every proposal has a legal shape and lies within one of the department's rooms. Only overlap is left to the prices.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from dflp.heuristics.halls.overlap_rooms import in_a_room, legal_shape, need_in
 from dflp.heuristics.halls.overlap_state import (
     LEAST_HALF_SIDE,
     MOST_ASPECT,
@@ -25,8 +26,6 @@ from dflp.kernels.rng import below, signed, uniform
 # Python's own 0.5 and 1 would turn the arithmetic into double precision.
 _HALF = np.float32(0.5)
 _ONE = np.float32(1)
-# A machine counts as fitting the hall if it is longer by no more than rounding.
-_ROUNDING = np.float32(1.00001)
 
 # Each end of a span is drawn anew with this chance, which lets a move appear or shift in time.
 _NEW_END_CHANCE = 0.33
@@ -40,11 +39,6 @@ _LONGEST_SHIFT = np.float32(0.6)
 _MOST_RESHAPING = np.float32(1.9)
 
 
-class _Shape(NamedTuple):
-    half_width: Any
-    half_height: Any
-
-
 class _Wish(NamedTuple):
     """A centre and a ratio of width to height, before the rules are applied."""
 
@@ -56,7 +50,7 @@ class _Wish(NamedTuple):
 @inlined
 def random_span(problem: OverlapProblem, state: OverlapState, i: int, period: int) -> Span:
     """The periods around this one in which the department keeps its rectangle. Either end may be drawn anew."""
-    periods = len(problem.fees)
+    periods = as_index(peek(problem.free_until, (i,)))
     first = period
     stop = period + 1
     if periods == 1:
@@ -101,20 +95,21 @@ def nudged(problem: OverlapProblem, state: OverlapState, i: int, span: Span, box
     """The box shifted along one axis, or reshaped about an edge, a corner or its centre."""
     draw = uniform(state.random)
     size = _mostly_small(state)
+    need = need_in(problem, i, span)
     if draw < _SHIFT_CHANCE:
-        shape = _legal_shape(problem, i, span, _ratio(box))
+        shape = legal_shape(need, _ratio(box))
         step = signed(state.random) * size * (box.half_width + box.half_height) * _LONGEST_SHIFT
         along_x = np.float32(below(state.random, 2))
-        return _inside(problem, box.x + step * along_x, box.y + step * (_ONE - along_x), shape)
+        return in_a_room(problem, i, need, box.x + step * along_x, box.y + step * (_ONE - along_x), shape)
 
     factor = _ONE + _MOST_RESHAPING * size
     ratio = _ratio(box) * (factor if below(state.random, 2) else _ONE / factor)
     if draw > _TURN_ABOVE:
         ratio = box.half_height / box.half_width
-    shape = _legal_shape(problem, i, span, ratio)
+    shape = legal_shape(need, ratio)
     x = box.x + _sign_or_zero(state) * (shape.half_width - box.half_width)
     y = box.y + _sign_or_zero(state) * (shape.half_height - box.half_height)
-    return _inside(problem, x, y, shape)
+    return in_a_room(problem, i, need, x, y, shape)
 
 
 @inlined
@@ -134,7 +129,8 @@ def attached(problem: OverlapProblem, state: OverlapState, i: int, k: int, span:
         ratio = _quarter_area(box) / (other.half_height * other.half_height)
     else:
         ratio = other.half_width * other.half_width / _quarter_area(box)
-    shape = _legal_shape(problem, i, span, ratio)
+    need = need_in(problem, i, span)
+    shape = legal_shape(need, ratio)
 
     side = _sign(state)
     flush = _sign_or_zero(state)
@@ -144,7 +140,7 @@ def attached(problem: OverlapProblem, state: OverlapState, i: int, k: int, span:
     else:
         x = other.x + flush * (other.half_width - shape.half_width)
         y = other.y + side * (other.half_height + shape.half_height + gap)
-    return _inside(problem, x, y, shape)
+    return in_a_room(problem, i, need, x, y, shape)
 
 
 @inlined
@@ -207,42 +203,8 @@ def _cut_the_other_way(state: OverlapState, one: Box, other: Box) -> tuple[_Wish
 
 @inlined
 def _granted(problem: OverlapProblem, i: int, span: Span, wish: _Wish) -> Box:
-    return _inside(problem, wish.x, wish.y, _legal_shape(problem, i, span, wish.ratio))
-
-
-@inlined
-def _legal_shape(problem: OverlapProblem, i: int, span: Span, ratio: Any) -> _Shape:
-    """The shape nearest to this ratio of width to height that is legal throughout the span.
-
-    All lengths here are halves, and so the area is a quarter.
-    """
-    area = np.float32(1e-12)
-    aspect = np.float32(1e9)
-    side = np.float32(0)
-    for period in range(span.first, span.stop):
-        area = max(area, peek(problem.needs, (period, i, QUARTER_AREA)))
-        side = max(side, peek(problem.needs, (period, i, LEAST_HALF_SIDE)))
-        aspect = min(aspect, peek(problem.needs, (period, i, MOST_ASPECT)))
-    side = max(side, np.sqrt(area / aspect))
-    area = max(area, side * side)
-    long_side = area / side
-
-    # The walls limit the width both ways, since a narrower rectangle is higher.
-    widest = _HALF * peek(problem.sides, (0,))
-    narrowest = area / (_HALF * peek(problem.sides, (1,)))
-    if peek(problem.is_machine, (i,)):
-        is_upright = long_side > widest * _ROUNDING or (ratio < 1 and side * _ROUNDING > narrowest)
-        return _Shape(side, long_side) if is_upright else _Shape(long_side, side)
-    width = min(max(np.sqrt(area * ratio), side, narrowest), long_side, widest)
-    return _Shape(width, area / width)
-
-
-@inlined
-def _inside(problem: OverlapProblem, x: Any, y: Any, shape: _Shape) -> Box:
-    """The box of this shape whose centre is as near to x, y as the walls allow."""
-    x = min(max(x, shape.half_width), peek(problem.sides, (0,)) - shape.half_width)
-    y = min(max(y, shape.half_height), peek(problem.sides, (1,)) - shape.half_height)
-    return Box(x, y, shape.half_width, shape.half_height)
+    need = need_in(problem, i, span)
+    return in_a_room(problem, i, need, wish.x, wish.y, legal_shape(need, wish.ratio))
 
 
 @inlined

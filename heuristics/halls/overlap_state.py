@@ -1,7 +1,7 @@
 """The arrays on which annealing with overlap works.
 
-Lengths are scaled to the hall's longer side, and costs to one department's share in one period. Obstacles are numbered
-after the departments. Period -1 is today, and is kept in the last row.
+Lengths are scaled to the hall's longer side, and costs to one department's share in one period. An obstacle is a pillar,
+or a block that the rooms leave out. They are numbered after the departments. Period -1 is today, and is kept in the last row.
 """
 
 from typing import Any, NamedTuple
@@ -51,16 +51,20 @@ class Stage(NamedTuple):
 
 
 class OverlapProblem(NamedTuple):
-    sides: Array  # [axis]
     is_straight: bool
     has_move_costs: bool
+    has_kept_gaps: bool
     overlap_tolerance: float
     needs: Array  # [period, department, need]
-    is_machine: Array  # [department]
+    kinds: Array  # [department]
+    free_until: Array  # [department]: the period from which it is fixed, or T
+    rooms: Array  # [department, field, room]: four edges, and for each edge 1 if the department must touch it
+    room_counts: Array  # [department]
     may_keep_today: Array  # [period, department]
     flows: Array  # [period, department, department]
     partners: Array  # [department, draw]: other departments, each as often as its flow suggests
     gaps: Array  # [department, department or obstacle]
+    kept_gaps: Array  # This is the same while both stand as today, as an obstacle always does.
     stiffness: Array  # [department, department or obstacle]: a factor on the pair's lowest price
     fees: Array  # [period, department]: 0 where the department comes or goes
     rates: Array  # [period, department]: the cost of a move for each unit of length
@@ -72,7 +76,7 @@ class OverlapState(NamedTuple):
 
     boxes: Array  # [period, field, department or obstacle]
     prices: Array  # [period, department, department or obstacle]: the cost of a unit of overlap
-    movable: Array  # These are the numbers of the departments that are not fixed.
+    movable: Array  # These are the numbers of the departments that are not fixed throughout.
     spending: Array  # [period]
     budget_price: Array  # This is the penalty for a unit of overspending.
     undo: Array  # [turn, period, field]: the boxes that a step has replaced

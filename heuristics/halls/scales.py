@@ -17,7 +17,7 @@ class Scales(NamedTuple):
     def of(cls, instance: HallInstance) -> "Scales":
         rules = rules_of(instance)
         count = max(int(rules.is_present.sum()), 1)
-        side = math.sqrt(rules.areas.sum() / count) + instance.clearance
+        side = math.sqrt(rules.areas.sum() / count) + float(rules.clearances.mean())
         partners = (rules.flows > 0).sum() / count
         handling = rules.flows.sum() / 2 * side * max(math.sqrt(partners) / 2, 1)
         moves = instance.move_costs.sum() + instance.move_costs_per_distance.sum() * side

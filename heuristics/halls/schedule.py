@@ -5,6 +5,7 @@ department of the mean area.
 """
 
 import math
+from typing import NamedTuple
 
 from dflp.problem.halls.instance import HallInstance
 
@@ -34,32 +35,66 @@ PIN_LEEWAY = 1.5
 
 # Annealing with overlap.
 
+# The largest obstacles and aisles are walls, as long as they part the hall into no more than this many spaces.
+MOST_SPACES = 16
 # While overlap is left, an annealing goes on past its end, up to this progress.
 OVERTIME = 1.1
 # It does so at most this often, before it is given up.
 MOST_OVERTIMES = 6
-# These are points of progress. The next four figures have a value at each, and change geometrically in between.
+# These are points of progress. A course's figures have a value at each, and change geometrically in between.
 OVERLAP_POINTS = (0, 0.5, 0.9, OVERTIME)
-# This is the temperature.
-OVERLAP_HEAT = (0.75, 0.118, 0.027, 0.002)
-# The price of overlap never falls below this, so the rectangles are pushed apart ever harder.
-LOWEST_PRICE = (0.55, 1.54, 3.5, 40)
-# A pair's price rises only while it overlaps by more than this many usual areas.
-LEEWAY = (0.15, 0.045, 0.017, 5e-5)
-# All prices rise while more than this share of all areas overlaps. Large or dense plants press harder, and need that.
-MOST_OVERLAP = (0.5, 0.09, 0.005, 1e-4)
+
+
+class Course(NamedTuple):
+    """How an annealing drives the overlap out."""
+
+    heat: tuple[float, ...]
+    lowest_price: tuple[float, ...]  # No price of overlap falls below this, so all are pushed apart ever harder.
+    leeway: tuple[float, ...]  # A pair's price rises only while it overlaps by more than this many usual areas.
+    most_overlap: tuple[float, ...]  # All prices rise while more than this share of all areas overlaps.
+    adaptations: int  # The prices adapt this many times in a whole annealing.
+
+
+# This suits an open hall of soft departments, which can always give way a little.
+GENTLE = Course(
+    heat=(0.75, 0.118, 0.027, 0.002),
+    lowest_price=(0.55, 1.54, 3.5, 40),
+    leeway=(0.15, 0.045, 0.017, 5e-5),
+    most_overlap=(0.5, 0.09, 0.005, 1e-4),
+    adaptations=700,
+)
+# Between aisles or among machines, one department too many must leave while the plan is still hot. Else it is thrown
+# out at the end, to wherever there is room. Each attempt in such a hall takes a course between the gentle one and this.
+FIRM = Course(
+    heat=(2.5, 0.4, 0.06, 0.002),
+    lowest_price=(0.55, 1.54, 3.5, 40),
+    leeway=(0.08, 0.015, 0.003, 5e-5),
+    most_overlap=(5, 5, 1, 1e-3),
+    adaptations=30_000,
+)
 # The temperature is multiplied by this power of `Scales.pull`.
 OVERLAP_PULL = 0.53
 # A pool's member is heated again to a progress in this range.
 OVERLAP_REHEAT = (0.25, 0.75)
-# The prices adapt this many times in a whole annealing.
-ADAPTATIONS = 700
 # The next annealing begins with the strictness that was needed up to this progress.
 USUAL_UNTIL = 0.7
 # The LP can mostly undo an overlap of this many usual areas. A plan with no larger one counts as clear.
 OVERLAP_TOLERANCE = 2e-3
 # Clear plans are noted from this progress on. Earlier, a reheating would only note the plan that it began with.
 CLEAR_FROM = 0.85
+
+# Rebuilding.
+
+# A sweep has this many of its steps, so that it takes about as long as one of the others.
+REBUILDS_IN_A_SWEEP = 4
+# The temperature for each period falls geometrically from the first of these to the second.
+REBUILD_HEAT = (3, 0.15)
+# An annealing begins with this price for a usual department without a place.
+FIRST_SHORTAGE_PRICE = 10
+# A pool's member is heated again to a progress in this range.
+REBUILD_REHEAT = (0.1, 0.9)
+# A hall with a smaller share of free floor to spare is rebuilt only from today's layout. Nothing else would fit.
+LEAST_SPARE_FOR_REBUILDING = 0.02
 
 # A pool of plans.
 
@@ -77,6 +112,10 @@ FRESH_CHANCE = 0.3
 STATIC_CHANCE = 0.9
 # Its layout is then kept in all periods, and heated again to a progress in this range.
 STATIC_REHEAT = (0.3, 0.65)
+# While the island's best plan keeps one layout throughout, an attempt stays on the static instance with this chance.
+STAYING_STATIC = 0.8
+# An attempt is up to this many times shorter than the usual length. Many short ones try more kinds of layout.
+MOST_SHORTENING = 8
 # Annealing with overlap takes the island's best plan as its parent with this chance.
 BEST_CHANCE = 0.25
 # A given plan is heated again only to this progress, so that it keeps its shape.
@@ -88,6 +127,8 @@ POLISH = 0.7
 HALF_WEIGHT_GAP = 0.01
 # A pool that lags never gets less weight than this, since it may yet catch up.
 LEAST_WEIGHT = 0.1
+# Rebuilding may get as little as this, since it seldom catches up.
+LEAST_REBUILDING_WEIGHT = 0.04
 # A pool that has found no legal plan gets this weight.
 BARREN_WEIGHT = 0.02
 # A hall with a smaller share of spare room counts as full.

@@ -8,10 +8,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dflp.heuristics.halls import schedule
-from dflp.heuristics.halls.attempts import Attempts, OverlapAttempts, PricedPlan, TreeAttempts, priced
+from dflp.heuristics.halls.attempts import Attempts, OverlapAttempts, PricedPlan, RebuildAttempts, TreeAttempts, priced
 from dflp.heuristics.halls.leaves import kinds_of_leaves
 from dflp.heuristics.halls.overlap import OverlapAnnealer
 from dflp.heuristics.halls.pool import AnnealerPool
+from dflp.heuristics.halls.rebuilding import Rebuilder
 from dflp.heuristics.halls.slicing import SlicingTreeAnnealer
 from dflp.heuristics.halls.staying import with_needless_moves_undone
 from dflp.heuristics.islands import Contender, Island, search_on
@@ -72,8 +73,14 @@ def _static_if_any(instance: HallInstance) -> HallInstance | None:
     return None
 
 
+def _suits_rebuilding(instance: HallInstance) -> bool:
+    rules = rules_of(instance)
+    fill = rules.needs_by_period.areas.sum(axis=1).max() / instance.hall.free_area
+    return bool(rules.today.any() or fill < 1 - schedule.LEAST_SPARE_FOR_REBUILDING)
+
+
 class HallIsland(Island):
-    """The first pool anneals with overlap, which suits any hall. The others anneal slicing trees."""
+    """The first pool anneals with overlap, which suits any hall. Then come slicing trees and rebuilding, if they suit."""
 
     def __init__(self, run: Run[HallInstance], exchange: Exchange, number: int, task: _Task) -> None:
         super().__init__(run, exchange, number, schedule.usual_patience(task.instance))
@@ -83,13 +90,17 @@ class HallIsland(Island):
         static = self._attempts_for(task.static) if task.static else []
         self.pools = [self._pool(attempts, static) for attempts in dynamic]
         self.contenders = [self._contender(pool) for pool in self.pools]
+        self._trees = [each for each, attempts in zip(self.contenders, dynamic, strict=True) if not attempts.takes_any_plan]
+        self._rebuilding = [attempts for attempts in dynamic if isinstance(attempts, RebuildAttempts)]
 
     def _attempts_for(self, instance: HallInstance) -> list[Attempts]:
         trees = [SlicingTreeAnnealer(instance, leaves, self.random) for leaves in kinds_of_leaves(instance)]
         overlap = OverlapAnnealer(instance, self.random)
+        rebuilders = [Rebuilder(instance, self.random)] if _suits_rebuilding(instance) else []
         return [
             OverlapAttempts(instance, overlap, self.effort),
             *(TreeAttempts(instance, annealer, self.effort) for annealer in trees),
+            *(RebuildAttempts(instance, annealer, self.effort) for annealer in rebuilders),
         ]
 
     def _pool(self, attempts: Attempts, static: list[Attempts]) -> AnnealerPool:
@@ -97,31 +108,39 @@ class HallIsland(Island):
         return AnnealerPool(attempts, of_the_same_kind, self.random, self._report)
 
     def _contender(self, pool: AnnealerPool) -> Contender:
-        return Contender(lambda: pool.step(self._best), lambda: pool.weight(self._best.cost))
+        return Contender(lambda: pool.step(self._best), lambda: pool.weight(self._cost_to_match(pool)))
+
+    def _cost_to_match(self, pool: AnnealerPool) -> float:
+        """Annealing with overlap gives way only to trees. Rebuilding often leads at first, and then falls behind."""
+        if pool is not self.pools[0]:
+            return self._best.cost
+        return min((each.least_cost for each in self.pools if not each.attempts.takes_any_plan), default=math.inf)
 
     def compile_kernels(self) -> None:
-        """All trees use one kernel. With a second thread, another process compiles it meanwhile."""
-        calls = [pool.attempts.annealer.kernel_call() for pool in self.pools[:2]]
+        """All trees use one kernel. With a second thread, other processes compile all but the first meanwhile."""
+        calls = list(dict(pool.attempts.annealer.kernel_call() for pool in self.pools).items())
         if self.run.threads > 1:
             compile_ahead(calls[1:])
         for kernel, arguments in calls:
             kernel.compiled_for(*arguments)
 
     def open(self) -> None:
-        """No limit on the iterations is to prevent a first plan. A tree gives one soonest, if the hall has trees."""
-        rules = rules_of(self._task.instance)
-        overlap, *trees = self.contenders
+        """No limit on the iterations is to prevent a first plan. Packing gives one soonest, and next a tree."""
+        instance = self._task.instance
+        rules = rules_of(instance)
+        overlap = self.contenders[0]
         with nullcontext() if self.effort.goes_by_clock else self.effort.uncounted():
+            for attempts in self._rebuilding if self._best.cost == math.inf else ():
+                self._report(attempts.first_plan(schedule.first_sweeps(instance)))
             if self._task.start.cost < math.inf or rules.today.any():
                 self.pools[0].polish(self._task.start)
-            self.give_turn(trees[0] if trees else overlap)
-        if trees and rules.spare_share < schedule.FULL_HALL:
-            overlap.spent += schedule.OVERLAP_DELAY * trees[0].spent
+            self.give_turn(self._trees[0] if self._trees else overlap)
+        if self._trees and rules.spare_share < schedule.FULL_HALL:
+            overlap.spent += schedule.OVERLAP_DELAY * self._trees[0].spent
 
     def before_turn(self) -> None:
-        """Another island's plan has no tree, so it is of use only while annealing with overlap leads."""
-        overlap, *trees = self.contenders
-        if trees and overlap.weight() < 1:
+        """Another island's plan has no tree, so it is of no use while trees lead."""
+        if self.contenders[0].weight() < 1:
             return
         for plan in self.best_of_others():
             theirs = priced(self._task.instance, plan)

@@ -6,7 +6,7 @@ import numpy as np
 
 from dflp.heuristics.halls import schedule
 from dflp.heuristics.halls.distances import runs_straight
-from dflp.heuristics.halls.leaves import Leaves, with_clearance
+from dflp.heuristics.halls.leaves import Leaves, common_clearance, with_clearance
 from dflp.heuristics.halls.scales import Scales
 from dflp.heuristics.halls.slicing_kernel import STEPS_IN_A_BATCH, anneal_trees
 from dflp.heuristics.halls.slicing_state import AREA, TreeProblem, TreeState
@@ -30,6 +30,7 @@ class SlicingTreeAnnealer:
         self._rules = rules_of(instance)
         self._leaves = leaves
         self._random = random
+        self._clearance = common_clearance(instance)
         self._scales = Scales.of(instance)
         # Annealers of the same kind can take over each other's trees.
         self.kind = (leaves.is_as_today, leaves.areas.shape[1])
@@ -73,12 +74,11 @@ class SlicingTreeAnnealer:
         plan = np.array([cut_along(tree, shares, self._leaves.hall) for tree, shares in by_period])
         plan = plan[:, : self._instance.n_departments]
         sides = sides_of(plan)
-        sides[:] = np.maximum(sides - self._instance.clearance, sides / 100)
+        sides[:] = np.maximum(sides - self._clearance, sides / 100)
         if self._leaves.depths is not None:
             self._widen_the_row(plan, self._leaves.depths)
         plan = np.where(rules.is_same(plan, rules.today)[..., None], rules.today, plan)
-        plan = np.where(rules.is_fixed[:, None], rules.fixed, plan)
-        return np.asarray(plan * rules.is_present[..., None])
+        return rules.with_fixed(plan)
 
     def _widen_the_row(self, plan: Array, depths: Array) -> None:
         """The trees have cut only a thin strip. Give each department its depth, on the hall's middle line."""
@@ -110,7 +110,7 @@ class SlicingTreeAnnealer:
         )
         today = self._leaves.places
         if today is None:
-            today = with_clearance(self._rules.today, self._instance.clearance)
+            today = with_clearance(self._rules.today, self._clearance)
         state.boxes[-1, :AREA, : len(today)] = np.hstack([centres(today), sides_of(today)]).T / self._scales.length
         return state
 
@@ -126,9 +126,9 @@ class SlicingTreeAnnealer:
 
         flows, blocks = _flow_blocks(rules.flows * length / cost, row_length)
         pays_to_move = rules.can_move & ~rules.is_fixed
-        pairs = np.argwhere(np.triu(rules.gaps > instance.clearance))
+        pairs = np.argwhere(np.triu(rules.gaps > self._clearance))
         ones, others = pairs.T
-        gaps = (rules.gaps[ones, others] - instance.clearance) * rules.is_present[:, pairs].all(axis=2)
+        gaps = (rules.gaps[ones, others] - self._clearance) * rules.is_present[:, pairs].all(axis=2)
         _, area_groups = np.unique(self._shares, axis=0, return_inverse=True)
         return TreeProblem(
             leaves=count,

@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 from dflp.models.mip.program import Tick
 from dflp.problem.checks import Array
 from dflp.problem.halls.distances import METRICS
-from dflp.problem.halls.geometry import centres, far_corners_of, sides_of
+from dflp.problem.halls.geometry import centres, far_corners_of, is_there, sides_of
 from dflp.problem.halls.instance import HallInstance, rules_of
 from dflp.problem.halls.rules import Rules
 
@@ -64,7 +64,7 @@ class HallModel:
     def _build(self, tick: Tick) -> None:
         for i, t in self._present:
             tick()
-            self._add(self._shape_rules(i, t), self._obstacle_rules(i, t))
+            self._add(self._shape_rules(i, t), self._place_rules(i, t))
         handling = 0
         for t, is_present in enumerate(self._rules.is_present):
             for i, k in combinations(np.flatnonzero(is_present).tolist(), 2):
@@ -84,7 +84,8 @@ class HallModel:
         """In an empty hall, a plan's mirror images cost the same."""
         rules = self._rules
         model = self.model
-        if self._instance.hall.obstacles or rules.is_fixed.any() or rules.today.any() or not rules.flows.any():
+        has_fixtures = len(rules.hall.blocks) or len(rules.pillars) or rules.is_fixed.any() or rules.today.any()
+        if has_fixtures or rules.siting.has_zones.any() or rules.siting.needs_a_wall.any() or not rules.flows.any():
             return
         t, i, k = map(int, np.unravel_index(rules.flows.argmax(), rules.flows.shape))
         for axis in _AXES:
@@ -94,7 +95,7 @@ class HallModel:
     def tighten_at(self, plan: Array) -> None:
         """Make the relaxation exact at the shapes and directions of this plan."""
         for i, t in self._present:
-            if self._rules.is_soft[i]:
+            if self._rules.is_soft[t, i]:
                 width, height = sides_of(plan[t, i])
                 width = math.sqrt(self._rules.needs_by_period.areas[t, i] * width / height)
                 self.model.rules.add(self._tangent(i, t, width / self._unit))
@@ -129,7 +130,7 @@ class HallModel:
         places = [(i, axis, t) for i, t in self._present for axis in _AXES]
         model.centre = pyo.Var(places, bounds=lambda _, i, axis, t: self._reach(i, axis, t))
         model.side = pyo.Var(places, bounds=lambda _, i, axis, t: (self._least[t, i, axis], self._most[t, i, axis]))
-        for name in ("before", "avoids", "turned", "moves", "as_today"):
+        for name in ("before", "avoids", "in_zone", "at_wall", "turned", "moves", "as_today"):
             model.add_component(name, pyo.Var(pyo.Any, dense=False, domain=pyo.Binary))
         # These measure the way between two departments, or that of one department as it moves.
         for name in ("step", "length"):
@@ -162,11 +163,13 @@ class HallModel:
         for axis in _AXES:
             yield self._edge(i, axis, t, -1) >= -self._slack
             yield self._edge(i, axis, t, 1) <= self._hall[axis] + self._slack
-        if rules.is_fixed[i]:
+        if rules.is_fixed[t, i]:
             yield from map(_within, self._figures(i, t), self._constants(rules.fixed[i]), self._drifts)
             return
-        if rules.is_machine[i]:
+        if rules.is_machine[t, i]:
             one, other = (rules.sizes[i] / self._unit).tolist()
+            if rules.is_unturned[i]:
+                yield _within(width, one, self._slack)
             yield _within(width, one + (other - one) * model.turned[i, t], self._slack)
             yield _within(height, other + (one - other) * model.turned[i, t], self._slack)
             return
@@ -192,7 +195,6 @@ class HallModel:
 
     def _unless_as_today(self, i: int, t: int, for_width: float, for_height: float, least: float) -> Any:
         """A limit on the shape, from which today's rectangle is exempt."""
-        model = self.model
         figures = self._figures(i, t)
         today = self._constants(self._rules.today[i])
         size = float(for_width) * figures.width + float(for_height) * figures.height
@@ -202,9 +204,17 @@ class HallModel:
         lack = least - size_today
         if lack < 1e-9 or not self._rules.may_keep_today[t, i]:
             return size >= least
+        return size + lack * self._as_today(i, t) >= least
+
+    def _as_today(self, i: int, t: int) -> Any:
+        """A switch that can be 1 only where the department has today's rectangle."""
+        model = self.model
+        if not self._rules.may_keep_today[t, i]:
+            return 0
         if (i, t) not in model.as_today:
-            self._add(self._equal_unless(1 - model.as_today[i, t], figures, today))
-        return size + lack * model.as_today[i, t] >= least
+            today = self._constants(self._rules.today[i])
+            self._add(self._equal_unless(1 - model.as_today[i, t], self._figures(i, t), today))
+        return model.as_today[i, t]
 
     def _equal_unless(self, switch: Any, ones: _Figures, others: _Figures) -> Iterator[Any]:
         """Big-M rows by which two rectangles count as the same, unless the switch is 1."""
@@ -214,28 +224,68 @@ class HallModel:
             yield one - other <= drift + reach * switch
             yield other - one <= drift + reach * switch
 
-    def _obstacle_rules(self, i: int, t: int) -> Iterator[Any]:
-        for number, block in enumerate(() if self._rules.is_fixed[i] else self._instance.hall.blocks / self._unit):
-            switches = [[self.model.avoids[i, number, axis, end, t] for end in (0, 1)] for axis in _AXES]
-            yield sum(map(sum, switches)) == 1
-            for axis, (before, after) in enumerate(switches):
-                latest_end = self._hall[axis] - (self._hall[axis] - block[axis]) * before
-                earliest_start = far_corners_of(block)[axis] * after
-                yield self._edge(i, axis, t, 1) <= latest_end + self._slack
-                yield self._edge(i, axis, t, -1) >= earliest_start - self._slack
+    def _place_rules(self, i: int, t: int) -> Iterator[Any]:
+        """A fixed department's place was checked when the instance was made."""
+        rules = self._rules
+        if rules.is_fixed[t, i]:
+            return
+        blocks = rules.hall.blocks
+        for number, block in enumerate(blocks):
+            yield from self._avoiding(i, t, number, block, unless=0)
+        for number, pillar in enumerate(rules.pillars if rules.has_size[i] else (), len(blocks)):
+            yield from self._avoiding(i, t, number, pillar, unless=self._as_today(i, t))
+        if rules.siting.has_zones[i]:
+            yield from self._zone_rules(i, t)
+        if rules.siting.needs_a_wall[i]:
+            yield from self._wall_rules(i, t)
 
-    def _gap(self, i: int, k: int) -> float:
-        return float(self._rules.gaps[i, k] / self._unit - self._slack)
+    def _avoiding(self, i: int, t: int, number: int, block: Array, unless: Any) -> Iterator[Any]:
+        block = block / self._unit
+        switches = [[self.model.avoids[i, number, axis, end, t] for end in (0, 1)] for axis in _AXES]
+        yield sum(map(sum, switches)) + unless == 1
+        for axis, (before, after) in enumerate(switches):
+            latest_end = self._hall[axis] - (self._hall[axis] - block[axis]) * before
+            earliest_start = far_corners_of(block)[axis] * after
+            yield self._edge(i, axis, t, 1) <= latest_end + self._slack
+            yield self._edge(i, axis, t, -1) >= earliest_start - self._slack
+
+    def _zone_rules(self, i: int, t: int) -> Iterator[Any]:
+        zones = self._rules.siting.zones[i]
+        zones = zones[is_there(zones)] / self._unit
+        switches = [self.model.in_zone[i, number, t] for number in range(len(zones))]
+        yield sum(switches) == 1
+        for axis in _AXES:
+            start = pyo.sum_product(zones[:, axis].tolist(), switches, index=range(len(zones)))
+            end = pyo.sum_product(far_corners_of(zones)[:, axis].tolist(), switches, index=range(len(zones)))
+            yield self._edge(i, axis, t, -1) >= start - self._slack
+            yield self._edge(i, axis, t, 1) <= end + self._slack
+
+    def _wall_rules(self, i: int, t: int) -> Iterator[Any]:
+        walls = np.flatnonzero(self._rules.siting.walls[i]).tolist()
+        yield sum(self.model.at_wall[i, wall, t] for wall in walls) == 1
+        for wall in walls:
+            is_far, axis = divmod(wall, 2)
+            side = float(self._hall[axis])
+            from_wall = side - self._edge(i, axis, t, 1) if is_far else self._edge(i, axis, t, -1)
+            yield from_wall <= self._slack + side * (1 - self.model.at_wall[i, wall, t])
+
+    def _least_gap(self, i: int, k: int, t: int) -> float:
+        may_both_keep = self._rules.may_keep_today[t, [i, k]].all()
+        gaps = self._rules.kept_gaps if may_both_keep else self._rules.gaps
+        return float(gaps[i, k] / self._unit - self._slack)
 
     def _pair_rules(self, i: int, k: int, t: int) -> Iterator[Any]:
-        gap = self._gap(i, k)
+        """Where today's gaps may stay, each of the two has its own rows, so the gap is waived only if both stay."""
+        gap = float(self._rules.gaps[i, k] / self._unit - self._slack)
+        waived = gap - self._least_gap(i, k, t)
+        gaps = [gap - waived * self._as_today(each, t) for each in (i, k)] if waived else [gap]
         before = self.model.before
         ways = [(*pair, axis) for pair, axis in product(((i, k), (k, i)), _AXES)]
         yield sum(before[one, other, axis, t] for one, other, axis in ways) == 1
-        for one, other, axis in ways:
+        for (one, other, axis), needed in product(ways, gaps):
             room = self._edge(other, axis, t, -1) - self._edge(one, axis, t, 1)
             most_overlap = float(self._hall[axis] + 2 * self._slack + gap)
-            yield room - gap >= -most_overlap * (1 - before[one, other, axis, t])
+            yield room - needed >= -most_overlap * (1 - before[one, other, axis, t])
 
     def _distance(self, key: tuple[int, int, int], ones: _Figures, others: _Figures, free: float = 0) -> Any:
         """Along each axis, the first `free` of the way does not count."""
@@ -254,7 +304,7 @@ class HallModel:
         if not (flow := float(self._rules.flows[t, i, k])):
             return 0
         model = self.model
-        gap = self._gap(i, k)
+        gap = self._least_gap(i, k, t)
         distance = self._distance((i, k, t), self._figures(i, t), self._figures(k, t))
         for axis in _AXES:
             step = model.step[i, k, t, axis]
@@ -290,11 +340,14 @@ def _direction(length: Any, steps: list[Any], angle: float) -> Any:
 def _longest_sides(rules: Rules) -> Array:
     """T x N x 2: the longest sides that an optimal plan needs.
 
-    A rectangle that is larger than all its periods need can shrink about its centre, at no cost.
+    A rectangle that is larger than all its periods need can shrink about its centre, at no cost. That does not hold
+    for one that must touch a wall.
     """
     areas, short_sides = rules.needs_by_period
     shortest = np.where(rules.is_present & rules.is_soft, short_sides, np.inf).min(axis=0)
-    longest = np.where(rules.is_soft, areas.max(axis=0) / shortest, rules.given_sides.max(axis=1) + rules.slack)
+    while_soft = np.where(rules.siting.needs_a_wall & (shortest < np.inf), np.inf, areas.max(axis=0) / shortest)
+    # A department may come to its fixed place early, and may then drift by one slack in each period.
+    longest = np.maximum(while_soft, rules.given_sides.max(axis=(0, 2)) + rules.slack * (1 + rules.fixed_from))
     # Today's rectangle cannot shrink without a move, and it may drift by one slack in each period.
     today = (sides_of(rules.today) + len(areas) * rules.slack) * rules.may_keep_today.T.any(axis=1, keepdims=True)
     most = np.minimum(np.maximum(longest[:, None], today), rules.hall.sides + 2 * rules.slack)

@@ -50,7 +50,7 @@ def packing_bound(instance: HallInstance) -> float:
 def by_pairs(rules: Rules, period: int) -> Array:
     """For each department, the least of its flows times distances, if it could touch all its partners at once."""
     sides = rules.least_shapes.sides[period]
-    gaps = rules.gaps[..., None] - rules.slack
+    gaps = rules.least_gaps(period)[..., None] - rules.slack
     both_sides = sides[:, None] + sides
     fits = both_sides + gaps <= rules.hall.sides + 2 * rules.slack
     steps = np.where(fits, both_sides / 2 + gaps, np.inf)
@@ -58,18 +58,20 @@ def by_pairs(rules: Rules, period: int) -> Array:
     as_fixed = (
         between_centres(rules.fixed[:, None], rules.fixed, rules.plant.metric) - _SLACKS_BETWEEN_FIXED * rules.slack
     )
-    least = np.where(rules.is_fixed[:, None] & rules.is_fixed, as_fixed, touching)
+    is_fixed = rules.is_fixed[period]
+    least = np.where(is_fixed[:, None] & is_fixed, as_fixed, touching)
     return np.asarray((rules.flows[period] * least.clip(0)).sum(axis=1))
 
 
 def by_crowding(rules: Rules, period: int) -> Array:
     """For each department, the least of its flows times distances, as its partners' areas crowd around it."""
     least_areas, least_sides = rules.least_shapes
-    padding = rules.clearance - rules.slack
+    padding = rules.margins(period) - rules.slack
     short_sides = least_sides[period].min(axis=1)
     members = np.flatnonzero((short_sides > 0) & (short_sides + padding > 0))
     areas = least_areas[period, members]
     short_sides = short_sides[members]
+    padding = padding[members]
 
     # Once each is padded, no two overlap. The padded area is least for the longest shape, or for the square.
     as_longest = (short_sides + padding) * (areas / short_sides + padding)
@@ -105,7 +107,7 @@ def by_queueing(rules: Rules, period: int) -> Array:
 def _queued(rules: Rules, period: int, along: int) -> Array:
     """The partners' lengths are poured along the row, half to each side, in the same order as the areas above."""
     members, lengths = rules.row(period, along)
-    lengths = lengths + rules.clearance - rules.slack
+    lengths = lengths + rules.margins(period)[members] - rules.slack
     members = members[lengths > 0]
     lengths = lengths[lengths > 0]
     flows = rules.flows[period][np.ix_(members, members)]

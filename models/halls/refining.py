@@ -11,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from dflp.models.halls.growing_lp import GrowingLP
-from dflp.models.halls.stays import stays_of
+from dflp.models.halls.stays import Stays, stays_of
 from dflp.problem.checks import Array
 from dflp.problem.halls.distances import METRICS
 from dflp.problem.halls.geometry import around, centres, sides_of
 from dflp.problem.halls.instance import HallInstance, rules_of
+from dflp.problem.halls.siting import NO_WALL
 
 # Each stay has five columns. Its centre's x and y begin here.
 _CENTRE = 0
@@ -37,6 +38,8 @@ _NEAR_LATER = 0.05
 _FIRST_SPREAD = 0.15
 # A squeeze costs this many times all weights together, so it never pays.
 _SQUEEZE_PRICE = 30.0
+# A side of a stay that may grow costs this share of the heaviest link, so that it grows only where that pays.
+_GROWTH_PRICE = 1e-5
 # Rows are added at most this often. The error shrinks quickly, so that is seldom reached.
 _MOST_ROUNDS = 60
 # Pairs change their positions at most this often.
@@ -54,7 +57,7 @@ class Refined(NamedTuple):
 
 def refined_by_lp(instance: HallInstance, plan: Array, tick: Callable[[], None] = lambda: None) -> Refined | None:
     """None means that the LP has no solution at all. `tick` is called often, and may raise to end the work."""
-    program = _Program(instance, plan, tick)
+    program = _Program(instance, stays_of(instance, plan), tick)
     last = math.inf
     for _ in range(_MOST_TURNS):
         if not program.solve(_ROUGH):
@@ -65,7 +68,13 @@ def refined_by_lp(instance: HallInstance, plan: Array, tick: Callable[[], None] 
         last = program.objective
     if not program.is_squeezed and not program.solve(_EXACT):
         return None
-    return Refined(program.plan(), math.inf if program.is_squeezed else program.objective)
+    return Refined(program.stays.as_plan(program.rectangles()), math.inf if program.is_squeezed else program.objective)
+
+
+def placed_by_lp(instance: HallInstance, stays: Stays, tick: Callable[[], None]) -> Array | None:
+    """The stays' best rectangles in the very same relative positions, or None if they do not fit so."""
+    program = _Program(instance, stays, tick)
+    return program.rectangles() if program.solve(_EXACT) and not program.is_squeezed else None
 
 
 class _Program:
@@ -75,10 +84,9 @@ class _Program:
     each link's *excess* over that tangent, which later rows raise. Each pair is kept apart along one axis only.
     """
 
-    def __init__(self, instance: HallInstance, plan: Array, tick: Callable[[], None]) -> None:
-        stays = stays_of(instance, plan)
+    def __init__(self, instance: HallInstance, stays: Stays, tick: Callable[[], None]) -> None:
         self._instance = instance
-        self._stays = stays
+        self.stays = stays
         self._gradient = METRICS[instance.metric].gradient
 
         # The problem, in units that suit the simplex method.
@@ -88,6 +96,7 @@ class _Program:
         self._gaps = stays.gaps / self._unit
         self._hall = instance.hall.sides / self._unit
         self._areas = stays.areas / self._unit**2
+        self._may_grow = stays.is_soft & (stays.walls != NO_WALL)
 
         # The solution, which at first is the rough plan.
         self.objective = math.inf
@@ -144,17 +153,17 @@ class _Program:
         self._keep_apart(np.flatnonzero(touches))
         return True
 
-    def plan(self) -> Array:
-        """The solution as a plan. Soft departments take their exact areas, about their centres."""
-        stays = self._stays
+    def rectangles(self) -> Array:
+        """The solution. Soft stays shrink about their centres to their exact areas, unless they must reach a wall."""
+        stays = self.stays
         sides = self._sides * self._unit
-        least = stays.sides[stays.is_soft]
-        areas = stays.areas[stays.is_soft]
-        widths, heights = sides[stays.is_soft].T
-        widths = np.sqrt(areas * widths / heights).clip(least, areas / least)
-        sides[stays.is_soft] = np.column_stack([widths, areas / widths])
-        rectangles = np.where(stays.is_pinned[:, None], stays.rectangles, around(self._centres * self._unit, sides))
-        return np.where(stays.numbers[..., None] >= 0, rectangles[stays.numbers], 0.0)
+        shrinks = stays.is_soft & ~self._may_grow
+        least_widths, least_heights = stays.least_sides[shrinks].T
+        areas = stays.areas[shrinks]
+        widths, heights = sides[shrinks].T
+        widths = np.maximum(np.minimum(np.sqrt(areas * widths / heights), areas / least_heights), least_widths)
+        sides[shrinks] = np.column_stack([widths, np.maximum(areas / widths, least_heights)])
+        return np.where(stays.is_pinned[:, None], stays.rectangles, around(self._centres * self._unit, sides))
 
     def _read_solution(self) -> None:
         of_stays, self._excess = np.split(self._lp.values, [self._first_excess_column])
@@ -162,28 +171,29 @@ class _Program:
         self._centres = of_stays[:, _CENTRE:_SIDES]
         self._sides = of_stays[:, _SIDES:_SQUEEZE]
         self._squeezes = of_stays[:, _SQUEEZE]
-        self.objective = self._lp.objective * self._cost_unit + self._stays.fees.sum()
+        self.objective = self._lp.objective * self._cost_unit + self.stays.fees.sum()
 
     def _offsets(self) -> Array:
         """For each link, the way from its second centre to its first."""
-        one, other = self._stays.links.T
+        one, other = self.stays.links.T
         return np.asarray(self._centres[one] - self._centres[other])
 
     def _pair_gaps(self) -> Array:
         """P x 2: how much further apart each pair is than it must be, along each axis."""
-        one, other = self._stays.pairs.T
+        one, other = self.stays.pairs.T
         needed = (self._sides[one] + self._sides[other]) / 2 + self._gaps[:, None]
         return np.asarray(np.abs(self._centres[one] - self._centres[other]) - needed)
 
     def _pair_signs(self) -> Array:
-        one, other = self._stays.pairs.T
+        one, other = self.stays.pairs.T
         return np.where(self._centres[one, self._axes] < self._centres[other, self._axes], -1.0, 1.0)
 
     def _add_columns(self) -> None:
-        links = self._stays.links
+        links = self.stays.links
         lower, upper = self._bounds_of_stays()
         costs = np.zeros(lower.shape)
         costs[:, _SQUEEZE] = _SQUEEZE_PRICE * (1 + self._weights.sum())
+        costs[self._may_grow, _SIDES:_SQUEEZE] = _GROWTH_PRICE
         for end, sign in enumerate((1, -1)):
             np.add.at(costs[:, _CENTRE:_SIDES], links[:, end], sign * self._weights[:, None] * self._first_gradients)
         self._lp.add_columns(
@@ -193,8 +203,8 @@ class _Program:
         )
 
     def _bounds_of_stays(self) -> tuple[Array, Array]:
-        """A pinned stay keeps all its figures, and a machine keeps its sides, turned as in the rough plan."""
-        stays = self._stays
+        """A pinned stay keeps all its figures, and a machine keeps its sides."""
+        stays = self.stays
         is_free = ~stays.is_pinned
         lower = np.column_stack([self._centres, self._sides, self._squeezes])
         upper = lower.copy()
@@ -202,43 +212,52 @@ class _Program:
         upper[is_free, _CENTRE:_SIDES] = self._hall
         upper[is_free, _SQUEEZE] = np.inf
 
-        shortest = (stays.sides / self._unit)[:, None]
-        longest = self._areas[:, None] / np.maximum(shortest, 1e-12)
-        lower[stays.is_soft, _SIDES:_SQUEEZE] = shortest[stays.is_soft]
-        upper[stays.is_soft, _SIDES:_SQUEEZE] = longest[stays.is_soft]
-
-        is_machine = is_free & ~stays.is_soft
-        widths, heights = np.hsplit(self._sides, 2)
-        as_turned = np.where(widths < heights, np.hstack([shortest, longest]), np.hstack([longest, shortest]))
-        lower[is_machine, _SIDES:_SQUEEZE] = as_turned[is_machine]
-        upper[is_machine, _SIDES:_SQUEEZE] = as_turned[is_machine]
+        least = stays.least_sides / self._unit
+        longest = np.maximum(self._areas[:, None] / np.maximum(least[:, ::-1], 1e-12), least)
+        # A stay that must touch a wall may gain by being larger, since its centre then reaches further into the hall.
+        longest[self._may_grow] = np.maximum(self._hall, least[self._may_grow])
+        lower[is_free, _SIDES:_SQUEEZE] = least[is_free]
+        upper[is_free, _SIDES:_SQUEEZE] = np.where(stays.is_soft[:, None], longest, least)[is_free]
         return lower, upper
 
     def _add_first_rows(self) -> None:
-        stays = self._stays
-        self._keep_within_the_walls(np.flatnonzero(~stays.is_pinned))
+        stays = self.stays
+        self._keep_within_their_rooms(np.flatnonzero(~stays.is_pinned))
+        self._keep_at_their_walls(np.flatnonzero(stays.walls != NO_WALL))
+        self._limit_aspects(np.flatnonzero(self._may_grow & (stays.aspects < np.inf)))
         self._keep_apart(np.flatnonzero(self._pair_gaps().max(axis=1) < _NEAR_AT_FIRST))
         self._add_area_tangents(np.flatnonzero(stays.is_soft), np.full(stays.is_soft.sum(), _FIRST_SPREAD))
         for period, limit in enumerate(rules_of(self._instance).spending_limits - stays.fees.cumsum()):
             if limit < np.inf:
                 self._limit_spending(np.flatnonzero(stays.move_periods <= period), limit / self._cost_unit)
 
-    def _keep_within_the_walls(self, stays: Array) -> None:
+    def _keep_within_their_rooms(self, stays: Array) -> None:
+        edges = self.stays.rooms[stays] / self._unit
         for axis in range(2):
             columns = [_COLUMNS * stays + _CENTRE + axis, _COLUMNS * stays + _SIDES + axis]
-            self._lp.add_rows(columns, [1, -0.5], 0.0)
-            self._lp.add_rows(columns, [-1, -0.5], -self._hall[axis])
+            self._lp.add_rows(columns, [1, -0.5], edges[:, axis])
+            self._lp.add_rows(columns, [-1, -0.5], -edges[:, axis + 2])
+
+    def _keep_at_their_walls(self, stays: Array) -> None:
+        is_far, axes = np.divmod(self.stays.walls[stays], 2)
+        columns = [_COLUMNS * stays + _CENTRE + axes, _COLUMNS * stays + _SIDES + axes]
+        self._lp.add_rows(columns, [2.0 * is_far - 1, 0.5], is_far * self._hall[axes])
+
+    def _limit_aspects(self, stays: Array) -> None:
+        for axis in range(2):
+            columns = [_COLUMNS * stays + _SIDES + axis, _COLUMNS * stays + _SIDES + 1 - axis]
+            self._lp.add_rows(columns, [1, -1 / self.stays.aspects[stays]], 0.0)
 
     def _limit_spending(self, links: Array, limit: float) -> None:
         row = np.zeros(self._first_excess_column + len(self._weights))
         row[self._first_excess_column + links] = self._weights[links]
         for end, sign in enumerate((1, -1)):
-            columns = _COLUMNS * self._stays.links[links, end, None] + _CENTRE + np.arange(2)
+            columns = _COLUMNS * self.stays.links[links, end, None] + _CENTRE + np.arange(2)
             np.add.at(row, columns, sign * self._weights[links, None] * self._first_gradients[links])
         self._lp.add_upper_limit(row, limit)
 
     def _add_broken_pairs(self, error: float) -> None:
-        one, other = self._stays.pairs.T
+        one, other = self.stays.pairs.T
         needed = (self._sides[one, self._axes] + self._sides[other, self._axes]) / 2 + self._gaps
         gaps = self._signs * (self._centres[one, self._axes] - self._centres[other, self._axes]) - needed
         has_no_row = self._pair_rows < 0
@@ -246,14 +265,14 @@ class _Program:
             self._keep_apart(np.flatnonzero(has_no_row & (gaps < _NEAR_LATER)))
 
     def _add_broken_areas(self, error: float) -> None:
-        soft = np.flatnonzero(self._stays.is_soft)
+        soft = np.flatnonzero(self.stays.is_soft)
         lacks = 1 - self._sides[soft].prod(axis=1) / self._areas[soft]
         is_broken = lacks > error
         self._add_area_tangents(soft[is_broken], np.sqrt(lacks[is_broken]) / 2)
 
     def _add_broken_links(self, error: float) -> None:
         """A link under a budget is a rule, and must be exact. Any other only costs, so a light one may be rough."""
-        stays = self._stays
+        stays = self.stays
         offsets = self._offsets()
         changes = self._gradient(offsets) - self._first_gradients
         is_budgeted = (stays.move_periods < len(stays.fees)) & (self._instance.budget is not None)
@@ -267,7 +286,7 @@ class _Program:
 
     def _keep_apart(self, pairs: Array) -> None:
         """Along each pair's axis, the centres lie half of both sides and the gap apart, less the two squeezes."""
-        one, other = _COLUMNS * self._stays.pairs[pairs].T
+        one, other = _COLUMNS * self.stays.pairs[pairs].T
         axes = self._axes[pairs]
         signs = self._signs[pairs]
         self._pair_rows[pairs] = self._lp.rows + np.arange(len(pairs))

@@ -2,7 +2,7 @@
 
 from dflp.models.sizes import INSTEAD
 from dflp.problem.errors import TooLargeError, UnsuitedError
-from dflp.problem.halls.instance import HallInstance
+from dflp.problem.halls.instance import HallInstance, rules_of
 
 # Pyomo would take too long to build a model with more pairs.
 MAX_HALL_PAIRS = 10_000
@@ -13,7 +13,9 @@ _PROOF_PAIRS = 36
 def hall_pairs(instance: HallInstance) -> int:
     """The pairs that must not overlap, over all periods. The model has four binaries for each."""
     present = (instance.areas > 0).sum(axis=1)
-    return int((present * (present - 1) // 2 + present * len(instance.hall.obstacles)).sum())
+    rules = rules_of(instance)
+    on_pillars = (rules.is_machine & rules.is_present).sum() * len(rules.pillars)
+    return int((present * (present - 1) // 2 + present * len(instance.hall.blocks)).sum() + on_pillars)
 
 
 def is_provable(instance: HallInstance) -> bool:

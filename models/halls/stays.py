@@ -6,14 +6,18 @@ import numpy as np
 
 from dflp.problem.checks import Array
 from dflp.problem.halls.cost import has_moved
+from dflp.problem.halls.geometry import sides_of
 from dflp.problem.halls.instance import HallInstance, rules_of
+from dflp.problem.halls.rules import Rules
+from dflp.problem.halls.siting import NO_WALL, edges_of
 
 
 @dataclass(frozen=True)
 class Stays:
-    """The stays are followed by the obstacles, and then by today's rectangles as the origins of moves.
+    """The stays are followed by the obstacles, the aisles and the pillars, and then by today's rectangles as the
+    origins of moves. All of those are pinned.
 
-    Both are pinned.
+    Each stay keeps the zone, the wall and the turn that are nearest to its rectangle in the plan.
     """
 
     numbers: Array  # T x N: each department's stay; -1 where it is absent
@@ -21,13 +25,19 @@ class Stays:
     is_pinned: Array
     is_soft: Array
     areas: Array  # This is the least area of a soft stay.
-    sides: Array  # This is its least side.
+    aspects: Array  # This is its greatest aspect, which may be infinite.
+    least_sides: Array  # S x 2. A machine has just these.
+    rooms: Array  # S x 4: the edges of the zone, or of the hall
+    walls: Array  # This is the edge of the hall that the stay touches.
     pairs: Array  # P x 2: the stays that must not overlap
     gaps: Array  # P
     links: Array  # L x 2: the stays whose distance costs money
     weights: Array  # L
     move_periods: Array  # L: the period of a move, or T for a flow
     fees: Array  # T
+
+    def as_plan(self, rectangles: Array) -> Array:
+        return np.where(self.numbers[..., None] >= 0, rectangles[self.numbers], 0.0)
 
 
 def stays_of(instance: HallInstance, plan: Array) -> Stays:
@@ -40,7 +50,6 @@ def stays_of(instance: HallInstance, plan: Array) -> Stays:
     numbers = np.where(rules.is_present, begins.T.cumsum().reshape(-1, periods).T - 1, -1)
     departments, firsts = np.nonzero(begins.T)
     count = len(firsts)
-    blocks = instance.hall.blocks
 
     def over_stays(reduction: np.ufunc, table: Array) -> Array:
         """Reduce a table of periods and departments to one figure for each stay."""
@@ -49,28 +58,53 @@ def stays_of(instance: HallInstance, plan: Array) -> Stays:
 
     aspects = over_stays(np.minimum, np.where(rules.max_aspect > 0, rules.max_aspect, np.inf))
     least_areas = over_stays(np.maximum, rules.areas)
-    least_sides = over_stays(np.maximum, rules.min_side)
-    needs = rules.needs(least_areas, aspects, least_sides, departments)
+    needs = rules.needs(least_areas, aspects, over_stays(np.maximum, rules.min_side), (firsts, departments))
+
     rectangles = plan[firsts, departments]
     today = rules.today[departments]
-    is_fixed = rules.is_fixed[departments]
+    is_fixed = over_stays(np.logical_or, rules.is_fixed)
     is_as_today = rules.is_same(rectangles, today) & over_stays(np.logical_and, rules.may_keep_today)
     rectangles = np.where(is_as_today[:, None], today, rectangles)
     rectangles = np.where(is_fixed[:, None], rules.fixed[departments], rectangles)
     is_pinned = is_fixed | is_as_today
-    others = len(blocks) + instance.n_departments
-    origins = np.vstack([count + len(blocks) + np.arange(instance.n_departments), numbers[:-1]])
+    has_size = rules.has_size[departments]
+    least_sides = np.where(has_size[:, None], _as_turned(rules, departments, rectangles), needs.sides[:, None])
+
+    others = np.vstack([instance.hall.blocks, rules.pillars, rules.today])
+    todays = count + len(others) - instance.n_departments + np.arange(instance.n_departments)
+
+    def with_others(table: Array, value: float = 0) -> Array:
+        return np.concatenate([table, np.full((len(others), *table.shape[1:]), value, dtype=table.dtype)])
+
     return Stays(
         numbers,
-        np.vstack([rectangles, blocks, rules.today]),
-        np.append(is_pinned, np.ones(others, dtype=bool)),
-        np.append(rules.is_soft[departments] & ~is_pinned, np.zeros(others, dtype=bool)),
-        np.pad(needs.areas, (0, others)),
-        np.pad(needs.sides, (0, others)),
+        np.vstack([rectangles, others]),
+        with_others(is_pinned, True),
+        with_others(~has_size & ~is_pinned),
+        *map(with_others, (needs.areas, aspects, least_sides, _nearest_zones(rules, departments, rectangles))),
+        with_others(np.where(is_pinned, NO_WALL, _nearest_walls(rules, departments, rectangles)), NO_WALL),
         *_pairs(instance, numbers, departments, is_pinned),
-        *_links(instance, numbers, origins, moved),
+        *_links(instance, numbers, np.vstack([todays, numbers[:-1]]), moved),
         fees=(instance.move_costs * moved).sum(axis=1, dtype=float),
     )
+
+
+def _as_turned(rules: Rules, departments: Array, rectangles: Array) -> Array:
+    """The machines' sizes, turned as their rectangles are where that is allowed."""
+    sizes = rules.sizes[departments]
+    is_turned = (np.diff(sizes) * np.diff(sides_of(rectangles)) < 0) & ~rules.is_unturned[departments, None]
+    return np.where(is_turned, sizes[:, ::-1], sizes)
+
+
+def _nearest_zones(rules: Rules, departments: Array, rectangles: Array) -> Array:
+    siting = rules.siting
+    zones = siting.zones[departments, siting.past_zones(departments, rectangles).argmin(axis=1)]
+    return np.where(siting.has_zones[departments, None], edges_of(zones), [0, 0, *rules.hall.sides])
+
+
+def _nearest_walls(rules: Rules, departments: Array, rectangles: Array) -> Array:
+    siting = rules.siting
+    return np.where(siting.needs_a_wall[departments], siting.from_walls(departments, rectangles).argmin(axis=1), NO_WALL)
 
 
 def _together(numbers: Array, tables: Array) -> tuple[Array, Array]:
@@ -87,7 +121,9 @@ def _pairs(instance: HallInstance, numbers: Array, departments: Array, is_pinned
     count = len(departments)
     pairs, _ = _together(numbers, rules.is_present[:, :, None] & rules.is_present[:, None])
     pairs = pairs[~is_pinned[pairs].all(axis=1)]
-    blocked = np.argwhere(np.repeat(~is_pinned[:, None], len(instance.hall.obstacles), axis=1)) + np.array([0, count])
+    minds_blocks = np.repeat(~is_pinned[:, None], len(instance.hall.blocks), axis=1)
+    minds_pillars = np.repeat((~is_pinned & rules.has_size[departments])[:, None], len(rules.pillars), axis=1)
+    blocked = np.argwhere(np.hstack([minds_blocks, minds_pillars])) + np.array([0, count])
     return np.vstack([pairs, blocked]), np.append(rules.gaps[tuple(departments[pairs].T)], np.zeros(len(blocked)))
 
 

@@ -1,8 +1,8 @@
-"""The hall: its walls and its obstacles."""
+"""The hall: its walls, and the obstacles, aisles and pillars within them."""
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,25 +11,31 @@ from dflp.problem import checks
 from dflp.problem.checks import Array
 from dflp.problem.errors import InputError, brief, suggestion
 from dflp.problem.halls.geometry import Rectangle, checked_rectangle, corners_of, covered_area, far_corners_of
-from dflp.problem.limits import MAX_HALL_SIDE, MAX_OBSTACLES, MIN_HALL_SIDE, check_limit
+from dflp.problem.limits import MAX_HALL_NAMES, MAX_HALL_SIDE, MAX_OBSTACLES, MAX_PILLARS, MIN_HALL_SIDE, check_limit
 
 # A plan may miss a rule by this share: of the hall's longer side for a length, and of the figure itself for an area, an
 # aspect or a budget.
 TOLERANCE = 1e-6
 
+# These keys of a hall list rectangles, and each may list this many.
+FIXTURES = {"obstacles": MAX_OBSTACLES, "aisles": MAX_OBSTACLES, "pillars": MAX_PILLARS}
 # The keys of a hall in the instance file.
-_KEYS = ("width", "height", "obstacles")
+_KEYS = ("width", "height", *FIXTURES, "names")
 # This matches one side in a text such as '22.5 x 18'.
 _SIDE = r"\s*(\d{1,18}(?:\.\d{1,18})?)\s*"
 
 
 @dataclass(frozen=True)
 class Hall:
-    """A rectangle with one corner at the origin, and the obstacles that no department may cover."""
+    """A rectangle with one corner at the origin, and what is built into it."""
 
     width: float  # This runs along x.
     height: float  # This runs along y.
     obstacles: tuple[Rectangle, ...] = ()
+    aisles: tuple[Rectangle, ...] = ()
+    pillars: tuple[Rectangle, ...] = ()
+    # Each name is for the obstacle, aisle, pillar or zone that has this rectangle. Only drawings and messages use it.
+    names: tuple[tuple[str, Rectangle], ...] = field(default=(), compare=False)
 
     @property
     def sides(self) -> Array:
@@ -42,15 +48,23 @@ class Hall:
 
     @property
     def blocks(self) -> Array:
-        """The obstacles, as far as they lie within the walls."""
-        obstacles = np.array(self.obstacles).reshape(-1, 4)
-        lows = corners_of(obstacles).clip(0)
-        highs = far_corners_of(obstacles).clip(max=self.sides)
-        return np.hstack([lows, highs - lows])
+        """Where no department may stand: the obstacles, and then the aisles."""
+        return self.within_walls(self.obstacles + self.aisles)
 
     @property
     def free_area(self) -> float:
         return self.width * self.height - covered_area(self.blocks)
+
+    def within_walls(self, rectangles: Sequence[Rectangle]) -> Array:
+        """The part of each rectangle that lies in the hall."""
+        whole = np.array(rectangles).reshape(-1, 4)
+        lows = corners_of(whole).clip(0)
+        highs = far_corners_of(whole).clip(max=self.sides)
+        return np.hstack([lows, highs - lows])
+
+    def name_of(self, rectangle: Rectangle) -> str:
+        """The name of an obstacle, an aisle, a pillar or a zone. It is empty where there is none."""
+        return ", ".join(dict.fromkeys(name for name, named in self.names if named == rectangle))
 
 
 def make_hall(value: Any) -> Hall:
@@ -67,8 +81,9 @@ def make_hall(value: Any) -> Hall:
     for key in value:
         if key not in _KEYS:
             raise InputError(f"hall has the unknown key {brief(key)}.{suggestion(str(key), _KEYS)}")
-    width, height = (_side(f"hall.{key}", value.get(key)) for key in ("width", "height"))
-    return Hall(width, height, _obstacles(value.get("obstacles"), width, height))
+    empty = Hall(_side("hall.width", value.get("width")), _side("hall.height", value.get("height")))
+    fixtures = {key: rectangles_in(empty, f"hall.{key}", value.get(key), key, most) for key, most in FIXTURES.items()}
+    return Hall(empty.width, empty.height, **fixtures, names=_names(value.get("names")))
 
 
 def _side(key: str, value: Any) -> float:
@@ -77,19 +92,32 @@ def _side(key: str, value: Any) -> float:
     return side
 
 
-def _obstacles(value: Any, width: float, height: float) -> tuple[Rectangle, ...]:
+def rectangles_in(hall: Hall, place: str, value: Any, what: str, most: int) -> tuple[Rectangle, ...]:
+    """Check a list of rectangles. Each may reach past the walls, but must not lie wholly outside."""
     if value is None:
         return ()
     if not checks.is_list(value):
-        raise InputError(f"hall.obstacles must be a list of rectangles, not {brief(value)}")
-    check_limit("obstacles", len(value), MAX_OBSTACLES)
-    obstacles = tuple(checked_rectangle(f"hall.obstacles[{number}]", entry) for number, entry in enumerate(value))
-    for number, obstacle in enumerate(obstacles):
-        check_obstacle(f"hall.obstacles[{number}]", obstacle, width, height)
-    return obstacles
+        raise InputError(f"{place} must be a list of rectangles, not {brief(value)}")
+    check_limit(what, len(value), most)
+    rectangles = tuple(checked_rectangle(f"{place}[{number}]", entry) for number, entry in enumerate(value))
+    for number, rectangle in enumerate(rectangles):
+        check_in_hall(hall, f"{place}[{number}]", rectangle)
+    return rectangles
 
 
-def check_obstacle(name: str, rectangle: Sequence[float], width: float, height: float) -> None:
+def check_in_hall(hall: Hall, name: str, rectangle: Sequence[float]) -> None:
     x, y, across, along = rectangle
-    if x >= width or y >= height or x + across <= 0 or y + along <= 0:
-        raise InputError(f"{name} lies outside the hall of {width:.12g} x {height:.12g}")
+    if x >= hall.width or y >= hall.height or x + across <= 0 or y + along <= 0:
+        raise InputError(f"{name} lies outside the hall of {hall.width:.12g} x {hall.height:.12g}")
+
+
+def _names(value: Any) -> tuple[tuple[str, Rectangle], ...]:
+    if value is None:
+        return ()
+    if not checks.is_list(value) or not all(checks.is_list(entry) and len(entry) == 2 for entry in value):
+        raise InputError(f'hall.names must be a list like [["Offices", [48, 30, 12, 10]]], not {brief(value)}')
+    check_limit("names in hall.names", len(value), MAX_HALL_NAMES)
+    return tuple(
+        (checks.text(f"hall.names[{number}][0]", name), checked_rectangle(f"hall.names[{number}][1]", rectangle))
+        for number, (name, rectangle) in enumerate(value)
+    )

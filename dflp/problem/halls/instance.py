@@ -11,22 +11,26 @@ import numpy as np
 
 from dflp.problem import checks, labels
 from dflp.problem.checks import Array
-from dflp.problem.errors import InputError, brief
+from dflp.problem.errors import InputError, brief, suggestion
 from dflp.problem.halls import geometry
 from dflp.problem.halls.distances import METRICS
 from dflp.problem.halls.fitting import check_fit
 from dflp.problem.halls.geometry import Rectangle
 from dflp.problem.halls.hall import Hall, make_hall
 from dflp.problem.halls.rules import Rules
+from dflp.problem.halls.siting import checked_walls, checked_zones, make_siting
 from dflp.problem.limits import MAX_FRACTIONAL_COST, check_hall_size
 from dflp.problem.plant import Plant, check_ceiling, digest_of, shape_of_flows
 
 # The keys of a hall's instance file, in the order in which they are written.
 HALL_KEYS = (
-    *("name", "departments", "periods", "hall", "metric", "areas", "max_aspect", "min_side", "sizes", "fixed"),
-    *("clearance", "flows", "move_costs", "move_costs_per_distance", "initial_layout", "budget"),
+    *("name", "departments", "periods", "hall", "metric", "areas", "max_aspect", "min_side", "sizes", "unturned"),
+    *("fixed", "fixed_from", "allowed", "walls", "clearance", "keep_todays_gaps"),
+    *("flows", "move_costs", "move_costs_per_distance", "initial_layout", "budget"),
     *("apart", "ratings", "currency", "length_unit"),
 )
+# These fields of the rules are in every fingerprint.
+_TABLES = ("areas", "max_aspect", "min_side", "sizes", "fixed", "gaps", "today")
 # An area below this share of the square on the hall's longer side would vanish in the tolerance.
 _SMALLEST_SHARE = 1e-8
 
@@ -43,7 +47,8 @@ class HallInstance(Plant):
     flows
         T x N x N. `flows[t][i][k]` is what it costs to carry period t's material from i to k over one unit of distance.
     hall
-        Its size, as '60x40' or as a dictionary with `width`, `height` and a list of rectangles `obstacles`.
+        Its size, as '60x40' or as a dictionary with `width`, `height`, and lists of rectangles `obstacles`, `aisles`
+        and `pillars`. Its `names` are pairs of a name and the rectangle that bears it.
     areas
         Each department's least area: one figure, N figures, or T x N. With an area of 0 it is absent in that period. A
         department in `sizes` or `fixed` may have None.
@@ -52,10 +57,20 @@ class HallInstance(Plant):
         three forms, and 0 is no limit.
     sizes
         Maps a machine's name to its [width, height]. It may be turned by a right angle.
+    unturned
+        The names of the machines that may not be turned.
     fixed
         Maps a department's name to the rectangle that it must keep.
+    fixed_from
+        Maps the name of a department in `fixed` to the name of the period from which that holds. Before, it is free.
+    allowed
+        Maps a department's name to its zones, which are rectangles. It must lie within one of them.
+    walls
+        Maps a department's name to some of 'west' (x = 0), 'south' (y = 0), 'east' and 'north'. It must touch one.
     clearance
-        The least gap between any two departments.
+        The least gap between two departments: one figure, or N figures, of which two departments keep the greater.
+    keep_todays_gaps
+        Whether two departments that both stand as today are exempt from the clearance.
     move_costs
         What it costs to change a department's rectangle: one figure, N figures, or T x N. By default, moves are free.
     move_costs_per_distance
@@ -102,8 +117,13 @@ class HallInstance(Plant):
     max_aspect: Array  # T x N; 0 for none
     min_side: Array  # T x N
     sizes: Mapping[str, tuple[float, float]]
+    unturned: tuple[str, ...]
     fixed: Mapping[str, Rectangle]
-    clearance: float
+    fixed_from: Mapping[str, str]
+    allowed: Mapping[str, tuple[Rectangle, ...]]
+    walls: Mapping[str, tuple[str, ...]]
+    clearance: Any  # This is one float if all have the same, and else an array of N.
+    keep_todays_gaps: bool
     initial_layout: Array | None  # N x 4; zeros for a new department
 
     def __init__(
@@ -115,8 +135,13 @@ class HallInstance(Plant):
         max_aspect: Any = None,
         min_side: Any = None,
         sizes: Any = None,
+        unturned: Any = None,
         fixed: Any = None,
-        clearance: float | None = None,
+        fixed_from: Any = None,
+        allowed: Any = None,
+        walls: Any = None,
+        clearance: Any = None,
+        keep_todays_gaps: bool | None = None,
         move_costs: Any = None,
         move_costs_per_distance: Any = None,
         initial_layout: Any = None,
@@ -135,6 +160,8 @@ class HallInstance(Plant):
             "areas": areas,
             "max_aspect": max_aspect,
             "min_side": min_side,
+            "clearance": clearance,
+            "allowed": allowed,
             "ratings": ratings,
             "move_costs": move_costs,
             "move_costs_per_distance": move_costs_per_distance,
@@ -142,12 +169,15 @@ class HallInstance(Plant):
         }
         given = labels.by_position(tables | {"departments": departments, "periods": periods})
         self._set_texts(name=name, currency=currency, length_unit=length_unit)
-        self._set(hall=make_hall(hall), clearance=checks.amount("clearance", 0 if clearance is None else clearance))
+        self._set(hall=make_hall(hall))
         self._set_metric(metric, tuple(METRICS))
         check_hall_size(*shape_of_flows(given["flows"]))
         self._set_flows(given)
         self._set_terms(given, apart)
-        self._set_machines(sizes, fixed)
+        self._set_machines(sizes, unturned)
+        self._set_fixed(fixed, fixed_from)
+        self._set_siting(given["allowed"], walls)
+        self._set_clearance(given["clearance"], keep_todays_gaps)
         self._set_shapes(given)
         self._set(initial_layout=self._checked_today(initial_layout))
         check_ceiling(cost_ceiling(self), MAX_FRACTIONAL_COST)
@@ -182,39 +212,95 @@ class HallInstance(Plant):
 
     @cached_property
     def _rules(self) -> Rules:
-        count = self.n_departments
+        names = self.departments
+        clearances = np.full(len(names), self.clearance)
+        apart = self._gaps_by_apart()
+        gaps = np.maximum(np.maximum.outer(clearances, clearances), apart)
+        zones = [self.allowed.get(name, ()) for name in names]
+        return Rules(
+            plant=self,
+            hall=self.hall,
+            areas=self.areas,
+            max_aspect=self.max_aspect,
+            min_side=self.min_side,
+            sizes=np.array([self.sizes.get(name, (0.0,) * 2) for name in names]),
+            fixed=np.array([self.fixed.get(name, (0.0,) * 4) for name in names]),
+            fixed_from=np.array([self.periods.index(self.fixed_from.get(name, self.periods[0])) for name in names]),
+            is_unturned=np.array([name in self.unturned for name in names]),
+            siting=make_siting(self.hall, zones, [self.walls.get(name, ()) for name in names]),
+            gaps=gaps,
+            kept_gaps=apart if self.keep_todays_gaps else gaps,
+            today=np.zeros((len(names), 4)) if self.initial_layout is None else self.initial_layout,
+        )
+
+    def _gaps_by_apart(self) -> Array:
         numbers = {name: number for number, name in enumerate(self.departments)}
-        sizes = np.zeros((count, 2))
-        fixed = np.zeros((count, 4))
-        gaps = np.full((count, count), self.clearance)
-        for table, entries in ((sizes, self.sizes), (fixed, self.fixed)):
-            for name, entry in entries.items():
-                table[numbers[name]] = entry
+        gaps = np.zeros((len(numbers), len(numbers)))
         for one, other, distance in self.apart:
-            i = numbers[one]
-            k = numbers[other]
-            gaps[i, k] = max(gaps[i, k], distance)
-            gaps[k, i] = gaps[i, k]
-        today = np.zeros((count, 4)) if self.initial_layout is None else self.initial_layout
-        return Rules(self, self.hall, self.areas, self.max_aspect, self.min_side, sizes, fixed, gaps, today)
+            pair = numbers[one], numbers[other]
+            gaps[pair] = max(gaps[pair], distance)
+        return np.maximum(gaps, gaps.T)
 
     @cached_property
     def _fingerprint(self) -> str:
-        rules = {key: value for key, value in vars(self._rules).items() if key in Rules.TABLES}
+        rules = self._rules
+        hall = self.hall
+        floor = {"hall": hall.sides, "obstacles": hall.within_walls(hall.obstacles)}
+        tables = {key: getattr(rules, key) for key in _TABLES}
         terms = {key: getattr(self, key) for key in ("flows", "move_costs", "move_costs_per_distance", "budget")}
-        hall = {"hall": self.hall.sides, "obstacles": self.hall.blocks}
-        return digest_of(self.metric.encode(), hall | rules | terms)
+        return digest_of(self.metric.encode(), floor | tables | terms | rules.optional_tables)
 
-    def _set_machines(self, sizes: Any, fixed: Any) -> None:
-        places = {}
+    def _window_arguments(self, periods: slice) -> dict[str, Any]:
+        """A department that is fixed only after these periods is free in them."""
+        firsts = dict(zip(self.departments, self._rules.fixed_from.tolist(), strict=True))
+        kept = range(self.n_periods)[periods]
+        fixed = {name: rectangle for name, rectangle in self.fixed.items() if firsts[name] < kept.stop}
+        fixed_from = {name: period for name, period in self.fixed_from.items() if firsts[name] in kept}
+        return super()._window_arguments(periods) | {"fixed": fixed, "fixed_from": fixed_from}
+
+    def _set_machines(self, sizes: Any, unturned: Any) -> None:
         sides = {}
-        for name, place, value in self._by_department("fixed", fixed, "rectangles"):
-            places[name] = geometry.checked_rectangle(place, value)
         for name, place, value in self._by_department("sizes", sizes, "[width, height]"):
             sides[name] = tuple(checks.shaped(place, value, (2,), "width and height").astype(float).tolist())
             if not min(sides[name]):
                 raise InputError(f"{place} must have a width and a height above 0")
-        self._set(sizes=MappingProxyType(sides), fixed=MappingProxyType(places))
+        if unturned is not None and not checks.is_list(unturned):
+            raise InputError(f"unturned must be a list of machines' names, not {brief(unturned)}")
+        names = [checks.text("an entry of unturned", name) for name in (() if unturned is None else unturned)]
+        for name in (name for name in names if name not in sides):
+            raise InputError(f"unturned: {brief(name)} is no machine in sizes.{suggestion(name, list(sides))}")
+        self._set(sizes=MappingProxyType(sides), unturned=tuple(name for name in sides if name in names))
+
+    def _set_fixed(self, fixed: Any, fixed_from: Any) -> None:
+        entries = self._by_department("fixed", fixed, "rectangles")
+        places = {name: geometry.checked_rectangle(place, value) for name, place, value in entries}
+        firsts = {}
+        for name, place, value in self._by_department("fixed_from", fixed_from, "the names of periods"):
+            period = checks.text(place, value)
+            if name not in places:
+                raise InputError(f"{place}: this department has no rectangle in fixed")
+            if period not in self.periods:
+                raise InputError(f"{place}: no period has the name {brief(period)}.{suggestion(period, self.periods)}")
+            if period != self.periods[0]:
+                firsts[name] = period
+        self._set(fixed=MappingProxyType(places), fixed_from=MappingProxyType(firsts))
+
+    def _set_siting(self, allowed: Any, walls: Any) -> None:
+        entries = self._by_department("allowed", allowed, "lists of rectangles")
+        zones = {name: checked_zones(self.hall, place, value) for name, place, value in entries}
+        entries = self._by_department("walls", walls, "lists of walls")
+        touched = {name: checked_walls(place, value) for name, place, value in entries}
+        self._set(allowed=MappingProxyType(zones), walls=MappingProxyType(touched))
+
+    def _set_clearance(self, clearance: Any, keep_todays_gaps: Any) -> None:
+        if checks.is_table(clearance):
+            each = checks.shaped("clearance", clearance, (self.n_departments,), "one for each department").astype(float)
+            self._set(clearance=each if np.ptp(each) else float(each[0]))
+        else:
+            self._set(clearance=checks.amount("clearance", 0 if clearance is None else clearance))
+        if not isinstance(keep_todays_gaps, bool | np.bool_ | None):
+            raise InputError(f"keep_todays_gaps must be true or false, not {brief(keep_todays_gaps)}")
+        self._set(keep_todays_gaps=bool(keep_todays_gaps))
 
     def _set_shapes(self, given: Mapping[str, Any]) -> None:
         tables = {key: given[key] for key in ("max_aspect", "min_side")} | {"areas": self._with_sizes(given["areas"])}
@@ -245,6 +331,8 @@ class HallInstance(Plant):
         if not checks.is_list(areas) or len(areas) != self.n_departments:
             return areas  # The check of its shape will say what is wrong.
         sides = {**self.sizes, **{name: (width, height) for name, (_, _, width, height) in self.fixed.items()}}
+        # A machine that is fixed later must have its area before then too.
+        sides |= {name: min(sides[name], self.sizes.get(name, sides[name]), key=math.prod) for name in self.fixed_from}
         filled = []
         for name, area in zip(self.departments, areas, strict=True):
             if area is None and name not in sides:

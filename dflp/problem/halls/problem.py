@@ -34,7 +34,7 @@ class HallProblem(LayoutProblem[HallInstance]):
     def first_plan(self) -> Array:
         """Today's layout in all periods, with the fixed departments in their places."""
         rules = rules_of(self.instance)
-        return np.where(rules.is_fixed[:, None], rules.fixed, rules.today) * rules.is_present[..., None]
+        return rules.with_fixed(rules.today)
 
     def kept_throughout(self, layout: Any, plan: Array) -> tuple[Array, Array]:
         count = self.instance.n_departments

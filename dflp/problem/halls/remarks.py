@@ -10,9 +10,11 @@ from dflp.problem.halls.geometry import is_there
 from dflp.problem.halls.instance import HallInstance, rules_of
 from dflp.problem.halls.violations import layout_violations
 from dflp.problem.plant import material_flows
+from dflp.problem.violations import Rule
 
 # A remark names at most this many departments.
 _MOST_NAMED = 6
+_KEEP_THE_GAPS = " To ask the clearance only around what moves, write yes beside Keep today's gaps in Settings."
 
 
 def remarks_on(instance: HallInstance) -> Iterator[str]:
@@ -29,7 +31,8 @@ def remarks_on(instance: HallInstance) -> Iterator[str]:
     if (is_new := rules.is_present.any(axis=0) & ~is_there(rules.today)).any():
         yield f"Without a rectangle today, and so taken to be new: {_named(instance, is_new)}."
     if violation := next(layout_violations(rules, 0, rules.today * rules.is_present[0, :, None]), None):
-        yield f"Today's layout cannot stay: {violation.sentence}."
+        may_be_waived = violation.rule == Rule.CLEARANCE and not instance.keep_todays_gaps
+        yield f"Today's layout cannot stay: {violation.sentence}.{_KEEP_THE_GAPS * may_be_waived}"
 
 
 def _named(instance: HallInstance, is_meant: Any) -> str:

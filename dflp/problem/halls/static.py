@@ -14,9 +14,12 @@ def static_instance(instance: HallInstance, periods: slice = slice(None)) -> Hal
     is_from_the_start = not periods.start
     aspects = np.where(rules.is_present & (rules.max_aspect > 0), rules.max_aspect, np.inf)[periods].min(axis=0)
     pays_to_move = rules.is_present[periods][0] * is_from_the_start
+    is_fixed = dict(zip(instance.departments, rules.is_fixed[periods][-1], strict=True))
     return instance.replace(
         flows=np.triu(rules.flows[periods].sum(axis=0))[None],
         periods=None,
+        fixed={name: rectangle for name, rectangle in instance.fixed.items() if is_fixed[name]},
+        fixed_from=None,
         areas=rules.areas[periods].max(axis=0),
         max_aspect=np.nan_to_num(aspects, posinf=0),
         min_side=(rules.min_side * rules.is_present)[periods].max(axis=0),

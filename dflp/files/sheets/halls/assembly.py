@@ -16,7 +16,7 @@ from dflp.files.sheets.schema.declared import SHEETS, Kind
 from dflp.files.sheets.schema.floors import field_with_a_location
 from dflp.files.sheets.schema.tables import Book
 from dflp.problem.errors import InputError
-from dflp.problem.halls.hall import Hall, check_obstacle, make_hall
+from dflp.problem.halls.hall import Hall, check_in_hall, make_hall
 from dflp.problem.halls.instance import HallInstance
 from dflp.problem.halls.remarks import remarks_on
 from dflp.problem.limits import check_hall_size
@@ -117,7 +117,7 @@ def _listed_obstacles(book: Book, hall: Hall) -> Iterator[list[float]]:
     for listing, row in book.records(Kind.OBSTACLES):
         if rectangle := rectangle_in(listing, row):
             place = listing.sheet.at(row, min(listing.columns))
-            check_obstacle(f"{place}: this obstacle", rectangle, hall.width, hall.height)
+            check_in_hall(hall, f"{place}: this obstacle", rectangle)
             yield rectangle
 
 
