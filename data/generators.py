@@ -34,7 +34,7 @@ _DECIMAL = r"[0-9]{1,9}(?:\.[0-9]{1,30})?"
 _NAME = re.compile(
     f"gen-(?P<kind>dense|sparse|lines)-n(?P<departments>{_WHOLE})-t(?P<periods>{_WHOLE})(?:-m(?P<move_cost>{_DECIMAL}))?"
     f"(?:-routes(?P<routes>{_WHOLE}))?(?:-strays(?P<strays>{_DECIMAL}))?(?:-change(?P<change>{_DECIMAL}))?"
-    f"(?:-fill(?P<fill>{_DECIMAL}))?(?:-obstacles(?P<obstacles>{_WHOLE}))?-s(?P<seed>[0-9]{{1,18}})"
+    f"(?:-fill(?P<fill>{_DECIMAL}))?(?:-obstacles(?P<obstacles>{_WHOLE}))?(?P<rules>-rules)?-s(?P<seed>[0-9]{{1,18}})"
 )
 
 
@@ -51,6 +51,7 @@ def generate(
     change: float = 0,
     fill: float | None = None,
     obstacles: int = 0,
+    rules: bool = False,
 ) -> Any:
     """Make a seeded instance. Its name spells out the arguments, and `read` makes it again from that name.
 
@@ -80,6 +81,9 @@ def generate(
         If it is given, the departments get unequal areas, which take this share of a hall's free floor.
     obstacles
         The number of obstacles in that hall.
+    rules
+        Whether that hall gets a planner's rules: an aisle, pillars, zones, walls, machines that may not turn, a
+        clearance for each department, and today's layout with its gaps.
 
     Returns
     -------
@@ -108,9 +112,10 @@ def generate(
         if floor is not None or kind == "lines":
             raise InputError("fill makes a hall, which takes neither a floor nor the kind 'lines'")
         check_hall_size(periods, departments)
-        return in_a_hall(
-            generate(departments, periods, kind=kind, move_cost=move_cost, seed=seed), fill, obstacles, seed
-        )
+        plant = generate(departments, periods, kind=kind, move_cost=move_cost, seed=seed)
+        return in_a_hall(plant, fill, obstacles, seed, has_rules=bool(rules))
+    if rules:
+        raise InputError("these rules are for a hall; give fill too, such as 0.8")
     if obstacles:
         raise InputError("obstacles stand in a hall; give fill too, such as 0.8")
     check_size(departments, departments, periods)
@@ -178,7 +183,8 @@ def hidden_plan(instance: Instance) -> list[list[int]]:
 def _arguments_in(name: str) -> dict[str, Any]:
     match = _NAME.fullmatch(name)
     parts = {key: text for key, text in match.groupdict().items() if text} if match else {}
-    return {key: text if key == "kind" else int(text) if text.isdigit() else float(text) for key, text in parts.items()}
+    words = {key: parts.pop(key) for key in ("kind", "rules") if key in parts}
+    return words | {key: int(text) if text.isdigit() else float(text) for key, text in parts.items()}
 
 
 def snug_floor(locations: int) -> Floor:

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from dflp.data.example import routed_flows
-from dflp.files.sheets.schema.declared import USUAL_FORMAT
+from dflp.files.sheets.schema.declared import FORMAT
 from dflp.problem.halls.instance import HallInstance
 
 
@@ -71,18 +71,26 @@ _READ_ME = (
     ("Departments", "A row for each. Give an Area; or for a machine, which may only be turned, a Width and a Length."),
     (None, "A column such as Area 2029 replaces the area in that period alone. 0 means that it is absent then."),
     (None, "Max aspect is the long side over the short one. Pinned: yes keeps today's rectangle."),
+    (None, "Clearance is this department's own. Two departments keep the greater of theirs."),
+    (None, "May turn: no keeps a machine's Width along X. Zone names where it must lie, from the sheet Zones."),
+    (None, "Outside wall: yes for any, or those that will do, such as: south, east. South is Y = 0, and west X = 0."),
     ("Today", "Today's rectangles. X and Y are the lower left corner; Width runs along X, and Length along Y."),
     (None, "Delete this sheet for a new plant, but for the rows of pinned departments. Leave out a new department."),
     (
         None,
         "Or draw today's hall on a sheet Floor: repeat each name over its cells, with # for blocked and . for free.",
     ),
-    ("Obstacles", "Where nothing may stand: offices, columns, main aisles, or the missing corner of an L-shaped hall."),
+    ("Fixed places", "Where a department must stand, wherever it is today. From period says when; blank is at once."),
+    ("Obstacles", "Where nothing may stand: offices, stairs, or the missing corner of an L-shaped hall."),
+    ("Aisles", "The aisles to keep. Nothing may stand on them."),
+    ("Pillars", "A department with an area may contain these. A machine may stand on one only as it does today."),
+    ("Zones", "Named parts of the hall, such as under a crane or on a strong floor. A name may have several rows."),
     ("Periods", "The periods in order. Budget is money for moves, and carries forward. Leave all blank for no limit."),
     ("Routings", "Each product's way through the plant, with > between the departments, and its loads in each period."),
     (None, "A sheet Flows, with From, To and Amount, or a from-to chart for each period, works too."),
     ("Apart", "Two departments, and the least gap between them."),
     ("Settings", "The hall's size, the clearance between any two departments, and the usual Max aspect."),
+    (None, "Keep existing gaps: yes waives the clearance between two departments that both stay as today."),
 )
 
 
@@ -115,12 +123,14 @@ def hall_template_sheets() -> dict[str, list[list[Any]]]:
         for name, (area, fee, _) in _DEPARTMENTS.items()
     ]
     headings = ["Department", "Area", f"Area {_PERIODS[-1]}", "Width", "Length", "Max aspect", "Move cost", "Pinned"]
+    headings += ["Clearance", "May turn", "Zone", "Outside wall"]
     settings = {
-        "Format": USUAL_FORMAT,
+        "Format": FORMAT,
         "Name": _NAME,
         "Hall width": _WIDTH,
         "Hall length": _LENGTH,
         "Clearance": _CLEARANCE,
+        "Keep existing gaps": "no",
     }
     settings |= {"Max aspect": _ASPECT, "Distances": "manhattan", "Currency": "EUR", "Length unit": "m"}
     rectangle = ["X", "Y", "Width", "Length"]
@@ -131,7 +141,9 @@ def hall_template_sheets() -> dict[str, list[list[Any]]]:
             ["Department", *rectangle],
             *([name, *department.today] for name, department in _DEPARTMENTS.items()),
         ],
+        "Fixed places": [["Department", *rectangle, "From period"]],
         "Obstacles": [["Name", *rectangle], *([name, *obstacle] for name, obstacle in _OBSTACLES.items())],
+        **{title: [["Name", *rectangle]] for title in ("Aisles", "Pillars", "Zones")},
         "Periods": [["Period", "Budget"], *([period, None] for period in _PERIODS)],
         "Routings": [
             ["Product", "Route", "Unit cost", *_PERIODS],

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from dflp.data.halls.rules import RULES, drawn_rules, pushed_to_the_walls, with_an_aisle
 from dflp.problem import checks
 from dflp.problem.checks import Array
 from dflp.problem.errors import InputError
@@ -16,35 +17,56 @@ from dflp.problem.limits import MAX_OBSTACLES
 HALL_FEATURES = (
     *("euclidean", "min-side", "machines", "fixed", "obstacles", "clearance", "apart"),
     *("initial", "per-distance", "budget", "changing", "absent"),
+    *RULES,
 )
 # A department of the mean area has sides of about this length.
 _USUAL_SIDE = 10
 # An obstacle takes about this share of a usual department's part of the hall.
 _OBSTACLE_SHARE = 0.35
+# In a hall with rules, this share of the departments are machines.
+_MACHINE_SHARE = 0.4
+# A small hall has each feature with this chance, so that most have several.
+_FEATURE_CHANCE = 0.25
 # Each department may have at least this aspect, and more if its hidden rectangle does.
 _USUAL_ASPECT = 4
 
 
-def in_a_hall(plant: Instance, fill: Any, obstacles: Any, seed: int) -> HallInstance:
+def in_a_hall(plant: Instance, fill: Any, obstacles: Any, seed: int, *, has_rules: bool = False) -> HallInstance:
     """The plant's flows and move costs, with departments of unequal area."""
     if not 0.01 <= checks.amount("fill", fill) <= 1:
         raise InputError(f"fill is the share of the hall that the departments take, from 0.01 to 1, not {fill:g}")
     obstacles = checks.whole_number("obstacles", obstacles, 0, MAX_OBSTACLES)
-    arguments, _ = _hall(plant, fill, obstacles, np.random.default_rng([seed, 4]))
+    random = np.random.default_rng([seed, 4])
+    rules = set(RULES) - {"fixed-later"} if has_rules else set()
+    arguments, layout = _hall(plant, fill, obstacles, rules, random)
+    if has_rules:
+        machines = np.flatnonzero(random.random(len(layout)) < _MACHINE_SHARE)
+        arguments["sizes"] = {plant.departments[i]: sides_of(layout[i]) for i in machines}
+        arguments |= drawn_rules(arguments, layout, rules, random)
+        arguments["name"] = "-rules-".join(arguments["name"].rsplit("-", 1))
     return HallInstance(**arguments)
 
 
 def with_hall_features(plant: Instance, fill: float, seed: int) -> HallInstance:
     """Consecutive seeds go through all the features, each together with others."""
     random = np.random.default_rng([seed, 5])
-    features = {name for name in HALL_FEATURES if random.random() < 0.3} | {HALL_FEATURES[seed % len(HALL_FEATURES)]}
-    arguments, layout = _hall(plant, fill, int("obstacles" in features), random)
+    features = drawn_features(HALL_FEATURES, seed, random)
+    arguments, layout = _hall(plant, fill, int("obstacles" in features), features, random)
     arguments |= _shapes(arguments["areas"], layout, plant, features, random) | _rules(layout, plant, features, random)
+    arguments |= drawn_rules(arguments, layout, features, random)
     arguments["name"] = "-".join([arguments["name"], *(name for name in HALL_FEATURES if name in features)])
     return HallInstance(**arguments)
 
 
-def _hall(plant: Instance, fill: float, obstacles: int, random: np.random.Generator) -> tuple[dict[str, Any], Array]:
+def drawn_features(names: tuple[str, ...], seed: int, random: np.random.Generator) -> set[str]:
+    """The seed's own feature, and some others. The rules for machines bring machines with them."""
+    features = {name for name in names if random.random() < _FEATURE_CHANCE} | {names[seed % len(names)]}
+    return features | {"machines"} if features & {"pillars", "unturned"} else features
+
+
+def _hall(
+    plant: Instance, fill: float, obstacles: int, rules: set[str], random: np.random.Generator
+) -> tuple[dict[str, Any], Array]:
     """The instance's arguments, and the hidden layout: each department in the middle of its part of the hall."""
     count = plant.n_departments
     shares = np.append(random.lognormal(0, 0.6, count), _OBSTACLE_SHARE * random.uniform(0.5, 1.5, obstacles))
@@ -52,13 +74,18 @@ def _hall(plant: Instance, fill: float, obstacles: int, random: np.random.Genera
     height = round(_USUAL_SIDE**2 * count / width)
     order = random.permutation(len(shares))
     parts = np.array(_divided([0, 0, width, height], shares[order]))[np.argsort(order)]
+    hall: dict[str, Any] = {"width": width, "height": height}
+    if "aisles" in rules:
+        hall, parts = with_an_aisle(hall, parts)
     rooms = parts[:count]
     sides = sides_of(rooms) * math.sqrt(fill)
     layout = np.hstack([corners_of(rooms) + (sides_of(rooms) - sides) / 2, sides])
+    if "walls" in rules:
+        layout = pushed_to_the_walls(layout, rooms, np.array([hall["width"], height]))
     stem, _, seed = plant.name.rpartition("-")
     arguments = {
         "flows": plant.flows,
-        "hall": {"width": width, "height": height, "obstacles": parts[count:].tolist()},
+        "hall": hall | {"obstacles": parts[count:].tolist()},
         "areas": sides.prod(axis=1),
         "max_aspect": np.maximum(np.ceil(sides.max(axis=1) / sides.min(axis=1)), _USUAL_ASPECT),
         "move_costs": _USUAL_SIDE * plant.move_costs,

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dflp.data.halls.generators import HALL_FEATURES
+from dflp.data.halls.generators import HALL_FEATURES, drawn_features
+from dflp.data.halls.rules import drawn_rules
 from dflp.problem.checks import Array
 from dflp.problem.halls.distances import between_centres
 from dflp.problem.halls.geometry import around, centres, gaps
@@ -19,8 +20,6 @@ from dflp.problem.halls.instance import HallInstance
 SHAPES = ("hub", "far-apart", "long", "row", "alike")
 FEATURES = (*HALL_FEATURES, "strained")
 
-# A hall has each feature with this chance, so that most have several.
-_FEATURE_CHANCE = 0.3
 # The share of each tolerance that a strained hall uses up.
 _STRAIN = 0.98
 # The hall has this share more than the plan needs, so that no plain count of areas or lengths refuses it.
@@ -36,25 +35,22 @@ def planted_hall(seed: int, sizes: tuple[int, int]) -> Planted:
     """Consecutive seeds go through all the shapes and all the features. `sizes` is the range of departments."""
     random = np.random.default_rng([seed, 6])
     shape = SHAPES[seed % len(SHAPES)]
-    features = {name for name in FEATURES if random.random() < _FEATURE_CHANCE} | {FEATURES[seed % len(FEATURES)]}
+    features = drawn_features(FEATURES, seed, random)
     fewest, most = sizes
     count = int(random.integers(fewest, most + 1))
-    periods = 2 if features & {"changing", "absent"} else 1
-    sides = _drawn_sides(shape, count + ("obstacles" in features), random)
+    periods = 2 if features & {"changing", "absent", "fixed-later"} else 1
+    blocks = [kind for kind in ("obstacles", "aisles") if kind in features]
+    sides = _drawn_sides(shape, count + len(blocks), random)
     clearance = random.uniform(0.1, 1) * sides.min() if "clearance" in features else 0.0
     packed = _packed(sides, clearance, in_a_row=shape == "row")
     hall_sides = (packed[:, :2] + packed[:, 2:]).max(axis=0) * (1 + _SPARE)
     hall_sides[0] *= random.choice([1, 1.5, 3])
     planter = _Planter(packed[:count], hall_sides, periods, features, random)
-    instance = HallInstance(
-        planter.flows(),
-        hall={"width": hall_sides[0], "height": hall_sides[1], "obstacles": packed[count:].tolist()},
-        name="-".join([f"planted-{shape}-s{seed}", *(name for name in FEATURES if name in features)]),
-        **planter.shapes(),
-        **planter.gaps(clearance),
-        **planter.moves(),
-    )
-    return Planted(instance, planter.plan)
+    hall = {"width": hall_sides[0], "height": hall_sides[1]} | dict(zip(blocks, packed[count:, None], strict=True))
+    arguments = {"flows": planter.flows(), "hall": hall} | planter.shapes() | planter.gaps(clearance) | planter.moves()
+    arguments |= drawn_rules(arguments, packed[:count], features, random)
+    name = "-".join([f"planted-{shape}-s{seed}", *(name for name in FEATURES if name in features)])
+    return Planted(HallInstance(**arguments, name=name), planter.plan)
 
 
 def _drawn_sides(shape: str, count: int, random: np.random.Generator) -> Array:

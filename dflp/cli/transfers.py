@@ -83,6 +83,7 @@ def generate(
     hidden: Annotated[Path | None, Option(metavar="FILE", help="Lines: write the hidden plan there, as JSON.")] = None,
     fill: Annotated[float | None, Option(metavar="SHARE", help="Unequal areas, which fill so much of a hall.")] = None,
     obstacles: Annotated[int, Option(metavar="K", help="In a hall: how many obstacles.")] = 0,
+    rules: Annotated[bool, Option("--rules", help="In a hall: an aisle, pillars, zones and the other rules.")] = False,
     seed: Seed = 0,
     output: InstanceOutput = None,
     as_json: AsJson = False,
@@ -91,7 +92,8 @@ def generate(
     from dflp.files.raw.atomic import check_outputs, write_file
     from dflp.files.raw.text import json_text
 
-    more: dict[str, Any] = {"routes": routes, "strays": strays, "change": change, "fill": fill, "obstacles": obstacles}
+    more: dict[str, Any] = {"routes": routes, "strays": strays, "change": change}
+    more |= {"fill": fill, "obstacles": obstacles, "rules": rules}
     instance = dflp.generate(departments, periods, kind=kind, move_cost=move_cost, floor=floor, seed=seed, **more)
     check_outputs([path for path in (output, hidden) if path], [])
     plan = dflp.hidden_plan(instance) if hidden or kind == "lines" else None

@@ -42,7 +42,11 @@ def instance_to_json(instance: EitherInstance) -> dict[str, Any]:
         "length_unit": instance.length_unit or None,
     }
     document = {key: _plain(value) for key, value in values.items() if value is not None}
-    return {"format": _least_format(document)} | document
+    least_format = _least_format(document)
+    if least_format < FORMAT:
+        # The letters of the ratings are no reason to shut older releases out.
+        document.pop("rating_scale", None)
+    return {"format": least_format} | document
 
 
 def _least_format(document: dict[str, Any]) -> int:

@@ -5,7 +5,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, TypeVar
 
+import numpy as np
+
 from dflp.problem.checks import Array
+from dflp.problem.moving import turns_of
 from dflp.problem.plant import Plant, refuse_violations
 from dflp.problem.proofs import Proof, best_proof
 from dflp.problem.result import Cost, Costs
@@ -24,6 +27,8 @@ class Move:
     origin: Any
     destination: Any
     cost: Cost
+    # The department is taken outside just before the move of this number, and waits there until its own.
+    waits_from: int | None = None
 
 
 class LayoutProblem(ABC, Generic[AnyPlant]):
@@ -84,6 +89,11 @@ class LayoutProblem(ABC, Generic[AnyPlant]):
         plan = self.as_plan(layouts)
         refuse_violations(self.instance, self.violations(plan))
         return plan, self.costs(plan)
+
+    def as_printed(self, layouts: Any) -> Array:
+        """A user's legal layouts as the plan that is shown. Typed in as it is shown, it passes `evaluate`."""
+        plan, _ = self.checked(layouts)
+        return plan
 
     @abstractmethod
     def priced(self, plan: Array) -> tuple[Array, Costs] | None:
@@ -148,17 +158,27 @@ class LayoutProblem(ABC, Generic[AnyPlant]):
         return spent
 
     def moves(self, plan: Array) -> list[Move]:
-        """The plan's moves, in the order in which reports list them."""
+        """The plan's moves, in an order that can be carried out. Departments that leave go first, and new ones last."""
         before = self.previous_layouts(plan)
         costs = self.move_costs(plan)
-        return [
-            Move(number, t, i, before[t, i], plan[t, i], costs[t, i].item())
-            for number, (t, i) in enumerate(self._movers(plan), 1)
-        ]
+        moves: list[Move] = []
+        for t, has_moved in enumerate(self.has_moved(plan)):
+            movers = np.flatnonzero(has_moved)
+            first = len(moves) + 1
+            turns = turns_of(self._overlaps(plan[t, movers], before[t, movers]), self._bulks(before[t, movers]))
+            for number, (mover, waits_from) in enumerate(turns, first):
+                i = int(movers[mover])
+                waits_from = None if waits_from is None else first + waits_from
+                moves.append(Move(number, t, i, before[t, i], plan[t, i], costs[t, i].item(), waits_from))
+        return moves
 
     @abstractmethod
-    def _movers(self, plan: Array) -> Iterator[tuple[int, int]]:
-        """The period and the department of each move, in order."""
+    def _overlaps(self, ones: Array, others: Array) -> Array:
+        """For each of the first places, whether it overlaps each of the others."""
+
+    def _bulks(self, places: Array) -> Array:
+        """How much room the department in each of these places takes."""
+        return np.ones(len(places))
 
     @abstractmethod
     def static_instance(self) -> AnyPlant:

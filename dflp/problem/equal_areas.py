@@ -109,16 +109,8 @@ class EqualAreas(LayoutProblem[Instance]):
     def least_spending(self) -> Cost:
         return self.spending(resting_plan(self.instance))
 
-    def _movers(self, plan: Array) -> Iterator[tuple[int, int]]:
-        """Each move is followed by that of the department whose place it takes, so that they read as chains."""
-        before = self.previous_layouts(plan).tolist()
-        for period, destinations in enumerate(plan.tolist()):
-            leaving = {origin: i for i, origin in enumerate(before[period]) if origin != destinations[i]}
-            # A chain starts at a location where nobody arrives. What is left after the chains are cycles.
-            for origin in sorted(leaving, key=set(destinations).__contains__):
-                while (department := leaving.pop(origin, None)) is not None:
-                    yield period, department
-                    origin = destinations[department]
+    def _overlaps(self, ones: Array, others: Array) -> Array:
+        return np.asarray(ones[:, None] == others)
 
     def static_instance(self) -> Instance:
         return plans.static_instance(self.instance)

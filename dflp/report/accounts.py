@@ -53,7 +53,7 @@ class Accounts:
     def __init__(self, instance: EitherInstance, layouts: Any, reference: Any) -> None:
         self.instance = instance
         self.problem = problem_of(instance)
-        self.plan, _ = self.problem.checked(layouts)
+        self.plan = self.problem.as_printed(layouts)
         self.reference, self.kept = self.problem.kept_throughout(reference, self.plan)
         self.moves = self.problem.moves(self.plan)
         self._shown, self.has_material = shown_flows(instance)

@@ -1,4 +1,4 @@
-"""A plan as a DXF drawing, by ezdxf, with a layer for each period."""
+"""A plan as a DXF drawing, by ezdxf. Each period has layers for its layout, its dimensions and its moves."""
 
 import io
 import logging
@@ -10,8 +10,9 @@ from dflp.problem.errors import InputError, brief
 from dflp.problem.kinds import EitherInstance, problem_of
 from dflp.problem.result import Result, printable
 from dflp.problem.units import length_symbol
+from dflp.report.cad_pen import Pen
 from dflp.report.kinds import REPORTING
-from dflp.report.scene import Area, Scene, Shape
+from dflp.report.scene import Area, Scene, Site, State
 
 # These are DXF's codes for the units of length.
 _UNITS = {"in": 1, "ft": 2, "mm": 4, "cm": 5, "m": 6, "km": 7, "yd": 10}
@@ -19,12 +20,18 @@ _UNITS = {"in": 1, "ft": 2, "mm": 4, "cm": 5, "m": 6, "km": 7, "yd": 10}
 _PERIOD_COLOURS = (5, 1, 3, 6, 30, 4)
 _WHITE = 7
 _GREY = 8
+_ORANGE = 30
+# Each kind of fixture has a layer with this name and colour. Aisles are ochre, and zones violet.
+_FIXTURE_LAYERS = {
+    State.BLOCKED: ("Obstacles", _GREY),
+    State.AISLE: ("Aisles", 52),
+    State.PILLAR: ("Pillars", _WHITE),
+    State.ZONE: ("Zones", 200),
+}
 # DXF allows 255 characters in a name, and a layer's name may get a number added.
-_LONGEST_TEXT = 200
+_LONGEST_NAME = 200
 # The floor's longer side is this many times the height of a usual label.
 _LABELS_ALONG_THE_FLOOR = 60
-# A label is turned upright only if it can then be this many times as large.
-_UPRIGHT_GAIN = 1.25
 
 
 def check_drawable(instance: EitherInstance) -> None:
@@ -37,21 +44,22 @@ def check_drawable(instance: EitherInstance) -> None:
 
 
 def plan_dxf(instance: EitherInstance, result: Result) -> bytes:
-    """The layouts lie on top of each other, so only the first period's layer is switched on."""
+    """The layouts lie on top of each other, so only the first period's layers are switched on."""
     check_drawable(instance)
     import ezdxf
 
+    problem = problem_of(instance)
     site = REPORTING.of(instance).site(instance)
-    plan, _ = problem_of(instance).checked(result.layouts)
-    scenes = [(f"Period {name}", site.scene(layout)) for name, layout in zip(instance.periods, plan, strict=True)]
-    if instance.initial_layout is not None:
-        scenes.append(("Today", site.scene(instance.initial_layout)))
+    plan = problem.as_printed(result.layouts)
+    moves = problem.moves(plan)
 
-    drawing = ezdxf.new("R2010", units=_unit_code(instance.length_unit))
-    _add_fixed_layer(drawing, "Hall", _WHITE, [site.outline])
-    _add_fixed_layer(drawing, "Obstacles", _GREY, [obstacle.area for obstacle in site.obstacles])
-    for number, (title, scene) in enumerate(scenes):
-        _add_layout_layer(drawing, number, title, scene)
+    drawing = ezdxf.new("R2010", setup=["linetypes"], units=_unit_code(instance.length_unit))
+    sheet = _Sheet(drawing, site)
+    sheet.add_site()
+    for period, name in enumerate(instance.periods):
+        sheet.add_period(period, name, site.scene(plan[period], [move for move in moves if move.period == period]))
+    if instance.initial_layout is not None:
+        sheet.add_layout(instance.n_periods, "Today", site.scene(instance.initial_layout))
     _set_first_view(drawing, site.outline)
 
     text = io.StringIO()
@@ -67,23 +75,56 @@ def _unit_code(unit: str) -> int:
     return _UNITS[symbol] if symbol else 0
 
 
-def _add_fixed_layer(drawing: Any, name: str, colour: int, areas: list[Area]) -> None:
-    drawing.layers.add(name, color=colour)
-    for area in areas:
-        _outline(drawing.modelspace(), area, name)
+class _Sheet:
+    """Fills a drawing, layer by layer."""
 
+    def __init__(self, drawing: Any, site: Site) -> None:
+        self._drawing = drawing
+        self._site = site
+        self._text_height = max(site.outline.width, site.outline.height) / _LABELS_ALONG_THE_FLOOR
+        self._measured: set[Area] = set()
+        Pen.set_up(drawing, self._text_height)
 
-def _add_layout_layer(drawing: Any, number: int, title: str, scene: Scene) -> None:
-    name = re.sub(r'[<>/\\":;?*|=`,]', "_", printable(title))[:_LONGEST_TEXT].strip()
-    if name in drawing.layers:
-        name = f"{name} ({number + 1})"
-    layer = drawing.layers.add(name, color=_PERIOD_COLOURS[number % len(_PERIOD_COLOURS)])
-    if number:
-        layer.off()
-    text_height = max(scene.outline.width, scene.outline.height) / _LABELS_ALONG_THE_FLOOR
-    for shape in scene.departments:
-        _outline(drawing.modelspace(), shape.area, name)
-        _label(drawing.modelspace(), shape, name, text_height)
+    def add_site(self) -> None:
+        site = self._site
+        self._pen("Hall", _WHITE).polygon(site.walls)
+        for state, (title, colour) in _FIXTURE_LAYERS.items():
+            shapes = [shape for shape in site.fixtures if shape.state == state]
+            if shapes or state == State.BLOCKED:
+                pen = self._pen(title, colour)
+                for shape in shapes:
+                    pen.fixture(shape)
+        self._pen("Dimensions", _GREY).outer_dimensions(site.outline)
+
+    def add_layout(self, number: int, title: str, scene: Scene) -> None:
+        pen = self._pen(title, _PERIOD_COLOURS[number % len(_PERIOD_COLOURS)], number)
+        for shape in scene.departments:
+            pen.outline(shape.area)
+            pen.label(shape.name, shape.area)
+
+    def add_period(self, number: int, name: str, scene: Scene) -> None:
+        """A rectangle has its dimensions in the period in which it is set up."""
+        self.add_layout(number, f"Period {name}", scene)
+        areas = [shape.area for shape in scene.departments] if self._site.has_own_sizes else []
+        if new_areas := [area for area in areas if area not in self._measured]:
+            pen = self._pen(f"Dimensions {name}", _GREY, number)
+            for area in new_areas:
+                pen.inner_dimensions(area)
+        self._measured = set(areas)
+        if scene.moves:
+            pen = self._pen(f"Moves {name}", _ORANGE, number)
+            for move in scene.moves:
+                pen.move(move)
+
+    def _pen(self, title: str, colour: int, number: int = 0) -> Pen:
+        """A pen on a new layer, which is switched off unless its number is 0."""
+        name = re.sub(r'[<>/\\":;?*|=`,]', "_", printable(title))[:_LONGEST_NAME].strip()
+        if name in self._drawing.layers:
+            name = f"{name} ({number + 1})"
+        layer = self._drawing.layers.add(name, color=colour)
+        if number:
+            layer.off()
+        return Pen(self._drawing.modelspace(), name, self._text_height)
 
 
 def _set_first_view(drawing: Any, floor: Area) -> None:
@@ -97,26 +138,4 @@ def _set_first_view(drawing: Any, floor: Area) -> None:
     # ezdxf takes a corner at the origin for a missing one, and does not copy it to the header.
     drawing.header["$EXTMIN"] = extents.extmin
     drawing.header["$EXTMAX"] = extents.extmax
-    drawing.set_modelspace_vport(1.1 * max(floor.height, floor.width / 1.3), [floor.width / 2, floor.height / 2])
-
-
-def _outline(space: Any, area: Area, layer: str) -> None:
-    x, y, width, height = area
-    corners = [(x, y), (x + width, y), (x + width, y + height), (x, y + height)]
-    space.add_lwpolyline(corners, close=True, dxfattribs={"layer": layer})
-
-
-def _label(space: Any, shape: Shape, layer: str, usual_height: float) -> None:
-    from ezdxf.enums import TextEntityAlignment
-
-    text = printable(shape.name)[:_LONGEST_TEXT]
-    x, y, width, height = shape.area
-    level = min(width / (len(text) + 1), height / 2, usual_height)
-    upright = min(height / (len(text) + 1), width / 2, usual_height)
-    is_upright = upright > _UPRIGHT_GAIN * level
-    # CAD programs act on %%, on ^ and on \U+ in a text.
-    literal = re.sub(r"%(?=%)|(?<=%)%", "%%%", text).replace("^", "^ ").replace("\\", "\\U+005C")
-    label = space.add_text(
-        literal, height=upright if is_upright else level, rotation=90 * is_upright, dxfattribs={"layer": layer}
-    )
-    label.set_placement([x + width / 2, y + height / 2], align=TextEntityAlignment.MIDDLE_CENTER)
+    drawing.set_modelspace_vport(1.2 * max(floor.height, floor.width / 1.3), [floor.width / 2, floor.height / 2])

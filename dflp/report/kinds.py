@@ -14,6 +14,7 @@ from dflp.report.halls import sheets as hall_sheets
 from dflp.report.halls import wording as hall_wording
 from dflp.report.halls.picture import HallPicture
 from dflp.report.halls.site import HallSite
+from dflp.report.halls.tables import page_tables
 from dflp.report.halls.text import HallText
 from dflp.report.locations import sheets, text, wording
 from dflp.report.locations.picture import GridPicture
@@ -45,7 +46,8 @@ class Reporting:
     against_chance: Callable[[Accounts], str] = lambda _accounts: ""
     cautions: Callable[[Accounts], Iterable[str]] = lambda _accounts: ()
     precision_words: str = ""  # These follow the word 'proven'.
-    rectangle_rows: Callable[[Any, Array], list[dict[str, Any]]] | None = None
+    page_tables: Callable[[Accounts], dict[str, Any]] = lambda _accounts: {}
+    tables_template: str = ""  # This shows those tables.
 
     # The workbook and the CSV file.
     place_columns: Callable[[Any, Any], dict[str, Any]]
@@ -82,7 +84,8 @@ REPORTING = ByKind(
         broken_rule=hall_wording.broken_rule,
         cautions=hall_wording.cautions,
         precision_words=f", to {100 * HALL_TOLERANCE:g}\u00a0%",
-        rectangle_rows=hall_sheets.rectangle_rows,
+        page_tables=page_tables,
+        tables_template="halls/tables.html",
         place_columns=hall_sheets.place_columns,
         add_layouts=hall_sheets.add_layouts,
         how_to_change="Change the rectangles",

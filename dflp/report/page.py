@@ -17,7 +17,7 @@ from dflp.report.curves import progress_curve, saving_curve
 from dflp.report.kinds import REPORTING
 from dflp.report.locations.arrows import BOX
 from dflp.report.picture import COLOURS, FLOW_COLOUR, MOVE_COLOUR, Picture
-from dflp.report.scene import Site
+from dflp.report.scene import Scene, Site
 from dflp.report.sheets import cost_rows
 
 Plan = list[list[Any]]
@@ -66,7 +66,8 @@ def report_page(instance: EitherInstance, result: Result, resting: Plan | None, 
         tradeoff_seconds=fewer_moves.seconds,
         gaps=list(_gaps(accounts)),
         progress=progress_curve(result),
-        rectangles=_rectangles(accounts),
+        tables=reporting.page_tables(accounts),
+        tables_template=reporting.tables_template,
     )
 
 
@@ -124,9 +125,7 @@ def _floors(accounts: Accounts, site: Site, picture: Picture) -> Iterator[dict[s
 
     def floor(layout: Any, stage: range, arrivals: list[Move], departures: list[Move], costs: Any) -> dict[str, Any]:
         scene = site.scene(layout, arrivals, departures, accounts.flows_in(stage), are_directed=accounts.has_material)
-        return {
-            "boxes": picture.boxes(scene),
-            "lines": picture.lines(scene),
+        return _drawn(picture, scene) | {
             "handling": sum(costs[stage.start : stage.stop]),
             "reference": sum(accounts.reference_handling[stage.start : stage.stop]),
             "span": phrases.span_name(instance, stage) if instance.n_periods > 1 else "",
@@ -141,11 +140,8 @@ def _floors(accounts: Accounts, site: Site, picture: Picture) -> Iterator[dict[s
         yield floor(accounts.plan[stage.start], stage, arrivals, departures, accounts.handling) | {"role": role}
 
 
-def _rectangles(accounts: Accounts) -> list[tuple[range, list[dict[str, Any]]]]:
-    """A table for each stage, where places are rectangles."""
-    if not (rows_of := REPORTING.of(accounts.instance).rectangle_rows):
-        return []
-    return [(stage, rows_of(accounts.instance, accounts.plan[stage.start])) for stage in accounts.stages]
+def _drawn(picture: Picture, scene: Scene) -> dict[str, Any]:
+    return {"boxes": picture.boxes(scene), "lines": picture.lines(scene), "tags": picture.tags(scene)}
 
 
 def _move_rows(accounts: Accounts, moves: list[Move]) -> list[dict[str, Any]]:
@@ -158,7 +154,7 @@ def _move_rows(accounts: Accounts, moves: list[Move]) -> list[dict[str, Any]]:
 
     return [
         {"number": move.number, "period": move.period, "name": names[move.department], "cost": move.cost}
-        | {"origin": words(move.origin), "destination": words(move.destination)}
+        | {"origin": words(move.origin), "destination": words(move.destination), "waits_from": move.waits_from}
         for move in moves
     ]
 
@@ -182,7 +178,7 @@ def _tradeoff(chosen: Accounts, options: list[Accounts], site: Site, picture: Pi
             "is_chosen": (option.plan == chosen.plan).all(),
             "gain": option.gain,
             "moves": _move_rows(option, option.moves),
-            "first": picture.boxes(site.scene(option.plan[0])) if instance.initial_layout is None else None,
+            "first": _drawn(picture, site.scene(option.plan[0])) if instance.initial_layout is None else None,
         }
         for option in options
     ]

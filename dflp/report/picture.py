@@ -6,7 +6,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from dflp.report.scene import FlowShape, Scene, Shape, State
+from dflp.report.scene import Area, FlowShape, Scene, Shape, State
 
 FLOW_COLOUR = "#2563a8"
 MOVE_COLOUR = "#c2410c"
@@ -16,6 +16,9 @@ COLOURS: dict[str, str] = {
     State.PINNED: "#4b5563",
     State.FREE: "#ffffff",
     State.BLOCKED: "#b6bcc4",
+    State.AISLE: "#fdf3b8",
+    State.PILLAR: "#1f2328",
+    State.ZONE: "#7c3aad",
 }
 
 # An arrow's head has this length.
@@ -26,6 +29,8 @@ LETTER_WIDTH = 0.6
 _THINNEST_LINE = 1.5
 # The heaviest flow's line is this much wider.
 _WIDENING = 3.5
+# A badge in a cell of the usual size has its middle this far from the edges.
+_BADGE_INSET = 12
 
 Spot = tuple[float, float]
 
@@ -42,6 +47,19 @@ class Box:
     text_size: float | None = None  # None means a box of the usual size, with the usual text.
     is_upright: bool = False  # The name is turned, to run upwards.
     remark: str = ""
+    shows_caption: bool = True
+    badge_size: float = 0  # With 0, the badges have their usual size and place.
+    has_badges_beside: bool = False  # They then stand at the right of the name, and not above it.
+
+
+@dataclass(frozen=True)
+class Tag:
+    """A fixture's name that does not stand in the middle of its box. The area's y is its top."""
+
+    text: str
+    state: State
+    area: Area
+    size: float
 
 
 @dataclass(frozen=True)
@@ -91,7 +109,22 @@ class Picture(ABC):
 
     @abstractmethod
     def boxes(self, scene: Scene) -> list[Box]:
-        """A box for each obstacle and each place."""
+        """A box for each fixture and each place, in the order in which they are drawn."""
+
+    def tags(self, _scene: Scene) -> list[Tag]:
+        return []
+
+    def name_spot(self, box: Box) -> Spot:
+        """The middle of a box's name."""
+        return box.left + box.width / 2, box.top + box.height / 2 + self.plot_style.name_drop
+
+    def badge_spots(self, box: Box) -> list[Spot]:
+        """The middle of each badge. The arrival stands in the left corner, and the departure in the right."""
+        corners = (
+            (box.shape.arrival, box.left + _BADGE_INSET),
+            (box.shape.departure, box.left + box.width - _BADGE_INSET),
+        )
+        return [(x, box.top + _BADGE_INSET) for number, x in corners if number]
 
     def lines(self, scene: Scene) -> list[Line]:
         """A line for each flow. The heavier the flow, the wider the line."""

@@ -49,6 +49,14 @@ _LETTERS_IN_A_CELL = 13
 _NAME_IN_A_CELL = 8
 # A text of one pixel in the picture has this many points in the figure.
 _POINTS_IN_A_PIXEL = 0.57
+# These shapes are drawn otherwise than a department.
+_LOOKS: dict[State, dict[str, Any]] = {
+    State.FREE: {"edgecolor": COLOURS[State.BLOCKED], "linestyle": ":", "linewidth": 1},
+    State.AISLE: {"edgecolor": "none"},
+    State.ZONE: {"facecolor": "none", "edgecolor": COLOURS[State.ZONE], "linestyle": "--", "linewidth": 1.2},
+}
+# A badge's number has this many points, if the picture does not make the badge smaller.
+_BADGE_POINTS = 6.5
 _is_for_a_file = ContextVar("is_for_a_file", default=False)
 _log = logging.getLogger("dflp")
 
@@ -99,7 +107,7 @@ def plot_layout(instance: EitherInstance, layouts: Any, period: int = 0, ax: Axe
         If the plan breaks a rule.
     """
     problem = problem_of(instance)
-    plan, _ = problem.checked(getattr(layouts, "layouts", layouts))
+    plan = problem.as_printed(getattr(layouts, "layouts", layouts))
     checks.whole_number("period", period, 0, instance.n_periods - 1)
 
     moves = problem.moves(plan)
@@ -122,9 +130,12 @@ def _draw_scene(ax: Axes, picture: Picture, scene: Scene) -> None:
     text = literal_text() | {"ha": "center", "va": "center", "zorder": 4}
     for box in picture.boxes(scene):
         _draw_box(ax, box, picture.plot_style)
-        if box.shape.name:
-            _draw_name(ax, box, picture.plot_style, text)
-        _draw_badges(ax, box, text)
+        if box.shape.name and box.text_size != 0:
+            _draw_name(ax, box, picture, text)
+        _draw_badges(ax, box, picture, text)
+    for tag in picture.tags(scene):
+        colour = COLOURS[State.ZONE if tag.state == State.ZONE else State.PILLAR]
+        ax.text(*tag.area.centre, printable(tag.text), fontsize=_POINTS_IN_A_PIXEL * tag.size, color=colour, **text)
     for line in picture.lines(scene):
         _draw_line(ax, line, text)
     if picture.plot_style.edge_colour:
@@ -134,34 +145,31 @@ def _draw_scene(ax: Axes, picture: Picture, scene: Scene) -> None:
 
 
 def _draw_box(ax: Axes, box: Box, style: PlotStyle) -> None:
-    edge: dict[str, Any] = {"edgecolor": style.edge_colour or "none", "linewidth": 0.5}
-    if box.shape.state == State.FREE:
-        edge = {"edgecolor": COLOURS[State.BLOCKED], "linestyle": ":"}
-    ax.add_patch(Rectangle((box.left, box.top), box.width, box.height, facecolor=COLOURS[box.shape.state], **edge))
+    usual = {"facecolor": COLOURS[box.shape.state], "edgecolor": style.edge_colour or "none", "linewidth": 0.5}
+    ax.add_patch(Rectangle((box.left, box.top), box.width, box.height, **usual | _LOOKS.get(box.shape.state, {})))
 
 
-def _draw_name(ax: Axes, box: Box, style: PlotStyle, text: dict[str, Any]) -> None:
+def _draw_name(ax: Axes, box: Box, picture: Picture, text: dict[str, Any]) -> None:
     letters = _LETTERS_IN_A_CELL
     points: float = _NAME_IN_A_CELL
+    x, y = picture.name_spot(box)
     if box.text_size:
-        room = box.height if box.is_upright else box.width
+        room = 2 * (box.top + box.height - y if box.is_upright else x - box.left)
         letters = max(int(room / (LETTER_WIDTH * box.text_size)), 4)
         points = _POINTS_IN_A_PIXEL * box.text_size
-    name = textwrap.fill(printable(box.shape.name), letters, max_lines=style.most_name_lines, placeholder="...")
-    x = box.left + box.width / 2
-    y = box.top + box.height / 2 + style.name_drop
+    most_lines = picture.plot_style.most_name_lines
+    name = textwrap.fill(printable(box.shape.name), letters, max_lines=most_lines, placeholder="...")
     ink = "white" if box.shape.state == State.PINNED else "black"
     ax.text(x, y, name, rotation=90 * box.is_upright, fontsize=points, color=ink, **text)
 
 
-def _draw_badges(ax: Axes, box: Box, text: dict[str, Any]) -> None:
-    """The move that brought a department stands in the left corner, and the one that takes it away in the right."""
-    arrival = (box.shape.arrival, 12, MOVE_COLOUR, "white")
-    departure = (box.shape.departure, box.width - 12, "white", MOVE_COLOUR)
-    for number, x, ground, ink in (arrival, departure):
-        if number:
-            badge = {"boxstyle": "round,pad=0.2", "facecolor": ground, "edgecolor": MOVE_COLOUR}
-            ax.text(box.left + x, box.top + 11, str(number), color=ink, fontsize=6.5, bbox=badge, **text)
+def _draw_badges(ax: Axes, box: Box, picture: Picture, text: dict[str, Any]) -> None:
+    """The move that brought a department is filled, and the one that takes it away is hollow."""
+    points = min(_BADGE_POINTS, 0.7 * _POINTS_IN_A_PIXEL * box.badge_size or math.inf)
+    for number, spot in zip(box.shape.badges, picture.badge_spots(box), strict=True):
+        ground, ink = (MOVE_COLOUR, "white") if number == box.shape.arrival else ("white", MOVE_COLOUR)
+        badge = {"boxstyle": "round,pad=0.2", "facecolor": ground, "edgecolor": MOVE_COLOUR}
+        ax.text(*spot, str(number), color=ink, fontsize=points, bbox=badge, **text)
 
 
 def _draw_line(ax: Axes, line: Line, text: dict[str, Any]) -> None:

@@ -24,6 +24,16 @@ class Area(NamedTuple):
     width: float
     height: float
 
+    @property
+    def centre(self) -> tuple[float, float]:
+        return self.x + self.width / 2, self.y + self.height / 2
+
+    @property
+    def corners(self) -> list[tuple[float, float]]:
+        """They run anticlockwise, from x, y."""
+        x, y, width, height = self
+        return [(x, y), (x + width, y), (x + width, y + height), (x, y + height)]
+
 
 class State(StrEnum):
     """What a shape shows. The page's style rules use the same words."""
@@ -33,11 +43,14 @@ class State(StrEnum):
     PINNED = "pinned"
     FREE = "free"
     BLOCKED = "blocked"
+    AISLE = "aisle"
+    PILLAR = "pillar"
+    ZONE = "zone"
 
 
 @dataclass(frozen=True)
 class Shape:
-    """A department, a free location or an obstacle."""
+    """A department, a free location, or a fixture: an obstacle, an aisle, a pillar or a zone."""
 
     id: str
     state: State
@@ -47,6 +60,10 @@ class Shape:
     name: str = ""
     arrival: int | None = None  # This is the number of the move that brought the department here.
     departure: int | None = None  # This is the number of the move that takes it away next.
+
+    @property
+    def badges(self) -> list[int]:
+        return [number for number in (self.arrival, self.departure) if number]
 
 
 @dataclass(frozen=True)
@@ -70,12 +87,13 @@ class MoveShape:
     department: int
     origin: Area
     destination: Area
+    waits_from: int | None  # The department waits outside from just before the move of this number.
 
 
 @dataclass(frozen=True)
 class Scene:
     outline: Area
-    obstacles: Sequence[Shape]
+    fixtures: Sequence[Shape]
     places: Sequence[Shape]  # These are the departments and the free locations, in the order of reading.
     flows: Sequence[FlowShape]
     moves: Sequence[MoveShape]
@@ -92,11 +110,18 @@ class Site(ABC):
 
     # A schematic site only hints at the distances.
     is_schematic = False
+    # This tells whether each department has a size of its own, and not that of a cell.
+    has_own_sizes = False
 
-    def __init__(self, outline: Area, blocked: Sequence[Area], names: Sequence[str]) -> None:
+    def __init__(self, outline: Area, fixtures: Sequence[Shape], names: Sequence[str]) -> None:
         self.outline = outline
-        self.obstacles = [Shape(f"obstacle-{number}", State.BLOCKED, area) for number, area in enumerate(blocked)]
+        self.fixtures = fixtures
         self.names = names
+
+    @property
+    def walls(self) -> list[tuple[float, float]]:
+        """The corners of the floor's true outline."""
+        return self.outline.corners
 
     @abstractmethod
     def area_of(self, place: Any) -> Area:
@@ -122,12 +147,13 @@ class Site(ABC):
         """One layout, with the moves into it and out of it, and the heaviest of these flows."""
         places = _with_moves(self._places(layout), arrivals, departures)
         shown = [] if flows is None else _flow_shapes(places, flows, are_directed=are_directed)
-        return Scene(self.outline, self.obstacles, places, shown, [self._move(move) for move in arrivals])
+        return Scene(self.outline, self.fixtures, places, shown, [self._move(move) for move in arrivals])
 
     def _move(self, move: Move) -> MoveShape:
         origin = self.area_of(move.origin)
         destination = self.area_of(move.destination)
-        return MoveShape(f"move-{move.period}-{move.department}", move.number, move.department, origin, destination)
+        name = f"move-{move.period}-{move.department}"
+        return MoveShape(name, move.number, move.department, origin, destination, move.waits_from)
 
 
 def _with_moves(places: list[Shape], arrivals: Sequence[Move], departures: Sequence[Move]) -> list[Shape]:

@@ -11,6 +11,8 @@ from dflp.report.kinds import REPORTING
 from dflp.report.tables import as_csv
 from dflp.report.workbook import WorkbookWriter
 
+_MOVE_COLUMNS = ("period", "department", "from", "to", "cost", "move", "waits outside")
+
 
 def move_rows(instance: EitherInstance, plan: Array) -> list[dict[str, Any]]:
     problem = problem_of(instance)
@@ -21,6 +23,8 @@ def move_rows(instance: EitherInstance, plan: Array) -> list[dict[str, Any]]:
             "from": problem.place_name(move.origin),
             "to": problem.place_name(move.destination),
             "cost": move.cost,
+            "move": move.number,
+            "waits outside": move.waits_from and f"from before move {move.waits_from}",
         }
         for move in problem.moves(plan)
     ]
@@ -46,7 +50,7 @@ def plan_csv(instance: EitherInstance, result: Result) -> bytes:
     """A row for each department and period. The two cost columns add up to the plan's cost."""
     problem = problem_of(instance)
     place_columns = REPORTING.of(instance).place_columns
-    plan, _ = problem.checked(result.layouts)
+    plan = problem.as_printed(result.layouts)
     moves = {(move.period, move.department): move for move in problem.moves(plan)}
     rows = []
     for period, places in enumerate(problem.as_layouts(plan)):
@@ -71,7 +75,7 @@ def plan_csv(instance: EitherInstance, result: Result) -> bytes:
 
 def plan_workbook(instance: EitherInstance, result: Result) -> bytes:
     reporting = REPORTING.of(instance)
-    plan, _ = problem_of(instance).checked(result.layouts)
+    plan = problem_of(instance).as_printed(result.layouts)
     costs = cost_rows(instance, plan)
     total = {
         "period": "Total",
@@ -83,7 +87,7 @@ def plan_workbook(instance: EitherInstance, result: Result) -> bytes:
     writer = WorkbookWriter()
     writer.add_sheet("Summary", _summary_rows(instance, result, plan))
     reporting.add_layouts(writer, instance, plan)
-    writer.add_records("Moves", ("period", "department", "from", "to", "cost"), move_rows(instance, plan))
+    writer.add_records("Moves", _MOVE_COLUMNS, move_rows(instance, plan))
     writer.add_records("Costs", list(costs[0]), [*costs, total])
     writer.add_sheet("Settings", [["Setting", "Value"], ["Format", reporting.workbook_format]])
     return writer.content()

@@ -14,7 +14,9 @@ from dflp.report.kinds import REPORTING
 
 
 def plan_text(instance: EitherInstance, layouts: Any, width: int) -> Iterator[RenderableType]:
-    plan, costs = problem_of(instance).checked(layouts)
+    problem = problem_of(instance)
+    plan = problem.as_printed(layouts)
+    costs = problem.costs(problem.as_plan(layouts))
     if instance.name:
         yield Text(printable(instance.name), style="bold")
     if REPORTING.of(instance).fits_the_terminal(instance):

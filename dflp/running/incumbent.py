@@ -107,6 +107,15 @@ class Incumbent:
             self.plan = plan
             self.costs = costs
 
+    def exchange(self, plan: Array) -> None:
+        """Take a legal plan that is the best one in other figures, even if it costs a little more."""
+        priced = self.problem.priced(plan)
+        with self.lock:
+            if priced and self.closed_at is None:
+                self.plan, self.costs = priced
+                *earlier, (found_at, _) = self.history
+                self.history = [*(entry for entry in earlier if entry[1] > self.cost), (found_at, self.cost)]
+
     def _note(self, seconds: float, cost: Cost) -> None:
         if len(self.history) == _MOST_HISTORY:
             self.history = _thinned(self.history)

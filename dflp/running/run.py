@@ -89,6 +89,16 @@ class Run(Generic[AnyInstance]):
         with suppress(OutOfTimeError):
             yield child
 
+    @contextmanager
+    def keeping_back(self, seconds: float) -> Iterator[None]:
+        """A block that ends so many seconds early, to leave time for finishing its plan. Without one, the run ends."""
+        deadline = self.deadline
+        self.deadline -= seconds
+        with suppress(OutOfTimeError):
+            yield
+        if self.best.has_plan:
+            self.deadline = deadline
+
     def report_as(self, method: str) -> None:
         """Have the result name this method, and count the iterations from here on."""
         self.method = method

@@ -14,6 +14,7 @@ from dflp.problem.options import DpOptions, MipOptions, TabuOptions
 from dflp.running.run import Grace, Run
 from dflp.solving import recipes
 from dflp.solving.halls import recipes as hall_recipes
+from dflp.solving.halls.finishing import with_round_figures
 from dflp.solving.supervisor import PROOF_GRACE, SEARCH_GRACE
 
 # A search has this time limit where no limit is given.
@@ -77,12 +78,19 @@ class Method:
         return replace(self, name=name, options=options, is_exact=is_exact, variant_of=self.engine)
 
 
-_AUTO = Method("auto", ByKind(locations=Recipe(recipes.run_auto), hall=Recipe(hall_recipes.run_auto)))
-_HYBRID = Method("hybrid", ByKind(locations=Recipe(recipes.run_hybrid), hall=Recipe(hall_recipes.run_hybrid)))
+_AUTO = Method(
+    "auto", ByKind(locations=Recipe(recipes.run_auto), hall=Recipe(with_round_figures(hall_recipes.run_auto)))
+)
+_HYBRID = Method(
+    "hybrid", ByKind(locations=Recipe(recipes.run_hybrid), hall=Recipe(with_round_figures(hall_recipes.run_hybrid)))
+)
 _TABU = Method("tabu", ByKind(locations=Recipe(recipes.run_tabu), hall=None), TabuOptions())
 _DP = Method(
     "dp",
-    ByKind(locations=Recipe(recipes.run_dp, recipes.check_dp), hall=Recipe(hall_recipes.run_dp, hall_recipes.check_dp)),
+    ByKind(
+        locations=Recipe(recipes.run_dp, recipes.check_dp),
+        hall=Recipe(with_round_figures(hall_recipes.run_dp), hall_recipes.check_dp),
+    ),
     DpOptions(),
     is_search=False,
     is_exact=True,
@@ -91,7 +99,8 @@ _DP = Method(
 _MIP = Method(
     "mip",
     ByKind(
-        locations=Recipe(recipes.run_mip, recipes.check_mip), hall=Recipe(hall_recipes.run_mip, hall_recipes.check_mip)
+        locations=Recipe(recipes.run_mip, recipes.check_mip),
+        hall=Recipe(with_round_figures(hall_recipes.run_mip), hall_recipes.check_mip),
     ),
     MipOptions(),
     is_search=False,

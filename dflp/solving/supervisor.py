@@ -99,8 +99,8 @@ class Supervisor:
         if self.interrupted:
             run.cancelled.set()
         worker = threading.Thread(target=self._apply_method, args=(run, errors), daemon=True)
-        worker.start()
         latest = self._grace.after(run.deadline)
+        worker.start()
         while worker.is_alive() and (overdue := run.clock.seconds - latest) < 0:
             worker.join(min(-overdue + 1e-3, _POLL_SECONDS))
         run.finish()

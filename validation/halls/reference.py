@@ -24,6 +24,8 @@ class HallReference:
         self._instance = instance
         self._near = _SLACK * max(instance.hall.width, instance.hall.height)
         today = [] if instance.initial_layout is None else instance.initial_layout.tolist()
+        clearance = instance.clearance
+        self._clearances = [clearance] * instance.n_departments if isinstance(clearance, float) else clearance.tolist()
         self._today = {i: Box(*box) for i, box in enumerate(today) if any(box)}
 
     def price(self, plan: Sequence[Any]) -> float | None:
@@ -48,32 +50,54 @@ class HallReference:
     def _is_layout(self, t: int, boxes: dict[int, Box]) -> bool:
         instance = self._instance
         names = self._instance.departments
+        as_today = {i for i, box in boxes.items() if i in self._today and self._is_same(box, self._today[i])}
         for i, k in combinations(boxes, 2):
             least = [far for one, other, far in instance.apart if {one, other} == {names[i], names[k]}]
-            if _gap(boxes[i], boxes[k]) < max([instance.clearance, *least]) - self._near:
+            if not (instance.keep_todays_gaps and {i, k} <= as_today):
+                least += [self._clearances[i], self._clearances[k]]
+            if _gap(boxes[i], boxes[k]) < max([0, *least]) - self._near:
                 return False
-        return all(self._has_room(box) and self._has_its_shape(t, i, box) for i, box in boxes.items())
+        return all(
+            self._has_room(names[i], box, i in as_today)
+            and self._is_on_its_site(names[i], box)
+            and self._has_its_shape(t, i, box, i in as_today)
+            for i, box in boxes.items()
+        )
 
-    def _has_room(self, box: Box) -> bool:
+    def _to_walls(self, box: Box) -> dict[str, float]:
         hall = self._instance.hall
-        to_walls = [box.x, box.y, hall.width - box.x - box.width, hall.height - box.y - box.height]
-        to_obstacles = [_gap(box, Box(*obstacle)) for obstacle in hall.obstacles]
-        return min(to_walls + to_obstacles) >= -self._near
+        east = hall.width - box.x - box.width
+        north = hall.height - box.y - box.height
+        return {"west": box.x, "south": box.y, "east": east, "north": north}
 
-    def _has_its_shape(self, t: int, i: int, box: Box) -> bool:
+    def _has_room(self, name: str, box: Box, is_as_today: bool) -> bool:
+        hall = self._instance.hall
+        pillars = hall.pillars if name in self._instance.sizes and not is_as_today else ()
+        to_fixtures = [_gap(box, Box(*fixture)) for fixture in (*hall.obstacles, *hall.aisles, *pillars)]
+        return min([*self._to_walls(box).values(), *to_fixtures]) >= -self._near
+
+    def _is_on_its_site(self, name: str, box: Box) -> bool:
+        zones = self._instance.allowed.get(name, ())
+        walls = self._instance.walls.get(name, ())
+        is_in_a_zone = any(_overhang(box, Box(*zone)) <= self._near for zone in zones)
+        is_at_a_wall = any(self._to_walls(box)[wall] <= self._near for wall in walls)
+        return (is_in_a_zone or not zones) and (is_at_a_wall or not walls)
+
+    def _has_its_shape(self, t: int, i: int, box: Box, is_as_today: bool) -> bool:
         instance = self._instance
         name = self._instance.departments[i]
         short, long = sorted((box.width, box.height))
         if short * long < instance.areas[t, i] * (1 - _SLACK):
             return False
-        if name in instance.fixed:
+        if name in instance.unturned and abs(box.width - instance.sizes[name][0]) > self._near:
+            return False
+        if name in instance.fixed and instance.fixed_from.get(name) not in instance.periods[t + 1 :]:
             return self._is_same(box, instance.fixed[name])
         if name in instance.sizes:
             return self._is_same((short, long), sorted(instance.sizes[name]))
-        if i in self._today and self._is_same(box, self._today[i]):
-            return True
         aspect = instance.max_aspect[t, i] or math.inf
-        return bool(short >= instance.min_side[t, i] - self._near and long <= aspect * short * (1 + _SLACK))
+        is_in_shape = short >= instance.min_side[t, i] - self._near and long <= aspect * short * (1 + _SLACK)
+        return is_as_today or bool(is_in_shape)
 
     def _is_same(self, one: Sequence[float], other: Sequence[float]) -> bool:
         return all(abs(u - v) <= self._near for u, v in zip(one, other, strict=True))
@@ -87,4 +111,11 @@ class HallReference:
 def _gap(one: Box, other: Box) -> float:
     along_x = max(one.x - other.x - other.width, other.x - one.x - one.width)
     along_y = max(one.y - other.y - other.height, other.y - one.y - one.height)
+    return max(along_x, along_y)
+
+
+def _overhang(box: Box, zone: Box) -> float:
+    """How far a box reaches out of a zone."""
+    along_x = max(zone.x - box.x, box.x + box.width - zone.x - zone.width)
+    along_y = max(zone.y - box.y, box.y + box.height - zone.y - zone.height)
     return max(along_x, along_y)

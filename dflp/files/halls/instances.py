@@ -34,6 +34,7 @@ def json_values(instance: HallInstance) -> dict[str, Any]:
         "walls": {name: list(walls) for name, walls in instance.walls.items()} or None,
         "clearance": instance.clearance if np.any(instance.clearance) else None,
         "keep_todays_gaps": instance.keep_todays_gaps or None,
+        "rating_scale": dict(instance.rating_scale) or None,
         "initial_layout": None if today is None else as_lists(today),
     }
 

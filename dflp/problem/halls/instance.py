@@ -27,7 +27,7 @@ HALL_KEYS = (
     *("name", "departments", "periods", "hall", "metric", "areas", "max_aspect", "min_side", "sizes", "unturned"),
     *("fixed", "fixed_from", "allowed", "walls", "clearance", "keep_todays_gaps"),
     *("flows", "move_costs", "move_costs_per_distance", "initial_layout", "budget"),
-    *("apart", "ratings", "currency", "length_unit"),
+    *("apart", "ratings", "rating_scale", "currency", "length_unit"),
 )
 # These fields of the rules are in every fingerprint.
 _TABLES = ("areas", "max_aspect", "min_side", "sizes", "fixed", "gaps", "today")
@@ -89,6 +89,8 @@ class HallInstance(Plant):
         Triples of two departments' names and the least gap between their rectangles.
     ratings
         N x N. The part of each period's flows that stands for closeness ratings, and not for money.
+    rating_scale
+        Maps each letter of a relationship chart to the figure that stands for it in `ratings`. Only reports use it.
     currency, length_unit
         The units that reports print.
 
@@ -124,6 +126,7 @@ class HallInstance(Plant):
     walls: Mapping[str, tuple[str, ...]]
     clearance: Any  # This is one float if all have the same, and else an array of N.
     keep_todays_gaps: bool
+    rating_scale: Mapping[str, float]
     initial_layout: Array | None  # N x 4; zeros for a new department
 
     def __init__(
@@ -152,6 +155,7 @@ class HallInstance(Plant):
         metric: str | None = None,
         apart: Any = None,
         ratings: Any = None,
+        rating_scale: Any = None,
         currency: str | None = None,
         length_unit: str | None = None,
     ) -> None:
@@ -174,6 +178,7 @@ class HallInstance(Plant):
         check_hall_size(*shape_of_flows(given["flows"]))
         self._set_flows(given)
         self._set_terms(given, apart)
+        self._set_rating_scale(rating_scale)
         self._set_machines(sizes, unturned)
         self._set_fixed(fixed, fixed_from)
         self._set_siting(given["allowed"], walls)
@@ -257,6 +262,13 @@ class HallInstance(Plant):
         fixed = {name: rectangle for name, rectangle in self.fixed.items() if firsts[name] < kept.stop}
         fixed_from = {name: period for name, period in self.fixed_from.items() if firsts[name] in kept}
         return super()._window_arguments(periods) | {"fixed": fixed, "fixed_from": fixed_from}
+
+    def _set_rating_scale(self, scale: Any) -> None:
+        if scale is not None and not isinstance(scale, Mapping):
+            raise InputError(f'rating_scale must be like {{"A": 4, "E": 3}}, not {brief(scale)}')
+        letters = {checks.text("a letter in rating_scale", letter): value for letter, value in (scale or {}).items()}
+        figures = {letter: checks.amount(f"rating_scale[{brief(letter)}]", value) for letter, value in letters.items()}
+        self._set(rating_scale=MappingProxyType({} if self.ratings is None else figures))
 
     def _set_machines(self, sizes: Any, unturned: Any) -> None:
         sides = {}

@@ -9,6 +9,7 @@ from dflp.problem.base import LayoutProblem
 from dflp.problem.checks import Array
 from dflp.problem.halls import cost, geometry, static
 from dflp.problem.halls.distances import distance_table
+from dflp.problem.halls.figures import figure_text, with_fewest_decimals
 from dflp.problem.halls.instance import HallInstance, rules_of
 from dflp.problem.halls.violations import layout_violations
 from dflp.problem.proofs import HALL_TOLERANCE
@@ -49,6 +50,9 @@ class HallProblem(LayoutProblem[HallInstance]):
 
     def layout_violations(self, period: int, layout: Array) -> Iterator[Violation]:
         return layout_violations(rules_of(self.instance), period, layout * self.is_present[period, :, None])
+
+    def as_printed(self, layouts: Any) -> Array:
+        return with_fewest_decimals(self.instance, super().as_printed(layouts))
 
     def priced(self, plan: Array) -> tuple[Array, Costs] | None:
         if any(self.violations(plan)):
@@ -91,8 +95,11 @@ class HallProblem(LayoutProblem[HallInstance]):
         """Only the fees that are certain count, so there may be no plan for so little."""
         return float(rules_of(self.instance).least_moves.sum()) or 0
 
-    def _movers(self, plan: Array) -> Iterator[tuple[int, int]]:
-        return ((period, department) for period, department in np.argwhere(self.has_moved(plan)).tolist())
+    def _overlaps(self, ones: Array, others: Array) -> Array:
+        return np.asarray(geometry.gaps(ones[:, None], others) < -self.instance.hall.length_tolerance)
+
+    def _bulks(self, places: Array) -> Array:
+        return geometry.areas_of(places)
 
     def static_instance(self) -> HallInstance:
         return static.static_instance(self.instance)
@@ -102,10 +109,8 @@ class HallProblem(LayoutProblem[HallInstance]):
         return HALL_TOLERANCE
 
     def place_name(self, place: Any) -> str:
-        """The figures have as many decimals as give the hall's longer side four digits."""
-        decimals = 3 - int(np.log10(self.instance.hall.sides.max()))
-        x, y, width, height = (round(figure, decimals) for figure in place.tolist())
-        return f"{width:.10g} \u00d7 {height:.10g} at {abs(x):.10g}, {abs(y):.10g}"
+        x, y, width, height = map(figure_text, place.tolist())
+        return f"{width} \u00d7 {height} at {x}, {y}"
 
     def floor_words(self) -> str:
         hall = self.instance.hall

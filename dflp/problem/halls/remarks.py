@@ -14,7 +14,7 @@ from dflp.problem.violations import Rule
 
 # A remark names at most this many departments.
 _MOST_NAMED = 6
-_KEEP_THE_GAPS = " To ask the clearance only around what moves, write yes beside Keep today's gaps in Settings."
+_KEEP_THE_GAPS = " To ask the clearance only around what moves, write yes beside Keep existing gaps in Settings."
 
 
 def remarks_on(instance: HallInstance) -> Iterator[str]:

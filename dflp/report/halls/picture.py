@@ -1,38 +1,32 @@
 """A hall as the page and the plots show it: to scale, with flows that run straight from centre to centre."""
 
 import math
-import textwrap
 
 import numpy as np
 
 from dflp.problem.checks import Array
-from dflp.report.picture import COLOURS, HEAD, LETTER_WIDTH, Arrow, Box, Picture, PlotStyle, short
-from dflp.report.scene import FlowShape, Scene, Shape, Site, State
+from dflp.report.halls.lettering import USUAL_TEXT, badge_areas, covered, lettered, name_room, tags_for, written_areas
+from dflp.report.picture import COLOURS, HEAD, LETTER_WIDTH, Arrow, Box, Picture, PlotStyle, Spot, Tag, short
+from dflp.report.scene import Area, FlowShape, Scene, Shape, Site, State
 
-# A picture of this width fits a page twice, side by side.
-_WIDTH = 640
+# A picture of this width fills a page, with text of the usual size.
+_WIDTH = 960
 # A higher picture would not fit on a screen.
-_MOST_HEIGHT = 720
+_MOST_HEIGHT = 960
 # A hall with more departments than this gets a larger picture, so that the names stay legible.
-_USUAL_DEPARTMENTS = 20
+_USUAL_DEPARTMENTS = 45
 # So does a hall that is more than this many times as wide as high.
-_USUAL_ASPECT = 3
+_USUAL_ASPECT = 4.5
 # A cell of equal locations is about this wide. The page lays out all pictures by that measure.
 _CELL_WIDTH = 160
-# A name is never set larger than this.
-_USUAL_TEXT = 14
-# A line of text is this high, as a share of the text's size.
-_LINE_HEIGHT = 1.15
-# A name is turned upright only if it can then be this many times as large.
-_UPRIGHT_GAIN = 1.25
 # A one-way flow runs this far beside the line between the centres, to leave room for the way back.
 _ONE_WAY_SHIFT = 4
 # An amount stands this far beside its line.
 _LABEL_SHIFT = 15
-# An amount is about this many times as wide as high, so it needs that much more room sideways.
-_LABEL_ASPECT = 1.8
-# An amount that is this far from all other text is clear of it.
-_CLEAR_OF_TEXT = 24
+# An amount takes about this much room.
+_LABEL_SIDES = (36, 16)
+# These lie on top of the departments, and all other fixtures below them.
+_ON_TOP = (State.PILLAR, State.ZONE)
 
 
 class HallPicture(Picture):
@@ -49,29 +43,33 @@ class HallPicture(Picture):
         self.columns = max(round(hall.width * self._scale / _CELL_WIDTH), 2)
 
     def boxes(self, scene: Scene) -> list[Box]:
-        return [self._box(shape) for shape in (*scene.obstacles, *scene.places)]
+        shapes = sorted([*scene.fixtures, *scene.places], key=lambda shape: shape.state in _ON_TOP)
+        return [self._box(shape) for shape in shapes]
+
+    def tags(self, scene: Scene) -> list[Tag]:
+        return tags_for(self.boxes(scene), Area(0, 0, *self.size))
+
+    def name_spot(self, box: Box) -> Spot:
+        return name_room(box).centre
+
+    def badge_spots(self, box: Box) -> list[Spot]:
+        return [area.centre for area in badge_areas(box)]
 
     def _box(self, shape: Shape) -> Box:
         left, bottom, width, height = (length * self._scale for length in shape.area)
-        top = self._height - bottom - height
-        if shape.department is None:
-            return Box(shape, left, top, width, height, text_size=0)
-        level = _text_size(shape.name, width, height)
-        upright = _text_size(shape.name, height, width)
-        is_upright = upright > _UPRIGHT_GAIN * level
-        return Box(shape, left, top, width, height, upright if is_upright else level, is_upright)
+        return lettered(Box(shape, left, self._height - bottom - height, width, height))
 
     def _arrows(self, scene: Scene) -> list[Arrow]:
-        """Each amount takes the spot beside its line that is farthest from other text."""
-        boxes = {shape.id: self._box(shape) for shape in scene.places}
-        texts = [_centre(box) for box in boxes.values()]
+        """Each amount takes the spot beside its line at which it covers the least other text."""
+        boxes = {box.shape.id: box for box in self.boxes(scene)}
+        written = written_areas(list(boxes.values())) + [tag.area for tag in self.tags(scene)]
         arrows = []
         for flow in scene.flows:
             ends, spots = _line_and_label_spots(flow, boxes[flow.source.id], boxes[flow.sink.id])
-            spot = max(spots, key=lambda spot: _room_around(spot, texts))
-            texts.append(spot)
-            label_x, label_y = spot.tolist()
-            arrows.append(Arrow([(x, y) for x, y in ends.tolist()], short(flow.amount), (label_x, label_y)))
+            areas = (Area(*(spot - np.divide(_LABEL_SIDES, 2)).tolist(), *_LABEL_SIDES) for spot in spots)
+            label = min(areas, key=lambda area: covered(area, written))
+            written.append(label)
+            arrows.append(Arrow([(x, y) for x, y in ends.tolist()], short(flow.amount), label.centre))
         return arrows
 
 
@@ -102,21 +100,5 @@ def _centre(box: Box) -> Array:
 
 def _name_reach(box: Box) -> tuple[float, float]:
     """How far a name reaches from the centre of its box, along x and along y."""
-    width = min(len(box.shape.name) * LETTER_WIDTH * _USUAL_TEXT, 0.9 * box.width)
-    return width / 2 + 3, _USUAL_TEXT
-
-
-def _room_around(spot: Array, texts: list[Array]) -> float:
-    offsets = (spot - texts) / (_LABEL_ASPECT, 1)
-    return float(min(np.hypot(*offsets.T).min(), _CLEAR_OF_TEXT))
-
-
-def _text_size(name: str, width: float, height: float) -> float:
-    """The largest size at which the name fits the box, on up to three lines."""
-    sizes = []
-    for count in (1, 2, 3):
-        lines = textwrap.wrap(name, math.ceil(len(name) / count) + 2, break_long_words=False) or [name]
-        by_width = 0.92 * width / LETTER_WIDTH / max(map(len, lines))
-        by_height = 0.9 * height / _LINE_HEIGHT / len(lines)
-        sizes.append(min(by_width, by_height))
-    return min(max(sizes), _USUAL_TEXT)
+    width = min(len(box.shape.name) * LETTER_WIDTH * USUAL_TEXT, 0.9 * box.width)
+    return width / 2 + 3, USUAL_TEXT

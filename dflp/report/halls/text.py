@@ -12,6 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from dflp.problem.checks import Array
+from dflp.problem.halls.figures import figure_text
 from dflp.problem.result import printable
 from dflp.report.scene import Area, Scene, Shape, Site, State
 
@@ -21,6 +22,10 @@ _MOST_COLUMNS = 110
 _MOST_ROWS = 44
 # A character is about this many times as high as wide.
 _CHARACTER_ASPECT = 2
+# Figures are filled up with zeros to at most this many decimals.
+_ALIGNED_DECIMALS = 3
+# Each of these fixtures is drawn with a sign, and has a word in the key.
+_SIGNS = {State.AISLE: (":", "aisle"), State.BLOCKED: ("#", "obstacle"), State.PILLAR: ("o", "pillar")}
 
 # Each character has a bit for each direction in which a wall leaves it.
 _UP = 1
@@ -49,33 +54,46 @@ class HallText:
 
     def __rich_console__(self, _console: Console, options: ConsoleOptions) -> Iterator[RenderableType]:
         yield from self._drawing(options.max_width, _PLAIN_JOINTS if options.ascii_only else _JOINTS)
+        if keys := [f"{sign} {noun}" for state, (sign, noun) in _SIGNS.items() if self._frames(state, np.ones(2))]:
+            yield Text(", ".join(keys), style="dim")
         yield self._table()
+        for move in (move for move in self.scene.moves if move.waits_from):
+            name = printable(self.site.names[move.department])
+            yield Text(f"Before move {move.waits_from}, take {name} out. It waits outside until move {move.number}.")
 
     def _table(self) -> Table:
+        """Every digit of a rectangle is shown, since the plan as it is printed must keep the rules."""
         table = Table(box=None, pad_edge=False, header_style="dim")
-        for heading in ("", "Department", "X", "Y", "Width", "Length"):
-            table.add_column(heading, justify="left" if heading == "Department" else "right", overflow="fold")
-        hall = self.scene.outline
-        decimals = max(3 - int(np.log10(max(hall.width, hall.height))), 0)
-        for shape in self.scene.departments:
+        for heading in ("", "Department", "X", "Y", "Width", "Length", *["Move"] * bool(self.scene.moves)):
+            is_text = heading == "Department"
+            table.add_column(heading, justify="left" if is_text else "right", overflow="fold", no_wrap=not is_text)
+        departments = self.scene.departments
+        most = max(
+            (len(figure_text(length).partition(".")[2]) for each in departments for length in each.area), default=0
+        )
+        for shape in departments:
             name = Text(_name(shape), style="bold yellow" if shape.state == State.MOVED else "")
-            table.add_row(_number(shape), name, *(f"{abs(length):.{decimals}f}" for length in shape.area))
+            figures = (figure_text(length, min(most, _ALIGNED_DECIMALS)) for length in shape.area)
+            table.add_row(_number(shape), name, *figures, *map(str, shape.badges))
         return table
+
+    def _frames(self, state: State, scale: Array) -> list[_Frame]:
+        return [_frame(shape.area, scale) for shape in self.scene.fixtures if shape.state == state]
 
     def _drawing(self, width: int, joints: str) -> Iterator[Text]:
         scale = self._scale(width)
         walls = _frame(self.scene.outline, scale)
-        obstacles = [_frame(shape.area, scale) for shape in self.scene.obstacles]
         departments = [_frame(shape.area, scale) for shape in self.scene.departments]
 
-        _, _, last_column, last_row = np.max([walls, *obstacles, *departments], axis=0)
+        _, _, last_column, last_row = np.max([walls, *departments], axis=0)
         bits = np.zeros((last_row + 1, last_column + 1), dtype=int)
         for frame in (walls, *departments):
             _add_walls(bits, frame)
         signs = np.array(list(joints))[bits]
-        for frame in obstacles:
-            block = np.s_[frame.bottom : frame.top + 1, frame.left : frame.right + 1]
-            signs[block] = np.where(bits[block], signs[block], "#")
+        for state, (sign, _) in _SIGNS.items():
+            for frame in self._frames(state, scale):
+                block = np.s_[frame.bottom : frame.top + 1, frame.left : frame.right + 1]
+                signs[block] = np.where(bits[block], signs[block], sign)
         for shape, frame in zip(self.scene.departments, departments, strict=True):
             _write(signs, frame, _name(shape), _number(shape))
         return (Text("".join(row), no_wrap=True) for row in signs[::-1])

@@ -15,7 +15,7 @@ class GridPicture(Picture):
         self.size = (site.columns * PITCH.width, site.rows * PITCH.height)
 
     def boxes(self, scene: Scene) -> list[Box]:
-        return [self._box(shape) for shape in (*scene.obstacles, *scene.places)]
+        return [self._box(shape) for shape in (*scene.fixtures, *scene.places)]
 
     def _box(self, shape: Shape) -> Box:
         x, y = centre_of(self._site.cell_of(shape))
@@ -25,4 +25,4 @@ class GridPicture(Picture):
     def _arrows(self, scene: Scene) -> list[Arrow]:
         cell_of = self._site.cell_of
         ends = [(cell_of(flow.source), cell_of(flow.sink), short(flow.amount)) for flow in scene.flows]
-        return lay_arrows(ends, [cell_of(shape) for shape in (*scene.places, *scene.obstacles)])
+        return lay_arrows(ends, [cell_of(shape) for shape in (*scene.places, *scene.fixtures)])

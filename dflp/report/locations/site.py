@@ -49,7 +49,9 @@ class GridSite(Site):
         self._cell_width, self._cell_height = cell_size
         self._areas = [self._area_at(*cell) for cell in drawing.cells]
         outline = Area(0, 0, self.columns * self._cell_width, self.rows * self._cell_height)
-        super().__init__(outline, [self._area_at(*cell) for cell in drawing.blocked], instance.departments)
+        blocked = enumerate(self._area_at(*cell) for cell in drawing.blocked)
+        obstacles = [Shape(f"obstacle-{number}", State.BLOCKED, area) for number, area in blocked]
+        super().__init__(outline, obstacles, instance.departments)
 
     def area_of(self, place: Any) -> Area:
         return self._areas[int(place)]

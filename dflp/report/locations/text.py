@@ -26,7 +26,7 @@ def fits_the_terminal(instance: Instance) -> bool:
 def layout_text(site: GridSite, scene: Scene, width: int) -> RenderableType:
     """A terminal that is too narrow for a table gets plain lines."""
     grid = [[Text("", style="dim") for _ in range(site.columns)] for _ in range(site.rows)]
-    for obstacle in scene.obstacles:
+    for obstacle in scene.fixtures:
         row, column = site.cell_of(obstacle)
         grid[row][column] = Text("#", style="dim")
     for place in scene.places:

@@ -1,4 +1,5 @@
 """Solving in a hall.
 
-Start with recipes.py, which says what each method does there. stored_bounds.py checks the bounds of stored results.
+Start with recipes.py, which says what each method does there. finishing.py rounds the figures of its plan, and
+stored_bounds.py checks the bounds of stored results.
 """

@@ -1,6 +1,8 @@
 """Puts a book's tables together into the instance of a hall."""
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,14 +11,15 @@ from dflp.files.sheets.cells.labels import Label
 from dflp.files.sheets.cells.options import IGNORE, ReadOptions, column_options
 from dflp.files.sheets.cells.units import length_unit_in, square_unit_in
 from dflp.files.sheets.halls.drawing import DrawnHall, read_drawn_hall
-from dflp.files.sheets.halls.rectangles import rectangle_in
+from dflp.files.sheets.halls.fixtures import Fixtures
 from dflp.files.sheets.halls.shapes import Shapes
+from dflp.files.sheets.halls.siting import read_walls, read_zones
 from dflp.files.sheets.plant.assembly import Assembly
-from dflp.files.sheets.schema.declared import SHEETS, Kind
+from dflp.files.sheets.schema.declared import SHEETS, USUAL_FORMAT, Kind
 from dflp.files.sheets.schema.floors import field_with_a_location
 from dflp.files.sheets.schema.tables import Book
-from dflp.problem.errors import InputError
-from dflp.problem.halls.hall import Hall, check_in_hall, make_hall
+from dflp.problem.errors import InfeasibleError, InputError
+from dflp.problem.halls.hall import Hall, make_hall
 from dflp.problem.halls.instance import HallInstance
 from dflp.problem.halls.remarks import remarks_on
 from dflp.problem.limits import check_hall_size
@@ -38,20 +41,40 @@ def assemble_hall(book: Book, options: ReadOptions, say: Callable[[str], None], 
 
     shapes = Shapes(book, departments, assembly.periods)
     _choose_the_unit(assembly)
-    hall = _read_hall(assembly, drawn, shapes)
-    instance = HallInstance(
-        **assembly.terms(name),
-        **shapes.arguments(),
-        max_aspect=assembly.by_period("max aspect"),
-        min_side=assembly.by_period("min side"),
-        hall=hall,
-        clearance=assembly.settings.get("clearance"),
-    )
+    hall = _bare_hall(assembly, drawn, shapes)
+    fixtures = Fixtures(book, hall, assembly.settings.get("format", USUAL_FORMAT), say)
+    with _with_a_word_on_pillars():
+        instance = HallInstance(
+            **assembly.terms(name),
+            **shapes.arguments(),
+            max_aspect=assembly.by_period("max aspect"),
+            min_side=assembly.by_period("min side"),
+            hall=fixtures.keys_beside(hall),
+            allowed=read_zones(book, departments, fixtures),
+            walls=read_walls(book, departments),
+            clearance=assembly.by_period("clearance")[0],
+            keep_todays_gaps=assembly.settings.get("keep existing gaps"),
+            rating_scale=assembly.rating_letters,
+        )
 
     instance = assembly.finished(instance)
     for remark in (*shapes.remarks(), *remarks_on(instance)):
         say(remark)
     return instance
+
+
+@contextmanager
+def _with_a_word_on_pillars() -> Iterator[None]:
+    """Planners list pillars as obstacles. Whether one is a pillar cannot be told from its name, so they are asked."""
+    try:
+        yield
+    except InfeasibleError as error:
+        if "obstacle" not in str(error):
+            raise
+        raise InfeasibleError(
+            f"{error}. If some obstacles are pillars, which a department may contain, list those on a sheet Pillars, "
+            "and write Format 3 in the sheet Settings"
+        ) from None
 
 
 def _refuse_locations(book: Book, options: ReadOptions) -> None:
@@ -81,7 +104,7 @@ def _choose_the_unit(assembly: Assembly) -> None:
 
 
 def _headings_of_lengths(book: Book) -> Iterator[Label]:
-    for kind in _OF_SHAPES:
+    for kind in (*_OF_SHAPES, Kind.AISLES, Kind.ZONES):
         names = [field.name for field in SHEETS[kind].columns if field.is_figure and "cost" not in field.name]
         for listing in book.lists(kind):
             yield from (listing.heading(column) for name in names for _, column, _ in listing.columns_of(name))
@@ -98,27 +121,19 @@ def _given_size(assembly: Assembly) -> Hall | None:
     return None if width is None else make_hall({"width": width, "height": length})
 
 
-def _read_hall(assembly: Assembly, drawn: DrawnHall | None, shapes: Shapes) -> dict[str, Any]:
-    given = _given_size(assembly)
-    obstacles: list[Any] = [*(given.obstacles if given else ())]
+def _bare_hall(assembly: Assembly, drawn: DrawnHall | None, shapes: Shapes) -> Hall:
+    """The hall as its size and its drawing give it."""
+    hall = _given_size(assembly)
     if drawn:
-        cell_width, cell_height = _cell_size(assembly, drawn, given)
-        obstacles += [drawn.rectangle(cells, cell_width, cell_height) for cells in drawn.blocked]
+        cell_width, cell_height = _cell_size(assembly, drawn, hall)
         for department, cells in drawn.today.items():
             shapes.place_today(department, drawn.rectangle(cells, cell_width, cell_height), "the sheet Floor")
-        given = given or Hall(drawn.columns * cell_width, drawn.rows * cell_height)
-    if not given:
+        blocked: Any = [drawn.rectangle(cells, cell_width, cell_height) for cells in drawn.blocked]
+        hall = hall or Hall(drawn.columns * cell_width, drawn.rows * cell_height)
+        hall = replace(hall, obstacles=(*hall.obstacles, *blocked))
+    if not hall:
         raise InputError("the hall's size is missing; give --hall 60x40, or Hall width and Hall length in Settings")
-    listed = _listed_obstacles(assembly.book, given)
-    return {"width": given.width, "height": given.height, "obstacles": [*listed, *obstacles]}
-
-
-def _listed_obstacles(book: Book, hall: Hall) -> Iterator[list[float]]:
-    for listing, row in book.records(Kind.OBSTACLES):
-        if rectangle := rectangle_in(listing, row):
-            place = listing.sheet.at(row, min(listing.columns))
-            check_in_hall(hall, f"{place}: this obstacle", rectangle)
-            yield rectangle
+    return hall
 
 
 def _cell_size(assembly: Assembly, drawn: DrawnHall, hall: Hall | None) -> list[float]:

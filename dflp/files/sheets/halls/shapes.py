@@ -25,12 +25,16 @@ class Shape:
     sides: list[float] | None = None  # Only a machine has these.
     today: list[float] | None = None
     fixed: list[float] | None = None
+    fixed_from: str | None = None
     pin: Label | None = None
+    no_turn: Label | None = None
 
     @property
     def usual_area(self) -> float | None:
         """The area in the periods that have none of their own."""
-        rectangle = self.fixed or self.today
+        # One that is fixed only later may stay as today until then, so the smaller rectangle gives its area.
+        rectangles = [each for each in (self.fixed, self.today) if each][: 2 if self.fixed_from else 1]
+        rectangle = min(rectangles, key=lambda each: math.prod(each[2:]), default=None)
         sides = self.sides or (rectangle and rectangle[2:])
         covered = math.prod(sides) if sides else None
         is_rounded = self.area and covered and covered < self.area <= covered * (1 + _ROUNDING)
@@ -51,12 +55,16 @@ class Shapes:
             shape.by_period |= listing.by_period(row, "area", periods)
             _read_size(shape, listing, row)
             _read_pin(shape, listing, row)
+            _read_turn(shape, listing, row)
         for shape, listing, row in rows(Kind.DEPARTMENTS):
             _read_place(shape, listing, row)
         for shape, listing, row in rows(Kind.TODAY):
             shape.today = _agreed(shape.today, rectangle_in(listing, row), "place today", listing, row)
         for shape, listing, row in rows(Kind.FIXED_PLACES):
             shape.fixed = rectangle_in(listing, row)
+            if listing.value(row, "from period") is not None:
+                listing.label(row, "width")  # This refuses a period without a place.
+                shape.fixed_from = periods.names[periods.number(listing.label(row, "from period"))]
 
     def place_today(self, department: int, rectangle: list[float], place: str) -> None:
         if self._all[department].today not in (None, rectangle):
@@ -71,12 +79,15 @@ class Shapes:
         shapes = self._all
         has_today = any(shape.today and not shape.pin for shape in shapes)
         places = {name: shape.today if shape.pin else shape.fixed for name, shape in self._named.items()}
+        machines = {name: shape for name, shape in self._named.items() if shape.sides and not shape.pin}
         return {
             "areas": [
                 [shape.by_period.get(t, shape.usual_area) for shape in shapes] for t in range(len(self._periods))
             ],
-            "sizes": {name: shape.sides for name, shape in self._named.items() if shape.sides and not shape.pin},
+            "sizes": {name: shape.sides for name, shape in machines.items()},
+            "unturned": [name for name, shape in machines.items() if shape.no_turn],
             "fixed": {name: rectangle for name, rectangle in places.items() if rectangle},
+            "fixed_from": {name: shape.fixed_from for name, shape in self._named.items() if shape.fixed_from},
             "initial_layout": [shape.today for shape in shapes] if has_today else None,
         }
 
@@ -88,7 +99,9 @@ class Shapes:
             )
         if shape.pin and not shape.today:
             raise InputError(f"{shape.pin.place}: {brief(name)} has no rectangle today to be pinned to")
-        if shape.pin and shape.fixed not in (None, shape.today):
+        if shape.no_turn and not shape.sides and not shape.pin and not shape.fixed:
+            raise InputError(f"{shape.no_turn.place}: only a machine turns; give {brief(name)} a Width and a Length")
+        if shape.pin and (shape.fixed not in (None, shape.today) or shape.fixed_from):
             raise InputError(f"{shape.pin.place}: {brief(name)} is pinned, but has another fixed place; keep one")
 
     def remarks(self) -> Iterator[str]:
@@ -132,3 +145,11 @@ def _read_pin(shape: Shape, listing: Listing, row: int) -> None:
         if pin not in YES:
             raise listing.sheet.error(row, listing.fields["pinned"], "in a hall, write yes to keep today's rectangle")
         shape.pin = listing.label(row, "pinned")
+
+
+def _read_turn(shape: Shape, listing: Listing, row: int) -> None:
+    """A blank or a dash leaves a machine free to turn."""
+    if (answer := key_of(listing.value(row, "may turn"))) not in (*YES, "", "-"):
+        if answer not in NO:
+            raise listing.sheet.error(row, listing.fields["may turn"], "write no to keep the machine's Width along X")
+        shape.no_turn = listing.label(row, "may turn")

@@ -1,8 +1,10 @@
 """The instance of a hall as sheets of the schema."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import chain, count
 from typing import Any
 
+from dflp.files.sheets.cells.labels import key_of
 from dflp.files.sheets.halls.shapes import Shape
 from dflp.files.sheets.plant.writing import (
     Columns,
@@ -14,7 +16,9 @@ from dflp.files.sheets.plant.writing import (
     move_cost_columns,
     table_of,
 )
-from dflp.problem.halls.geometry import as_lists
+from dflp.files.sheets.schema.declared import ANYWHERE
+from dflp.problem.halls.geometry import Rectangle, as_lists
+from dflp.problem.halls.hall import FIXTURES
 from dflp.problem.halls.instance import HallInstance
 
 _RECTANGLE = ("X", "Y", "Width", "Length")
@@ -31,9 +35,11 @@ def hall_sheets(instance: HallInstance) -> tuple[dict[str, Rows], dict[str, Any]
 
     sizes = [list(instance.sizes[name]) if name in instance.sizes else None for name in names]
     shapes = [
-        Shape(sides=sides, today=today.get(name), fixed=fixed.get(name))
+        Shape(sides=sides, today=today.get(name), fixed=fixed.get(name), fixed_from=instance.fixed_from.get(name))
         for name, sides in zip(names, sizes, strict=True)
     ]
+    has_one_clearance = isinstance(instance.clearance, float)
+    zones = _zone_names(instance)
     departments: Columns = {
         "Department": names,
         **_area_columns(instance, shapes),
@@ -41,23 +47,34 @@ def hall_sheets(instance: HallInstance) -> tuple[dict[str, Rows], dict[str, Any]
         "Length": [sides and sides[1] for sides in sizes],
         **figure_columns("Max aspect", instance.max_aspect, instance.periods),
         **figure_columns("Min side", instance.min_side, instance.periods),
+        "Clearance": [None] * len(names) if has_one_clearance else instance.clearance.tolist(),
+        "May turn": ["no" if name in instance.unturned else None for name in names],
+        "Zone": ["; ".join(zones[zone] for zone in instance.allowed.get(name, ())) or None for name in names],
+        "Outside wall": [", ".join(instance.walls.get(name, ())) or None for name in names],
         **move_cost_columns(instance),
         "Pinned": ["yes" if name in pinned else None for name in names],
     }
     hall = instance.hall
     lists: dict[str, Rows] = {
-        "Today": _rectangle_rows(today),
-        "Fixed places": _rectangle_rows(fixed),
-        "Obstacles": [list(_RECTANGLE), *map(list, hall.obstacles)],
+        "Today": _rectangle_rows(today, {}),
+        "Fixed places": _rectangle_rows(fixed, {"From period": list(map(instance.fixed_from.get, fixed))}),
+        **{kind.capitalize(): _named_rows(getattr(hall, kind), hall.name_of) for kind in FIXTURES},
+        "Zones": _named_rows(list(zones), zones.__getitem__),
     }
     sheets = {"Departments": table_of(departments)} | {title: rows for title, rows in lists.items() if len(rows) > 1}
-    settings = {"Hall width": hall.width, "Hall length": hall.height, "Clearance": instance.clearance or None}
-    return sheets | common_sheets(instance), common_settings(instance) | settings
+    settings = {
+        "Hall width": hall.width,
+        "Hall length": hall.height,
+    }
+    settings["Clearance"] = (has_one_clearance and instance.clearance) or None
+    settings["Keep existing gaps"] = "yes" if instance.keep_todays_gaps else None
+    return sheets | common_sheets(instance), common_settings(instance, [name for name, _ in hall.names]) | settings
 
 
 def _pinned(instance: HallInstance, today: dict[str, Any], fixed: dict[str, list[float]]) -> list[str]:
     """The fixed departments for which Pinned says it all. The others go on the sheet Fixed places."""
-    names = [name for name in fixed if name not in instance.sizes and (not today or today.get(name) == fixed[name])]
+    plain = [name for name in fixed if name not in instance.sizes and name not in instance.fixed_from]
+    names = [name for name in plain if not today or today.get(name) == fixed[name]]
     # If only pinned departments had rectangles, a reader would take the plant for a new one.
     return names if not today or today.keys() - names else []
 
@@ -72,5 +89,30 @@ def _area_columns(instance: HallInstance, shapes: list[Shape]) -> Columns:
     )
 
 
-def _rectangle_rows(rectangles: Mapping[str, Sequence[float]]) -> Rows:
-    return [["Department", *_RECTANGLE], *([name, *rectangle] for name, rectangle in rectangles.items())]
+def _zone_names(instance: HallInstance) -> dict[Rectangle, str]:
+    """A name of its own for each zone, by which a cell can list it. One without such a name gets a number."""
+    hall = instance.hall
+    fixtures = {rectangle for kind in FIXTURES for rectangle in getattr(hall, kind)}
+    unused = (rectangle for _, rectangle in hall.names if rectangle not in fixtures)
+    zones = dict.fromkeys([*(zone for own in instance.allowed.values() for zone in own), *unused])
+    taken = set(ANYWHERE)
+    names = {}
+    for zone in zones:
+        stem = hall.name_of(zone).replace(";", ",")
+        numbered = (f"{stem or 'Zone'} {number}" for number in count(2 if stem else 1))
+        names[zone] = next(name for name in chain([stem], numbered) if key_of(name) not in taken)
+        taken.add(key_of(names[zone]))
+    return names
+
+
+def _rectangle_columns(rectangles: Iterable[Sequence[float]]) -> Columns:
+    return {heading: figures for heading, *figures in zip(_RECTANGLE, *rectangles, strict=True)}
+
+
+def _rectangle_rows(rectangles: Mapping[str, Sequence[float]], further: Columns) -> Rows:
+    return table_of({"Department": list(rectangles)} | _rectangle_columns(rectangles.values()) | further)
+
+
+def _named_rows(rectangles: Sequence[Rectangle], name_of: Callable[[Rectangle], str]) -> Rows:
+    names = [name_of(rectangle) or None for rectangle in rectangles]
+    return table_of(({"Name": names} if any(names) else {}) | _rectangle_columns(rectangles))

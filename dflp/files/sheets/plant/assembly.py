@@ -67,6 +67,10 @@ class Assembly:
             "length_unit": self.settings.get("length unit"),
         }
 
+    @property
+    def rating_letters(self) -> dict[str, Any]:
+        return self._closeness.letters
+
     def by_period(self, field: str) -> Any:
         """A figure for each period and department. A setting of the same name gives the usual one."""
         return figures_by_period(self.book, field, self.departments, self.periods, self.settings.get(field, 0))

@@ -35,6 +35,7 @@ class Closeness:
             for table in self._tables:
                 register_names(table, departments)
         self._ratings = read_ratings([table for table in self._tables if self._weight or not has_scores(table)])
+        self.letters: dict[str, Cost] = {}  # This has the weight that stands for each letter, if the chart has letters.
         self.weights = self._weights() if self._tables else None
 
     def _weights(self) -> Array | None:
@@ -45,6 +46,7 @@ class Closeness:
         scale = checked_scale(self._settings.get("rating scale"))
         times = f", times {self._weight:g}" if self._weight != 1 else ""
         if any(rating.value in scale for rating in self._ratings):
+            self.letters = {letter: weight * self._weight for letter, weight in scale.items()}
             words = ", ".join(f"{letter}={money(weight)}" for letter, weight in scale.items())
             self._say(f"Ratings count as {words}{times}, once for each pair; --rating-scale changes that.")
         else:

@@ -6,7 +6,7 @@ import numpy as np
 
 from dflp.files.sheets.cells.labels import Label, Register, key_of
 from dflp.files.sheets.plant.site import Site
-from dflp.files.sheets.schema.declared import NO, YES, Kind
+from dflp.files.sheets.schema.declared import ANYWHERE, NO, YES, Kind
 from dflp.files.sheets.schema.tables import Book, Listing
 from dflp.problem.checks import Array, figures
 from dflp.problem.errors import InputError, brief
@@ -72,7 +72,7 @@ def allowed_locations(book: Book, departments: Register, site: Site) -> dict[str
     for listing in (listing for listing in book.lists(Kind.DEPARTMENTS) if listing.names & {"allowed", "pinned"}):
         for department, row in rows_by_department(listing, departments).items():
             name = departments.names[department]
-            if key_of(listing.value(row, "allowed")) not in ("", "-", "any", "all"):
+            if key_of(listing.value(row, "allowed")) not in ANYWHERE:
                 allowed[name] = site.find(listing.label(row, "allowed"))
             pin = key_of(listing.value(row, "pinned"))
             if pin and (pin not in NO or pin in site.locations):

@@ -45,7 +45,7 @@ def _checked(name: str, value: Any) -> Any:
         if key_of(value) not in _METRICS:
             raise InputError(f"distances must be manhattan, euclidean or aisles, not {brief(value)}")
         return _METRICS[key_of(value)]
-    elif name == "literal names":
+    elif name in ("literal names", "keep existing gaps"):
         if key_of(value) not in YES + NO:
             raise InputError(f"write yes or no, not {brief(value)}")
         return key_of(value) in YES

@@ -20,6 +20,7 @@ BLOCKED_MARKS = ("#", "x", "blocked", "wall")
 FLOOR_MARKS = FREE_MARKS + BLOCKED_MARKS
 YES = ("yes", "y", "true", "x", "1")
 NO = ("", "no", "n", "false", "-", "0")
+ANYWHERE = ("", "-", "any", "all")
 RECTANGLE = ("x", "y", "width", "length")
 
 # A part that is for one kind of floor is left out on the other.
@@ -37,6 +38,9 @@ class Kind(StrEnum):
     TODAY = "today"
     FIXED_PLACES = "fixed places"
     OBSTACLES = "obstacles"
+    AISLES = "aisles"
+    PILLARS = "pillars"
+    ZONES = "zones"
     PERIODS = "periods"
     ROUTINGS = "routings"
     DEMAND = "demand"
@@ -103,6 +107,7 @@ _UNIT_COST = Field("unit cost", is_figure=True)
 _DEMAND = Field("demand", is_figure=True, by_period_since=2)
 _RECTANGLE = tuple(Field(name, is_figure=True, is_required=True) for name in RECTANGLE)
 _CENTRE = tuple(Field(f"centre {axis}", is_figure=True, only="hall", since=3, stands_for=axis) for axis in "xy")
+_FIXTURE = (Field("name"), *_RECTANGLE, *_CENTRE)
 
 SHEETS = {
     Kind.DEPARTMENTS: Form(
@@ -114,6 +119,10 @@ SHEETS = {
             *_CENTRE,
             Field("max aspect", is_figure=True, only="hall", by_period_since=3),
             Field("min side", is_figure=True, only="hall", by_period_since=3),
+            Field("clearance", is_figure=True, only="hall", since=3),
+            Field("may turn", only="hall", since=3),
+            Field("zone", only="hall", since=3),
+            Field("outside wall", only="hall", since=3),
             Field("move cost", is_figure=True, by_period_since=2),
             Field("move cost per distance", is_figure=True, by_period_since=3),
             Field("pinned"),
@@ -150,12 +159,25 @@ SHEETS = {
         only="hall",
     ),
     Kind.FIXED_PLACES: Form(
-        "The rectangles that these departments must take in every period.",
-        (_DEPARTMENT, *_RECTANGLE, *_CENTRE),
+        "The rectangles that these departments must take: in every period, or from the one that is given.",
+        (_DEPARTMENT, *_RECTANGLE, *_CENTRE, Field("from period")),
         only="hall",
         since=3,
     ),
-    Kind.OBSTACLES: Form("Where nothing may stand.", (Field("name"), *_RECTANGLE, *_CENTRE), only="hall"),
+    Kind.OBSTACLES: Form("Where nothing may stand.", _FIXTURE, only="hall"),
+    Kind.AISLES: Form("Where vehicles drive, and nothing may stand.", _FIXTURE, only="hall", since=3),
+    Kind.PILLARS: Form(
+        "A department with an area may contain these. A machine may stand on one only as it does today.",
+        _FIXTURE,
+        only="hall",
+        since=3,
+    ),
+    Kind.ZONES: Form(
+        "The parts of the hall that the column Zone names. A name may have several rows.",
+        (Field("name", is_required=True), *_RECTANGLE, *_CENTRE),
+        only="hall",
+        since=3,
+    ),
     Kind.PERIODS: Form(
         "The periods in order. Budget is money for moves, and what is not spent carries forward.",
         (Field("period", is_required=True), Field("budget", is_figure=True)),
@@ -207,6 +229,7 @@ SETTINGS = {
         Field("hall width", is_figure=True, only="hall"),
         Field("hall length", is_figure=True, only="hall"),
         Field("clearance", is_figure=True, only="hall"),
+        Field("keep existing gaps", only="hall", since=3),
         Field("max aspect", is_figure=True, only="hall"),
         Field("min side", is_figure=True, only="hall"),
         Field("distances"),

@@ -17,7 +17,7 @@ def is_a_hall(book: Book, options: ReadOptions) -> bool:
         return options.hall is not None
     if book.drawing and book.drawing.repeated_departments() and not field_with_a_location(book):
         return True
-    has_shapes = book.has(Kind.TODAY, Kind.FIXED_PLACES, Kind.OBSTACLES) or heading_of_sizes(book)
+    has_shapes = book.has(Kind.TODAY, Kind.FIXED_PLACES, Kind.OBSTACLES, Kind.PILLARS) or heading_of_sizes(book)
     # Beside locations, and with nothing on shapes, a hall's size is a mere note.
     is_a_note = book.has(Kind.FLOOR, Kind.COORDINATES, Kind.DISTANCES) and not has_shapes
     return any(map(gives_a_halls_size, book.of(Kind.SETTINGS, SettingCells))) and not is_a_note

@@ -59,7 +59,7 @@ _SHEET_SPELLINGS = {
     Kind.COORDINATES: "locations",
     Kind.RATINGS: "rel",
     Kind.APART: "keep apart",
-    Kind.OBSTACLES: "obstacle|columns|pillars|blocked",
+    Kind.OBSTACLES: "obstacle|columns|blocked",
 }
 
 

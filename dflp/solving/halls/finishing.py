@@ -1,0 +1,75 @@
+"""The last step of a run in a hall: its plan gets round figures, as far as they cost next to nothing."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import wraps
+from typing import Any
+
+import numpy as np
+
+from dflp.problem import checks
+from dflp.problem.checks import Array
+from dflp.problem.halls.cost import legal_cost
+from dflp.problem.halls.figures import with_fewest_decimals
+from dflp.problem.halls.instance import HallInstance
+from dflp.problem.loading import loading_code
+from dflp.problem.proofs import HALL_TOLERANCE
+from dflp.running.run import OutOfTimeError, Run
+from dflp.running.setbacks import surviving
+
+Recipe = Callable[[Run[HallInstance], Any], None]
+
+# A plant that names its unit of length is to be built. It pays up to this share of its cost for round figures.
+_PRICE_OF_ROUND_FIGURES = HALL_TOLERANCE
+# Any other pays only for the rounding of the last digits.
+_PRICE_OF_THE_LAST_DIGITS = 2e-7
+# Rounding gets this many seconds for each department, in a plant that pays for it and in any other.
+_SECONDS_EACH = {True: 6e-3, False: 1e-3}
+# It gets at most this share of the time limit.
+_MOST_SHARE = 0.03
+
+
+def with_round_figures(recipe: Recipe) -> Recipe:
+    """The same method, with the last of its time kept for the rounding."""
+
+    @wraps(recipe)
+    def finished(run: Run[HallInstance], options: Any) -> None:
+        instance = run.instance
+        seconds = min(_SECONDS_EACH[bool(instance.length_unit)] * instance.n_departments, _MOST_SHARE * run.deadline)
+        with run.keeping_back(seconds):
+            recipe(run, options)
+        # A plan from the user's own start or candidates stays as it was given.
+        is_the_start = run.start is not None and np.array_equal(run.best.plan, run.start)
+        if run.best.has_plan and not is_the_start and not checks.is_table(run.settings.get("candidates")):
+            with surviving("rounding the plan's figures", run.notes):
+                _round(run)
+
+    return finished
+
+
+def _round(run: Run[HallInstance]) -> None:
+    with loading_code():
+        from dflp.models.halls.rounding import ever_rounder, plans_on_steps
+    instance = run.instance
+    exact = run.best.plan
+    plan = exact
+    with suppress(OutOfTimeError):
+        if instance.length_unit:
+            on_steps = plans_on_steps(instance, exact, run.check_time)
+            plan = next((each for each in on_steps if _may_replace(run, each)), exact)
+        for rounder in ever_rounder(instance, plan, run.check_time):
+            plan = rounder
+    plan = with_fewest_decimals(instance, plan)
+    if _may_replace(run, plan):
+        run.best.exchange(plan)
+
+
+def _may_replace(run: Run[HallInstance], plan: Array) -> bool:
+    """Round figures never cost the run its proof or its target, and never make the user's start worse."""
+    instance = run.instance
+    best = run.best
+    cost = legal_cost(instance, plan)
+    price = _PRICE_OF_ROUND_FIGURES if instance.length_unit else _PRICE_OF_THE_LAST_DIGITS
+    met = [run.stopping.target, None if run.start is None else legal_cost(instance, run.start)]
+    most_cost = min([best.cost * (1 + price), *(each for each in met if each is not None and best.cost <= each)])
+    return cost <= most_cost and best.problem.judge(cost, best.bounds).is_optimal >= best.proof.is_optimal
