@@ -195,7 +195,7 @@ def test_a_stored_campaign_with_a_label_and_two_bounds_resumes_with_nothing_to_d
 )
 def test_a_newer_format_asks_for_an_upgrade(cli, write, file, command):
     shutil.copytree(STORED, ".", dirs_exist_ok=True)
-    write(file, json.loads((STORED / file).read_text()) | {"format": 3})
+    write(file, json.loads((STORED / file).read_text()) | {"format": 4})
     outcome = cli(*command.split())
     assert (outcome.code, "upgrade dflp" in outcome.err) == (2, True)
 
@@ -214,7 +214,7 @@ def test_a_stored_certificate_proves_what_it_did(cli):
     assert cli("verify", folder / "plant.json", folder / "proof.npz", "--json").json["lower_bound"] == 5916
 
 
-@pytest.mark.parametrize("name", ["locations", "hall"])
+@pytest.mark.parametrize("name", ["locations", "hall", "rules"])
 def test_a_stored_workbook_of_format_3_opens_whole(name):
     folder = ROOT / "tests/fixtures/format-3"
     assert dflp.read(folder / f"{name}.xlsx") == dflp.read(folder / f"{name}.json")

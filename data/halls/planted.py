@@ -47,7 +47,8 @@ def planted_hall(seed: int, sizes: tuple[int, int]) -> Planted:
     hall_sides[0] *= random.choice([1, 1.5, 3])
     planter = _Planter(packed[:count], hall_sides, periods, features, random)
     hall = {"width": hall_sides[0], "height": hall_sides[1]} | dict(zip(blocks, packed[count:, None], strict=True))
-    arguments = {"flows": planter.flows(), "hall": hall} | planter.shapes() | planter.gaps(clearance) | planter.moves()
+    arguments: dict[str, Any] = {"flows": planter.flows(), "hall": hall}
+    arguments |= planter.shapes() | planter.gaps(clearance) | planter.moves()
     arguments |= drawn_rules(arguments, packed[:count], features, random)
     name = "-".join([f"planted-{shape}-s{seed}", *(name for name in FEATURES if name in features)])
     return Planted(HallInstance(**arguments, name=name), planter.plan)

@@ -90,10 +90,14 @@ class LayoutProblem(ABC, Generic[AnyPlant]):
         refuse_violations(self.instance, self.violations(plan))
         return plan, self.costs(plan)
 
-    def as_printed(self, layouts: Any) -> Array:
-        """A user's legal layouts as the plan that is shown. Typed in as it is shown, it passes `evaluate`."""
+    def as_saved(self, layouts: Any) -> Array:
+        """A user's legal layouts as the plan that goes into a sheet or a CAD drawing."""
         plan, _ = self.checked(layouts)
         return plan
+
+    def as_printed(self, layouts: Any) -> Array:
+        """The same plan for people to read. Typed in as it is printed, it passes `evaluate`."""
+        return self.as_saved(layouts)
 
     @abstractmethod
     def priced(self, plan: Array) -> tuple[Array, Costs] | None:

@@ -48,4 +48,4 @@ def _waiter(blocks: Array, bulks: Array) -> int:
     while (following := int(blocks[path[-1]].argmax())) not in path:
         path.append(following)
     circle = path[path.index(following) :]
-    return min(circle, key=lambda mover: (-blocks[:, mover].sum(), bulks[mover], mover))
+    return min(circle, key=lambda mover: (-blocks[:, mover].sum(), bulks[mover], -mover))

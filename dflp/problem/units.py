@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+
 # Each unit's symbol, with a pattern for its spellings in lower case.
 LENGTH_UNITS = {
     "m": "m|metres?|meters?|metros",
@@ -31,3 +33,12 @@ def length_symbol(unit: str) -> str | None:
     word = unit.strip().rstrip(".").lower()
     spellings = (*LENGTH_UNITS.items(), *_FURTHER_SPELLINGS.items())
     return next((symbol for symbol, pattern in spellings if re.fullmatch(pattern, word)), None)
+
+
+def figure_text(figure: float, least_decimals: int = 0) -> str:
+    """All of a figure's digits, without an exponent.
+
+    >>> figure_text(12.5, 2), figure_text(6.324556, 2), figure_text(1200.0)
+    ('12.50', '6.324556', '1200')
+    """
+    return np.format_float_positional(figure, min_digits=least_decimals, trim="k" if least_decimals else "-")

@@ -1,6 +1,5 @@
 """Draws a scene's shapes on one layer of a DXF drawing."""
 
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,15 +13,17 @@ _LONGEST_TEXT = 200
 # A label is turned upright only if it can then be this many times as large.
 _UPRIGHT_GAIN = 1.25
 # Dimensions, the numbers of moves and the names of small shapes have this share of a label's height.
-_SMALL_TEXT = 0.45
+_SMALL_TEXT = 0.35
 # This is the name of the drawing's style of dimensions.
 _STYLE = "dflp"
 # A dimension shows up to this many decimals, which is the most that DXF allows.
 _DECIMALS = 8
 # This flag of DXF drops the zeros at the end of a dimension.
 _NO_TRAILING_ZEROS = 8
-# A move's number stands this far along its arrow, clear of the name at its end.
-_ALONG_THE_ARROW = 0.6
+# An arrow's head reaches this share of its length to each side.
+_HEAD_SLOPE = 0.3
+# This is DXF's code for the colour of the layer.
+_BY_LAYER = 256
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,8 @@ class Pen:
         drawing.header["$LTSCALE"] = text_height / 2
         lengths = {"dimtxt": small, "dimtsz": small / 3, "dimexe": small / 3, "dimexo": 0, "dimgap": small / 4}
         figures = {"dimdec": _DECIMALS, "dimzin": _NO_TRAILING_ZEROS, "dimdsep": ord("."), "dimlfac": 1, "dimtad": 1}
-        drawing.dimstyles.new(_STYLE, dxfattribs=lengths | figures)
+        colours = dict.fromkeys(("dimclrd", "dimclre", "dimclrt"), _BY_LAYER)
+        drawing.dimstyles.new(_STYLE, dxfattribs=lengths | figures | colours)
 
     @property
     def _small(self) -> float:
@@ -75,23 +77,22 @@ class Pen:
 
     def inner_dimensions(self, area: Area) -> None:
         """They run along the bottom and the left edge, within the area. An upright one has its text on its left."""
-        self._dimensions(area, min(2 * self._small, area.width / 3), min(self._small, area.height / 6))
+        self._dimensions(area, min(2 * self._small, area.width / 3), min(self._small / 2, area.height / 6))
 
     def move(self, move: MoveShape) -> None:
-        """The old place, dashed, and a numbered arrow to the new one."""
+        """The old place, dashed, and an arrow to the new one. That has the move's number in its corner."""
         self.outline(move.origin, "DASHED")
         start = complex(*move.origin.centre)
         end = complex(*move.destination.centre)
         if length := abs(end - start):
-            head = min(2 * self._small, length / 2)
-            neck = end - (end - start) * head / length
-            points = [(start.real, start.imag, 0, 0), (neck.real, neck.imag, head / 2, 0), (end.real, end.imag, 0, 0)]
-            self.space.add_lwpolyline(points, format="xyse", dxfattribs={"layer": self.layer})
+            head = (end - start) / length * min(3 * self._small, length / 2)
+            barbs = (end - head * (1 + side * _HEAD_SLOPE) for side in (1j, -1j))
+            attributes = {"layer": self.layer}
+            self.space.add_line(move.origin.centre, move.destination.centre, dxfattribs=attributes)
+            self.space.add_solid([(point.real, point.imag) for point in (end, *barbs)], dxfattribs=attributes)
         words = f"Move {move.number}" + (f", outside from move {move.waits_from}" if move.waits_from else "")
-        spot = start + _ALONG_THE_ARROW * (end - start)
-        # A department that stays nearly where it is has its name there.
-        lift = self.text_height * math.exp(-length / self.text_height / 4)
-        self._text(words, (spot.real, spot.imag + lift), self._small, "BOTTOM_CENTER")
+        _, _, (right, top), _ = move.destination.corners
+        self._text(words, (right - self._small / 2, top - self._small / 2), self._small, "TOP_RIGHT")
 
     def _dimensions(self, area: Area, from_left: float, from_bottom: float) -> None:
         corner, right, _, top = area.corners

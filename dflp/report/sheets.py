@@ -26,7 +26,7 @@ def move_rows(instance: EitherInstance, plan: Array) -> list[dict[str, Any]]:
             "move": move.number,
             "waits outside": move.waits_from and f"from before move {move.waits_from}",
         }
-        for move in problem.moves(plan)
+        for move in problem.moves(problem.as_printed(plan))
     ]
 
 
@@ -50,7 +50,7 @@ def plan_csv(instance: EitherInstance, result: Result) -> bytes:
     """A row for each department and period. The two cost columns add up to the plan's cost."""
     problem = problem_of(instance)
     place_columns = REPORTING.of(instance).place_columns
-    plan = problem.as_printed(result.layouts)
+    plan = problem.as_saved(result.layouts)
     moves = {(move.period, move.department): move for move in problem.moves(plan)}
     rows = []
     for period, places in enumerate(problem.as_layouts(plan)):
@@ -75,7 +75,7 @@ def plan_csv(instance: EitherInstance, result: Result) -> bytes:
 
 def plan_workbook(instance: EitherInstance, result: Result) -> bytes:
     reporting = REPORTING.of(instance)
-    plan = problem_of(instance).as_printed(result.layouts)
+    plan = problem_of(instance).as_saved(result.layouts)
     costs = cost_rows(instance, plan)
     total = {
         "period": "Total",

@@ -109,7 +109,11 @@ def _as_today(instance: HallInstance) -> Leaves | None:
     """The leaves for a crowded hall in which all could stay. Obstacles and free floor are leaves too."""
     rules = rules_of(instance)
     hall = instance.hall
-    if common_clearance(instance) or not (rules.may_keep_today == rules.is_present).all() or not is_there(rules.today).all():
+    if (
+        common_clearance(instance)
+        or not (rules.may_keep_today == rules.is_present).all()
+        or not is_there(rules.today).all()
+    ):
         return None
     taken = np.vstack([rules.today, hall.blocks])
     free = free_rectangles(taken, hall.sides, hall.length_tolerance)

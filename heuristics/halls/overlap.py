@@ -208,7 +208,7 @@ class OverlapAnnealer:
 
 def _rooms_in_lanes(rooms: list[Rooms], length: float) -> Array:
     """The field `rooms` of `OverlapProblem`. The padding has no area, so nothing fits there."""
-    most = max(len(each.walls) for each in rooms)
+    most = max(1, *(len(each.walls) for each in rooms))
     table = aligned_zeros((len(rooms), 8, most + -most % LANES), np.float32)
     for fields, (edges, walls) in zip(table, rooms, strict=True):
         fields[:, : len(walls)] = np.hstack([edges / length, walls[:, None] == np.arange(4)]).T

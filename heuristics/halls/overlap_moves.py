@@ -9,9 +9,6 @@ import numpy as np
 
 from dflp.heuristics.halls.overlap_rooms import in_a_room, legal_shape, need_in
 from dflp.heuristics.halls.overlap_state import (
-    LEAST_HALF_SIDE,
-    MOST_ASPECT,
-    QUARTER_AREA,
     Box,
     OverlapProblem,
     OverlapState,

@@ -1,7 +1,8 @@
 """The arrays on which annealing with overlap works.
 
-Lengths are scaled to the hall's longer side, and costs to one department's share in one period. An obstacle is a pillar,
-or a block that the rooms leave out. They are numbered after the departments. Period -1 is today, and is kept in the last row.
+Lengths are scaled to the hall's longer side, and costs to one department's share in one period. An *obstacle* here is a
+pillar, or a block that the rooms leave out. They are numbered after the departments. Period -1 is today, and is kept in
+the last row.
 """
 
 from typing import Any, NamedTuple

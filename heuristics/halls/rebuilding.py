@@ -51,7 +51,9 @@ class Rebuilder:
 
         state.edges[:-1] = edges_of(plan) / self._scales.length
         state.best_edges[:] = state.edges[:-1]
-        state.spending[:] = (department_move_costs(self._instance, plan) * has_both_ends).sum(axis=1) / self._scales.cost
+        state.spending[:] = (department_move_costs(self._instance, plan) * has_both_ends).sum(
+            axis=1
+        ) / self._scales.cost
         state.weights[:] = areas / areas.mean() / len(plan)
         state.price[0] = schedule.FIRST_SHORTAGE_PRICE
         state.cost[0] = 0

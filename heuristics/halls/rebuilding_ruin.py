@@ -1,4 +1,4 @@
-"""Chooses what a step of rebuilding takes out: a span of periods, and a few departments that have to do with each other."""
+"""Chooses what a step of rebuilding takes out: a span of periods, and a few related departments."""
 
 from typing import Any
 

@@ -64,7 +64,9 @@ def find_spaces(problem: RebuildProblem, state: RebuildState, i: int, span: Span
         for period in range(span.first, span.stop):
             other = edges_in(state.edges, period, k)
             if is_placed(other) and not is_same(other, last) and peek(problem.needs, (period, i, AREA)):
-                count = _cut(state, count, Edges(other.left - gap, other.bottom - gap, other.right + gap, other.top + gap), need)
+                count = _cut(
+                    state, count, Edges(other.left - gap, other.bottom - gap, other.right + gap, other.top + gap), need
+                )
                 last = other
     return count
 

@@ -54,9 +54,7 @@ def _search(
     run: Run[HallInstance], instance: HallInstance, start: PricedPlan, offer: Callable[[Array], None]
 ) -> list[PricedPlan]:
     """Search, and return all the plans that the islands hold in the end."""
-    rules = rules_of(instance)
-    has_any_to_place = (rules.is_present & ~rules.is_fixed).any()
-    if not has_any_to_place or run.satisfied:
+    if not _has_any_to_place(instance) or run.satisfied:
         return []
 
     task = _Task(instance, _static_if_any(instance), start, offer)
@@ -66,10 +64,16 @@ def _search(
     return [member for island in islands for pool in island.pools for member in pool.members]
 
 
+def _has_any_to_place(instance: HallInstance) -> bool:
+    rules = rules_of(instance)
+    return bool((rules.is_present & ~rules.is_fixed).any())
+
+
 def _static_if_any(instance: HallInstance) -> HallInstance | None:
     if instance.n_periods > 1:
         with suppress(InfeasibleError):
-            return static_instance(instance)
+            static = static_instance(instance)
+            return static if _has_any_to_place(static) else None
     return None
 
 
@@ -80,7 +84,7 @@ def _suits_rebuilding(instance: HallInstance) -> bool:
 
 
 class HallIsland(Island):
-    """The first pool anneals with overlap, which suits any hall. Then come slicing trees and rebuilding, if they suit."""
+    """The first pool anneals with overlap, which suits any hall. Slicing trees and rebuilding may follow."""
 
     def __init__(self, run: Run[HallInstance], exchange: Exchange, number: int, task: _Task) -> None:
         super().__init__(run, exchange, number, schedule.usual_patience(task.instance))
@@ -90,7 +94,9 @@ class HallIsland(Island):
         static = self._attempts_for(task.static) if task.static else []
         self.pools = [self._pool(attempts, static) for attempts in dynamic]
         self.contenders = [self._contender(pool) for pool in self.pools]
-        self._trees = [each for each, attempts in zip(self.contenders, dynamic, strict=True) if not attempts.takes_any_plan]
+        self._trees = [
+            each for each, attempts in zip(self.contenders, dynamic, strict=True) if not attempts.takes_any_plan
+        ]
         self._rebuilding = [attempts for attempts in dynamic if isinstance(attempts, RebuildAttempts)]
 
     def _attempts_for(self, instance: HallInstance) -> list[Attempts]:

@@ -32,7 +32,9 @@ def _without_move(instance: HallInstance, plan: Array, period: int, i: int) -> A
     before = plan[period - 1, i] if period else rules.today[i]
     periods_until_next_move = np.logical_and.accumulate(rules.is_same(plan[period:, i], plan[period, i])).sum()
     stay = slice(period, period + periods_until_next_move)
-    is_in_the_way = (gaps(before, plan[stay]) < rules.kept_gaps[i] - rules.hall.length_tolerance) & rules.is_present[stay]
+    is_in_the_way = (gaps(before, plan[stay]) < rules.kept_gaps[i] - rules.hall.length_tolerance) & rules.is_present[
+        stay
+    ]
     if np.delete(is_in_the_way, i, axis=1).any() or rules.is_same(before, plan[period, i]):
         return None
     trial = plan.copy()

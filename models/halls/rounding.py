@@ -1,4 +1,4 @@
-"""Gives a plan round figures, which a builder can measure out. Every rule still holds, and the same departments move."""
+"""Gives a plan round figures, which a builder can measure out. It keeps its rules and its moves."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -11,6 +11,7 @@ from dflp.models.halls.stays import Stays, stays_of
 from dflp.problem.checks import Array
 from dflp.problem.halls.cost import legal_cost, violations
 from dflp.problem.halls.distances import between_centres
+from dflp.problem.halls.figures import decimals_for
 from dflp.problem.halls.geometry import centres, corners_of, gaps, sides_of
 from dflp.problem.halls.instance import HallInstance
 from dflp.problem.halls.siting import NO_WALL
@@ -45,7 +46,7 @@ def plans_on_steps(instance: HallInstance, plan: Array, tick: Tick) -> Iterator[
 
 
 def _step(instance: HallInstance, digits: int) -> float:
-    return 10.0 ** (math.floor(math.log10(instance.hall.sides.max())) + 1 - digits)
+    return 10.0 ** -decimals_for(instance, digits)
 
 
 def _down(figures: Array, step: float) -> Array:
@@ -79,7 +80,8 @@ def _with_sides_on(instance: HallInstance, stays: Stays, step: float, tick: Tick
         return None
 
     least[is_soft] = _trimmed(sides_of(roomy)[is_soft], areas, aspects, stays.walls[is_soft] != NO_WALL, step)
-    return placed_by_lp(instance, replace(stays, rectangles=roomy, is_soft=np.zeros_like(is_soft), least_sides=least), tick)
+    rigid = replace(stays, rectangles=roomy, is_soft=np.zeros_like(is_soft), least_sides=least)
+    return placed_by_lp(instance, rigid, tick)
 
 
 def _trimmed(sides: Array, areas: Array, aspects: Array, may_grow: Array, step: float) -> Array:
@@ -123,7 +125,8 @@ def _promising(instance: HallInstance, stays: Stays, stay: int) -> Array:
     steps = [_step(instance, digits) for digits in _DIGITS_OF_ONE]
     nearby = np.array([own, *(each for step in steps for each in _nearby(stays, stay, step))])[:, None]
     links, ends = np.nonzero(stays.links == stay)
-    costs = between_centres(nearby, stays.rectangles[stays.links[links, 1 - ends]], instance.metric) @ stays.weights[links]
+    partners = stays.rectangles[stays.links[links, 1 - ends]]
+    costs = between_centres(nearby, partners, instance.metric) @ stays.weights[links]
     pairs, ends = np.nonzero(stays.pairs == stay)
     lacks = stays.gaps[pairs] - gaps(nearby, stays.rectangles[stays.pairs[pairs, 1 - ends]])
     is_clear = (lacks < _ON_THE_STEP * instance.hall.length_tolerance).all(axis=1)

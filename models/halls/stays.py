@@ -76,15 +76,24 @@ def stays_of(instance: HallInstance, plan: Array) -> Stays:
     def with_others(table: Array, value: float = 0) -> Array:
         return np.concatenate([table, np.full((len(others), *table.shape[1:]), value, dtype=table.dtype)])
 
+    walls = np.where(is_pinned, NO_WALL, _nearest_walls(rules, departments, rectangles))
+    pairs, gaps = _pairs(instance, numbers, departments, is_pinned)
+    links, weights, move_periods = _links(instance, numbers, np.vstack([todays, numbers[:-1]]), moved)
     return Stays(
-        numbers,
-        np.vstack([rectangles, others]),
-        with_others(is_pinned, True),
-        with_others(~has_size & ~is_pinned),
-        *map(with_others, (needs.areas, aspects, least_sides, _nearest_zones(rules, departments, rectangles))),
-        with_others(np.where(is_pinned, NO_WALL, _nearest_walls(rules, departments, rectangles)), NO_WALL),
-        *_pairs(instance, numbers, departments, is_pinned),
-        *_links(instance, numbers, np.vstack([todays, numbers[:-1]]), moved),
+        numbers=numbers,
+        rectangles=np.vstack([rectangles, others]),
+        is_pinned=with_others(is_pinned, True),
+        is_soft=with_others(~has_size & ~is_pinned),
+        areas=with_others(needs.areas),
+        aspects=with_others(aspects),
+        least_sides=with_others(least_sides),
+        rooms=with_others(_nearest_zones(rules, departments, rectangles)),
+        walls=with_others(walls, NO_WALL),
+        pairs=pairs,
+        gaps=gaps,
+        links=links,
+        weights=weights,
+        move_periods=move_periods,
         fees=(instance.move_costs * moved).sum(axis=1, dtype=float),
     )
 
@@ -104,7 +113,8 @@ def _nearest_zones(rules: Rules, departments: Array, rectangles: Array) -> Array
 
 def _nearest_walls(rules: Rules, departments: Array, rectangles: Array) -> Array:
     siting = rules.siting
-    return np.where(siting.needs_a_wall[departments], siting.from_walls(departments, rectangles).argmin(axis=1), NO_WALL)
+    nearest = siting.from_walls(departments, rectangles).argmin(axis=1)
+    return np.where(siting.needs_a_wall[departments], nearest, NO_WALL)
 
 
 def _together(numbers: Array, tables: Array) -> tuple[Array, Array]:

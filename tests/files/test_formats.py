@@ -115,7 +115,7 @@ def test_qaplib_solutions_may_omit_n_count_from_0_or_be_inverse(cli, write, tiny
         ('{"flows": [[[NaN]]], "distances": [[0]]}', r"flows\[0\]\[0\]\[0\] is not a finite"),
         ('{"flows": 1, "flows": 2}', "'flows' appears twice"),
         ('{"flows": [1,\n]}', "line [12], column"),
-        ('{"format": 3, "new": 1}', "upgrade dflp"),
+        ('{"format": 4, "new": 1}', "upgrade dflp"),
         ("", "empty"),
         (b"\x89PNG\0\0\0\rIHDR" * 9, "not text"),
     ],

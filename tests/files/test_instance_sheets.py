@@ -39,6 +39,7 @@ PERIODS = [
     "A very long name for just one period",
 ]
 PLACES = ["North", "Hall 1, east", "Saw", "no", "7", "R1C1", "Total", "Dock"]
+ZONES = [[0, 0, 40, 30], [0, 0, 70, 50], [0.1, 0, 60.4, 40]]
 
 
 def figures(dice, *shape, share=1.0):
@@ -102,10 +103,17 @@ def in_a_hall(dice):
         initial_layout=[spot if dice.random() < 0.7 else None for spot in spots],
         max_aspect=figures(dice, *shape) + 2,
         min_side=figures(dice, *shape, share=0.5) / 100,
-        clearance=0.25,
+        clearance=dice.choice([0.25, figures(dice, count, share=0.6) / 50]),
+        keep_todays_gaps=True,
+        allowed={name: dice.sample(ZONES, dice.randint(1, 3)) for name in names[1:]},
+        walls={names[-1]: dice.sample(["north", "south", "west", "east"], dice.randint(1, 4))},
     )
+    rules |= sometimes(dice, unturned=list(rules.get("sizes", ())))
+    last = arguments.get("periods", [periods])[-1]
+    rules |= sometimes(dice, fixed_from=dict.fromkeys(rules.get("fixed", ()), last))
     areas = np.reshape([dice.choice([0, 5.5, 12, 12.05]) for _ in range(int(np.prod(shape)))], shape)
     hall = {"width": 60.5, "height": 40} | sometimes(dice, obstacles=[[50, 30, 2, 1 / 3], [-1, 35, 3, 9]])
+    hall |= sometimes(dice, aisles=[[0, 10, 60.5, 3]], pillars=[[7, 7, 0.5, 0.5], [17, 7, 0.5, 0.5]])
     return dflp.HallInstance(**arguments, **rules, areas=areas, hall=hall)
 
 
@@ -132,6 +140,8 @@ def test_every_kind_of_instance_reads_back_the_same(tmp_path, make):
         # A layout in which every department is new is no layout.
         if not any(place is not None for place in given.get("initial_layout", [0])):
             del given["initial_layout"]
+        # A workbook lists a department's zones by name, so each has got one.
+        read.get("hall", {}).pop("names", None)
         assert (copy, read) == (plant, given)
 
 

@@ -23,7 +23,7 @@ def test_a_grid_has_the_lengths_of_its_cells_with_y_upwards(tiny):
     plant = dflp.Instance(tiny.flows, floor=floor, departments=tiny.departments, allowed={"A": [0]})
     first, second = scenes(plant, [[0, 1, 2], [0, 4, 2]])
     assert first.outline == (0, 0, 30, 16)
-    assert [shape.area for shape in first.obstacles] == [(10, 8, 10, 8)]
+    assert [shape.area for shape in first.fixtures] == [(10, 8, 10, 8)]
     assert [(shape.name, shape.area, shape.state) for shape in second.departments] == [
         ("A", (0, 8, 10, 8), State.PINNED),
         ("B", (20, 0, 10, 8), State.MOVED),
@@ -46,6 +46,6 @@ def test_a_hall_leaves_out_who_is_absent_and_their_flows(shed):
 def test_ids_are_distinct_and_follow_a_department_as_it_moves(tiny, shed):
     for plant, layouts in ((tiny, [[0, 1, 2], [2, 0, 1]]), (over_periods(shed, 2), [STRIPS, MIRRORED])):
         first, second = scenes(plant, layouts)
-        ids = [each.id for each in (*second.obstacles, *second.places, *second.flows, *second.moves)]
+        ids = [each.id for each in (*second.fixtures, *second.places, *second.flows, *second.moves)]
         assert len(set(ids)) == len(ids) > 6
         assert [shape.id for shape in first.departments] == [shape.id for shape in second.departments]

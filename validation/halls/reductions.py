@@ -17,7 +17,8 @@ RULES = (
 def reduced(instance: HallInstance, changes: Changes) -> HallInstance:
     """A rule goes with the machine, the fixed place or the period that it names."""
     sizes, fixed, periods, firsts, unturned = (
-        changes.get(key, getattr(instance, key)) or () for key in ("sizes", "fixed", "periods", "fixed_from", "unturned")
+        changes.get(key, getattr(instance, key)) or ()
+        for key in ("sizes", "fixed", "periods", "fixed_from", "unturned")
     )
     fixed_from = {name: first for name, first in dict(firsts).items() if name in fixed and first in periods}
     following = {"unturned": [name for name in unturned if name in sizes], "fixed_from": fixed_from}

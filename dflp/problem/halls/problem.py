@@ -9,11 +9,12 @@ from dflp.problem.base import LayoutProblem
 from dflp.problem.checks import Array
 from dflp.problem.halls import cost, geometry, static
 from dflp.problem.halls.distances import distance_table
-from dflp.problem.halls.figures import figure_text, with_fewest_decimals
+from dflp.problem.halls.figures import with_fewest_decimals, without_noise
 from dflp.problem.halls.instance import HallInstance, rules_of
 from dflp.problem.halls.violations import layout_violations
 from dflp.problem.proofs import HALL_TOLERANCE
 from dflp.problem.result import Cost, Costs
+from dflp.problem.units import figure_text
 from dflp.problem.violations import Violation
 
 
@@ -51,8 +52,11 @@ class HallProblem(LayoutProblem[HallInstance]):
     def layout_violations(self, period: int, layout: Array) -> Iterator[Violation]:
         return layout_violations(rules_of(self.instance), period, layout * self.is_present[period, :, None])
 
+    def as_saved(self, layouts: Any) -> Array:
+        return without_noise(self.instance, super().as_saved(layouts))
+
     def as_printed(self, layouts: Any) -> Array:
-        return with_fewest_decimals(self.instance, super().as_printed(layouts))
+        return with_fewest_decimals(self.instance, self.as_saved(layouts))
 
     def priced(self, plan: Array) -> tuple[Array, Costs] | None:
         if any(self.violations(plan)):

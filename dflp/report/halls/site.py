@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from dflp.problem.checks import Array
-from dflp.problem.halls.figures import figure_text
 from dflp.problem.halls.geometry import Rectangle, is_there
 from dflp.problem.halls.instance import HallInstance, rules_of
+from dflp.problem.units import figure_text
 from dflp.report.scene import Area, Shape, Site, State
 
 # A size with more characters is rounded, and marked so.

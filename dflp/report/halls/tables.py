@@ -1,15 +1,15 @@
 """The page's tables that only a hall has: its rectangles, its balance of areas, and the closeness of rated pairs."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from dflp.problem.checks import Array
-from dflp.problem.halls.figures import figure_text
 from dflp.problem.halls.geometry import areas_of, corners_of, covered_area, far_corners_of, gaps_by_axis, is_there
 from dflp.problem.halls.instance import HallInstance, rules_of
 from dflp.problem.halls.rules import Rules
+from dflp.problem.units import figure_text
 from dflp.report.accounts import Accounts
 from dflp.report.phrases import span_name
 
@@ -41,14 +41,14 @@ class RatedPair(NamedTuple):
 
 
 def page_tables(accounts: Accounts) -> dict[str, Any]:
-    instance = accounts.instance
-    assert isinstance(instance, HallInstance)
+    instance = cast("HallInstance", accounts.instance)
     return {
         "rectangles": [
             (stage, _rectangle_rows(instance, accounts.plan[stage.start], stage)) for stage in accounts.stages
         ],
         "balance": list(_balance(instance, accounts)),
         "rated_pairs": list(rated_pairs(instance, accounts.plan)),
+        "nearly": _NEARLY * instance.hall.sides.max(),
     }
 
 

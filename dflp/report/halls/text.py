@@ -12,8 +12,8 @@ from rich.table import Table
 from rich.text import Text
 
 from dflp.problem.checks import Array
-from dflp.problem.halls.figures import figure_text
 from dflp.problem.result import printable
+from dflp.problem.units import figure_text
 from dflp.report.scene import Area, Scene, Shape, Site, State
 
 # A wider drawing would not fit a usual terminal.

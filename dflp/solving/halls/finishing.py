@@ -10,7 +10,7 @@ import numpy as np
 from dflp.problem import checks
 from dflp.problem.checks import Array
 from dflp.problem.halls.cost import legal_cost
-from dflp.problem.halls.figures import with_fewest_decimals
+from dflp.problem.halls.figures import without_noise
 from dflp.problem.halls.instance import HallInstance
 from dflp.problem.loading import loading_code
 from dflp.problem.proofs import HALL_TOLERANCE
@@ -59,7 +59,7 @@ def _round(run: Run[HallInstance]) -> None:
             plan = next((each for each in on_steps if _may_replace(run, each)), exact)
         for rounder in ever_rounder(instance, plan, run.check_time):
             plan = rounder
-    plan = with_fewest_decimals(instance, plan)
+    plan = without_noise(instance, plan)
     if _may_replace(run, plan):
         run.best.exchange(plan)
 

@@ -78,16 +78,18 @@ def test_the_dxf_file_has_a_layer_for_each_period(moving):
         "Hall": 1,
         "Period a_b": 3,
         "Period a_b (2)": 2,
+        "Moves a_b": 2,
         "Today": 3,
     }
     assert by_layer["Period a_b (2)"][1].get_points("xy") == [(2, 0), (3, 0), (3, 4), (2, 4)]
-    assert [drawing.layers.get(name).is_on() for name in by_layer] == [True, True, False, False]
+    assert [drawing.layers.get(name).is_on() for name in by_layer] == [True, True, False, False, False]
 
 
 def test_a_grid_has_a_dxf_file_too_and_what_is_missing_is_said_before_the_solve(cli, tiny, monkeypatch):
     dflp.save("tiny.json", tiny)
     assert cli("solve", "tiny.json", "-o", "plan.dxf").code == 0
-    assert len(ezdxf.readfile("plan.dxf").modelspace().query("TEXT")) == 6
+    texts = [text.dxf.text for text in ezdxf.readfile("plan.dxf").modelspace().query("TEXT")]
+    assert texts == [*"ABCABC", "Move 1", "Move 2, outside from move 1"]
     monkeypatch.setattr(cad, "find_spec", lambda name: None)
     told = cli("solve", "tiny.json", "-o", "other.dxf")
     assert (told.code, told.out) == (2, "")

@@ -23,12 +23,20 @@ def ask_about_unread_sheets(findings: Findings, options: ReadOptions, floor: Onl
         name = heading_of(verdict.sheet_name)
         if name not in SHEETS or name in _DISPENSABLE or not _is_needed(Kind(name), findings, options, floor):
             continue
-        is_unread = isinstance(table, Leftover) and table.sheet.place not in understood
+        is_unread = (
+            isinstance(table, Leftover) and table.sheet.place not in understood and _has_rows(table.sheet, Kind(name))
+        )
         # On equal locations, Today may be coordinates that the floor has overruled. With sizes, it is for a hall.
         is_overruled = name == Kind.TODAY and isinstance(table, SideTable) and not find_departments(table.sheet)
         if (is_unread or is_overruled) and table.span.left < table.span.right:
             fault = table.fault if isinstance(table, Leftover) and table.is_a_list and name == Kind.ROUTINGS else None
             raise fault or _question(table.sheet, Kind(name), findings)
+
+
+def _has_rows(sheet: Sheet, kind: Kind) -> bool:
+    """The template has sheets with only their headings, for the planner to fill in."""
+    first, *others = sheet.filled_rows()
+    return bool(others) or not all(key_of(cell) in SHEETS[kind].fields for _, cell in sheet.filled(first))
 
 
 def _is_needed(kind: Kind, findings: Findings, options: ReadOptions, floor: Only) -> bool:
