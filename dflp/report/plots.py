@@ -127,7 +127,7 @@ def plot_layout(instance: EitherInstance, layouts: Any, period: int = 0, ax: Axe
 
 def _draw_scene(ax: Axes, picture: Picture, scene: Scene) -> None:
     width, height = picture.size
-    text = literal_text() | {"ha": "center", "va": "center", "zorder": 4}
+    text: dict[str, Any] = literal_text() | {"ha": "center", "va": "center", "zorder": 4}
     for box in picture.boxes(scene):
         _draw_box(ax, box, picture.plot_style)
         if box.shape.name and box.text_size != 0:
@@ -145,8 +145,9 @@ def _draw_scene(ax: Axes, picture: Picture, scene: Scene) -> None:
 
 
 def _draw_box(ax: Axes, box: Box, style: PlotStyle) -> None:
-    usual = {"facecolor": COLOURS[box.shape.state], "edgecolor": style.edge_colour or "none", "linewidth": 0.5}
-    ax.add_patch(Rectangle((box.left, box.top), box.width, box.height, **usual | _LOOKS.get(box.shape.state, {})))
+    look: dict[str, Any] = {"facecolor": COLOURS[box.shape.state], "edgecolor": style.edge_colour or "none"}
+    look |= {"linewidth": 0.5} | _LOOKS.get(box.shape.state, {})
+    ax.add_patch(Rectangle((box.left, box.top), box.width, box.height, **look))
 
 
 def _draw_name(ax: Axes, box: Box, picture: Picture, text: dict[str, Any]) -> None:

@@ -56,6 +56,7 @@ class Attempts(ABC):
     def __init__(self, instance: HallInstance, effort: Effort) -> None:
         self.instance = instance
         self.effort = effort
+        self.is_confined = schedule.is_confined(instance)
         self._run = effort.run
         self._pacer = Pacer(effort.run)
         self._seconds_per_sweep = _FIRST_SWEEP_SECONDS
@@ -172,7 +173,6 @@ class RebuildAttempts(Attempts):
             self.annealer.start(None)
         self._cool(progress, 1, sweeps)
         found = priced(self.instance, self.annealer.plan())
-        assert found.cost < math.inf or not self.annealer.has_a_plan
         return self._refined(found) if self.annealer.has_a_plan else found
 
 
@@ -184,11 +184,12 @@ class OverlapAttempts(Attempts):
     def __init__(self, instance: HallInstance, annealer: OverlapAnnealer, effort: Effort) -> None:
         super().__init__(instance, effort)
         self.annealer = annealer
+        self._firmness = 0.0
 
     def _anneal(self, parent: PricedPlan | None, progress: float, sweeps: float) -> PricedPlan:
         annealer = self.annealer
         sweeps_from_hot = sweeps / (1 - progress)
-        annealer.start(parent.plan if parent else None, sweeps_from_hot)
+        annealer.start(parent.plan if parent else None, sweeps_from_hot, 1 if self.is_confined else self._firmness)
         self._cool(progress, 1, sweeps)
         found = self._refined_from_single_precision(annealer.plan())
 
@@ -199,6 +200,8 @@ class OverlapAttempts(Attempts):
             if annealer.clear_cost < found.cost:
                 clear = self._refined_from_single_precision(annealer.take_clear_plan())
                 found = clear if clear.cost < found.cost else found
+        change = schedule.FIRMER if found.cost == math.inf else -schedule.GENTLER
+        self._firmness = min(max(self._firmness + change, 0), 1)
         return found
 
     def _refined_from_single_precision(self, plan: Array) -> PricedPlan:

@@ -5,7 +5,6 @@ import numpy as np
 from dflp.problem.checks import Array
 from dflp.problem.halls.geometry import areas_of, free_spaces
 from dflp.problem.halls.hall import Hall
-from dflp.problem.halls.instance import HallInstance, rules_of
 from dflp.problem.halls.rules import Rules
 from dflp.problem.halls.siting import Rooms
 
@@ -33,22 +32,15 @@ def needs_table(rules: Rules, length: float) -> Array:
 
 
 def split_blocks(hall: Hall, most_spaces: int) -> tuple[Array, Array]:
-    """The largest obstacles and aisles, which part the hall into no more than so many spaces; and the others."""
+    """The spaces between the largest obstacles and aisles, as far as they are no more than so many; and the others."""
     blocks = hall.blocks[np.argsort(-areas_of(hall.blocks), kind="stable")]
-    for count in range(min(len(blocks), most_spaces), -1, -1):
-        if len(free_spaces(hall.width, hall.height, blocks[:count])) <= most_spaces:
-            break
-    return blocks[:count], blocks[count:]
+    count = min(len(blocks), most_spaces)
+    while len(spaces := free_spaces(hall.width, hall.height, blocks[:count])) > most_spaces:
+        count -= 1
+    return spaces, blocks[count:]
 
 
-def rooms_by_department(instance: HallInstance, blocks: Array, *, around_pillars: bool) -> list[Rooms]:
-    """Each department's rooms between these blocks. With `around_pillars`, a machine's also avoid the pillars."""
-    rules = rules_of(instance)
-    hall = instance.hall
-    spaces = free_spaces(hall.width, hall.height, blocks)
-    for_machines = spaces
-    if around_pillars and hall.pillars and instance.sizes:
-        for_machines = free_spaces(hall.width, hall.height, np.vstack([blocks, rules.pillars]))
+def rooms_by_department(rules: Rules, spaces: Array, for_machines: Array) -> list[Rooms]:
     return [_large_enough(rules, i, for_machines if has_size else spaces) for i, has_size in enumerate(rules.has_size)]
 
 

@@ -36,7 +36,7 @@ class OverlapAnnealer:
         self._usual_strictness = 1.0
 
         # A row has an entry for each department and obstacle, and is padded to whole vectors.
-        self._large_blocks, small_blocks = split_blocks(instance.hall, schedule.MOST_SPACES)
+        self._spaces, small_blocks = split_blocks(instance.hall, schedule.MOST_SPACES)
         self._obstacles = np.vstack([small_blocks, self._rules.pillars[: None if instance.sizes else 0]])
         self._first_pillar = instance.n_departments + len(small_blocks)
         entries = instance.n_departments + len(self._obstacles)
@@ -44,15 +44,16 @@ class OverlapAnnealer:
         self._problem = self._packed_problem()
         self._state = self._new_state()
         self._log_schedule = self._logarithms_of(schedule.GENTLE)
-        has_machines = self._rules.is_machine.any()
-        self._is_confined = bool(len(instance.hall.blocks) or has_machines or self._rules.is_fixed.any())
 
     def kernel_call(self) -> Call:
         return anneal_rectangles, (self._problem, self._state, self._stage(0), 0)
 
-    def start(self, plan: Array | None, sweeps: float) -> None:
-        """Begin from a plan, or from a random one. `sweeps` is the length of the whole schedule."""
-        firmness = self._random.random() if self._is_confined else 0
+    def start(self, plan: Array | None, sweeps: float, most_firmness: float) -> None:
+        """Begin from a plan, or from a random one. `sweeps` is the length of the whole schedule.
+
+        A firmness of 0 is the gentle course, and 1 the firm one.
+        """
+        firmness = most_firmness * self._random.random()
         gentle = self._logarithms_of(schedule.GENTLE)
         self._log_schedule = gentle + firmness * (self._logarithms_of(schedule.FIRM) - gentle)
         adaptations = schedule.GENTLE.adaptations ** (1 - firmness) * schedule.FIRM.adaptations**firmness
@@ -166,7 +167,7 @@ class OverlapAnnealer:
         flows = rules.flows * length / cost
         gaps = self._gaps(rules.gaps, minds_pillars=rules.has_size)
         kept_gaps = self._gaps(rules.kept_gaps, minds_pillars=np.zeros(count, dtype=bool))
-        rooms = rooms_by_department(instance, self._large_blocks, around_pillars=False)
+        rooms = rooms_by_department(rules, self._spaces, self._spaces)
         return OverlapProblem(
             is_straight=runs_straight(instance),
             has_move_costs=bool(((instance.move_costs + instance.move_costs_per_distance) * rules.can_move).any()),

@@ -27,6 +27,8 @@ class AnnealerPool:
         self._report = report
         self.least_cost = math.inf  # This leaves out the plans that the pool was handed.
         self._fresh_starts = 0
+        # In a confined hall, many quick attempts do better than a few thorough ones.
+        self._tries_many = attempts.is_confined and attempts.takes_any_plan
         self._sweeps = float(schedule.first_sweeps(attempts.instance))
 
     def weight(self, best_cost: float) -> float:
@@ -44,7 +46,7 @@ class AnnealerPool:
 
     def step(self, best: PricedPlan) -> None:
         """Make one attempt. `best` is the island's best plan."""
-        may_be_static = self.attempts.takes_any_plan and _lasting_layout(best) is not None
+        may_be_static = self._tries_many and _lasting_layout(best) is not None
         static = self._static if may_be_static and self._random.random() < schedule.STAYING_STATIC else None
         if self._wants_a_fresh_start():
             self._start_afresh(stays_static=static is not None)
@@ -65,7 +67,7 @@ class AnnealerPool:
 
     def _length(self) -> float:
         """The sweeps for a whole annealing."""
-        if not self.attempts.takes_any_plan:
+        if not self._tries_many:
             return self._sweeps
         shortened = self._sweeps / schedule.MOST_SHORTENING ** self._random.random()
         return max(shortened, schedule.first_sweeps(self.attempts.instance))

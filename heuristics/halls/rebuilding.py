@@ -15,6 +15,7 @@ from dflp.kernels.rng import new_state
 from dflp.problem.checks import Array
 from dflp.problem.halls.cost import department_move_costs, has_moved, previous_layouts
 from dflp.problem.halls.geometry import is_there
+from dflp.problem.halls.hall import spaces_in
 from dflp.problem.halls.instance import HallInstance, rules_of
 from dflp.problem.halls.siting import Rooms, edges_of
 
@@ -112,7 +113,8 @@ class Rebuilder:
         rules = self._rules
         length = self._scales.length
         cost = self._scales.cost
-        rooms = rooms_by_department(instance, instance.hall.blocks, around_pillars=True)
+        for_machines = spaces_in(instance.hall, around_pillars=bool(instance.hall.pillars and instance.sizes))
+        rooms = rooms_by_department(rules, spaces_in(instance.hall, around_pillars=False), for_machines)
         has_flow = rules.flows.any(axis=0)
         fees = instance.move_costs * rules.can_move / cost
         rates = instance.move_costs_per_distance * rules.can_move * length / cost

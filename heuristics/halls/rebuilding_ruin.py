@@ -41,8 +41,10 @@ _MOST_DISORDER = 2
 
 @inlined
 def random_span(problem: RebuildProblem, state: RebuildState) -> Span:
-    """Most spans cover all periods, or last to the end."""
+    """Most spans cover all periods, or last to the end. The first step, which fills the empty hall, covers all."""
     periods = len(problem.fees)
+    if state.shortage[0] == np.inf:
+        return Span(as_index(0), periods)
     first = below(state.random, periods) if uniform(state.random) < _LATE_START_CHANCE else as_index(0)
     stop = first + 1 + below(state.random, periods - first) if uniform(state.random) < _EARLY_END_CHANCE else periods
     return Span(first, stop)

@@ -7,7 +7,8 @@ department of the mean area.
 import math
 from typing import NamedTuple
 
-from dflp.problem.halls.instance import HallInstance
+from dflp.problem.halls.geometry import sides_of
+from dflp.problem.halls.instance import HallInstance, rules_of
 
 # One annealing.
 
@@ -63,8 +64,8 @@ GENTLE = Course(
     most_overlap=(0.5, 0.09, 0.005, 1e-4),
     adaptations=700,
 )
-# Between aisles or among machines, one department too many must leave while the plan is still hot. Else it is thrown
-# out at the end, to wherever there is room. Each attempt in such a hall takes a course between the gentle one and this.
+# In a confined hall, one department too many must leave while the plan is still hot. Else it is thrown out at the end,
+# to wherever there is room. Each attempt there takes a random course between the gentle one and this.
 FIRM = Course(
     heat=(2.5, 0.4, 0.06, 0.002),
     lowest_price=(0.55, 1.54, 3.5, 40),
@@ -72,6 +73,12 @@ FIRM = Course(
     most_overlap=(5, 5, 1, 1e-3),
     adaptations=30_000,
 )
+# In any other hall, the courses reach this much further towards the firm one after an attempt without a legal plan.
+FIRMER = 0.2
+# After one with a plan, they reach this much less far.
+GENTLER = 0.2
+# A hall counts as confined if machines take more than this share of its free floor.
+MOSTLY_MACHINES = 0.5
 # The temperature is multiplied by this power of `Scales.pull`.
 OVERLAP_PULL = 0.53
 # A pool's member is heated again to a progress in this range.
@@ -112,9 +119,9 @@ FRESH_CHANCE = 0.3
 STATIC_CHANCE = 0.9
 # Its layout is then kept in all periods, and heated again to a progress in this range.
 STATIC_REHEAT = (0.3, 0.65)
-# While the island's best plan keeps one layout throughout, an attempt stays on the static instance with this chance.
+# In a confined hall whose best plan keeps one layout throughout, an attempt stays static with this chance.
 STAYING_STATIC = 0.8
-# An attempt is up to this many times shorter than the usual length. Many short ones try more kinds of layout.
+# An attempt there is up to this many times shorter than usual. Its outcome depends little on its length.
 MOST_SHORTENING = 8
 # Annealing with overlap takes the island's best plan as its parent with this chance.
 BEST_CHANCE = 0.25
@@ -146,6 +153,18 @@ LEAST_GAIN = 1e-9
 SAME_COST = 1e-6
 # A plan in single precision may have gained this much from the tolerances.
 ROUNDING = 1e-4
+
+
+def is_confined(instance: HallInstance) -> bool:
+    """Whether departments can hardly give way to each other: between aisles, or in a hall that is full of machines.
+
+    An obstacle from wall to wall counts as an aisle.
+    """
+    hall = instance.hall
+    rules = rules_of(instance)
+    is_parted = bool(hall.aisles) or (sides_of(hall.blocks) >= hall.sides).any()
+    machines_area = (rules.areas * rules.is_machine).sum(axis=1).max()
+    return bool(is_parted or machines_area > MOSTLY_MACHINES * hall.free_area)
 
 
 def first_sweeps(instance: HallInstance) -> int:

@@ -97,7 +97,6 @@ class HallIsland(Island):
         self._trees = [
             each for each, attempts in zip(self.contenders, dynamic, strict=True) if not attempts.takes_any_plan
         ]
-        self._rebuilding = [attempts for attempts in dynamic if isinstance(attempts, RebuildAttempts)]
 
     def _attempts_for(self, instance: HallInstance) -> list[Attempts]:
         trees = [SlicingTreeAnnealer(instance, leaves, self.random) for leaves in kinds_of_leaves(instance)]
@@ -136,13 +135,22 @@ class HallIsland(Island):
         rules = rules_of(instance)
         overlap = self.contenders[0]
         with nullcontext() if self.effort.goes_by_clock else self.effort.uncounted():
-            for attempts in self._rebuilding if self._best.cost == math.inf else ():
-                self._report(attempts.first_plan(schedule.first_sweeps(instance)))
+            self._pack()
             if self._task.start.cost < math.inf or rules.today.any():
                 self.pools[0].polish(self._task.start)
             self.give_turn(self._trees[0] if self._trees else overlap)
         if self._trees and rules.spare_share < schedule.FULL_HALL:
             overlap.spent += schedule.OVERLAP_DELAY * self._trees[0].spent
+
+    def _pack(self) -> None:
+        """In an open hall of a new plant, rebuilding has done its part once there is a plan."""
+        attempts = self.pools[-1].attempts
+        if not isinstance(attempts, RebuildAttempts):
+            return
+        if self._best.cost == math.inf:
+            self._report(attempts.first_plan(schedule.first_sweeps(attempts.instance)))
+        if self._best.cost < math.inf and not attempts.is_confined and attempts.instance.initial_layout is None:
+            self.contenders.pop()
 
     def before_turn(self) -> None:
         """Another island's plan has no tree, so it is of no use while trees lead."""
@@ -156,6 +164,9 @@ class HallIsland(Island):
     def _report(self, found: PricedPlan) -> None:
         if found.cost < self._best.cost * (1 - schedule.LEAST_GAIN):
             instance = self._task.instance
+            if self._best.cost == math.inf:
+                # Undoing moves takes a while in a large hall, and the run is to have a plan meanwhile.
+                self._task.offer(found.plan)
             self._best = priced(instance, with_needless_moves_undone(instance, found.plan))
             self.post_record(self._best.cost, self._best.plan)
             self._task.offer(self._best.plan)

@@ -1,6 +1,9 @@
 """A linear program in HiGHS that gains rows between its solves. Each solve starts from the last basis."""
 
+import atexit
+import threading
 from collections.abc import Callable
+from weakref import WeakSet
 
 import highspy
 import numpy as np
@@ -11,6 +14,8 @@ from dflp.problem.checks import Array
 _PIVOTS = 1000
 # A program that needs more pauses than this is given up.
 _MOST_PAUSES = 60
+# The pivots between two pauses never take this many seconds.
+_LONGEST_PAUSE = 10
 # Presolving would lose the basis.
 _OPTIONS = {
     "output_flag": False,
@@ -24,6 +29,8 @@ class GrowingLP:
     def __init__(self, tick: Callable[[], None]) -> None:
         self._tick = tick
         self._highs = highspy.Highs()
+        self.is_running = threading.Lock()
+        _programs.add(self)
         for option, value in (_OPTIONS | {"simplex_iteration_limit": _PIVOTS}).items():
             self._highs.setOptionValue(option, value)
 
@@ -71,10 +78,21 @@ class GrowingLP:
         """Return whether the optimum was found."""
         for _ in range(_MOST_PAUSES):
             self._tick()
-            if self._highs.run() == highspy.HighsStatus.kError:
-                # HiGHS has run before in this process, with another number of threads. It must keep that number.
-                self._highs.setOptionValue("threads", 0)
-                self._highs.run()
+            with self.is_running:
+                if self._highs.run() == highspy.HighsStatus.kError:
+                    # HiGHS has run before in this process, with another number of threads. It must keep that number.
+                    self._highs.setOptionValue("threads", 0)
+                    self._highs.run()
             if self._highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
                 break
         return bool(self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
+
+
+_programs: WeakSet[GrowingLP] = WeakSet()
+
+
+@atexit.register
+def _wait_for_highs() -> None:
+    """A run may end while its thread is in HiGHS. If the interpreter ended before that returned, it would abort."""
+    for program in list(_programs):
+        program.is_running.acquire(timeout=_LONGEST_PAUSE)

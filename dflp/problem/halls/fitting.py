@@ -8,14 +8,14 @@ import numpy as np
 from dflp.problem.checks import Array
 from dflp.problem.errors import InfeasibleError, brief, located
 from dflp.problem.halls.geometry import covered_area, free_spaces, is_there, sides_of
-from dflp.problem.halls.hall import TOLERANCE
+from dflp.problem.halls.hall import TOLERANCE, spaces_in
 from dflp.problem.halls.rules import Rules
 from dflp.problem.halls.violations import layout_violations, length, wall_words, zone_words
 
 
 def check_fit(rules: Rules) -> None:
     """Raise InfeasibleError if a period's departments, or the forced moves, plainly cannot fit."""
-    spaces = free_spaces(rules.hall.width, rules.hall.height, rules.hall.blocks)
+    spaces = spaces_in(rules.hall, around_pillars=False)
     # Periods with the same needs are checked once.
     needs = np.hstack([rules.areas, *rules.needs_by_period, rules.is_fixed])
     _, distinct_periods = np.unique(needs, axis=0, return_index=True)
@@ -38,7 +38,7 @@ def _check_period(rules: Rules, period: int, spaces: Array) -> None:
     _check_each(rules, period, spaces, f"any space between the {_blocks(rules)}")
     _check_sites(rules, period, spaces)
     if rules.hall.pillars and rules.is_machine[period].any():
-        between = free_spaces(rules.hall.width, rules.hall.height, np.vstack([rules.hall.blocks, rules.pillars]))
+        between = spaces_in(rules.hall, around_pillars=True)
         _check_each(rules, period, between, "any space between the pillars", rules.is_machine[period])
     if is_placed.any():
         taken = np.vstack([rules.hall.blocks, rules.fixed[is_placed]])

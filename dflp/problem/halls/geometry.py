@@ -81,13 +81,18 @@ def around(middles: Array, sides: Array) -> Array:
 
 def gaps_by_axis(ones: Array, others: Array) -> Array:
     """The gaps along x and along y. A gap is negative where the shadows on that axis overlap."""
-    return np.asarray(np.abs(centres(ones) - centres(others)) - (sides_of(ones) + sides_of(others)) / 2)
+    return np.stack([_gaps_along(axis, ones, others) for axis in (0, 1)], axis=-1)
 
 
 def gaps(ones: Array, others: Array) -> Array:
     """The wider of the gaps along x and along y. It is negative where two rectangles overlap."""
-    by_axis = gaps_by_axis(ones, others)
-    return np.asarray(np.maximum(by_axis[..., 0], by_axis[..., 1]))
+    return np.asarray(np.maximum(_gaps_along(0, ones, others), _gaps_along(1, ones, others)))
+
+
+def _gaps_along(axis: int, ones: Array, others: Array) -> Array:
+    """NumPy is several times as quick on one axis at a time as on pairs of figures."""
+    between_centres = np.abs(centres(ones)[..., axis] - centres(others)[..., axis])
+    return np.asarray(between_centres - (sides_of(ones)[..., axis] + sides_of(others)[..., axis]) / 2)
 
 
 def covered_area(rectangles: Array) -> float:

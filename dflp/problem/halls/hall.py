@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,14 @@ import numpy as np
 from dflp.problem import checks
 from dflp.problem.checks import Array
 from dflp.problem.errors import InputError, brief, suggestion
-from dflp.problem.halls.geometry import Rectangle, checked_rectangle, corners_of, covered_area, far_corners_of
+from dflp.problem.halls.geometry import (
+    Rectangle,
+    checked_rectangle,
+    corners_of,
+    covered_area,
+    far_corners_of,
+    free_spaces,
+)
 from dflp.problem.limits import MAX_HALL_NAMES, MAX_HALL_SIDE, MAX_OBSTACLES, MAX_PILLARS, MIN_HALL_SIDE, check_limit
 
 # A plan may miss a rule by this share: of the hall's longer side for a length, and of the figure itself for an area, an
@@ -21,6 +29,8 @@ TOLERANCE = 1e-6
 FIXTURES = {"obstacles": MAX_OBSTACLES, "aisles": MAX_OBSTACLES, "pillars": MAX_PILLARS}
 # The keys of a hall in the instance file.
 _KEYS = ("width", "height", *FIXTURES, "names")
+# A run asks for the same hall's spaces many times, and a study goes from one hall to the next.
+_REMEMBERED_HALLS = 8
 # This matches one side in a text such as '22.5 x 18'.
 _SIDE = r"\s*(\d{1,18}(?:\.\d{1,18})?)\s*"
 
@@ -65,6 +75,15 @@ class Hall:
     def name_of(self, rectangle: Rectangle) -> str:
         """The name of an obstacle, an aisle, a pillar or a zone. It is empty where there is none."""
         return ", ".join(dict.fromkeys(name for name, named in self.names if named == rectangle))
+
+
+@lru_cache(maxsize=_REMEMBERED_HALLS)
+def spaces_in(hall: Hall, *, around_pillars: bool) -> Array:
+    """The maximal free rectangles. Among hundreds of obstacles they take a while to find, so they are remembered."""
+    pillars = hall.within_walls(hall.pillars if around_pillars else ())
+    spaces = free_spaces(hall.width, hall.height, np.vstack([hall.blocks, pillars]))
+    spaces.flags.writeable = False
+    return spaces
 
 
 def make_hall(value: Any) -> Hall:

@@ -63,10 +63,11 @@ class HallPicture(Picture):
         """Each amount takes the spot beside its line at which it covers the least other text."""
         boxes = {box.shape.id: box for box in self.boxes(scene)}
         written = written_areas(list(boxes.values())) + [tag.area for tag in self.tags(scene)]
+        width, height = _LABEL_SIDES
         arrows = []
         for flow in scene.flows:
             ends, spots = _line_and_label_spots(flow, boxes[flow.source.id], boxes[flow.sink.id])
-            areas = (Area(*(spot - np.divide(_LABEL_SIDES, 2)).tolist(), *_LABEL_SIDES) for spot in spots)
+            areas = (Area(x - width / 2, y - height / 2, width, height) for x, y in np.array(spots).tolist())
             label = min(areas, key=lambda area: covered(area, written))
             written.append(label)
             arrows.append(Arrow([(x, y) for x, y in ends.tolist()], short(flow.amount), label.centre))

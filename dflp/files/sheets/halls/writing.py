@@ -62,7 +62,7 @@ def hall_sheets(instance: HallInstance) -> tuple[dict[str, Rows], dict[str, Any]
         "Zones": _named_rows(list(zones), zones.__getitem__),
     }
     sheets = {"Departments": table_of(departments)} | {title: rows for title, rows in lists.items() if len(rows) > 1}
-    settings = {
+    settings: dict[str, Any] = {
         "Hall width": hall.width,
         "Hall length": hall.height,
     }
