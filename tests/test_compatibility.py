@@ -218,3 +218,12 @@ def test_a_stored_certificate_proves_what_it_did(cli):
 def test_a_stored_workbook_of_format_3_opens_whole(name):
     folder = ROOT / "tests/fixtures/format-3"
     assert dflp.read(folder / f"{name}.xlsx") == dflp.read(folder / f"{name}.json")
+
+
+@pytest.mark.parametrize("plan", ["rules-result.json", "rules-plan.xlsx"])
+def test_a_stored_plan_under_the_rules_of_format_3_costs_what_it_did(cli, plan):
+    folder = ROOT / "tests/fixtures/format-3"
+    plant, result = dflp.load_result(folder / "rules-result.json")
+    assert plant == dflp.read(folder / "rules.json")
+    assert plant.hall.names == dflp.read(folder / "rules.xlsx").hall.names
+    assert cli("evaluate", folder / "rules.xlsx", folder / plan, "--json").json["cost"] == pytest.approx(result.cost)

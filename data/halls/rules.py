@@ -19,6 +19,8 @@ _AISLE_SHARE = 0.3
 _PILLAR_SHARE = 0.05
 # Pillars stand this many usual sides apart.
 _PILLAR_SPACING = 1.2
+# Where today's gaps may stay, a clearance is up to this share of a usual side wider than they are.
+_WIDER_GAPS = 0.1
 # A zone reaches up to this share of the hall beyond its department, on each side.
 _ZONE_REACH = 0.3
 # This share of the departments gets zones, and the same share of those that touch a wall must do so.
@@ -66,7 +68,7 @@ def drawn_rules(arguments: dict[str, Any], layout: Array, rules: set[str], rando
     if "clearances" in rules:
         drawn["clearance"] = _clearances(layout) * (random.random(len(layout)) < 0.5)
     if "todays-gaps" in rules:
-        wider = round(_AISLE_SHARE * _usual_side(layout) * random.random(), 1)
+        wider = round(_WIDER_GAPS * _usual_side(layout) * random.random(), 1)
         clearance = drawn.get("clearance", arguments.get("clearance") or 0) + wider * (random.random(len(layout)) < 0.5)
         drawn |= {"initial_layout": layout, "keep_todays_gaps": True, "clearance": clearance}
     if "fixed-later" in rules:

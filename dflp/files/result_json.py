@@ -9,8 +9,8 @@ from dflp.problem.errors import InputError, brief
 from dflp.problem.halls.geometry import as_lists, checked_layout
 from dflp.problem.result import IN_SETTINGS, Result, RunSummary
 
-# This is the newest format. Only results in a hall, and those whose instance needs it, are written in it.
-FORMAT = 2
+# This is the newest format. A result is written in format 1, or 2 in a hall, unless its instance needs a later one.
+FORMAT = 3
 # A stored result must have one of these.
 _STATUSES = ("optimal", "feasible", "interrupted")
 

@@ -1,4 +1,4 @@
-"""A bound for a hall of any size: departments cannot all be near each other. docs/halls.md gives the argument.
+"""A bound for a hall of any size: departments cannot all be near each other. docs/hall-methods.md has the argument.
 
 It holds for every plan that the check accepts, so it works on the loosened rules.
 """

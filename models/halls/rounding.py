@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from dflp.problem.halls.distances import between_centres
 from dflp.problem.halls.figures import decimals_for
 from dflp.problem.halls.geometry import centres, corners_of, gaps, sides_of
 from dflp.problem.halls.instance import HallInstance
-from dflp.problem.halls.siting import NO_WALL
+from dflp.problem.halls.siting import NO_WALL, edges_of
 
 # A step is a power of ten. The whole plan is tried on those that give the hall's longer side so many digits.
 _DIGITS_OF_THE_PLAN = (4, 5, 6)
@@ -22,6 +23,8 @@ _DIGITS_OF_THE_PLAN = (4, 5, 6)
 _DIGITS_OF_ONE = (2, 3, 4)
 # Where its whole rectangle cannot be rounded, these of its four figures are tried.
 _PARTS = ((1, 1, 0, 0), (1, 0, 0, 0), (0, 1, 0, 0))
+# At most this many of its promising rectangles are checked against all rules.
+_MOST_TRIALS = 4
 # A figure that misses a step by less than this share of it counts as lying on it.
 _ON_THE_STEP = 1e-3
 # The LP's corners lie on whole steps or on half ones. Rounding up from this share treats all halves alike.
@@ -104,13 +107,14 @@ def _with_corners_on(instance: HallInstance, stays: Stays, rectangles: Array, st
     return plan
 
 
-def ever_rounder(instance: HallInstance, plan: Array, tick: Tick) -> Iterator[Array]:
-    """Each department in turn takes the roundest figures nearby at which the plan is legal and no dearer."""
+def ever_rounder(instance: HallInstance, plan: Array, most_cost: float, tick: Tick) -> Iterator[Array]:
+    """Each stay in turn takes the roundest legal figures nearby. They share what is left below this cost equally."""
     stays = stays_of(instance, plan)
-    most_cost = legal_cost(instance, plan) * (1 + _SAME_COST)
-    for stay in np.flatnonzero(~stays.is_pinned).tolist():
+    free = np.flatnonzero(~stays.is_pinned).tolist()
+    allowance = max(most_cost - legal_cost(instance, plan), 0) / max(len(free), 1)
+    for stay in free:
         tick()
-        for candidate in _promising(instance, stays, stay):
+        for candidate in _promising(instance, stays, stay, allowance)[:_MOST_TRIALS]:
             rectangles = stays.rectangles.copy()
             rectangles[stay] = candidate
             if legal_cost(instance, stays.as_plan(rectangles)) <= most_cost:
@@ -119,28 +123,41 @@ def ever_rounder(instance: HallInstance, plan: Array, tick: Tick) -> Iterator[Ar
                 break
 
 
-def _promising(instance: HallInstance, stays: Stays, stay: int) -> Array:
-    """The rounder rectangles nearby that keep the stay's gaps, and cost no more. The roundest comes first."""
+def _promising(instance: HallInstance, stays: Stays, stay: int, allowance: float) -> Array:
+    """The rounder rectangles nearby that keep the stay's room and gaps, and the allowance. The roundest comes first."""
     own = stays.rectangles[stay]
     steps = [_step(instance, digits) for digits in _DIGITS_OF_ONE]
-    nearby = np.array([own, *(each for step in steps for each in _nearby(stays, stay, step))])[:, None]
+    nearby = np.array([own, *(each for step in steps for each in _nearby(stays, stay, step))])
+
     links, ends = np.nonzero(stays.links == stay)
     partners = stays.rectangles[stays.links[links, 1 - ends]]
-    costs = between_centres(nearby, partners, instance.metric) @ stays.weights[links]
+    costs = between_centres(nearby[:, None], partners, instance.metric) @ stays.weights[links]
     pairs, ends = np.nonzero(stays.pairs == stay)
-    lacks = stays.gaps[pairs] - gaps(nearby, stays.rectangles[stays.pairs[pairs, 1 - ends]])
-    is_clear = (lacks < _ON_THE_STEP * instance.hall.length_tolerance).all(axis=1)
-    return np.asarray(nearby[1:, 0][(is_clear & (costs <= costs[0] * (1 + _SAME_COST)))[1:]])
+    too_close = stays.gaps[pairs] - gaps(nearby[:, None], stays.rectangles[stays.pairs[pairs, 1 - ends]])
+    outwards = (edges_of(nearby) - stays.rooms[stay]) * [-1, -1, 1, 1]
+    is_clear = np.hstack([too_close, outwards]).max(axis=1) < _ON_THE_STEP * instance.hall.length_tolerance
+    is_promising = is_clear & (costs <= costs[0] * (1 + _SAME_COST) + allowance)
+    return np.asarray(nearby[1:][is_promising[1:]])
 
 
 def _nearby(stays: Stays, stay: int, step: float) -> Iterator[Array]:
-    """The rectangle with all its figures on this step, then with its corner, and then with only its x or its y."""
+    """The rectangles with all their figures on this step, and then those with only their corner, their x or their y."""
     own = stays.rectangles[stay]
-    sides = sides_of(own)
+    shapes = [sides_of(own)]
     if stays.is_soft[stay]:
-        width = max(round(sides[0] / step), 1) * step
-        sides = np.array([width, _up(stays.areas[stay] / width, step)])
-    corner = np.round(corners_of(own) / step) * step
-    whole = np.append(np.round((centres(own) - sides / 2) / step) * step, sides)
-    in_part = (np.where(is_rounded, np.append(corner, sides), own) for is_rounded in _PARTS)
-    return (each for each in (whole, *in_part) if np.abs(each - own).max() > _ON_THE_STEP * step)
+        widths = [width for width in _around(own[2], step) if width > 0]
+        shapes = [np.array([width, _up(stays.areas[stay] / width, step)]) for width in widths]
+        shapes = [sides for sides in shapes if sides.max() <= stays.aspects[stay] * sides.min()]
+    wholes = (
+        np.append(corner, sides)
+        for sides in shapes
+        for corner in product(*(_around(start, step) for start in centres(own) - sides / 2))
+    )
+    parts = (np.where(is_rounded, np.round(own / step) * step, own) for is_rounded in _PARTS)
+    return (each for each in (*wholes, *parts) if np.abs(each - own).max() > _ON_THE_STEP * step)
+
+
+def _around(figure: float, step: float) -> list[float]:
+    """The steps next to a figure, the nearer one first. A figure that lies on a step has only that."""
+    steps = {math.floor(figure / step + _ON_THE_STEP), math.ceil(figure / step - _ON_THE_STEP)}
+    return sorted((count * step for count in steps), key=lambda near: abs(near - figure))

@@ -1,11 +1,7 @@
 """The page, as a manager reads it. The figures of `tiny` can be checked by hand."""
 
 import html
-import json
-import os
 import re
-import shutil
-import subprocess
 import warnings
 from itertools import pairwise
 from pathlib import Path
@@ -19,6 +15,7 @@ from dflp.report.accounts import Accounts
 from dflp.report.locations.arrows import BOX, centre_of, lay_arrows
 from dflp.report.wording import certainty
 from dflp.saving.baselines import as_page
+from tests.browser import measured_in_chromium
 from tests.report.test_outputs import HOSTILE
 
 
@@ -171,50 +168,23 @@ def test_a_flow_runs_from_its_source_to_its_sink_and_through_no_box(seed):
         assert not (np.abs(along[:, None] - centres) < half - 1e-9).all(axis=2).any()
 
 
-MEASURE = """<script>
-const box = element => element.getBoundingClientRect(), all = selector => [...document.querySelectorAll(selector)];
-const outside = (a, b) => a.left < b.left - 1 || a.right > b.right + 1 || a.top < b.top - 1 || a.bottom > b.bottom + 1;
-const meet = (a, b) => a.left < b.right - 2 && b.left < a.right - 2 && a.top < b.bottom - 2 && b.top < a.bottom - 2;
+MEASURE = """
 const names = all('.floors .cell bdi'), marks = all('.floors .amount, .floors .cell .badge');
-document.title = JSON.stringify({drawn: names.length % 30 == 0 && marks.length > 20,
+return {drawn: names.length % 30 == 0 && marks.length > 20,
   spilt: names.filter(name => outside(box(name), box(name.parentNode))).length,
   covered: names.filter(name => marks.some(mark => meet(box(name), box(mark)))).length,
   scrolls: document.documentElement.scrollWidth > innerWidth,
-  requests: performance.getEntriesByType('resource').length});
-</script>"""
+  requests: performance.getEntriesByType('resource').length};
+"""
 
 
 @pytest.mark.thorough
 def test_in_a_browser_names_stay_in_their_cells_and_nothing_covers_them(tmp_path):
-    if not (browser := shutil.which("chromium") or shutil.which("google-chrome")):
-        pytest.skip("no Chromium on PATH")
     names = [*HOSTILE, *(f"Final assembly and inspection of line {number}" for number in range(24))]
     plant = dflp.generate(30, 2).replace(departments=names, initial_layout=range(30))
     page = tmp_path / "plan.html"
-    page.write_text(page_of(plant, iterations=500) + MEASURE, encoding="utf-8")
-    flags = [
-        "--headless",
-        "--disable-gpu",
-        "--disable-quic",
-        "--no-first-run",
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--disable-sync",
-    ]
-    flags += [
-        "--host-resolver-rules=MAP * ~NOTFOUND",
-        *["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0),
-    ]
-    command = [
-        browser,
-        *flags,
-        f"--user-data-dir={tmp_path / 'profile'}",
-        "--window-size=1000,900",
-        "--dump-dom",
-        page.as_uri(),
-    ]
-    shown = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
-    measured = json.loads(re.search("<title>(.*?)</title>", shown)[1])
+    page.write_text(page_of(plant, iterations=500), encoding="utf-8")
+    measured = measured_in_chromium(page, MEASURE)
     assert measured == {"drawn": True, "spilt": 0, "covered": 0, "scrolls": False, "requests": 0}
 
 

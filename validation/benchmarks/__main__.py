@@ -37,6 +37,7 @@ STUDIES: dict[str, Callable[[Path], Rows]] = {
     "hall-costs": halls.costs,
     "hall-proofs": halls.proofs,
     "hall-agreement": halls.agreement,
+    "hall-rules": halls.under_rules,
     "hall-bounds": hall_bounds.raw_claims,
     "hall-gaps": hall_bounds.published_gaps,
     "large-halls": halls.large,

@@ -2,5 +2,5 @@
 
 Start with instance.py, and then problem.py, which answers the questions of the layers above. violations.py checks a
 plan, cost.py prices it, and distances.py owns the distance between two departments. rules.py has the rules as arrays,
-and fitting.py refuses an instance that cannot fit.
+siting.py the zones and walls, and fitting.py refuses an instance that cannot fit.
 """

@@ -87,7 +87,8 @@ def make_siting(hall: Hall, zones: Sequence[Sequence[Rectangle]], walls: Sequenc
     """Both lists have an entry for each department."""
     table = np.zeros((len(zones), max(1, *map(len, zones)), 4))
     for row, rectangles in zip(table, zones, strict=True):
-        row[: len(rectangles)] = hall.within_walls(rectangles)
+        # Their order means nothing, and is not to change the fingerprint.
+        row[: len(rectangles)] = hall.within_walls(sorted(rectangles))
     return Siting(hall, table, np.array([[wall in own for wall in WALLS] for own in walls]))
 
 

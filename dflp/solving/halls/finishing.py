@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from dflp.problem import checks
-from dflp.problem.checks import Array
 from dflp.problem.halls.cost import legal_cost
 from dflp.problem.halls.figures import without_noise
 from dflp.problem.halls.instance import HallInstance
@@ -22,7 +21,7 @@ Recipe = Callable[[Run[HallInstance], Any], None]
 # A plant that names its unit of length is to be built. It pays up to this share of its cost for round figures.
 _PRICE_OF_ROUND_FIGURES = HALL_TOLERANCE
 # Any other pays only for the rounding of the last digits.
-_PRICE_OF_THE_LAST_DIGITS = 2e-7
+_PRICE_OF_THE_LAST_DIGITS = 1e-9
 # Rounding gets this many seconds for each department, in a plant that pays for it and in any other.
 _SECONDS_EACH = {True: 6e-3, False: 1e-3}
 # It gets at most this share of the time limit.
@@ -51,25 +50,26 @@ def _round(run: Run[HallInstance]) -> None:
     with loading_code():
         from dflp.models.halls.rounding import ever_rounder, plans_on_steps
     instance = run.instance
-    exact = run.best.plan
-    plan = exact
+    plan = run.best.plan
+    most_cost = _most_cost(run)
     with suppress(OutOfTimeError):
         if instance.length_unit:
-            on_steps = plans_on_steps(instance, exact, run.check_time)
-            plan = next((each for each in on_steps if _may_replace(run, each)), exact)
-        for rounder in ever_rounder(instance, plan, run.check_time):
+            on_steps = plans_on_steps(instance, plan, run.check_time)
+            plan = next((each for each in on_steps if legal_cost(instance, each) <= most_cost), plan)
+        for rounder in ever_rounder(instance, plan, most_cost, run.check_time):
             plan = rounder
-    plan = without_noise(instance, plan)
-    if _may_replace(run, plan):
-        run.best.exchange(plan)
+    affordable = (each for each in (without_noise(instance, plan), plan) if legal_cost(instance, each) <= most_cost)
+    run.best.exchange(next(affordable))
 
 
-def _may_replace(run: Run[HallInstance], plan: Array) -> bool:
+def _most_cost(run: Run[HallInstance]) -> float:
     """Round figures never cost the run its proof or its target, and never make the user's start worse."""
-    instance = run.instance
     best = run.best
-    cost = legal_cost(instance, plan)
-    price = _PRICE_OF_ROUND_FIGURES if instance.length_unit else _PRICE_OF_THE_LAST_DIGITS
-    met = [run.stopping.target, None if run.start is None else legal_cost(instance, run.start)]
-    most_cost = min([best.cost * (1 + price), *(each for each in met if each is not None and best.cost <= each)])
-    return cost <= most_cost and best.problem.judge(cost, best.bounds).is_optimal >= best.proof.is_optimal
+    limits = [best.cost * (1 + (_PRICE_OF_ROUND_FIGURES if run.instance.length_unit else _PRICE_OF_THE_LAST_DIGITS))]
+    if run.start is not None:
+        limits.append(legal_cost(run.instance, run.start))
+    if run.stopping.target is not None and best.cost <= run.stopping.target:
+        limits.append(run.stopping.target)
+    if best.proof.is_optimal:
+        limits.append((best.proof.lower_bound or 0) * (1 + HALL_TOLERANCE))
+    return max(min(limits), best.cost)

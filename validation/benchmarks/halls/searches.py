@@ -1,16 +1,19 @@
-"""Benchmarks in halls: the published instances, the proofs, and large generated plants."""
+"""Benchmarks in halls: the published instances, the proofs, a planner's rules, and large generated plants."""
 
 import json
 import statistics
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from dflp.data.catalogue import published, sets
-from dflp.data.generators import small_hall
+from dflp.data.generators import generate, small_hall
+from dflp.data.halls.generators import full_of_machines
 from dflp.data.lookup import read
 from dflp.files.raw.atomic import write_file
 from dflp.files.raw.text import json_text
 from dflp.problem.errors import TimeLimitError
+from dflp.problem.kinds import EitherInstance
 from dflp.problem.proofs import HALL_TOLERANCE
 from dflp.problem.result import Result
 from dflp.report.tables import Rows
@@ -86,6 +89,36 @@ def _against_the_proof(seed: int) -> float | None:
     return percent_above(found.cost + 1e-9, proof.cost + 1e-9) if proof.status == "optimal" else None
 
 
+def under_rules(_docs: Path) -> Rows:
+    """How far the seeds differ, in halls with every rule, in halls full of machines, and in a large roomy one."""
+    with_rules = [read(f"gen-sparse-n{count}-t3-fill0.8-rules-s{_SEED + count}") for count in (12, 20, 32, 48)]
+    of_machines = [
+        full_of_machines(generate(count, 1, kind="sparse", seed=_SEED + count), fill, _SEED + count)
+        for count, fill in ((20, 0.95), (40, 0.9), (40, 0.95))
+    ]
+    roomy = read(f"gen-sparse-n300-t1-fill0.6-s{_SEED}")
+    return [*(_spread(plant, 10) for plant in with_rules + of_machines), _spread(roomy, 1)]
+
+
+def _spread(plant: EitherInstance, seconds: float) -> dict[str, Any]:
+    """The spread is left open if a run has no plan."""
+    results = _legal_runs(plant, seconds, _SHORT_RUNS)
+    costs = [result.cost for result in results]
+    row: dict[str, Any] = {"instance": plant.name, "limit": seconds, "legal": f"{len(results)} of {_SHORT_RUNS}"}
+    row["most seconds to a plan"] = max((result.history[0][0] for result in results), default=None)
+    return row | {
+        "worst above best_percent": percent_above(max(costs), min(costs)) if len(costs) == _SHORT_RUNS else None
+    }
+
+
+def _legal_runs(plant: EitherInstance, seconds: float, runs: int) -> list[Result]:
+    results = []
+    for run in range(runs):
+        with suppress(TimeLimitError):
+            results.append(solve(plant, time_limit=seconds, seed=_SEED + run, threads=2))
+    return results
+
+
 def large(_docs: Path) -> Rows:
     """Each plant has a process of its own, so that the peak memory is its own."""
     names = [f"gen-{name}-s{_SEED + number}" for number, name in enumerate(_LARGE)]
@@ -93,13 +126,7 @@ def large(_docs: Path) -> Rows:
 
 
 def _large_hall(name: str) -> dict[str, Any]:
-    plant = read(name)
-    results = []
-    for run in range(3):
-        try:
-            results.append(solve(plant, time_limit=10, seed=_SEED + run, threads=2))
-        except TimeLimitError:
-            continue
+    results = _legal_runs(read(name), 10, 3)
     row: dict[str, Any] = {"instance": name, "legal": f"{len(results)} of 3"}
     row["most seconds to a plan"] = max((result.history[0][0] for result in results), default=None)
     row["proven gap_percent"] = max((100 * (result.gap or 0) for result in results), default=None)

@@ -49,7 +49,9 @@ def hall_sheets(instance: HallInstance) -> tuple[dict[str, Rows], dict[str, Any]
         **figure_columns("Min side", instance.min_side, instance.periods),
         "Clearance": [None] * len(names) if has_one_clearance else instance.clearance.tolist(),
         "May turn": ["no" if name in instance.unturned else None for name in names],
-        "Zone": ["; ".join(zones[zone] for zone in instance.allowed.get(name, ())) or None for name in names],
+        "Zone": [
+            "; ".join(dict.fromkeys(map(zones.__getitem__, instance.allowed.get(name, ())))) or None for name in names
+        ],
         "Outside wall": [", ".join(instance.walls.get(name, ())) or None for name in names],
         **move_cost_columns(instance),
         "Pinned": ["yes" if name in pinned else None for name in names],
@@ -90,18 +92,21 @@ def _area_columns(instance: HallInstance, shapes: list[Shape]) -> Columns:
 
 
 def _zone_names(instance: HallInstance) -> dict[Rectangle, str]:
-    """A name of its own for each zone, by which a cell can list it. One without such a name gets a number."""
+    """The name by which a cell lists each zone. Zones share one only if they have it already, and the same users."""
     hall = instance.hall
     fixtures = {rectangle for kind in FIXTURES for rectangle in getattr(hall, kind)}
     unused = (rectangle for _, rectangle in hall.names if rectangle not in fixtures)
-    zones = dict.fromkeys([*(zone for own in instance.allowed.values() for zone in own), *unused])
     taken = set(ANYWHERE)
+    by_group: dict[Any, str] = {}
     names = {}
-    for zone in zones:
+    for zone in dict.fromkeys([*(zone for own in instance.allowed.values() for zone in own), *unused]):
         stem = hall.name_of(zone).replace(";", ",")
-        numbered = (f"{stem or 'Zone'} {number}" for number in count(2 if stem else 1))
-        names[zone] = next(name for name in chain([stem], numbered) if key_of(name) not in taken)
-        taken.add(key_of(names[zone]))
+        group = (stem or zone, *(name for name, own in instance.allowed.items() if zone in own))
+        if group not in by_group:
+            numbered = (f"{stem or 'Zone'} {number}" for number in count(2 if stem else 1))
+            by_group[group] = next(name for name in chain([stem], numbered) if key_of(name) not in taken)
+            taken.add(key_of(by_group[group]))
+        names[zone] = by_group[group]
     return names
 
 

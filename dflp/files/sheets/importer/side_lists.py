@@ -14,7 +14,8 @@ from dflp.files.sheets.importer.tables.records import Records
 from dflp.files.sheets.importer.tables.side_tables import SideTable, matters
 from dflp.files.sheets.importer.tables.table import Table
 from dflp.files.sheets.importer.tables.unknown_lists import ask_for_meanings, likely_meanings
-from dflp.files.sheets.schema.declared import FIGURES, RECTANGLE, SHEETS, Kind, Only
+from dflp.files.sheets.importer.unread import is_a_mere_note
+from dflp.files.sheets.schema.declared import FIGURES, SHEETS, Kind, Only
 from dflp.files.sheets.schema.tables import Book, SchemaTable
 from dflp.problem.errors import InputError
 
@@ -69,11 +70,7 @@ class SideLists:
             raise self._question(found, ["today"])
         if not form.suits(floor) and form.lacks(records.names):
             return "it is for another kind of floor"
-        if (
-            found.kind in (Kind.AISLES, Kind.ZONES)
-            and not records.names & FIGURES
-            and not likely_meanings(records, [*RECTANGLE])
-        ):
+        if form.lacks(records.names) and is_a_mere_note(found.kind, found.table.sheet):
             return "it lists no rectangles"
         if (
             not found.is_loose

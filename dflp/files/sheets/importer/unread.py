@@ -1,6 +1,7 @@
 """A sheet that bears one of the template's names is never passed over."""
 
 from dflp.files.sheets.cells.labels import heading_of, key_of
+from dflp.files.sheets.cells.numbers import is_figure
 from dflp.files.sheets.cells.options import IGNORE, ReadOptions, table_option
 from dflp.files.sheets.cells.sheet import Sheet
 from dflp.files.sheets.importer.roles.verdicts import Findings, Unused
@@ -9,7 +10,7 @@ from dflp.files.sheets.importer.tables.records import any_records
 from dflp.files.sheets.importer.tables.side_tables import SideTable, find_departments
 from dflp.files.sheets.importer.tables.table import Leftover
 from dflp.files.sheets.importer.tables.unknown_lists import ask_for_meanings, likely_meanings
-from dflp.files.sheets.schema.declared import SHEETS, Kind, Only
+from dflp.files.sheets.schema.declared import RECTANGLE, SHEETS, Kind, Only
 from dflp.problem.errors import InputError
 
 # A sheet with one of these names may as well hold a key or a price list, or be needless beside the other tables.
@@ -21,7 +22,11 @@ def ask_about_unread_sheets(findings: Findings, options: ReadOptions, floor: Onl
     for verdict in findings.of(Unused.LEFT_OUT):
         table = verdict.table
         name = heading_of(verdict.sheet_name)
-        if name not in SHEETS or name in _DISPENSABLE or not _is_needed(Kind(name), findings, options, floor):
+        if (
+            name not in SHEETS
+            or name in _DISPENSABLE
+            or not _is_needed(Kind(name), table.sheet, findings, options, floor)
+        ):
             continue
         is_unread = (
             isinstance(table, Leftover) and table.sheet.place not in understood and _has_rows(table.sheet, Kind(name))
@@ -33,15 +38,22 @@ def ask_about_unread_sheets(findings: Findings, options: ReadOptions, floor: Onl
             raise fault or _question(table.sheet, Kind(name), findings)
 
 
+def is_a_mere_note(kind: Kind, sheet: Sheet) -> bool:
+    """Workbooks had notes on aisles and zones before the schema had those sheets. A rectangle takes four figures."""
+    return kind in (Kind.AISLES, Kind.ZONES) and all(sum(map(is_figure, row)) < len(RECTANGLE) for row in sheet.rows)
+
+
 def _has_rows(sheet: Sheet, kind: Kind) -> bool:
     """The template has sheets with only their headings, for the planner to fill in."""
     first, *others = sheet.filled_rows()
     return bool(others) or not all(key_of(cell) in SHEETS[kind].fields for _, cell in sheet.filled(first))
 
 
-def _is_needed(kind: Kind, findings: Findings, options: ReadOptions, floor: Only) -> bool:
+def _is_needed(kind: Kind, sheet: Sheet, findings: Findings, options: ReadOptions, floor: Only) -> bool:
     if kind == Kind.COORDINATES:
         return floor != "hall" and options.floor is None and not findings.of(Kind.FLOOR) + findings.of(Kind.DISTANCES)
+    if is_a_mere_note(kind, sheet):
+        return False
     if kind == Kind.ROUTINGS:
         return options.flows is None
     return kind == Kind.TODAY or SHEETS[kind].suits(floor)

@@ -2,6 +2,7 @@ import openpyxl
 import pytest
 
 import dflp
+from tests.files.sheets.halls.conftest import cells
 from tests.files.sheets.plant.test_plants import write_folder
 from tests.support import write_xlsx
 
@@ -11,20 +12,6 @@ AREAS = "Department,Area / Saw,24 / Drill,8 / Paint,16"
 DRAWN = "Saw,Saw,Saw,.,#,# / Saw,Saw,Saw,Drill,#,# / .,.,.,Drill,.,# / Paint,Paint,Paint,Paint,.,."
 TODAY = [[0, 4, 6, 4], [6, 2, 2, 4], [0, 0, 8, 2]]
 LISTED = "Department,X,Y,Width,Length / Saw,0,4,6,4 / Drill,6,2,2,4 / Paint,0,0,8,2"
-
-
-def cells(text):
-    return [[int(cell) if cell.isdigit() else cell or None for cell in row.split(",")] for row in text.split(" / ")]
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read_sheets(sheets, **options):
-        path = write_xlsx(tmp_path / "plant.xlsx", {name: cells(text) for name, text in sheets.items()})
-        return dflp.read(path, notes=read_sheets.notes.append, **options)
-
-    read_sheets.notes = []
-    return read_sheets
 
 
 @pytest.mark.parametrize("target", ["plant.xlsx", "plant"])
