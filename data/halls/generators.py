@@ -50,8 +50,9 @@ def in_a_hall(plant: Instance, fill: Any, obstacles: Any, seed: int, *, has_rule
 def full_of_machines(plant: Instance, fill: float, seed: int) -> HallInstance:
     """A hall in which every department is a machine, with the sides that it has in the hidden layout."""
     arguments, layout = _hall(plant, fill, 0, set(), np.random.default_rng([seed, 7]))
-    sizes = dict(zip(plant.departments, sides_of(layout), strict=True))
-    return HallInstance(**arguments | {"sizes": sizes, "name": f"{arguments['name']}-machines"})
+    arguments["sizes"] = dict(zip(plant.departments, sides_of(layout), strict=True))
+    arguments["name"] += "-machines"
+    return HallInstance(**arguments)
 
 
 def with_hall_features(plant: Instance, fill: float, seed: int) -> HallInstance:

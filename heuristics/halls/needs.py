@@ -1,4 +1,6 @@
-"""What each department needs, as tables for the kernels that place single rectangles: its shapes, and its rooms."""
+"""What the kernels that place single rectangles share: spans of periods, and each department's shapes and rooms."""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +18,13 @@ UPRIGHT = 3
 
 # This stands for no limit on the aspect.
 _ANY_ASPECT = 1e9
+
+
+class Span(NamedTuple):
+    """The periods from `first` up to `stop`, which is left out."""
+
+    first: int
+    stop: int
 
 
 def kinds_of(rules: Rules) -> Array:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from dflp.heuristics.halls.distances import distance, distances
+from dflp.heuristics.halls.needs import Span
 from dflp.heuristics.halls.overlap_moves import attached, nudged, random_movable, random_neighbour, random_span, swapped
 from dflp.heuristics.halls.overlap_state import (
     HALF_HEIGHT,
@@ -16,7 +17,6 @@ from dflp.heuristics.halls.overlap_state import (
     Box,
     OverlapProblem,
     OverlapState,
-    Span,
     Stage,
     X,
     Y,

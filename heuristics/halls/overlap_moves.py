@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dflp.heuristics.halls.needs import Span
 from dflp.heuristics.halls.overlap_rooms import in_a_room, legal_shape, need_in
 from dflp.heuristics.halls.overlap_state import (
     Box,
     OverlapProblem,
     OverlapState,
-    Span,
     box_of,
     is_same,
 )

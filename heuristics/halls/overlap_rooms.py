@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dflp.heuristics.halls.needs import LYING, SOFT, TURNABLE, UPRIGHT
-from dflp.heuristics.halls.overlap_state import LEAST_HALF_SIDE, MOST_ASPECT, QUARTER_AREA, Box, OverlapProblem, Span
+from dflp.heuristics.halls.needs import LYING, SOFT, TURNABLE, UPRIGHT, Span
+from dflp.heuristics.halls.overlap_state import LEAST_HALF_SIDE, MOST_ASPECT, QUARTER_AREA, Box, OverlapProblem
 from dflp.kernels.compiler import inlined
 from dflp.kernels.lanes import LANES, as_index, first_lane, greater, least, lesser, load, peek, repeat, where
 

@@ -35,13 +35,6 @@ class Box(NamedTuple):
     half_height: Any
 
 
-class Span(NamedTuple):
-    """The periods from `first` up to `stop`, which is left out."""
-
-    first: int
-    stop: int
-
-
 class Stage(NamedTuple):
     """The schedule's figures at one progress, in single precision. schedule.py explains them."""
 

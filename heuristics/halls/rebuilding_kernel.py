@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from dflp.heuristics.halls.overlap_state import Span
+from dflp.heuristics.halls.needs import Span
 from dflp.heuristics.halls.rebuilding_placing import Manner, best_place
 from dflp.heuristics.halls.rebuilding_ruin import choose_ruin, lacks_a_place, random_span
 from dflp.heuristics.halls.rebuilding_spaces import need_in

@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dflp.heuristics.halls.distances import distance
-from dflp.heuristics.halls.needs import LYING, SOFT, TURNABLE, UPRIGHT
-from dflp.heuristics.halls.overlap_state import Span
+from dflp.heuristics.halls.needs import LYING, SOFT, TURNABLE, UPRIGHT, Span
 from dflp.heuristics.halls.rebuilding_spaces import Need, find_spaces, space_in
 from dflp.heuristics.halls.rebuilding_state import (
     GAP_ROUNDING,

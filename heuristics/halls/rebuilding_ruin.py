@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from dflp.heuristics.halls.overlap_state import Span
+from dflp.heuristics.halls.needs import Span
 from dflp.heuristics.halls.rebuilding_state import (
     Edges,
     RebuildProblem,

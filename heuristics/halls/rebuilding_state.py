@@ -7,7 +7,7 @@ precision, so a plan is legal as it stands. Period -1 is today, and is kept in t
 from typing import Any, NamedTuple
 
 from dflp.heuristics.halls.distances import distance
-from dflp.heuristics.halls.overlap_state import Span
+from dflp.heuristics.halls.needs import Span
 from dflp.kernels.compiler import inlined
 from dflp.kernels.lanes import as_index, peek, poke
 from dflp.problem.checks import Array

@@ -147,7 +147,7 @@ def _nearby(stays: Stays, stay: int, step: float) -> Iterator[Array]:
     if stays.is_soft[stay]:
         widths = [width for width in _around(own[2], step) if width > 0]
         shapes = [np.array([width, _up(stays.areas[stay] / width, step)]) for width in widths]
-        shapes = [sides for sides in shapes if sides.max() <= stays.aspects[stay] * sides.min()]
+        shapes = [sides for sides in shapes if sides.max() / stays.aspects[stay] <= sides.min()]
     wholes = (
         np.append(corner, sides)
         for sides in shapes

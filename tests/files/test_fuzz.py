@@ -12,6 +12,7 @@ import pytest
 import dflp
 from dflp.data.halls.example import hall_template_sheets
 from dflp.files.instance_json import instance_to_json
+from dflp.files.instance_sheets import instance_to_sheets
 from dflp.files.plans import read_plan
 from dflp.files.sheets.schema import declared
 from tests.files.halls import test_published as halls
@@ -21,7 +22,7 @@ from tests.files.sheets.importer.tables.test_charts import CLEAN
 from tests.files.sheets.importer.test_questions import QUESTIONS
 from tests.files.sheets.plant.test_plants import AS_JSON, SHEETS, write_folder, write_ods
 from tests.files.test_formats import PLANT, words
-from tests.support import write_xlsx
+from tests.support import ROOT, write_xlsx
 
 ROUNDS = int(os.environ.get("DFLP_FUZZ", 150))
 ODD_VALUES = [
@@ -83,6 +84,7 @@ TEXTS = {
     "full.txt": halls.FULL,
     "sparse.txt": halls.SPARSE,
 }
+WITH_RULES = dflp.read(ROOT / "tests/fixtures/format-3/rules.json")
 DRAWN_HALL = {name: test_halls.cells(text) for name, text in (test_halls.HALL | {"Floor": test_halls.DRAWN}).items()}
 
 
@@ -162,7 +164,9 @@ def test_text_files(write, name):
 
 
 @pytest.mark.parametrize(
-    "plant", [AS_JSON | IN_FORMAT_2, instance_to_json(dflp.read("example-hall"))], ids=["floor", "hall"]
+    "plant",
+    [AS_JSON | IN_FORMAT_2, instance_to_json(dflp.read("example-hall")), instance_to_json(WITH_RULES)],
+    ids=["floor", "hall", "rules"],
 )
 def test_json_values(write, plant):
     dice = random.Random(0)
@@ -172,8 +176,8 @@ def test_json_values(write, plant):
 @pytest.mark.thorough
 @pytest.mark.parametrize(
     "sheets",
-    [SHEETS, WITH_MORE, hall_template_sheets(), DRAWN_HALL],
-    ids=["the manual's", "with more", "hall", "drawn hall"],
+    [SHEETS, WITH_MORE, hall_template_sheets(), DRAWN_HALL, instance_to_sheets(WITH_RULES)],
+    ids=["the manual's", "with more", "hall", "drawn hall", "rules"],
 )
 def test_cells(tmp_path, sheets):
     dice = random.Random(0)

@@ -129,7 +129,8 @@ def _check_total(rules: Rules, period: int) -> None:
         raise InfeasibleError(
             f"the departments need an area of {areas.sum():,.10g}, and the hall has {hall.free_area:,.10g}{beside}"
         )
-    margins = rules.margins(period)[areas > 0]
+    # A clearance that is longer than the hall forbids no more than one as long, and its square could overflow.
+    margins = rules.margins(period)[areas > 0].clip(max=hall.sides.max())
     clearance = margins.max(initial=0)
     needed = ((np.sqrt(areas[areas > 0]) + margins) ** 2).sum()
     there = (hall.sides + clearance).prod()

@@ -268,7 +268,7 @@ class HallInstance(Plant):
             raise InputError(f'rating_scale must be like {{"A": 4, "E": 3}}, not {brief(scale)}')
         letters = {checks.text("a letter in rating_scale", letter): value for letter, value in (scale or {}).items()}
         figures = {letter: checks.amount(f"rating_scale[{brief(letter)}]", value) for letter, value in letters.items()}
-        self._set(rating_scale=MappingProxyType({} if self.ratings is None else figures))
+        self._set(rating_scale=MappingProxyType({} if self.ratings is None else dict(sorted(figures.items()))))
 
     def _set_machines(self, sizes: Any, unturned: Any) -> None:
         sides = {}

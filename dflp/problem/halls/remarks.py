@@ -22,6 +22,8 @@ def remarks_on(instance: HallInstance) -> Iterator[str]:
     flows = material_flows(instance)
     if (rules.is_present & rules.is_soft & (rules.max_aspect == 0) & (rules.min_side == 0)).any():
         yield "Some departments have no limit on their shape, and may become thin strips. Give --max-aspect, such as 3."
+    if counts := _counts_of_rules(instance):
+        yield f"The plan will keep these rules: {', '.join(counts)}."
     has_flows = flows.any(axis=1) | flows.any(axis=2)
     is_cut_off = (has_flows & ~rules.is_present).any(axis=0)
     if is_cut_off.any():
@@ -33,6 +35,19 @@ def remarks_on(instance: HallInstance) -> Iterator[str]:
     if violation := next(layout_violations(rules, 0, rules.today * rules.is_present[0, :, None]), None):
         may_be_waived = violation.rule == Rule.CLEARANCE and not instance.keep_todays_gaps
         yield f"Today's layout cannot stay: {violation.sentence}.{_KEEP_THE_GAPS * may_be_waived}"
+
+
+def _counts_of_rules(instance: HallInstance) -> list[str]:
+    """A planner sees from these that each sheet and column was understood."""
+    counts = {
+        "aisle(s)": instance.hall.aisles,
+        "pillar(s)": instance.hall.pillars,
+        "department(s) in zones": instance.allowed,
+        "department(s) at an outside wall": instance.walls,
+        "machine(s) that may not turn": instance.unturned,
+        "department(s) fixed from a later period": instance.fixed_from,
+    }
+    return [f"{len(entries)} {words}" for words, entries in counts.items() if entries]
 
 
 def _named(instance: HallInstance, is_meant: Any) -> str:

@@ -28,6 +28,9 @@ def test_every_rule_has_its_place(read, further):
     assert plant.walls == {"Drill": ("west", "south", "east", "north"), "Paint": ("south", "east")}
     assert (plant.unturned, plant.clearance.tolist(), plant.keep_todays_gaps) == (("Saw",), [2, 0, 1], True)
     assert sorted({name for name, _ in plant.hall.names}) == ["A1", "Bay", "Crane", "Main aisle", "Spare"]
+    assert any(
+        "1 pillar(s), 1 department(s) in zones, 2 department(s) at an outside wall" in note for note in read.notes
+    )
 
 
 def test_a_converted_workbook_keeps_the_names(read, tmp_path):
