@@ -29,10 +29,10 @@ def read_workbook(path: Path, content: bytes) -> tuple[list[Sheet], list[str]]:
         sheets = []
         cells = 0
         for name in (name for name in book.sheet_names if name not in hidden):
-            found = book.get_sheet_by_name(name)
+            found, corners = _load_sheet(book, name)
             cells += found.total_height * found.total_width
             check_limit("cells in one workbook", cells, 3 * MAX_SHEET_CELLS)
-            sheets.append(_sheet(path, found, scans.get(name, Scan())))
+            sheets.append(_sheet(path, found, corners, scans.get(name, Scan())))
     except (DflpError, KeyboardInterrupt):
         raise
     except BaseException as error:
@@ -43,9 +43,25 @@ def read_workbook(path: Path, content: bytes) -> tuple[list[Sheet], list[str]]:
     return sheets, hidden
 
 
-def _sheet(path: Path, found: Any, scan: Scan) -> Sheet:
+def _load_sheet(book: Any, name: str) -> tuple[Any, Any]:
+    """The sheet, and the corners of its merged cells. Those of an ods file are left to the scan."""
+    import python_calamine
+
+    # Newer releases load merged cells on request, and raise this error for ods. Older ones give None for ods.
+    unsupported = getattr(python_calamine, "MergedCellsNotSupported", None)
+    if unsupported is None:
+        found = book.get_sheet_by_name(name)
+        return found, found.merged_cell_ranges or ()
+    try:
+        found = book.get_sheet_by_name(name, load_merged_cells=True)
+    except unsupported:
+        return book.get_sheet_by_name(name, load_merged_cells=False), ()
+    return found, found.merged_cell_ranges
+
+
+def _sheet(path: Path, found: Any, corners: Any, scan: Scan) -> Sheet:
     rows = _with_faults(found.to_python(skip_empty_area=False), scan.faults)
-    merged = scan.merged or [Span(*first, *last) for first, last in found.merged_cell_ranges or ()]
+    merged = scan.merged or [Span(*first, *last) for first, last in corners]
     return Sheet(
         path,
         found.name,
