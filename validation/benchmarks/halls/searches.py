@@ -1,6 +1,7 @@
 """Benchmarks in halls: the published instances, the proofs, a planner's rules, and large generated plants."""
 
 import json
+import math
 import statistics
 from contextlib import suppress
 from pathlib import Path
@@ -42,9 +43,9 @@ def costs(docs: Path) -> Rows:
         quick = [solve(plant, "hybrid", time_limit=1, seed=_SEED + run, threads=2) for run in range(_SHORT_RUNS)]
         long = [solve(plant, "hybrid", time_limit=seconds, seed=_SEED + run, threads=2) for run in range(_LONG_RUNS)]
         best = min(quick + long, key=lambda result: result.cost)
-        _keep(docs.parent / f"data/plans/{name}.json", best)
+        best_found = _keep(docs.parent / f"data/plans/{name}.json", best)
         rows.append(
-            {"instance": name, "listed cost": f"{listed:,}", "best found": f"{best.cost:,.4f}"}
+            {"instance": name, "listed cost": f"{listed:,}", "best found": f"{best_found:,.4f}"}
             | {"1 s, mean_percent": percent_above([result.cost for result in quick], listed)}
             | {"long, worst_percent": percent_above(max(result.cost for result in long), listed)}
             | {"best_percent": percent_above(best.cost, listed)}
@@ -52,10 +53,12 @@ def costs(docs: Path) -> Rows:
     return rows
 
 
-def _keep(path: Path, result: Result) -> None:
-    """Unless a cheaper one is there."""
-    if not path.exists() or result.cost < json.loads(path.read_text(encoding="utf-8"))["cost"]:
+def _keep(path: Path, result: Result) -> float:
+    """Store the plan, unless a cheaper one is there. Returns the cost of the one that is kept."""
+    stored = json.loads(path.read_text(encoding="utf-8"))["cost"] if path.exists() else math.inf
+    if result.cost < stored:
         write_file(path, json_text({"instance": path.stem, "cost": result.cost, "layouts": result.layouts}))
+    return min(result.cost, stored)
 
 
 def proofs(_docs: Path) -> Rows:
