@@ -10,7 +10,9 @@ import dflp
 from dflp.data import catalogue
 from dflp.data.signatures import signature
 
-BRIEF = ("--methods", "dp", "--bound-time", 0, "--no-validate", "--threads", 1, "--out", "out", "--json")
+# The dynamic program ends at its proof. The default limit of a second could cut it short on a busy machine.
+PROVING = ("--methods", "dp", "--time-limit", 120)
+BRIEF = (*PROVING, "--bound-time", 0, "--no-validate", "--threads", 1, "--out", "out", "--json")
 
 
 @pytest.fixture
