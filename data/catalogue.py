@@ -14,7 +14,7 @@ PAPER_SETS = {"balakrishnan-cheng": "bc", "lacksonen-enscore": "le"}
 # The built-in set has these numbers of periods, by the number of departments.
 _BUILT_IN_PERIODS = {6: (3, 5, 10), 12: (3, 5), 15: (5, 10), 20: (3, 5), 30: (3, 5, 10)}
 _BUILT_IN_SIZES = tuple((size, periods) for size, choices in _BUILT_IN_PERIODS.items() for periods in choices)
-_HELD_SETS = ("dynamic", "qaplib", "halls", "dynamic-halls")
+_HELD_SETS = ("dynamic", "qaplib", "halls", "dynamic-halls", "double-rows")
 # The set 'quick' has these numbers of departments and periods.
 _QUICK_SIZES = ((6, 5), (12, 3), (15, 5))
 
@@ -36,11 +36,16 @@ class Published:
     signature: str  # Other copies are checked against this digest of its figures.
     our_cost: Cost | None  # This is the cost of our plan in data/plans, where that is below `cost`.
     note: str  # This is told in every campaign that has the instance.
+    legs: Cost | None  # In a double row, our hall adds this to every plan's cost, and `cost` leaves it out.
+
+    @property
+    def cost_in_our_terms(self) -> Cost | None:
+        return self.cost if self.cost is None or self.legs is None else self.cost + self.legs
 
     @property
     def best_known(self) -> Cost | None:
         """The lowest cost that has a plan. A cost that a paper only claims does not count."""
-        return self.cost if self.our_cost is None else self.our_cost
+        return self.cost_in_our_terms if self.our_cost is None else self.our_cost
 
 
 @dataclass(frozen=True)
@@ -74,7 +79,7 @@ def _table(name: str) -> list[dict[str, str]]:
 def _typed(row: dict[str, str]) -> dict[str, object]:
     numbers: dict[str, Cost | None] = {
         key: (float if "." in row[key] else int)(row[key]) if row[key] else None
-        for key in ("departments", "periods", "cost", "our_cost", "paper_cost", "best_other")
+        for key in ("departments", "periods", "cost", "our_cost", "legs", "paper_cost", "best_other")
         if key in row
     }
     return {**row, **numbers, **({"mean_time": float(row["mean_time"])} if "mean_time" in row else {})}
@@ -93,6 +98,11 @@ def paper_rows() -> dict[str, PaperRow]:
 def rival_costs(name: str) -> dict[int, str]:
     """Costs that the paper prints for other methods, each with its method. Only some have been read from the scan."""
     return {int(row["cost"]): row["method"] for row in _table("rival_costs.csv") if row["instance"] == name}
+
+
+def rows_of(name: str) -> int | None:
+    """In how many rows the machines of a published instance stand, if that is its kind."""
+    return 2 if name in published() and published()[name].set == "double-rows" else None
 
 
 def checksums(name: str) -> dict[str, str]:

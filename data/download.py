@@ -10,6 +10,7 @@ _REPOSITORIES = {
     "apanqasem-DFLP": "https://raw.githubusercontent.com/apanqasem/DFLP/aeeadeb2e5ee06721fad6477071fe93bb0ae5a42",
     "QAP-instances": "https://raw.githubusercontent.com/didoudiaz/QAP-instances/3cfd4f2bf82782e6c02fe4a79397e02f8ef54b14",
     "HPSO4UAFLP": "https://raw.githubusercontent.com/linkaibabba/HPSO4UAFLP/35ad3c5777c5f9641b2952ef9c5cac08f94c496d",
+    "DRFLP": "https://raw.githubusercontent.com/GRAFO-URJC/DRFLP/a708f9faac6bc87b1b1f99e6aef3675e62d6f884",
     "UA-FLP": "https://raw.githubusercontent.com/ChenHang-GitHub/UA-FLP/d640fbc4f4c78fd58634e84a5018c39dfdda9379",
 }
 # A server that is silent for this many seconds is given up.

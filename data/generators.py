@@ -34,7 +34,8 @@ _DECIMAL = r"[0-9]{1,9}(?:\.[0-9]{1,30})?"
 _NAME = re.compile(
     f"gen-(?P<kind>dense|sparse|lines)-n(?P<departments>{_WHOLE})-t(?P<periods>{_WHOLE})(?:-m(?P<move_cost>{_DECIMAL}))?"
     f"(?:-routes(?P<routes>{_WHOLE}))?(?:-strays(?P<strays>{_DECIMAL}))?(?:-change(?P<change>{_DECIMAL}))?"
-    f"(?:-fill(?P<fill>{_DECIMAL}))?(?:-obstacles(?P<obstacles>{_WHOLE}))?(?P<rules>-rules)?-s(?P<seed>[0-9]{{1,18}})"
+    f"(?:-fill(?P<fill>{_DECIMAL}))?(?:-obstacles(?P<obstacles>{_WHOLE}))?(?:-aisles(?P<aisle_width>{_DECIMAL}))?"
+    "(?P<rules>-rules)?-s(?P<seed>[0-9]{1,18})"
 )
 
 
@@ -52,6 +53,7 @@ def generate(
     fill: float | None = None,
     obstacles: int = 0,
     rules: bool = False,
+    aisle_width: float | None = None,
 ) -> Any:
     """Make a seeded instance. Its name spells out the arguments, and `read` makes it again from that name.
 
@@ -84,6 +86,8 @@ def generate(
     rules
         Whether that hall gets a planner's rules: an aisle, pillars, zones, walls, machines that may not turn, a
         clearance for each department, and today's layout with its gaps.
+    aisle_width
+        If it is given, that hall's distances are driven along aisles of this width. A department's sides are about 10.
 
     Returns
     -------
@@ -113,7 +117,9 @@ def generate(
             raise InputError("fill makes a hall, which takes neither a floor nor the kind 'lines'")
         check_hall_size(periods, departments)
         plant = generate(departments, periods, kind=kind, move_cost=move_cost, seed=seed)
-        return in_a_hall(plant, fill, obstacles, seed, has_rules=bool(rules))
+        return in_a_hall(plant, fill, obstacles, seed, has_rules=bool(rules), aisle_width=aisle_width)
+    if aisle_width is not None:
+        raise InputError("aisles run through a hall; give fill too, such as 0.8")
     if rules:
         raise InputError("these rules are for a hall; give fill too, such as 0.8")
     if obstacles:

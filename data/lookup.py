@@ -8,13 +8,19 @@ from typing import Any
 from dflp.data import catalogue
 from dflp.data.example import example
 from dflp.data.generators import generated
-from dflp.data.halls.example import hall_example
+from dflp.data.halls.example import example_with_aisles, hall_example
 from dflp.files.reading import input_files, read_path, with_options
 from dflp.files.sheets.cells.options import PathLike, ReadOptions
 from dflp.files.sheets.cells.sources import parse_source
 from dflp.files.sheets.schema.tables import Sighting
 from dflp.problem.errors import InputError, brief, located, suggestion
 from dflp.problem.kinds import EitherInstance
+
+_EXAMPLES: dict[str, Callable[[], EitherInstance]] = {
+    "example": example,
+    "example-hall": hall_example,
+    "example-aisles": example_with_aisles,
+}
 
 
 def read(
@@ -23,6 +29,8 @@ def read(
     floor: Any = None,
     hall: Any = None,
     max_aspect: Any = None,
+    aisle_width: float | None = None,
+    rows: int | None = None,
     flows: PathLike | Sequence[PathLike] | None = None,
     distances: PathLike | None = None,
     unit_costs: PathLike | None = None,
@@ -47,14 +55,18 @@ def read(
     Parameters
     ----------
     source
-        A path, 'example', 'example-hall', a published instance's name, or a generated one's. A path that exists comes
-        before a name.
+        A path, 'example', 'example-hall', 'example-aisles', a published instance's name, or a generated one's. A path
+        that exists comes before a name.
     floor
         A grid of equal locations, such as '3x4', where the file has none.
     hall
         A hall's size, such as '60x40', for departments with areas.
     max_aspect
         In a hall, the most that a department's long side may be over its short one.
+    aisle_width
+        In a hall, the width of the aisles along which distances are then driven. With 0, they run between the centres.
+    rows
+        For a published file of machines' lengths and weights, whether they stand in 1 row or in 2.
     flows
         The file or the table that holds the flows. A list gives one for each period, and 'A+B' adds two.
     distances
@@ -115,6 +127,8 @@ def read(
         floor=floor,
         hall=hall,
         max_aspect=max_aspect,
+        aisle_width=aisle_width,
+        rows=rows,
         flows=flows,
         distances=distances,
         unit_costs=unit_costs,
@@ -158,14 +172,14 @@ def files_of(source: str, data: PathLike | None) -> list[Path]:
 
 
 def by_name(name: str, data: Path, say: Callable[[str], None] = lambda _: None) -> EitherInstance:
-    if name == "example":
-        return example()
-    if name == "example-hall":
-        return hall_example()
+    if name in _EXAMPLES:
+        return _EXAMPLES[name]()
     if instance := generated(name):
         return instance
     if name in catalogue.published() or name in catalogue.paper_rows():
-        return read_path(catalogue.locate(name, data), ReadOptions(), say).replace(name=name)
+        return read_path(catalogue.locate(name, data), ReadOptions(rows=catalogue.rows_of(name)), say).replace(
+            name=name
+        )
     is_path = Path(name).suffix or os.sep in name
-    hint = "" if is_path else suggestion(name, ["example", "example-hall", *catalogue.published()], closeness=0.7)
+    hint = "" if is_path else suggestion(name, [*_EXAMPLES, *catalogue.published()], closeness=0.7)
     raise InputError(f"{name}: there is no such file, folder or instance name.{hint}")

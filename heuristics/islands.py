@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 
-from dflp.problem.checks import Array
 from dflp.problem.result import Cost
 from dflp.running.effort import Effort
 from dflp.running.exchange import Exchange
@@ -69,12 +68,12 @@ class Island(ABC):
         contender.step()
         contender.spent += self.effort.spent - before
 
-    def post_record(self, cost: Cost, plan: Array) -> None:
+    def post_record(self, cost: Cost, plan: Any) -> None:
         """Tell the other islands of this one's new best plan."""
         self.effort.note_record()
         self._exchange.post(self.number, self.effort.spent, cost, plan)
 
-    def best_of_others(self) -> list[Array]:
+    def best_of_others(self) -> list[Any]:
         return self._exchange.best_of_others(self.number, self.effort.spent)
 
 

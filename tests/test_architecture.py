@@ -7,7 +7,7 @@ import networkx as nx
 
 from dflp.kernels.cache import WATCHED
 from dflp.models.halls import model, packing_bound
-from dflp.problem.halls.distances import METRICS
+from dflp.problem.halls.distances import DRIVEN, METRICS
 from tests.support import ROOT, module_of, source_files
 
 FILES = {module_of(path).removesuffix(".__init__"): path for path in source_files()}
@@ -49,7 +49,7 @@ LAYERS = may_import()
 
 
 def layer_of(folder):
-    return folder if folder in LAYERS else re.sub("(halls|locations)/$", "", folder)
+    return folder if folder in LAYERS else re.sub("(halls|locations|aisles)/$", "", folder)
 
 
 def modules_with(is_found):
@@ -122,8 +122,9 @@ def test_a_halls_metrics_are_named_only_by_their_owner_and_the_bounds():
     }
 
 
-def test_each_bound_in_a_hall_holds_for_every_metric():
-    assert set(model.HOLDS_FOR) == set(packing_bound.HOLDS_FOR) == set(METRICS)
+def test_each_bound_in_a_hall_holds_for_every_metric_that_it_takes():
+    assert set(packing_bound.HOLDS_FOR) == set(METRICS)
+    assert set(model.HOLDS_FOR) == set(METRICS) - {DRIVEN}
 
 
 def test_drawings_take_no_geometry_but_from_a_scene():

@@ -214,16 +214,20 @@ def test_a_stored_certificate_proves_what_it_did(cli):
     assert cli("verify", folder / "plant.json", folder / "proof.npz", "--json").json["lower_bound"] == 5916
 
 
-@pytest.mark.parametrize("name", ["locations", "hall", "rules"])
+@pytest.mark.parametrize("name", ["locations", "hall", "rules", "aisles"])
 def test_a_stored_workbook_of_format_3_opens_whole(name):
     folder = ROOT / "tests/fixtures/format-3"
     assert dflp.read(folder / f"{name}.xlsx") == dflp.read(folder / f"{name}.json")
 
 
-@pytest.mark.parametrize("plan", ["rules-result.json", "rules-plan.xlsx"])
-def test_a_stored_plan_under_the_rules_of_format_3_costs_what_it_did(cli, plan):
+@pytest.mark.parametrize("name", ["rules", "aisles"])
+@pytest.mark.parametrize("plan", ["result.json", "plan.xlsx"])
+def test_a_stored_plan_under_the_rules_of_format_3_costs_what_it_did(cli, name, plan):
     folder = ROOT / "tests/fixtures/format-3"
-    plant, result = dflp.load_result(folder / "rules-result.json")
-    assert plant == dflp.read(folder / "rules.json")
-    assert plant.hall.names == dflp.read(folder / "rules.xlsx").hall.names
-    assert cli("evaluate", folder / "rules.xlsx", folder / plan, "--json").json["cost"] == pytest.approx(result.cost)
+    plant, result = dflp.load_result(folder / f"{name}-result.json")
+    assert result.cost == pytest.approx(json.loads((folder / f"{name}-result.json").read_text())["cost"])
+    assert plant == dflp.read(folder / f"{name}.json")
+    assert plant.hall.names == dflp.read(folder / f"{name}.xlsx").hall.names
+    assert cli("evaluate", folder / f"{name}.xlsx", folder / f"{name}-{plan}", "--json").json["cost"] == pytest.approx(
+        result.cost
+    )

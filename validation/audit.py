@@ -97,6 +97,7 @@ def _claims(name: str) -> list[_Claim]:
         best_other = rivals.pop(paper.best_other, None)
         claims.append(_Claim(f"the paper's best other method{doubt}", best_other, paper.best_other))
         claims += [_Claim("a further method in the paper", method, cost) for cost, method in rivals.items()]
-    if (known := published().get(name)) and known.cost is not None:
-        claims.append(_Claim(f"catalogue: {known.standing}", None, known.cost))
+    if (known := published().get(name)) and known.cost_in_our_terms is not None:
+        legs = ", plus the legs to the aisle" * bool(known.legs)
+        claims.append(_Claim(f"catalogue: {known.standing}{legs}", None, known.cost_in_our_terms))
     return claims

@@ -96,7 +96,7 @@ def method_rows(check: Check, protocol: Protocol) -> list[Row]:
     for method in map(str, protocol.suited_to(check.instance).methods):
         causes = [fault.words for fault in check.faults if fault.method in (method, None)]
         attempt = attempts.get(method)
-        is_judged = check.optimum is not None and method in check.costs
+        is_judged = check.cost_to_match is not None and method in check.costs
         rows.append(
             {
                 "instance": check.instance.name,
@@ -128,7 +128,7 @@ def _shared_gaps(check: Check, method: str) -> Row:
 
 
 def instance_row(check: Check) -> Row:
-    keys = ("verdict", "optimum", "proofs", "failures", "notes")
+    keys = ("verdict", "optimum", "enumerated", "proofs", "failures", "notes")
     files = {"saved": check.saved and str(check.saved), "shrunk": list(map(str, check.shrunk.values()))}
     return {"instance": check.instance.name} | {key: getattr(check, key) for key in keys} | files
 

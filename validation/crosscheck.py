@@ -62,6 +62,7 @@ class Fault:
 class Check:
     instance: EitherInstance
     optimum: Cost | None = None
+    enumerated: Cost | None = None  # With aisles, this is the least cost at whole coordinates. It is no optimum.
     proofs: dict[str, Cost] = field(default_factory=dict)
     attempts: list[Attempt] = field(default_factory=list)
     costs: dict[str, Cost] = field(default_factory=dict)
@@ -78,11 +79,15 @@ class Check:
         self.faults.append(Fault(method, words, kind))
 
     @property
+    def cost_to_match(self) -> Cost | None:
+        return self.enumerated if self.optimum is None else self.optimum
+
+    @property
     def verdict(self) -> str:
-        """Without an optimum, no search has been held against anything."""
+        """Without a cost to match, no search has been held against anything."""
         if self.failures:
             return "failed"
-        return "inconclusive" if self.optimum is None else "passed"
+        return "inconclusive" if self.cost_to_match is None else "passed"
 
     def is_below(self, cost: Cost, other: Cost) -> bool:
         tolerance = problem_of(self.instance).tolerance
@@ -95,6 +100,7 @@ def check_instance(instance: EitherInstance, protocol: Protocol) -> Check:
     studying = STUDYING.of(instance)
     if (enumerated := studying.enumerated_optimum(instance)) is not None:
         check.proofs["enumeration"] = enumerated
+    check.enumerated = studying.cost_to_match(instance)
     bounds = _run_proofs(check, protocol)
     check.optimum = next(iter(check.proofs.values()), None)
     searches = _run_searches(check, protocol)
@@ -161,9 +167,10 @@ def _attempt(check: Check, method: str, solve: Callable[[], Result]) -> Result |
     except UnsuitedError as error:
         check.notes.append(str(error))
     except InfeasibleError as error:
-        if problem_of(check.instance).always_has_a_plan or (check.proofs and not isinstance(error, TimeLimitError)):
+        has_a_plan = bool(check.proofs) or check.enumerated is not None
+        if problem_of(check.instance).always_has_a_plan or (has_a_plan and not isinstance(error, TimeLimitError)):
             check.blame(method, f"{method} finds no plan: {error}")
-        elif check.proofs:
+        elif has_a_plan:
             check.attempts.append(Attempt(method, None, None))
             check.blame(method, f"{method} finds no plan in its time, though there is one", "miss")
         else:
@@ -186,24 +193,26 @@ def _meet_bounds_with_plans(check: Check, bounds: dict[str, Result], searches: d
 def _target(check: Check) -> Cost | None:
     """Stopping at the optimum saves time, and gives the time that it took to get there."""
     tolerance = problem_of(check.instance).tolerance
-    return check.optimum if check.optimum is None or not tolerance else check.optimum * (1 + tolerance / 10)
+    cost = check.cost_to_match
+    return cost if cost is None or not tolerance else cost * (1 + tolerance / 10)
 
 
 def _compare_proofs(check: Check) -> None:
-    if not check.proofs:
+    if not check.proofs and check.enumerated is None:
         check.notes.append("inconclusive: no optimum was proven, so only prices and bounds were checked")
-    elif check.is_below(min(check.proofs.values()), max(check.proofs.values())):
+    elif check.proofs and check.is_below(min(check.proofs.values()), max(check.proofs.values())):
         claims = ", ".join(f"{name} {cost}" for name, cost in check.proofs.items())
         check.blame(None, f"the exact methods disagree: {claims}")
 
 
 def _score(check: Check, method: str, result: Result, max_gap: float | None) -> None:
-    if (optimum := check.optimum) is None:
+    if (optimum := check.cost_to_match) is None:
         return
     gap = 100 * relative_excess(result.cost, optimum) if check.is_below(optimum, result.cost) else 0.0
     times = [run.seconds_to_best for run in result.runs if not check.is_below(optimum, run.cost)]
     check.attempts.append(Attempt(method, gap, statistics.fmean(times) if times else None))
-    words = f"{method} misses the optimum {optimum} by {gap:.3g} %, with {result.cost}"
+    goal = "the best cost at whole coordinates," if check.optimum is None else "the optimum"
+    words = f"{method} misses {goal} {optimum} by {gap:.3g} %, with {result.cost}"
     if max_gap is not None and gap > max_gap:
         check.blame(method, words, "miss")
     elif gap:
@@ -212,7 +221,7 @@ def _score(check: Check, method: str, result: Result, max_gap: float | None) -> 
 
 def _check_claims(check: Check, reference: Pricer, results: dict[str, Result]) -> None:
     prices = {method: reference.price(result.layouts) for method, result in results.items()}
-    costs = [*prices.values(), check.proofs.get("enumeration")]
+    costs = [*prices.values(), check.proofs.get("enumeration"), check.enumerated]
     reachable = min((cost for cost in costs if cost is not None), default=math.inf)
     for method, result in results.items():
         if (price := prices[method]) is None:

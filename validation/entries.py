@@ -90,7 +90,7 @@ def _catalogue_entry(name: str, data: Path) -> Entry:
 
 
 def _own_entry(name: str, path: Path, floor: str | None) -> Entry:
-    instance = read(path, floor=floor)
+    instance = read(path, floor=floor, rows=catalogue.rows_of(name))
     _check_size(name, path, instance)
     return Entry(name, instance, name)
 

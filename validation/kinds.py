@@ -11,6 +11,7 @@ from dflp.problem.result import Cost
 from dflp.solving.methods import BOUND
 from dflp.validation import reductions
 from dflp.validation.halls import reductions as hall_reductions
+from dflp.validation.halls.enumeration import best_at_whole_coordinates
 from dflp.validation.halls.reference import HallReference
 from dflp.validation.reductions import Changes
 from dflp.validation.reference import Reference, optimum_if_tiny
@@ -34,6 +35,8 @@ class Studying:
     stand_ins: Mapping[str, str]  # These replace the methods that are not exact on this floor.
     reference: Callable[[Any], Pricer]
     enumerated_optimum: Callable[[Any], Cost | None]
+    # This gives the cost of a plan that a search must match, where no optimum can be proven.
+    cost_to_match: Callable[[Any], Cost | None] = lambda _instance: None
     is_past_dp: Callable[[Any], bool]  # This tells whether only the bounds have a chance of a proof.
     bound_needs_a_plan: bool  # This tells whether the bound is checked beside an exact method's plan.
     trial_instance: Callable[[int], EitherInstance]  # This makes a small instance from a seed, before a campaign.
@@ -68,7 +71,8 @@ STUDYING = ByKind(
         stand_ins={"dp": "mip"},
         reference=HallReference,
         enumerated_optimum=lambda _instance: None,
-        is_past_dp=lambda _instance: False,
+        cost_to_match=best_at_whole_coordinates,
+        is_past_dp=lambda instance: instance.aisle_width is not None,
         bound_needs_a_plan=True,
         trial_instance=lambda seed: small_hall(seed, (2, 3), plain=True),
         rules=hall_reductions.RULES,

@@ -10,6 +10,7 @@ from typing import Any
 
 from dflp.data.catalogue import data_directory
 from dflp.data.generators import small_hall, small_instance
+from dflp.data.halls.aisles import MOST_IN_A_TINY_HALL, tiny_hall_with_aisles
 from dflp.data.lookup import read
 from dflp.files.sheets.cells.options import PathLike
 from dflp.models.sizes import PROOF_LOCATIONS
@@ -66,6 +67,7 @@ def validate(
     plain: bool = False,
     mixed: bool = False,
     halls: bool = False,
+    aisles: bool = False,
     runs: int = 5,
     time_limit: float = 0.2,
     proof_time: float = 60,
@@ -94,6 +96,9 @@ def validate(
         Whether to generate figures of very different magnitudes.
     halls
         Whether to generate halls, and not equal locations.
+    aisles
+        Whether to generate tiny halls with driven distances. A search must then match the best plan at whole
+        coordinates, since no optimum can be proven.
     runs
         How many runs each heuristic gets on each instance.
     time_limit
@@ -136,7 +141,7 @@ def validate(
     max_gap = None if max_gap is None else checks.amount("max_gap", max_gap)
     time_limit = checks.amount("time_limit", time_limit, positive=True)
     proof_time = checks.amount("proof_time", proof_time, positive=True)
-    seeded = _seeded(count, departments, seed, plain=plain, mixed=mixed, halls=halls)
+    seeded = _seeded(count, departments, seed, plain=plain, mixed=mixed, halls=halls, aisles=aisles)
     plants = list(seeded) if instances is None else _instances(instances)
     with chosen_methods(Protocol.methods if methods is None else methods, also=[BOUND]) as chosen:
         protocol = Protocol(_with_a_proof(chosen), runs, time_limit, proof_time, max_gap, seed)
@@ -307,14 +312,17 @@ def _instances(given: Any) -> list[EitherInstance]:
 
 
 def _seeded(
-    count: int, departments: Any, seed: int, *, plain: bool, mixed: bool, halls: bool
+    count: int, departments: Any, seed: int, *, plain: bool, mixed: bool, halls: bool, aisles: bool
 ) -> Iterator[EitherInstance]:
     if plain and mixed:
         raise InputError("give --plain or --mixed, not both")
-    if halls and mixed:
-        raise InputError("--mixed is for equal locations, not for --halls")
-    sizes = ((2, 4) if halls else (2, 5)) if departments is None else _size_range(departments)
+    if (halls or aisles) and mixed:
+        raise InputError(f"--mixed is for equal locations, not for {'--halls' if halls else '--aisles'}")
+    most = MOST_IN_A_TINY_HALL if aisles else 4 if halls else 5
+    sizes = (2, most) if departments is None else _size_range(departments)
     seeds = range(seed, seed + checks.whole_number("count", count, 1))
+    if aisles:
+        return (tiny_hall_with_aisles(each, sizes, plain=plain) for each in seeds)
     if halls:
         return (small_hall(each, sizes, plain=plain) for each in seeds)
     return (small_instance(each, sizes, plain=plain, mixed=mixed) for each in seeds)

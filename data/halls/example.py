@@ -1,4 +1,4 @@
-"""`example-hall`: an invented furniture works, whose upholstery grows; and the same as the second template."""
+"""An invented furniture works, whose upholstery grows: `example-hall`, and `example-aisles`, the second template."""
 
 from typing import Any, NamedTuple
 
@@ -46,6 +46,19 @@ _DEPARTMENTS = {
     "Finished goods": _Department(234, 6000, _Rectangle(42, 15, 18, 13)),
     "Shipping": _Department(120, 0, _Rectangle(48, 0, 12, 10)),
 }
+# With aisles, the works stands like this today, in three rows. Only the main aisle must stay where it is.
+_TODAY_WITH_AISLES = {name: department.today for name, department in _DEPARTMENTS.items()} | {
+    "Timber store": _Rectangle(0, 30, 26, 10),
+    "Panel saw": _Rectangle(33, 4, 14, 6),
+    "CNC router": _Rectangle(28, 30, 6, 10),
+    "Sanding": _Rectangle(31, 13, 8, 12),
+    "Spray booth": _Rectangle(36, 30, 12, 9),
+    "Upholstery": _Rectangle(20, 13, 8, 14),
+    "Assembly": _Rectangle(1, 13, 18, 14),
+    "Finished goods": _Rectangle(42, 13, 18, 13),
+}
+_AISLES = {"Main aisle": (0, 10, 60, 3)}
+_AISLE_WIDTH = 3
 _MACHINES = ("Panel saw", "CNC router", "Spray booth")
 _PINNED = ("Receiving", "Shipping")
 # These areas hold in the last period.
@@ -82,7 +95,7 @@ _READ_ME = (
     ),
     ("Fixed places", "Where a department must stand, wherever it is today. From period says when; blank is at once."),
     ("Obstacles", "Where nothing may stand: offices, stairs, or the missing corner of an L-shaped hall."),
-    ("Aisles", "The aisles to keep. Nothing may stand on them."),
+    ("Aisles", "The aisles to keep. Nothing may stand on them. Vehicles use any other free floor that is wide enough."),
     ("Pillars", "A department with an area may contain these. A machine may stand on one only as it does today."),
     ("Zones", "Named parts of the hall, such as under a crane or on a strong floor. A name may have several rows."),
     ("Periods", "The periods in order. Budget is money for moves, and carries forward. Leave all blank for no limit."),
@@ -90,6 +103,8 @@ _READ_ME = (
     (None, "A sheet Flows, with From, To and Amount, or a from-to chart for each period, works too."),
     ("Apart", "Two departments, and the least gap between them."),
     ("Settings", "The hall's size, the clearance between any two departments, and the usual Max aspect."),
+    (None, "Aisle width is what a vehicle needs. Each department gets a door, and distances run along the aisles."),
+    (None, "Without it, distances run straight between the centres, and a department may be landlocked."),
     (None, "Keep existing gaps: yes waives the clearance between two departments that both stay as today."),
 )
 
@@ -116,6 +131,17 @@ def hall_example() -> HallInstance:
     )
 
 
+def example_with_aisles() -> HallInstance:
+    names = [*_OBSTACLES.items(), *_AISLES.items()]
+    fixtures = {"obstacles": list(_OBSTACLES.values()), "aisles": list(_AISLES.values()), "names": names}
+    return hall_example().replace(
+        hall={"width": _WIDTH, "height": _LENGTH} | fixtures,
+        aisle_width=_AISLE_WIDTH,
+        initial_layout=list(_TODAY_WITH_AISLES.values()),
+        name=f"{_NAME} with aisles (example)",
+    )
+
+
 def hall_template_sheets() -> dict[str, list[list[Any]]]:
     sizes = {name: (None, None, *_DEPARTMENTS[name].sides) for name in _MACHINES}
     departments = [
@@ -129,21 +155,23 @@ def hall_template_sheets() -> dict[str, list[list[Any]]]:
         "Name": _NAME,
         "Hall width": _WIDTH,
         "Hall length": _LENGTH,
+        "Aisle width": _AISLE_WIDTH,
         "Clearance": _CLEARANCE,
         "Keep existing gaps": "no",
     }
-    settings |= {"Max aspect": _ASPECT, "Distances": "manhattan", "Currency": "EUR", "Length unit": "m"}
+    settings |= {"Max aspect": _ASPECT, "Currency": "EUR", "Length unit": "m"}
     rectangle = ["X", "Y", "Width", "Length"]
     return {
         "Read me": list(map(list, _READ_ME)),
         "Departments": [headings, *departments],
         "Today": [
             ["Department", *rectangle],
-            *([name, *department.today] for name, department in _DEPARTMENTS.items()),
+            *([name, *today] for name, today in _TODAY_WITH_AISLES.items()),
         ],
         "Fixed places": [["Department", *rectangle, "From period"]],
         "Obstacles": [["Name", *rectangle], *([name, *obstacle] for name, obstacle in _OBSTACLES.items())],
-        **{title: [["Name", *rectangle]] for title in ("Aisles", "Pillars", "Zones")},
+        "Aisles": [["Name", *rectangle], *([name, *aisle] for name, aisle in _AISLES.items())],
+        **{title: [["Name", *rectangle]] for title in ("Pillars", "Zones")},
         "Periods": [["Period", "Budget"], *([period, None] for period in _PERIODS)],
         "Routings": [
             ["Product", "Route", "Unit cost", *_PERIODS],

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from dflp.data.halls.aisles import in_rows
 from dflp.data.halls.rules import RULES, drawn_rules, pushed_to_the_walls, with_an_aisle
 from dflp.problem import checks
 from dflp.problem.checks import Array
@@ -31,14 +32,21 @@ _FEATURE_CHANCE = 0.25
 _USUAL_ASPECT = 4
 
 
-def in_a_hall(plant: Instance, fill: Any, obstacles: Any, seed: int, *, has_rules: bool = False) -> HallInstance:
+def in_a_hall(
+    plant: Instance, fill: Any, obstacles: Any, seed: int, *, has_rules: bool = False, aisle_width: Any = None
+) -> HallInstance:
     """The plant's flows and move costs, with departments of unequal area."""
     if not 0.01 <= checks.amount("fill", fill) <= 1:
         raise InputError(f"fill is the share of the hall that the departments take, from 0.01 to 1, not {fill:g}")
     obstacles = checks.whole_number("obstacles", obstacles, 0, MAX_OBSTACLES)
     random = np.random.default_rng([seed, 4])
     rules = set(RULES) - {"fixed-later"} if has_rules else set()
-    arguments, layout = _hall(plant, fill, obstacles, rules, random)
+    if aisle_width is None:
+        arguments, layout = _hall(plant, fill, obstacles, rules, random)
+    else:
+        width = checks.amount("aisle_width", aisle_width, positive=True)
+        arguments, layout = _hall_with_aisles(plant, fill, obstacles, width, random)
+        arguments["hall"]["aisles"] *= has_rules
     if has_rules:
         machines = np.flatnonzero(random.random(len(layout)) < _MACHINE_SHARE)
         arguments["sizes"] = {plant.departments[i]: sides_of(layout[i]) for i in machines}
@@ -90,16 +98,34 @@ def _hall(
     layout = np.hstack([corners_of(rooms) + (sides_of(rooms) - sides) / 2, sides])
     if "walls" in rules:
         layout = pushed_to_the_walls(layout, rooms, np.array([hall["width"], height]))
+    hall["obstacles"] = parts[count:].tolist()
+    return _around(layout, plant, hall, f"fill{fill:g}{f'-obstacles{obstacles}' * bool(obstacles)}"), layout
+
+
+def _hall_with_aisles(
+    plant: Instance, fill: float, obstacles: int, width: float, random: np.random.Generator
+) -> tuple[dict[str, Any], Array]:
+    """The same for a hidden layout of rows along aisles. A new plant is not told those."""
+    count = plant.n_departments
+    lengths = _USUAL_SIDE * np.append(random.lognormal(0, 0.35, count), np.full(obstacles, _OBSTACLE_SHARE))
+    hall, parts = in_rows(lengths, _USUAL_SIDE, width, math.sqrt(fill), random)
+    hall["obstacles"] = parts[count:].tolist()
+    words = f"fill{fill:g}{f'-obstacles{obstacles}' * bool(obstacles)}-aisles{width:g}"
+    return _around(parts[:count], plant, hall, words) | {"aisle_width": width}, parts[:count]
+
+
+def _around(layout: Array, plant: Instance, hall: dict[str, Any], words: str) -> dict[str, Any]:
+    """The arguments of an instance whose departments need just these rectangles. The words go into its name."""
+    sides = sides_of(layout)
     stem, _, seed = plant.name.rpartition("-")
-    arguments = {
+    return {
         "flows": plant.flows,
-        "hall": hall | {"obstacles": parts[count:].tolist()},
+        "hall": hall,
         "areas": sides.prod(axis=1),
         "max_aspect": np.maximum(np.ceil(sides.max(axis=1) / sides.min(axis=1)), _USUAL_ASPECT),
         "move_costs": _USUAL_SIDE * plant.move_costs,
-        "name": f"{stem}-fill{fill:g}{f'-obstacles{obstacles}' * bool(obstacles)}-{seed}",
+        "name": f"{stem}-{words}-{seed}",
     }
-    return arguments, layout
 
 
 def _divided(rectangle: list[float], shares: Array) -> list[list[float]]:

@@ -53,8 +53,10 @@ def drawn_rules(arguments: dict[str, Any], layout: Array, rules: set[str], rando
     sizes = arguments.get("sizes") or {}
     drawn: dict[str, Any] = {}
     if "pillars" in rules:
-        machines = layout[[name in sizes for name in names]]
-        drawn["hall"] = hall | {"pillars": _pillars(hall_sides, _usual_side(layout), machines, random)}
+        kept_free = layout[[name in sizes for name in names]]
+        if arguments.get("aisle_width"):
+            kept_free = np.vstack([kept_free, hall["aisles"]])
+        drawn["hall"] = hall | {"pillars": _pillars(hall_sides, _usual_side(layout), kept_free, random)}
     if "zones" in rules:
         drawn["allowed"] = {names[i]: _zones(layout[i], hall_sides, random) for i in _some(range(len(layout)), random)}
     if "walls" in rules:
@@ -86,15 +88,15 @@ def _some(departments: Any, random: Any) -> list[int]:
     return sorted(random.permutation(departments)[: math.ceil(_SITED_SHARE * len(departments))].tolist())
 
 
-def _pillars(hall_sides: Array, usual_side: float, machines: Array, random: Any) -> list[list[float]]:
-    """A grid of pillars, without those on which a machine stands."""
+def _pillars(hall_sides: Array, usual_side: float, kept_free: Array, random: Any) -> list[list[float]]:
+    """A grid of pillars, without those in these rectangles."""
     spacing = max(_PILLAR_SPACING * usual_side, math.sqrt(hall_sides.prod() / MAX_PILLARS))
     lines = (np.arange(random.uniform(0.3, 1) * min(spacing, side), side, spacing) for side in hall_sides)
     corners = np.stack(np.meshgrid(*lines), axis=-1).reshape(-1, 2)[:MAX_PILLARS]
     pillars = np.hstack(
         [np.floor(100 * corners) / 100, np.full(corners.shape, float(f"{_PILLAR_SHARE * usual_side:.1g}"))]
     )
-    return list(pillars[(gaps(pillars[:, None], machines) >= 0).all(axis=1)].tolist())
+    return list(pillars[(gaps(pillars[:, None], kept_free) >= 0).all(axis=1)].tolist())
 
 
 def _zones(rectangle: Array, hall_sides: Array, random: Any) -> list[list[float]]:

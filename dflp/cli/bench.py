@@ -10,7 +10,10 @@ import dflp
 from dflp.cli.options import AsJson, DataDirectory, Iterations, Methods, Runs, Seed
 from dflp.cli.terminal import answer, answer_json, progress_bar, say
 
-_SETS = "quick, generated, dynamic, qaplib, published, halls, dynamic-halls, balakrishnan-cheng or lacksonen-enscore"
+_SETS = (
+    "quick, generated, dynamic, qaplib, published, halls, dynamic-halls, double-rows, balakrishnan-cheng or "
+    "lacksonen-enscore"
+)
 
 
 def bench(

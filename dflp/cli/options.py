@@ -50,6 +50,13 @@ class Reading:
     max_aspect: Annotated[float | None, _reading("RATIO", "In a hall: how many times as long as wide one may be.")] = (
         None
     )
+    aisle_width: Annotated[
+        float | None,
+        _reading("W", "In a hall: plan aisles so wide, and measure along them. 0 measures between centres."),
+    ] = None
+    rows: Annotated[
+        int | None, _reading("1|2", "For a published file of machines' lengths: a single or a double row.")
+    ] = None
     flows: Annotated[
         list[str] | None,
         _reading("TABLE", "The flows: a sheet, title, heading, range or file. Repeat it for periods; A+B adds up."),

@@ -73,6 +73,9 @@ def validate(
     count: Annotated[int, Option("--count", "--instances", min=1, metavar="K", help="How many seeded instances.")] = 22,
     departments: Annotated[str | None, Option(metavar="LOW-HIGH", help="Their sizes; 2-5, and in halls 2-4.")] = None,
     halls: Annotated[bool, Option("--halls", help="Seed halls with departments of unequal area.")] = False,
+    aisles: Annotated[
+        bool, Option("--aisles", help="Seed tiny halls with aisles, and list all their plans at whole coordinates.")
+    ] = False,
     plain: Annotated[
         bool, Option("--plain", help="Seed only the paper's problem, without the further features.")
     ] = False,
@@ -105,6 +108,7 @@ def validate(
             plain=plain,
             mixed=mixed,
             halls=halls,
+            aisles=aisles,
             runs=runs,
             time_limit=time_limit,
             proof_time=proof_time,

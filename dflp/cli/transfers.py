@@ -84,6 +84,9 @@ def generate(
     fill: Annotated[float | None, Option(metavar="SHARE", help="Unequal areas, which fill so much of a hall.")] = None,
     obstacles: Annotated[int, Option(metavar="K", help="In a hall: how many obstacles.")] = 0,
     rules: Annotated[bool, Option("--rules", help="In a hall: an aisle, pillars, zones and the other rules.")] = False,
+    aisle_width: Annotated[
+        float | None, Option(metavar="W", help="In a hall: drive along aisles so wide. A department is about 10 wide.")
+    ] = None,
     seed: Seed = 0,
     output: InstanceOutput = None,
     as_json: AsJson = False,
@@ -93,7 +96,7 @@ def generate(
     from dflp.files.raw.text import json_text
 
     more: dict[str, Any] = {"routes": routes, "strays": strays, "change": change}
-    more |= {"fill": fill, "obstacles": obstacles, "rules": rules}
+    more |= {"fill": fill, "obstacles": obstacles, "rules": rules, "aisle_width": aisle_width}
     instance = dflp.generate(departments, periods, kind=kind, move_cost=move_cost, floor=floor, seed=seed, **more)
     check_outputs([path for path in (output, hidden) if path], [])
     plan = dflp.hidden_plan(instance) if hidden or kind == "lines" else None
@@ -139,7 +142,9 @@ def fetch(
 
     directory = catalogue.data_directory(data)
     sets = catalogue.sets()
-    wanted = dict.fromkeys(member for name in names or ["published", "halls"] for member in sets.get(name, [name]))
+    wanted = dict.fromkeys(
+        member for name in names or ["published", "halls", "double-rows"] for member in sets.get(name, [name])
+    )
     for name in (name for name in names or [] if name not in sets and not download.is_downloadable(name)):
         if name in catalogue.published() or name in catalogue.paper_rows():
             raise InputError(f"{brief(name)}: {catalogue.how_to_get(name, directory)}")

@@ -14,7 +14,10 @@ FORMAT = 3
 # A file without any of these keys is written as format 1, so that older releases can read it.
 _KEYS_OF_FORMAT_2 = ("apart", "ratings", "currency", "length_unit")
 # A hall with any of these is format 3. So is one whose clearance is a list.
-_KEYS_OF_FORMAT_3 = ("aisles", "pillars", "names", "allowed", "walls", "unturned", "fixed_from", "keep_todays_gaps")
+_KEYS_OF_FORMAT_3 = (
+    *("aisles", "pillars", "names", "allowed", "walls", "unturned"),
+    *("fixed_from", "keep_todays_gaps", "aisle_width"),
+)
 
 
 def instance_from_json(document: dict[str, Any]) -> EitherInstance:

@@ -34,6 +34,8 @@ def floor_changes(instance: Instance, options: ReadOptions) -> dict[str, Any]:
     """A floor may only give a shape to the distances that the file already has."""
     if options.hall is not None or options.max_aspect is not None:
         raise InputError("--hall and --max-aspect need departments with areas, and these have none")
+    if options.aisle_width is not None:
+        raise InputError("--aisle-width is for a hall, and this instance has equal locations")
     if options.floor is None or (floor := make_floor(options.floor)) == instance.floor:
         return {}
     if not np.array_equal(floor.distances("manhattan"), instance.distances):

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 
 from dflp.files.halls.published import looks_like_a_hall, read_hall_file
+from dflp.files.halls.rows import looks_like_rows, read_rows_file
 from dflp.files.instance_json import instance_from_json
 from dflp.files.kinds import FILING
 from dflp.files.published import index_files, looks_published, period_files, read_numbers_file
@@ -22,7 +23,10 @@ from dflp.problem.instance import KEYS
 from dflp.problem.kinds import EitherInstance
 
 # All other options are for spreadsheets and CSV files.
-_FOR_ANY_FORMAT = ("floor", "hall", "max_aspect", "move_cost", "currency", "length_unit", "decimal", "encoding")
+_FOR_ANY_FORMAT = (
+    *("floor", "hall", "max_aspect", "aisle_width"),
+    *("move_cost", "currency", "length_unit", "decimal", "encoding"),
+)
 # These options have another name on the command line.
 _FLAGS = {"cell_range": "range", "columns": "column", "tables": "table"}
 # A DXF file opens its first section like this, perhaps after a comment.
@@ -51,6 +55,10 @@ def read_path(
             raise InputError(f"this is a DXF drawing, and no plant: dflp writes DXF, but reads none. {_DESCRIBED}")
         if looks_like_a_hall(text):
             return with_options(read_hall_file(path, text, say), options)
+        if looks_like_rows(text) or (options.rows is not None and looks_published(text.replace(",", " "))):
+            return with_options(read_rows_file(path, text, options.rows, say), replace(options, rows=None))
+        if content != b"":  # The reader of sheets tells that a file is empty.
+            _refuse_rows(options)
         if looks_published(text) and not _is_chart(text, path):
             return with_options(read_numbers_file(path, text, options.floor), options)
         return read_sheets(source, content, options, say, show)
@@ -109,12 +117,22 @@ def _read_json(path: Path, text: str, options: ReadOptions) -> EitherInstance:
         document.get(key) is None for key in ("distances", "floor", "coordinates", "hall")
     ):
         document["floor"] = options.floor
+    if options.aisle_width and document.get("hall") and document.get("metric") == "aisles":
+        document["aisle_width"] = options.aisle_width
     if options.hall is not None and document.get("hall") is None and document.keys() & {"areas", "sizes"}:
         document["hall"] = options.hall
     return instance_from_json({"name": path.stem.encode(errors="replace").decode()} | document)
 
 
+def _refuse_rows(options: ReadOptions) -> None:
+    if options.rows is not None:
+        raise InputError(
+            "--rows is for a file of machines' lengths and weights, as single and double rows are published"
+        )
+
+
 def with_options(instance: EitherInstance, options: ReadOptions) -> EitherInstance:
+    _refuse_rows(options)
     for field in fields(options):
         if field.name not in _FOR_ANY_FORMAT and getattr(options, field.name) is not None:
             flag = _FLAGS.get(field.name, field.name.replace("_", "-"))

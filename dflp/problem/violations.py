@@ -16,6 +16,7 @@ class Rule(StrEnum):
     OBSTACLES = "obstacles"
     AISLES = "aisles"
     PILLARS = "pillars"
+    LANDLOCKED = "aisle_width"  # A vehicle has a way between every two departments.
     OUTSIDE_WALL = "walls"
     UNTURNED = "unturned"
     CLEARANCE = "clearance"

@@ -1,4 +1,4 @@
-"""A plan as a DXF drawing, by ezdxf. Each period has layers for its layout, its dimensions and its moves."""
+"""A plan as a DXF drawing, by ezdxf. Each period has layers for its layout, dimensions, moves and traffic."""
 
 import io
 import logging
@@ -11,8 +11,9 @@ from dflp.problem.kinds import EitherInstance, problem_of
 from dflp.problem.result import Result, printable
 from dflp.problem.units import length_symbol
 from dflp.report.cad_pen import Pen
+from dflp.report.flows import shown_flows
 from dflp.report.kinds import REPORTING
-from dflp.report.scene import Area, Scene, Site, State
+from dflp.report.scene import Area, Scene, Site, State, Traffic
 
 # These are DXF's codes for the units of length.
 _UNITS = {"in": 1, "ft": 2, "mm": 4, "cm": 5, "m": 6, "km": 7, "yd": 10}
@@ -21,10 +22,13 @@ _PERIOD_COLOURS = (5, 1, 3, 6, 30, 4)
 _WHITE = 7
 _GREY = 8
 _ORANGE = 30
-# Each kind of fixture has a layer with this name and colour. Aisles are ochre, and zones violet.
+_GREEN = 3
+_OCHRE = 52
+_LIGHT_BLUE = 151
+# Each kind of fixture has a layer with this name and colour. Zones are violet.
 _FIXTURE_LAYERS = {
     State.BLOCKED: ("Obstacles", _GREY),
-    State.AISLE: ("Aisles", 52),
+    State.AISLE: ("Aisles", _OCHRE),
     State.PILLAR: ("Pillars", _WHITE),
     State.ZONE: ("Zones", 200),
 }
@@ -56,8 +60,10 @@ def plan_dxf(instance: EitherInstance, result: Result) -> bytes:
     drawing = ezdxf.new("R2010", setup=["linetypes"], units=_unit_code(instance.length_unit))
     sheet = _Sheet(drawing, site)
     sheet.add_site()
+    flows = shown_flows(instance).amounts
     for period, name in enumerate(instance.periods):
-        sheet.add_period(period, name, site.scene(plan[period], [move for move in moves if move.period == period]))
+        arrivals = [move for move in moves if move.period == period]
+        sheet.add_period(period, name, site.scene(plan[period], arrivals, flows=flows[period]))
     if instance.initial_layout is not None:
         sheet.add_layout(instance.n_periods, "Today", site.scene(instance.initial_layout))
     _set_first_view(drawing, site.outline)
@@ -115,6 +121,17 @@ class _Sheet:
             pen = self._pen(f"Moves {name}", _ORANGE, number)
             for move in scene.moves:
                 pen.move(move)
+        if scene.traffic:
+            self._add_traffic(number, name, scene.traffic)
+
+    def _add_traffic(self, number: int, name: str, traffic: Traffic) -> None:
+        pen = self._pen(f"Aisles used {name}", _OCHRE, number)
+        for shape in traffic.floors:
+            pen.outline(shape.area, "DASHED" if shape.state == State.BAY else "BYLAYER")
+        pen = self._pen(f"Doors {name}", _GREEN, number)
+        for shape in traffic.doors:
+            pen.outline(shape.area)
+        self._pen(f"Traffic {name}", _LIGHT_BLUE, number).traffic(traffic)
 
     def _pen(self, title: str, colour: int, number: int = 0) -> Pen:
         """A pen on a new layer, which is switched off unless its number is 0."""

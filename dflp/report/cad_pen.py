@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from dflp.problem.result import printable
-from dflp.report.scene import Area, MoveShape, Shape, State
+from dflp.report.scene import Area, MoveShape, Shape, State, Traffic
 
 # DXF allows 255 characters in a text, and some signs take several.
 _LONGEST_TEXT = 200
@@ -22,6 +22,8 @@ _DECIMALS = 8
 _NO_TRAILING_ZEROS = 8
 # An arrow's head reaches this share of its length to each side.
 _HEAD_SLOPE = 0.3
+# The heaviest traffic has a line that is this share of a label's height wide.
+_WIDEST_TRAFFIC = 0.7
 # This is DXF's code for the colour of the layer.
 _BY_LAYER = 256
 
@@ -93,6 +95,17 @@ class Pen:
         words = f"Move {move.number}" + (f", outside from move {move.waits_from}" if move.waits_from else "")
         _, _, (right, top), _ = move.destination.corners
         self._text(words, (right - self._small / 2, top - self._small / 2), self._small, "TOP_RIGHT")
+
+    def traffic(self, traffic: Traffic) -> None:
+        """Each stretch is as wide as its load is heavy, and the busiest bears its figure."""
+        heaviest = max((stretch.load for stretch in traffic.stretches), default=0)
+        for start, end, load in traffic.stretches:
+            width = _WIDEST_TRAFFIC * self.text_height * load / heaviest
+            self.space.add_lwpolyline([start, end], dxfattribs={"layer": self.layer, "const_width": width})
+        if traffic.busiest:
+            (x, y), _, load = traffic.busiest
+            aside = _WIDEST_TRAFFIC * self.text_height
+            self._text(f"Busiest: {load:,.6g}", (x + aside, y + aside), self._small, "BOTTOM_LEFT")
 
     def _dimensions(self, area: Area, from_left: float, from_bottom: float) -> None:
         corner, right, _, top = area.corners

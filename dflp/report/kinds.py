@@ -33,6 +33,7 @@ class Reporting:
     site: Callable[[Any], Site]
     picture: Callable[[Any], Picture]
     has_lengths: Callable[[Any], bool]  # This tells whether a scene's units are real, as CAD needs them.
+    is_driven: Callable[[Any], bool] = lambda _instance: False  # This tells whether its scenes have traffic.
 
     # The terminal.
     fits_the_terminal: Callable[[Any], bool]
@@ -76,6 +77,7 @@ REPORTING = ByKind(
         site=HallSite,
         picture=HallPicture,
         has_lengths=lambda _instance: True,
+        is_driven=lambda instance: instance.aisle_width is not None,
         fits_the_terminal=lambda _instance: True,
         layout_text=lambda site, scene, _width: HallText(site, scene),
         repeats_layouts=False,

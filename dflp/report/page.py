@@ -16,7 +16,7 @@ from dflp.report.accounts import Accounts, kept_layout
 from dflp.report.curves import progress_curve, saving_curve
 from dflp.report.kinds import REPORTING
 from dflp.report.locations.arrows import BOX
-from dflp.report.picture import COLOURS, FLOW_COLOUR, MOVE_COLOUR, Picture
+from dflp.report.picture import COLOURS, FLOW_COLOUR, MOVE_COLOUR, TRAFFIC_COLOUR, Picture
 from dflp.report.scene import Scene, Site
 from dflp.report.sheets import cost_rows
 
@@ -89,7 +89,7 @@ def _template(instance: EitherInstance) -> jinja2.Template:
         "percent": phrases.percent,
         "span": partial(phrases.span_name, instance),
     }
-    colours = COLOURS | {"flow": FLOW_COLOUR, "move": MOVE_COLOUR}
+    colours = COLOURS | {"flow": FLOW_COLOUR, "move": MOVE_COLOUR, "traffic": TRAFFIC_COLOUR}
     environment.globals |= {"instance": instance, "box_size": BOX, "colours": colours}
     return environment.get_template("page.html")
 

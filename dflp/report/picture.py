@@ -9,6 +9,7 @@ import numpy as np
 from dflp.report.scene import Area, FlowShape, Scene, Shape, State
 
 FLOW_COLOUR = "#2563a8"
+TRAFFIC_COLOUR = "#5b8cc4"
 MOVE_COLOUR = "#c2410c"
 COLOURS: dict[str, str] = {
     State.STAYS: "#e8ecf0",
@@ -19,6 +20,9 @@ COLOURS: dict[str, str] = {
     State.AISLE: "#fdf3b8",
     State.PILLAR: "#1f2328",
     State.ZONE: "#7c3aad",
+    State.DRIVEN: "#fbe68f",
+    State.BAY: "#d5ecd0",
+    State.DOOR: "#1a7f37",
 }
 
 # An arrow's head has this length.
@@ -76,6 +80,7 @@ class Line:
     arrow: Arrow
     width: float
     heads: int
+    is_traffic: bool = False  # Such lines join into one network, so they have no casing, and mostly no label.
 
     @property
     def shaft(self) -> list[Spot]:

@@ -23,7 +23,18 @@ from dflp.problem.plant import require_instance
 from dflp.problem.result import Result, money, printable
 from dflp.report.flows import shown_flows
 from dflp.report.kinds import REPORTING
-from dflp.report.picture import COLOURS, FLOW_COLOUR, HEAD, LETTER_WIDTH, MOVE_COLOUR, Box, Line, Picture, PlotStyle
+from dflp.report.picture import (
+    COLOURS,
+    FLOW_COLOUR,
+    HEAD,
+    LETTER_WIDTH,
+    MOVE_COLOUR,
+    TRAFFIC_COLOUR,
+    Box,
+    Line,
+    Picture,
+    PlotStyle,
+)
 from dflp.report.scene import Scene, State
 
 # An inch of a figure holds this many of a picture's pixels.
@@ -52,7 +63,7 @@ _POINTS_IN_A_PIXEL = 0.57
 # These shapes are drawn otherwise than a department.
 _LOOKS: dict[State, dict[str, Any]] = {
     State.FREE: {"edgecolor": COLOURS[State.BLOCKED], "linestyle": ":", "linewidth": 1},
-    State.AISLE: {"edgecolor": "none"},
+    **{state: {"edgecolor": "none"} for state in (State.AISLE, State.DRIVEN, State.BAY, State.DOOR)},
     State.ZONE: {"facecolor": "none", "edgecolor": COLOURS[State.ZONE], "linestyle": "--", "linewidth": 1.2},
 }
 # A badge's number has this many points, if the picture does not make the badge smaller.
@@ -175,13 +186,15 @@ def _draw_badges(ax: Axes, box: Box, picture: Picture, text: dict[str, Any]) -> 
 
 def _draw_line(ax: Axes, line: Line, text: dict[str, Any]) -> None:
     points = np.array(line.arrow.points)
-    ax.plot(*np.array(line.shaft).T, color=FLOW_COLOUR, linewidth=0.6 * line.width, solid_capstyle="butt")
+    colour, cap = (TRAFFIC_COLOUR, "round") if line.is_traffic else (FLOW_COLOUR, "butt")
+    ax.plot(*np.array(line.shaft).T, color=colour, linewidth=0.6 * line.width, solid_capstyle=cap)
     for tip, before in (points[:-3:-1], points[:2])[: line.heads]:
         back = HEAD * (before - tip) / math.dist(before, tip)
         aside = 0.55 * back[::-1] * (1, -1)
         ax.add_patch(Polygon([tip, tip + back + aside, tip + back - aside], color=FLOW_COLOUR, lw=0))
     backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.3}
-    ax.text(*line.arrow.label_at, line.arrow.label, color=FLOW_COLOUR, fontsize=7, bbox=backing, **text)
+    if line.arrow.label:
+        ax.text(*line.arrow.label_at, line.arrow.label, color=FLOW_COLOUR, fontsize=7, bbox=backing, **text)
 
 
 def plot_plan(instance: EitherInstance, layouts: Any) -> Figure:
@@ -221,6 +234,8 @@ def plot_plan(instance: EitherInstance, layouts: Any) -> Figure:
     arrows = "Arrows are the heaviest flows, in loads \u00d7 unit cost"
     if not shown_flows(instance).are_material:
         arrows = "Lines are the highest ratings"
+    if reporting.is_driven(instance):
+        arrows = "Lines follow the routes, and are wider where more passes; doors are green"
     figure.suptitle(
         f"{caption}\n{arrows}.\nBadges number the moves, orange has moved, and dark is pinned.",
         fontsize=10,

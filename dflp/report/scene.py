@@ -46,6 +46,9 @@ class State(StrEnum):
     AISLE = "aisle"
     PILLAR = "pillar"
     ZONE = "zone"
+    DRIVEN = "driven"  # This is floor that the vehicles use.
+    BAY = "bay"  # So is this, but no aisle leads there.
+    DOOR = "door"
 
 
 @dataclass(frozen=True)
@@ -90,6 +93,25 @@ class MoveShape:
     waits_from: int | None  # The department waits outside from just before the move of this number.
 
 
+class Stretch(NamedTuple):
+    """A straight piece of the vehicles' way, with the flows of both directions that pass there."""
+
+    start: tuple[float, float]
+    end: tuple[float, float]
+    load: float
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """All flows of a layout, along their routes."""
+
+    floors: Sequence[Shape]
+    doors: Sequence[Shape]
+    stretches: Sequence[Stretch]
+    busiest: Stretch | None
+    share_in_bays: float  # This share of the flows is handed over where no aisle leads.
+
+
 @dataclass(frozen=True)
 class Scene:
     outline: Area
@@ -97,6 +119,7 @@ class Scene:
     places: Sequence[Shape]  # These are the departments and the free locations, in the order of reading.
     flows: Sequence[FlowShape]
     moves: Sequence[MoveShape]
+    traffic: Traffic | None = None  # Where the distances are driven, drawings show this in place of the flows.
 
     @property
     def departments(self) -> list[Shape]:
@@ -131,6 +154,9 @@ class Site(ABC):
     def _places(self, layout: Array) -> list[Shape]:
         """The shapes of a layout in which nothing has moved."""
 
+    def _traffic(self, _layout: Array, _flows: Array) -> Traffic | None:
+        return None
+
     def _department(self, number: int, place: Any, caption: str, *, is_pinned: bool) -> Shape:
         state = State.PINNED if is_pinned else State.STAYS
         return Shape(f"department-{number}", state, self.area_of(place), caption, number, self.names[number])
@@ -147,7 +173,8 @@ class Site(ABC):
         """One layout, with the moves into it and out of it, and the heaviest of these flows."""
         places = _with_moves(self._places(layout), arrivals, departures)
         shown = [] if flows is None else _flow_shapes(places, flows, are_directed=are_directed)
-        return Scene(self.outline, self.fixtures, places, shown, [self._move(move) for move in arrivals])
+        traffic = None if flows is None else self._traffic(layout, flows)
+        return Scene(self.outline, self.fixtures, places, shown, [self._move(move) for move in arrivals], traffic)
 
     def _move(self, move: Move) -> MoveShape:
         origin = self.area_of(move.origin)

@@ -2,16 +2,15 @@
 
 import math
 import threading
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from dflp.problem.checks import Array
 from dflp.problem.result import Cost
 
 
 class _Post(NamedTuple):
     effort: float
     cost: Cost
-    plan: Array
+    plan: Any  # Each search has its own form of a plan.
 
 
 class Exchange:
@@ -34,7 +33,7 @@ class Exchange:
     def leave(self, thread: int) -> None:
         self.advance(thread, math.inf)
 
-    def post(self, thread: int, effort: float, cost: Cost, plan: Array) -> None:
+    def post(self, thread: int, effort: float, cost: Cost, plan: Any) -> None:
         """Share a thread's new best plan."""
         with self._changed:
             posts = self._posts[thread]
@@ -43,7 +42,7 @@ class Exchange:
             while len(posts) > 1 and posts[1].effort < min(self._progress) / 2:
                 del posts[0]
 
-    def best_of_others(self, thread: int, effort: float) -> list[Array]:
+    def best_of_others(self, thread: int, effort: float) -> list[Any]:
         """The best plan that this thread may see of the others', in a list. It is empty if there is none yet."""
         horizon = effort / 2
         self.advance(thread, effort)  # Without this, the thread might wait for itself.

@@ -11,6 +11,7 @@ from dflp.heuristics.halls import schedule
 from dflp.heuristics.halls.overlap import OverlapAnnealer
 from dflp.heuristics.halls.rebuilding import Rebuilder
 from dflp.heuristics.halls.slicing import SlicingTreeAnnealer
+from dflp.kernels.compiler import Call
 from dflp.models.halls.refining import refined_by_lp
 from dflp.problem.checks import Array
 from dflp.problem.halls.cost import legal_cost
@@ -36,6 +37,7 @@ class PricedPlan:
     cost: float  # This is infinite for a plan that breaks a rule.
     plan: Array
     trees: Array | None = None
+    aisles: Array | None = None  # These are the annealer's own aisles, where the distances are driven.
 
 
 def priced(instance: HallInstance, plan: Array) -> PricedPlan:
@@ -48,6 +50,11 @@ class Attempts(ABC):
     annealer: OverlapAnnealer | Rebuilder | SlicingTreeAnnealer
     # A parent is heated again to a progress in this range.
     reheat: ClassVar[tuple[float, float]]
+    # A static layout that is kept in all periods is heated again to one in this range.
+    static_reheat: ClassVar[tuple[float, float]] = schedule.STATIC_REHEAT
+    # One attempt takes at most this share of the run, and in a confined hall it is up to so many times shorter.
+    most_share: ClassVar[float] = schedule.MOST_SHARE
+    most_shortening: ClassVar[float] = schedule.MOST_SHORTENING
     # This tells whether a plan of another annealer can be a parent.
     takes_any_plan: ClassVar[bool]
     # Its pool gets at least this weight, once it has found a plan.
@@ -61,6 +68,9 @@ class Attempts(ABC):
         self._pacer = Pacer(effort.run)
         self._seconds_per_sweep = _FIRST_SWEEP_SECONDS
         self._refining_seconds = _FIRST_REFINING_SECONDS * instance.areas.size
+
+    def kernel_calls(self) -> list[Call]:
+        return [self.annealer.kernel_call()]
 
     def make(self, parent: PricedPlan | None, progress: float, sweeps: float, share: float) -> PricedPlan:
         """Anneal from this progress on, in no more than this share of the run. No parent means a fresh start."""
@@ -76,7 +86,7 @@ class Attempts(ABC):
     def kept_throughout(self, static: PricedPlan) -> PricedPlan:
         """The plan that keeps a layout of the static instance in all periods."""
         plan = static.plan * rules_of(self.instance).is_present[..., None]
-        return replace(priced(self.instance, plan), trees=static.trees)
+        return replace(priced(self.instance, plan), trees=static.trees, aisles=static.aisles)
 
     def _cool(self, first: float, last: float, sweeps: float) -> None:
         """Go from one progress to another in stages.
@@ -102,11 +112,11 @@ class Attempts(ABC):
             self.effort.add(chunk)
             sweeps -= chunk
 
-    def _refined(self, rough: PricedPlan) -> PricedPlan:
+    def _refined(self, rough: PricedPlan, grazing: float = 0) -> PricedPlan:
         """The LP's plan, or the rough one if that is cheaper or the time is out."""
         begin = self._run.clock.seconds
         try:
-            refined = refined_by_lp(self.instance, rough.plan, tick=self._run.check_time)
+            refined = refined_by_lp(self.instance, rough.plan, self._run.check_time, grazing=grazing)
         except OutOfTimeError:
             return rough
         self._refining_seconds = self._run.clock.seconds - begin
@@ -189,21 +199,30 @@ class OverlapAttempts(Attempts):
     def _anneal(self, parent: PricedPlan | None, progress: float, sweeps: float) -> PricedPlan:
         annealer = self.annealer
         sweeps_from_hot = sweeps / (1 - progress)
-        annealer.start(parent.plan if parent else None, sweeps_from_hot, 1 if self.is_confined else self._firmness)
+        self._start(parent, sweeps_from_hot)
         self._cool(progress, 1, sweeps)
-        found = self._refined_from_single_precision(annealer.plan())
+        found = self._from_the_last_plan()
 
         # Where overlap is left, its rising prices drive the rectangles on, until they pass through a clear plan.
         for _ in range(schedule.MOST_OVERTIMES):
             if found.cost == annealer.clear_cost == math.inf:
                 self._cool(1, schedule.OVERTIME, (schedule.OVERTIME - 1) * sweeps_from_hot)
             if annealer.clear_cost < found.cost:
-                clear = self._refined_from_single_precision(annealer.take_clear_plan())
+                clear = self._from_the_clear_plan()
                 found = clear if clear.cost < found.cost else found
         change = schedule.FIRMER if found.cost == math.inf else -schedule.GENTLER
         self._firmness = min(max(self._firmness + change, 0), 1)
         return found
 
-    def _refined_from_single_precision(self, plan: Array) -> PricedPlan:
-        """The rough plan's cost is raised slightly, so that its rounding cannot make it beat an exact plan."""
-        return self._refined(PricedPlan(legal_cost(self.instance, plan) * (1 + schedule.ROUNDING), plan))
+    def _start(self, parent: PricedPlan | None, sweeps: float) -> None:
+        self.annealer.start(parent.plan if parent else None, sweeps, 1 if self.is_confined else self._firmness)
+
+    def _from_the_last_plan(self) -> PricedPlan:
+        return self._refined(self._rough(self.annealer.plan()))
+
+    def _from_the_clear_plan(self) -> PricedPlan:
+        return self._refined(self._rough(self.annealer.take_clear_plan()))
+
+    def _rough(self, plan: Array) -> PricedPlan:
+        """The cost is raised slightly, so that the rounding of single precision cannot make it beat an exact plan."""
+        return PricedPlan(legal_cost(self.instance, plan) * (1 + schedule.ROUNDING), plan)

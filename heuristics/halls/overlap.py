@@ -26,6 +26,7 @@ _LEAST_PULL = 0.1
 
 class OverlapAnnealer:
     kind = "overlap"
+    courses: tuple[schedule.Course, ...] = (schedule.GENTLE, schedule.FIRM)
 
     def __init__(self, instance: HallInstance, random: np.random.Generator) -> None:
         self._instance = instance
@@ -34,6 +35,7 @@ class OverlapAnnealer:
         self._scales = Scales.of(instance)
         self._usual_side = math.sqrt(instance.areas.sum() / self._rules.is_present.sum()) / self._scales.length
         self._usual_strictness = 1.0
+        self._firmness = 0.0
 
         # A row has an entry for each department and obstacle, and is padded to whole vectors.
         self._spaces, small_blocks = split_blocks(instance.hall, schedule.MOST_SPACES)
@@ -43,7 +45,7 @@ class OverlapAnnealer:
         self._row_length = entries + -entries % LANES
         self._problem = self._packed_problem()
         self._state = self._new_state()
-        self._log_schedule = self._logarithms_of(schedule.GENTLE)
+        self._log_schedule = self._logarithms_of(self.courses[0])
 
     def kernel_call(self) -> Call:
         return anneal_rectangles, (self._problem, self._state, self._stage(0), 0)
@@ -54,9 +56,11 @@ class OverlapAnnealer:
         A firmness of 0 is the gentle course, and 1 the firm one.
         """
         firmness = most_firmness * self._random.random()
-        gentle = self._logarithms_of(schedule.GENTLE)
-        self._log_schedule = gentle + firmness * (self._logarithms_of(schedule.FIRM) - gentle)
-        adaptations = schedule.GENTLE.adaptations ** (1 - firmness) * schedule.FIRM.adaptations**firmness
+        self._firmness = firmness
+        gentle, firm = self.courses
+        as_gentle = self._logarithms_of(gentle)
+        self._log_schedule = as_gentle + firmness * (self._logarithms_of(firm) - as_gentle)
+        adaptations = gentle.adaptations ** (1 - firmness) * firm.adaptations**firmness
 
         state = self._state
         state.boxes[:] = self._as_boxes(self._completed(plan))
@@ -68,11 +72,14 @@ class OverlapAnnealer:
         state.strictness[0] = self._usual_strictness
 
     def anneal(self, progress: float, sweeps: int) -> None:
-        anneal_rectangles(self._problem, self._state, self._stage(progress), sweeps * schedule.SWEEP)
+        self._run_kernel(progress, sweeps * schedule.SWEEP)
         if progress < schedule.USUAL_UNTIL:
             self._usual_strictness = float(self._state.strictness[0])
         if progress < schedule.CLEAR_FROM:
             self._state.clear_cost[0] = np.inf
+
+    def _run_kernel(self, progress: float, steps: int) -> None:
+        anneal_rectangles(self._problem, self._state, self._stage(progress), steps)
 
     def plan(self) -> Array:
         return self._as_plan(self._state.boxes)
@@ -95,7 +102,7 @@ class OverlapAnnealer:
         all_areas = self._instance.areas.sum() / self._scales.length**2
         rows = [
             np.multiply(course.heat, self._scales.pull**schedule.OVERLAP_PULL),
-            np.multiply(course.lowest_price, 1 / self._usual_side),
+            np.multiply(course.lowest_price, self._scales.elongation / self._usual_side),
             np.multiply(course.leeway, self._usual_side**2),
             np.multiply(course.most_overlap, all_areas * schedule.overlap_factor(self._instance)),
         ]
@@ -148,7 +155,7 @@ class OverlapAnnealer:
             movable=np.flatnonzero((~self._rules.is_fixed & self._rules.is_present).any(axis=0)),
             spending=np.zeros(periods),
             budget_price=np.ones(1),
-            undo=np.zeros((2, periods, 4), dtype=np.float32),
+            undo=np.zeros((max(count, 2), periods, 4), dtype=np.float32),
             strictness=np.ones(1, dtype=np.float32),
             countdown=np.ones(1, dtype=np.int64),
             interval=np.ones(1, dtype=np.int64),

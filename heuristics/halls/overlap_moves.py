@@ -14,6 +14,7 @@ from dflp.heuristics.halls.overlap_state import (
     OverlapProblem,
     OverlapState,
     box_of,
+    is_present,
     is_same,
 )
 from dflp.kernels.compiler import inlined
@@ -24,6 +25,12 @@ from dflp.kernels.rng import below, signed, uniform
 _HALF = np.float32(0.5)
 _ONE = np.float32(1)
 
+# This share of the steps sets a department against another.
+_ATTACH_SHARE = 0.27
+# This share swaps two neighbours.
+_SWAP_SHARE = 0.17
+# This share puts a department back where it stands today. All other steps nudge.
+_RETURN_SHARE = 0.015
 # Each end of a span is drawn anew with this chance, which lets a move appear or shift in time.
 _NEW_END_CHANCE = 0.33
 # A nudge shifts the rectangle with this chance, and reshapes it otherwise.
@@ -42,6 +49,52 @@ class _Wish(NamedTuple):
     x: Any
     y: Any
     ratio: Any
+
+
+@inlined
+def proposal(
+    problem: OverlapProblem, state: OverlapState, i: int, span: Span, period: int, draw: Any
+) -> tuple[int, int, Box, Box]:
+    """How many departments get a new box, which may be none; the partner in a swap; and the boxes of i and of that one.
+
+    The draw, from 0 to 1, decides the kind of move.
+    """
+    k = i
+    box = box_of(state, period, i)
+    other_box = box
+    turns = 1
+    if draw < _ATTACH_SHARE + _SWAP_SHARE:
+        k = random_neighbour(state, i, period)
+        if draw < _ATTACH_SHARE and below(state.random, 2):
+            k = random_partner(problem, state, i)
+        if k == i or not is_present(problem, period, k):
+            turns = 0
+        elif draw < _ATTACH_SHARE:
+            box = attached(problem, state, i, k, span, period)
+        elif span.stop > peek(problem.free_until, (k,)):
+            turns = 0
+        else:
+            box, other_box = swapped(problem, state, i, k, span, period)
+            turns = 2
+    elif draw > 1 - _RETURN_SHARE and may_keep_today(problem, i, span):
+        box = box_of(state, -1, i)
+    else:
+        box = nudged(problem, state, i, span, box)
+    return turns, k, box, other_box
+
+
+@inlined
+def may_keep_today(problem: OverlapProblem, i: int, span: Span) -> bool:
+    may = True
+    for period in range(span.first, span.stop):
+        may &= peek(problem.may_keep_today, (period, i)) > 0
+    return may
+
+
+@inlined
+def random_partner(problem: OverlapProblem, state: OverlapState, i: int) -> int:
+    """Another department, with a chance in proportion to the flow between the two."""
+    return as_index(peek(problem.partners, (i, below(state.random, problem.partners.shape[1]))))
 
 
 @inlined
@@ -91,7 +144,7 @@ def random_movable(state: OverlapState) -> int:
 def nudged(problem: OverlapProblem, state: OverlapState, i: int, span: Span, box: Box) -> Box:
     """The box shifted along one axis, or reshaped about an edge, a corner or its centre."""
     draw = uniform(state.random)
-    size = _mostly_small(state)
+    size = mostly_small(state)
     need = need_in(problem, i, span)
     if draw < _SHIFT_CHANCE:
         shape = legal_shape(need, _ratio(box))
@@ -129,7 +182,7 @@ def attached(problem: OverlapProblem, state: OverlapState, i: int, k: int, span:
     need = need_in(problem, i, span)
     shape = legal_shape(need, ratio)
 
-    side = _sign(state)
+    side = random_sign(state)
     flush = _sign_or_zero(state)
     if is_beside:
         x = other.x + side * (other.half_width + shape.half_width + gap)
@@ -188,7 +241,7 @@ def _cut_the_other_way(state: OverlapState, one: Box, other: Box) -> tuple[_Wish
 
     share = _quarter_area(one) / (_quarter_area(one) + _quarter_area(other))
     rest = _ONE - share
-    side = _HALF * _sign(state)
+    side = _HALF * random_sign(state)
     if abs(one.x - other.x) * height < abs(one.y - other.y) * width:
         first = _Wish(x + side * width * rest, y, width * share / height)
         second = _Wish(x - side * width * share, y, width * rest / height)
@@ -215,14 +268,14 @@ def _quarter_area(box: Box) -> Any:
 
 
 @inlined
-def _mostly_small(state: OverlapState) -> Any:
+def mostly_small(state: OverlapState) -> Any:
     """A random size up to 1. Most are tiny, so that a cold plan can still be improved."""
     size = uniform(state.random)
     return size * size * uniform(state.random)
 
 
 @inlined
-def _sign(state: OverlapState) -> Any:
+def random_sign(state: OverlapState) -> Any:
     return np.float32(2 * below(state.random, 2) - 1)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,7 +23,7 @@ class AnnealerPool:
         """`static` makes attempts on the static instance, and `report` is told of every plan that is found."""
         self.attempts = attempts
         self.members: list[PricedPlan] = []  # The cheapest comes first.
-        self._static = static
+        self.static = static
         self._random = random
         self._report = report
         self.least_cost = math.inf  # This leaves out the plans that the pool was handed.
@@ -47,7 +48,7 @@ class AnnealerPool:
     def step(self, best: PricedPlan) -> None:
         """Make one attempt. `best` is the island's best plan."""
         may_be_static = self._tries_many and _lasting_layout(best) is not None
-        static = self._static if may_be_static and self._random.random() < schedule.STAYING_STATIC else None
+        static = self.static if may_be_static and self._random.random() < schedule.STAYING_STATIC else None
         if self._wants_a_fresh_start():
             self._start_afresh(stays_static=static is not None)
             return
@@ -69,31 +70,32 @@ class AnnealerPool:
         """The sweeps for a whole annealing."""
         if not self._tries_many:
             return self._sweeps
-        shortened = self._sweeps / schedule.MOST_SHORTENING ** self._random.random()
+        shortened = self._sweeps / self.attempts.most_shortening ** self._random.random()
         return max(shortened, schedule.first_sweeps(self.attempts.instance))
 
     def _start_afresh(self, *, stays_static: bool) -> None:
-        if self._static and (stays_static or not self._fresh_starts or self._random.random() < schedule.STATIC_CHANCE):
-            self._start_from_a_static_layout(self._static, stays_static=stays_static)
+        if self.static and (stays_static or not self._fresh_starts or self._random.random() < schedule.STATIC_CHANCE):
+            self._start_from_a_static_layout(self.static, stays_static=stays_static)
         else:
-            self._note(self.attempts.make(None, 0, self._length(), schedule.MOST_SHARE), None)
+            self._note(self.attempts.make(None, 0, self._length(), self.attempts.most_share), None)
         self._fresh_starts += 1
         self._sweeps = min(schedule.GROWTH * self._sweeps, schedule.usual_sweeps(self.attempts.instance))
 
     def _start_from_a_static_layout(self, static: Attempts, *, stays_static: bool) -> None:
-        layout = static.make(None, 0, self._length(), schedule.MOST_SHARE / 2)
+        layout = static.make(None, 0, self._length(), min(self.attempts.most_share, schedule.MOST_SHARE / 2))
         found = self.attempts.kept_throughout(layout)
         self._note(found, None)
         # Where no single layout is legal, a plan with moves may be. So every other illegal one is heated too.
         if not stays_static and (found.cost < math.inf or self._fresh_starts % 2):
-            self._reheat(found, self._random.uniform(*schedule.STATIC_REHEAT))
+            self._reheat(found, self._random.uniform(*self.attempts.static_reheat))
 
     def _reheat(self, parent: PricedPlan, progress: float, static: Attempts | None = None) -> None:
         """With `static`, a parent that keeps one layout throughout is heated as that layout."""
         rest = 1 - progress
-        limits = (progress, rest * self._length(), rest * schedule.MOST_SHARE)
+        limits = (progress, rest * self._length(), rest * self.attempts.most_share)
         if static and (layout := _lasting_layout(parent)) is not None:
-            self._note(self.attempts.kept_throughout(static.make(priced(static.instance, layout), *limits)), parent)
+            as_static = replace(priced(static.instance, layout), aisles=parent.aisles)
+            self._note(self.attempts.kept_throughout(static.make(as_static, *limits)), parent)
         else:
             self._note(self.attempts.make(parent, *limits), parent)
 

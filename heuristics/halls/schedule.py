@@ -161,10 +161,18 @@ def is_confined(instance: HallInstance) -> bool:
     An obstacle from wall to wall counts as an aisle.
     """
     hall = instance.hall
+    is_parted = hall.aisles or instance.aisle_width or (sides_of(hall.blocks) >= hall.sides).any()
+    return bool(is_parted or _machines_area(instance) > MOSTLY_MACHINES * hall.free_area)
+
+
+def is_full_of_machines(instance: HallInstance) -> bool:
+    """Whether machines take most of the area that the departments need."""
+    return _machines_area(instance) > MOSTLY_MACHINES * float(instance.areas.sum(axis=1).max())
+
+
+def _machines_area(instance: HallInstance) -> float:
     rules = rules_of(instance)
-    is_parted = bool(hall.aisles) or (sides_of(hall.blocks) >= hall.sides).any()
-    machines_area = (rules.areas * rules.is_machine).sum(axis=1).max()
-    return bool(is_parted or machines_area > MOSTLY_MACHINES * hall.free_area)
+    return float((rules.areas * rules.is_machine).sum(axis=1).max())
 
 
 def first_sweeps(instance: HallInstance) -> int:

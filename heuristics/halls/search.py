@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dflp.heuristics.halls import schedule
+from dflp.heuristics.halls.aisles.attempts import AisleAttempts
 from dflp.heuristics.halls.attempts import Attempts, OverlapAttempts, PricedPlan, RebuildAttempts, TreeAttempts, priced
 from dflp.heuristics.halls.leaves import kinds_of_leaves
 from dflp.heuristics.halls.overlap import OverlapAnnealer
@@ -84,7 +85,10 @@ def _suits_rebuilding(instance: HallInstance) -> bool:
 
 
 class HallIsland(Island):
-    """The first pool anneals with overlap, which suits any hall. Slicing trees and rebuilding may follow."""
+    """The first pool anneals with overlap, which suits any hall. Slicing trees and rebuilding may follow.
+
+    Where the distances are driven, there is only one pool, which anneals the aisles too.
+    """
 
     def __init__(self, run: Run[HallInstance], exchange: Exchange, number: int, task: _Task) -> None:
         super().__init__(run, exchange, number, schedule.usual_patience(task.instance))
@@ -99,6 +103,8 @@ class HallIsland(Island):
         ]
 
     def _attempts_for(self, instance: HallInstance) -> list[Attempts]:
+        if instance.aisle_width is not None and instance.n_departments > 1:
+            return [AisleAttempts(instance, self.random, self.effort)]
         trees = [SlicingTreeAnnealer(instance, leaves, self.random) for leaves in kinds_of_leaves(instance)]
         overlap = OverlapAnnealer(instance, self.random)
         rebuilders = [Rebuilder(instance, self.random)] if _suits_rebuilding(instance) else []
@@ -123,7 +129,8 @@ class HallIsland(Island):
 
     def compile_kernels(self) -> None:
         """All trees use one kernel. With a second thread, other processes compile all but the first meanwhile."""
-        calls = list(dict(pool.attempts.annealer.kernel_call() for pool in self.pools).items())
+        all_attempts = [attempts for pool in self.pools for attempts in (pool.attempts, pool.static) if attempts]
+        calls = list(dict(call for attempts in all_attempts for call in attempts.kernel_calls()).items())
         if self.run.threads > 1:
             compile_ahead(calls[1:])
         for kernel, arguments in calls:
@@ -156,8 +163,7 @@ class HallIsland(Island):
         """Another island's plan has no tree, so it is of no use while trees lead."""
         if self.contenders[0].weight() < 1:
             return
-        for plan in self.best_of_others():
-            theirs = priced(self._task.instance, plan)
+        for theirs in self.best_of_others():
             if theirs.cost < self._best.cost:
                 self._best = theirs
 
@@ -167,6 +173,7 @@ class HallIsland(Island):
             if self._best.cost == math.inf:
                 # Undoing moves takes a while in a large hall, and the run is to have a plan meanwhile.
                 self._task.offer(found.plan)
-            self._best = priced(instance, with_needless_moves_undone(instance, found.plan))
-            self.post_record(self._best.cost, self._best.plan)
+            plan = with_needless_moves_undone(instance, found.plan)
+            self._best = replace(priced(instance, plan), aisles=found.aisles)
+            self.post_record(self._best.cost, self._best)
             self._task.offer(self._best.plan)

@@ -29,9 +29,11 @@ class _Ball(NamedTuple):
     ]  # This is at least the mean distance from a rectangle's centre to its points.
 
 
-# The bound holds for these metrics. Each is a norm, and never shorter than the way along one axis.
+_DIAMOND = _Ball(2.0, lambda width, height: (width + height) / 4)
+# The bound holds for these metrics. Each is at least the norm of its ball, and so the way along one axis.
 HOLDS_FOR = {
-    "manhattan": _Ball(2.0, lambda width, height: (width + height) / 4),
+    "manhattan": _DIAMOND,
+    "aisles": _DIAMOND,
     "euclidean": _Ball(math.pi, lambda width, height: np.hypot(width, height) / math.sqrt(12)),
 }
 
@@ -60,6 +62,10 @@ def by_pairs(rules: Rules, period: int) -> Array:
     )
     is_fixed = rules.is_fixed[period]
     least = np.where(is_fixed[:, None] & is_fixed, as_fixed, touching)
+    if rules.aisle_width is not None:
+        # The leg to a door is at least half of a side and half of the vehicle.
+        legs = (sides.min(axis=1) + rules.aisle_width) / 2 - rules.slack
+        least = np.maximum(least, legs[:, None] + legs)
     return np.asarray((rules.flows[period] * least.clip(0)).sum(axis=1))
 
 

@@ -1,7 +1,8 @@
 """Refines a rough plan by linear programming (LP).
 
 It finds the best rectangles under two conditions: the same departments stay, and each pair keeps its relative position.
-That is a convex problem. HiGHS solves it by cutting planes: the LP gains a row for whatever its solution breaks.
+Where distances are driven, each route keeps its doors and its turns too. That is a convex problem. HiGHS solves it by
+cutting planes: the LP gains a row for whatever its solution breaks.
 """
 
 import math
@@ -11,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dflp.models.halls.growing_lp import GrowingLP
-from dflp.models.halls.stays import Stays, stays_of
+from dflp.models.halls.lanes import stays_and_lanes
+from dflp.models.halls.stays import Stays
 from dflp.problem.checks import Array
 from dflp.problem.halls.distances import METRICS
 from dflp.problem.halls.geometry import around, centres, sides_of
@@ -46,6 +48,8 @@ _MOST_ROUNDS = 60
 _MOST_TURNS = 12
 # A turn that leaves more than this share of the objective is the last.
 _STALLED = 1 - 1e-6
+# With lanes, a turn takes longer, and new routes will gain more than it can. It must gain this much.
+_STALLED_WITH_LANES = 1 - 2e-3
 # While overlap is left, a turn must gain much more, or the plan is hopeless.
 _STALLED_WITH_OVERLAP = 0.8
 
@@ -55,14 +59,22 @@ class Refined(NamedTuple):
     cost: float  # This is infinite if overlap remains.
 
 
-def refined_by_lp(instance: HallInstance, plan: Array, tick: Callable[[], None] = lambda: None) -> Refined | None:
-    """None means that the LP has no solution at all. `tick` is called often, and may raise to end the work."""
-    program = _Program(instance, stays_of(instance, plan), tick)
+def refined_by_lp(
+    instance: HallInstance, plan: Array, tick: Callable[[], None] = lambda: None, *, grazing: float = 0
+) -> Refined | None:
+    """None means that the LP has no solution at all. `tick` is called often, and may raise to end the work.
+
+    In the rough plan, a vehicle may graze what stands in the hall by the length `grazing`.
+    """
+    if (stays := stays_and_lanes(instance, plan, grazing)) is None:
+        return None
+    program = _Program(instance, stays, tick)
+    stalled = _STALLED_WITH_LANES if stays.is_lane.any() else _STALLED
     last = math.inf
     for _ in range(_MOST_TURNS):
         if not program.solve(_ROUGH):
             return None
-        has_stalled = program.objective > last * (_STALLED_WITH_OVERLAP if program.is_squeezed else _STALLED)
+        has_stalled = program.objective > last * (_STALLED_WITH_OVERLAP if program.is_squeezed else stalled)
         if has_stalled or not program.turn_corners():
             break
         last = program.objective
@@ -96,7 +108,7 @@ class _Program:
         self._gaps = stays.gaps / self._unit
         self._hall = instance.hall.sides / self._unit
         self._areas = stays.areas / self._unit**2
-        self._may_grow = stays.is_soft & (stays.walls != NO_WALL)
+        self._may_grow = (stays.may_grow & stays.is_soft) | stays.is_lane
 
         # The solution, which at first is the rough plan.
         self.objective = math.inf
@@ -154,7 +166,7 @@ class _Program:
         return True
 
     def rectangles(self) -> Array:
-        """The solution. Soft stays shrink about their centres to their exact areas, unless they must reach a wall."""
+        """The solution. Soft stays shrink about their centres to their exact areas, unless they may grow."""
         stays = self.stays
         sides = self._sides * self._unit
         shrinks = stays.is_soft & ~self._may_grow
@@ -214,16 +226,16 @@ class _Program:
 
         least = stays.least_sides / self._unit
         longest = np.maximum(self._areas[:, None] / np.maximum(least[:, ::-1], 1e-12), least)
-        # A stay that must touch a wall may gain by being larger, since its centre then reaches further into the hall.
         longest[self._may_grow] = np.maximum(self._hall, least[self._may_grow])
         lower[is_free, _SIDES:_SQUEEZE] = least[is_free]
-        upper[is_free, _SIDES:_SQUEEZE] = np.where(stays.is_soft[:, None], longest, least)[is_free]
+        upper[is_free, _SIDES:_SQUEEZE] = np.where((stays.is_soft | self._may_grow)[:, None], longest, least)[is_free]
         return lower, upper
 
     def _add_first_rows(self) -> None:
         stays = self.stays
         self._keep_within_their_rooms(np.flatnonzero(~stays.is_pinned))
         self._keep_at_their_walls(np.flatnonzero(stays.walls != NO_WALL))
+        self._keep_the_ties()
         self._limit_aspects(np.flatnonzero(self._may_grow & (stays.aspects < np.inf)))
         self._keep_apart(np.flatnonzero(self._pair_gaps().max(axis=1) < _NEAR_AT_FIRST))
         self._add_area_tangents(np.flatnonzero(stays.is_soft), np.full(stays.is_soft.sum(), _FIRST_SPREAD))
@@ -242,6 +254,12 @@ class _Program:
         is_far, axes = np.divmod(self.stays.walls[stays], 2)
         columns = [_COLUMNS * stays + _CENTRE + axes, _COLUMNS * stays + _SIDES + axes]
         self._lp.add_rows(columns, [2.0 * is_far - 1, 0.5], is_far * self._hall[axes])
+
+    def _keep_the_ties(self) -> None:
+        stays, stops, axes, signs, halves, least = self.stays.ties
+        own = _COLUMNS * stays + axes
+        columns = [own + _CENTRE, _COLUMNS * stops + _CENTRE + axes, own + _SIDES]
+        self._lp.add_rows(columns, [signs, -signs, halves / 2], least / self._unit)
 
     def _limit_aspects(self, stays: Array) -> None:
         for axis in range(2):

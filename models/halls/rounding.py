@@ -7,15 +7,16 @@ from itertools import product
 
 import numpy as np
 
+from dflp.models.halls.lanes import stays_and_lanes
 from dflp.models.halls.refining import placed_by_lp
-from dflp.models.halls.stays import Stays, stays_of
+from dflp.models.halls.stays import Stays
 from dflp.problem.checks import Array
 from dflp.problem.halls.cost import legal_cost, violations
 from dflp.problem.halls.distances import between_centres
 from dflp.problem.halls.figures import decimals_for
 from dflp.problem.halls.geometry import centres, corners_of, gaps, sides_of
 from dflp.problem.halls.instance import HallInstance
-from dflp.problem.halls.siting import NO_WALL, edges_of
+from dflp.problem.halls.siting import edges_of
 
 # A step is a power of ten. The whole plan is tried on those that give the hall's longer side so many digits.
 _DIGITS_OF_THE_PLAN = (4, 5, 6)
@@ -39,7 +40,8 @@ Tick = Callable[[], None]
 
 def plans_on_steps(instance: HallInstance, plan: Array, tick: Tick) -> Iterator[Array]:
     """Legal plans near this one, on ever finer steps. Each costs a little more, since its sides are rounded up."""
-    stays = stays_of(instance, plan)
+    if (stays := stays_and_lanes(instance, plan)) is None:
+        return
     for digits in _DIGITS_OF_THE_PLAN:
         step = _step(instance, digits)
         if (rectangles := _with_sides_on(instance, stays, step, tick)) is not None:
@@ -82,7 +84,7 @@ def _with_sides_on(instance: HallInstance, stays: Stays, step: float, tick: Tick
     if roomy is None:
         return None
 
-    least[is_soft] = _trimmed(sides_of(roomy)[is_soft], areas, aspects, stays.walls[is_soft] != NO_WALL, step)
+    least[is_soft] = _trimmed(sides_of(roomy)[is_soft], areas, aspects, stays.may_grow[is_soft], step)
     rigid = replace(stays, rectangles=roomy, is_soft=np.zeros_like(is_soft), least_sides=least)
     return placed_by_lp(instance, rigid, tick)
 
@@ -109,8 +111,9 @@ def _with_corners_on(instance: HallInstance, stays: Stays, rectangles: Array, st
 
 def ever_rounder(instance: HallInstance, plan: Array, most_cost: float, tick: Tick) -> Iterator[Array]:
     """Each stay in turn takes the roundest legal figures nearby. They share what is left below this cost equally."""
-    stays = stays_of(instance, plan)
-    free = np.flatnonzero(~stays.is_pinned).tolist()
+    if (stays := stays_and_lanes(instance, plan)) is None:
+        return
+    free = np.flatnonzero(~stays.is_pinned[: stays.numbers.max() + 1]).tolist()
     allowance = max(most_cost - legal_cost(instance, plan), 0) / max(len(free), 1)
     for stay in free:
         tick()

@@ -19,10 +19,15 @@ def hall_pairs(instance: HallInstance) -> int:
 
 
 def is_provable(instance: HallInstance) -> bool:
-    return hall_pairs(instance) <= _PROOF_PAIRS
+    return instance.aisle_width is None and hall_pairs(instance) <= _PROOF_PAIRS
 
 
 def check_hall_model_size(instance: HallInstance, formulation: str) -> None:
+    if instance.aisle_width is not None:
+        raise UnsuitedError(
+            "the MIP measures between centres, and this hall's distances are driven along aisles; use the method "
+            "auto, which gives a plan and a bound, or leave the aisle width out"
+        )
     if formulation != "auto":
         raise UnsuitedError(f"the formulation {formulation} is for equal locations; a hall has one model, so use auto")
     if (count := hall_pairs(instance)) > MAX_HALL_PAIRS:

@@ -1,6 +1,7 @@
 """A plan as *stays*: a stay is one department in one rectangle, for as long as it does not move."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,10 +13,21 @@ from dflp.problem.halls.rules import Rules
 from dflp.problem.halls.siting import NO_WALL, edges_of
 
 
+class Ties(NamedTuple):
+    """Along its axis, each tie asks that sign x (the stay's centre - the stop's) + halves x side / 2 >= least."""
+
+    stays: Array
+    stops: Array
+    axes: Array
+    signs: Array
+    halves: Array
+    least: Array
+
+
 @dataclass(frozen=True)
 class Stays:
     """The stays are followed by the obstacles, the aisles and the pillars, and then by today's rectangles as the
-    origins of moves. All of those are pinned.
+    origins of moves. All of those are pinned. lanes.py may add more.
 
     Each stay keeps the zone, the wall and the turn that are nearest to its rectangle in the plan.
     """
@@ -24,6 +36,8 @@ class Stays:
     rectangles: Array
     is_pinned: Array
     is_soft: Array
+    may_grow: Array  # Such a soft stay may gain by being larger than it must, since it has something to reach.
+    is_lane: Array
     areas: Array  # This is the least area of a soft stay.
     aspects: Array  # This is its greatest aspect, which may be infinite.
     least_sides: Array  # S x 2. A machine has just these.
@@ -31,6 +45,8 @@ class Stays:
     walls: Array  # This is the edge of the hall that the stay touches.
     pairs: Array  # P x 2: the stays that must not overlap
     gaps: Array  # P
+    barriers: Array  # These are the numbers of the obstacles and the pillars, which stop a vehicle.
+    ties: Ties
     links: Array  # L x 2: the stays whose distance costs money
     weights: Array  # L
     move_periods: Array  # L: the period of a move, or T for a flow
@@ -77,13 +93,17 @@ def stays_of(instance: HallInstance, plan: Array) -> Stays:
         return np.concatenate([table, np.full((len(others), *table.shape[1:]), value, dtype=table.dtype)])
 
     walls = np.where(is_pinned, NO_WALL, _nearest_walls(rules, departments, rectangles))
+    is_soft = ~has_size & ~is_pinned
+    counts = [len(instance.hall.obstacles), len(instance.hall.aisles), len(rules.pillars)]
     pairs, gaps = _pairs(instance, numbers, departments, is_pinned)
     links, weights, move_periods = _links(instance, numbers, np.vstack([todays, numbers[:-1]]), moved)
     return Stays(
         numbers=numbers,
         rectangles=np.vstack([rectangles, others]),
         is_pinned=with_others(is_pinned, True),
-        is_soft=with_others(~has_size & ~is_pinned),
+        is_soft=with_others(is_soft),
+        may_grow=with_others(is_soft & (walls != NO_WALL)),
+        is_lane=with_others(np.zeros_like(is_soft)),
         areas=with_others(needs.areas),
         aspects=with_others(aspects),
         least_sides=with_others(least_sides),
@@ -91,6 +111,8 @@ def stays_of(instance: HallInstance, plan: Array) -> Stays:
         walls=with_others(walls, NO_WALL),
         pairs=pairs,
         gaps=gaps,
+        barriers=count + np.flatnonzero(np.repeat([True, False, True], counts)),
+        ties=Ties(*np.zeros((len(Ties._fields), 0), dtype=int)),
         links=links,
         weights=weights,
         move_periods=move_periods,

@@ -10,6 +10,7 @@ import typer
 from dflp.files.raw.atomic import write_file
 from dflp.report.tables import Rows, as_markdown
 from dflp.validation.benchmarks import ablation, overhead, proofs, published, relaxation, searches, sparse
+from dflp.validation.benchmarks.halls import aisles
 from dflp.validation.benchmarks.halls import bounds as hall_bounds
 from dflp.validation.benchmarks.halls import searches as halls
 
@@ -41,6 +42,9 @@ STUDIES: dict[str, Callable[[Path], Rows]] = {
     "hall-bounds": hall_bounds.raw_claims,
     "hall-gaps": hall_bounds.published_gaps,
     "large-halls": halls.large,
+    "aisles": aisles.plants,
+    "double-rows": aisles.double_rows,
+    "large-aisles": aisles.large,
     "overhead": overhead.overhead,
     "scaling": searches.scaling,
 }

@@ -10,7 +10,7 @@ from dflp.models.halls import packing_bound as packing
 from dflp.models.halls.proving import prove
 from dflp.problem.checks import Array
 from dflp.problem.errors import InfeasibleError
-from dflp.problem.halls.distances import between_centres
+from dflp.problem.halls.cost import distances_in
 from dflp.problem.halls.instance import HallInstance, rules_of
 from dflp.problem.halls.problem import HallProblem
 from dflp.problem.kinds import evaluate
@@ -57,7 +57,7 @@ def _claim_by_department(instance: HallInstance, plans: list[Array], name: str) 
     rules = rules_of(instance).loosened
     shares: list[float] = []
     for period, layouts in enumerate(zip(*plans, strict=True)):
-        ways = [between_centres(layout[:, None], layout, instance.metric) for layout in layouts]
+        ways = [distances_in(instance, layout) for layout in layouts]
         least_costs = (rules.flows[period] * np.array(ways)).sum(axis=2).min(axis=0)
         shares += map(_share, getattr(packing, name)(rules, period), least_costs)
     return Claim(name.replace("_", " "), max(shares))

@@ -6,6 +6,7 @@ from itertools import combinations, permutations
 from typing import Any, NamedTuple
 
 from dflp.problem.halls.instance import HallInstance
+from dflp.validation.halls.driving import Grid
 
 
 class Box(NamedTuple):
@@ -27,6 +28,7 @@ class HallReference:
         clearance = instance.clearance
         self._clearances = [clearance] * instance.n_departments if isinstance(clearance, float) else clearance.tolist()
         self._today = {i: Box(*box) for i, box in enumerate(today) if any(box)}
+        self._drives: dict[tuple[Box, ...], list[list[float]]] = {}
 
     def price(self, plan: Sequence[Any]) -> float | None:
         """The plan's cost, or None if it breaks a rule."""
@@ -35,17 +37,41 @@ class HallReference:
         spent = 0.0
         before = self._today
         for t, layout in enumerate(plan):
-            boxes = {i: Box(*box) for i, box in enumerate(layout) if box is not None}
+            boxes = _present(layout)
             if list(boxes) != [i for i, area in enumerate(instance.areas[t]) if area] or not self._is_layout(t, boxes):
                 return None
-            handling += sum(instance.flows[t, i, k] * self._way(boxes[i], boxes[k]) for i, k in permutations(boxes, 2))
+            handling += self.handling(t, layout)
             for i in (i for i in boxes if i in before and not self._is_same(boxes[i], before[i])):
                 way = self._way(boxes[i], before[i])
                 spent += instance.move_costs[t, i] + instance.move_costs_per_distance[t, i] * way
             if instance.budget is not None and spent > sum(instance.budget[: t + 1].tolist()) * (1 + _SLACK):
                 return None
             before = boxes
-        return float(handling + spent) if len(plan) == instance.n_periods else None
+        return float(handling + spent) if len(plan) == instance.n_periods and handling < math.inf else None
+
+    def least_handling(self, t: int, layout: Sequence[Box | None]) -> float | None:
+        """The handling cost if nothing stood in the way, or None if the rectangles break a rule."""
+        boxes = _present(layout)
+        if not self._is_layout(t, boxes):
+            return None
+        flows = self._instance.flows[t]
+        return float(sum(flows[i, k] * self._way(boxes[i], boxes[k]) for i, k in permutations(boxes, 2)))
+
+    def handling(self, t: int, layout: Sequence[Any]) -> float:
+        """It is infinite if a department is landlocked."""
+        ways = self._ways(_present(layout))
+        if math.inf in ways.values():
+            return math.inf
+        return float(sum(self._instance.flows[t, i, k] * way for (i, k), way in ways.items()))
+
+    def _ways(self, boxes: dict[int, Box]) -> dict[tuple[int, int], float]:
+        hall = self._instance.hall
+        if (width := self._instance.aisle_width) is None:
+            return {(i, k): self._way(boxes[i], boxes[k]) for i, k in permutations(boxes, 2)}
+        if (layout := tuple(boxes.values())) not in self._drives:
+            grid = Grid((hall.width, hall.height), width, [*layout], [*hall.obstacles, *hall.pillars], self._near)
+            self._drives[layout] = grid.distances()
+        return {(i, k): self._drives[layout][a][b] for (a, i), (b, k) in permutations(enumerate(boxes), 2)}
 
     def _is_layout(self, t: int, boxes: dict[int, Box]) -> bool:
         instance = self._instance
@@ -106,6 +132,10 @@ class HallReference:
         across = one.x + one.width / 2 - other.x - other.width / 2
         along = one.y + one.height / 2 - other.y - other.height / 2
         return math.hypot(across, along) if self._instance.metric == "euclidean" else abs(across) + abs(along)
+
+
+def _present(layout: Sequence[Any]) -> dict[int, Box]:
+    return {i: Box(*box) for i, box in enumerate(layout) if box is not None}
 
 
 def _gap(one: Box, other: Box) -> float:

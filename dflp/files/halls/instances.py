@@ -7,6 +7,7 @@ import numpy as np
 
 from dflp.files.raw.text import shortest_form
 from dflp.files.sheets.cells.options import ReadOptions
+from dflp.problem import checks
 from dflp.problem.errors import InputError
 from dflp.problem.halls.geometry import as_lists
 from dflp.problem.halls.hall import FIXTURES, make_hall
@@ -40,10 +41,17 @@ def json_values(instance: HallInstance) -> dict[str, Any]:
 
 
 def floor_changes(instance: HallInstance, options: ReadOptions) -> dict[str, Any]:
-    """A hall that is given only as a size keeps the file's obstacles, aisles and pillars."""
+    """A hall that is given only as a size keeps the file's obstacles, aisles and pillars.
+
+    An aisle width of 0 measures between the centres again.
+    """
     if options.floor is not None:
         raise InputError("--floor gives equal locations, and this instance has a hall; --hall changes its size")
     changes: dict[str, Any] = {"max_aspect": options.max_aspect}
+    if options.aisle_width is not None and checks.amount("aisle_width", options.aisle_width):
+        changes["aisle_width"] = options.aisle_width
+    elif options.aisle_width is not None and instance.aisle_width:
+        changes["metric"] = "manhattan"
     if options.hall is not None:
         hall = make_hall(options.hall)
         changes["hall"] = replace(hall, **{key: getattr(hall, key) or getattr(instance.hall, key) for key in _LISTS})

@@ -9,7 +9,7 @@ import numpy as np
 from dflp.problem import checks, labels
 from dflp.problem.checks import Array
 from dflp.problem.errors import InputError, brief
-from dflp.problem.halls.distances import between_centres
+from dflp.problem.halls.distances import between_centres, distance_table
 from dflp.problem.halls.geometry import checked_layout
 from dflp.problem.halls.instance import HallInstance, rules_of
 from dflp.problem.halls.violations import (
@@ -59,7 +59,11 @@ def as_plan(instance: HallInstance, layouts: Any) -> Array:
 def handling_cost(instance: HallInstance, period: int, layout: Array) -> float:
     # These flows hold both ways together, so the table counts each pair twice.
     flows = rules_of(instance).flows[period]
-    return float((flows * between_centres(layout[:, None], layout, instance.metric)).sum() / 2)
+    return float((flows * distances_in(instance, layout)).sum() / 2)
+
+
+def distances_in(instance: HallInstance, layout: Array) -> Array:
+    return distance_table(layout, instance.metric, instance.hall, instance.aisle_width)
 
 
 def previous_layouts(instance: HallInstance, plan: Array) -> Array:

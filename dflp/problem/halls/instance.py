@@ -13,7 +13,7 @@ from dflp.problem import checks, labels
 from dflp.problem.checks import Array
 from dflp.problem.errors import InputError, brief, suggestion
 from dflp.problem.halls import geometry
-from dflp.problem.halls.distances import METRICS
+from dflp.problem.halls.distances import DRIVEN, METRICS
 from dflp.problem.halls.fitting import check_fit
 from dflp.problem.halls.geometry import Rectangle
 from dflp.problem.halls.hall import Hall, make_hall
@@ -24,8 +24,8 @@ from dflp.problem.plant import Plant, check_ceiling, digest_of, shape_of_flows
 
 # The keys of a hall's instance file, in the order in which they are written.
 HALL_KEYS = (
-    *("name", "departments", "periods", "hall", "metric", "areas", "max_aspect", "min_side", "sizes", "unturned"),
-    *("fixed", "fixed_from", "allowed", "walls", "clearance", "keep_todays_gaps"),
+    *("name", "departments", "periods", "hall", "metric", "aisle_width", "areas", "max_aspect", "min_side"),
+    *("sizes", "unturned", "fixed", "fixed_from", "allowed", "walls", "clearance", "keep_todays_gaps"),
     *("flows", "move_costs", "move_costs_per_distance", "initial_layout", "budget"),
     *("apart", "ratings", "rating_scale", "currency", "length_unit"),
 )
@@ -33,6 +33,8 @@ HALL_KEYS = (
 _TABLES = ("areas", "max_aspect", "min_side", "sizes", "fixed", "gaps", "today")
 # An area below this share of the square on the hall's longer side would vanish in the tolerance.
 _SMALLEST_SHARE = 1e-8
+# So would an aisle below this share of that side.
+_NARROWEST_SHARE = 1e-4
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -84,7 +86,9 @@ class HallInstance(Plant):
     departments, periods
         Their names. By default they are numbered.
     metric
-        How distances run between centres: 'manhattan' (the default) or 'euclidean'.
+        How distances run between centres: 'manhattan' (the default), 'euclidean', or 'aisles' for a vehicle's drive.
+    aisle_width
+        The width of that vehicle. It implies the metric 'aisles', and every two departments must then have a way.
     apart
         Triples of two departments' names and the least gap between their rectangles.
     ratings
@@ -115,6 +119,7 @@ class HallInstance(Plant):
     _BY_PERIOD = (*Plant._BY_PERIOD, "areas", "max_aspect", "min_side")
 
     hall: Hall
+    aisle_width: float | None
     areas: Array  # T x N; 0 where a department is absent
     max_aspect: Array  # T x N; 0 for none
     min_side: Array  # T x N
@@ -153,6 +158,7 @@ class HallInstance(Plant):
         departments: Any = None,
         periods: Any = None,
         metric: str | None = None,
+        aisle_width: float | None = None,
         apart: Any = None,
         ratings: Any = None,
         rating_scale: Any = None,
@@ -174,7 +180,8 @@ class HallInstance(Plant):
         given = labels.by_position(tables | {"departments": departments, "periods": periods})
         self._set_texts(name=name, currency=currency, length_unit=length_unit)
         self._set(hall=make_hall(hall))
-        self._set_metric(metric, tuple(METRICS))
+        self._set_metric(DRIVEN if metric is None and aisle_width is not None else metric, tuple(METRICS))
+        self._set_aisle_width(aisle_width)
         check_hall_size(*shape_of_flows(given["flows"]))
         self._set_flows(given)
         self._set_terms(given, apart)
@@ -194,7 +201,8 @@ class HallInstance(Plant):
         Parameters
         ----------
         **changes
-            Any arguments of `HallInstance`. New flows drop the ratings.
+            Any arguments of `HallInstance`. New flows drop the ratings. A new aisle width sets the metric, and a metric
+            other than 'aisles' drops the aisle width.
 
         Returns
         -------
@@ -209,6 +217,10 @@ class HallInstance(Plant):
         arguments = self._arguments()
         if "flows" in changes:
             arguments["ratings"] = None
+        if changes.get("aisle_width", self.aisle_width) != self.aisle_width:
+            arguments["metric"] = None
+        if changes.get("metric", DRIVEN) != DRIVEN:
+            arguments["aisle_width"] = None
         return HallInstance(**arguments | changes)
 
     def __repr__(self) -> str:
@@ -236,6 +248,7 @@ class HallInstance(Plant):
             gaps=gaps,
             kept_gaps=apart if self.keep_todays_gaps else gaps,
             today=np.zeros((len(names), 4)) if self.initial_layout is None else self.initial_layout,
+            aisle_width=self.aisle_width,
         )
 
     def _gaps_by_apart(self) -> Array:
@@ -262,6 +275,19 @@ class HallInstance(Plant):
         fixed = {name: rectangle for name, rectangle in self.fixed.items() if firsts[name] < kept.stop}
         fixed_from = {name: period for name, period in self.fixed_from.items() if firsts[name] in kept}
         return super()._window_arguments(periods) | {"fixed": fixed, "fixed_from": fixed_from}
+
+    def _set_aisle_width(self, width: Any) -> None:
+        if width is None and self.metric == DRIVEN:
+            raise InputError(f"the metric '{DRIVEN}' needs an aisle_width in a hall, such as 3")
+        if width is not None and self.metric != DRIVEN:
+            raise InputError(f"aisle_width goes with the metric '{DRIVEN}', not {brief(self.metric)}; leave one out")
+        self._set(aisle_width=None if width is None else checks.amount("aisle_width", width, positive=True))
+        narrowest = _NARROWEST_SHARE * self.hall.sides.max()
+        if self.aisle_width is not None and not narrowest <= self.aisle_width <= self.hall.sides.min():
+            raise InputError(
+                f"aisle_width is {self.aisle_width:g}, and in this hall it must be from {narrowest:.3g} to "
+                f"{self.hall.sides.min():g}; are the aisles and the hall in the same unit?"
+            )
 
     def _set_rating_scale(self, scale: Any) -> None:
         if scale is not None and not isinstance(scale, Mapping):
@@ -374,5 +400,8 @@ def cost_ceiling(instance: HallInstance) -> float:
     """A figure that no plan's cost exceeds."""
     today = 0 if instance.initial_layout is None else np.abs(instance.initial_layout).sum(axis=1).max()
     with np.errstate(over="ignore", invalid="ignore"):
-        lengths = instance.flows.sum(dtype=float) + instance.move_costs_per_distance.sum(dtype=float)
+        # A shortest drive passes each rectangle at most once, and goes around it.
+        blocks = instance.n_departments + len(instance.hall.obstacles + instance.hall.pillars)
+        windings = 1 if instance.aisle_width is None else 2 * blocks + 3
+        lengths = windings * instance.flows.sum(dtype=float) + instance.move_costs_per_distance.sum(dtype=float)
         return float(lengths * (instance.hall.sides.sum() + today) + instance.move_costs.sum(dtype=float))

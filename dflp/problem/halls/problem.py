@@ -8,7 +8,6 @@ import numpy as np
 from dflp.problem.base import LayoutProblem
 from dflp.problem.checks import Array
 from dflp.problem.halls import cost, geometry, static
-from dflp.problem.halls.distances import distance_table
 from dflp.problem.halls.figures import with_fewest_decimals, without_noise
 from dflp.problem.halls.instance import HallInstance, rules_of
 from dflp.problem.halls.violations import layout_violations
@@ -71,7 +70,7 @@ class HallProblem(LayoutProblem[HallInstance]):
         return False
 
     def distances(self, layout: Array) -> Array:
-        return distance_table(layout, self.instance.metric)
+        return cost.distances_in(self.instance, layout)
 
     def gaps(self, plan: Array, one: int, other: int) -> Array:
         has_both = geometry.is_there(plan[:, one]) & geometry.is_there(plan[:, other])

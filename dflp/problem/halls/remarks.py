@@ -6,14 +6,16 @@ from typing import Any
 import numpy as np
 
 from dflp.problem.errors import brief
+from dflp.problem.halls.driving import roads_in
 from dflp.problem.halls.geometry import is_there
 from dflp.problem.halls.instance import HallInstance, rules_of
-from dflp.problem.halls.violations import layout_violations
+from dflp.problem.halls.violations import layout_violations, length
 from dflp.problem.plant import material_flows
 from dflp.problem.violations import Rule
 
 # A remark names at most this many departments.
 _MOST_NAMED = 6
+AISLES_AS_OBSTACLES = "Vehicles go around obstacles. If some of them are aisles, list those on a sheet Aisles instead"
 _KEEP_THE_GAPS = " To ask the clearance only around what moves, write yes beside Keep existing gaps in Settings."
 
 
@@ -24,6 +26,8 @@ def remarks_on(instance: HallInstance) -> Iterator[str]:
         yield "Some departments have no limit on their shape, and may become thin strips. Give --max-aspect, such as 3."
     if counts := _counts_of_rules(instance):
         yield f"The plan will keep these rules: {', '.join(counts)}."
+    if instance.aisle_width is not None:
+        yield from _on_driving(instance, instance.aisle_width)
     has_flows = flows.any(axis=1) | flows.any(axis=2)
     is_cut_off = (has_flows & ~rules.is_present).any(axis=0)
     if is_cut_off.any():
@@ -35,6 +39,19 @@ def remarks_on(instance: HallInstance) -> Iterator[str]:
     if violation := next(layout_violations(rules, 0, rules.today * rules.is_present[0, :, None]), None):
         may_be_waived = violation.rule == Rule.CLEARANCE and not instance.keep_todays_gaps
         yield f"Today's layout cannot stay: {violation.sentence}.{_KEEP_THE_GAPS * may_be_waived}"
+
+
+def _on_driving(instance: HallInstance, width: float) -> Iterator[str]:
+    hall = instance.hall
+    yield f"Distances are driven, along aisles {length(rules_of(instance), width)} wide."
+    if hall.obstacles and not hall.aisles:
+        yield f"{AISLES_AS_OBSTACLES}."
+    if narrow := sum(min(aisle[2:]) < width - hall.length_tolerance for aisle in hall.aisles):
+        yield f"Of the given aisles, {narrow} cannot take so wide a vehicle, unless the floor beside them is free."
+    is_landlocked = roads_in(hall, width, rules_of(instance).today).is_landlocked
+    if is_landlocked.any():
+        names = _named(instance, is_landlocked)
+        yield f"Today no aisle leads to {names}. Loads that have no way are priced between the centres."
 
 
 def _counts_of_rules(instance: HallInstance) -> list[str]:

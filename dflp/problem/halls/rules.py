@@ -40,6 +40,7 @@ class Rules:
     gaps: Array  # N x N: the least gap between two departments, by their clearances and by `apart`
     kept_gaps: Array  # N x N: the same while both stand as today
     today: Array  # N x 4
+    aisle_width: float | None  # This is None unless the distances are driven.
     # The share by which the properties below let a rule be missed.
     tolerance: float = 0.0
 
@@ -113,6 +114,7 @@ class Rules:
         """The rules that came with format 3, where they are used. Other instances keep their stored digests."""
         tables = {
             "aisles": self.hall.within_walls(self.hall.aisles),
+            "aisle_width": np.array([self.aisle_width or 0]),
             "pillars": self.pillars,
             "zones": self.siting.zones,
             "walls": self.siting.walls,

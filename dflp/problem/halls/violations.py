@@ -7,6 +7,7 @@ import numpy as np
 
 from dflp.problem.checks import Array
 from dflp.problem.errors import brief
+from dflp.problem.halls.driving import Roads, roads_in
 from dflp.problem.halls.geometry import Rectangle, corners_of, far_corners_of, gaps, is_there, sides_of
 from dflp.problem.halls.hall import TOLERANCE, Hall
 from dflp.problem.halls.rules import Rules
@@ -18,7 +19,7 @@ _MOST_ZONES_NAMED = 3
 
 
 def layout_violations(rules: Rules, period: int, layout: Array) -> Iterator[Violation]:
-    """Check the rectangles that are there: first each on its own, and then each pair."""
+    """Check the rectangles that are there: first each on its own, then each pair, and then the ways between them."""
     is_placed = is_there(layout)
     for check in (*_place_checks(rules, period, layout), *_shape_checks(rules, period, layout)):
         for i in np.flatnonzero(check.is_broken & is_placed).tolist():
@@ -31,6 +32,8 @@ def layout_violations(rules: Rules, period: int, layout: Array) -> Iterator[Viol
     is_too_close = (found < needed - rules.hall.length_tolerance) & is_placed & is_placed[:, None]
     for i, k in np.argwhere(np.triu(is_too_close, 1)).tolist():
         yield _too_close(rules, period, (i, k), found[i, k], needed[i, k])
+    if rules.aisle_width is not None:
+        yield from _landlocked(rules, period, roads_in(rules.hall, rules.aisle_width, layout))
 
 
 def presence_violations(rules: Rules, plan: Array) -> Iterator[Violation]:
@@ -140,6 +143,20 @@ def _too_close(rules: Rules, period: int, numbers: tuple[int, int], gap: float, 
     is_by_clearance = needed == rules.clearances[list(numbers)].max()
     sentence = f"{names} are {length(rules, max(gap, 0))} apart, and must be at least {length(rules, needed)} apart"
     return Violation(Rule.CLEARANCE if is_by_clearance else Rule.APART, period, pair, sentence)
+
+
+def _landlocked(rules: Rules, period: int, roads: Roads) -> Iterator[Violation]:
+    if np.isfinite(roads.distances).all():
+        return
+    names = rules.plant.departments
+    vehicle = f"a vehicle {length(rules, rules.aisle_width or 0)} wide"
+    for i in np.flatnonzero(roads.is_landlocked).tolist():
+        first, *others = np.flatnonzero(np.isinf(roads.distances[i])).tolist()
+        cause = f"{vehicle} has no room at any of its sides"
+        if i in roads.door_departments:
+            cause = f"{vehicle} has no way from it to {brief(names[first])}"
+            cause += f" and {len(others)} more" if others else ""
+        yield Violation(Rule.LANDLOCKED, period, (names[i],), f"{brief(names[i])} is landlocked: {cause}")
 
 
 def length(rules: Rules, value: float) -> str:

@@ -1,4 +1,4 @@
-"""A hall as the page and the plots show it: to scale, with flows that run straight from centre to centre."""
+"""A hall as the page and the plots show it: to scale, with flows from centre to centre, or along their routes."""
 
 import math
 
@@ -6,8 +6,8 @@ import numpy as np
 
 from dflp.problem.checks import Array
 from dflp.report.halls.lettering import USUAL_TEXT, badge_areas, covered, lettered, name_room, tags_for, written_areas
-from dflp.report.picture import COLOURS, HEAD, LETTER_WIDTH, Arrow, Box, Picture, PlotStyle, Spot, Tag, short
-from dflp.report.scene import Area, FlowShape, Scene, Shape, Site, State
+from dflp.report.picture import COLOURS, HEAD, LETTER_WIDTH, Arrow, Box, Line, Picture, PlotStyle, Spot, Tag, short
+from dflp.report.scene import Area, FlowShape, Scene, Shape, Site, State, Stretch, Traffic
 
 # A picture of this width fills a page, with text of the usual size.
 _WIDTH = 960
@@ -25,8 +25,12 @@ _ONE_WAY_SHIFT = 4
 _LABEL_SHIFT = 15
 # An amount takes about this much room.
 _LABEL_SIDES = (36, 16)
-# These lie on top of the departments, and all other fixtures below them.
-_ON_TOP = (State.PILLAR, State.ZONE)
+# Shapes are drawn layer by layer. All others lie in layer 0, where the departments come after the fixtures.
+_LAYERS = {State.AISLE: -2, State.DRIVEN: -1, State.BAY: -1, State.DOOR: 1, State.PILLAR: 1, State.ZONE: 1}
+# The lightest traffic has a line of this width.
+_THINNEST_TRAFFIC = 1.2
+# The heaviest has one that is this much wider.
+_TRAFFIC_WIDENING = 11
 
 
 class HallPicture(Picture):
@@ -43,8 +47,12 @@ class HallPicture(Picture):
         self.columns = max(round(hall.width * self._scale / _CELL_WIDTH), 2)
 
     def boxes(self, scene: Scene) -> list[Box]:
-        shapes = sorted([*scene.fixtures, *scene.places], key=lambda shape: shape.state in _ON_TOP)
+        ways = [*scene.traffic.floors, *scene.traffic.doors] if scene.traffic else []
+        shapes = sorted([*scene.fixtures, *scene.places, *ways], key=lambda shape: _LAYERS.get(shape.state, 0))
         return [self._box(shape) for shape in shapes]
+
+    def lines(self, scene: Scene) -> list[Line]:
+        return self._traffic_lines(scene.traffic) if scene.traffic else super().lines(scene)
 
     def tags(self, scene: Scene) -> list[Tag]:
         return tags_for(self.boxes(scene), Area(0, 0, *self.size))
@@ -58,6 +66,22 @@ class HallPicture(Picture):
     def _box(self, shape: Shape) -> Box:
         left, bottom, width, height = (length * self._scale for length in shape.area)
         return lettered(Box(shape, left, self._height - bottom - height, width, height))
+
+    def _traffic_lines(self, traffic: Traffic) -> list[Line]:
+        """Only the busiest stretch has a label."""
+        heaviest = max((stretch.load for stretch in traffic.stretches), default=0)
+
+        def line(stretch: Stretch) -> Line:
+            ends = [(x * self._scale, self._height - y * self._scale) for x, y in (stretch.start, stretch.end)]
+            x, y = np.mean(ends, axis=0).tolist()
+            busiest = traffic.busiest
+            label = (
+                short(busiest.load) if busiest and (busiest.start, busiest.end) == (stretch.start, stretch.end) else ""
+            )
+            width = _THINNEST_TRAFFIC + _TRAFFIC_WIDENING * stretch.load / heaviest
+            return Line(Arrow(ends, label, (x, y)), round(width, 1), heads=0, is_traffic=True)
+
+        return [line(stretch) for stretch in traffic.stretches]
 
     def _arrows(self, scene: Scene) -> list[Arrow]:
         """Each amount takes the spot beside its line at which it covers the least other text."""

@@ -9,7 +9,8 @@ from dflp.problem.checks import Array
 from dflp.problem.halls.geometry import Rectangle, is_there
 from dflp.problem.halls.instance import HallInstance, rules_of
 from dflp.problem.units import figure_text
-from dflp.report.scene import Area, Shape, Site, State
+from dflp.report.halls.traffic import traffic_in
+from dflp.report.scene import Area, Shape, Site, State, Traffic
 
 # A size with more characters is rounded, and marked so.
 _LONGEST_CAPTION = 15
@@ -37,6 +38,9 @@ class HallSite(Site):
 
     def area_of(self, place: Any) -> Area:
         return Area(*place.tolist())
+
+    def _traffic(self, layout: Array, flows: Array) -> Traffic | None:
+        return traffic_in(self._instance, layout, flows)
 
     def _shapes(self, noun: str, state: State, rectangles: Sequence[Rectangle]) -> Iterator[Shape]:
         hall = self._instance.hall

@@ -1,4 +1,4 @@
-"""The page's tables that only a hall has: its rectangles, its balance of areas, and the closeness of rated pairs."""
+"""The page's tables that only a hall has: its rectangles, its driving, its areas, and the closeness of rated pairs."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple, cast
@@ -6,12 +6,17 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from dflp.problem.checks import Array
+from dflp.problem.halls.distances import DRIVEN, between_centres
+from dflp.problem.halls.driving import roads_in
 from dflp.problem.halls.geometry import areas_of, corners_of, covered_area, far_corners_of, gaps_by_axis, is_there
 from dflp.problem.halls.instance import HallInstance, rules_of
 from dflp.problem.halls.rules import Rules
 from dflp.problem.units import figure_text
 from dflp.report.accounts import Accounts
+from dflp.report.flows import shown_flows
+from dflp.report.halls.traffic import traffic_in
 from dflp.report.phrases import span_name
+from dflp.report.scene import Stretch
 
 # These letters of a relationship chart ask for neighbours.
 _CLOSEST = ("A", "E")
@@ -40,12 +45,23 @@ class RatedPair(NamedTuple):
     is_across_an_aisle: bool
 
 
+class Driving(NamedTuple):
+    """One period's material flows times their distances, without the plan and with it."""
+
+    period: int
+    loads: float
+    before: float
+    after: float
+    busiest: Stretch | None
+
+
 def page_tables(accounts: Accounts) -> dict[str, Any]:
     instance = cast("HallInstance", accounts.instance)
     return {
         "rectangles": [
             (stage, _rectangle_rows(instance, accounts.plan[stage.start], stage)) for stage in accounts.stages
         ],
+        "driving": list(_driving(instance, accounts)),
         "balance": list(_balance(instance, accounts)),
         "rated_pairs": list(rated_pairs(instance, accounts.plan)),
         "nearly": _NEARLY * instance.hall.sides.max(),
@@ -64,6 +80,14 @@ def _rectangle_rows(instance: HallInstance, layout: Array, stage: range) -> list
         for i, areas in enumerate(zip(areas_of(layout), needed, strict=True))
         if is_there(layout[i])
     ]
+
+
+def _driving(instance: HallInstance, accounts: Accounts) -> Iterator[Driving]:
+    flows = shown_flows(instance)
+    for period, amounts in enumerate(flows.amounts * (1 - np.eye(instance.n_departments))):
+        if flows.are_material and (traffic := traffic_in(instance, accounts.plan[period], amounts)):
+            before = accounts.reference_handling[period]
+            yield Driving(period, float(amounts.sum()), before, accounts.handling[period], traffic.busiest)
 
 
 def _balance(instance: HallInstance, accounts: Accounts) -> Iterator[AreaColumn]:
@@ -119,6 +143,14 @@ def _way_of_meeting(rules: Rules, i: int, k: int, layout: Array) -> str | None:
     nearly = rules.clearances[[i, k]].max() + _NEARLY * hall.sides.max()
     if gaps.max() <= nearly:
         return "wall"
+    if (
+        rules.aisle_width is not None
+        and rules.aisle_width - hall.length_tolerance <= gaps.max() <= rules.aisle_width + nearly
+    ):
+        # The drive is as short as the way between the centres only if the floor between the two is free.
+        drive = roads_in(hall, rules.aisle_width, layout).distances[i, k]
+        if drive <= between_centres(layout[i], layout[k], DRIVEN) + nearly:
+            return "aisle"
     # The strip between them reaches across the gap, and along the stretch on which they face each other.
     ends = np.sort([corners_of(pair).max(axis=0), far_corners_of(pair).min(axis=0)], axis=0)
     aisles = hall.within_walls(hall.aisles)

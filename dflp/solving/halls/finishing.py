@@ -24,6 +24,8 @@ _PRICE_OF_ROUND_FIGURES = HALL_TOLERANCE
 _PRICE_OF_THE_LAST_DIGITS = 1e-9
 # Rounding gets this many seconds for each department, in a plant that pays for it and in any other.
 _SECONDS_EACH = {True: 6e-3, False: 1e-3}
+# Where distances are driven, each check and each LP takes about this many times as long.
+_SLOWER_WITH_AISLES = 4
 # It gets at most this share of the time limit.
 _MOST_SHARE = 0.03
 
@@ -34,8 +36,9 @@ def with_round_figures(recipe: Recipe) -> Recipe:
     @wraps(recipe)
     def finished(run: Run[HallInstance], options: Any) -> None:
         instance = run.instance
-        seconds = min(_SECONDS_EACH[bool(instance.length_unit)] * instance.n_departments, _MOST_SHARE * run.deadline)
-        with run.keeping_back(seconds):
+        seconds = _SECONDS_EACH[bool(instance.length_unit)] * instance.n_departments
+        seconds *= _SLOWER_WITH_AISLES if instance.aisle_width and instance.length_unit else 1
+        with run.keeping_back(min(seconds, _MOST_SHARE * run.deadline)):
             recipe(run, options)
         # A plan from the user's own start or candidates stays as it was given.
         is_the_start = run.start is not None and np.array_equal(run.best.plan, run.start)

@@ -22,7 +22,7 @@ from dflp.solving.solver import solve
 from dflp.validation.benchmarks.trials import on_all_cores, peak_megabytes, percent_above
 
 # The runs use this seed and those after it. The search was tuned on others.
-_SEED = 500
+SEED = 500
 # Each published hall gets this many long runs.
 _LONG_RUNS = 2
 # It gets this many short ones.
@@ -40,8 +40,8 @@ def costs(docs: Path) -> Rows:
         plant = read(name)
         listed = published()[name].cost
         seconds = 60 if plant.n_departments >= 10 else 5
-        quick = [solve(plant, "hybrid", time_limit=1, seed=_SEED + run, threads=2) for run in range(_SHORT_RUNS)]
-        long = [solve(plant, "hybrid", time_limit=seconds, seed=_SEED + run, threads=2) for run in range(_LONG_RUNS)]
+        quick = [solve(plant, "hybrid", time_limit=1, seed=SEED + run, threads=2) for run in range(_SHORT_RUNS)]
+        long = [solve(plant, "hybrid", time_limit=seconds, seed=SEED + run, threads=2) for run in range(_LONG_RUNS)]
         best = min(quick + long, key=lambda result: result.cost)
         best_found = _keep(docs.parent / f"data/plans/{name}.json", best)
         rows.append(
@@ -63,7 +63,7 @@ def _keep(path: Path, result: Result) -> float:
 
 def proofs(_docs: Path) -> Rows:
     kinds = [(kind, fill) for kind in ("dense", "sparse") for fill in (1, 0.9, 0.8, 0.7, 0.6)]
-    fives = [f"gen-{kind}-n5-t1-fill{fill}-s{_SEED + number}" for number, (kind, fill) in enumerate(kinds)]
+    fives = [f"gen-{kind}-n5-t1-fill{fill}-s{SEED + number}" for number, (kind, fill) in enumerate(kinds)]
     rows = []
     for label, names, limit in (("5 departments", fives, 60), ("fo7", ["fo7"], 60), ("o7", ["o7"], 300)):
         results = [solve(read(name), "mip", time_limit=limit, threads=2) for name in names]
@@ -79,7 +79,7 @@ def proofs(_docs: Path) -> Rows:
 
 def agreement(_docs: Path) -> Rows:
     """A hall without a proof counts as missed."""
-    outcomes = on_all_cores(_against_the_proof, range(_SEED, _SEED + 100))
+    outcomes = on_all_cores(_against_the_proof, range(SEED, SEED + 100))
     gaps = [gap for gap in outcomes if gap is not None]
     row = {"halls": len(outcomes), "proven": len(gaps), "met": sum(gap <= 100 * HALL_TOLERANCE for gap in gaps)}
     return [row | {"worst gap_percent": max(gaps)}]
@@ -94,41 +94,39 @@ def _against_the_proof(seed: int) -> float | None:
 
 def under_rules(_docs: Path) -> Rows:
     """How far the seeds differ, in halls with every rule, in halls full of machines, and in a large roomy one."""
-    with_rules = [read(f"gen-sparse-n{count}-t3-fill0.8-rules-s{_SEED + count}") for count in (12, 20, 32, 48)]
+    with_rules = [read(f"gen-sparse-n{count}-t3-fill0.8-rules-s{SEED + count}") for count in (12, 20, 32, 48)]
     of_machines = [
-        full_of_machines(generate(count, 1, kind="sparse", seed=_SEED + count), fill, _SEED + count)
+        full_of_machines(generate(count, 1, kind="sparse", seed=SEED + count), fill, SEED + count)
         for count, fill in ((20, 0.95), (40, 0.9), (40, 0.95))
     ]
-    roomy = read(f"gen-sparse-n300-t1-fill0.6-s{_SEED}")
-    return [*(_spread(plant, 10) for plant in with_rules + of_machines), _spread(roomy, 1)]
+    roomy = read(f"gen-sparse-n300-t1-fill0.6-s{SEED}")
+    return [*(spread(plant, 10) for plant in with_rules + of_machines), spread(roomy, 1)]
 
 
-def _spread(plant: EitherInstance, seconds: float) -> dict[str, Any]:
+def spread(plant: EitherInstance, seconds: float, runs: int = _SHORT_RUNS) -> dict[str, Any]:
     """The spread is left open if a run has no plan."""
-    results = _legal_runs(plant, seconds, _SHORT_RUNS)
+    results = _legal_runs(plant, seconds, runs)
     costs = [result.cost for result in results]
-    row: dict[str, Any] = {"instance": plant.name, "limit": seconds, "legal": f"{len(results)} of {_SHORT_RUNS}"}
+    row: dict[str, Any] = {"instance": plant.name, "limit": seconds, "legal": f"{len(results)} of {runs}"}
     row["most seconds to a plan"] = max((result.history[0][0] for result in results), default=None)
-    return row | {
-        "worst above best_percent": percent_above(max(costs), min(costs)) if len(costs) == _SHORT_RUNS else None
-    }
+    return row | {"worst above best_percent": percent_above(max(costs), min(costs)) if len(costs) == runs else None}
 
 
 def _legal_runs(plant: EitherInstance, seconds: float, runs: int) -> list[Result]:
     results = []
     for run in range(runs):
         with suppress(TimeLimitError):
-            results.append(solve(plant, time_limit=seconds, seed=_SEED + run, threads=2))
+            results.append(solve(plant, time_limit=seconds, seed=SEED + run, threads=2))
     return results
 
 
 def large(_docs: Path) -> Rows:
     """Each plant has a process of its own, so that the peak memory is its own."""
-    names = [f"gen-{name}-s{_SEED + number}" for number, name in enumerate(_LARGE)]
-    return [row for name in names for row in on_all_cores(_large_hall, [name])]
+    names = [f"gen-{name}-s{SEED + number}" for number, name in enumerate(_LARGE)]
+    return [row for name in names for row in on_all_cores(large_hall, [name])]
 
 
-def _large_hall(name: str) -> dict[str, Any]:
+def large_hall(name: str) -> dict[str, Any]:
     results = _legal_runs(read(name), 10, 3)
     row: dict[str, Any] = {"instance": name, "legal": f"{len(results)} of 3"}
     row["most seconds to a plan"] = max((result.history[0][0] for result in results), default=None)

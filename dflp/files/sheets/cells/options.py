@@ -20,6 +20,8 @@ class ReadOptions:
     floor: Any = None
     hall: Any = None
     max_aspect: Any = None
+    aisle_width: Any = None
+    rows: Any = None
     flows: PathLike | Sequence[PathLike] | None = None
     distances: PathLike | None = None
     unit_costs: PathLike | None = None

@@ -18,10 +18,12 @@ from dflp.files.sheets.plant.assembly import Assembly
 from dflp.files.sheets.schema.declared import SHEETS, USUAL_FORMAT, Kind
 from dflp.files.sheets.schema.floors import field_with_a_location
 from dflp.files.sheets.schema.tables import Book
+from dflp.problem import checks
 from dflp.problem.errors import InfeasibleError, InputError
+from dflp.problem.halls.distances import DRIVEN
 from dflp.problem.halls.hall import Hall, make_hall
 from dflp.problem.halls.instance import HallInstance
-from dflp.problem.halls.remarks import remarks_on
+from dflp.problem.halls.remarks import AISLES_AS_OBSTACLES, remarks_on
 from dflp.problem.limits import check_hall_size
 
 # These tables give the departments' sizes and places.
@@ -43,9 +45,9 @@ def assemble_hall(book: Book, options: ReadOptions, say: Callable[[str], None], 
     _choose_the_unit(assembly)
     hall = _bare_hall(assembly, drawn, shapes)
     fixtures = Fixtures(book, hall, assembly.settings.get("format", USUAL_FORMAT), say)
-    with _with_a_word_on_pillars():
+    with _with_a_word_on_obstacles(fixtures.keys_beside(hall)):
         instance = HallInstance(
-            **assembly.terms(name),
+            **assembly.terms(name) | _driving(assembly),
             **shapes.arguments(),
             max_aspect=assembly.by_period("max aspect"),
             min_side=assembly.by_period("min side"),
@@ -63,12 +65,27 @@ def assemble_hall(book: Book, options: ReadOptions, say: Callable[[str], None], 
     return instance
 
 
+def _driving(assembly: Assembly) -> dict[str, Any]:
+    """An aisle width is all that a planner need give. It overrules Distances, which older templates filled in."""
+    given = assembly.options.aisle_width
+    width = assembly.settings.get("aisle width") if given is None else checks.amount("aisle_width", given)
+    if width:
+        return {"metric": DRIVEN, "aisle_width": width}
+    if assembly.settings.get("distances") != DRIVEN:
+        return {}
+    if width is None:
+        raise InputError("distances along aisles need their width; write it beside Aisle width in the sheet Settings")
+    return {"metric": None}
+
+
 @contextmanager
-def _with_a_word_on_pillars() -> Iterator[None]:
-    """Planners list pillars as obstacles. Whether one is a pillar cannot be told from its name, so they are asked."""
+def _with_a_word_on_obstacles(hall: dict[str, Any]) -> Iterator[None]:
+    """Planners list pillars and aisles as obstacles. A name does not tell what one is, so they are asked."""
     try:
         yield
     except InfeasibleError as error:
+        if "landlocked" in str(error) and hall.get("obstacles"):
+            raise InfeasibleError(f"{error}. {AISLES_AS_OBSTACLES}") from None
         if "obstacle" not in str(error):
             raise
         raise InfeasibleError(

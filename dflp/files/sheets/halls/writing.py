@@ -68,6 +68,7 @@ def hall_sheets(instance: HallInstance) -> tuple[dict[str, Rows], dict[str, Any]
         "Hall width": hall.width,
         "Hall length": hall.height,
     }
+    settings["Aisle width"] = instance.aisle_width
     settings["Clearance"] = (has_one_clearance and instance.clearance) or None
     settings["Keep existing gaps"] = "yes" if instance.keep_todays_gaps else None
     return sheets | common_sheets(instance), common_settings(instance, [name for name, _ in hall.names]) | settings

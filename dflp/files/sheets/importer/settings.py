@@ -43,7 +43,7 @@ def find_settings(sheet: Sheet) -> FoundSettings:
             continue
         if name in SETTINGS:
             found.table.cells[name] = (row, column)
-            if name.startswith(("cell", "hall")):
+            if name.startswith(("cell", "hall", "aisle")):
                 found.length_unit = found.length_unit or length_unit_in(label)
         else:
             found.left_out.append(f"the setting {brief(label)} in {sheet.place}")

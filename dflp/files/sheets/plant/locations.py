@@ -31,6 +31,8 @@ _FOR_AREAS = (
 def assemble_locations(book: Book, options: ReadOptions, say: Callable[[str], None], name: str) -> Instance:
     if options.max_aspect is not None:
         raise InputError("--max-aspect is for a hall; give --hall too, such as --hall 60x40")
+    if options.aisle_width is not None:
+        raise InputError("--aisle-width is for a hall; give --hall too, such as --hall 60x40")
     assembly = Assembly(book, options, say, "locations")
     drawn = _drawn_site(assembly)
     assembly.read_flows()

@@ -232,6 +232,7 @@ SETTINGS = {
         Field("keep existing gaps", only="hall", since=3),
         Field("max aspect", is_figure=True, only="hall"),
         Field("min side", is_figure=True, only="hall"),
+        Field("aisle width", is_figure=True, only="hall", since=3),
         Field("distances"),
         Field("rating scale"),
         Field("rating weight", is_figure=True),

@@ -18,7 +18,7 @@ LISTED = "Department,X,Y,Width,Length / Saw,0,4,6,4 / Drill,6,2,2,4 / Paint,0,0,
 def test_the_template_is_the_example(cli, target):
     assert cli("template", target, "--hall").code == 0
     notes = []
-    assert dflp.read(target, notes=notes.append) == dflp.read("example-hall").replace(name="Furniture works")
+    assert dflp.read(target, notes=notes.append) == dflp.read("example-aisles").replace(name="Furniture works")
     assert not [note for note in notes if "Left out" in note]
 
 
