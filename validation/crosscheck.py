@@ -119,10 +119,10 @@ def _run_proofs(check: Check, protocol: Protocol) -> dict[str, Result]:
     seconds = protocol.proof_seconds
     results: dict[str, Result] = {}
     studying = STUDYING.of(instance)
-    is_past_dp = studying.is_past_dp(instance)
+    only_bounds_can_prove = studying.only_bounds_can_prove(instance)
     for choice in protocol.solvers(exact=True):
         method = str(choice)
-        if is_past_dp and protocol.methods == Protocol.methods:
+        if only_bounds_can_prove and protocol.methods == Protocol.methods:
             # The MIP would only use up its time.
             break
         solve = partial(solve_variant, instance, choice, threads=1, seed=protocol.seed, time_limit=seconds)
@@ -131,7 +131,7 @@ def _run_proofs(check: Check, protocol: Protocol) -> dict[str, Result]:
             if result.status != "optimal":
                 reason = why_unproven(result).replace(";", " has", 1) or f" proved no optimum in {seconds:g} s"
                 check.notes.append(method + reason)
-    is_wanted = BOUND in protocol.methods or (is_past_dp and SOLVING.of(instance).is_provable(instance))
+    is_wanted = BOUND in protocol.methods or (only_bounds_can_prove and SOLVING.of(instance).is_provable(instance))
     if is_wanted and studying.bound_needs_a_plan and results:
         results[BOUND] = prove_bound(instance, seconds, 1, may_solve=False, start=next(iter(results.values())))
     elif is_wanted and (result := _attempt(check, BOUND, partial(prove_bound, instance, seconds, None))):

@@ -37,7 +37,7 @@ class Studying:
     enumerated_optimum: Callable[[Any], Cost | None]
     # This gives the cost of a plan that a search must match, where no optimum can be proven.
     cost_to_match: Callable[[Any], Cost | None] = lambda _instance: None
-    is_past_dp: Callable[[Any], bool]  # This tells whether only the bounds have a chance of a proof.
+    only_bounds_can_prove: Callable[[Any], bool]  # This tells whether the exact methods have no chance.
     bound_needs_a_plan: bool  # This tells whether the bound is checked beside an exact method's plan.
     trial_instance: Callable[[int], EitherInstance]  # This makes a small instance from a seed, before a campaign.
 
@@ -56,7 +56,7 @@ STUDYING = ByKind(
         stand_ins={},
         reference=Reference,
         enumerated_optimum=optimum_if_tiny,
-        is_past_dp=lambda instance: not fits_dp(instance),
+        only_bounds_can_prove=lambda instance: not fits_dp(instance),
         bound_needs_a_plan=False,
         trial_instance=lambda seed: small_instance(seed, (3, 5), plain=True),
         rules=reductions.RULES,
@@ -72,7 +72,7 @@ STUDYING = ByKind(
         reference=HallReference,
         enumerated_optimum=lambda _instance: None,
         cost_to_match=best_at_whole_coordinates,
-        is_past_dp=lambda instance: instance.aisle_width is not None,
+        only_bounds_can_prove=lambda instance: instance.aisle_width is not None,
         bound_needs_a_plan=True,
         trial_instance=lambda seed: small_hall(seed, (2, 3), plain=True),
         rules=hall_reductions.RULES,

@@ -45,13 +45,14 @@ def assemble_hall(book: Book, options: ReadOptions, say: Callable[[str], None], 
     _choose_the_unit(assembly)
     hall = _bare_hall(assembly, drawn, shapes)
     fixtures = Fixtures(book, hall, assembly.settings.get("format", USUAL_FORMAT), say)
-    with _with_a_word_on_obstacles(fixtures.keys_beside(hall)):
+    hall_keys = fixtures.keys_beside(hall)
+    with _with_a_word_on_obstacles(hall_keys):
         instance = HallInstance(
             **assembly.terms(name) | _driving(assembly),
             **shapes.arguments(),
             max_aspect=assembly.by_period("max aspect"),
             min_side=assembly.by_period("min side"),
-            hall=fixtures.keys_beside(hall),
+            hall=hall_keys,
             allowed=read_zones(book, departments, fixtures),
             walls=read_walls(book, departments),
             clearance=assembly.by_period("clearance")[0],
