@@ -122,8 +122,8 @@ def _run_proofs(check: Check, protocol: Protocol) -> dict[str, Result]:
     only_bounds_can_prove = studying.only_bounds_can_prove(instance)
     for choice in protocol.solvers(exact=True):
         method = str(choice)
-        if only_bounds_can_prove and protocol.methods == Protocol.methods:
-            # The MIP would only use up its time.
+        if only_bounds_can_prove and protocol.methods == studying.usual_checks:
+            # The MIP would only use up its time, or refuse.
             break
         solve = partial(solve_variant, instance, choice, threads=1, seed=protocol.seed, time_limit=seconds)
         if result := _attempt(check, method, solve):

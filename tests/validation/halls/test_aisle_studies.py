@@ -32,6 +32,14 @@ def test_the_search_matches_enumeration_through_all_features(cli):
     assert outcome.code == 0, outcome.err
 
 
+def test_the_mip_is_tried_only_if_it_is_named(cli):
+    limits = ("validate", "--aisles", "--count", 1, "--runs", 1, "--time-limit", 60)
+    usual = cli(*limits)
+    named = cli(*limits, "--methods", "mip,hybrid")
+    assert "MIP" not in usual.out + usual.err
+    assert "MIP" in named.out + named.err
+
+
 @pytest.mark.usefixtures("cli")
 def test_a_method_that_misses_enumeration_fails():
     rows = dflp.validate([TWO], [far_apart], max_gap=0, runs=1, time_limit=60)
