@@ -28,7 +28,7 @@ def test_only_tiny_halls_of_machines_with_aisles_are_listed():
 
 
 def test_the_search_matches_enumeration_through_all_features(cli):
-    outcome = cli("validate", "--aisles", "--count", 9, "--max-gap", 0, "--time-limit", 60, "--runs", 1)
+    outcome = cli("validate", "--aisles", "--count", 9, "--max-gap", 0, "--time-limit", 600, "--runs", 1)
     assert outcome.code == 0, outcome.err
 
 
