@@ -7,6 +7,7 @@ from typing import Any
 from dflp.files import locations
 from dflp.files.halls import instances as halls
 from dflp.files.halls.published import read_hall_layout
+from dflp.files.halls.signature_parts import signature_parts as hall_signature_parts
 from dflp.files.sheets.cells.options import ReadOptions
 from dflp.files.sheets.cells.sheet import Sheet
 from dflp.files.sheets.halls.plans import read_rectangles
@@ -14,6 +15,8 @@ from dflp.files.sheets.halls.writing import hall_sheets
 from dflp.files.sheets.plans import read_locations
 from dflp.files.sheets.plant.writing import Rows
 from dflp.files.sheets.plant.writing_locations import location_sheets
+from dflp.files.signature_parts import signature_parts
+from dflp.problem.checks import Array
 from dflp.problem.kinds import ByKind
 
 
@@ -30,6 +33,8 @@ class Filing:
     # This reads a published solution, which holds nothing but numbers, and tells what is odd about it.
     plan_from_numbers: Callable[[str, Any, Callable[[str], None]], Any]
     plan_from_sheet: Callable[[Sheet, Any], Any]
+    # This gives the figures that are the same in any copy of an instance, whatever its format.
+    signature_parts: Callable[[Any], list[Array]]
 
 
 FILING = ByKind(
@@ -39,6 +44,7 @@ FILING = ByKind(
         floor_changes=locations.floor_changes,
         plan_from_numbers=locations.plan_from_numbers,
         plan_from_sheet=read_locations,
+        signature_parts=signature_parts,
     ),
     hall=Filing(
         json_values=halls.json_values,
@@ -46,5 +52,6 @@ FILING = ByKind(
         floor_changes=halls.floor_changes,
         plan_from_numbers=lambda text, instance, _say: read_hall_layout(text, instance.departments),
         plan_from_sheet=read_rectangles,
+        signature_parts=hall_signature_parts,
     ),
 )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dflp.data.signature_parts import by_department
+from dflp.files.signature_parts import by_department
 from dflp.problem.checks import Array
 from dflp.problem.halls.instance import HallInstance, rules_of
 
