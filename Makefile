@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 FLOORS := build/floors
+NODE := build/node
 
-.PHONY: example test test-quick test-slow test-floors lint
+.PHONY: example test test-quick test-slow test-floors lint lint-page
 
 example: .venv/installed
 	$(BIN)/dflp solve example
@@ -20,12 +21,22 @@ test-floors: $(FLOORS)/installed
 	$(FLOORS)/bin/python -m pytest -n auto --maxprocesses 4
 
 # mypy does not follow the package mapping in pyproject.toml, so it reads a copy laid out as installed.
-lint: .venv/installed-lint
+lint: .venv/installed-lint lint-page
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf build/typed && mkdir -p build/typed
 	cp -R dflp build/typed/ && cp -R data heuristics models validation build/typed/dflp/
 	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache dflp
+
+# The editor's page needs no build. Node.js only runs its linter and its type checker.
+lint-page: $(NODE)/installed
+	cd dflp/editor && ../../$(NODE)/node_modules/.bin/biome ci --error-on-warnings .
+	$(NODE)/node_modules/.bin/tsc --project dflp/editor/jsconfig.json
+
+$(NODE)/installed: Makefile
+	mkdir -p $(NODE)
+	npm install --silent --prefix $(NODE) --no-package-lock @biomejs/biome@2.6.12 typescript@7.1.2
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

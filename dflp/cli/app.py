@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import dflp
-from dflp.cli import bench, inspecting, plans, studies, tradeoff, transfers
+from dflp.cli import bench, editing, inspecting, plans, studies, tradeoff, transfers
 from dflp.cli.options import with_groups
 
 app = typer.Typer(
@@ -35,7 +35,7 @@ def _program(
 
 
 for _panel, _commands in {
-    "Plans": (plans.solve, tradeoff.tradeoff, plans.evaluate, plans.bound, plans.verify, plans.report),
+    "Plans": (plans.solve, editing.edit, tradeoff.tradeoff, plans.evaluate, plans.bound, plans.verify, plans.report),
     "Studies": (studies.compare, studies.validate, bench.bench),
     "Data": (
         transfers.template,

@@ -13,7 +13,7 @@ from dflp.cli.options import AsJson, Iterations, Reading, Runs, Seed, Source, Th
 from dflp.cli.outputs import ignore_signals, save_outputs
 from dflp.cli.terminal import answer, answer_json, say, search_progress, show
 from dflp.problem.errors import InfeasibleError, InputError, located
-from dflp.problem.result import Interrupted, Result, money
+from dflp.problem.result import Interrupted, money
 from dflp.problem.violations import Violation
 
 if TYPE_CHECKING:
@@ -271,7 +271,7 @@ def report(
 ) -> None:
     """Write the report for a saved result; by default beside it, as .html."""
     from dflp.files.raw.atomic import check_outputs
-    from dflp.saving.results import check_result_paths, is_result_file
+    from dflp.saving.results import check_result_paths, given_plan, is_result_file
 
     if len(files) > 2:
         raise InputError("give a result, or an instance and a result")
@@ -282,11 +282,7 @@ def report(
     if instance is None or is_result_file(path):
         instance, result = dflp.load_result(path, instance)
     else:
-        layouts = _checked_plan(path, instance)
-        costs = dflp.evaluate(instance, layouts)
-        result = Result(
-            "given plan", "feasible", costs.cost, costs.handling_cost, costs.rearrangement_cost, layouts, None, 0, 0, 0
-        )
+        result = given_plan(instance, _checked_plan(path, instance))
     outputs = outputs or [path.with_suffix(".html")]
     check_result_paths(outputs, instance)
     check_outputs(outputs, [path, *reading.files(*files[:-1])])

@@ -1,10 +1,12 @@
 """A plan's figures beside those of keeping one layout. Money and closeness ratings are never added together here."""
 
+from functools import cached_property
 from itertools import accumulate, groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from dflp.problem.base import Move
 from dflp.problem.checks import Array
 from dflp.problem.kinds import EitherInstance, problem_of
 from dflp.problem.plant import material_flows
@@ -47,15 +49,14 @@ class FlowRow(NamedTuple):
 class Accounts:
     """A plan, held against a reference layout that might be kept throughout instead.
 
-    The reference need not keep the rules.
+    The reference need not keep the rules. Nor need an idea, whose figures are taken just as they stand.
     """
 
-    def __init__(self, instance: EitherInstance, layouts: Any, reference: Any) -> None:
+    def __init__(self, instance: EitherInstance, layouts: Any, reference: Any, *, is_an_idea: bool = False) -> None:
         self.instance = instance
         self.problem = problem_of(instance)
-        self.plan = self.problem.as_printed(layouts)
+        self.plan = self.problem.as_plan(layouts) if is_an_idea else self.problem.as_printed(layouts)
         self.reference, self.kept = self.problem.kept_throughout(reference, self.plan)
-        self.moves = self.problem.moves(self.plan)
         self._shown, self.has_material = shown_flows(instance)
 
         material = material_flows(instance)
@@ -69,6 +70,10 @@ class Accounts:
         self.reference_cost = sum(self.reference_handling)
         self.cost = sum(self.handling) + self.spent
         self.saving = self.reference_cost - self.cost
+
+    @cached_property
+    def moves(self) -> list[Move]:
+        return self.problem.moves(self.plan)
 
     @property
     def gain(self) -> Cost:

@@ -154,7 +154,8 @@ class Site(ABC):
     def _places(self, layout: Array) -> list[Shape]:
         """The shapes of a layout in which nothing has moved."""
 
-    def _traffic(self, _layout: Array, _flows: Array) -> Traffic | None:
+    def traffic(self, _layout: Array, _flows: Array) -> Traffic | None:
+        """These flows along their routes. None means that the distances are not driven."""
         return None
 
     def _department(self, number: int, place: Any, caption: str, *, is_pinned: bool) -> Shape:
@@ -173,7 +174,7 @@ class Site(ABC):
         """One layout, with the moves into it and out of it, and the heaviest of these flows."""
         places = _with_moves(self._places(layout), arrivals, departures)
         shown = [] if flows is None else _flow_shapes(places, flows, are_directed=are_directed)
-        traffic = None if flows is None else self._traffic(layout, flows)
+        traffic = None if flows is None else self.traffic(layout, flows)
         return Scene(self.outline, self.fixtures, places, shown, [self._move(move) for move in arrivals], traffic)
 
     def _move(self, move: Move) -> MoveShape:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from dflp.files.instance_json import instance_from_json, instance_to_json
 from dflp.files.instance_sheets import check_reads_back, instance_to_sheets
@@ -46,18 +47,29 @@ def save(path: str | os.PathLike[str], instance: EitherInstance, result: Result 
     InfeasibleError
         If the result's plan breaks one of the instance's rules.
     """
-    path = Path(path)
+    write_file(Path(path), file_content(Path(path), instance, result))
+
+
+def file_content(path: Path, instance: EitherInstance, result: Result | None) -> bytes | str:
+    """What `save` writes under this name."""
     require_instance(instance)
     check_suffixes([path], RESULT_SUFFIXES if result else (".json", ".xlsx"))
     if result is not None:
-        write_file(path, _RENDERERS[path.suffix.lower() or ".json"](instance, repriced(instance, result)))
-    elif path.suffix.lower() == ".xlsx":
-        with located(path):
-            content = plant_workbook(instance_to_sheets(instance))
-            check_reads_back(content, instance)
-        write_file(path, content)
-    else:
-        write_file(path, json_text(instance_to_json(instance)))
+        return _RENDERERS[path.suffix.lower() or ".json"](instance, repriced(instance, result))
+    if path.suffix.lower() != ".xlsx":
+        return json_text(instance_to_json(instance))
+    with located(path):
+        content = plant_workbook(instance_to_sheets(instance))
+        check_reads_back(content, instance)
+    return content
+
+
+def given_plan(instance: EitherInstance, layouts: Any) -> Result:
+    """A result for a legal plan that no method made."""
+    costs = evaluate(instance, layouts)
+    return Result(
+        "given plan", "feasible", costs.cost, costs.handling_cost, costs.rearrangement_cost, layouts, None, 0, 0, 0
+    )
 
 
 def check_suffixes(paths: Iterable[Path], known: tuple[str, ...]) -> None:

@@ -3,9 +3,10 @@
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+from dflp.problem.checks import Array
 from dflp.problem.errors import FailedRunError, InfeasibleError, InputError
 from dflp.problem.result import Cost
 from dflp.running.incumbent import joint_proof
@@ -34,6 +35,8 @@ class Progress:
     lower_bound: Cost | None
     compiling: bool
     proof: float | None = None  # How much is done of the attempt at a proof that is under way.
+    # The editor draws this, the best plan so far. It is in the run's own form, which is not public.
+    _plan: Array | None = field(default=None, repr=False, compare=False)
 
 
 class Supervisor:
@@ -127,12 +130,14 @@ class Supervisor:
 
     def _progress(self) -> Progress:
         runs = list(self._runs.values())
+        leader = min((run.best for run in runs if run.best.has_plan), key=lambda best: best.cost, default=None)
         return Progress(
             fraction=sum(run.fraction_done for run in runs) / len(self._starts),
-            cost=min((run.best.cost for run in runs if run.best.has_plan), default=None),
+            cost=None if leader is None else leader.cost,
             lower_bound=joint_proof([run.best for run in runs]).lower_bound,
             compiling=any(run.clock.paused_seconds > _COMPILING_AFTER for run in runs),
             proof=runs[0].proving.share,
+            _plan=None if leader is None else leader.plan,
         )
 
 

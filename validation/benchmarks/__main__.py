@@ -9,7 +9,7 @@ import typer
 
 from dflp.files.raw.atomic import write_file
 from dflp.report.tables import Rows, as_markdown
-from dflp.validation.benchmarks import ablation, overhead, proofs, published, relaxation, searches, sparse
+from dflp.validation.benchmarks import ablation, editor, overhead, proofs, published, relaxation, searches, sparse
 from dflp.validation.benchmarks.halls import aisles
 from dflp.validation.benchmarks.halls import bounds as hall_bounds
 from dflp.validation.benchmarks.halls import searches as halls
@@ -45,6 +45,7 @@ STUDIES: dict[str, Callable[[Path], Rows]] = {
     "aisles": aisles.plants,
     "double-rows": aisles.double_rows,
     "large-aisles": aisles.large,
+    "editor": editor.editor,
     "overhead": overhead.overhead,
     "scaling": searches.scaling,
 }

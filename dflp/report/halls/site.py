@@ -39,7 +39,7 @@ class HallSite(Site):
     def area_of(self, place: Any) -> Area:
         return Area(*place.tolist())
 
-    def _traffic(self, layout: Array, flows: Array) -> Traffic | None:
+    def traffic(self, layout: Array, flows: Array) -> Traffic | None:
         return traffic_in(self._instance, layout, flows)
 
     def _shapes(self, noun: str, state: State, rectangles: Sequence[Rectangle]) -> Iterator[Shape]:

@@ -10,7 +10,7 @@ from dflp.files.sheets.schema.declared import SETTINGS, SHEETS, Kind, split_date
 from dflp.problem.errors import InputError, brief, suggestion
 
 # A step is a column of routings, which the importer joins to a route.
-_MEANINGS = sorted({*(name for form in SHEETS.values() for name in form.fields), *SETTINGS, "step", IGNORE})
+MEANINGS = sorted({*(name for form in SHEETS.values() for name in form.fields), *SETTINGS, "step", IGNORE})
 
 
 def column_statements(given: object) -> dict[str, str]:
@@ -42,13 +42,13 @@ def _statements(given: object, flag: str, form: str, checked: Callable[[str], st
 def _meaning(said: str) -> str:
     """One of the template's headings. A period in it keeps its letter case."""
     words = key_of(said.replace("_", " ").replace("-", " "))
-    if words in _MEANINGS or re.fullmatch("step [0-9]{1,9}", words):
+    if words in MEANINGS or re.fullmatch("step [0-9]{1,9}", words):
         return words
     if spelt := next((name for name, pattern in SPELLINGS.items() if re.fullmatch(pattern, words)), None):
         return spelt
     if dated := split_dated(said):
         return " ".join(dated)
-    raise _unknown("--column", "heading", said, _MEANINGS)
+    raise _unknown("--column", "heading", said, MEANINGS)
 
 
 def _role(said: str) -> str:

@@ -1,0 +1,1 @@
+"""Edits in a hall. Start with editing.py."""
