@@ -9,7 +9,7 @@ from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.8.0"
+__version__ = "1.9.0"
 
 
 class _OuterFolders:

@@ -5,19 +5,19 @@ import importlib
 import json
 import re
 import shlex
-import shutil
 import subprocess
 import sys
-import zipfile
 
 import pytest
 
-from tests.support import ROOT, blocks, module_of, source_files
+from tests.support import ROOT, blocks, module_of, source_files, unpacked_wheel
 
 # A hall has a plan only after some search, so `solve` is limited by a count. The others always have one.
 BRIEFLY = {
     "solve": ("--iterations", "200"),
     **dict.fromkeys(("bound", "compare", "tradeoff"), ("--time-limit", "0.3")),
+    "validate": ("--count", "2"),
+    "bench": ("--runs", "1", "--time-limit", "0.05", "--bound-time", "0", "--no-validate"),
 }
 
 
@@ -62,14 +62,7 @@ def test_links_in_the_docs_lead_somewhere():
 
 @pytest.mark.thorough
 def test_the_wheel_holds_everything_and_runs_beside_a_users_own_modules(tmp_path, write):
-    shutil.copytree(
-        ROOT, tmp_path / "source", ignore=shutil.ignore_patterns(".*", "build", "__pycache__", "*.egg-info")
-    )
-    build = "import setuptools.build_meta as backend; backend.build_wheel('..')"
-    subprocess.run([sys.executable, "-c", build], cwd=tmp_path / "source", check=True, capture_output=True)
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        wheel.extractall(tmp_path / "site")
-        shipped = set(wheel.namelist())
+    shipped = unpacked_wheel(tmp_path)
     assert {module_of(path).replace(".", "/") + ".py" for path in source_files()} | {
         *(f"dflp/report/{name}.html" for name in ("page", "parts", "style", "halls/style")),
         "dflp/data/instances.csv",

@@ -8,11 +8,11 @@ from typing import Any, Literal, NamedTuple
 from msgspec import Struct, field
 
 from dflp.data.lookup import by_name
-from dflp.editor.actions import Action, Number, Stop
+from dflp.editor.actions import Action, Number
 from dflp.editor.opening import Answers, Opening
 from dflp.editor.store import Store
 from dflp.editor.uploads import Upload, on_disk
-from dflp.editor.view import comparison, work_view
+from dflp.editor.view import comparison, price_view, work_view
 from dflp.editor.work import Work, begin_work
 from dflp.problem.errors import DflpError, InputError
 from dflp.problem.kinds import EitherInstance
@@ -37,6 +37,7 @@ class Open(_Request):
     files: list[Upload] = field(default_factory=list)
     template: Literal["example", "example-hall", "example-aisles"] | None = None
     answers: Answers = field(default_factory=Answers)
+    to_review: bool = False  # This shows the tables even if the reader has no question.
 
 
 class OnWork(_Request):
@@ -44,11 +45,12 @@ class OnWork(_Request):
 
 
 class Act(OnWork):
-    """The answer is the view of this period, after the action if there is one."""
+    action: Action
 
+
+class Look(OnWork):
     period: Number = 0
     selected: Number | None = None
-    action: Action | None = None
 
 
 class Compare(OnWork):
@@ -77,7 +79,7 @@ class Desk:
         self._plan = plan
         self._works: dict[str, Work] = {}
         self._lock = threading.Lock()
-        self._first: dict[str, Any] = {} if named is None else self._opened(named, plan, must_have_cells=True)
+        self._first: dict[str, Any] = {} if named is None else self._opened(named, plan)
 
     def start(self, _request: Start) -> dict[str, Any]:
         return self._first | {"recent": self._store.works()}
@@ -87,21 +89,24 @@ class Desk:
             return self._begun(by_name(request.template, Path()), request.template, [], None)
         if request.files or self._named is None:
             with on_disk(request.files) as path:
-                return self._opened(Opening(str(path)).answered(request.answers), None)
-        answer = self._opened(self._named.answered(request.answers), self._plan)
+                return self._opened(Opening(str(path)).answered(request.answers), None, request.to_review)
+        answer = self._opened(self._named.answered(request.answers), self._plan, request.to_review)
         if "work" in answer:
             self._first = answer
         return answer
 
-    def _opened(self, opening: Opening, plan: Path | None, *, must_have_cells: bool = False) -> dict[str, Any]:
+    def _opened(self, opening: Opening, plan: Path | None, to_review: bool = False) -> dict[str, Any]:
         """The key of the work, or a question."""
         try:
             instance = opening.read()
         except DflpError as error:
-            if must_have_cells and not opening.sheets():
+            if opening is self._named and not opening.sheets():
                 raise
-            return {"question": opening.question(error)}
-        return self._begun(instance, opening.title, opening.notes, plan)
+            return {"question": opening.question(str(error))}
+        if to_review:
+            return {"question": opening.question(" ".join(opening.notes))}
+        begun = self._begun(instance, opening.title, opening.notes, plan or opening.result_file)
+        return begun | {"has_tables": opening.has_tables}
 
     def _begun(self, instance: EitherInstance, title: str, notes: list[str], plan: Path | None) -> dict[str, Any]:
         key = begin_work(self._store, instance, title)
@@ -127,10 +132,13 @@ class Desk:
         return {"recent": self._store.works()}
 
     def act(self, request: Act) -> dict[str, Any]:
+        """The answer is only the price, which is ready well before the routes are."""
         work = self._work(request.work)
-        if request.action is not None:
-            work.do(request.action)
-        return work_view(work, request.period, request.selected)
+        work.do(request.action)
+        return price_view(work.draft, work.draft_before)
+
+    def look(self, request: Look) -> dict[str, Any]:
+        return work_view(self._work(request.work), request.period, request.selected)
 
     def progress(self, request: OnWork) -> dict[str, Any] | None:
         search = self._work(request.work).search
@@ -154,4 +162,4 @@ class Desk:
     def close(self) -> None:
         """Stop each solve, which keeps its best plan."""
         for work in list(self._works.values()):
-            work.do(Stop())
+            work.stop_solving()

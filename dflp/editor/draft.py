@@ -26,6 +26,8 @@ class Changes(msgspec.Struct, omit_defaults=True):
     arguments: dict[str, Any] = msgspec.field(default_factory=dict)  # These are for the instance's `replace`.
     # On equal cells, a pin takes the place of a department's zone. This has the names of that zone's locations.
     zones_before_pins: dict[str, list[str]] = msgspec.field(default_factory=dict)
+    # Equal cells have no rule for a pin that begins after the first period. This has the first period of each such.
+    late_pins: dict[str, int] = msgspec.field(default_factory=dict)
 
 
 def variants_of(opened: EitherInstance) -> Callable[[str], EitherInstance]:
@@ -83,12 +85,11 @@ class Draft:
     def with_plan(self, plan: Array) -> "Draft":
         return replace(self, plan=plan)
 
-    def with_plant(self, arguments: dict[str, Any], zones_before_pins: dict[str, list[str]] | None = None) -> "Draft":
+    def with_plant(self, **arguments: Any) -> "Draft":
         """Change some of the instance's arguments. If no such plant can be made, this raises the reason."""
-        changes = self.changes
-        changes.arguments |= arguments
-        if zones_before_pins is not None:
-            changes.zones_before_pins = zones_before_pins
-        text = msgspec.json.encode(changes).decode()
+        return self.with_changes(arguments=self.changes.arguments | arguments)
+
+    def with_changes(self, **parts: Any) -> "Draft":
+        text = msgspec.json.encode(msgspec.structs.replace(self.changes, **parts)).decode()
         self.variant(text)
         return replace(self, changes_text=text)

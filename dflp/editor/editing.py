@@ -9,6 +9,7 @@ import numpy as np
 from dflp.editor.draft import Draft
 from dflp.problem.checks import Array
 from dflp.problem.errors import InfeasibleError, InputError, brief
+from dflp.problem.kinds import EitherInstance
 from dflp.problem.violations import Rule
 from dflp.report.phrases import period_name
 from dflp.report.scene import Area, State
@@ -32,6 +33,13 @@ class Guides(NamedTuple):
     areas: tuple[float, ...] = ()  # Each department needs this area.
 
 
+class Task(NamedTuple):
+    """An instance of the periods from `first` on. The periods before stay as they are."""
+
+    instance: EitherInstance
+    first: int
+
+
 class Editing(ABC):
     """The edits of one draft. Departments and periods are given by their numbers."""
 
@@ -52,7 +60,7 @@ class Editing(ABC):
     def guides(self, _period: int) -> Guides:
         return Guides()
 
-    # Pins. They are rules of the plant, so a solve keeps them, and so does a saved plant.
+    # Pins. They become rules of the plant, so a solve keeps them, and so does a saved plant.
 
     @property
     @abstractmethod
@@ -65,18 +73,21 @@ class Editing(ABC):
         """T x N: whether a department stands where its pin holds it."""
 
     def pinned(self, period: int, department: int) -> Draft:
+        """The department keeps its place from this period on."""
         if self.has_pin[department]:
             raise InputError(f"{self._name(department)} is pinned already")
-        settled, periods = self._settled(period, department)
+        settled = self._settled(period, department)
         try:
-            _check_on_its_own(settled, periods, department)
-            return self._with_pin(settled, period, department)
+            _check_on_its_own(settled, period, department)
+            pinned = self._with_pin(settled, period, department)
+            type(self)(pinned).task()
         except InfeasibleError as error:
             raise InfeasibleError(f"{self._name(department)} cannot be pinned there: {error}") from None
+        return pinned
 
     @abstractmethod
-    def _settled(self, period: int, department: int) -> tuple[Draft, range]:
-        """A draft in which the department keeps this period's place for as long as a pin holds, and those periods."""
+    def _settled(self, period: int, department: int) -> Draft:
+        """A draft in which the department keeps this period's place to the end."""
 
     @abstractmethod
     def _with_pin(self, settled: Draft, period: int, department: int) -> Draft:
@@ -84,6 +95,10 @@ class Editing(ABC):
 
     @abstractmethod
     def unpinned(self, department: int) -> Draft: ...
+
+    def task(self) -> Task:
+        """What a solve is given. If the pins plainly cannot hold together, this raises the reason."""
+        return Task(self.draft.instance, 0)
 
     def _refuse_held(self, period: int, departments: Any) -> None:
         for department in np.extract(self.is_held[period, departments], departments).tolist():
@@ -118,7 +133,7 @@ class Editing(ABC):
     def _rebuilt(self, old: Fixture | None, new: Fixture | None) -> Draft: ...
 
 
-def _check_on_its_own(draft: Draft, periods: range, department: int) -> None:
+def _check_on_its_own(draft: Draft, period: int, department: int) -> None:
     """A pin overrides the limits on a department's shape and place, so it must not hide that one is broken.
 
     What concerns other departments is left to the solve, which can move them.
@@ -126,5 +141,5 @@ def _check_on_its_own(draft: Draft, periods: range, department: int) -> None:
     instance = draft.instance
     for violation in draft.violations:
         is_its_own = violation.departments == (instance.departments[department],)
-        if is_its_own and violation.period in periods and violation.rule not in (Rule.LANDLOCKED, Rule.BUDGET):
+        if is_its_own and violation.period >= period and violation.rule not in (Rule.LANDLOCKED, Rule.BUDGET):
             raise InfeasibleError(f"in {period_name(instance, violation.period)}, {violation.sentence}")

@@ -5,12 +5,12 @@ An obstacle is a blocked cell. Each location in a longer list `allowed` is shown
 
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from dflp.editor.draft import Draft
-from dflp.editor.editing import Editing, Fixture
+from dflp.editor.editing import Editing, Fixture, Task
 from dflp.problem import checks
 from dflp.problem.checks import Array
 from dflp.problem.errors import InputError
@@ -18,6 +18,11 @@ from dflp.problem.floor import Floor
 from dflp.problem.instance import Instance, allowed_mask, follow_from_geometry
 from dflp.problem.kinds import problem_of
 from dflp.report.scene import Area, State
+
+
+class _Pin(NamedTuple):
+    first: int  # It holds from this period on.
+    location: int
 
 
 class LocationEditing(Editing):
@@ -31,43 +36,85 @@ class LocationEditing(Editing):
         return problem.first_plan() if layouts is None else problem.as_plan(layouts)
 
     def placed(self, period: int, department: int, place: Any) -> Draft:
-        """In each period, the department swaps with whatever stands there."""
+        """It holds up to a pin, be that the department's own or another's on this location."""
         location = checks.whole_number("the location", place, 0, self._instance.n_locations - 1)
+        is_in_the_way = self.is_held[:, department] | (self.is_held & (self.draft.plan == location)).any(axis=1)
+        later = range(period + 1, self._instance.n_periods)
+        stop = next((t for t in later if is_in_the_way[t]), later.stop)
+        return self._swapped(range(period, stop), department, location)
+
+    def _swapped(self, periods: range, department: int, location: int) -> Draft:
+        """In each period, the department swaps with whatever stands there."""
         plan = self.draft.plan.copy()
-        for t, layout in enumerate(plan[period:], period):
+        for period in periods:
+            layout = plan[period]
             occupants = np.flatnonzero(layout == location)
-            self._refuse_held(t, [department, *occupants])
+            self._refuse_held(period, [department, *occupants])
             layout[occupants] = layout[department]
             layout[department] = location
         return self.draft.with_plan(plan)
 
     @cached_property
+    def _pins(self) -> dict[int, _Pin]:
+        """Each pinned department's pin."""
+        allowed = self._instance.allowed
+        late_pins = self.draft.changes.late_pins
+        pins = {}
+        for department, name in enumerate(self._instance.departments):
+            if len(allowed.get(name, ())) == 1:
+                pins[department] = _Pin(0, allowed[name][0])
+            elif name in late_pins:
+                pins[department] = _Pin(late_pins[name], int(self.draft.plan[late_pins[name], department]))
+        return pins
+
+    @property
     def has_pin(self) -> Array:
-        return np.array([len(self._instance.allowed.get(name, ())) == 1 for name in self._instance.departments])
+        return np.isin(np.arange(self._instance.n_departments), list(self._pins))
 
     @cached_property
     def is_held(self) -> Array:
-        return np.asarray(self.has_pin & (self.draft.plan == allowed_mask(self._instance).argmax(axis=1)))
+        is_held = np.zeros(self.draft.plan.shape, dtype=bool)
+        for department, (first, location) in self._pins.items():
+            is_held[first:, department] = self.draft.plan[first:, department] == location
+        return is_held
 
-    def _settled(self, period: int, department: int) -> tuple[Draft, range]:
-        """`allowed` holds for all periods."""
-        return self.placed(0, department, int(self.draft.plan[period, department])), range(self._instance.n_periods)
+    def _settled(self, period: int, department: int) -> Draft:
+        location = int(self.draft.plan[period, department])
+        return self._swapped(range(period, self._instance.n_periods), department, location)
 
     def _with_pin(self, settled: Draft, period: int, department: int) -> Draft:
         instance = self._instance
         name = instance.departments[department]
+        if period:
+            return settled.with_changes(late_pins=settled.changes.late_pins | {name: period})
         zone = [instance.locations[location] for location in instance.allowed.get(name, ())]
-        allowed = {**instance.allowed, name: [int(settled.plan[period, department])]}
-        return settled.with_plant({"allowed": allowed}, settled.changes.zones_before_pins | {name: zone})
+        pinned = settled.with_plant(allowed={**instance.allowed, name: [int(settled.plan[0, department])]})
+        return pinned.with_changes(zones_before_pins=settled.changes.zones_before_pins | {name: zone})
 
     def unpinned(self, department: int) -> Draft:
         """The department gets back the zone that it had before it was pinned."""
         instance = self._instance
         name = instance.departments[department]
-        zones = self.draft.changes.zones_before_pins
-        zone = set(zones.pop(name, ()))
+        changes = self.draft.changes
+        if changes.late_pins.pop(name, 0):
+            return self.draft.with_changes(late_pins=changes.late_pins)
+        zone = changes.zones_before_pins.pop(name, [])
         locations = [number for number, location in enumerate(instance.locations) if location in zone]
-        return self.draft.with_plant({"allowed": _given({**instance.allowed, name: locations})}, zones)
+        unpinned = self.draft.with_plant(allowed=_given({**instance.allowed, name: locations}))
+        return unpinned.with_changes(zones_before_pins=changes.zones_before_pins)
+
+    def task(self) -> Task:
+        """`allowed` holds for all periods of an instance. So a solve begins with the period of the latest pin."""
+        instance = self._instance
+        first = max((pin.first for pin in self._pins.values()), default=0)
+        if not first:
+            return Task(instance, 0)
+        spent = self.draft.problem.move_costs(self.draft.plan)[:first].sum().item()
+        # If more has been spent than the budgets allow, that stays a broken rule of the earlier periods.
+        unspent = 0 if instance.budget is None else max(instance.budget[:first].sum().item() - spent, 0)
+        rest = instance.window(first, initial_layout=self.draft.plan[first - 1], unspent=unspent)
+        pins = {instance.departments[department]: [pin.location] for department, pin in self._pins.items()}
+        return Task(rest.replace(allowed={**instance.allowed, **pins}), first)
 
     @property
     def tools(self) -> list[State]:
@@ -95,7 +142,7 @@ class LocationEditing(Editing):
             for department in () if fixture is None else fixture.departments:
                 self._refuse_held(0, [department])
                 change(allowed[instance.departments[department]], _covered(self._locations, fixture))
-        return self.draft.with_plant({"allowed": _given({name: sorted(own) for name, own in allowed.items()})})
+        return self.draft.with_plant(allowed=_given({name: sorted(own) for name, own in allowed.items()}))
 
     @property
     def _locations(self) -> dict[int, Area]:
@@ -128,7 +175,7 @@ class LocationEditing(Editing):
             "initial_layout": None if today is None else numbers[today].tolist(),
             "allowed": {name: [number for number in own if number >= 0] for name, own in allowed.items()},
         }
-        return self.draft.with_plan(numbers[self.draft.plan]).with_plant(arguments)
+        return self.draft.with_plan(numbers[self.draft.plan]).with_plant(**arguments)
 
 
 def _given(allowed: dict[str, Any]) -> dict[str, Any]:

@@ -23,6 +23,7 @@ from dflp.files.sheets.schema.tables import Sighting
 from dflp.problem.errors import DflpError, InputError, brief
 from dflp.problem.kinds import EitherInstance
 from dflp.problem.result import printable
+from dflp.saving.results import is_result_file, load_result
 
 # The page shows at most this many rows and columns of a sheet.
 _SHOWN_CELLS = 40
@@ -81,15 +82,29 @@ class Opening:
         opening._refuse_other_files(answers)
         return opening
 
+    @property
+    def result_file(self) -> Path | None:
+        """The source, if it is a saved result. That holds both a plant and a plan."""
+        path = Path(self.source)
+        is_plain_json = path.suffix.lower() == ".json" and self.options == ReadOptions()
+        return path if is_plain_json and is_result_file(path) else None
+
+    @property
+    def has_tables(self) -> bool:
+        """Whether `read` has met a spreadsheet."""
+        return bool(self._tables)
+
     def read(self) -> EitherInstance:
+        if path := self.result_file:
+            return load_result(path)[0]
         return read_source(self.source, self.options, self.data, self._note, self._tables.extend)
 
     def _note(self, words: str) -> None:
         self.notes.append(without_folder(words))
 
-    def question(self, error: DflpError) -> dict[str, Any]:
-        """What the page shows after `read` has raised this error."""
-        words = without_folder(str(error))
+    def question(self, message: str) -> dict[str, Any]:
+        """What the page shows after `read`, under this message."""
+        words = without_folder(message)
         return {
             "title": printable(self.title),
             "words": printable(words),

@@ -1,5 +1,6 @@
 """A draft's figures and its broken rules, in the words that the page shows."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -10,6 +11,9 @@ from dflp.problem.kinds import EitherInstance
 from dflp.problem.result import Cost, printable
 from dflp.problem.violations import Rule
 from dflp.report.phrases import amount, counted, listed, percent, period_name, span_name
+
+# Two costs that differ by less than this share are the same.
+_SAME_COST = 1e-12
 
 
 class Figure(Struct):
@@ -42,9 +46,10 @@ def figures_of(draft: Draft) -> Iterator[Figure]:
     if accounts.has_material:
         yield Figure("cost", "Cost", amount(instance, accounts.cost), _cost_note(draft))
     if accounts.has_material and has_today:
-        note = f"{percent(accounts.saving, accounts.reference_cost)} of " if accounts.saving else "today costs "
+        saving = _excess(accounts.reference_cost, accounts.cost)
+        note = f"{percent(saving, accounts.reference_cost)} of " if saving else "today costs "
         note += amount(instance, accounts.reference_cost)
-        yield Figure("saving", "Saving against today", amount(instance, accounts.saving), note, _sign(accounts.saving))
+        yield Figure("saving", "Saving against today", amount(instance, saving), note, _sign(saving))
     moves = counted(draft.problem.count_moves(draft.plan), "move")
     yield Figure("moves", "Money for moves", amount(instance, accounts.spent), moves)
     if instance.ratings is not None:
@@ -63,9 +68,14 @@ def _cost_note(draft: Draft) -> str:
 
 def difference(key: str, label: str, draft: Draft, other: Draft) -> Figure:
     """How much more the first draft costs than the other."""
-    more = draft.cost - other.cost
+    more = _excess(draft.cost, other.cost)
     text = "+" * (more > 0) + amount(draft.instance, more, is_money=draft.instance.ratings is None)
     return Figure(key, label, text, percent(more, other.cost) if more and other.cost else "", _sign(-more))
+
+
+def _excess(cost: Cost, other: Cost) -> Cost:
+    """The rounding of fractional sums is no difference."""
+    return 0 if isinstance(cost, float) and math.isclose(cost, other, rel_tol=_SAME_COST) else cost - other
 
 
 def _sign(figure: Cost) -> int:

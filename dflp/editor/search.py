@@ -7,9 +7,12 @@ from typing import Any
 import numpy as np
 
 from dflp.editor.draft import Draft
-from dflp.problem.errors import cause_of
+from dflp.editor.kinds import editing_of
+from dflp.problem.checks import Array
+from dflp.problem.errors import InfeasibleError, cause_of
+from dflp.problem.kinds import problem_of
 from dflp.problem.result import Interrupted, Result
-from dflp.report.phrases import percent
+from dflp.report.phrases import percent, span_name
 from dflp.report.wording import certainty
 from dflp.solving.solver import solve
 from dflp.solving.supervisor import Progress
@@ -22,6 +25,7 @@ class Search:
         self.best = draft
         self.seed = seed
         self.result: Result | None = None
+        self._task = editing_of(draft).task()
         self._outcome = ""
         self._progress = Progress(0, None, None, compiling=False)
         self._is_stopped = threading.Event()
@@ -53,21 +57,23 @@ class Search:
     def _run(self, seconds: float, keep: Callable[[Draft], None]) -> None:
         try:
             try:
-                self.result = self._solved(seconds)
-                self._show(self.best.problem.as_plan(self.result.layouts))
-                self._outcome = self._verdict(self.result)
+                self._finish(self._solved(seconds))
             finally:
                 keep(self.best)
         except KeyboardInterrupt:
             self._outcome = "It was stopped before it found a legal plan."
+        except InfeasibleError as error:
+            self._outcome = f"{self._terms}, {error}."
         except Exception as error:
             self._outcome = f"The solve failed: {cause_of(error)}."
 
     def _solved(self, seconds: float) -> Result:
         """A legal plan is the start, and is never made worse."""
-        start = None if self.best.violations else self.best.layouts
+        instance, first = self._task
+        plan = self.best.plan[first:]
+        start = None if any(problem_of(instance).violations(plan)) else self.best.layouts[first:]
         try:
-            return solve(self.best.instance, time_limit=seconds, seed=self.seed, start=start, progress=self._follow)
+            return solve(instance, time_limit=seconds, seed=self.seed, start=start, progress=self._follow)
         except Interrupted as interruption:
             return interruption.result
 
@@ -78,12 +84,23 @@ class Search:
         if self._is_stopped.is_set():
             raise KeyboardInterrupt
 
-    def _show(self, plan: Any) -> None:
+    def _show(self, found: Array) -> None:
+        plan = np.concatenate([self.best.plan[: self._task.first], found])
         if not np.array_equal(plan, self.best.plan):
             self.best = self.best.with_plan(plan)
 
-    def _verdict(self, result: Result) -> str:
-        """The proof is for the plant as it stands, pins included."""
-        words = certainty(self.best.instance, result, result.cost)
-        gap = f" The proven gap is {percent(result.gap, 1)}." if result.gap else ""
-        return " ".join([f"With these pins and rules: {words}{gap}", *result.setbacks, *result.contradictions])
+    def _finish(self, result: Result) -> None:
+        """A proof for some of the periods says nothing of the whole plan, so it is told but never saved."""
+        self._show(problem_of(self._task.instance).as_plan(result.layouts))
+        self.result = None if self._task.first else result
+        words = certainty(self._task.instance, result, result.cost)
+        gap = [f"The proven gap is {percent(result.gap, 1)}."] if result.gap else []
+        verdict = f"{self._terms}, {words[0].lower()}{words[1:]}"
+        self._outcome = " ".join([verdict, *gap, *result.setbacks, *result.contradictions])
+
+    @property
+    def _terms(self) -> str:
+        """What the solve took as given."""
+        if not self._task.first:
+            return "With these pins and rules"
+        return f"With these pins and rules, and {span_name(self.best.instance, range(self._task.first))} left as drawn"

@@ -12,12 +12,12 @@ import msgspec
 import uvicorn
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
-from starlette.requests import Request
+from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
-from dflp.editor.desk import Act, Compare, Desk, Download, OnWork, Open, Save, Start
+from dflp.editor.desk import Act, Compare, Desk, Download, Look, OnWork, Open, Save, Start
 from dflp.editor.guard import Guard
 from dflp.problem.errors import DflpError, InputError, TooLargeError, cause_of
 from dflp.problem.limits import MAX_FILE_BYTES
@@ -65,6 +65,7 @@ def _application(desk: Desk, token: str) -> Starlette:
         _route(desk.open, Open),
         _route(desk.forget, OnWork),
         _route(desk.act, Act),
+        _route(desk.look, Look),
         _route(desk.progress, OnWork),
         _route(desk.compare, Compare),
         _route(desk.save, Save),
@@ -83,7 +84,7 @@ def _route(answer: Callable[[Any], Any], form: type[msgspec.Struct]) -> Route:
             return _response(await run_in_threadpool(answer, asked))
         except TooLargeError as error:
             return _response({"error": printable(str(error))}, 413)
-        except (DflpError, msgspec.DecodeError, UnicodeError) as error:
+        except (DflpError, msgspec.DecodeError, UnicodeError, ClientDisconnect) as error:
             return _response({"error": printable(str(error))}, 400)
         except MemoryError as error:
             return _response({"error": cause_of(error)}, 500)

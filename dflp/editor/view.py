@@ -22,12 +22,11 @@ def work_view(work: Work, period: int, selected: int | None) -> dict[str, Any]:
     # This is asked first, so that the page never takes a plan for the last while the solve is still ending.
     search = work.search and work.search.state()
     draft = work.draft
-    view = draft_view(draft, period, selected)
-    if (before := work.draft_before) is not None:
-        view["figures"].append(difference("change", "Last change", draft, before))
     history = work.store.history(work.key)
     is_as_solved = work.search is not None and work.search.has_made(draft)
-    return view | {
+    return {
+        **draft_view(draft, period, selected),
+        **price_view(draft, work.draft_before),
         "title": printable(work.title),
         "notes": list(map(printable, work.notes)),
         "can_undo": history.present > history.first,
@@ -37,9 +36,14 @@ def work_view(work: Work, period: int, selected: int | None) -> dict[str, Any]:
     }
 
 
+def price_view(draft: Draft, before: Draft | None = None) -> dict[str, Any]:
+    change = [] if before is None else [difference("change", "Last change", draft, before)]
+    return {"cost": draft.cost, "figures": [*figures_of(draft), *change]}
+
+
 def comparison(one: Draft, other: Draft, period: int) -> dict[str, Any]:
     return {
-        "views": [draft_view(draft, period, None) for draft in (one, other)],
+        "views": [draft_view(draft, period, None) | price_view(draft) for draft in (one, other)],
         "difference": difference("difference", "The right one against the left", other, one),
     }
 
@@ -65,8 +69,6 @@ def draft_view(draft: Draft, period: int, selected: int | None) -> dict[str, Any
         "guides": editing.guides(period)._asdict(),
         "places": _places(draft, period),
         **_flows(draft, period, selected),
-        "cost": draft.cost,
-        "figures": list(figures_of(draft)),
         "faults": faults[:_MOST_LISTED_FAULTS],
         "fault_count": len(faults),
     }

@@ -121,10 +121,13 @@ class Work:
                 seed = 0 if self.search is None else self.search.seed + 1
                 self.search = Search(self.draft, seconds, seed, self._add)
             case actions.Stop():
-                if self.search is not None:
-                    self.search.stop()
+                self.stop_solving()
             case _:
                 self._add(self._edited(self.draft, action))
+
+    def stop_solving(self) -> None:
+        if self.search is not None:
+            self.search.stop()
 
     def _edited(self, draft: Draft, edit: actions.Edit) -> Draft:
         editing = editing_of(draft)

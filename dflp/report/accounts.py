@@ -49,13 +49,13 @@ class FlowRow(NamedTuple):
 class Accounts:
     """A plan, held against a reference layout that might be kept throughout instead.
 
-    The reference need not keep the rules. Nor need an idea, whose figures are taken just as they stand.
+    The reference need not keep the rules. Nor need an idea, which is given as an array and taken just as it stands.
     """
 
     def __init__(self, instance: EitherInstance, layouts: Any, reference: Any, *, is_an_idea: bool = False) -> None:
         self.instance = instance
         self.problem = problem_of(instance)
-        self.plan = self.problem.as_plan(layouts) if is_an_idea else self.problem.as_printed(layouts)
+        self.plan = np.asarray(layouts) if is_an_idea else self.problem.as_printed(layouts)
         self.reference, self.kept = self.problem.kept_throughout(reference, self.plan)
         self._shown, self.has_material = shown_flows(instance)
 

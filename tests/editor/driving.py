@@ -48,10 +48,11 @@ class Client:
         return opened
 
     def view(self, period=0, selected=None):
-        return self.ask("act", work=self.work, period=period, selected=selected)
+        return self.ask("look", work=self.work, period=period, selected=selected)
 
     def do(self, verb, **action):
-        return self.ask("act", work=self.work, period=action.get("period", 0), action={"do": verb, **action})
+        self.ask("act", work=self.work, action={"do": verb, **action})
+        return self.view(action.get("period", 0))
 
     def areas(self, department):
         """Its area in each period, or None."""

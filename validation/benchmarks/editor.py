@@ -13,9 +13,10 @@ from typing import Any
 import numpy as np
 
 from dflp.data.lookup import read
+from dflp.files.raw.atomic import write_file
+from dflp.files.raw.text import json_text
 from dflp.problem.errors import InputError
 from dflp.report.tables import Rows
-from dflp.saving.results import save
 from dflp.solving.solver import solve
 
 _PLANTS = (
@@ -30,23 +31,26 @@ _PLANTS = (
 # Each plant gets this many drags, each of this many moves of the pointer.
 _DRAGS = 30
 _MOVES = 20
-# The solve that makes the plan to edit gets this many seconds for each department.
-_SECONDS_EACH = 0.1
+# The solve of each period's layout gets this many seconds for each department.
+_SECONDS_EACH = 0.05
 _WINDOW = {"width": 1400, "height": 900}
 # These keep Chromium from asking any other host.
 _FLAGS = ("--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
 
-# This notes each frame's length, and the time from each drop until the frame with the new price has been painted.
+# This notes each frame's length, and the time from each drop until the frames with the new price and the new floor.
 _STOPWATCH = """() => {
-    const times = (window.times = { idle: [], dragging: [], drops: [] });
-    let frames = times.idle, dropped = null, last = null;
+    const times = (window.times = { idle: [], dragging: [], figures: [], drawing: [] });
+    let frames = times.idle, dropped = null, awaited = new Set(), last = null;
     const tick = (now) => { if (last) frames?.push(now - last); last = now; requestAnimationFrame(tick); };
     requestAnimationFrame(tick);
     addEventListener("pointerdown", () => { frames = times.dragging; last = performance.now(); }, true);
     addEventListener("pointerup", (event) => { frames = null; dropped = event.timeStamp; }, true);
-    const note = () => times.drops.push(performance.now() - dropped);
-    const afterPaint = () => requestAnimationFrame(() => setTimeout(note));
-    new MutationObserver(afterPaint).observe(document.getElementById("figures"), { childList: true });
+    addEventListener("pointerup", () => { awaited = new Set(["figures", "drawing"]); }, true);
+    for (const id of ["figures", "drawing"]) {
+        const note = () => times[id].push(performance.now() - dropped);
+        const afterPaint = () => awaited.delete(id) && requestAnimationFrame(() => setTimeout(note));
+        new MutationObserver(afterPaint).observe(document.getElementById(id), { childList: true });
+    }
 }"""
 # This gives the middle of each department that is neither pinned nor covered.
 _FREE_PLACES = """() => [...document.querySelectorAll("#drawing .place:not(.held) > rect")].flatMap((rect) => {
@@ -66,23 +70,34 @@ def editor(_docs: Path) -> Rows:
 
 
 def _row(browser: Any, name: str) -> dict[str, Any]:
-    instance = read(name)
-    result = solve(instance, "hybrid", time_limit=_SECONDS_EACH * instance.n_departments)
+    layouts = _layouts_for(name)
     with TemporaryDirectory() as folder, browser.new_page(viewport=_WINDOW, bypass_csp=True) as page:
-        save(plan := Path(folder, "plan.json"), instance, result)
+        plan = Path(folder, "plan.json")
+        write_file(plan, json_text({"layouts": layouts}))
         with _running_editor(name, plan) as address:
             page.goto(address)
             times = _dragged(page)
     idle = np.median(times["idle"])
     return {
         "instance": name,
-        "different layouts": len(set(map(str, result.layouts))),
-        "median ms to the price": round(np.median(times["drops"])),
-        "longest ms": round(max(times["drops"])),
+        "different layouts": len(set(map(str, layouts))),
+        "ms to the price": _median_and_longest(times["figures"]),
+        "ms to the new floor": _median_and_longest(times["drawing"]),
         "idle frame ms": f"{idle:.1f}",
         "dragging / idle, mean": f"{np.mean(times['dragging']) / idle:.2f}",
         "99th percentile": f"{np.percentile(times['dragging'], 99) / idle:.2f}",
     }
+
+
+def _layouts_for(name: str) -> list[Any]:
+    """Each period is solved on its own. Layouts that differ make the most work for the editor."""
+    plant = read(name).replace(initial_layout=None, budget=None)
+    seconds = _SECONDS_EACH * plant.n_departments
+    return [solve(plant.window(t, t + 1), "hybrid", time_limit=seconds).layouts[0] for t in range(plant.n_periods)]
+
+
+def _median_and_longest(times: list[float]) -> str:
+    return f"{np.median(times):,.0f} ({max(times):,.0f})"
 
 
 @contextmanager
@@ -109,5 +124,5 @@ def _dragged(page: Any) -> Any:
         page.mouse.down()
         page.mouse.move(*end, steps=_MOVES)
         page.mouse.up()
-        page.wait_for_function(f"() => times.drops.length >= {number}", polling=100)
+        page.wait_for_function(f"() => times.drawing.length >= {number}", polling=100)
     return page.evaluate("times")

@@ -63,24 +63,24 @@ class HallEditing(Editing):
     def is_held(self) -> Array:
         return np.asarray(self._rules.is_fixed & self._rules.is_same(self.draft.plan, self._rules.fixed))
 
-    def _settled(self, period: int, department: int) -> tuple[Draft, range]:
+    def _settled(self, period: int, department: int) -> Draft:
         plan = self.draft.plan.copy()
         plan[period:, department] = plan[period, department] * self._rules.is_present[period:, department, None]
-        return self.draft.with_plan(plan), range(period, len(plan))
+        return self.draft.with_plan(plan)
 
     def _with_pin(self, settled: Draft, period: int, department: int) -> Draft:
         instance = self._instance
         name = instance.departments[department]
         fixed = {**instance.fixed, name: settled.plan[period, department].tolist()}
         fixed_from = {**instance.fixed_from, name: instance.periods[period]}
-        return settled.with_plant({"fixed": fixed, "fixed_from": fixed_from})
+        return settled.with_plant(fixed=fixed, fixed_from=fixed_from)
 
     def unpinned(self, department: int) -> Draft:
         name = self._instance.departments[department]
         rules = {key: dict(getattr(self._instance, key)) for key in ("fixed", "fixed_from")}
         for entries in rules.values():
             entries.pop(name, None)
-        return self.draft.with_plant(rules)
+        return self.draft.with_plant(**rules)
 
     @property
     def tools(self) -> list[State]:
@@ -128,7 +128,7 @@ class HallEditing(Editing):
                 rectangles.append(rectangle)
             if name := new.name.strip():
                 hall["names"].append((name, rectangle))
-        return self.draft.with_plant({"hall": hall, "allowed": {name: own for name, own in zones.items() if own}})
+        return self.draft.with_plant(hall=hall, allowed={name: own for name, own in zones.items() if own})
 
     def _shown_area(self, rectangle: Rectangle) -> Area:
         return self.draft.site.area_of(self._instance.hall.within_walls([rectangle])[0])
@@ -147,7 +147,7 @@ def _beside_the_hall(instance: HallInstance, is_missing: Array) -> Array:
     step = _step_in(instance)
     squares = np.ceil(np.maximum(np.sqrt(rules.areas), rules.min_side).max(axis=0) / step) * step
     sides = np.where(rules.has_size[:, None], rules.sizes, squares[:, None])
-    gap = max(rules.gaps.max(), step)
+    gap = max(rules.clearances.max(), step)
 
     layout = np.zeros((instance.n_departments, 4))
     x = instance.hall.width + 2 * gap

@@ -3,7 +3,8 @@
 import { Camera } from "./camera.js";
 import { button, choice, dialog, field, fill, find, html, onSubmit, setOptions } from "./dom.js";
 import { drawingOf } from "./drawing.js";
-import { faultWords, figureCard } from "./prices.js";
+import { faultWords } from "./faults.js";
+import { figureCard } from "./prices.js";
 import { ask, wordsOf } from "./server.js";
 import { act, onView, state, tell } from "./state.js";
 

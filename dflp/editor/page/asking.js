@@ -26,14 +26,18 @@ const OPTIONS = {
   encoding: "cp1252",
 };
 
+/** @returns {Answers} */
+export function noAnswers() {
+  return { options: new Map(), columns: new Map(), tables: new Map() };
+}
+
 /**
  * @param {Question} first
+ * @param {Answers} answers What the user says is added to these.
  * @param {(answers: object) => Promise<Opened>} read
  * @returns {Promise<Opened>} It is empty if the user gives up.
  */
-export function askUser(first, read) {
-  /** @type {Answers} */
-  const answers = { options: new Map(), columns: new Map(), tables: new Map() };
+export function askUser(first, answers, read) {
   const asking = dialog("asking");
   showQuestion(first, answers);
   asking.showModal();
@@ -58,7 +62,7 @@ export function askUser(first, read) {
 }
 
 /** @param {Answers} answers */
-function requestOf({ options, columns, tables }) {
+export function requestOf({ options, columns, tables }) {
   const flows = options.get("flows")?.split(/\s*;\s*/);
   const statements = { columns: Object.fromEntries(columns), tables: Object.fromEntries(tables) };
   return { ...Object.fromEntries(options), flows, ...statements };

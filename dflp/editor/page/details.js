@@ -29,8 +29,7 @@ function showDetails(view) {
   const first = fixture ? `The selected ${FIXTURE_NAMES[fixture.state]}` : "Choose a department";
   setOptions(choice("department"), [first, ...view.departments], (state.department ?? -1) + 1);
 
-  const pin = view.has_own_sizes ? "Pin from now on" : "Pin in all periods";
-  part("pin").textContent = place?.has_pin ? "Unpin" : pin;
+  part("pin").textContent = place?.has_pin ? "Unpin" : "Pin from now on";
   part("pin").hidden = !place;
   part("turn").hidden = !selectedArea(view) || !view.has_own_sizes;
   part("remove").hidden = !fixture;

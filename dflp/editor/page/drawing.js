@@ -26,18 +26,28 @@ export function drawingOf(view, camera, markOf = () => "") {
   const ways = (/** @type {boolean} */ areDoors) =>
     view.ways.filter((way) => (way.state === "door") === areDoors).map((way) => box(way.state, way.area, camera));
   const origin = view.places.find((each) => each.department === view.selected)?.origin;
-  // The selected department comes last, so that it can be taken off one that it overlaps.
-  const places = view.places.toSorted((a, b) => +(a.department === view.selected) - +(b.department === view.selected));
+  // Smaller departments come later, so that none is ever hidden under a larger one.
+  const places = view.places.toSorted((one, other) => other.area[2] * other.area[3] - one.area[2] * one.area[3]);
+  const grips = view.fixtures.flatMap(({ state, area }, number) =>
+    state === "zone" ? [svg("rect", { class: "grip", "data-fixture": number, ...camera.boxOf(area) })] : [],
+  );
   return [
     box("outline", view.outline, camera),
     ...view.cells.map((cell) => box("cell", cell.area, camera)),
     ...fixtures("blocked", "aisle"),
     svg("g", { class: "overlay" }, ...ways(false)),
+    ...grips,
     ...places.map((each) => place(view, each, camera, markOf(each))),
     ...fixtures("pillar", "zone"),
     svg("g", { class: "overlay" }, ...ways(true), ...cellNames(view, camera)),
     svg("g", { class: "overlay" }, ...(view.routes ? routes(view.routes, camera) : flows(view, camera))),
-    svg("g", { class: "overlay" }, ...(origin ? [box("origin", origin, camera)] : [])),
+    svg(
+      "g",
+      { class: "overlay" },
+      box("walls", view.outline, camera),
+      ...places.map((each) => nameOf(view, each, camera)),
+    ),
+    ...(origin ? [box("origin overlay", origin, camera)] : []),
   ];
 }
 
@@ -60,8 +70,18 @@ function place(view, place, camera, mark) {
   const name = view.departments[place.department];
   const marks = [place.origin && "moved", place.is_held && "held", place.is_faulty && "faulty", mark];
   const attributes = { class: ["place", ...marks.filter(Boolean)].join(" "), "data-department": place.department };
-  const pixels = camera.boxOf(place.area);
-  return svg("g", attributes, svg("title", {}, name), svg("rect", pixels), ...labelIn(name, pixels));
+  return svg("g", attributes, svg("title", {}, name), svg("rect", camera.boxOf(place.area)));
+}
+
+/**
+ * Names lie above the flows, so that they stay legible.
+ * @param {View} view
+ * @param {Place} place
+ * @param {Camera} camera
+ */
+function nameOf(view, place, camera) {
+  const lines = labelIn(view.departments[place.department], camera.boxOf(place.area));
+  return svg("g", { class: place.is_held ? "name held" : "name" }, ...lines);
 }
 
 /**
@@ -77,7 +97,7 @@ function fixture(view, number, camera) {
   const users = departments.map((department) => view.departments[department]).join(", ");
   const group = svg("g", attributes, svg("title", {}, users ? `Zone for ${users}` : label), svg("rect", pixels));
   if (state === "zone") {
-    group.append(box("grip", area, camera), svg("text", { x: pixels.x + 6, y: pixels.y + 11 }, label));
+    group.append(svg("text", { x: pixels.x + 6, y: pixels.y + pixels.height - 11 }, label || "zone"));
   } else if (state !== "pillar" && label) {
     group.append(...labelIn(label, pixels));
   }

@@ -6,7 +6,7 @@ import { drawingOf, frameOf } from "./drawing.js";
 import { selectedArea, selectedPlace } from "./selection.js";
 import { choosePeriod, chooseTool, onView, state } from "./state.js";
 
-/** @import {Point, Tool, View} from "./types.js" */
+/** @import {Place, Point, Tool, View, WorkView} from "./types.js" */
 
 // A button or a key zooms by this factor.
 export const ZOOM = 1.4;
@@ -38,16 +38,26 @@ export function setUpFloor() {
   floor.addEventListener("wheel", onWheel, { passive: false });
 }
 
-/** @param {View} view */
+/** @param {WorkView} view */
 function showFloor(view) {
   showStrips(view);
-  if (shownWork === state.work) {
-    draw();
-    return;
+  const isNew = shownWork !== state.work;
+  if (isNew) {
+    shownWork = state.work;
+    field("step").value = String(view.guides.step);
   }
-  shownWork = state.work;
-  field("step").value = String(view.guides.step);
-  fit();
+  // A solve brings in the departments that wait beside the hall, and undoing it takes them out again.
+  if (isNew || (isFitted && (view.search || view.places.some(isOutOfSight)))) {
+    fit();
+  } else {
+    draw();
+  }
+}
+
+/** @param {Place} place */
+function isOutOfSight(place) {
+  const { x, y, width, height } = camera.boxOf(place.area);
+  return x > floor.clientWidth || y > floor.clientHeight || x + width < 0 || y + height < 0;
 }
 
 /** @param {View} view */

@@ -4,10 +4,11 @@ import { setUpAlternatives } from "./alternatives.js";
 import { setUpDetails } from "./details.js";
 import { fill, html, onClick, part } from "./dom.js";
 import { setUpDragging } from "./dragging.js";
+import { showFaults } from "./faults.js";
 import { setUpFloor } from "./floor.js";
 import { setUpKeys } from "./keys.js";
 import { setUpOpening, start } from "./opening.js";
-import { setUpPrices } from "./prices.js";
+import { showPrice } from "./prices.js";
 import { setUpSaving } from "./saving.js";
 import { setUpSolving } from "./solving.js";
 import { act, onView } from "./state.js";
@@ -33,13 +34,14 @@ function showFrame(view) {
 
 // The frame is shown first, since the floor needs its size.
 onView(showFrame);
+onView(showPrice);
+onView(showFaults);
 for (const action of ["undo", "redo", "restart"]) {
   onClick(action, () => act({ do: action }));
 }
 setUpFloor();
 setUpDragging();
 setUpKeys();
-setUpPrices();
 setUpDetails();
 setUpSolving();
 setUpAlternatives();

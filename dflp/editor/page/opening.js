@@ -1,6 +1,6 @@
 /** Opens a plant: from files, from a template, or from earlier work. */
 
-import { askUser } from "./asking.js";
+import { askUser, noAnswers, requestOf } from "./asking.js";
 import { button, dialog, field, fill, html, onClick, part } from "./dom.js";
 import { ask, uploadOf, wordsOf } from "./server.js";
 import { act, openWork, state, tell } from "./state.js";
@@ -30,7 +30,7 @@ export function start() {
     const isKept = (/** @type {string | undefined} */ work) => first.recent.some((each) => each.work === work);
     const work = location.hash.slice(1);
     if (isKept(work)) {
-      await take({ work }, {});
+      await take({ work, has_tables: work === first.work && first.has_tables }, {});
     } else {
       await (first.question || isKept(first.work) ? take(first, {}) : showOpening());
     }
@@ -76,19 +76,25 @@ async function open(request) {
  * @param {Opened} opened
  * @param {object} request The same request is made again with the user's answers.
  */
-async function take(opened, request) {
+async function take(opened, request, answers = noAnswers()) {
   dialog("opening").close();
-  const { work, remark } = opened.question
-    ? await askUser(opened.question, (answers) => ask("open", { ...request, answers }))
+  const { work, remark, has_tables } = opened.question
+    ? await askUser(opened.question, answers, (said) => ask("open", { ...request, answers: said }))
     : opened;
   if (!work) {
     await showOpening();
-  } else if (await openWork(work)) {
-    tell(remark ?? "");
-    part("floor").focus();
-  } else {
+    return;
+  }
+  if (!(await openWork(work))) {
     throw new Error(part("message").textContent ?? "");
   }
+  tell(remark ?? "");
+  part("floor").focus();
+
+  // A reading that raised no question may still be wrong.
+  const review = () => ask("open", { ...request, answers: requestOf(answers), to_review: true });
+  part("review").hidden = !has_tables;
+  part("review").onclick = () => attempt(async () => take(await review(), request, answers));
 }
 
 async function showOpening() {

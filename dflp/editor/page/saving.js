@@ -7,6 +7,7 @@ import { state } from "./state.js";
 export function setUpSaving() {
   onClick("save", () => {
     say("", "");
+    part("late-pins").hidden = state.view?.has_own_sizes ?? true;
     dialog("saving").showModal();
   });
   for (const button of dialog("saving").querySelectorAll("button")) {

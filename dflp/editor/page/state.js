@@ -1,6 +1,7 @@
-/** What the page shows, and the one way to change it: send an action, and take the view that comes back. */
+/** What the page shows, and the one way to change it: send an action, then fetch the new view. */
 
 import { part } from "./dom.js";
+import { showPrice } from "./prices.js";
 import { ask, wordsOf } from "./server.js";
 
 /** @import {Action, Fixture, Tool, WorkView} from "./types.js" */
@@ -63,10 +64,11 @@ async function send(given) {
   const work = state.work;
   try {
     const action = typeof given === "function" ? state.view && given(state.view) : given;
-    const view = await ask("act", { work, period: state.period, selected: state.department, action });
     if (action) {
+      showPrice(await ask("act", { work, action }));
       tell("");
     }
+    const view = await ask("look", { work, period: state.period, selected: state.department });
     if (work === state.work) {
       take(view, /** @type {Fixture | undefined} */ (action?.new));
     }

@@ -70,7 +70,7 @@
  * @typedef {{is_running: boolean, fraction: number, cost: number | null, words: string}} Search
  * @typedef {{name: string, content: string}} Upload Its content is in base64.
  * @typedef {{work: string, title: string, changed: string}} Recent
- * @typedef {{work?: string, remark?: string, question?: Question}} Opened
+ * @typedef {{work?: string, remark?: string, has_tables?: boolean, question?: Question}} Opened
  * @typedef {{name: string, columns: string[], rows: {name: string, cells: string[]}[]}} Sheet
  */
 
