@@ -31,8 +31,8 @@ _PLANTS = (
 # Each plant gets this many drags, each of this many moves of the pointer.
 _DRAGS = 30
 _MOVES = 20
-# The solve of each period's layout gets this many seconds for each department.
-_SECONDS_EACH = 0.05
+# Any legal layout will do, so each solve ends with the first that it finds.
+_ANY_PLAN: dict[str, Any] = {"target": 1e15, "time_limit": 600}
 _WINDOW = {"width": 1400, "height": 900}
 # These keep Chromium from asking any other host.
 _FLAGS = ("--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
@@ -92,8 +92,7 @@ def _row(browser: Any, name: str) -> dict[str, Any]:
 def _layouts_for(name: str) -> list[Any]:
     """Each period is solved on its own. Layouts that differ make the most work for the editor."""
     plant = read(name).replace(initial_layout=None, budget=None)
-    seconds = _SECONDS_EACH * plant.n_departments
-    return [solve(plant.window(t, t + 1), "hybrid", time_limit=seconds).layouts[0] for t in range(plant.n_periods)]
+    return [solve(plant.window(t, t + 1), "hybrid", seed=t, **_ANY_PLAN).layouts[0] for t in range(plant.n_periods)]
 
 
 def _median_and_longest(times: list[float]) -> str:
