@@ -70,7 +70,9 @@ def difference(key: str, label: str, draft: Draft, other: Draft) -> Figure:
     """How much more the first draft costs than the other."""
     more = _excess(draft.cost, other.cost)
     text = "+" * (more > 0) + amount(draft.instance, more, is_money=draft.instance.ratings is None)
-    return Figure(key, label, text, percent(more, other.cost) if more and other.cost else "", _sign(-more))
+    share = percent(more, other.cost) if more and other.cost else ""
+    caution = ", against a plan that breaks rules" if share and other.violations else ""
+    return Figure(key, label, text, share + caution, _sign(-more))
 
 
 def _excess(cost: Cost, other: Cost) -> Cost:

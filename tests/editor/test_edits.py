@@ -102,6 +102,7 @@ def test_an_illegal_idea_has_a_price_and_all_its_faults_but_cannot_be_saved(open
     ]
     assert [place["is_faulty"] for place in client.view(1)["places"]] == [True, True, False]
     assert view["cost"] == (10 + 10 + 15) + (6 + 14.5) + (7 + 9 + 11)
+    assert view["figures"][-1]["note"].endswith("against a plan that breaks rules")
     with refused("only a legal plan can be saved"):
         client.save("plan.xlsx")
     assert plant_of(client) == works

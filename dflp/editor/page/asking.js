@@ -74,7 +74,7 @@ export function requestOf({ options, columns, tables }) {
  */
 function showQuestion(question, answers) {
   const again = () => showQuestion(question, answers);
-  part("asking-title").textContent = `A question about ${question.title}`;
+  part("asking-title").textContent = `Reading ${question.title}`;
   part("question").textContent = question.words;
   fill(
     "meanings",

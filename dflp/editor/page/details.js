@@ -31,7 +31,7 @@ function showDetails(view) {
 
   part("pin").textContent = place?.has_pin ? "Unpin" : "Pin from now on";
   part("pin").hidden = !place;
-  part("turn").hidden = !selectedArea(view) || !view.has_own_sizes;
+  part("turn").hidden = !selectedArea(view) || !view.has_own_sizes || Boolean(place?.is_held);
   part("remove").hidden = !fixture;
   showForm(view);
 

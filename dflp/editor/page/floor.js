@@ -77,6 +77,7 @@ function showStrips(view) {
   floor.classList.toggle("draws", state.tool !== null);
   part("snapping").hidden = !view.has_own_sizes;
   part("unit").textContent = view.unit;
+  part("way-keys").hidden = view.routes === null;
   part("schematic").hidden = !view.is_schematic;
 }
 

@@ -82,8 +82,8 @@ async function take(opened, request, answers = noAnswers()) {
     ? await askUser(opened.question, answers, (said) => ask("open", { ...request, answers: said }))
     : opened;
   if (!work) {
-    await showOpening();
-    return;
+    // The user has given up. A plant that was open stays so.
+    return state.view ? undefined : showOpening();
   }
   if (!(await openWork(work))) {
     throw new Error(part("message").textContent ?? "");
