@@ -21,11 +21,13 @@ const meet = (a, b) => a.left < b.right - 2 && b.left < a.right - 2 && a.top < b
 """
 
 
+def chromium_path():
+    return shutil.which("chromium") or shutil.which("google-chrome") or pytest.skip("no Chromium on PATH")
+
+
 def chromium(page, *flags):
-    if not (browser := shutil.which("chromium") or shutil.which("google-chrome")):
-        pytest.skip("no Chromium on PATH")
     page = page.resolve()
-    command = [browser, *FLAGS, f"--user-data-dir={page.with_name('profile')}", *flags, page.as_uri()]
+    command = [chromium_path(), *FLAGS, f"--user-data-dir={page.with_name('profile')}", *flags, page.as_uri()]
     return subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
 
 

@@ -1,7 +1,6 @@
 """The command that starts the editor: edit."""
 
 import threading
-import webbrowser
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
@@ -33,6 +32,8 @@ def edit(
             f"the editor needs {', '.join(missing)}; in dflp's own folder, install it with its extra: "
             'pip install ".[edit]"'
         )
+    import webbrowser
+
     from dflp.editor.desk import Desk
     from dflp.editor.opening import Opening
     from dflp.editor.server import Server

@@ -110,17 +110,16 @@ class Desk:
 
     def _begun(self, instance: EitherInstance, title: str, notes: list[str], plan: Path | None) -> dict[str, Any]:
         key = begin_work(self._store, instance, title)
-        with self._lock:
-            work = self._works.setdefault(key, Work(self._store, key, instance))
+        work = self._work(key, instance)
         if plan is not None:
             work.open_plan(plan)
         work.notes = notes
         return {"work": key, "remark": _RESUMED if work.is_edited else ""}
 
-    def _work(self, key: str) -> Work:
+    def _work(self, key: str, opened: EitherInstance | None = None) -> Work:
         with self._lock:
             if key not in self._works:
-                self._works[key] = Work(self._store, key)
+                self._works[key] = Work(self._store, key, opened)
             return self._works[key]
 
     def forget(self, request: OnWork) -> dict[str, Any]:

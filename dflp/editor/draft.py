@@ -34,9 +34,13 @@ def variants_of(opened: EitherInstance) -> Callable[[str], EitherInstance]:
     """A function from the JSON text of some changes to the plant that has them."""
 
     @lru_cache(maxsize=_REMEMBERED_PLANTS)
+    def replaced(arguments: bytes) -> EitherInstance:
+        return opened.replace(**msgspec.json.decode(arguments))
+
     def variant(changes: str) -> EitherInstance:
+        """Only the arguments make a plant, so a change to the other parts builds none."""
         arguments = msgspec.json.decode(changes, type=Changes).arguments
-        return opened.replace(**arguments) if arguments else opened
+        return replaced(msgspec.json.encode(arguments)) if arguments else opened
 
     return variant
 

@@ -9,7 +9,7 @@ import numpy as np
 from dflp.editor.draft import Draft
 from dflp.problem.checks import Array
 from dflp.problem.errors import InfeasibleError, InputError, brief
-from dflp.problem.kinds import EitherInstance
+from dflp.problem.kinds import EitherInstance, problem_of
 from dflp.problem.violations import Rule
 from dflp.report.phrases import period_name
 from dflp.report.scene import Area, State
@@ -47,9 +47,10 @@ class Editing(ABC):
         self.draft = draft
 
     @classmethod
-    @abstractmethod
     def first_plan(cls, instance: Any, layouts: Any = None) -> Array:
         """The user's layouts, or else today's, with a place for each department."""
+        problem = problem_of(instance)
+        return problem.first_plan() if layouts is None else problem.as_plan(layouts)
 
     # Places.
 
@@ -60,7 +61,7 @@ class Editing(ABC):
     def guides(self, _period: int) -> Guides:
         return Guides()
 
-    # Pins. They become rules of the plant, so a solve keeps them, and so does a saved plant.
+    # Pins. Each becomes a rule of the plant, but for the late ones on equal cells, which only `task` adds.
 
     @property
     @abstractmethod

@@ -16,7 +16,6 @@ from dflp.problem.checks import Array
 from dflp.problem.errors import InputError
 from dflp.problem.floor import Floor
 from dflp.problem.instance import Instance, allowed_mask, follow_from_geometry
-from dflp.problem.kinds import problem_of
 from dflp.report.scene import Area, State
 
 
@@ -29,11 +28,6 @@ class LocationEditing(Editing):
     def __init__(self, draft: Draft) -> None:
         super().__init__(draft)
         self._instance = cast(Instance, draft.instance)
-
-    @classmethod
-    def first_plan(cls, instance: Instance, layouts: Any = None) -> Array:
-        problem = problem_of(instance)
-        return problem.first_plan() if layouts is None else problem.as_plan(layouts)
 
     def placed(self, period: int, department: int, place: Any) -> Draft:
         """It holds up to a pin, be that the department's own or another's on this location."""

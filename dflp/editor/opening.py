@@ -5,6 +5,7 @@ import shlex
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +37,7 @@ _OFFERED = re.compile(r"""--(column|table) ("[^"]*=[^"]*"|'[^']*=[^']*')""")
 
 
 class Answers(Struct, forbid_unknown_fields=True):
-    """The options of `read` that the page may give."""
+    """The options of `read` that the page may give. Any other is refused, even if `ReadOptions` has it."""
 
     columns: dict[str, str] | None = None
     tables: dict[str, str] | None = None
@@ -82,7 +83,7 @@ class Opening:
         opening._refuse_other_files(answers)
         return opening
 
-    @property
+    @cached_property
     def result_file(self) -> Path | None:
         """The source, if it is a saved result. That holds both a plant and a plan."""
         path = Path(self.source)

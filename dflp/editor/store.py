@@ -116,8 +116,12 @@ class Store:
 
     # Steps.
 
+    def position(self, work: str) -> int:
+        """The number of the present step."""
+        return int(self._of_work("position", "works", work))
+
     def history(self, work: str) -> History:
-        present = self._of_work("position", "works", work)
+        present = self.position(work)
         first, last = self._rows("SELECT min(number), max(number) FROM steps WHERE work = ?", work)[0]
         return History(first, present, last)
 
@@ -127,7 +131,7 @@ class Store:
 
     def add_step(self, work: str, step: Step) -> None:
         """It follows the present step, in place of any that were undone."""
-        number = self.history(work).present + 1
+        number = self.position(work) + 1
         with self._transaction() as database:
             outdated = "DELETE FROM steps WHERE work = ? AND number NOT BETWEEN ? AND ?"
             database.execute(outdated, (work, number - MOST_STEPS, number - 1))

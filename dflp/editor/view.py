@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from dflp.editor.draft import Draft
+from dflp.editor.editing import Editing
 from dflp.editor.kinds import editing_of
 from dflp.editor.prices import difference, faults_of, figures_of
 from dflp.editor.work import Work, check_numbers
@@ -67,7 +68,7 @@ def draft_view(draft: Draft, period: int, selected: int | None) -> dict[str, Any
         "fixtures": editing.fixtures(),
         "tools": editing.tools,
         "guides": editing.guides(period)._asdict(),
-        "places": _places(draft, period),
+        "places": _places(editing, period),
         **_flows(draft, period, selected),
         "faults": faults[:_MOST_LISTED_FAULTS],
         "fault_count": len(faults),
@@ -83,9 +84,9 @@ def _periods(draft: Draft) -> list[dict[str, Any]]:
     ]
 
 
-def _places(draft: Draft, period: int) -> list[dict[str, Any]]:
+def _places(editing: Editing, period: int) -> list[dict[str, Any]]:
     """The departments that are there. Each is taken on its own, since two may share a location in an illegal plan."""
-    editing = editing_of(draft)
+    draft = editing.draft
     problem = draft.problem
     has_pin = editing.has_pin.tolist()
     has_moved = problem.has_moved(draft.plan)[period]

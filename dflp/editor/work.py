@@ -50,7 +50,11 @@ class Work:
         """The present step. While a solve runs, it is that solve's best."""
         if self.search is not None and self.search.is_running:
             return self.search.best
-        return self._draft_of(self.store.step(self.key, self.store.history(self.key).present))
+        return self._draft_of(self._present_step)
+
+    @property
+    def _present_step(self) -> Step:
+        return self.store.step(self.key, self.store.position(self.key))
 
     @property
     def draft_before(self) -> Draft | None:
@@ -68,7 +72,7 @@ class Work:
     def _add(self, draft: Draft) -> None:
         """An edit that changes nothing is no step."""
         step = _step_of(draft)
-        if step != self.store.step(self.key, self.store.history(self.key).present):
+        if step != self._present_step:
             self.store.add_step(self.key, step)
 
     @property
@@ -106,16 +110,15 @@ class Work:
             self._do(action)
 
     def _do(self, action: actions.Action) -> None:
-        history = self.store.history(self.key)
         match action:
             case actions.Keep(name):
                 self.store.keep(self.key, name.strip(), _step_of(self.draft))
             case actions.Drop(name):
                 self.store.drop(self.key, name)
             case actions.Undo():
-                self.store.go_to(self.key, max(history.present - 1, history.first))
+                self._go_by(-1)
             case actions.Redo():
-                self.store.go_to(self.key, min(history.present + 1, history.last))
+                self._go_by(1)
             case actions.Solve(seconds):
                 # Solving again takes another seed, and so may find another plan.
                 seed = 0 if self.search is None else self.search.seed + 1
@@ -124,6 +127,11 @@ class Work:
                 self.stop_solving()
             case _:
                 self._add(self._edited(self.draft, action))
+
+    def _go_by(self, steps: int) -> None:
+        first, present, last = self.store.history(self.key)
+        if first <= present + steps <= last:
+            self.store.go_to(self.key, present + steps)
 
     def stop_solving(self) -> None:
         if self.search is not None:

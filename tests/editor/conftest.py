@@ -1,4 +1,3 @@
-import shutil
 import subprocess
 import threading
 
@@ -10,7 +9,7 @@ from dflp.editor.desk import Desk
 from dflp.editor.opening import Opening
 from dflp.editor.server import Server
 from dflp.editor.store import Store
-from tests.browser import FLAGS
+from tests.browser import FLAGS, chromium_path
 from tests.editor.driving import Client, Editor
 from tests.support import DFLP
 
@@ -67,8 +66,7 @@ def command():
 
 @pytest.fixture(scope="module")
 def browser():
-    if not (path := shutil.which("chromium") or shutil.which("google-chrome")):
-        pytest.skip("no Chromium on PATH")
+    path = chromium_path()
     flags = [flag + ", EXCLUDE 127.0.0.1" * flag.startswith("--host-resolver") for flag in FLAGS]
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=flags)

@@ -12,7 +12,6 @@ from dflp.problem.checks import Array
 from dflp.problem.halls.geometry import Rectangle, checked_rectangle, corners_of, is_there, sides_of
 from dflp.problem.halls.hall import check_in_hall
 from dflp.problem.halls.instance import HallInstance, rules_of
-from dflp.problem.kinds import problem_of
 from dflp.report.scene import Area, State
 
 # The hall lists each of these fixtures under this key.
@@ -30,9 +29,8 @@ class HallEditing(Editing):
     @classmethod
     def first_plan(cls, instance: HallInstance, layouts: Any = None) -> Array:
         """A department without a rectangle waits beside the hall."""
-        problem = problem_of(instance)
-        plan = problem.first_plan() if layouts is None else problem.as_plan(layouts)
-        is_missing = problem.is_present & ~is_there(plan)
+        plan = super().first_plan(instance, layouts)
+        is_missing = rules_of(instance).is_present & ~is_there(plan)
         return np.where(is_missing[..., None], _beside_the_hall(instance, is_missing), plan)
 
     def placed(self, period: int, department: int, place: Any) -> Draft:

@@ -5,9 +5,12 @@ import { act, chooseTool, state } from "./state.js";
 
 /** @import {Area, Tool, View} from "./types.js" */
 
-/** @param {View} view */
-export function selectedPlace(view) {
-  return view.places.find((place) => place.department === state.department);
+/**
+ * @param {View} view
+ * @param {number | null} department A queued action gives the one that was selected when it was asked for.
+ */
+export function selectedPlace(view, department = state.department) {
+  return view.places.find((place) => place.department === department);
 }
 
 /** @param {View} view */
@@ -23,7 +26,7 @@ export function reshape(change) {
   const { department, period } = state;
   return act((view) => {
     const fixture = department === null ? state.fixture : null;
-    const area = (fixture ?? view.places.find((place) => place.department === department))?.area;
+    const area = (fixture ?? selectedPlace(view, department))?.area;
     if (!area) {
       return null;
     }
@@ -43,7 +46,7 @@ export function turn() {
 export function togglePin() {
   const { department, period } = state;
   act((view) => {
-    const place = view.places.find((each) => each.department === department);
+    const place = selectedPlace(view, department);
     if (!place) {
       return null;
     }
